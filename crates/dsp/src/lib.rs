@@ -1,24 +1,19 @@
 //! Signal processing that knows nothing of beacons, threads or files.
 
-mod byte_decimator;
-mod decimator;
-mod fft;
-mod integral;
-mod kaiser;
-mod least_squares;
-mod oscillator;
-mod pll;
-mod resampler;
+mod filter;
+mod simd;
 mod span;
-pub mod vector;
+mod spectrum;
+mod track;
 
-pub use byte_decimator::{ByteDecimator, widen_signed, widen_unsigned};
-pub use decimator::Decimator;
-pub use fft::Fft;
-pub use integral::Integral;
-pub use least_squares::LeastSquares;
+pub use filter::byte_decimator::{ByteDecimator, widen_signed, widen_unsigned};
+pub use filter::decimator::Decimator;
+pub use filter::integral::Integral;
+pub use filter::oscillator::{Oscillator, narrow, phasor, rotate};
+pub use filter::resampler::Resampler;
 pub use num_complex::{Complex32, Complex64};
-pub use oscillator::{Oscillator, narrow, phasor, rotate};
-pub use pll::{Pll, PllCell, PllTrack};
-pub use resampler::Resampler;
+pub use simd::vector;
 pub use span::{Span, SpanMut};
+pub use spectrum::fft::Fft;
+pub use track::least_squares::LeastSquares;
+pub use track::pll::{Pll, PllCell, PllTrack};

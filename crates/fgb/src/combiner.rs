@@ -2,8 +2,8 @@
 
 use lut406_message::Integrity;
 
-use crate::format::{FIRST_FIELD_BITS, SHORT_BITS, SYNC_BITS};
 use crate::frame::{Frame, SoftFrame, capped};
+use crate::waveform::format::{FIRST_FIELD_BITS, SHORT_BITS, SYNC_BITS};
 
 /// Bursts come every 50 s or, at first, as often as every 5 s (T.001 2.2.1). Six are remembered.
 const CLOSEST_S: f64 = 2.0;

@@ -4,7 +4,7 @@ use lut406_bch::{Code, SoftDecision};
 use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
 use lut406_message::{Integrity, Message, Tail, TailKind};
 
-use crate::format::FIRST_FIELD_BITS;
+use crate::waveform::format::FIRST_FIELD_BITS;
 
 /// A protected field is used only if the chance that it is wrong is below this. A lower limit
 /// costs sensitivity; `docs/sensitivity.md` has the rate of wrong records that this one gives.

@@ -3,36 +3,22 @@
 //! A [`Modulator`] makes them, and a [`Receiver`] finds them anywhere in a band:
 //!
 //! ```text
-//! spectrogram ─> detector ─> channel ─> carrier ─> sync ─> lock ─> frame ─> replica
-//!                                       acquire    bit and PLL,    soft BCH, measure,
-//!                                                  frame   clock,  combiner  subtract
-//!                                                          review
+//! detect ─> demodulate ─> decode ─> measure ─> subtract      as `schedule` orders
 //! ```
 
-mod attempt;
-mod biphase;
-mod carrier;
-mod channel;
 mod combiner;
-mod demodulator;
-mod detector;
-mod echo;
-pub mod format;
+mod decode;
+mod demodulate;
+mod detect;
 pub mod frame;
-mod leveller;
-mod lock;
-mod modulator;
+mod measure;
 mod narrowband;
-mod receiver;
-mod replica;
 mod report;
-mod review;
-mod shadows;
-mod spectrogram;
-mod sync;
-mod tones;
+mod schedule;
+mod subtract;
+mod waveform;
 
-pub use modulator::Modulator;
-pub use receiver::Receiver;
-pub use replica::Measurement;
+pub use measure::Measurement;
 pub use report::{Decoded, Failure, Report};
+pub use schedule::Receiver;
+pub use waveform::{Modulator, format};

@@ -3,8 +3,8 @@
 use lut406_message::Message;
 use lut406_message::codes::NARROWBAND;
 
-use crate::format::closing_pattern;
 use crate::frame::{Frame, MAX_DOUBT, SoftFrame, capped};
+use crate::waveform::format::closing_pattern;
 
 /// Errors allowed in the 32 bits of the closing pattern. Noise passes once in 4,000.
 const MOST_CLOSING_ERRORS: usize = 6;

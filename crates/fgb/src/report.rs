@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::Measurement;
 use crate::frame::Frame;
+use crate::measure::Measurement;
 
 /// One signal, decoded or not.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! The pipeline of the receiver: samples in, records out.
 //!
 //! ```text
-//! reader ──lock-free ring──> front end ──steps of 0.25 s──> engine ──> events
+//! reader ──lock-free ring──> front end ──steps of 0.25 s──> back_end ──> events
 //!                            tune, decimate                 demodulators, on a pool of threads
 //! ```
 //!
@@ -24,35 +24,20 @@
 //! # Ok::<(), lut406_receiver::Error>(())
 //! ```
 
-mod audio_stage;
-mod blanker;
-mod capture;
 mod config;
-mod downconverter;
-mod engine;
 mod error;
 mod event;
-mod fgb_stage;
-mod findings;
 mod front_end;
-mod history;
-mod meter;
-mod pace;
-mod plan;
-mod reader;
-mod receiver;
-mod ring;
-mod segment;
-mod sgb_stage;
-mod spectrum;
-mod stretch;
-mod summary;
+mod input;
+mod pipeline;
+mod run;
+mod status;
 
-pub use capture::Capture;
 pub use config::{Config, Search};
 pub use error::Error;
 pub use event::Event;
-pub use meter::Status;
-pub use receiver::{Receiver, StopHandle};
-pub use spectrum::Spectrum;
-pub use summary::{Rejection, Summary};
+pub use pipeline::capture::Capture;
+pub use run::{Receiver, StopHandle};
+pub use status::meter::Status;
+pub use status::spectrum::Spectrum;
+pub use status::summary::{Rejection, Summary};

@@ -3,7 +3,7 @@
 use lut406_message::codes::SGB;
 use lut406_message::{Message, Standard};
 
-use crate::format::WORD_BITS;
+use crate::waveform::format::WORD_BITS;
 
 /// A message is used only if the chance that it is wrong is below this.
 const MAX_DOUBT: f64 = 1e-4;

@@ -4,22 +4,17 @@
 //! [`Receiver`] works through a stream. It is built on [`CodeSearch`], which finds preambles, and
 //! [`Demodulator`], which follows one to its message.
 
-mod channel;
+mod baseband;
 mod demodulate;
-mod format;
+mod detect;
 mod frame;
-mod gate;
-mod modulator;
-mod pulse;
-mod receiver;
-mod search;
+mod schedule;
 mod simd;
 mod subtract;
-mod track;
+mod waveform;
 
 pub use demodulate::{Burst, Demodulator};
-pub use format::{CHIP_RATE_HZ, DURATION_S, QSign, WORD_BITS};
-pub use modulator::Modulator;
-pub use pulse::Pulse;
-pub use receiver::{Outcome, Receiver, Settings};
-pub use search::{CodeSearch, Depth, Preamble};
+pub use detect::{CodeSearch, Depth, Preamble};
+pub use schedule::{Outcome, Receiver, Settings};
+pub use waveform::format::{CHIP_RATE_HZ, DURATION_S, QSign, WORD_BITS};
+pub use waveform::{Modulator, Pulse};

@@ -9,10 +9,10 @@ use lut406_dsp::{Complex32, SpanMut, phasor, vector};
 use multiversion::multiversion;
 use pulp::Simd;
 
-use crate::format::{self, CHIPS, Spreading};
-use crate::pulse::Pulse;
+use crate::demodulate::track::Track;
 use crate::simd::{add_scaled, dot};
-use crate::track::Track;
+use crate::waveform::Pulse;
+use crate::waveform::format::{self, CHIPS, Spreading};
 
 /// The chips that reach into one sample, on each of I and Q.
 const SPAN_CHIPS: usize = 8;

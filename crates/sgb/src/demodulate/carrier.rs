@@ -5,8 +5,8 @@ use std::f64::consts::{PI, TAU};
 use lut406_dsp::{Complex32, Complex64, Fft, LeastSquares, Pll, PllCell, PllTrack, narrow, rotate};
 
 use super::symbols::Cell;
-use crate::format::{CELL_S, CELLS, PREAMBLE_CELLS};
-use crate::track::{Parabola, cell_time_s};
+use super::track::{Parabola, cell_time_s};
+use crate::waveform::format::{CELL_S, CELLS, PREAMBLE_CELLS};
 
 /// The random walks of frequency that are tried, in Hz²/s: from a steady oscillator, through the
 /// 3 Hz in 167 ms that T.018 2.3.1.1 allows, to one far out of tolerance.

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 use lut406_dsp::{Complex32, Complex64, Fft, phasor, rotate};
 use multiversion::multiversion;
 
-use crate::format::{self, BIT_CHIPS, CELL_S, CELLS, CHIP_RATE_HZ, CHIPS, Spreading};
-use crate::pulse::Pulse;
-use crate::track::{Parabola, cell_time_s};
+use super::track::{Parabola, cell_time_s};
+use crate::waveform::Pulse;
+use crate::waveform::format::{self, BIT_CHIPS, CELL_S, CELLS, CHIP_RATE_HZ, CHIPS, Spreading};
 
 pub(super) const SAMPLES_PER_CHIP: usize = 4;
 

@@ -4,6 +4,7 @@ mod carrier;
 mod despread;
 mod symbols;
 mod timing;
+pub(crate) mod track;
 
 use std::f64::consts::TAU;
 use std::iter::once_with;
@@ -14,12 +15,14 @@ use lut406_message::{Message, Standard};
 use self::despread::{Despread, FILTERS, Filter, REACH_CHIPS, SAMPLES};
 use self::symbols::Cell;
 use self::timing::Reference;
-use crate::channel::Channel;
-use crate::format::{self, CELLS, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign, Spreading};
+use self::track::{Parabola, Track, cell_time_s};
+use crate::baseband::Tuner;
+use crate::detect::Preamble;
 use crate::frame::{self, Frame};
-use crate::search::Preamble;
 use crate::subtract::Replica;
-use crate::track::{Parabola, Track, cell_time_s};
+use crate::waveform::format::{
+    self, CELLS, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign, Spreading,
+};
 
 /// Carrier loops that are tried, likeliest first, before a search for a steady drift.
 const LOOPS_TRIED: usize = 3;
@@ -69,20 +72,20 @@ impl Burst {
 
 /// Tracks, despreads and decodes bursts whose preambles were found.
 pub struct Demodulator {
-    channel: Channel,
+    tuner: Tuner,
     standard: Standard,
 }
 
 impl Demodulator {
     /// A demodulator for streams of `rate_hz` samples a second.
     pub fn new(rate_hz: f64, standard: Standard) -> Self {
-        Self { channel: Channel::for_demodulation(rate_hz), standard }
+        Self { tuner: Tuner::for_demodulation(rate_hz), standard }
     }
 
     /// The burst that `preamble` opens, unless it cannot be tracked at all.
     pub fn demodulate(&self, span: Span<'_>, preamble: &Preamble) -> Option<Burst> {
         let first_s = preamble.start_s + (0.5 - REACH_CHIPS as f64) / CHIP_RATE_HZ;
-        let cleaned = self.channel.extract(span, preamble.frequency_hz, first_s, SAMPLES);
+        let cleaned = self.tuner.extract(span, preamble.frequency_hz, first_s, SAMPLES);
         let blind = Estimate::blind(&cleaned.samples, preamble)?;
 
         let mut likeliest = None;
@@ -107,7 +110,7 @@ impl Demodulator {
     pub(crate) fn subtract(&self, span: &mut SpanMut<'_>, burst: &mut Burst) {
         burst.replica.subtract(span, burst.cn0_dbhz);
         let density = |start_s, duration_s| {
-            self.channel.noise_density(span.as_span(), burst.frequency_hz, start_s, duration_s)
+            self.tuner.noise_density(span.as_span(), burst.frequency_hz, start_s, duration_s)
         };
         // What is left of a very strong burst is louder than the noise.
         let (during, before) = (density(burst.start_s, 0.98), density(burst.start_s - 0.2, 0.18));
@@ -137,7 +140,7 @@ impl Demodulator {
             cells.iter().map(|cell| cell.amplitude / filter.gain / kept).collect();
         let power =
             amplitudes.iter().map(|amplitude| amplitude * amplitude).sum::<f64>() / CELLS as f64;
-        let density = self.channel.noise_density(span, track.center_hz, track.start_s(), 0.98);
+        let density = self.tuner.noise_density(span, track.center_hz, track.start_s(), 0.98);
         (power > 0.0).then(|| Burst {
             confidence: frame.as_ref().map_or(0.0, |frame| frame.confidence),
             message: frame.map(|frame| frame.message),

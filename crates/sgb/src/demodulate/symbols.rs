@@ -3,8 +3,8 @@
 use lut406_dsp::{Complex64, PllCell};
 
 use super::despread::{Despread, Filter};
-use crate::format::{CELLS, PREAMBLE_CELLS};
-use crate::track::Parabola;
+use super::track::Parabola;
+use crate::waveform::format::{CELLS, PREAMBLE_CELLS};
 
 /// Three cells with this much more noise than is typical are under interference. Steady noise
 /// stays within 25 %.

@@ -4,8 +4,8 @@ use lut406_dsp::{Complex64, LeastSquares};
 
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
 use super::symbols::Cell;
-use crate::format::{CELLS, PREAMBLE_CELLS};
-use crate::track::{Parabola, cell_time_s};
+use super::track::{Parabola, cell_time_s};
+use crate::waveform::format::{CELLS, PREAMBLE_CELLS};
 
 /// The chip rate is looked for this far from nominal: the beacon's 0.6 chips/s (T.018 2.3.1.2) and
 /// a receiver's clock that is 200 ppm off.

@@ -1,0 +1,105 @@
+//! The normal equations of a channel's fit.
+//!
+//! The unknowns are the response, the offset and the predictor, in that order. The sample to be
+//! predicted follows the predictor's as one more term, so the last row is the right-hand side.
+
+use multiversion::multiversion;
+
+use super::channel::{RESPONSE, SPAN, edges};
+use super::rows::{MAX_ORDER, Rows};
+use crate::math::{add_scaled, dot};
+use crate::waveform::{BIT, ROW};
+
+/// The place of the offset among the unknowns.
+const OFFSET: usize = RESPONSE;
+
+/// Room, in whole vectors, for what bears on one sample: edges, a constant, samples, and itself.
+const TERMS: usize = (SPAN + MAX_ORDER + 2).next_multiple_of(16);
+
+/// A symmetric matrix, of which only the part from the diagonal down is filled in.
+pub(crate) struct Equations(Vec<Vec<f64>>);
+
+impl Equations {
+    /// The weighted products of all pairs of terms, with a predictor of `order` samples.
+    pub fn new(rows: &Rows, levels: &[f32], order: usize, weights: &[f32]) -> Self {
+        let size = OFFSET + order + 2;
+        let mut matrix = vec![vec![0.0; size]; size];
+        for phase in 0..ROW {
+            let places: [_; SPAN + 1] =
+                std::array::from_fn(|age| if age < SPAN { age * ROW + phase } else { OFFSET });
+            let products = edge_products(rows, levels, order, weights, phase);
+            for (&column, products) in places.iter().zip(products) {
+                for (row, product) in places.into_iter().chain(OFFSET + 1..size).zip(products) {
+                    matrix[row][column] += f64::from(product);
+                }
+            }
+        }
+        for (row, products) in
+            matrix[OFFSET + 1..].iter_mut().zip(sample_products(rows, order, weights))
+        {
+            row[OFFSET + 1..].iter_mut().zip(products).for_each(|(x, product)| *x = product.into());
+        }
+        Self(matrix)
+    }
+
+    /// The unknowns, each drawn to zero by its `ridge`; `None` if they are left open.
+    pub fn solve(mut self, ridge: impl Iterator<Item = f32>) -> Option<Vec<f32>> {
+        ridge.enumerate().for_each(|(i, ridge)| self.0[i][i] += f64::from(ridge));
+        cholesky(&mut self.0);
+        let mut x = self.0.pop()?;
+        for (j, row) in self.0.iter().enumerate().rev() {
+            let unknown = x[j] / row[j];
+            x[..j].iter_mut().zip(row).for_each(|(x, factor)| *x -= factor * unknown);
+            x[j] = unknown;
+        }
+        x[..self.0.len()].iter().map(|&x| x.is_finite().then_some(x as f32)).collect()
+    }
+}
+
+/// Over one phase of the rows: each edge and the constant, times the same and then the samples.
+#[multiversion(targets = "simd")]
+fn edge_products(
+    rows: &Rows,
+    levels: &[f32],
+    order: usize,
+    weights: &[f32],
+    phase: usize,
+) -> [[f32; TERMS]; SPAN + 1] {
+    let mut products = [[0.0; TERMS]; SPAN + 1];
+    let mut terms = [1.0; TERMS];
+    for n in (phase..rows.heard.end).step_by(ROW) {
+        terms[..SPAN].copy_from_slice(&edges(levels, n / ROW));
+        terms[SPAN + 1..][..=order].copy_from_slice(rows.ending_at(n, order));
+        for (products, term) in products.iter_mut().zip(&terms) {
+            add_scaled(products, &terms, weights[n] * term);
+        }
+    }
+    products
+}
+
+/// Each sample of a prediction, oldest first, times itself and those before it.
+#[multiversion(targets = "simd")]
+fn sample_products(rows: &Rows, order: usize, weights: &[f32]) -> Vec<Vec<f32>> {
+    let mut products = vec![Vec::new(); order + 1];
+    for (products, lag) in products.iter_mut().zip((0..=order).rev()) {
+        let weighted: Vec<_> = rows.lagged(lag).iter().zip(weights).map(|(x, w)| x * w).collect();
+        for older in (lag..=order).rev() {
+            products.push(dot::<BIT>(&weighted, rows.lagged(older)));
+        }
+    }
+    products
+}
+
+/// Replaces the matrix by its lower triangular root.
+#[multiversion(targets = "simd")]
+fn cholesky(rows: &mut [Vec<f64>]) {
+    for j in 0..rows.len() - 1 {
+        let root = rows[j][j].sqrt();
+        rows[j..].iter_mut().for_each(|row| row[j] /= root);
+        let column: Vec<_> = rows[j + 1..].iter().map(|row| row[j]).collect();
+        for (i, row) in rows.iter_mut().enumerate().skip(j + 1) {
+            let factor = row[j];
+            row[j + 1..=i].iter_mut().zip(&column).for_each(|(x, other)| *x -= factor * other);
+        }
+    }
+}

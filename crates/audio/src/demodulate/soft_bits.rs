@@ -1,0 +1,167 @@
+//! The soft bits of a burst, as a lock sees them, and how far to believe them.
+
+use std::f64::consts::LN_2;
+
+use lut406_fgb::format::{FIRST_FIELD_BITS, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
+use lut406_fgb::frame::{Frame, SoftFrame};
+use lut406_message::TailKind;
+
+use super::acquire::Estimate;
+use super::erasures;
+use super::trellis::Trellis;
+use crate::math::{largest_step, mean};
+use crate::waveform::{BIT, levels};
+
+/// The channel was fitted to the very bits that it judges, so the trellis is a little too sure.
+const TRUST: f32 = 0.85;
+
+/// A click can mimic an edge however quiet it is between clicks. So where there are clicks, soft
+/// bits are scaled to no more than this mean strength, at which they err as often as they say.
+const CLARITY_WITH_CLICKS: f32 = 8.0;
+
+/// A click that passes for the opposite edge leaves (2π − 4.4) / 2.2 of an edge unexplained, and
+/// even with noise on it more than this.
+const HIDDEN_CLICK: f32 = 0.5;
+
+/// Under this share of the usual strength, a bit has been hit by something.
+const FAINT: f32 = 0.55;
+
+/// The odds that soft bits are no codeword: ten times those of a clean burst in IQ.
+const MISFIT_ODDS: f64 = 1e-3;
+
+/// The same where the fit changes partway, as when a recorder drops samples. A flawless second
+/// field still passes, but next to nothing may be corrected.
+const BROKEN_MISFIT_ODDS: f64 = 0.3;
+
+/// Chance all but never changes the fit by this many standard errors.
+const BROKEN: f32 = 5.0;
+
+/// A soft bit weaker than this says nothing.
+const ERASED: f32 = 0.1;
+
+/// More erased bits than this in the first field are a gap, in which time may have been lost too.
+const MAX_ERASED: usize = 8;
+
+/// About the least variance of the fit from bit to bit in noise. Against it, the slight changes
+/// that show in a noise-free burst count for nothing.
+const FIT_VARIANCE: f32 = BIT as f32 / 2.0;
+
+/// The odds of a place that is no sync word, before looking at its bits.
+const NO_SYNC_ODDS: f64 = 10.0;
+
+/// The sync word is weighed against those up to this many bits to either side.
+const MAX_SLIP: isize = 3;
+
+pub(crate) struct SoftBits {
+    /// ln P(0) − ln P(1) from bit 1 on.
+    llrs: Vec<f32>,
+    /// The number of bits up to the last that is there.
+    pub bits: usize,
+    /// Whether the burst has a gap, or the channel fits one part of it much better than the rest.
+    broken: bool,
+    /// Whether no click can have turned a bit, which matters where there is no parity.
+    flawless: bool,
+}
+
+impl SoftBits {
+    /// Takes no bit for known, so that the sync word is a check on the estimate.
+    pub fn new(estimate: &Estimate) -> Self {
+        // The rows of a bit start a bit before it, so its edges come in the next step.
+        let rows = estimate.rows(LONG_BITS + 1);
+        let trellis = Trellis::new(&estimate.channel, &rows, &[]);
+        let fits = trellis.step_likelihoods();
+        let present = erasures::ln_odds(&estimate.channel, &rows, &fits);
+        let soft_bits = trellis.soft_bits();
+        let trust = trust(estimate, &soft_bits[..SHORT_BITS]);
+        let llrs = soft_bits.iter().zip(&present[1..]);
+        let llrs: Vec<_> = llrs.map(|(llr, &odds)| erasures::discount(trust * llr, odds)).collect();
+
+        let mut bits = present.iter().rposition(|&odds| odds > 0.0).unwrap_or(0);
+        // The first noise after a clean burst can pass for one more bit, but only a faint one.
+        let usual = clarity(&llrs[..SHORT_BITS]);
+        let faint = |llr: &f32| usual > 2.0 * CLARITY_WITH_CLICKS && llr.abs() < usual / 4.0;
+        if rows.heard.end == rows.len() && llrs[..bits].last().is_some_and(faint) {
+            bits -= 1;
+        }
+
+        let heard = rows.heard.start.div_ceil(BIT)..rows.heard.end / BIT;
+        let fits: Vec<_> =
+            heard.filter(|&step| present[step] > 0.0).map(|step| fits[step]).collect();
+        let first_field = &llrs[SYNC_BITS..][..FIRST_FIELD_BITS];
+        let erased = first_field.iter().filter(|llr| llr.abs() < ERASED).count();
+        let broken = erased > MAX_ERASED || largest_step(&fits, FIT_VARIANCE) > BROKEN;
+        Self { llrs, bits, broken, flawless: is_flawless(estimate, &soft_bits[..LONG_BITS]) }
+    }
+
+    /// The mean strength of the bits after the sync word, up to bit `last`.
+    pub fn clarity(&self, last: usize) -> f32 {
+        clarity(&self.llrs[..last])
+    }
+
+    /// The message, if the burst is sure to have this sync word and its first field is sure too.
+    pub fn decode(&self, self_test: bool) -> Option<Frame> {
+        let ours = self.sync_fit(self_test, 0);
+        let slips = (-MAX_SLIP..=MAX_SLIP).flat_map(|slip| [(false, slip), (true, slip)]);
+        let rivals = slips.filter(|&rival| rival != (self_test, 0));
+        let sync_odds = rivals.map(|(mode, slip)| (self.sync_fit(mode, slip) - ours).exp()).sum();
+        let misfit_odds = if self.broken { BROKEN_MISFIT_ODDS } else { MISFIT_ODDS }
+            + NO_SYNC_ODDS * (-ours).exp();
+        let up_to = |last: usize| {
+            let llrs = &self.llrs[SYNC_BITS..last];
+            SoftFrame { llrs, self_test, sync_odds, misfit_odds }.decode()
+        };
+        let frame = up_to(LONG_BITS)?;
+        let unprotected = TailKind::after(&frame.bits) == TailKind::Orbitography;
+        if (unprotected && !self.flawless) || self.may_have_slipped(&frame) {
+            up_to(SHORT_BITS)
+        } else {
+            Some(frame)
+        }
+    }
+
+    /// A burst that ends early may have lost whole bits ahead of its second field. A field that
+    /// began with zeros then moves up, and is a codeword still if they are taken for its end.
+    fn may_have_slipped(&self, frame: &Frame) -> bool {
+        let (user_protocol, tail) = (frame.bits[1], &frame.bits[FIRST_FIELD_BITS..]);
+        // Most location protocols fix how the field begins (T.001 A3.3.5, A3.3.6).
+        let in_place = !user_protocol && tail.starts_with(&[true, true, false]);
+        let missing = frame.bits.get(self.bits.saturating_sub(SYNC_BITS)..).unwrap_or_default();
+        !in_place && !missing.is_empty() && !missing.contains(&true)
+    }
+
+    /// The log-likelihood of a sync word that starts `slip` bits late, less that of random bits.
+    fn sync_fit(&self, self_test: bool, slip: isize) -> f64 {
+        let bits = sync_pattern(self_test).into_iter().enumerate();
+        let shares = bits.filter_map(|(index, bit)| {
+            let llr = f64::from(self.llrs[index.checked_add_signed(slip)?]);
+            Some(LN_2 - (if bit { llr } else { -llr }).exp().ln_1p())
+        });
+        shares.sum()
+    }
+}
+
+fn clarity(llrs: &[f32]) -> f32 {
+    mean(llrs[SYNC_BITS..].iter().map(|llr| llr.abs()))
+}
+
+/// What the trellis's soft bits must be scaled by to be honest.
+fn trust(estimate: &Estimate, llrs: &[f32]) -> f32 {
+    let clicks = largest_click(estimate, llrs) > 1.0;
+    if clicks { TRUST.min(CLARITY_WITH_CLICKS / clarity(llrs)) } else { TRUST }
+}
+
+fn is_flawless(estimate: &Estimate, llrs: &[f32]) -> bool {
+    // The last bit has no edge after it, so it is always fainter.
+    let tail = &llrs[SYNC_BITS + FIRST_FIELD_BITS..llrs.len() - 1];
+    let least = FAINT * clarity(llrs);
+    tail.iter().all(|llr| llr.abs() >= least) || largest_click(estimate, llrs) < HIDDEN_CLICK
+}
+
+/// The most that these bits leave unexplained, over the height of an edge.
+fn largest_click(estimate: &Estimate, llrs: &[f32]) -> f32 {
+    let rows = estimate.rows(llrs.len());
+    let decided: Vec<_> = llrs.iter().map(|&llr| llr < 0.0).collect();
+    let innovations = estimate.channel.innovations(&rows, &levels(&decided));
+    let largest = innovations[rows.heard].iter().fold(0.0, |largest, x| x.abs().max(largest));
+    largest / estimate.channel.edge().height
+}

@@ -1,0 +1,133 @@
+//! Tuning and resampling between any two rates, by a bank of fractional-delay filters.
+
+use num_complex::Complex32;
+use pulp::Simd;
+
+use super::kaiser;
+use super::oscillator::Oscillator;
+use crate::span::Span;
+use crate::vector::LANES;
+
+/// Filters in the bank. Taking the nearest leaves an error 45 dB below a tone at the band's edge.
+const PHASES: usize = 128;
+
+const ATTENUATION_DB: f64 = 55.0;
+
+/// Positions in the input are fixed-point numbers with this value for one sample.
+const ONE_SAMPLE: u64 = 1 << 32;
+
+/// Cuts a band out of a stream, at a rate and from an instant of the caller's choice.
+#[derive(Clone, Debug)]
+pub struct Resampler {
+    /// The taps of each filter in turn.
+    bank: Vec<Complex32>,
+    /// Input samples in a filter.
+    window: usize,
+    output_rate_hz: f64,
+}
+
+impl Resampler {
+    /// Passes ± `half_width_hz`, or as much of that as the slower rate has room for.
+    pub fn new(input_rate_hz: f64, output_rate_hz: f64, half_width_hz: f64) -> Self {
+        let slower_hz = input_rate_hz.min(output_rate_hz);
+        let pass_hz = half_width_hz.min(0.42 * slower_hz);
+        let fine_rate_hz = input_rate_hz * PHASES as f64;
+        let (pass, stop) = (pass_hz / fine_rate_hz, (slower_hz - pass_hz) / fine_rate_hz);
+        let taps = kaiser::low_pass(pass, stop, ATTENUATION_DB);
+        let window = taps.len().div_ceil(PHASES).next_multiple_of(LANES / 2);
+        let tap = |phase: usize, sample: usize| {
+            let index = (taps.len() / 2 + (sample + 1) * PHASES)
+                .checked_sub(window / 2 * PHASES + phase)
+                .and_then(|index| taps.get(index));
+            index.map_or(0.0, |tap| (tap * PHASES as f64) as f32)
+        };
+        let bank = (0..PHASES * window).map(|i| tap(i / window, i % window).into()).collect();
+        Self { bank, window, output_rate_hz }
+    }
+
+    /// `count` samples from `start_s` on, with `center_hz` moved to 0 Hz by an oscillator whose
+    /// phase is zero at time zero.
+    pub fn extract(
+        &self,
+        input: Span<'_>,
+        center_hz: f64,
+        start_s: f64,
+        count: usize,
+    ) -> Vec<Complex32> {
+        /// Outputs at a time, so that the tuned input stays in the cache.
+        const PIECE: usize = 1024;
+        let tuning = Oscillator { cycles_per_sample: -center_hz / input.rate_hz };
+        let ratio = input.rate_hz / self.output_rate_hz;
+        let fixed = |samples: f64| (samples * ONE_SAMPLE as f64) as u64;
+        let mut tuned = vec![Complex32::ZERO; (PIECE as f64 * ratio) as usize + self.window + 2];
+        let mut out = vec![Complex32::ZERO; count];
+        for (done, piece) in (0..).step_by(PIECE).zip(out.chunks_mut(PIECE)) {
+            let position = start_s * input.rate_hz + f64::from(done) * ratio + 0.5 / PHASES as f64;
+            let first = position.floor() as i64 + 1 - self.window as i64 / 2;
+            input.copy_to(first, &mut tuned);
+            tuning.mix(first, &mut tuned);
+            let start = fixed(position - position.floor());
+            interpolate(&tuned, &self.bank, start, fixed(ratio), piece);
+        }
+        out
+    }
+}
+
+#[pulp::with_simd(interpolate = pulp::Arch::new())]
+#[inline(always)]
+fn interpolate_with<S: Simd>(
+    simd: S,
+    input: &[Complex32],
+    bank: &[Complex32],
+    start: u64,
+    step: u64,
+    out: &mut [Complex32],
+) {
+    let window = bank.len() / PHASES;
+    for (index, output) in (0..).zip(out) {
+        let position = start + index * step;
+        let phase = (position % ONE_SAMPLE * PHASES as u64 / ONE_SAMPLE) as usize;
+        let samples = S::as_simd_c32s(&input[(position / ONE_SAMPLE) as usize..][..window]).0;
+        let mut sums = simd.splat_c32s(Complex32::ZERO);
+        for (&x, &tap) in samples.iter().zip(S::as_simd_c32s(&bank[phase * window..][..window]).0) {
+            sums = simd.mul_add_e_c32s(tap, x, sums);
+        }
+        *output = simd.reduce_sum_c32s(sums);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+
+    fn resampled_tone(rate_hz: f64, offset_hz: f64) -> Vec<Complex32> {
+        let mut tone = vec![Complex32::ONE; 40_000];
+        Oscillator { cycles_per_sample: (5e3 + offset_hz) / rate_hz }.mix(0, &mut tone);
+        Resampler::new(rate_hz, 76_800.0, 28e3).extract(
+            Span::new(&tone, rate_hz),
+            5e3,
+            0.0123,
+            3000,
+        )
+    }
+
+    #[test]
+    fn a_tone_keeps_its_phase_at_any_ratio() {
+        for rate_hz in [48_000.0, 76_800.0, 125_000.0, 333_333.3, 480_000.0] {
+            for (index, sample) in (0..).zip(resampled_tone(rate_hz, -17e3)) {
+                let phase = TAU * (-17e3 * (0.0123 + f64::from(index) / 76_800.0)).fract();
+                assert!((sample - Complex32::cis(phase as f32)).norm() < 0.012, "{rate_hz}");
+            }
+        }
+    }
+
+    #[test]
+    fn nothing_aliases_into_the_band() {
+        for offset_khz in (49..140).step_by(7) {
+            let out = resampled_tone(300e3, f64::from(offset_khz) * 1e3);
+            assert!(out.iter().all(|sample| sample.norm() < 0.003), "{offset_khz}");
+        }
+    }
+}

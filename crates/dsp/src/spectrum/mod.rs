@@ -1,0 +1,3 @@
+//! From time to frequency.
+
+pub(crate) mod fft;

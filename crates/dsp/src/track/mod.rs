@@ -1,0 +1,4 @@
+//! Estimators that follow a quantity through a burst.
+
+pub(crate) mod least_squares;
+pub(crate) mod pll;

@@ -1,0 +1,114 @@
+//! Finds carriers that have just come up, anywhere in the band.
+
+pub(crate) mod sidebands;
+pub(crate) mod spectrogram;
+
+use std::ops::Range;
+
+use lut406_dsp::{Span, vector};
+
+use self::spectrogram::{HOP_S, SEGMENT, Spectrogram};
+
+/// How often noise alone makes a candidate, which costs time but never gives a record.
+const FALSE_ALARMS_PER_S: f64 = 0.1;
+
+/// How far a segment's estimate of the noise may be too high.
+const SEGMENT_MARGIN: f32 = 0.8;
+
+/// A carrier is new if it is this much stronger than before. That leaves out birdies and DC.
+const ONSET: f32 = 3.0;
+const ONSET_ON_CARRIER: f32 = 1.3;
+
+/// Where a burst's carrier may be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Candidate {
+    /// Within 60 ms of the carrier's middle.
+    pub time_s: f64,
+    /// Within a bin, some 8 Hz.
+    pub frequency_hz: f64,
+    /// The density of the peak, and of the noise around it.
+    pub power: f32,
+    pub noise: f32,
+}
+
+pub(crate) struct Detector {
+    spectrogram: Spectrogram,
+    /// A peak's least power over the noise.
+    threshold: f32,
+}
+
+impl Detector {
+    pub fn new(rate_hz: f64, band_hz: Range<f64>) -> Self {
+        let spectrogram = Spectrogram::new(rate_hz, band_hz);
+        // A bin of noise is exponential: it exceeds x times its mean with a probability of e^-x.
+        let threshold = (spectrogram.bins() as f64 / HOP_S / FALSE_ALARMS_PER_S).ln() as f32;
+        Self { spectrogram, threshold }
+    }
+
+    /// Does ahead of time what the frames from number `first` on will need.
+    pub fn look_ahead(&mut self, signal: Span<'_>, first: i64, now_s: f64) {
+        self.spectrogram.look_ahead(signal, first, now_s);
+    }
+
+    /// The carriers that peak in frame `number`, strongest first.
+    pub fn candidates(&mut self, signal: Span<'_>, number: i64) -> Vec<Candidate> {
+        let frames = self.spectrogram.frames(signal, number - 3);
+        let [earliest, earlier, before, powers, after] = frames.map(|frame| &frame.powers[..]);
+        let mut peaks = Vec::new();
+        for (first, &(peak, noise)) in (0..).step_by(SEGMENT).zip(&frames[3].segments) {
+            let least = SEGMENT_MARGIN * self.threshold * noise;
+            if peak <= least {
+                continue;
+            }
+            let segment = (first..).zip(&powers[first..]).take(SEGMENT);
+            for (bin, &power) in segment.filter(|&(_, &power)| power > least) {
+                let near = |frame: &[f32]| vector::peak(&frame[around(bin, 1, frame.len())]);
+                if power >= near(powers).max(near(before)).max(near(after))
+                    && is_new(power, near(earlier).max(near(earliest)), least)
+                    && !is_splatter(power, bin, earlier, [powers, after])
+                {
+                    peaks.push((bin, power, noise_beside(powers, bin)));
+                }
+            }
+        }
+        peaks.retain(|&(_, power, noise)| power > self.threshold * noise);
+        peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let candidate = |(bin, power, noise)| Candidate {
+            time_s: number as f64 * HOP_S,
+            frequency_hz: self.spectrogram.frequency_hz(bin),
+            power,
+            noise,
+        };
+        peaks.into_iter().map(candidate).collect()
+    }
+}
+
+/// Whether a peak has come up from `before`. On top of a steady carrier it need not grow as much,
+/// if what was added is itself over the `least` power.
+fn is_new(power: f32, before: f32, least: f32) -> bool {
+    power > ONSET * before
+        || power > ONSET_ON_CARRIER * before && (power.sqrt() - before.sqrt()).powi(2) > 2.0 * least
+}
+
+/// A carrier that switches on spreads 1/(4n) of its amplitude n bins away. Whether twice that, from
+/// any that is on in a `later` frame but was not `earlier`, explains a peak.
+fn is_splatter(power: f32, bin: usize, earlier: &[f32], later: [&[f32]; 2]) -> bool {
+    around(bin, SEGMENT, earlier.len()).filter(|&other| other != bin).any(|other| {
+        let source = later[0][other].max(later[1][other]);
+        source > power * (2 * other.abs_diff(bin)).pow(2) as f32 && source > ONSET * earlier[other]
+    })
+}
+
+/// The noise on the louder side of a bin, so that the edge of a filter is not taken for a carrier.
+fn noise_beside(powers: &[f32], bin: usize) -> f32 {
+    let Range { start, end } = around(bin, SEGMENT, powers.len());
+    [&powers[start..bin], &powers[bin + 1..end]]
+        .into_iter()
+        .filter(|side| 4 * side.len() >= end - start)
+        .map(vector::noise_mean)
+        .fold(0.0, f32::max)
+}
+
+fn around(bin: usize, reach: usize, len: usize) -> Range<usize> {
+    bin.saturating_sub(reach)..(bin + reach + 1).min(len)
+}

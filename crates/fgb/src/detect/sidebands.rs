@@ -1,0 +1,64 @@
+//! Remembers recent bursts, so that their sidebands and residue are not counted as signals.
+
+use std::ops::Range;
+
+use super::Candidate;
+use super::spectrogram::HOP_S;
+
+/// Within this of a burst, anything weaker by 3 dB may be its sidebands.
+const SIDEBANDS_HZ: f64 = 3e3;
+const SIDEBAND_POWER: f32 = 0.5;
+
+/// Further off, what subtraction and a tuner leave of it is at least 23 dB down.
+const RESIDUE_POWER: f32 = 0.005;
+
+/// A tuner's image arrives with its burst, to within the error of a weak one's time.
+const SAME_INSTANT_S: f64 = 1e-3;
+
+/// What a stronger burst makes of a candidate that failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Origin {
+    Own,
+    Residue,
+    Image,
+}
+
+struct Stronger {
+    candidate: Candidate,
+    extent_s: Range<f64>,
+    toa_s: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Sidebands(Vec<Stronger>);
+
+impl Sidebands {
+    pub fn add(&mut self, candidate: Candidate, extent_s: Range<f64>, toa_s: f64) {
+        let extent_s = extent_s.start - HOP_S..extent_s.end + HOP_S;
+        self.0.push(Stronger { candidate, extent_s, toa_s });
+    }
+
+    pub fn forget_before(&mut self, time_s: f64) {
+        self.0.retain(|stronger| stronger.extent_s.end > time_s);
+    }
+
+    /// `toa_s` is known if the candidate had a sync pattern.
+    pub fn over(&self, failed: &Candidate, toa_s: Option<f64>) -> Origin {
+        let origin = |stronger: &Stronger| {
+            let is_near =
+                (failed.frequency_hz - stronger.candidate.frequency_hz).abs() < SIDEBANDS_HZ;
+            let most =
+                stronger.candidate.power * if is_near { SIDEBAND_POWER } else { RESIDUE_POWER };
+            if !stronger.extent_s.contains(&failed.time_s) || failed.power > most {
+                Origin::Own
+            } else if !is_near
+                && toa_s.is_some_and(|at_s| (at_s - stronger.toa_s).abs() < SAME_INSTANT_S)
+            {
+                Origin::Image
+            } else {
+                Origin::Residue
+            }
+        };
+        self.0.iter().map(origin).max().unwrap_or(Origin::Own)
+    }
+}

@@ -1,0 +1,167 @@
+//! Detects, decodes and subtracts the bursts of a band, strongest first, in two passes.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use lut406_dsp::{Complex32, Span, SpanMut};
+use lut406_message::Standard;
+
+use crate::decode::{Attempt, Memory};
+use crate::demodulate::{self, LEAD_S};
+use crate::detect::spectrogram::HOP_S;
+use crate::detect::{Candidate, Detector};
+use crate::report::{Failure, Report};
+use crate::waveform::format::{LONG_BITS, NARROWBAND_BITS};
+
+/// By this long after a candidate, the first pass has subtracted all that overlaps its burst.
+const SECOND_PASS_LAG_S: f64 = 1.5;
+
+/// The work in one frame of the detector is bounded: each pass stops after so many failures, or
+/// as many bursts as the band has room for.
+const MOST_FAILURES: usize = 12;
+const MOST_BURSTS: usize = 64;
+
+/// Candidates this close are the same carrier.
+const SAME_CARRIER_HZ: f64 = 20.0;
+
+/// A receiver for first-generation bursts in complex baseband.
+///
+/// Give each pass the latest three seconds or more of the stream, again and again as it grows, and
+/// go on for two seconds after its end. Decoded bursts are subtracted from the samples.
+pub struct Receiver {
+    detector: Detector,
+    memory: Memory,
+    /// The lengths, in bits, to which a short burst may go on.
+    lengths: &'static [usize],
+    /// How long after a frame its bursts have ended.
+    lag_s: f64,
+    /// The next frame for the first pass, and those that wait for the second.
+    next: i64,
+    waiting: VecDeque<Visit>,
+}
+
+/// The work on one frame of the detector.
+#[derive(Default)]
+struct Visit {
+    frame: i64,
+    /// The carriers of the bursts that it has given.
+    done_hz: Vec<f64>,
+    /// If it held nothing else, samples that tell whether anything has been subtracted since.
+    fingerprint: Option<Vec<Complex32>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    First,
+    Second,
+}
+
+impl Receiver {
+    /// Searches the offsets `band_hz`. The 2014 draft adds its narrowband bursts.
+    pub fn new(rate_hz: f64, band_hz: Range<f64>, standard: Standard) -> Self {
+        let lengths: &[usize] = match standard {
+            Standard::Draft2014 => &[LONG_BITS, NARROWBAND_BITS],
+            _ => &[LONG_BITS],
+        };
+        Self {
+            detector: Detector::new(rate_hz, band_hz),
+            memory: Memory::default(),
+            lengths,
+            lag_s: demodulate::reach_s(lengths),
+            next: 0,
+            waiting: VecDeque::new(),
+        }
+    }
+
+    /// Reports the bursts that have ended by `now_s` and decode completely.
+    pub fn first_pass(&mut self, signal: &mut SpanMut<'_>, now_s: f64) -> Vec<Report> {
+        let mut reports = Vec::new();
+        while self.next as f64 * HOP_S + self.lag_s <= now_s {
+            let mut visit = Visit { frame: self.next, ..Visit::default() };
+            let leftovers = self.decode_all(signal, &mut visit, Pass::First, &mut reports);
+            leftovers.iter().for_each(|attempt| self.memory.postpone(attempt));
+            if leftovers.iter().all(Attempt::is_noise) {
+                visit.fingerprint = Some(self.fingerprint(signal.as_span(), visit.frame));
+            }
+            self.waiting.push_back(visit);
+            self.next += 1;
+        }
+        self.detector.look_ahead(signal.as_span(), self.next, now_s);
+        reports
+    }
+
+    /// Goes again over what the first pass left, now that its neighbours are gone, and settles it:
+    /// as complete, partial, combined with earlier bursts, or failed. Each report comes within
+    /// 1.5 s of its time of arrival, plus the time between calls.
+    pub fn second_pass(&mut self, signal: &mut SpanMut<'_>, now_s: f64) -> Vec<Report> {
+        let is_due = |visit: &mut Visit| visit.frame as f64 * HOP_S + SECOND_PASS_LAG_S <= now_s;
+        let mut reports = Vec::new();
+        while let Some(mut visit) = self.waiting.pop_front_if(is_due) {
+            if visit.fingerprint != Some(self.fingerprint(signal.as_span(), visit.frame)) {
+                for attempt in self.decode_all(signal, &mut visit, Pass::Second, &mut reports) {
+                    reports.extend(self.memory.settle(signal, attempt));
+                }
+            }
+        }
+        self.memory.sidebands.forget_before(now_s - SECOND_PASS_LAG_S);
+        reports
+    }
+
+    /// Tries the candidates of a frame, and gives back those that are left.
+    fn decode_all(
+        &mut self,
+        signal: &mut SpanMut<'_>,
+        visit: &mut Visit,
+        pass: Pass,
+        reports: &mut Vec<Report>,
+    ) -> Vec<Attempt> {
+        let (mut leftovers, mut failures) = (Vec::new(), 0);
+        while visit.done_hz.len() < MOST_BURSTS {
+            let untried = self.strongest_untried(signal.as_span(), visit, &leftovers);
+            let partial = leftovers.iter().position(Attempt::has_identity);
+            let accepted = if let Some(candidate) = untried.filter(|_| failures < MOST_FAILURES) {
+                let attempt = Attempt::new(signal.as_span(), candidate, self.lengths);
+                if !attempt.is_whole() {
+                    failures += 1;
+                    leftovers.push(attempt);
+                    continue;
+                }
+                attempt
+            } else if let Some(index) = partial.filter(|_| pass == Pass::Second) {
+                // Nothing decodes whole, so the strongest partial burst makes way for the others.
+                leftovers.remove(index)
+            } else {
+                let skipped = untried.filter(|_| pass == Pass::Second);
+                reports.extend(skipped.and_then(|left| self.memory.dismiss(&left, Failure::Busy)));
+                break;
+            };
+            visit.done_hz.push(accepted.candidate.frequency_hz);
+            reports.extend(self.memory.settle(signal, accepted));
+            // Those that failed get another try without it, if there is time for them all.
+            if pass == Pass::Second && failures + leftovers.len() < MOST_FAILURES {
+                leftovers.clear();
+            }
+        }
+        leftovers
+    }
+
+    fn strongest_untried(
+        &mut self,
+        signal: Span<'_>,
+        visit: &Visit,
+        failed: &[Attempt],
+    ) -> Option<Candidate> {
+        let failed_hz = failed.iter().map(|attempt| &attempt.candidate.frequency_hz);
+        let tried_hz = failed_hz.chain(&visit.done_hz);
+        self.detector.candidates(signal, visit.frame).into_iter().find(|candidate| {
+            tried_hz.clone().all(|hz| (candidate.frequency_hz - hz).abs() > SAME_CARRIER_HZ)
+        })
+    }
+
+    /// One sample in every hop of all that a frame's candidates are demodulated from.
+    fn fingerprint(&self, signal: Span<'_>, frame: i64) -> Vec<Complex32> {
+        let [start, end] = [-LEAD_S, self.lag_s].map(|s| signal.index_at(frame as f64 * HOP_S + s));
+        let stride = ((HOP_S * signal.rate_hz) as usize).max(1);
+        signal.part(start..end).samples.iter().step_by(stride).copied().collect()
+    }
+}

@@ -1,0 +1,6 @@
+//! What a beacon sends (C/S T.001, section 2).
+
+pub mod format;
+mod modulator;
+
+pub use modulator::Modulator;

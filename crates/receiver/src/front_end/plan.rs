@@ -1,0 +1,185 @@
+//! Which part of a stream is searched, and at what rate.
+
+use std::ops::Range;
+
+use lut406_source::{Kind, StreamInfo};
+
+use super::blanker;
+use crate::{Config, Error};
+
+/// The demodulators advance by this much at a time.
+pub(crate) const STEP_S: f64 = 0.25;
+
+const NOMINAL_HZ: f64 = 406.05e6;
+
+/// The band is 406.0 to 406.1 MHz.
+const HALF_BAND_HZ: f64 = 50e3;
+
+/// The error allowed for in a tuner that nobody calibrated.
+const TUNER_ERROR: f64 = 100e-6;
+
+/// Searched each side of the centre when the band cannot be placed.
+const BLIND_HALF_WIDTH_HZ: f64 = 100e3;
+
+/// The main lobe of a second-generation burst, each side of its carrier: the chip rate.
+const SPREAD_HALF_WIDTH_HZ: f64 = 38.4e3;
+
+/// The decimated rate over the width kept. The rest is the filter's transition.
+const OVERSAMPLING: f64 = 1.3;
+
+/// From a stream that just holds a first-generation burst to beyond any radio's.
+const RATES_HZ: Range<f64> = 2e3..1e9;
+
+/// How a stream becomes baseband. Offsets are in baseband, and true: the tuner's error is out.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub kind: Kind,
+    /// Input frames for each baseband sample.
+    pub factor: usize,
+    /// The baseband rate.
+    pub rate_hz: f64,
+    /// The offsets at which bursts are looked for.
+    pub search_hz: Range<f64>,
+    /// The offset at which 406.05 MHz appears.
+    pub nominal_hz: f64,
+    /// How far 0 Hz of baseband lies above the tuner's centre.
+    pub shift_hz: f64,
+    /// The tuner's centre.
+    pub center_hz: Option<f64>,
+    /// What the user should know of the above.
+    pub notices: Vec<String>,
+}
+
+impl Plan {
+    pub fn new(info: &StreamInfo, config: &Config) -> Result<Self, Error> {
+        if !RATES_HZ.contains(&info.rate_hz) {
+            return Err(Error::Setting(format!(
+                "a rate of {} samples a second cannot be received: it must be from 2k to 1G",
+                info.rate_hz
+            )));
+        }
+        let clock = 1.0 + config.ppm * 1e-6;
+        let rate_hz = info.rate_hz * clock;
+        let center_hz = info.center_hz.filter(|hz| hz.is_normal()).map(|hz| hz * clock);
+        let whole = Self {
+            kind: info.kind,
+            factor: 1,
+            rate_hz,
+            search_hz: -rate_hz / 2.0..rate_hz / 2.0,
+            nominal_hz: 0.0,
+            shift_hz: 0.0,
+            center_hz,
+            notices: Vec::new(),
+        };
+        Ok(if info.kind == Kind::Audio { whole } else { whole.narrowed(config) })
+    }
+
+    /// The baseband samples in a step.
+    pub fn step_len(&self) -> usize {
+        blanker::whole_cells(STEP_S * self.rate_hz)
+    }
+
+    /// A frequency for the user: absolute if the centre is known, else from the centre.
+    pub fn frequency_hz(&self, offset_hz: f64) -> f64 {
+        self.center_hz.unwrap_or(0.0) + self.shift_hz + offset_hz
+    }
+
+    fn narrowed(mut self, config: &Config) -> Self {
+        let (offset_hz, half_width_hz) = self.place_band(config);
+        let half_width_hz = half_width_hz.max(config.deep_span_hz + SPREAD_HALF_WIDTH_HZ);
+        let edge_hz = self.rate_hz / 2.0;
+        if self.rate_hz < 2.0 * SPREAD_HALF_WIDTH_HZ {
+            self.notices.push(format!(
+                "{:.0} kHz is too narrow for second-generation bursts: they need 77 kHz",
+                self.rate_hz / 1e3
+            ));
+        }
+        self.factor = ((edge_hz / (OVERSAMPLING * half_width_hz)) as usize).max(1);
+        self.rate_hz /= self.factor as f64;
+        self.shift_hz = if self.factor > 1 { offset_hz } else { 0.0 };
+        self.nominal_hz = offset_hz - self.shift_hz;
+        self.search_hz = (offset_hz - half_width_hz).max(-edge_hz) - self.shift_hz
+            ..(offset_hz + half_width_hz).min(edge_hz) - self.shift_hz;
+        self
+    }
+
+    /// The middle of the band, from the tuner's centre, and how far each side to search.
+    fn place_band(&mut self, config: &Config) -> (f64, f64) {
+        let band_hz = config.band_hz.unwrap_or(NOMINAL_HZ);
+        let offset_hz = band_hz - self.center_hz.unwrap_or(0.0);
+        // No tuner reaches beyond 6 GHz, so the search stays bounded whatever the band.
+        let half_width_hz = HALF_BAND_HZ + TUNER_ERROR * band_hz.clamp(NOMINAL_HZ, 6e9);
+        let edge_hz = self.rate_hz / 2.0;
+        if offset_hz.abs() >= edge_hz + half_width_hz {
+            self.notices.push(self.blind_notice(band_hz));
+            return (0.0, BLIND_HALF_WIDTH_HZ);
+        }
+        if offset_hz.abs() + HALF_BAND_HZ > edge_hz {
+            let [low, high] = [-edge_hz, edge_hz].map(|hz| self.frequency_hz(hz) / 1e6);
+            self.notices.push(format!(
+                "the signal spans {low:.3} to {high:.3} MHz, which does not cover the whole band, \
+                 {:.3} to {:.3} MHz",
+                (band_hz - HALF_BAND_HZ) / 1e6,
+                (band_hz + HALF_BAND_HZ) / 1e6,
+            ));
+        }
+        (offset_hz, half_width_hz)
+    }
+
+    fn blind_notice(&self, band_hz: f64) -> String {
+        let (cause, flag) = match self.center_hz {
+            None => ("the centre frequency is unknown".to_owned(), "--center"),
+            Some(hz) if (400.0..410.0).contains(&hz) => {
+                (format!("the centre is {hz} Hz (for megahertz, write {hz}M)"), "--center")
+            }
+            Some(hz) => {
+                let (center, band) = (hz / 1e6, band_hz / 1e6);
+                (format!("the centre, {center:.3} MHz, is far from {band:.3} MHz"), "--band")
+            }
+        };
+        let width_khz = self.rate_hz.min(2.0 * BLIND_HALF_WIDTH_HZ) / 1e3;
+        format!(
+            "{cause}: searching the middle {width_khz:.0} kHz, with the centre taken for \
+             406.05 MHz ({flag} places the band)"
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn plan(rate_hz: f64, center_hz: f64, config: &Config) -> Plan {
+        Plan::new(&StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz), config).unwrap()
+    }
+
+    fn searched_khz(plan: &Plan) -> [f64; 2] {
+        [plan.search_hz.start, plan.search_hz.end].map(|hz| (plan.frequency_hz(hz) / 1e3).round())
+    }
+
+    #[test]
+    fn a_dongle_is_narrowed_to_the_band_and_its_margins() {
+        let plan = plan(2.4e6, 406.3e6, &Config::default());
+        assert_eq!((plan.factor, plan.nominal_hz), (10, 0.0));
+        assert_eq!(searched_khz(&plan), [405_959.0, 406_141.0]);
+        assert!(plan.notices.is_empty());
+    }
+
+    #[test]
+    fn a_narrow_recording_is_searched_as_far_as_it_goes() {
+        let plan = plan(32e3, 406.03e6, &Config::default());
+        assert_eq!((plan.factor, plan.nominal_hz), (1, 20e3));
+        assert_eq!(searched_khz(&plan), [406_014.0, 406_046.0]);
+        assert_eq!(plan.notices.len(), 2);
+    }
+
+    #[test]
+    fn a_far_centre_is_searched_in_the_middle_unless_the_band_is_given() {
+        let blind = plan(2e6, 434e6, &Config::default());
+        assert_eq!(searched_khz(&blind), [433_900.0, 434_100.0]);
+        assert!(blind.notices[0].contains("--band"));
+        let placed = plan(2e6, 434e6, &Config { band_hz: Some(433.5e6), ..Config::default() });
+        assert_eq!(placed.frequency_hz(placed.nominal_hz), 433.5e6);
+        assert_eq!(plan(2e6, 0.0, &Config::default()).center_hz, None);
+    }
+}

@@ -1,0 +1,81 @@
+//! The filters of one unbroken segment of the stream, from blocks to whole steps.
+
+use lut406_dsp::Complex32;
+use lut406_source::{Kind, SampleFormat, Samples};
+
+use super::blanker::{self, Blanker};
+use super::downconverter::Downconverter;
+use super::plan::Plan;
+
+/// Outputs are blanked and tuned in pieces of this many, while they are still in the cache. The
+/// pieces are counted from the start of each step, so the source's blocks do not move them.
+const PIECE: usize = 4096;
+
+pub(crate) struct Stepper {
+    /// That of every block; audio has none.
+    pub format: Option<SampleFormat>,
+    downconverter: Downconverter,
+    /// The clicks of FM audio are left to its own demodulator.
+    blanker: Option<Blanker>,
+    step_len: usize,
+    /// The step being filled and what follows it, its first sample's number, and how much is clean.
+    outputs: Vec<Complex32>,
+    first: i64,
+    clean: usize,
+    has_ended: bool,
+}
+
+impl Stepper {
+    pub fn new(plan: &Plan, format: Option<SampleFormat>, swap_iq: bool) -> Self {
+        Self {
+            format,
+            downconverter: Downconverter::new(plan, format, swap_iq),
+            blanker: (plan.kind == Kind::Iq).then(Blanker::default),
+            step_len: plan.step_len(),
+            outputs: Vec::new(),
+            first: 0,
+            clean: 0,
+            has_ended: false,
+        }
+    }
+
+    pub fn push(&mut self, block: &Samples) {
+        self.downconverter.push(block, &mut self.outputs);
+    }
+
+    pub fn push_silence(&mut self, frames: usize) {
+        self.downconverter.push_silence(frames, &mut self.outputs);
+    }
+
+    /// Lets the last samples out, as a shorter step.
+    pub fn end(&mut self) {
+        self.downconverter.flush(&mut self.outputs);
+        self.has_ended = true;
+    }
+
+    /// The next step, if it is whole. `spare` gives a buffer for the one after.
+    pub fn next_step(&mut self, spare: impl FnOnce() -> Vec<Complex32>) -> Option<Vec<Complex32>> {
+        let len =
+            if self.has_ended { self.step_len.min(self.outputs.len()) } else { self.step_len };
+        while self.clean < len {
+            let end = len.min(self.clean + PIECE);
+            let seen = self.outputs.len().min(end + blanker::LOOKAHEAD);
+            if seen < end + blanker::LOOKAHEAD && !self.has_ended {
+                return None;
+            }
+            if let Some(blanker) = &mut self.blanker {
+                blanker.clean(&mut self.outputs[self.clean..seen], end - self.clean);
+            }
+            let first = self.first + self.clean as i64;
+            self.downconverter.tune(first, &mut self.outputs[self.clean..end]);
+            self.clean = end;
+        }
+        (len > 0).then(|| {
+            let mut rest = spare();
+            rest.clear();
+            rest.extend(self.outputs.drain(len..));
+            (self.first, self.clean) = (self.first + len as i64, 0);
+            std::mem::replace(&mut self.outputs, rest)
+        })
+    }
+}

@@ -1,0 +1,171 @@
+//! The thread that runs the demodulators, step by step, and sends out events.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use crossbeam_channel::{Receiver, Sender};
+use lut406_dsp::Complex32;
+use lut406_source::Kind;
+
+use super::segment::{Outcome, Segment};
+use crate::front_end::plan::Plan;
+use crate::front_end::{Feed, Origin, Step};
+use crate::input::reader::Shared;
+use crate::run::shedding::Shedder;
+use crate::status::meter::Meter;
+use crate::status::spectrum::{self, Analyser};
+use crate::{Config, Event, Search, Summary};
+
+/// Gaps that follow a notice within this time are only counted.
+const GAP_NOTICE_INTERVAL_S: f64 = 10.0;
+
+/// Enough samples for the noise level to half a decibel.
+const NOISE_SAMPLES: usize = 8 * spectrum::POINTS;
+
+pub(crate) struct BackEnd {
+    config: Config,
+    shared: Arc<Shared>,
+    events: Sender<Event>,
+    segment: Option<Segment>,
+    analyser: Analyser,
+    meter: Meter,
+    shedder: Shedder,
+    summary: Summary,
+    /// The notices of the last plan, which a reconnection does not repeat.
+    noticed: Vec<String>,
+    next_gap_notice_s: f64,
+}
+
+impl BackEnd {
+    pub fn new(config: Config, shared: Arc<Shared>, events: Sender<Event>) -> Self {
+        Self {
+            config,
+            shared,
+            events,
+            segment: None,
+            analyser: Analyser::new(),
+            meter: Meter::default(),
+            shedder: Shedder::new(),
+            summary: Summary::default(),
+            noticed: Vec::new(),
+            next_gap_notice_s: 0.0,
+        }
+    }
+
+    pub fn run(mut self, feed: Receiver<Feed>, spares: Sender<Vec<Complex32>>) -> Summary {
+        for item in feed {
+            match item {
+                Feed::Begin(plan, origin) => self.begin(plan, origin),
+                Feed::Step(step) => {
+                    self.step(&step);
+                    let _ = spares.try_send(step.samples);
+                }
+                Feed::End => self.end(),
+                Feed::Gap { lost_s, dropped } => self.gap(lost_s, dropped),
+                Feed::Notice(notice) => self.send(Event::Notice(notice)),
+            }
+        }
+        self.summary
+    }
+
+    fn begin(&mut self, plan: Plan, origin: Origin) {
+        for notice in plan.notices.iter().filter(|notice| !self.noticed.contains(notice)) {
+            self.send(Event::Notice(notice.clone()));
+        }
+        self.noticed.clone_from(&plan.notices);
+        self.segment = Some(Segment::new(plan, origin, &self.config));
+    }
+
+    fn end(&mut self) {
+        if let Some(segment) = self.segment.take() {
+            self.report(segment.finish(self.is_deep()));
+        }
+    }
+
+    fn step(&mut self, step: &Step) {
+        let Some(mut segment) = self.segment.take() else { return };
+        let began = Instant::now();
+        segment.origin = step.origin;
+        self.pace(&segment.plan);
+        let outcomes = segment.step(&step.samples, self.is_deep());
+        let signal_s = step.samples.len() as f64 / segment.plan.rate_hz;
+        self.meter.count(signal_s, began.elapsed(), step.clipping);
+        self.show(&segment, step);
+        self.report(outcomes);
+        self.segment = Some(segment);
+    }
+
+    fn is_deep(&self) -> bool {
+        self.config.search == Search::Deep && !self.shedder.is_shedding()
+    }
+
+    fn pace(&mut self, plan: &Plan) {
+        if self.config.search != Search::Deep || plan.kind != Kind::Iq {
+            return;
+        }
+        let frames = match self.shared.real_time.load(Relaxed) {
+            true => self.shared.queued_frames.load(Relaxed),
+            false => 0,
+        };
+        let backlog_s = frames as f64 / (plan.rate_hz * plan.factor as f64);
+        if let Some(notice) = self.shedder.update(self.meter.status.position_s, backlog_s) {
+            self.send(Event::Notice(notice.to_owned()));
+        }
+    }
+
+    /// Sends the spectrum and the status.
+    fn show(&mut self, segment: &Segment, step: &Step) {
+        let position_s = segment.origin.elapsed_s + segment.length_s();
+        self.meter.status.position_s = position_s;
+        if self.config.spectra {
+            let mut spectrum = self.analyser.analyse(&step.samples, &segment.plan);
+            spectrum.time_s = position_s;
+            spectrum.time = segment.origin.time_at(segment.length_s());
+            self.send(Event::Spectrum(spectrum));
+        }
+        if self.meter.is_due() {
+            let some = &step.samples[..step.samples.len().min(NOISE_SAMPLES)];
+            let mut status = self.meter.status.clone();
+            status.noise_dbfs_per_hz = self.analyser.analyse(some, &segment.plan).floor_db();
+            status.frames = step.frames;
+            status.lost_s = self.summary.lost_s;
+            status.deep_search_shed = self.shedder.is_shedding();
+            self.send(Event::Status(status));
+        }
+    }
+
+    fn gap(&mut self, lost_s: f64, dropped: bool) {
+        self.summary.gaps += 1;
+        self.summary.lost_s += lost_s;
+        let position_s = self.meter.status.position_s;
+        if position_s >= self.next_gap_notice_s {
+            self.next_gap_notice_s = position_s + GAP_NOTICE_INTERVAL_S;
+            let cause = match dropped {
+                true => "the receiver fell behind (a lower --rate is lighter)",
+                false => "overflow or gap at the source",
+            };
+            self.send(Event::Notice(format!("{lost_s:.3} s of samples lost: {cause}")));
+        }
+    }
+
+    fn report(&mut self, outcomes: Vec<Outcome>) {
+        for Outcome { record, capture } in outcomes {
+            match record {
+                Ok(record) => {
+                    self.summary.records += 1;
+                    self.send(Event::Record(record.into()));
+                }
+                Err(rejection) => *self.summary.rejected.entry(rejection).or_default() += 1,
+            }
+            if let Some(capture) = capture {
+                self.send(Event::Capture(capture.into()));
+            }
+        }
+    }
+
+    fn send(&self, event: Event) {
+        // Nobody listens once the receiver has been dropped, which also stops the reader.
+        let _ = self.events.send(event);
+    }
+}

@@ -1,0 +1,59 @@
+//! What the demodulators found, held until it can be given out once and in order.
+
+use std::ops::Range;
+
+use lut406_message::{Generation, Integrity, Message};
+use lut406_record::Burst;
+
+use crate::Rejection;
+
+/// Two receptions of one message this close in time are one transmission.
+const SAME_INSTANT_S: f64 = 5e-3;
+
+/// One signal. Times are from the start of the segment, and frequencies are offsets in baseband.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub generation: Generation,
+    /// When it was on the air.
+    pub extent_s: Range<f64>,
+    pub burst: Burst,
+    pub outcome: Result<Message, Rejection>,
+}
+
+impl Finding {
+    /// Whether both are the same transmission, heard twice.
+    fn repeats(&self, other: &Self) -> bool {
+        let (Ok(ours), Ok(theirs)) = (&self.outcome, &other.outcome) else { return false };
+        (self.burst.toa_s - other.burst.toa_s).abs() < SAME_INSTANT_S
+            && ours.hex_id() == theirs.hex_id()
+    }
+
+    fn merit(&self) -> (bool, Option<f64>) {
+        let complete = |message: &Message| message.integrity() == Integrity::Complete;
+        (self.outcome.as_ref().is_ok_and(complete), self.burst.cn0_dbhz)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// In order of arrival.
+    held: Vec<Finding>,
+}
+
+impl Findings {
+    /// Holds a finding. Of two copies of a transmission, the worse becomes an image.
+    pub fn add(&mut self, mut finding: Finding) {
+        if let Some(twin) = self.held.iter_mut().find(|held| held.repeats(&finding)) {
+            let worse = if twin.merit() < finding.merit() { twin } else { &mut finding };
+            worse.outcome = Err(Rejection::Image);
+        }
+        let place = self.held.partition_point(|held| held.burst.toa_s <= finding.burst.toa_s);
+        self.held.insert(place, finding);
+    }
+
+    /// Gives out those that arrived before `time_s`.
+    pub fn release(&mut self, time_s: f64) -> impl Iterator<Item = Finding> {
+        let count = self.held.partition_point(|held| held.burst.toa_s < time_s);
+        self.held.drain(..count)
+    }
+}

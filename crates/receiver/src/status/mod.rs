@@ -1,0 +1,5 @@
+//! What the receiver says of itself and of the band.
+
+pub(crate) mod meter;
+pub(crate) mod spectrum;
+pub(crate) mod summary;

@@ -1,0 +1,188 @@
+//! Says cheaply whether, and roughly where, a hump as wide as a burst stands above the noise.
+
+use std::collections::VecDeque;
+use std::f32::consts::PI;
+use std::ops::Range;
+
+use lut406_dsp::{Complex32, Fft, Span, vector};
+use multiversion::multiversion;
+
+use crate::baseband::SILENCE;
+
+/// The time over which a spectrum is averaged.
+const SPECTRUM_S: f64 = 0.25;
+
+/// Bins are at most this wide.
+const MAX_BIN_HZ: f64 = 1200.0;
+
+/// A group of this many bins counts by its median, which a carrier does not move.
+const GROUP_BINS: usize = 5;
+
+/// The median of a group varies as the mean of this many independent bins would.
+const GROUP_FREEDOM: f32 = 2.2;
+
+/// The spectrum of either pulse is close to a raised cosine that ends this far from the carrier.
+const HUMP_HALF_WIDTH_HZ: f64 = 42e3;
+
+/// The step of the search for the hump's centre.
+const STEP_HZ: f64 = 1000.0;
+
+/// A hump must stand this many standard deviations high. A burst of 40 dB-Hz stands about twelve.
+const MIN_SCORE: f32 = 5.0;
+
+/// A burst that began in a window is on the air right after it. Looking at so short a time, with a
+/// lower bar, saves searching for one that begins later.
+const ONSET_S: f64 = 0.06;
+const MIN_ONSET_SCORE: f32 = 2.0;
+
+/// The noise floor is the quieter half of this many spectra.
+const FLOOR_SPECTRA: usize = 20;
+
+/// The power in each group of bins, lowest frequency first, over some frames.
+struct Spectrum {
+    groups: Vec<f32>,
+    frames: usize,
+}
+
+/// What the gate makes of a window.
+pub(crate) struct Verdict {
+    /// The centre of the hump, if there is one.
+    pub hump_hz: Option<f64>,
+    /// Whether no noise has been heard yet, so that a burst may have been taken for it.
+    pub unsure: bool,
+}
+
+pub(crate) struct Gate {
+    fft: Fft,
+    /// A Hann window.
+    taper: Vec<f32>,
+    /// The bins in the band, counted from 0 Hz.
+    bins: Range<i64>,
+    /// Each possible centre, with the shape of a hump there at unit norm.
+    humps: Vec<(f64, Vec<f32>)>,
+    /// Recent spectra and their starts, oldest first; none where there was silence.
+    spectra: VecDeque<(f64, Option<Spectrum>)>,
+}
+
+impl Gate {
+    pub fn new(rate_hz: f64, band_hz: &Range<f64>) -> Self {
+        let len = ((rate_hz / MAX_BIN_HZ).ceil() as usize).next_power_of_two().max(16);
+        let bin_hz = rate_hz / len as f64;
+        let bins = (band_hz.start / bin_hz).ceil() as i64..(band_hz.end / bin_hz).floor() as i64;
+        let groups_hz = (bins.start..=bins.end - GROUP_BINS as i64).step_by(GROUP_BINS);
+        let groups_hz = groups_hz.map(|bin| (bin + GROUP_BINS as i64 / 2) as f64 * bin_hz);
+        let hump = |center_hz: f64| {
+            let height = |hz: f64| {
+                let distance = ((hz - center_hz) / HUMP_HALF_WIDTH_HZ).clamp(-1.0, 1.0);
+                1.0 + (PI * distance as f32).cos()
+            };
+            let shape: Vec<_> = groups_hz.clone().map(height).collect();
+            let norm = shape.iter().map(|x| x * x).sum::<f32>().sqrt();
+            (center_hz, shape.iter().map(|x| x / norm).collect())
+        };
+        let centers_hz = (0..).map(|step| band_hz.start + STEP_HZ * f64::from(step));
+        Self {
+            fft: Fft::forward(len),
+            taper: (0..len).map(|n| (PI * (n as f32 + 0.5) / len as f32).sin().powi(2)).collect(),
+            humps: centers_hz.take_while(|hz| band_hz.contains(hz)).map(hump).collect(),
+            bins,
+            spectra: VecDeque::new(),
+        }
+    }
+
+    /// Measures the stream that follows a new window.
+    pub fn measure(&mut self, span: Span<'_>, window_s: &Range<f64>) {
+        if self.spectra.len() == FLOOR_SPECTRA {
+            self.spectra.pop_front();
+        }
+        self.spectra.push_back((window_s.end, self.spectrum(span, window_s.end, SPECTRUM_S)));
+    }
+
+    /// Measures again wherever the stream has changed.
+    pub fn remeasure(&mut self, span: Span<'_>, changed_s: Range<f64>) {
+        for index in 0..self.spectra.len() {
+            let start_s = self.spectra[index].0;
+            if (changed_s.start - SPECTRUM_S..changed_s.end).contains(&start_s) {
+                self.spectra[index].1 = self.spectrum(span, start_s, SPECTRUM_S);
+            }
+        }
+    }
+
+    /// Whether a burst may have begun in a window that was measured.
+    pub fn judge(&self, span: Span<'_>, window_s: &Range<f64>) -> Verdict {
+        let after = self.spectra.iter().find(|(start_s, _)| *start_s >= window_s.end);
+        let Some((_, Some(after))) = after else { return Verdict { hump_hz: None, unsure: false } };
+        let floor = self.floor_before(window_s.start);
+        let unsure = floor.is_none();
+        let floor = floor.unwrap_or_else(|| flat_floor(after));
+        let rise = rise(after, &floor);
+        let scores = self.humps.iter().map(|hump| (score(&rise, &hump.1), hump));
+        let best =
+            scores.filter(|(score, _)| *score > MIN_SCORE).max_by(|a, b| a.0.total_cmp(&b.0));
+        let hump_hz = best.and_then(|(_, (center_hz, shape))| {
+            let onset = self.spectrum(span, window_s.end, ONSET_S)?;
+            (score(&self::rise(&onset, &floor), shape) > MIN_ONSET_SCORE).then_some(*center_hz)
+        });
+        Verdict { hump_hz, unsure }
+    }
+
+    fn floor_before(&self, time_s: f64) -> Option<Spectrum> {
+        let earlier = self.spectra.iter().filter(|(start_s, _)| *start_s < time_s);
+        let loudness = |spectrum: &Spectrum| vector::noise_mean(&spectrum.groups);
+        let mut quiet: Vec<_> =
+            earlier.flat_map(|(_, spectrum)| spectrum).map(|one| (loudness(one), one)).collect();
+        quiet.sort_by(|a, b| a.0.total_cmp(&b.0));
+        quiet.truncate(quiet.len().div_ceil(2));
+        let mean = |group: usize| {
+            quiet.iter().map(|(_, one)| one.groups[group]).sum::<f32>() / quiet.len() as f32
+        };
+        Some(Spectrum {
+            groups: (0..quiet.first()?.1.groups.len()).map(mean).collect(),
+            frames: quiet.iter().map(|(_, one)| one.frames).sum(),
+        })
+    }
+
+    fn spectrum(&self, span: Span<'_>, start_s: f64, duration_s: f64) -> Option<Spectrum> {
+        let len = self.taper.len();
+        let part = span.part(span.index_at(start_s)..span.index_at(start_s + duration_s));
+        let (mut bins, mut sums) = (vec![Complex32::ZERO; len], vec![0.0; len]);
+        let mut frames = 0;
+        for frame in part.samples.chunks_exact(len) {
+            vector::weigh(frame, &self.taper, &mut bins);
+            self.fft.process(&mut bins);
+            add_powers(&bins, &mut sums);
+            frames += usize::from(bins[0] != Complex32::ZERO);
+        }
+        let mean = |bin: i64| sums[bin.rem_euclid(len as i64) as usize] / frames as f32;
+        let mut band: Vec<_> = self.bins.clone().map(mean).collect();
+        let median =
+            |group: &mut [f32]| *group.select_nth_unstable_by(GROUP_BINS / 2, f32::total_cmp).1;
+        let groups: Vec<_> = band.chunks_exact_mut(GROUP_BINS).map(median).collect();
+        (frames > 0 && vector::peak(&groups) > SILENCE).then_some(Spectrum { groups, frames })
+    }
+}
+
+/// A floor for a stream that opens with a burst: the lower quartile, everywhere.
+fn flat_floor(spectrum: &Spectrum) -> Spectrum {
+    let len = spectrum.groups.len();
+    let level = *spectrum.groups.clone().select_nth_unstable_by(len / 4, f32::total_cmp).1;
+    Spectrum { groups: vec![level; len], frames: spectrum.frames }
+}
+
+/// How far each group stands above the floor, in standard deviations.
+fn rise(spectrum: &Spectrum, floor: &Spectrum) -> Vec<f32> {
+    let variance = (1.0 / spectrum.frames as f32 + 1.0 / floor.frames as f32) / GROUP_FREEDOM;
+    let rise = |(power, floor): (&f32, &f32)| (power / floor.max(SILENCE) - 1.0) / variance.sqrt();
+    spectrum.groups.iter().zip(&floor.groups).map(rise).collect()
+}
+
+fn score(rise: &[f32], shape: &[f32]) -> f32 {
+    rise.iter().zip(shape).map(|(a, b)| a * b).sum()
+}
+
+#[multiversion(targets = "simd")]
+fn add_powers(bins: &[Complex32], sums: &mut [f32]) {
+    for (sum, bin) in sums.iter_mut().zip(bins) {
+        *sum += bin.norm_sqr();
+    }
+}

@@ -1,0 +1,261 @@
+//! Decides when to search, demodulate and subtract, as a stream goes by.
+//!
+//! Each window of starting times is visited twice. The quick search comes as soon as a burst from
+//! it would be whole. The deep search comes last, when the stronger bursts have been taken out.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use lut406_dsp::SpanMut;
+use lut406_message::Standard;
+
+use crate::demodulate::{Burst, Demodulator};
+use crate::detect::gate::Gate;
+use crate::detect::{self, CodeSearch, Depth, Preamble, REACH_HZ};
+use crate::waveform::format::DURATION_S;
+
+/// Windows end this long before the newest sample: their last burst is whole but for 2 ms. That
+/// little keeps them open for a fourth step.
+const OPEN_AFTER_S: f64 = DURATION_S - 0.002;
+
+/// A window is closed once its start is this old: a hair under the 1.75 s that is promised.
+const CLOSE_AFTER_S: f64 = 1.7499;
+
+/// The first window starts before the stream, which may begin in the middle of a preamble.
+const FIRST_START_S: f64 = -0.2;
+
+/// A shorter window waits to be part of the next.
+const MIN_WINDOW_S: f64 = 0.1;
+
+/// The quick search steps outwards from the gate's guess. Neighbours overlap, as a search loses
+/// 3 dB at its edges.
+const QUICK_OFFSETS_HZ: [f64; 7] = [0.0, -5e3, 5e3, -10e3, 10e3, -15e3, 15e3];
+
+/// The bounds on the work for one window.
+const MAX_QUICK_SEARCHES: usize = 32;
+const MAX_DEEP_ROUNDS: usize = 3;
+const MAX_DEMODULATIONS: usize = 12;
+
+/// A burst with a preamble this strong (40 dB-Hz) raises the noise by 1 dB, and may hide others.
+const HIDING_SNR: f32 = 1500.0;
+
+/// Below this rate, too little of a burst is left to look for.
+const MIN_RATE_HZ: f64 = 20e3;
+
+/// Where a [`Receiver`] looks. Frequencies are offsets in the stream.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Samples a second.
+    pub rate_hz: f64,
+    /// The frequencies that the quick search covers, and in which the stream's noise is flat.
+    pub band_hz: Range<f64>,
+    /// Where 406.05 MHz appears.
+    pub nominal_hz: f64,
+    /// How far each side of that the deep search goes.
+    pub deep_span_hz: f64,
+    /// The edition of T.018 that messages follow.
+    pub standard: Standard,
+}
+
+impl Settings {
+    /// The whole of a stream that is centred on 406.05 MHz.
+    pub fn new(rate_hz: f64) -> Self {
+        Self {
+            rate_hz,
+            band_hz: -rate_hz / 2.0..rate_hz / 2.0,
+            nominal_hz: 0.0,
+            deep_span_hz: REACH_HZ,
+            standard: Standard::default(),
+        }
+    }
+}
+
+/// What became of a preamble.
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// The burst was tracked, and has a message if that is nearly certain.
+    Tracked(Box<Burst>),
+    /// It was a weaker copy of a burst already given out: a tuner's image, or a harmonic.
+    Image(Box<Burst>),
+    /// No burst could be tracked after it.
+    Lost(Preamble),
+    /// Stronger ones used up the work allowed.
+    Skipped(Preamble),
+}
+
+/// A stretch of starting times that is being searched.
+#[derive(Default)]
+struct Window {
+    starts_s: Range<f64>,
+    /// Whether the quick search has yet to see the stream as it now is.
+    stale: bool,
+    searches: usize,
+    demodulations: usize,
+    /// Preambles that gave no message, and get a second try when the window closes.
+    failed: Vec<Preamble>,
+}
+
+/// Finds, decodes and subtracts the second-generation bursts in a stream.
+pub struct Receiver {
+    settings: Settings,
+    gate: Gate,
+    search: CodeSearch,
+    demodulator: Demodulator,
+    open: VecDeque<Window>,
+    /// The end of the newest window.
+    reached_s: f64,
+    /// Recent preambles that have had their outcome.
+    settled: Vec<Preamble>,
+    /// Recent bursts that were tracked.
+    heard: Vec<Burst>,
+    outcomes: Vec<Outcome>,
+}
+
+impl Receiver {
+    /// A receiver at the start of a stream.
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            gate: Gate::new(settings.rate_hz, &settings.band_hz),
+            search: CodeSearch::new(settings.rate_hz),
+            demodulator: Demodulator::new(settings.rate_hz, settings.standard),
+            settings,
+            open: VecDeque::new(),
+            reached_s: FIRST_START_S,
+            settled: Vec::new(),
+            heard: Vec::new(),
+            outcomes: Vec::new(),
+        }
+    }
+
+    /// Goes on to `now_s`, and subtracts from `history` the bursts that it tracks. Call it about
+    /// every 0.25 s with the last 3 s of the stream, until 1.75 s after the stream's end. A burst
+    /// comes out no later than the first call 1.75 s after its start.
+    pub fn step(&mut self, mut history: SpanMut<'_>, now_s: f64, deep: bool) -> Vec<Outcome> {
+        if self.settings.rate_hz < MIN_RATE_HZ {
+            return Vec::new();
+        }
+        let starts_s = self.reached_s..now_s - OPEN_AFTER_S;
+        if starts_s.end - starts_s.start >= MIN_WINDOW_S {
+            self.reached_s = starts_s.end;
+            self.gate.measure(history.as_span(), &starts_s);
+            self.open.push_back(Window { starts_s, stale: true, ..Window::default() });
+        }
+        self.search_quickly(&mut history);
+        while self.open.front().is_some_and(|window| window.starts_s.start + CLOSE_AFTER_S <= now_s)
+        {
+            self.close_oldest(&mut history, deep);
+        }
+        let forgotten_s = now_s - CLOSE_AFTER_S - DURATION_S;
+        self.settled.retain(|preamble| preamble.start_s > forgotten_s);
+        self.heard.retain(|burst| burst.start_s > forgotten_s);
+        std::mem::take(&mut self.outcomes)
+    }
+
+    fn search_quickly(&mut self, history: &mut SpanMut<'_>) {
+        while let Some(index) = self.open.iter().rposition(|window| window.stale) {
+            self.open[index].stale = false;
+            for preamble in self.quick_preambles(history, index) {
+                self.attempt(history, index, preamble, false);
+            }
+        }
+    }
+
+    /// The new preambles at the first frequency that has any.
+    fn quick_preambles(&mut self, history: &SpanMut<'_>, index: usize) -> Vec<Preamble> {
+        let (span, starts_s) = (history.as_span(), self.open[index].starts_s.clone());
+        let verdict = self.gate.judge(span, &starts_s);
+        let near_hump =
+            verdict.hump_hz.iter().flat_map(|hz| QUICK_OFFSETS_HZ.map(|offset| hz + offset));
+        // A hump cut off by the edge of the band, or two that overlap, mislead the gate.
+        let nominal =
+            (verdict.unsure || verdict.hump_hz.is_some()).then_some(self.settings.nominal_hz);
+        for center_hz in near_hump.chain(nominal) {
+            if self.in_band(center_hz) && self.open[index].searches < MAX_QUICK_SEARCHES {
+                self.open[index].searches += 1;
+                let mut found = self.search.find(span, starts_s.clone(), center_hz, Depth::Shallow);
+                found.retain(|preamble| self.is_new(preamble));
+                if !found.is_empty() {
+                    return found;
+                }
+            }
+        }
+        Vec::new()
+    }
+
+    fn close_oldest(&mut self, history: &mut SpanMut<'_>, deep: bool) {
+        while !self.open[0].failed.is_empty() {
+            let preamble = self.open[0].failed.remove(0);
+            self.attempt(history, 0, preamble, true);
+            self.search_quickly(history);
+        }
+        for _ in 0..if deep { MAX_DEEP_ROUNDS } else { 0 } {
+            let found = self.deep_preambles(history);
+            found.iter().for_each(|&preamble| self.attempt(history, 0, preamble, true));
+            if found.iter().all(|preamble| preamble.snr < HIDING_SNR) {
+                break;
+            }
+        }
+        self.open.pop_front();
+    }
+
+    fn deep_preambles(&self, history: &SpanMut<'_>) -> Vec<Preamble> {
+        let Settings { nominal_hz, deep_span_hz, .. } = self.settings;
+        // An odd number of searches, so that one is centred where most beacons are.
+        let each_side = ((deep_span_hz / REACH_HZ - 1.0) / 2.0).ceil().max(0.0) as i32;
+        let spacing_hz = 2.0 * deep_span_hz / f64::from(2 * each_side + 1);
+        let centers_hz = (-each_side..=each_side).map(|k| nominal_hz + spacing_hz * f64::from(k));
+        let starts_s = &self.open[0].starts_s;
+        let find = |hz| self.search.find(history.as_span(), starts_s.clone(), hz, Depth::Full);
+        let found = centers_hz.filter(|&hz| self.in_band(hz)).flat_map(find);
+        detect::distinct(found.filter(|preamble| self.is_new(preamble)).collect())
+    }
+
+    fn in_band(&self, center_hz: f64) -> bool {
+        let Range { start, end } = self.settings.band_hz;
+        (start - REACH_HZ..end + REACH_HZ).contains(&center_hz)
+    }
+
+    fn is_new(&self, preamble: &Preamble) -> bool {
+        let mut failed = self.open.iter().flat_map(|window| &window.failed);
+        !failed.any(|other| other.explains(preamble))
+            && !self.settled.iter().any(|other| other.is_same_as(preamble))
+    }
+
+    /// Demodulates a burst. Unless this is its `last` chance, a failure is kept for later.
+    fn attempt(&mut self, history: &mut SpanMut<'_>, index: usize, preamble: Preamble, last: bool) {
+        let window = &mut self.open[index];
+        window.demodulations += 1;
+        let outcome = if window.demodulations > MAX_DEMODULATIONS {
+            Outcome::Skipped(preamble)
+        } else {
+            let burst = self.demodulator.demodulate(history.as_span(), &preamble);
+            let failed = burst.as_ref().is_none_or(|burst| burst.message.is_none());
+            // Clipping leaves traces of a burst with the other sign of Q or at other frequencies.
+            if failed && self.settled.iter().any(|other| other.starts_with(&preamble)) {
+                self.settled.push(preamble);
+                return;
+            }
+            if failed && !last {
+                window.failed.push(preamble);
+                window.stale = true;
+                return;
+            }
+            burst.map_or(Outcome::Lost(preamble), |burst| self.subtract(history, burst))
+        };
+        self.settled.push(preamble);
+        self.outcomes.push(outcome);
+    }
+
+    /// A burst without a message goes too: most of its bits are right.
+    fn subtract(&mut self, history: &mut SpanMut<'_>, mut burst: Burst) -> Outcome {
+        self.demodulator.subtract(history, &mut burst);
+        self.gate.remeasure(history.as_span(), burst.start_s..burst.start_s + DURATION_S);
+        self.open.iter_mut().for_each(|window| window.stale = true);
+        if self.heard.iter().any(|other| burst.is_copy_of(other)) {
+            return Outcome::Image(burst.into());
+        }
+        self.heard.push(burst.clone());
+        Outcome::Tracked(burst.into())
+    }
+}
