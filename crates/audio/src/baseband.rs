@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::math::dot;
+use lut406_dsp::{Complex32, Resampler, Span};
+
 use crate::waveform::{HALF_BIT_HZ, ROW, STREAM_HZ};
 
 /// The filter passes half the power at the Nyquist frequency of the rows, so that a click, which
@@ -13,86 +14,79 @@ const CUTOFF_HZ: f64 = 0.54 * HALF_BIT_HZ * ROW as f64;
 const LOBES: f64 = 4.0;
 
 /// Output instants are rounded to this grid, far finer than anything in the audio band.
-const GRID_HZ: f64 = 2e6;
+const GRID_S: f64 = 0.5e-6;
 
 /// Beyond any audio, and low enough that sums stay finite.
 const MAX_SAMPLE: f32 = 1e36;
 
-/// A polyphase resampler without delay: output `n` is at `n / STREAM_HZ` seconds.
-pub(crate) struct Resampler {
-    /// Input samples for each output.
-    step: f64,
-    /// One filter for each fraction of an input sample.
-    filters: Vec<Vec<f32>>,
-    /// Input samples on each side of an output that count towards it.
-    reach: usize,
-    /// The input that is still needed, after `reach` samples of padding at the very start.
-    pending: Vec<f32>,
-    dropped: u64,
-    produced: u64,
+/// Outputs are made 5 ms at a time, so that the caller's blocks do not move their rounding.
+const BLOCK: usize = 96;
+
+/// The audio at [`STREAM_HZ`], without delay: output `n` is at `n / STREAM_HZ` seconds.
+pub(crate) struct Baseband {
+    resampler: Resampler,
+    rate_hz: f64,
+    /// The input that is still needed, and the stream's index of its first sample.
+    pending: Vec<Complex32>,
+    first: i64,
+    produced: usize,
 }
 
-impl Resampler {
+impl Baseband {
     pub fn new(rate_hz: f64) -> Self {
-        let lobe = rate_hz / (2.0 * CUTOFF_HZ.min(rate_hz / 2.0));
-        // A multiple of four makes filters of whole vectors.
-        let reach = ((LOBES * lobe).ceil() as usize).next_multiple_of(4);
-        let phases = (GRID_HZ / rate_hz).ceil() as usize;
-        let filters = (0..phases)
-            .map(|phase| {
-                let centre = reach as f64 - 1.0 + (phase as f64 + 0.5) / phases as f64;
-                let taps: Vec<_> =
-                    (0..2 * reach).map(|k| kernel((k as f64 - centre) / lobe)).collect();
-                let sum: f64 = taps.iter().sum();
-                taps.iter().map(|tap| (tap / sum) as f32).collect()
-            })
-            .collect();
+        let lobe_s = 0.5 / CUTOFF_HZ.min(rate_hz / 2.0);
+        let response = |time_s| kernel(time_s / lobe_s);
+        let resampler =
+            Resampler::with_response(rate_hz, STREAM_HZ, LOBES * lobe_s, GRID_S, response);
         Self {
-            step: rate_hz / STREAM_HZ,
-            filters,
-            reach,
+            first: -(resampler.reach() as i64),
+            resampler,
+            rate_hz,
             pending: Vec::new(),
-            dropped: 0,
             produced: 0,
         }
     }
 
     /// Appends to `out` all that `samples` complete. A sample that is no number repeats the last.
     pub fn push(&mut self, samples: &[f32], out: &mut Vec<f32>) {
-        let mut last = self.pending.last().copied().unwrap_or(0.0);
+        let mut last = self.pending.last().copied().unwrap_or_default();
         for &sample in samples {
             if sample.abs() < MAX_SAMPLE {
-                last = sample;
+                last = sample.into();
             }
+            // An offset that began with the stream would be a step.
             if self.pending.is_empty() {
-                self.pending.resize(self.reach - 1, last);
+                self.pending.resize(self.resampler.reach(), last);
             }
             self.pending.push(last);
         }
-        self.filter(out);
+        while self.produced + BLOCK <= self.complete() {
+            self.produce(BLOCK, out);
+        }
+        let needed = (self.produced as f64 * self.rate_hz / STREAM_HZ) as i64
+            - self.resampler.reach() as i64;
+        self.pending.drain(..(needed - std::mem::replace(&mut self.first, needed)) as usize);
     }
 
     /// Appends the outputs up to the last input sample.
     pub fn finish(&mut self, out: &mut Vec<f32>) {
-        if let Some(&last) = self.pending.last() {
-            self.push(&vec![last; self.reach], out);
+        if let Some(last) = self.pending.last() {
+            self.push(&vec![last.re; self.resampler.reach()], out);
+            self.produce(self.complete() - self.produced, out);
         }
     }
 
-    fn filter(&mut self, out: &mut Vec<f32>) {
-        loop {
-            let position = self.produced as f64 * self.step;
-            let whole = position as u64;
-            let first = (whole - self.dropped) as usize;
-            let Some(input) = self.pending.get(first..first + 2 * self.reach) else {
-                self.pending.drain(..first);
-                self.dropped = whole;
-                return;
-            };
-            let phase = ((position - whole as f64) * self.filters.len() as f64) as usize;
-            out.push(dot::<8>(input, &self.filters[phase]));
-            self.produced += 1;
-        }
+    /// The number of outputs whose input has all come.
+    fn complete(&self) -> usize {
+        let usable = self.first + self.pending.len() as i64 - self.resampler.reach() as i64;
+        (usable as f64 * STREAM_HZ / self.rate_hz) as usize
+    }
+
+    fn produce(&mut self, count: usize, out: &mut Vec<f32>) {
+        let input = Span { samples: &self.pending, first: self.first, rate_hz: self.rate_hz };
+        let outputs = self.resampler.extract(input, 0.0, self.produced as f64 / STREAM_HZ, count);
+        out.extend(outputs.iter().map(|output| output.re));
+        self.produced += count;
     }
 }
 

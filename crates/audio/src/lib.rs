@@ -13,7 +13,6 @@
 mod baseband;
 mod demodulate;
 mod detect;
-mod math;
 mod schedule;
 mod waveform;
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use lut406_fgb::format::{CARRIER_S, LONG_BITS, SYNC_BITS};
 
-use crate::baseband::Resampler;
+use crate::baseband::Baseband;
 use crate::demodulate::excerpt::Excerpt;
 use crate::demodulate::{self, Burst};
 use crate::detect::Detector;
@@ -23,7 +23,7 @@ const PIECE: usize = 1 << 14;
 /// Finds and decodes the bursts in one stream of audio. What it gives does not depend on how the
 /// stream is cut into blocks.
 pub struct Demodulator {
-    resampler: Resampler,
+    baseband: Baseband,
     detector: Detector,
     /// The last of the resampled stream.
     stream: Vec<f32>,
@@ -45,7 +45,7 @@ impl Demodulator {
     pub fn new(rate_hz: f64) -> Self {
         assert!((1e3..=2e9).contains(&rate_hz), "no audio has {rate_hz} samples a second");
         Self {
-            resampler: Resampler::new(rate_hz),
+            baseband: Baseband::new(rate_hz),
             detector: Detector::new(),
             stream: Vec::new(),
             first: 0,
@@ -59,7 +59,7 @@ impl Demodulator {
     pub fn push(&mut self, samples: &[f32]) -> Vec<Burst> {
         let mut bursts = Vec::new();
         for piece in samples.chunks(PIECE) {
-            self.resampler.push(piece, &mut self.stream);
+            self.baseband.push(piece, &mut self.stream);
             self.detector.scan(&self.stream, self.first, &mut self.waiting);
             // Every candidate from before this position has been found, and its audio is here.
             let settled = self.end() - AFTER;
@@ -71,7 +71,7 @@ impl Demodulator {
 
     /// Ends the stream, and gives the bursts that were still waiting for more of it.
     pub fn finish(mut self) -> Vec<Burst> {
-        self.resampler.finish(&mut self.stream);
+        self.baseband.finish(&mut self.stream);
         self.detector.scan(&self.stream, self.first, &mut self.waiting);
         self.waiting.extend(self.detector.finish());
         let mut bursts = Vec::new();

@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use lut406_dsp::{Complex32, Complex64, LeastSquares, phasor, rotate};
+use lut406_dsp::statistics::mean;
+use lut406_dsp::{Complex64, LeastSquares, phasor, rotate, widen};
 
 use crate::demodulate::Reception;
 use crate::demodulate::baseband::Sweep;
-use crate::demodulate::matched_filter::mean;
 use crate::demodulate::tones::Periodogram;
 use crate::subtract::Replica;
 use crate::waveform::Modulator;
@@ -258,8 +258,4 @@ impl<'a> WaveformFit<'a> {
         self.modulator.carrier_s += self.start_s - start_s;
         self.start_s = start_s;
     }
-}
-
-fn widen(value: Complex32) -> Complex64 {
-    Complex64::new(value.re.into(), value.im.into())
 }

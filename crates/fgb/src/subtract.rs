@@ -1,6 +1,6 @@
 //! A decoded burst, made again at the full rate to be subtracted.
 
-use lut406_dsp::{Complex32, Oscillator, SpanMut, rotate};
+use lut406_dsp::{Complex32, Oscillator, SpanMut, rotate, vector};
 
 use crate::demodulate::baseband::Sweep;
 use crate::waveform::Modulator;
@@ -29,10 +29,7 @@ impl Replica<'_> {
         for (first, samples) in (part.first..).step_by(len).zip(part.samples.chunks_mut(len)) {
             self.make(first as f64 * period_s, period_s, &mut replica, &mut cycles);
             Oscillator { cycles_per_sample: self.tuned_hz * period_s }.mix(first, &mut replica);
-            for (sample, replica) in samples.iter_mut().zip(&replica) {
-                // A gap never held the burst.
-                *sample -= if *sample == Complex32::ZERO { Complex32::ZERO } else { *replica };
-            }
+            vector::subtract_where_recorded(samples, &replica);
         }
     }
 

@@ -3,8 +3,9 @@
 
 use std::f32::consts::PI;
 
-use lut406_dsp::{Complex32, Fft, Resampler, Span, vector};
-use multiversion::multiversion;
+use lut406_dsp::simd::vectorized;
+use lut406_dsp::statistics::median;
+use lut406_dsp::{Complex32, Fft, Resampler, Span, vector, window};
 
 use crate::waveform::format::CHIP_RATE_HZ;
 
@@ -75,7 +76,7 @@ impl Tuner {
             rate_hz,
             forward: Fft::forward(len),
             inverse: Fft::inverse(len),
-            window: (0..len).map(|n| (PI * (n as f32 + 0.5) / len as f32).sin()).collect(),
+            window: window::sine(len).collect(),
             response: vec![1.0; len],
             level_bins: (level_hz / rate_hz * len as f64) as usize,
             levelled: false,
@@ -115,8 +116,7 @@ impl Tuner {
         const FRAMES: u32 = 12;
         let len = self.window.len();
         let mut frame = Workspace::new(len);
-        // The square of the sine, a Hann window, lets less of a strong carrier leak.
-        let hann: Vec<_> = self.window.iter().map(|weight| weight * weight).collect();
+        let hann: Vec<_> = window::hann(len).collect();
         let level = |index| {
             let at_s = start_s + duration_s * f64::from(index) / f64::from(FRAMES);
             let samples = self.resampler.extract(span, center_hz, at_s, len);
@@ -124,11 +124,9 @@ impl Tuner {
             self.analyse(&mut frame);
             f64::from(level(self.middle(&frame.powers)))
         };
-        let mut levels: Vec<_> =
-            (0..FRAMES).map(level).filter(|&level| level > SILENCE.into()).collect();
-        levels.sort_by(f64::total_cmp);
-        let median = levels.get(levels.len() / 2).unwrap_or(&f64::INFINITY);
-        median / (self.rate_hz * len as f64 * 3.0 / 8.0)
+        let levels = (0..FRAMES).map(level).filter(|&level| level > SILENCE.into());
+        let median = median(levels).unwrap_or(f64::INFINITY);
+        median / (self.rate_hz * len as f64 * window::HANN_POWER)
     }
 
     /// Turns a windowed frame into its spectrum and powers, lowest frequency first.
@@ -198,32 +196,45 @@ fn level(powers: &[f32]) -> f32 {
 }
 
 /// Weighs each bin that holds interference by the inverse of its power, as a matched filter does.
-#[multiversion(targets = "simd")]
 fn notch(powers: &[f32], level: f32, gains: &mut [f32]) {
-    let len = powers.len() + 1 - SMOOTHED_BINS;
-    let gains = &mut gains[SMOOTHED_BINS / 2..][..len];
-    gains.fill(0.0);
-    for offset in 0..SMOOTHED_BINS {
-        gains.iter_mut().zip(&powers[offset..]).for_each(|(sum, power)| *sum += power);
-    }
-    let expected = level * SMOOTHED_BINS as f32;
-    for gain in gains {
-        *gain = if *gain > INTERFERENCE * expected { expected / *gain } else { 1.0 };
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            let len = powers.len() + 1 - SMOOTHED_BINS;
+            let gains = &mut gains[SMOOTHED_BINS / 2..][..len];
+            gains.fill(0.0);
+            for offset in 0..SMOOTHED_BINS {
+                gains.iter_mut().zip(&powers[offset..]).for_each(|(sum, power)| *sum += power);
+            }
+            let expected = level * SMOOTHED_BINS as f32;
+            for gain in gains {
+                *gain = if *gain > INTERFERENCE * expected { expected / *gain } else { 1.0 };
+            }
+        },
+    )
 }
 
-#[multiversion(targets = "simd")]
 fn scale(bins: &mut [Complex32], gains: &[f32], response: &[f32], factor: f32) {
-    for ((bin, gain), response) in bins.iter_mut().zip(gains).zip(response) {
-        *bin *= gain * response * factor;
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for ((bin, gain), response) in bins.iter_mut().zip(gains).zip(response) {
+                *bin *= gain * response * factor;
+            }
+        },
+    )
 }
 
 /// Adds the first half of `frame` to the `tail` of the frame before, and keeps its second half.
-#[multiversion(targets = "simd")]
 fn overlap(frame: &[Complex32], window: &[f32], tail: &mut [Complex32], out: &mut [Complex32]) {
-    for (((out, tail), sample), weight) in out.iter_mut().zip(&*tail).zip(frame).zip(window) {
-        *out = tail + sample * weight;
-    }
-    vector::weigh(&frame[out.len()..], &window[out.len()..], tail);
+    vectorized(
+        #[inline(always)]
+        || {
+            for (((out, tail), sample), weight) in out.iter_mut().zip(&*tail).zip(frame).zip(window)
+            {
+                *out = tail + sample * weight;
+            }
+            vector::weigh(&frame[out.len()..], &window[out.len()..], tail);
+        },
+    )
 }

@@ -9,7 +9,6 @@ mod demodulate;
 mod detect;
 mod frame;
 mod schedule;
-mod simd;
 mod subtract;
 mod waveform;
 

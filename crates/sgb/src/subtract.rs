@@ -5,12 +5,10 @@
 
 use std::array::from_fn;
 
-use lut406_dsp::{Complex32, SpanMut, phasor, vector};
-use multiversion::multiversion;
-use pulp::Simd;
+use lut406_dsp::simd::vectorized;
+use lut406_dsp::{Complex32, SpanMut, phasor, simd, vector};
 
 use crate::demodulate::track::Track;
-use crate::simd::{add_scaled, dot};
 use crate::waveform::Pulse;
 use crate::waveform::format::{self, CHIPS, Spreading};
 
@@ -121,18 +119,24 @@ impl Replica {
 }
 
 /// The piece between the given places and phases.
-#[multiversion(targets = "simd")]
 fn piece(places: [f64; 2], cycles: [f64; 2], amplitude: f64) -> Piece {
-    let line =
-        |[from, to]: [f64; 2]| ((from - from.floor()) as f32, ((to - from) / PIECE as f64) as f32);
-    let (place, phase) = (line(places), line(cycles));
-    let mut piece = Piece { places: [0; PIECE], carrier: [Complex32::ZERO; PIECE] };
-    for (n, (at, carrier)) in (0..PIECE as i32).zip(piece.places.iter_mut().zip(&mut piece.carrier))
-    {
-        *at = places[0] as u32 + (place.0 + place.1 * n as f32) as u32;
-        *carrier = phasor(phase.0 + phase.1 * n as f32) * amplitude as f32;
-    }
-    piece
+    vectorized(
+        #[inline(always)]
+        || {
+            let line = |[from, to]: [f64; 2]| {
+                ((from - from.floor()) as f32, ((to - from) / PIECE as f64) as f32)
+            };
+            let (place, phase) = (line(places), line(cycles));
+            let mut piece = Piece { places: [0; PIECE], carrier: [Complex32::ZERO; PIECE] };
+            for (n, (at, carrier)) in
+                (0..PIECE as i32).zip(piece.places.iter_mut().zip(&mut piece.carrier))
+            {
+                *at = places[0] as u32 + (place.0 + place.1 * n as f32) as u32;
+                *carrier = phasor(phase.0 + phase.1 * n as f32) * amplitude as f32;
+            }
+            piece
+        },
+    )
 }
 
 /// The chips near a place, I and Q in turn; none far outside the burst.
@@ -142,38 +146,18 @@ fn near(chips: &[Complex32], place: u32) -> &[Complex32; TAPS] {
     chips.unwrap_or(&[Complex32::ZERO; TAPS])
 }
 
-#[pulp::with_simd(remove = pulp::Arch::new())]
-#[inline(always)]
-fn remove_with<S: Simd>(
-    simd: S,
-    samples: &mut [Complex32],
-    piece: &Piece,
-    chips: &[Complex32],
-    table: &Table,
-) {
-    for ((sample, &place), carrier) in samples.iter_mut().zip(&piece.places).zip(&piece.carrier) {
-        // Where the stream was blanked or lost, there is nothing to take out.
-        if *sample != Complex32::ZERO {
-            *sample -= dot(simd, near(chips, place), &table[place as usize % PHASES]) * carrier;
-        }
-    }
+fn remove(samples: &mut [Complex32], piece: &Piece, chips: &[Complex32], table: &Table) {
+    let taps = |&place: &u32| (&near(chips, place)[..], &table[place as usize % PHASES][..]);
+    let mut burst = [Complex32::ZERO; PIECE];
+    simd::dots(piece.places.iter().map(taps), &mut burst);
+    simd::multiply(&mut burst, &piece.carrier);
+    vector::subtract_where_recorded(samples, &burst);
 }
 
-#[pulp::with_simd(correlate = pulp::Arch::new())]
-#[inline(always)]
-fn correlate_with<S: Simd>(
-    simd: S,
-    samples: &[Complex32],
-    piece: &Piece,
-    chips: &[Complex32],
-    sums: &mut Table,
-) {
-    for ((sample, &place), carrier) in samples.iter().zip(&piece.places).zip(&piece.carrier) {
-        add_scaled(
-            simd,
-            &mut sums[place as usize % PHASES],
-            near(chips, place),
-            sample * carrier.conj(),
-        );
-    }
+fn correlate(samples: &[Complex32], piece: &Piece, chips: &[Complex32], sums: &mut Table) {
+    let terms = samples.iter().zip(&piece.places).zip(&piece.carrier);
+    let term = |((sample, &place), carrier): ((&Complex32, &u32), &Complex32)| {
+        (place as usize % PHASES, near(chips, place), sample * carrier.conj())
+    };
+    simd::add_scaled_rows(sums, terms.map(term));
 }

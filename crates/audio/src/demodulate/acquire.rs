@@ -3,6 +3,7 @@
 //! The sync word gives a rough channel, which decides some more bits, which give a better clock
 //! and channel, and so on.
 
+use lut406_dsp::statistics::peak_position;
 use lut406_fgb::format::{LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
 
 use super::channel::Channel;
@@ -10,7 +11,6 @@ use super::excerpt::Excerpt;
 use super::rows::{MAX_ORDER, Rows};
 use super::trellis::Trellis;
 use crate::detect::correlator::Candidate;
-use crate::math::peak;
 use crate::waveform::{BIT, ROW, Timing, levels};
 
 /// One round of deciding bits and fitting to them.
@@ -106,6 +106,6 @@ impl<'a> Estimate<'a> {
                 Trellis::new(&self.channel, &rows, &self.sync).best()
             })
             .collect();
-        self.timing = timing(peak(&scores));
+        self.timing = timing(peak_position(&scores));
     }
 }

@@ -7,10 +7,10 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use lut406_dsp::likelihood::ln;
+use lut406_dsp::simd::vectorized;
 
 use super::rows::{LEAD, Row, Rows};
-use crate::math::ln;
 use crate::waveform::{BIT, ROW};
 
 /// The response to an edge is followed for this many half-bits; the last stands for all later ones.
@@ -115,19 +115,23 @@ impl Channel {
     }
 }
 
-#[multiversion(targets = "simd")]
 fn whiten(channel: &Channel, rows: &Rows) -> Vec<f32> {
-    let order = channel.predictor.len();
-    let mut white = rows.lagged(0).to_vec();
-    for (bit, white) in white.as_chunks_mut::<BIT>().0.iter_mut().enumerate() {
-        let past = rows.ending_at((bit + 1) * BIT - 1, order + BIT - 1);
-        let mut sums = white.map(|x| x - channel.offset);
-        for (past, weight) in past.array_windows::<BIT>().zip(&channel.predictor) {
-            sums = from_fn(|n| sums[n] - weight * past[n]);
-        }
-        *white = sums;
-    }
-    white
+    vectorized(
+        #[inline(always)]
+        || {
+            let order = channel.predictor.len();
+            let mut white = rows.lagged(0).to_vec();
+            for (bit, white) in white.as_chunks_mut::<BIT>().0.iter_mut().enumerate() {
+                let past = rows.ending_at((bit + 1) * BIT - 1, order + BIT - 1);
+                let mut sums = white.map(|x| x - channel.offset);
+                for (past, weight) in past.array_windows::<BIT>().zip(&channel.predictor) {
+                    sums = from_fn(|n| sums[n] - weight * past[n]);
+                }
+                *white = sums;
+            }
+            white
+        },
+    )
 }
 
 /// The edges that bear on the row of `half`, newest first: 1 rising, −1 falling, 0 none. The last

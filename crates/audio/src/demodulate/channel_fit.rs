@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
+use lut406_dsp::statistics::quantile;
 use lut406_fgb::format::SYNC_BITS;
 
 use super::channel::{Channel, Noise, RESPONSE};
 use super::normal_equations::Equations;
 use super::rows::{LEAD, Rows};
-use crate::math::quantile;
 use crate::waveform::{BIT, ROW};
 
 /// White noise of this power, relative to the burst's, is assumed on top of what is there. It
@@ -21,7 +21,7 @@ const FIRST_ROUNDS: usize = 6;
 const FREEDOM: f32 = 1.5;
 
 /// The share of Student's distribution with that freedom that lies within its scale, roughly.
-const WITHIN_SCALE: f32 = 0.6;
+const WITHIN_SCALE: f64 = 0.6;
 
 /// How much harder the response is drawn to zero away from its main peak, once that is centred.
 const FAR_SHRINKAGE: f32 = 5.0;

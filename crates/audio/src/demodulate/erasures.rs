@@ -6,9 +6,10 @@
 
 use std::array::from_fn;
 
+use lut406_dsp::likelihood::{IMPOSSIBLE, ln_sum};
+
 use super::channel::{Channel, Noise};
 use super::rows::Rows;
-use crate::math::{IMPOSSIBLE, ln_sum};
 use crate::waveform::ROW;
 
 /// The noise powers tried for a stretch without signal, over that under the burst.

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use lut406_dsp::statistics::{quantile, variance};
 use lut406_fgb::format::{SHORT_BITS, SYNC_BITS};
 
 use super::rows::{LEAD, MAX_ORDER, Rows};
-use crate::math::{quantile, variance};
 use crate::waveform::{BIT, ROW, Timing};
 
 /// Samples are limited to this many times the level that a twentieth of the burst exceeds.

@@ -3,11 +3,11 @@
 //! The unknowns are the response, the offset and the predictor, in that order. The sample to be
 //! predicted follows the predictor's as one more term, so the last row is the right-hand side.
 
-use multiversion::multiversion;
+use lut406_dsp::simd::vectorized;
+use lut406_dsp::vector::{add_scaled, dot};
 
 use super::channel::{RESPONSE, SPAN, edges};
 use super::rows::{MAX_ORDER, Rows};
-use crate::math::{add_scaled, dot};
 use crate::waveform::{BIT, ROW};
 
 /// The place of the offset among the unknowns.
@@ -57,7 +57,6 @@ impl Equations {
 }
 
 /// Over one phase of the rows: each edge and the constant, times the same and then the samples.
-#[multiversion(targets = "simd")]
 fn edge_products(
     rows: &Rows,
     levels: &[f32],
@@ -65,41 +64,58 @@ fn edge_products(
     weights: &[f32],
     phase: usize,
 ) -> [[f32; TERMS]; SPAN + 1] {
-    let mut products = [[0.0; TERMS]; SPAN + 1];
-    let mut terms = [1.0; TERMS];
-    for n in (phase..rows.heard.end).step_by(ROW) {
-        terms[..SPAN].copy_from_slice(&edges(levels, n / ROW));
-        terms[SPAN + 1..][..=order].copy_from_slice(rows.ending_at(n, order));
-        for (products, term) in products.iter_mut().zip(&terms) {
-            add_scaled(products, &terms, weights[n] * term);
-        }
-    }
-    products
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut products = [[0.0; TERMS]; SPAN + 1];
+            let mut terms = [1.0; TERMS];
+            for n in (phase..rows.heard.end).step_by(ROW) {
+                terms[..SPAN].copy_from_slice(&edges(levels, n / ROW));
+                terms[SPAN + 1..][..=order].copy_from_slice(rows.ending_at(n, order));
+                for (products, term) in products.iter_mut().zip(&terms) {
+                    add_scaled(products, &terms, weights[n] * term);
+                }
+            }
+            products
+        },
+    )
 }
 
 /// Each sample of a prediction, oldest first, times itself and those before it.
-#[multiversion(targets = "simd")]
 fn sample_products(rows: &Rows, order: usize, weights: &[f32]) -> Vec<Vec<f32>> {
-    let mut products = vec![Vec::new(); order + 1];
-    for (products, lag) in products.iter_mut().zip((0..=order).rev()) {
-        let weighted: Vec<_> = rows.lagged(lag).iter().zip(weights).map(|(x, w)| x * w).collect();
-        for older in (lag..=order).rev() {
-            products.push(dot::<BIT>(&weighted, rows.lagged(older)));
-        }
-    }
-    products
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut products = vec![Vec::new(); order + 1];
+            for (products, lag) in products.iter_mut().zip((0..=order).rev()) {
+                let weighted: Vec<_> =
+                    rows.lagged(lag).iter().zip(weights).map(|(x, w)| x * w).collect();
+                for older in (lag..=order).rev() {
+                    products.push(dot::<BIT>(&weighted, rows.lagged(older)));
+                }
+            }
+            products
+        },
+    )
 }
 
 /// Replaces the matrix by its lower triangular root.
-#[multiversion(targets = "simd")]
 fn cholesky(rows: &mut [Vec<f64>]) {
-    for j in 0..rows.len() - 1 {
-        let root = rows[j][j].sqrt();
-        rows[j..].iter_mut().for_each(|row| row[j] /= root);
-        let column: Vec<_> = rows[j + 1..].iter().map(|row| row[j]).collect();
-        for (i, row) in rows.iter_mut().enumerate().skip(j + 1) {
-            let factor = row[j];
-            row[j + 1..=i].iter_mut().zip(&column).for_each(|(x, other)| *x -= factor * other);
-        }
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for j in 0..rows.len() - 1 {
+                let root = rows[j][j].sqrt();
+                rows[j..].iter_mut().for_each(|row| row[j] /= root);
+                let column: Vec<_> = rows[j + 1..].iter().map(|row| row[j]).collect();
+                for (i, row) in rows.iter_mut().enumerate().skip(j + 1) {
+                    let factor = row[j];
+                    row[j + 1..=i]
+                        .iter_mut()
+                        .zip(&column)
+                        .for_each(|(x, other)| *x -= factor * other);
+                }
+            }
+        },
+    )
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::LN_2;
 
+use lut406_dsp::statistics::{largest_step, mean};
 use lut406_fgb::format::{FIRST_FIELD_BITS, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
 use lut406_fgb::frame::{Frame, SoftFrame};
 use lut406_message::TailKind;
@@ -9,7 +10,6 @@ use lut406_message::TailKind;
 use super::acquire::Estimate;
 use super::erasures;
 use super::trellis::Trellis;
-use crate::math::{largest_step, mean};
 use crate::waveform::{BIT, levels};
 
 /// The channel was fitted to the very bits that it judges, so the trellis is a little too sure.

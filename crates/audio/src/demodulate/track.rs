@@ -3,12 +3,12 @@
 //! A recorder's automatic gain does the one, and a tape or a beacon simulator timed in software
 //! does the other.
 
+use lut406_dsp::statistics::peak_position;
 use lut406_fgb::format::{LONG_BITS, SYNC_BITS};
 
 use super::acquire::Estimate;
 use super::excerpt::{Excerpt, Knot};
 use super::trellis::Trellis;
-use crate::math::peak;
 use crate::waveform::BIT;
 
 /// Bits from one knot to the next.
@@ -48,5 +48,5 @@ pub(crate) fn straighten(excerpt: &Excerpt, estimate: &Estimate) -> Excerpt {
 fn climb(from: f64, step: f64, score: impl Fn(f64) -> f32) -> f64 {
     let value = |index: f64| from + (index - REACH as f64) * step;
     let scores: Vec<_> = (0..=2 * REACH).map(|index| score(value(index as f64))).collect();
-    value(peak(&scores))
+    value(peak_position(&scores))
 }

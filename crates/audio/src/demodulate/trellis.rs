@@ -3,12 +3,12 @@
 use std::array::from_fn;
 use std::f32::consts::LN_2;
 
+use lut406_dsp::likelihood::{IMPOSSIBLE, ln_sum};
+use lut406_dsp::simd::vectorized;
 use lut406_fgb::format::INDEX_RAD;
-use multiversion::multiversion;
 
 use super::channel::{Channel, SPAN, edges};
 use super::rows::{LEAD, Row, Rows};
-use crate::math::{IMPOSSIBLE, ln_sum};
 use crate::waveform::{BIT, ROW, levels};
 
 /// The bits that bear on the rows of the newest.
@@ -84,23 +84,27 @@ fn forward(
     from_fn(|state| merge(via(state), via(state + STATES)))
 }
 
-#[multiversion(targets = "simd")]
 fn branch_likelihoods(channel: &Channel, rows: &Rows) -> Vec<[f32; BRANCHES]> {
-    let halves = [0, 1].map(|half| Expected::new(channel, half));
-    let white = channel.whiten(rows);
-    let mut steps = vec![[0.0; BRANCHES]; rows.len() / (BIT)];
-    for (half, row) in white.as_chunks::<ROW>().0.iter().enumerate() {
-        let (heard, expected) = (rows.heard_in(half), &halves[half % 2]);
-        let likelihoods: [_; 2 * BRANCHES] = channel.noise.ln_likelihoods(
-            #[inline(always)]
-            |way, phase| heard[phase] * (row[phase] - expected.rows[phase][way]),
-        );
-        for (branch, sum) in steps[half / 2].iter_mut().enumerate() {
-            let long_way = likelihoods[BRANCHES + branch] + expected.ln_long_way[branch];
-            *sum += ln_sum(likelihoods[branch], long_way);
-        }
-    }
-    steps
+    vectorized(
+        #[inline(always)]
+        || {
+            let halves = [0, 1].map(|half| Expected::new(channel, half));
+            let white = channel.whiten(rows);
+            let mut steps = vec![[0.0; BRANCHES]; rows.len() / (BIT)];
+            for (half, row) in white.as_chunks::<ROW>().0.iter().enumerate() {
+                let (heard, expected) = (rows.heard_in(half), &halves[half % 2]);
+                let likelihoods: [_; 2 * BRANCHES] = channel.noise.ln_likelihoods(
+                    #[inline(always)]
+                    |way, phase| heard[phase] * (row[phase] - expected.rows[phase][way]),
+                );
+                for (branch, sum) in steps[half / 2].iter_mut().enumerate() {
+                    let long_way = likelihoods[BRANCHES + branch] + expected.ln_long_way[branch];
+                    *sum += ln_sum(likelihoods[branch], long_way);
+                }
+            }
+            steps
+        },
+    )
 }
 
 /// What each branch makes of the row of one half of its newest bit.

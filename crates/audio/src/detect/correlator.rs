@@ -8,10 +8,10 @@ use std::array::from_fn;
 use std::f32::consts::{PI, TAU};
 
 use lut406_dsp::Complex32;
+use lut406_dsp::simd::vectorized;
+use lut406_dsp::vector::dot;
 use lut406_fgb::format::{SYNC_BITS, sync_pattern};
-use multiversion::multiversion;
 
-use crate::math::dot;
 use crate::waveform::{Timing, levels};
 
 /// The samples that a step looks at: whole vectors that hold the longest band filter.
@@ -124,46 +124,57 @@ fn rate_error(index: usize) -> f32 {
 }
 
 /// Moves each band on by a half-bit.
-#[multiversion(targets = "simd")]
 fn advance(bands: &mut [Band], window: &[f32; WINDOW]) {
-    let mut window = *window;
-    let offset = dot::<16>(&window, &[1.0 / WINDOW as f32; WINDOW]);
-    window.iter_mut().for_each(|x| *x -= offset);
-    let limit = dot::<16>(&window.map(f32::abs), &[CLIP / WINDOW as f32; WINDOW]);
-    let gain = 1.0 / limit.max(f32::MIN_POSITIVE);
-    window.iter_mut().for_each(|x| *x = (*x * gain).clamp(-1.0, 1.0));
-    for band in bands {
-        for (history, filter) in band.history.iter_mut().zip(&band.filter) {
-            let (oldest, newest) = (history[0], dot::<16>(&window, filter));
-            history.copy_within(1.., 0);
-            history[SEGMENT - 1] = from_fn(|segment| *oldest.get(segment + 1).unwrap_or(&newest));
-        }
-        let outputs = band.history.as_flattened().as_flattened();
-        band.scale = BEST_FIT / dot::<16>(outputs, outputs).max(f32::MIN_POSITIVE);
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut window = *window;
+            let offset = dot::<16>(&window, &[1.0 / WINDOW as f32; WINDOW]);
+            window.iter_mut().for_each(|x| *x -= offset);
+            let limit = dot::<16>(&window.map(f32::abs), &[CLIP / WINDOW as f32; WINDOW]);
+            let gain = 1.0 / limit.max(f32::MIN_POSITIVE);
+            window.iter_mut().for_each(|x| *x = (*x * gain).clamp(-1.0, 1.0));
+            for band in bands {
+                for (history, filter) in band.history.iter_mut().zip(&band.filter) {
+                    let (oldest, newest) = (history[0], dot::<16>(&window, filter));
+                    history.copy_within(1.., 0);
+                    history[SEGMENT - 1] =
+                        from_fn(|segment| *oldest.get(segment + 1).unwrap_or(&newest));
+                }
+                let outputs = band.history.as_flattened().as_flattened();
+                band.scale = BEST_FIT / dot::<16>(outputs, outputs).max(f32::MIN_POSITIVE);
+            }
+        },
+    )
 }
 
 /// For each rate, the product over the bands of the share of power that `pattern` does not explain.
-#[multiversion(targets = "simd")]
 fn misfits(bands: &[Band], pattern: Pattern) -> PerRate {
-    let mut misfits = [1.0; RATES];
-    for band in bands {
-        let mut sums = [[0.0; SEGMENTS]; 2];
-        for (sums, history) in sums.iter_mut().zip(&band.history) {
-            for (outputs, template) in history.iter().zip(&band.templates[pattern as usize]) {
-                *sums = from_fn(|segment| sums[segment] + outputs[segment] * template[segment]);
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut misfits = [1.0; RATES];
+            for band in bands {
+                let mut sums = [[0.0; SEGMENTS]; 2];
+                for (sums, history) in sums.iter_mut().zip(&band.history) {
+                    for (outputs, template) in history.iter().zip(&band.templates[pattern as usize])
+                    {
+                        *sums =
+                            from_fn(|segment| sums[segment] + outputs[segment] * template[segment]);
+                    }
+                }
+                let (mut re, mut im) = ([0.0; RATES], [0.0; RATES]);
+                for ((&x, &y), [cos, sin]) in sums[0].iter().zip(&sums[1]).zip(&band.turns) {
+                    re = from_fn(|rate| re[rate] + (x * cos[rate] - y * sin[rate]));
+                    im = from_fn(|rate| im[rate] + (x * sin[rate] + y * cos[rate]));
+                }
+                for (rate, misfit) in misfits.iter_mut().enumerate() {
+                    *misfit *= 1.0 - band.scale * (re[rate] * re[rate] + im[rate] * im[rate]);
+                }
             }
-        }
-        let (mut re, mut im) = ([0.0; RATES], [0.0; RATES]);
-        for ((&x, &y), [cos, sin]) in sums[0].iter().zip(&sums[1]).zip(&band.turns) {
-            re = from_fn(|rate| re[rate] + (x * cos[rate] - y * sin[rate]));
-            im = from_fn(|rate| im[rate] + (x * sin[rate] + y * cos[rate]));
-        }
-        for (rate, misfit) in misfits.iter_mut().enumerate() {
-            *misfit *= 1.0 - band.scale * (re[rate] * re[rate] + im[rate] * im[rate]);
-        }
-    }
-    misfits
+            misfits
+        },
+    )
 }
 
 impl Band {

@@ -3,10 +3,10 @@
 //! A multiply-add of 16-bit pairs does twice the work of one on floats, and the samples are never
 //! converted at the input rate.
 
-use multiversion::multiversion;
 use num_complex::Complex32;
 
 use super::decimator::Decimator;
+use crate::simd::vectorized;
 #[cfg(target_arch = "x86_64")]
 use crate::simd::x86;
 
@@ -56,23 +56,30 @@ impl ByteDecimator {
 }
 
 /// Writes unsigned 8-bit values to `out`, centred and doubled.
-#[multiversion(targets = "simd")]
 pub fn widen_unsigned(values: &[u8], out: &mut [i16]) {
-    for (wide, &value) in out.iter_mut().zip(values) {
-        *wide = 2 * i16::from(value) - 255;
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for (wide, &value) in out.iter_mut().zip(values) {
+                *wide = 2 * i16::from(value) - 255;
+            }
+        },
+    )
 }
 
 /// Writes signed 8-bit values to `out`, doubled.
-#[multiversion(targets = "simd")]
 pub fn widen_signed(values: &[i8], out: &mut [i16]) {
-    for (wide, &value) in out.iter_mut().zip(values) {
-        *wide = 2 * i16::from(value);
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for (wide, &value) in out.iter_mut().zip(values) {
+                *wide = 2 * i16::from(value);
+            }
+        },
+    )
 }
 
 /// Plain widening sums of products, the form that compilers vectorise for NEON.
-#[multiversion(targets = "simd")]
 fn filter_portable(
     input: &[i16],
     stride: usize,
@@ -81,15 +88,20 @@ fn filter_portable(
     gain: f32,
     out: &mut [Complex32],
 ) {
-    for (index, output) in out.iter_mut().enumerate() {
-        let window = &input[index * stride..][..re.len()];
-        let (mut sum_re, mut sum_im) = (0i32, 0i32);
-        for ((&x, &re), &im) in window.iter().zip(re).zip(im) {
-            sum_re = sum_re.wrapping_add(i32::from(x) * i32::from(re));
-            sum_im = sum_im.wrapping_add(i32::from(x) * i32::from(im));
-        }
-        *output = Complex32::new(sum_re as f32, sum_im as f32) * gain;
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for (index, output) in out.iter_mut().enumerate() {
+                let window = &input[index * stride..][..re.len()];
+                let (mut sum_re, mut sum_im) = (0i32, 0i32);
+                for ((&x, &re), &im) in window.iter().zip(re).zip(im) {
+                    sum_re = sum_re.wrapping_add(i32::from(x) * i32::from(re));
+                    sum_im = sum_im.wrapping_add(i32::from(x) * i32::from(im));
+                }
+                *output = Complex32::new(sum_re as f32, sum_im as f32) * gain;
+            }
+        },
+    )
 }
 
 #[cfg(test)]

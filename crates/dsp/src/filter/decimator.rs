@@ -5,11 +5,11 @@
 
 use std::f64::consts::TAU;
 
-use multiversion::multiversion;
 use num_complex::{Complex32, Complex64};
 
 use super::kaiser;
 use super::oscillator::Oscillator;
+use crate::simd::vectorized;
 use crate::span::Span;
 use crate::vector::{LANES, sum_lanes};
 
@@ -114,21 +114,25 @@ impl Decimator {
     }
 }
 
-#[multiversion(targets = "simd")]
 fn filter_floats(input: &[f32], stride: usize, re: &[f32], im: &[f32], out: &mut [Complex32]) {
-    const WIDTH: usize = 2 * WINDOW_UNIT;
-    let (len, re, im) = (re.len(), re.as_chunks::<WIDTH>().0, im.as_chunks::<WIDTH>().0);
-    for (index, output) in out.iter_mut().enumerate() {
-        let window = input[index * stride..][..len].as_chunks::<WIDTH>().0;
-        let (mut sum_re, mut sum_im) = ([0.0; LANES], [0.0; LANES]);
-        for ((x, re), im) in window.iter().zip(re).zip(im) {
-            for i in 0..LANES {
-                sum_re[i] += x[i] * re[i] + x[i + LANES] * re[i + LANES];
-                sum_im[i] += x[i] * im[i] + x[i + LANES] * im[i + LANES];
+    vectorized(
+        #[inline(always)]
+        || {
+            const WIDTH: usize = 2 * WINDOW_UNIT;
+            let (len, re, im) = (re.len(), re.as_chunks::<WIDTH>().0, im.as_chunks::<WIDTH>().0);
+            for (index, output) in out.iter_mut().enumerate() {
+                let window = input[index * stride..][..len].as_chunks::<WIDTH>().0;
+                let (mut sum_re, mut sum_im) = ([0.0; LANES], [0.0; LANES]);
+                for ((x, re), im) in window.iter().zip(re).zip(im) {
+                    for i in 0..LANES {
+                        sum_re[i] += x[i] * re[i] + x[i + LANES] * re[i + LANES];
+                        sum_im[i] += x[i] * im[i] + x[i + LANES] * im[i + LANES];
+                    }
+                }
+                *output = Complex32::new(sum_lanes(sum_re), sum_lanes(sum_im));
             }
-        }
-        *output = Complex32::new(sum_lanes(sum_re), sum_lanes(sum_im));
-    }
+        },
+    )
 }
 
 #[cfg(test)]

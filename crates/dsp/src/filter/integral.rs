@@ -2,6 +2,8 @@
 
 use num_complex::{Complex32, Complex64};
 
+use super::oscillator::widen;
+
 /// The running sum of a signal in which sample `n` lasts from `n − ½` to `n + ½`.
 #[derive(Clone, Debug)]
 pub struct Integral {
@@ -13,7 +15,7 @@ impl Integral {
     pub fn new(samples: &[Complex32]) -> Self {
         let mut sum = Complex64::ZERO;
         let running = samples.iter().map(|x| {
-            sum += Complex64::new(x.re.into(), x.im.into());
+            sum += widen(*x);
             sum
         });
         let mut sums = Vec::with_capacity(samples.len() + 2);

@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use multiversion::multiversion;
 use num_complex::{Complex32, Complex64};
+
+use crate::simd::vectorized;
 
 /// e^(2πj × `cycles`), to about 1e-7 for a phase of a few cycles. It has no branches or calls, so
 /// a loop around it vectorises.
@@ -56,28 +57,42 @@ pub fn narrow(value: Complex64) -> Complex32 {
     Complex32::new(value.re as f32, value.im as f32)
 }
 
-#[multiversion(targets = "simd")]
+/// The same number in double precision.
+#[inline(always)]
+pub fn widen(value: Complex32) -> Complex64 {
+    Complex64::new(value.re.into(), value.im.into())
+}
+
 fn mix_by_table(
     samples: &mut [Complex32],
     table: &[Complex32; TABLE],
     mut start: Complex64,
     step: Complex64,
 ) {
-    for chunk in samples.chunks_mut(TABLE) {
-        let turn = narrow(start);
-        for (sample, entry) in chunk.iter_mut().zip(table) {
-            *sample *= entry * turn;
-        }
-        start *= step;
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for chunk in samples.chunks_mut(TABLE) {
+                let turn = narrow(start);
+                for (sample, entry) in chunk.iter_mut().zip(table) {
+                    *sample *= entry * turn;
+                }
+                start *= step;
+            }
+        },
+    )
 }
 
 /// Turns each sample forward by its own phase, in cycles.
-#[multiversion(targets = "simd")]
 pub fn rotate(samples: &mut [Complex32], cycles: &[f32]) {
-    for (sample, &cycles) in samples.iter_mut().zip(cycles) {
-        *sample *= phasor(cycles);
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for (sample, &cycles) in samples.iter_mut().zip(cycles) {
+                *sample *= phasor(cycles);
+            }
+        },
+    )
 }
 
 #[cfg(test)]

@@ -1,10 +1,10 @@
 //! Tuning and resampling between any two rates, by a bank of fractional-delay filters.
 
 use num_complex::Complex32;
-use pulp::Simd;
 
 use super::kaiser;
 use super::oscillator::Oscillator;
+use crate::simd;
 use crate::span::Span;
 use crate::vector::LANES;
 
@@ -23,6 +23,7 @@ pub struct Resampler {
     bank: Vec<Complex32>,
     /// Input samples in a filter.
     window: usize,
+    phases: usize,
     output_rate_hz: f64,
 }
 
@@ -42,7 +43,34 @@ impl Resampler {
             index.map_or(0.0, |tap| (tap * PHASES as f64) as f32)
         };
         let bank = (0..PHASES * window).map(|i| tap(i / window, i % window).into()).collect();
-        Self { bank, window, output_rate_hz }
+        Self { bank, window, phases: PHASES, output_rate_hz }
+    }
+
+    /// Filters by `response`, a function of the time from its peak that is zero beyond `reach_s`.
+    /// Instants are rounded to `grid_s` or finer, and a constant passes unchanged.
+    pub fn with_response(
+        input_rate_hz: f64,
+        output_rate_hz: f64,
+        reach_s: f64,
+        grid_s: f64,
+        response: impl Fn(f64) -> f64,
+    ) -> Self {
+        let window = (2 * (reach_s * input_rate_hz).ceil() as usize).next_multiple_of(LANES / 2);
+        let phases = (grid_s * input_rate_hz).recip().ceil() as usize;
+        let filter = |phase: usize| {
+            let peak = (window / 2 - 1) as f64 + phase as f64 / phases as f64;
+            let taps: Vec<_> = (0..window)
+                .map(|sample| response((sample as f64 - peak) / input_rate_hz))
+                .collect();
+            let gain: f64 = taps.iter().sum();
+            taps.into_iter().map(move |tap| Complex32::from((tap / gain) as f32))
+        };
+        Self { bank: (0..phases).flat_map(filter).collect(), window, phases, output_rate_hz }
+    }
+
+    /// How many input samples on either side of an output's instant can count towards it.
+    pub fn reach(&self) -> usize {
+        self.window / 2 + 1
     }
 
     /// `count` samples from `start_s` on, with `center_hz` moved to 0 Hz by an oscillator whose
@@ -59,40 +87,27 @@ impl Resampler {
         let tuning = Oscillator { cycles_per_sample: -center_hz / input.rate_hz };
         let ratio = input.rate_hz / self.output_rate_hz;
         let fixed = |samples: f64| (samples * ONE_SAMPLE as f64) as u64;
-        let mut tuned = vec![Complex32::ZERO; (PIECE as f64 * ratio) as usize + self.window + 2];
+        let mut tuned =
+            vec![Complex32::ZERO; (PIECE.min(count) as f64 * ratio) as usize + self.window + 2];
         let mut out = vec![Complex32::ZERO; count];
         for (done, piece) in (0..).step_by(PIECE).zip(out.chunks_mut(PIECE)) {
-            let position = start_s * input.rate_hz + f64::from(done) * ratio + 0.5 / PHASES as f64;
+            let position =
+                start_s * input.rate_hz + f64::from(done) * ratio + 0.5 / self.phases as f64;
             let first = position.floor() as i64 + 1 - self.window as i64 / 2;
             input.copy_to(first, &mut tuned);
             tuning.mix(first, &mut tuned);
             let start = fixed(position - position.floor());
-            interpolate(&tuned, &self.bank, start, fixed(ratio), piece);
+            let (step, phases, window) = (fixed(ratio), self.phases as u64, self.window);
+            let taps = |position: u64| {
+                let phase = (position % ONE_SAMPLE * phases / ONE_SAMPLE) as usize;
+                (
+                    &self.bank[phase * window..][..window],
+                    &tuned[(position / ONE_SAMPLE) as usize..][..window],
+                )
+            };
+            simd::dots((0..).map(|index| taps(start + index * step)), piece);
         }
         out
-    }
-}
-
-#[pulp::with_simd(interpolate = pulp::Arch::new())]
-#[inline(always)]
-fn interpolate_with<S: Simd>(
-    simd: S,
-    input: &[Complex32],
-    bank: &[Complex32],
-    start: u64,
-    step: u64,
-    out: &mut [Complex32],
-) {
-    let window = bank.len() / PHASES;
-    for (index, output) in (0..).zip(out) {
-        let position = start + index * step;
-        let phase = (position % ONE_SAMPLE * PHASES as u64 / ONE_SAMPLE) as usize;
-        let samples = S::as_simd_c32s(&input[(position / ONE_SAMPLE) as usize..][..window]).0;
-        let mut sums = simd.splat_c32s(Complex32::ZERO);
-        for (&x, &tap) in samples.iter().zip(S::as_simd_c32s(&bank[phase * window..][..window]).0) {
-            sums = simd.mul_add_e_c32s(tap, x, sums);
-        }
-        *output = simd.reduce_sum_c32s(sums);
     }
 }
 

@@ -1,3 +1,4 @@
 //! From time to frequency.
 
 pub(crate) mod fft;
+pub mod window;

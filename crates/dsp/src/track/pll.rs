@@ -70,6 +70,23 @@ impl Pll {
         PllTrack { phases_rad, ln_likelihood }
     }
 
+    /// The tracks of a bank of `loops`, likeliest first. Most oscillators are good, so each loop
+    /// must fit better than the one before it by `ln_penalty`.
+    pub fn rank(
+        loops: impl IntoIterator<Item = Self>,
+        ln_penalty: f64,
+        cells: &[PllCell],
+    ) -> Vec<PllTrack> {
+        let track = |(pll, place): (Self, u32)| {
+            let mut track = pll.track(cells);
+            track.ln_likelihood -= ln_penalty * f64::from(place);
+            track
+        };
+        let mut tracks: Vec<_> = loops.into_iter().zip(0..).map(track).collect();
+        tracks.sort_by(|a, b| b.ln_likelihood.total_cmp(&a.ln_likelihood));
+        tracks
+    }
+
     /// The states are in radians and cells.
     fn forward(&self, cells: &[PllCell]) -> (Vec<Step>, f64) {
         let frequency_sigma = TAU * self.frequency_sigma_hz * self.cell_s;

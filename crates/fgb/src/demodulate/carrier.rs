@@ -1,6 +1,6 @@
 //! Acquires a burst's carrier, and tracks its phase.
 
-use lut406_dsp::{Complex32, Complex64, Pll, PllCell, narrow, rotate};
+use lut406_dsp::{Complex32, Complex64, Pll, PllCell, narrow, phasor, rotate, widen};
 
 use super::baseband::{Integrator, Sweep};
 use crate::waveform::format::{BIT_RATE_HZ, CARRIER_S, INDEX_RAD, SHORT_BITS};
@@ -116,7 +116,7 @@ impl Grid {
                 let snr = f64::from(sum.norm_sqr()) * weight;
                 if snr - penalty > best_score {
                     best_score = snr - penalty;
-                    let amplitude = Complex64::new(sum.re.into(), sum.im.into()) / duration_s;
+                    let amplitude = widen(sum) / duration_s;
                     best = Carrier {
                         start_s: earliest_s + start as f64 * CELL_S,
                         sweep,
@@ -160,16 +160,13 @@ pub(crate) struct Phase {
 impl Phase {
     /// Runs loops of several bandwidths over two cells or more, and keeps the likeliest.
     pub fn track(cells: &[PllCell], start_s: f64, cell_s: f64) -> Self {
-        let pll = |(drift_sigma_hz_per_s, wander_hz2_per_s)| {
-            Pll { cell_s, frequency_sigma_hz: 2.0, drift_sigma_hz_per_s, wander_hz2_per_s }
-                .track(cells)
+        let pll = |(drift_sigma_hz_per_s, wander_hz2_per_s)| Pll {
+            cell_s,
+            frequency_sigma_hz: 2.0,
+            drift_sigma_hz_per_s,
+            wander_hz2_per_s,
         };
-        let mut best = pll(LOOPS[0]);
-        for wider in LOOPS[1..].iter().copied().map(pll) {
-            if wider.ln_likelihood > best.ln_likelihood + WIDER_PENALTY {
-                best = wider;
-            }
-        }
+        let best = Pll::rank(LOOPS.map(pll), WIDER_PENALTY, cells).swap_remove(0);
         Self { first_s: start_s + cell_s / 2.0, cell_s, phases_rad: best.phases_rad }
     }
 
@@ -185,7 +182,6 @@ impl Phase {
     /// The factor that takes this phase out.
     #[inline]
     pub fn undo_at(&self, time_s: f64) -> Complex64 {
-        let turn = lut406_dsp::phasor((-self.at(time_s) / std::f64::consts::TAU) as f32);
-        Complex64::new(turn.re.into(), turn.im.into())
+        widen(phasor((-self.at(time_s) / std::f64::consts::TAU) as f32))
     }
 }

@@ -1,6 +1,7 @@
 //! The matched filter for biphase-L, and soft bits that are as sure as the noise allows.
 
 use lut406_dsp::Complex64;
+use lut406_dsp::statistics::mean;
 
 use super::baseband::Integrator;
 use super::carrier::Phase;
@@ -82,10 +83,4 @@ impl Noise {
         let variance = |&local: &f64| if local > limit { local } else { base };
         Self { variances: locals.iter().map(variance).collect(), base }
     }
-}
-
-/// Zero if there are no values.
-pub(crate) fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
-    sum / f64::from(count.max(1))
 }

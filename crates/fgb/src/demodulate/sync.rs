@@ -1,5 +1,7 @@
 //! Bit and frame synchronisation, as one search for the likeliest clock and start.
 
+use lut406_dsp::likelihood::ln_cosh;
+
 use super::baseband::Integrator;
 use super::carrier::{Carrier, Phase};
 use super::matched_filter::Clock;
@@ -164,25 +166,6 @@ impl Outputs {
                 });
             }
             data -= either[ticks[start + SYNC_BITS]];
-        }
-    }
-}
-
-/// The log-likelihood of a bit that may be either way, without its energy; within 0.02.
-pub(crate) fn ln_cosh(x: f64) -> f64 {
-    let x = x.abs();
-    // ln(1 + e^−2x) falls from ln 2 much as this quartic does.
-    x + std::f64::consts::LN_2 * ((1.0 - x / 2.8).max(0.0).powi(4) - 1.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_approximation_of_ln_cosh_is_close() {
-        for x in (-60..60).map(|tenths| f64::from(tenths) / 10.0) {
-            assert!((ln_cosh(x) - x.cosh().ln()).abs() < 0.02, "{x}");
         }
     }
 }

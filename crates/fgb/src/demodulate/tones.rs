@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use lut406_dsp::{Complex32, Fft, Oscillator, Span, vector};
+use lut406_dsp::{Complex32, Fft, Oscillator, Span, vector, window};
 
 use super::baseband::Baseband;
 
@@ -34,11 +34,13 @@ impl Periodogram {
     /// There is none of a few samples.
     pub fn new(signal: Span<'_>) -> Option<Self> {
         let len = Some(signal.samples.len()).filter(|&len| len >= 64)?;
-        // A Hann window has a mean square of 3/8.
-        let scale = (8.0 / (3.0 * len as f64 * signal.rate_hz)).sqrt() as f32;
-        let hann = |n: usize| scale * (PI * n as f32 / len as f32).sin().powi(2);
-        let mut bins: Vec<_> =
-            signal.samples.iter().enumerate().map(|(n, x)| x * hann(n)).collect();
+        let scale = (window::HANN_POWER * len as f64 * signal.rate_hz).sqrt().recip() as f32;
+        let mut bins: Vec<_> = signal
+            .samples
+            .iter()
+            .zip(window::hann(len))
+            .map(|(x, weight)| x * (scale * weight))
+            .collect();
         let points = len.next_power_of_two();
         bins.resize(points, Complex32::ZERO);
         Fft::forward(points).process(&mut bins);

@@ -1,11 +1,13 @@
 //! Refines phase, clock and bits in turn, each from the latest of the others.
 
+use lut406_dsp::likelihood::ln_cosh;
+use lut406_dsp::statistics::mean;
 use lut406_dsp::{Complex64, LeastSquares, PllCell};
 
 use super::baseband::Integrator;
 use super::carrier::Phase;
-use super::matched_filter::{Bit, Clock, Noise, mean};
-use super::sync::{Sync, ln_cosh};
+use super::matched_filter::{Bit, Clock, Noise};
+use super::sync::Sync;
 use super::sync_check::{self, Output, Rival};
 use crate::waveform::format::{self, INDEX_RAD, SYNC_BITS};
 

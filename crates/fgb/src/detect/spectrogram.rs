@@ -1,10 +1,9 @@
 //! Short spectra of the whole band, each about as long as a burst's carrier.
 
 use std::collections::VecDeque;
-use std::f32::consts::PI;
 use std::ops::Range;
 
-use lut406_dsp::{Complex32, Fft, Span, vector};
+use lut406_dsp::{Complex32, Fft, Span, vector, window};
 
 /// With this window and hop, one frame always lies almost wholly within a 160 ms carrier.
 const WINDOW_S: f64 = 0.1;
@@ -46,7 +45,7 @@ impl Spectrogram {
         let bin_at = |hz: f64| ((hz / bin_hz).round() as isize).clamp(-half, half);
         // Scaled so that the power of a bin of noise is its density.
         let scale = (2.0 / (points as f64 * rate_hz)).sqrt() as f32;
-        let sine = (0..points).map(|n| scale * (PI * (n as f32 + 0.5) / points as f32).sin());
+        let sine = window::sine(points).map(|weight| scale * weight);
         Self {
             fft: Fft::forward(points),
             window: sine.collect(),

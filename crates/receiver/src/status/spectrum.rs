@@ -1,9 +1,7 @@
 //! The power spectrum of a step, for a waterfall and the noise level.
 
-use std::f32::consts::PI;
-
 use jiff::Timestamp;
-use lut406_dsp::{Complex32, Fft, vector};
+use lut406_dsp::{Complex32, Fft, statistics, vector, window};
 use lut406_source::Kind;
 
 use crate::front_end::plan::Plan;
@@ -37,15 +35,12 @@ pub(crate) struct Analyser {
 
 impl Analyser {
     pub fn new() -> Self {
-        let hann = (0..POINTS).map(|n| (PI * n as f32 / POINTS as f32).sin().powi(2));
         let frame = vec![Complex32::ZERO; POINTS];
-        Self { fft: Fft::forward(POINTS), window: hann.collect(), frame }
+        Self { fft: Fft::forward(POINTS), window: window::hann(POINTS).collect(), frame }
     }
 
     /// The spectrum of the band searched. Its times are left to the caller.
     pub fn analyse(&mut self, samples: &[Complex32], plan: &Plan) -> Spectrum {
-        /// The mean square of a Hann window.
-        const WINDOW_POWER: f64 = 3.0 / 8.0;
         let bin_hz = plan.rate_hz / POINTS as f64;
         let low_hz = if plan.kind == Kind::Audio { 0.0 } else { plan.search_hz.start };
         let bins = (low_hz / bin_hz).ceil() as isize..(plan.search_hz.end / bin_hz).ceil() as isize;
@@ -58,7 +53,7 @@ impl Analyser {
                 *power += self.frame[bin.rem_euclid(POINTS as isize) as usize].norm_sqr();
             }
         }
-        let scale = (WINDOW_POWER * samples.len() as f64 * plan.rate_hz) as f32;
+        let scale = (window::HANN_POWER * samples.len() as f64 * plan.rate_hz) as f32;
         let decibels = |power: &f32| 10.0 * (power / scale).max(f32::MIN_POSITIVE).log10();
         let is_iq = plan.kind == Kind::Iq;
         Spectrum {
@@ -74,8 +69,7 @@ impl Analyser {
 
 impl Spectrum {
     /// The median bin, which bursts and carriers hardly move.
-    pub(crate) fn floor_db(mut self) -> Option<f32> {
-        let middle = self.powers_db.len().checked_sub(1)? / 2;
-        Some(*self.powers_db.select_nth_unstable_by(middle, f32::total_cmp).1)
+    pub(crate) fn floor_db(self) -> Option<f32> {
+        statistics::median(self.powers_db)
     }
 }

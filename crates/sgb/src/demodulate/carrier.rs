@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use lut406_dsp::{Complex32, Complex64, Fft, LeastSquares, Pll, PllCell, PllTrack, narrow, rotate};
+use lut406_dsp::{Complex32, Complex64, Fft, LeastSquares, Pll, PllCell, narrow, rotate};
 
 use super::symbols::Cell;
 use super::track::{Parabola, cell_time_s};
@@ -95,17 +95,12 @@ fn turned(cell: PllCell, back_rad: f64) -> PllCell {
 
 /// The tracks through `cells`, whose phase is `multiple` times the carrier's, likeliest first.
 fn ranked_tracks(cells: &[PllCell], multiple: f64) -> Vec<Vec<f64>> {
-    let track = |(wander, rank): (&f64, u8)| {
-        let pll = Pll {
-            cell_s: CELL_S,
-            frequency_sigma_hz: multiple * FREQUENCY_SIGMA_HZ,
-            drift_sigma_hz_per_s: multiple * DRIFT_SIGMA_HZ_PER_S,
-            wander_hz2_per_s: multiple * multiple * wander,
-        };
-        let PllTrack { phases_rad, ln_likelihood } = pll.track(cells);
-        (ln_likelihood - WIDER_LOOP_PENALTY * f64::from(rank), phases_rad)
+    let pll = |wander: f64| Pll {
+        cell_s: CELL_S,
+        frequency_sigma_hz: multiple * FREQUENCY_SIGMA_HZ,
+        drift_sigma_hz_per_s: multiple * DRIFT_SIGMA_HZ_PER_S,
+        wander_hz2_per_s: multiple * multiple * wander,
     };
-    let mut tracks: Vec<_> = WANDERS.iter().zip(0..).map(track).collect();
-    tracks.sort_by(|a, b| b.0.total_cmp(&a.0));
-    tracks.into_iter().map(|(_, phases)| phases).collect()
+    let tracks = Pll::rank(WANDERS.map(pll), WIDER_LOOP_PENALTY, cells);
+    tracks.into_iter().map(|track| track.phases_rad).collect()
 }

@@ -5,8 +5,8 @@
 
 use std::sync::LazyLock;
 
-use lut406_dsp::{Complex32, Complex64, Fft, phasor, rotate};
-use multiversion::multiversion;
+use lut406_dsp::simd::vectorized;
+use lut406_dsp::{Complex32, Complex64, Fft, phasor, rotate, widen};
 
 use super::track::{Parabola, cell_time_s};
 use crate::waveform::Pulse;
@@ -87,10 +87,7 @@ impl Despread {
     pub fn symbols(&self, filter: &Filter, delay: Parabola) -> Vec<[Complex64; 2]> {
         let symbols = |(cell, spectra): (usize, &[Spectrum; 2])| {
             let taps = delayed(&filter.weights, delay.at(cell_time_s(cell)) as f32);
-            spectra.each_ref().map(|spectrum| {
-                let symbol = dot(spectrum, &taps);
-                Complex64::new(symbol.re.into(), symbol.im.into())
-            })
+            spectra.each_ref().map(|spectrum| widen(dot(spectrum, &taps)))
         };
         self.0.iter().enumerate().map(symbols).collect()
     }
@@ -133,33 +130,43 @@ impl Despread {
 }
 
 /// The sum of `chips` times every fourth sample, from each of the first [`LAGS`] samples on.
-#[multiversion(targets = "simd")]
 fn correlate(samples: &[Complex32], chips: &[f32]) -> [Complex32; LAGS] {
-    /// Floats that are summed at a time: few enough to stay in registers.
-    const WIDTH: usize = 64;
-    let floats = bytemuck::cast_slice::<_, f32>(samples);
-    let mut lags = [[0.0; WIDTH]; 2 * LAGS / WIDTH];
-    for (part, out) in lags.iter_mut().enumerate() {
-        let mut sums = [0.0; WIDTH];
-        let windows = floats[part * WIDTH..].windows(WIDTH).step_by(2 * SAMPLES_PER_CHIP);
-        for (window, chip) in windows.zip(chips) {
-            for i in 0..WIDTH {
-                sums[i] += window[i] * chip;
+    vectorized(
+        #[inline(always)]
+        || {
+            /// Floats that are summed at a time: few enough to stay in registers.
+            const WIDTH: usize = 64;
+            let floats = bytemuck::cast_slice::<_, f32>(samples);
+            let mut lags = [[0.0; WIDTH]; 2 * LAGS / WIDTH];
+            for (part, out) in lags.iter_mut().enumerate() {
+                let mut sums = [0.0; WIDTH];
+                let windows = floats[part * WIDTH..].windows(WIDTH).step_by(2 * SAMPLES_PER_CHIP);
+                for (window, chip) in windows.zip(chips) {
+                    for i in 0..WIDTH {
+                        sums[i] += window[i] * chip;
+                    }
+                }
+                *out = sums;
             }
-        }
-        *out = sums;
-    }
-    bytemuck::cast_slice(lags.as_flattened()).try_into().expect("there are two floats a lag")
+            bytemuck::cast_slice(lags.as_flattened())
+                .try_into()
+                .expect("there are two floats a lag")
+        },
+    )
 }
 
 /// The weights that pick a pulse `chips` late out of a spectrum.
-#[multiversion(targets = "simd")]
 fn delayed(weights: &[f32; BINS], chips: f32) -> Spectrum {
-    let mut taps = [Complex32::ZERO; BINS];
-    for (bin, (tap, weight)) in taps.iter_mut().zip(weights).enumerate() {
-        *tap = phasor(frequency(bin) * chips) * weight;
-    }
-    taps
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut taps = [Complex32::ZERO; BINS];
+            for (bin, (tap, weight)) in taps.iter_mut().zip(weights).enumerate() {
+                *tap = phasor(frequency(bin) * chips) * weight;
+            }
+            taps
+        },
+    )
 }
 
 fn dot(a: &Spectrum, b: &Spectrum) -> Complex32 {

@@ -2,11 +2,9 @@
 
 use std::sync::LazyLock;
 
-use lut406_dsp::{Complex32, Fft, Oscillator, phasor, vector};
-use pulp::Simd;
+use lut406_dsp::{Complex32, Fft, Oscillator, phasor, simd, vector};
 
 use super::coarse::Peak;
-use crate::simd::dot;
 use crate::waveform::format::{self, CHIP_RATE_HZ, PREAMBLE_CHIPS, Spreading};
 
 /// Samples that are summed before the frequency is known any better: 3.3 ms, good for ±50 Hz.
@@ -94,25 +92,16 @@ impl FineSearch {
 }
 
 /// The sum over each segment of the samples times the chips and the tuning, at three delays.
-#[pulp::with_simd(despread = pulp::Arch::new())]
-#[inline(always)]
-fn despread_with<S: Simd>(
-    simd: S,
+fn despread(
     samples: &[Complex32],
     chips: &[Complex32],
     tuning: &[Complex32; SEGMENT],
 ) -> [[Complex32; SEGMENTS]; 3] {
-    let mut sums = [[Complex32::ZERO; SEGMENTS]; 3];
-    for (segment, chips) in chips.chunks_exact(SEGMENT).enumerate() {
+    let mut sums = [[Complex32::ZERO; 3]; SEGMENTS];
+    for ((first, chips), sums) in (0..).step_by(SEGMENT).zip(chips.chunks(SEGMENT)).zip(&mut sums) {
         let mut replica = *tuning;
-        for (turn, &chip) in
-            S::as_mut_simd_c32s(&mut replica).0.iter_mut().zip(S::as_simd_c32s(chips).0)
-        {
-            *turn = simd.mul_e_c32s(*turn, chip);
-        }
-        for (delay, sums) in sums.iter_mut().enumerate() {
-            sums[segment] = dot(simd, &samples[segment * SEGMENT + delay..][..SEGMENT], &replica);
-        }
+        simd::multiply(&mut replica, chips);
+        simd::dots(samples[first..].windows(SEGMENT).map(|late| (late, &replica[..])), sums);
     }
-    sums
+    [0, 1, 2].map(|delay| sums.map(|sums| sums[delay]))
 }

@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 use std::f32::consts::PI;
 use std::ops::Range;
 
-use lut406_dsp::{Complex32, Fft, Span, vector};
-use multiversion::multiversion;
+use lut406_dsp::{Complex32, Fft, Span, vector, window};
 
 use crate::baseband::SILENCE;
 
@@ -83,7 +82,7 @@ impl Gate {
         let centers_hz = (0..).map(|step| band_hz.start + STEP_HZ * f64::from(step));
         Self {
             fft: Fft::forward(len),
-            taper: (0..len).map(|n| (PI * (n as f32 + 0.5) / len as f32).sin().powi(2)).collect(),
+            taper: window::hann(len).collect(),
             humps: centers_hz.take_while(|hz| band_hz.contains(hz)).map(hump).collect(),
             bins,
             spectra: VecDeque::new(),
@@ -150,7 +149,7 @@ impl Gate {
         for frame in part.samples.chunks_exact(len) {
             vector::weigh(frame, &self.taper, &mut bins);
             self.fft.process(&mut bins);
-            add_powers(&bins, &mut sums);
+            vector::add_powers(&bins, &mut sums);
             frames += usize::from(bins[0] != Complex32::ZERO);
         }
         let mean = |bin: i64| sums[bin.rem_euclid(len as i64) as usize] / frames as f32;
@@ -178,11 +177,4 @@ fn rise(spectrum: &Spectrum, floor: &Spectrum) -> Vec<f32> {
 
 fn score(rise: &[f32], shape: &[f32]) -> f32 {
     rise.iter().zip(shape).map(|(a, b)| a * b).sum()
-}
-
-#[multiversion(targets = "simd")]
-fn add_powers(bins: &[Complex32], sums: &mut [f32]) {
-    for (sum, bin) in sums.iter_mut().zip(bins) {
-        *sum += bin.norm_sqr();
-    }
 }

@@ -3,17 +3,15 @@
 mod coarse;
 mod fine;
 pub(crate) mod gate;
-mod lanes;
-mod register;
 
 use std::ops::Range;
 
+use lut406_dsp::simd::{CrossAmbiguity, Planes};
 use lut406_dsp::{Complex32, Span};
 use rayon::prelude::*;
 
-use self::coarse::{CoarseSearch, Peak, Planes};
+use self::coarse::{CoarseSearch, Peak};
 use self::fine::FineSearch;
-use self::register::LANES;
 use crate::baseband::Tuner;
 use crate::waveform::format::{CHIP_RATE_HZ, DURATION_S, PREAMBLE_CHIPS, Spreading};
 
@@ -111,7 +109,7 @@ impl CodeSearch {
     ) -> Vec<Preamble> {
         let coarse = if depth == Depth::Full { &self.full } else { &self.shallow };
         let delays = ((starts_s.end - starts_s.start) * CHIP_RATE_HZ).round() as usize;
-        let count = 2 * (delays + PREAMBLE_CHIPS + 2 * LANES);
+        let count = 2 * (delays + PREAMBLE_CHIPS + 2 * CrossAmbiguity::DELAYS);
         let first_s = starts_s.start + 0.5 / CHIP_RATE_HZ;
         let samples = self.tuner.extract(span, center_hz, first_s, count).samples;
         if samples.iter().all(|&sample| sample == Complex32::ZERO) {
@@ -119,7 +117,7 @@ impl CodeSearch {
         }
         let planes = Planes::new(&samples);
         let threshold = (TRIES_PER_S / FALSE_ALARMS_PER_S).ln() as f32;
-        let share = (TASK_SIZE / coarse.chips()).next_multiple_of(LANES);
+        let share = (TASK_SIZE / coarse.chips()).next_multiple_of(CrossAmbiguity::DELAYS);
         let task = |index: usize| {
             let peaks = coarse.peaks(&planes, index * share..delays.min((index + 1) * share));
             let fits =

@@ -2,8 +2,11 @@
 //!
 //! Sums run in a fixed number of lanes, so every processor gives the same result.
 
-use multiversion::multiversion;
+use std::array::from_fn;
+
 use num_complex::Complex32;
+
+use crate::simd::vectorized;
 
 /// Floats in the widest vector register, that of AVX-512.
 pub(crate) const LANES: usize = 16;
@@ -11,23 +14,29 @@ pub(crate) const LANES: usize = 16;
 /// Adds the lanes pairwise, as a vector unit does.
 #[inline(always)]
 pub(crate) fn sum_lanes(lanes: [f32; LANES]) -> f32 {
-    let eight: [f32; 8] = std::array::from_fn(|i| lanes[i] + lanes[i + 8]);
-    let four: [f32; 4] = std::array::from_fn(|i| eight[i] + eight[i + 4]);
+    let eight: [f32; 8] = from_fn(|i| lanes[i] + lanes[i + 8]);
+    let four: [f32; 4] = from_fn(|i| eight[i] + eight[i + 4]);
     (four[0] + four[2]) + (four[1] + four[3])
 }
 
 /// The sum of the squared magnitudes.
-#[multiversion(targets = "simd")]
 pub fn energy(samples: &[Complex32]) -> f32 {
-    sum_of_squares(samples)
+    vectorized(
+        #[inline(always)]
+        || sum_of_squares(samples),
+    )
 }
 
 /// Writes the [`energy`] of each run of `len` samples.
-#[multiversion(targets = "simd")]
 pub fn energies(samples: &[Complex32], len: usize, out: &mut [f32]) {
-    for (energy, run) in out.iter_mut().zip(samples.chunks(len)) {
-        *energy = sum_of_squares(run);
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for (energy, run) in out.iter_mut().zip(samples.chunks(len)) {
+                *energy = sum_of_squares(run);
+            }
+        },
+    )
 }
 
 #[inline(always)]
@@ -43,39 +52,96 @@ fn sum_of_squares(samples: &[Complex32]) -> f32 {
 }
 
 /// Writes the squared magnitude of each sample.
-#[multiversion(targets = "simd")]
 pub fn powers(samples: &[Complex32], out: &mut [f32]) {
-    for (power, sample) in out.iter_mut().zip(samples) {
-        *power = sample.norm_sqr();
+    vectorized(
+        #[inline(always)]
+        || {
+            for (power, sample) in out.iter_mut().zip(samples) {
+                *power = sample.norm_sqr();
+            }
+        },
+    )
+}
+
+/// The inner product of two slices of one length, a multiple of `LANES`.
+#[inline(always)]
+pub fn dot<const LANES: usize>(a: &[f32], b: &[f32]) -> f32 {
+    debug_assert!(a.len() == b.len() && a.len().is_multiple_of(LANES));
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+        sums = from_fn(|lane| sums[lane] + a[lane] * b[lane]);
     }
+    sums.iter().sum()
+}
+
+/// Adds `scale` times each of `terms` to `sums`.
+#[inline(always)]
+pub fn add_scaled(sums: &mut [f32], terms: &[f32], scale: f32) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += scale * term);
+}
+
+/// Adds the squared magnitude of each sample to its sum.
+pub fn add_powers(samples: &[Complex32], sums: &mut [f32]) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (sum, sample) in sums.iter_mut().zip(samples) {
+                *sum += sample.norm_sqr();
+            }
+        },
+    )
+}
+
+/// Subtracts `replica`, but where the stream was blanked or lost and so never held it.
+pub fn subtract_where_recorded(samples: &mut [Complex32], replica: &[Complex32]) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (sample, replica) in samples.iter_mut().zip(replica) {
+                *sample -= if *sample == Complex32::ZERO { Complex32::ZERO } else { *replica };
+            }
+        },
+    )
 }
 
 /// Writes each sample times its weight.
-#[multiversion(targets = "simd")]
 pub fn weigh(samples: &[Complex32], weights: &[f32], out: &mut [Complex32]) {
-    for ((product, sample), &weight) in out.iter_mut().zip(samples).zip(weights) {
-        *product = sample * weight;
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for ((product, sample), &weight) in out.iter_mut().zip(samples).zip(weights) {
+                *product = sample * weight;
+            }
+        },
+    )
 }
 
 /// The largest of some powers, which must not be negative; zero if there are none.
-#[multiversion(targets = "simd")]
 pub fn peak(powers: &[f32]) -> f32 {
-    // Floats without a sign are ordered as their bits are, and integers vectorise.
-    f32::from_bits(powers.iter().map(|power| power.to_bits()).fold(0, u32::max))
+    vectorized(
+        #[inline(always)]
+        || {
+            // Floats without a sign are ordered as their bits are, and integers vectorise.
+            f32::from_bits(powers.iter().map(|power| power.to_bits()).fold(0, u32::max))
+        },
+    )
 }
 
 /// The mean of exponentially distributed `powers`, such as the bins of a noise spectrum, hardly
 /// moved by a few strong outliers. It is a geometric mean, corrected for its bias.
-#[multiversion(targets = "simd")]
 pub fn noise_mean(powers: &[f32]) -> f32 {
-    /// e to Euler's constant: the mean of an exponential variable over its geometric mean.
-    const MEAN_OVER_GEOMETRIC: f32 = 1.781;
-    /// The bits of a float are its logarithm, too low by this on average: 3/2 − 1/ln 2.
-    const LOG2_BIAS: f32 = 0.0573;
-    let sum: u64 = powers.iter().map(|power| u64::from(power.to_bits())).sum();
-    let log2 = sum as f32 / (powers.len() << 23) as f32 - 127.0;
-    MEAN_OVER_GEOMETRIC * (log2 + LOG2_BIAS).exp2()
+    vectorized(
+        #[inline(always)]
+        || {
+            /// e to Euler's constant: the mean of an exponential variable over its geometric mean.
+            const MEAN_OVER_GEOMETRIC: f32 = 1.781;
+            /// The bits of a float are its logarithm, too low by this on average: 3/2 − 1/ln 2.
+            const LOG2_BIAS: f32 = 0.0573;
+            let sum: u64 = powers.iter().map(|power| u64::from(power.to_bits())).sum();
+            let log2 = sum as f32 / (powers.len() << 23) as f32 - 127.0;
+            MEAN_OVER_GEOMETRIC * (log2 + LOG2_BIAS).exp2()
+        },
+    )
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@
 
 use std::ops::{Add, Range, Sub};
 
-use lut406_dsp::Complex32;
+use num_complex::Complex32;
 use pulp::Simd;
 
 /// Floats in the widest vector register, that of AVX-512.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use lut406_dsp::Complex32;
+use num_complex::Complex32;
 use pulp::Simd;
 
 use super::register::{Register, Row};
@@ -107,7 +107,7 @@ fn last_butterfly<S: Simd>(simd: S, group: &mut [Row; 4]) -> f32 {
 
 #[cfg(test)]
 mod tests {
-    use lut406_dsp::Fft;
+    use crate::Fft;
     use rand::{Rng, SeedableRng};
 
     use super::super::register::LANES;
