@@ -1,11 +1,13 @@
 //! Signal processing that knows nothing of beacons, threads or files.
 
 mod filter;
+pub mod latency;
 pub mod likelihood;
 pub mod simd;
 mod span;
 mod spectrum;
 pub mod statistics;
+mod trace;
 mod track;
 pub mod vector;
 
@@ -18,5 +20,6 @@ pub use num_complex::{Complex32, Complex64};
 pub use span::{Span, SpanMut};
 pub use spectrum::fft::Fft;
 pub use spectrum::window;
+pub use trace::Trace;
 pub use track::least_squares::LeastSquares;
 pub use track::pll::{Pll, PllCell, PllTrack};

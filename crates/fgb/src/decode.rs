@@ -1,12 +1,12 @@
 //! One try at a candidate, and what is made of it in the end.
 
+use lut406_decide::{Combiner, Decision, WeakBurst};
 use lut406_dsp::{Span, SpanMut};
 
-use crate::combiner::{Combiner, WeakBurst};
 use crate::demodulate::{self, Miss, Reception};
 use crate::detect::Candidate;
 use crate::detect::sidebands::{Origin, Sidebands};
-use crate::frame::Frame;
+use crate::frame::decide;
 use crate::measure::WaveformFit;
 use crate::report::{Decoded, Failure, Report};
 use crate::waveform::format::{CARRIER_S, SHORT_BITS, SYNC_BITS};
@@ -18,7 +18,7 @@ const UNMISTAKABLE_LLR: f32 = 25.0;
 pub(crate) struct Attempt {
     pub candidate: Candidate,
     reception: Result<Reception, Miss>,
-    frame: Option<Frame>,
+    decision: Option<Decision>,
 }
 
 impl Attempt {
@@ -36,8 +36,8 @@ impl Attempt {
     }
 
     fn decode(candidate: Candidate, reception: Result<Reception, Miss>) -> Self {
-        let frame = reception.as_ref().ok().and_then(|reception| reception.soft_frame().decode());
-        Self { candidate, reception, frame }
+        let decision = reception.as_ref().ok().and_then(|reception| decide(&reception.soft_bits()));
+        Self { candidate, reception, decision }
     }
 
     pub fn is_noise(&self) -> bool {
@@ -45,13 +45,15 @@ impl Attempt {
     }
 
     pub fn has_identity(&self) -> bool {
-        self.frame.is_some()
+        self.decision.is_some()
     }
 
     /// Whether there is no more to be had: the message is complete, or a self-test was cut short.
     pub fn is_whole(&self) -> bool {
-        let (Ok(reception), Some(frame)) = (&self.reception, &self.frame) else { return false };
-        frame.is_complete()
+        let (Ok(reception), Some(decision)) = (&self.reception, &self.decision) else {
+            return false;
+        };
+        decision.is_complete()
             || reception.sync.self_test && SYNC_BITS + reception.llrs.len() == SHORT_BITS
     }
 }
@@ -66,16 +68,17 @@ pub(crate) struct Memory {
 impl Memory {
     /// Makes the most of an attempt, and subtracts its burst if that gives a message.
     pub fn settle(&mut self, signal: &mut SpanMut<'_>, attempt: Attempt) -> Option<Report> {
-        let Attempt { candidate, reception, frame } = attempt;
+        let Attempt { candidate, reception, decision } = attempt;
         let reception = match reception {
             Ok(reception) => reception,
             Err(Miss::NoSync) => return self.dismiss(&candidate, Failure::NoSync),
             Err(Miss::NoCarrier) => return None,
         };
-        let report = match self.best_frame(&reception, frame) {
-            Some((frame, bursts)) => decoded(signal, &reception, frame, bursts),
+        let report = match self.best_decision(&reception, decision) {
+            Some((decision, bursts)) => decoded(signal, &reception, decision, bursts),
             None => Report {
                 extent_s: reception.extent_s(),
+                traces: reception.traces(),
                 toa_s: reception.toa_s(),
                 frequency_hz: reception.frequency_hz(),
                 outcome: Err(match self.sidebands.over(&candidate, Some(reception.toa_s())) {
@@ -100,18 +103,24 @@ impl Memory {
     pub fn dismiss(&self, candidate: &Candidate, cause: Failure) -> Option<Report> {
         let Candidate { time_s, frequency_hz, .. } = *candidate;
         let extent_s = time_s - CARRIER_S / 2.0..time_s + CARRIER_S / 2.0;
-        let report = Report { toa_s: extent_s.end, extent_s, frequency_hz, outcome: Err(cause) };
+        let report = Report {
+            toa_s: extent_s.end,
+            extent_s,
+            frequency_hz,
+            outcome: Err(cause),
+            traces: Vec::new(),
+        };
         (self.sidebands.over(candidate, None) == Origin::Own).then_some(report)
     }
 
-    /// The burst's own frame, unless earlier bursts make a better one; and how many it took.
-    fn best_frame(
+    /// The burst's own decision, unless earlier bursts make a better one; and how many it took.
+    fn best_decision(
         &mut self,
         reception: &Reception,
-        alone: Option<Frame>,
-    ) -> Option<(Frame, usize)> {
-        if alone.as_ref().is_some_and(Frame::is_complete) {
-            return alone.map(|frame| (frame, 1));
+        alone: Option<Decision>,
+    ) -> Option<(Decision, usize)> {
+        if alone.as_ref().is_some_and(Decision::is_complete) {
+            return alone.map(|decision| (decision, 1));
         }
         let combined = self.combiner.add(WeakBurst {
             toa_s: reception.toa_s(),
@@ -123,22 +132,28 @@ impl Memory {
             llrs: reception.llrs.clone(),
         });
         combined
-            .filter(|(frame, _)| frame.is_complete() || alone.is_none())
-            .or(alone.map(|frame| (frame, 1)))
+            .filter(|(decision, _)| decision.is_complete() || alone.is_none())
+            .or(alone.map(|decision| (decision, 1)))
     }
 }
 
-fn decoded(signal: &mut SpanMut<'_>, reception: &Reception, frame: Frame, bursts: usize) -> Report {
+fn decoded(
+    signal: &mut SpanMut<'_>,
+    reception: &Reception,
+    decision: Decision,
+    bursts: usize,
+) -> Report {
     let sent =
         |(&bit, &llr): (&bool, &f32)| if llr.abs() > UNMISTAKABLE_LLR { llr < 0.0 } else { bit };
-    let bits: Vec<_> = frame.bits.iter().zip(&reception.llrs).map(sent).collect();
+    let bits: Vec<_> = decision.bits.iter().zip(&reception.llrs).map(sent).collect();
     let fit = WaveformFit::fit(reception, &bits);
     fit.replica().subtract_from(signal);
     let measurement = fit.measurement();
     Report {
         extent_s: fit.extent_s(),
+        traces: reception.traces(),
         toa_s: measurement.toa_s,
         frequency_hz: measurement.frequency_hz,
-        outcome: Ok(Decoded { frame, measurement, bursts_combined: bursts }),
+        outcome: Ok(Decoded { frame: decision.into(), measurement, bursts_combined: bursts }),
     }
 }

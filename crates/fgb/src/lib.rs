@@ -6,13 +6,11 @@
 //! detect ─> demodulate ─> decode ─> measure ─> subtract      as `schedule` orders
 //! ```
 
-mod combiner;
 mod decode;
 mod demodulate;
 mod detect;
 pub mod frame;
 mod measure;
-mod narrowband;
 mod report;
 mod schedule;
 mod subtract;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lut406_dsp::Trace;
+
 use crate::frame::Frame;
 use crate::measure::Measurement;
 
@@ -17,6 +19,8 @@ pub struct Report {
     pub frequency_hz: f64,
     /// Its message, or why there is none.
     pub outcome: Result<Decoded, Failure>,
+    /// The demodulator's inner signals, if it got as far as soft bits.
+    pub traces: Vec<Trace>,
 }
 
 /// A burst whose first field is nearly certain.

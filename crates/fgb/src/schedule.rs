@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use lut406_dsp::latency::{HOLD_S, STEP_S};
 use lut406_dsp::{Complex32, Span, SpanMut};
 use lut406_message::Standard;
 
@@ -13,8 +14,9 @@ use crate::detect::{Candidate, Detector};
 use crate::report::{Failure, Report};
 use crate::waveform::format::{LONG_BITS, NARROWBAND_BITS};
 
-/// By this long after a candidate, the first pass has subtracted all that overlaps its burst.
-const SECOND_PASS_LAG_S: f64 = 1.5;
+/// By this long after a candidate, the first pass has subtracted all that overlaps its burst. A
+/// burst arrives within a step of its candidate, so this is also as late as the deadline allows.
+const SECOND_PASS_LAG_S: f64 = HOLD_S - STEP_S;
 
 /// The work in one frame of the detector is bounded: each pass stops after so many failures, or
 /// as many bursts as the band has room for.
@@ -26,8 +28,7 @@ const SAME_CARRIER_HZ: f64 = 20.0;
 
 /// A receiver for first-generation bursts in complex baseband.
 ///
-/// Give each pass the latest three seconds or more of the stream, again and again as it grows, and
-/// go on for two seconds after its end. Decoded bursts are subtracted from the samples.
+/// Call each pass as [`lut406_dsp::latency`] says. Decoded bursts are subtracted from the samples.
 pub struct Receiver {
     detector: Detector,
     memory: Memory,
@@ -91,8 +92,7 @@ impl Receiver {
     }
 
     /// Goes again over what the first pass left, now that its neighbours are gone, and settles it:
-    /// as complete, partial, combined with earlier bursts, or failed. Each report comes within
-    /// 1.5 s of its time of arrival, plus the time between calls.
+    /// as complete, partial, combined with earlier bursts, or failed.
     pub fn second_pass(&mut self, signal: &mut SpanMut<'_>, now_s: f64) -> Vec<Report> {
         let is_due = |visit: &mut Visit| visit.frame as f64 * HOP_S + SECOND_PASS_LAG_S <= now_s;
         let mut reports = Vec::new();

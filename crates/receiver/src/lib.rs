@@ -1,9 +1,12 @@
 //! The pipeline of the receiver: samples in, records out.
 //!
 //! ```text
-//! reader ──lock-free ring──> front end ──steps of 0.25 s──> back_end ──> events
-//!                            tune, decimate                 demodulators, on a pool of threads
+//! reader ──lock-free ring──> front end ──steps──> back end ──> events
+//!                            tune, decimate       demodulators
 //! ```
+//!
+//! A [`Pipeline`] is both ends, in the caller's thread. A [`Receiver`] adds the reader, and gives each
+//! a thread.
 //!
 //! Every queue is bounded. Steps are cut by the stream's own clock, so records do not depend on the
 //! size of the source's blocks or on the number of threads.
@@ -36,6 +39,7 @@ mod status;
 pub use config::{Config, Search};
 pub use error::Error;
 pub use event::Event;
+pub use pipeline::Pipeline;
 pub use pipeline::capture::Capture;
 pub use run::{Receiver, StopHandle};
 pub use status::meter::Status;

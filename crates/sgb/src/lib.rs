@@ -7,13 +7,14 @@
 mod baseband;
 mod demodulate;
 mod detect;
-mod frame;
+mod measure;
 mod schedule;
 mod subtract;
 mod waveform;
 
-pub use demodulate::{Burst, Demodulator};
+pub use demodulate::Demodulator;
 pub use detect::{CodeSearch, Depth, Preamble};
+pub use measure::Burst;
 pub use schedule::{Outcome, Receiver, Settings};
 pub use waveform::format::{CHIP_RATE_HZ, DURATION_S, QSign, WORD_BITS};
 pub use waveform::{Modulator, Pulse};

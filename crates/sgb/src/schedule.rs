@@ -7,19 +7,21 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use lut406_dsp::SpanMut;
+use lut406_dsp::latency::HOLD_S;
 use lut406_message::Standard;
 
-use crate::demodulate::{Burst, Demodulator};
+use crate::demodulate::Demodulator;
 use crate::detect::gate::Gate;
 use crate::detect::{self, CodeSearch, Depth, Preamble, REACH_HZ};
+use crate::measure::Burst;
 use crate::waveform::format::DURATION_S;
 
 /// Windows end this long before the newest sample: their last burst is whole but for 2 ms. That
 /// little keeps them open for a fourth step.
 const OPEN_AFTER_S: f64 = DURATION_S - 0.002;
 
-/// A window is closed once its start is this old: a hair under the 1.75 s that is promised.
-const CLOSE_AFTER_S: f64 = 1.7499;
+/// A window is closed once its start is this old: a hair early, so that rounding costs no step.
+const CLOSE_AFTER_S: f64 = HOLD_S - 1e-4;
 
 /// The first window starts before the stream, which may begin in the middle of a preamble.
 const FIRST_START_S: f64 = -0.2;
@@ -128,9 +130,8 @@ impl Receiver {
         }
     }
 
-    /// Goes on to `now_s`, and subtracts from `history` the bursts that it tracks. Call it about
-    /// every 0.25 s with the last 3 s of the stream, until 1.75 s after the stream's end. A burst
-    /// comes out no later than the first call 1.75 s after its start.
+    /// Goes on to `now_s`, and subtracts from `history` the bursts that it tracks. Call it as
+    /// [`lut406_dsp::latency`] says.
     pub fn step(&mut self, mut history: SpanMut<'_>, now_s: f64, deep: bool) -> Vec<Outcome> {
         if self.settings.rate_hz < MIN_RATE_HZ {
             return Vec::new();
@@ -249,7 +250,7 @@ impl Receiver {
 
     /// A burst without a message goes too: most of its bits are right.
     fn subtract(&mut self, history: &mut SpanMut<'_>, mut burst: Burst) -> Outcome {
-        self.demodulator.subtract(history, &mut burst);
+        burst.subtract(&self.demodulator.tuner, history);
         self.gate.remeasure(history.as_span(), burst.start_s..burst.start_s + DURATION_S);
         self.open.iter_mut().for_each(|window| window.stale = true);
         if self.heard.iter().any(|other| burst.is_copy_of(other)) {

@@ -7,6 +7,7 @@
 
 use std::array::from_fn;
 
+use lut406_dsp::Trace;
 use lut406_dsp::likelihood::ln;
 use lut406_dsp::simd::vectorized;
 
@@ -96,6 +97,12 @@ impl Channel {
                 .for_each(|(x, expected)| *x -= expected);
         }
         rest
+    }
+
+    /// The response to a rising edge, drawn as if that came at `at_s`.
+    pub fn trace(&self, at_s: f64, bit_s: f64) -> Trace {
+        let (start_s, response) = (at_s - LEAD as f64 * bit_s / 2.0, self.response.as_flattened());
+        Trace::new("edge_response", start_s, bit_s / BIT as f64, response.iter().copied())
     }
 
     /// The first strong peak of the response to a rising edge.

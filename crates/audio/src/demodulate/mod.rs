@@ -11,6 +11,7 @@ mod soft_bits;
 mod track;
 mod trellis;
 
+use lut406_dsp::Trace;
 use lut406_fgb::format::{CARRIER_S, LONG_BITS, SHORT_BITS, SYNC_BITS};
 use lut406_fgb::frame::Frame;
 use lut406_message::Integrity;
@@ -42,6 +43,8 @@ pub struct Burst {
     pub duration_s: f64,
     /// The bit rate, by the sound card's clock.
     pub bit_rate_hz: f64,
+    /// The demodulator's inner signals.
+    pub traces: Vec<Trace>,
 }
 
 impl Burst {
@@ -78,7 +81,11 @@ fn read(estimate: Estimate, candidate: &Candidate) -> Option<Burst> {
     let toa_s =
         estimate.timing.after(SYNC_BITS as f64 + estimate.channel.edge().delay_bits) / STREAM_HZ;
     Some(Burst {
-        frame: soft.decode(candidate.self_test),
+        frame: soft.decode(candidate.self_test).map(Frame::from),
+        traces: vec![
+            soft.trace(toa_s - SYNC_BITS as f64 / bit_rate_hz, bit_rate_hz.recip()),
+            estimate.channel.trace(toa_s, bit_rate_hz.recip()),
+        ],
         toa_s,
         duration_s: CARRIER_S + soft.bits as f64 / bit_rate_hz,
         bit_rate_hz,

@@ -2,10 +2,12 @@
 
 use std::f64::consts::LN_2;
 
+use lut406_decide::Decision;
+use lut406_decide::limits::MEAN_LLR_AMONG_CLICKS;
+use lut406_decide::prior::{BROKEN_MISFIT_ODDS, INDIRECT_MISFIT_ODDS};
+use lut406_dsp::Trace;
 use lut406_dsp::statistics::{largest_step, mean};
 use lut406_fgb::format::{FIRST_FIELD_BITS, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
-use lut406_fgb::frame::{Frame, SoftFrame};
-use lut406_message::TailKind;
 
 use super::acquire::Estimate;
 use super::erasures;
@@ -15,23 +17,12 @@ use crate::waveform::{BIT, levels};
 /// The channel was fitted to the very bits that it judges, so the trellis is a little too sure.
 const TRUST: f32 = 0.85;
 
-/// A click can mimic an edge however quiet it is between clicks. So where there are clicks, soft
-/// bits are scaled to no more than this mean strength, at which they err as often as they say.
-const CLARITY_WITH_CLICKS: f32 = 8.0;
-
 /// A click that passes for the opposite edge leaves (2π − 4.4) / 2.2 of an edge unexplained, and
 /// even with noise on it more than this.
 const HIDDEN_CLICK: f32 = 0.5;
 
 /// Under this share of the usual strength, a bit has been hit by something.
 const FAINT: f32 = 0.55;
-
-/// The odds that soft bits are no codeword: ten times those of a clean burst in IQ.
-const MISFIT_ODDS: f64 = 1e-3;
-
-/// The same where the fit changes partway, as when a recorder drops samples. A flawless second
-/// field still passes, but next to nothing may be corrected.
-const BROKEN_MISFIT_ODDS: f64 = 0.3;
 
 /// Chance all but never changes the fit by this many standard errors.
 const BROKEN: f32 = 5.0;
@@ -79,7 +70,7 @@ impl SoftBits {
         let mut bits = present.iter().rposition(|&odds| odds > 0.0).unwrap_or(0);
         // The first noise after a clean burst can pass for one more bit, but only a faint one.
         let usual = clarity(&llrs[..SHORT_BITS]);
-        let faint = |llr: &f32| usual > 2.0 * CLARITY_WITH_CLICKS && llr.abs() < usual / 4.0;
+        let faint = |llr: &f32| usual > 2.0 * MEAN_LLR_AMONG_CLICKS && llr.abs() < usual / 4.0;
         if rows.heard.end == rows.len() && llrs[..bits].last().is_some_and(faint) {
             bits -= 1;
         }
@@ -99,34 +90,24 @@ impl SoftBits {
     }
 
     /// The message, if the burst is sure to have this sync word and its first field is sure too.
-    pub fn decode(&self, self_test: bool) -> Option<Frame> {
+    pub fn decode(&self, self_test: bool) -> Option<Decision> {
         let ours = self.sync_fit(self_test, 0);
         let slips = (-MAX_SLIP..=MAX_SLIP).flat_map(|slip| [(false, slip), (true, slip)]);
         let rivals = slips.filter(|&rival| rival != (self_test, 0));
         let sync_odds = rivals.map(|(mode, slip)| (self.sync_fit(mode, slip) - ours).exp()).sum();
-        let misfit_odds = if self.broken { BROKEN_MISFIT_ODDS } else { MISFIT_ODDS }
+        let misfit_odds = if self.broken { BROKEN_MISFIT_ODDS } else { INDIRECT_MISFIT_ODDS }
             + NO_SYNC_ODDS * (-ours).exp();
-        let up_to = |last: usize| {
-            let llrs = &self.llrs[SYNC_BITS..last];
-            SoftFrame { llrs, self_test, sync_odds, misfit_odds }.decode()
-        };
-        let frame = up_to(LONG_BITS)?;
-        let unprotected = TailKind::after(&frame.bits) == TailKind::Orbitography;
-        if (unprotected && !self.flawless) || self.may_have_slipped(&frame) {
-            up_to(SHORT_BITS)
-        } else {
-            Some(frame)
-        }
+        let mut soft =
+            lut406_decide::SoftBits::new(&self.llrs[SYNC_BITS..LONG_BITS], self_test, misfit_odds);
+        soft.sync_odds = sync_odds;
+        soft.heard_bits = self.bits.saturating_sub(SYNC_BITS);
+        soft.hidden_errors = !self.flawless;
+        soft.first_generation()
     }
 
-    /// A burst that ends early may have lost whole bits ahead of its second field. A field that
-    /// began with zeros then moves up, and is a codeword still if they are taken for its end.
-    fn may_have_slipped(&self, frame: &Frame) -> bool {
-        let (user_protocol, tail) = (frame.bits[1], &frame.bits[FIRST_FIELD_BITS..]);
-        // Most location protocols fix how the field begins (T.001 A3.3.5, A3.3.6).
-        let in_place = !user_protocol && tail.starts_with(&[true, true, false]);
-        let missing = frame.bits.get(self.bits.saturating_sub(SYNC_BITS)..).unwrap_or_default();
-        !in_place && !missing.is_empty() && !missing.contains(&true)
+    /// The soft bits from bit 1 on, for a burst that starts then at `start_s`.
+    pub fn trace(&self, start_s: f64, bit_s: f64) -> Trace {
+        Trace::new("soft_bit", start_s, bit_s, self.llrs.iter().copied())
     }
 
     /// The log-likelihood of a sync word that starts `slip` bits late, less that of random bits.
@@ -147,7 +128,7 @@ fn clarity(llrs: &[f32]) -> f32 {
 /// What the trellis's soft bits must be scaled by to be honest.
 fn trust(estimate: &Estimate, llrs: &[f32]) -> f32 {
     let clicks = largest_click(estimate, llrs) > 1.0;
-    if clicks { TRUST.min(CLARITY_WITH_CLICKS / clarity(llrs)) } else { TRUST }
+    if clicks { TRUST.min(MEAN_LLR_AMONG_CLICKS / clarity(llrs)) } else { TRUST }
 }
 
 fn is_flawless(estimate: &Estimate, llrs: &[f32]) -> bool {

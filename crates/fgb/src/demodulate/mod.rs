@@ -11,17 +11,18 @@ mod track;
 
 use std::ops::Range;
 
-use lut406_dsp::Span;
+use lut406_decide::SoftBits;
+use lut406_decide::prior::{CLEAN_MISFIT_ODDS, DISTURBED_MISFIT_ODDS};
+use lut406_dsp::{Span, Trace};
 
 use self::agc::Agc;
 use self::baseband::{Baseband, Sweep};
 use self::carrier::{Carrier, Phase};
-use self::matched_filter::Clock;
+use self::matched_filter::{Bit, Clock};
 use self::sync::Sync;
 use self::track::Tracker;
 use crate::detect::Candidate;
-use crate::frame::SoftFrame;
-use crate::waveform::format::{BIT_RATE_HZ, CARRIER_S, SHORT_BITS, SYNC_BITS};
+use crate::waveform::format::{self, BIT_RATE_HZ, CARRIER_S, SHORT_BITS, SYNC_BITS};
 
 /// The channel starts this long before a candidate, and is free of its burst for the first part.
 pub(crate) const LEAD_S: f64 = 0.4;
@@ -36,10 +37,6 @@ const LEAST_CARRIER_SNR: f64 = 30.0;
 /// The windows of the clock's corrections: from the error of the first search down to an edge.
 const PULL_IN_WINDOWS_S: [f64; 2] = [700e-6, 400e-6];
 const FINAL_WINDOWS_S: [f64; 2] = [300e-6; 2];
-
-/// The prior odds that soft bits are not a codeword's, for a clean burst and a crossed one.
-const CLEAN_MISFIT_ODDS: f64 = 1e-4;
-const DISTURBED_MISFIT_ODDS: f64 = 0.02;
 
 /// A rival reading of the sync pattern that is this much likelier replaces the search's.
 const OVERRULING_LN_ODDS: f64 = 12.0;
@@ -66,13 +63,10 @@ pub(crate) struct Reception {
 }
 
 impl Reception {
-    pub fn soft_frame(&self) -> SoftFrame<'_> {
-        SoftFrame {
-            llrs: &self.llrs,
-            self_test: self.sync.self_test,
-            sync_odds: self.sync.odds,
-            misfit_odds: self.misfit_odds,
-        }
+    pub fn soft_bits(&self) -> SoftBits<'_> {
+        let mut soft = SoftBits::new(&self.llrs, self.sync.self_test, self.misfit_odds);
+        soft.sync_odds = self.sync.odds;
+        soft
     }
 
     /// The carrier's frequency at the end of the sync pattern, roughly.
@@ -82,6 +76,40 @@ impl Reception {
 
     pub fn toa_s(&self) -> f64 {
         self.clock.at(SYNC_BITS as f64)
+    }
+
+    /// The correlation with the sync pattern against its start, the carrier's phase, and the soft
+    /// bits.
+    pub fn traces(&self) -> Vec<Trace> {
+        /// Starts tried in a bit, over so many bits on either side.
+        const STEPS: i32 = 8;
+        const REACH: i32 = 16;
+        let (signal, clock) = (self.baseband.integrator(), self.clock);
+        let output = |bits: f64| Bit::tracked(&signal, clock, bits, &self.phase).difference.im;
+        let correlation = |step: i32| {
+            let start = f64::from(step) / f64::from(STEPS);
+            let pattern = (0..).zip(format::sync_pattern(self.sync.self_test));
+            pattern
+                .map(|(bit, one)| output(start + f64::from(bit)) * if one { 1.0 } else { -1.0 })
+                .sum::<f64>()
+        };
+        let peak = correlation(0);
+        let starts = (-REACH * STEPS..=REACH * STEPS).map(|step| (correlation(step) / peak) as f32);
+        let extent_s = self.extent_s();
+        let times_s = (0..).map(|bit| extent_s.start + f64::from(bit) * clock.bit_s);
+        let phases = times_s
+            .take_while(|time_s| extent_s.contains(time_s))
+            .map(|time_s| self.phase.at(time_s) as f32);
+        vec![
+            Trace::new(
+                "correlation",
+                clock.at((-REACH).into()),
+                clock.bit_s / f64::from(STEPS),
+                starts,
+            ),
+            Trace::new("phase_rad", extent_s.start, clock.bit_s, phases),
+            Trace::new("soft_bit", self.toa_s(), clock.bit_s, self.llrs.iter().copied()),
+        ]
     }
 
     pub fn extent_s(&self) -> Range<f64> {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lut406_decide::Arrival;
+
 use super::Candidate;
 use super::spectrogram::HOP_S;
 
@@ -11,9 +13,6 @@ const SIDEBAND_POWER: f32 = 0.5;
 
 /// Further off, what subtraction and a tuner leave of it is at least 23 dB down.
 const RESIDUE_POWER: f32 = 0.005;
-
-/// A tuner's image arrives with its burst, to within the error of a weak one's time.
-const SAME_INSTANT_S: f64 = 1e-3;
 
 /// What a stronger burst makes of a candidate that failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +51,9 @@ impl Sidebands {
             if !stronger.extent_s.contains(&failed.time_s) || failed.power > most {
                 Origin::Own
             } else if !is_near
-                && toa_s.is_some_and(|at_s| (at_s - stronger.toa_s).abs() < SAME_INSTANT_S)
+                && toa_s.is_some_and(|toa_s| {
+                    arrival(failed, toa_s).is_copy_of(&arrival(&stronger.candidate, stronger.toa_s))
+                })
             {
                 Origin::Image
             } else {
@@ -61,4 +62,8 @@ impl Sidebands {
         };
         self.0.iter().map(origin).max().unwrap_or(Origin::Own)
     }
+}
+
+fn arrival(candidate: &Candidate, toa_s: f64) -> Arrival<'static> {
+    Arrival { toa_s, power: candidate.power.into(), message: None }
 }

@@ -1,18 +1,18 @@
-//! The thread that cuts the stream into steps of clean baseband.
+//! Cuts the stream into steps of clean baseband.
 
 mod blanker;
 mod downconverter;
 pub(crate) mod plan;
 mod steps;
 
-use crossbeam_channel::{Receiver, Sender};
+use std::collections::VecDeque;
+
 use jiff::{SignedDuration, Timestamp};
 use lut406_dsp::Complex32;
 use lut406_source::{Samples, StreamInfo};
 
 use self::plan::Plan;
 use self::steps::Stepper;
-use crate::input::reader::{Intake, Item};
 use crate::status::meter::Clipping;
 use crate::{Config, Error};
 
@@ -66,18 +66,14 @@ pub(crate) struct FrontEnd {
     frames: u64,
     stepper: Option<Stepper>,
     clipping: Clipping,
-    feed: Sender<Feed>,
-    spares: Receiver<Vec<Complex32>>,
-    back_end_is_gone: bool,
+    /// What is ready to be taken.
+    feed: VecDeque<Feed>,
+    /// Buffers of steps that have been used.
+    spares: Vec<Vec<Complex32>>,
 }
 
 impl FrontEnd {
-    pub fn new(
-        info: &StreamInfo,
-        config: &Config,
-        feed: Sender<Feed>,
-        spares: Receiver<Vec<Complex32>>,
-    ) -> Result<Self, Error> {
+    pub fn new(info: &StreamInfo, config: &Config) -> Result<Self, Error> {
         Ok(Self {
             config: config.clone(),
             plan: Plan::new(info, config)?,
@@ -87,62 +83,62 @@ impl FrontEnd {
             frames: 0,
             stepper: None,
             clipping: Clipping::default(),
-            feed,
-            spares,
-            back_end_is_gone: false,
+            feed: VecDeque::new(),
+            spares: Vec::new(),
         })
     }
 
-    /// Runs until the stream ends, and gives its length in seconds.
-    pub fn run(mut self, mut intake: Intake) -> Result<f64, Error> {
-        let outcome = self.consume(&mut intake);
-        self.end_segment();
-        outcome.map(|()| self.origin.elapsed_s)
+    /// The next thing for the back end.
+    pub fn take(&mut self) -> Option<Feed> {
+        self.feed.pop_front()
     }
 
-    fn consume(&mut self, intake: &mut Intake) -> Result<(), Error> {
-        while !self.back_end_is_gone
-            && let Some(item) = intake.next()
-        {
-            match item {
-                Item::Block(block) => {
-                    self.push(&block);
-                    intake.recycle(block);
-                }
-                Item::Gap { frames, dropped } => self.skip(frames, dropped),
-                Item::Restart(info) => {
-                    self.end_segment();
-                    self.plan = Plan::new(&info, &self.config)?;
-                    self.origin.time = info.start_time;
-                    self.frames_since_restart = 0;
-                }
-                Item::Restamp(info) => {
-                    let now =
-                        Origin { time: info.time_at(self.frames_since_restart), ..self.origin };
-                    self.origin.time = now.time_at(-self.seconds(self.frames_since));
-                }
-                Item::Notice(notice) => self.send(Feed::Notice(notice)),
-                Item::Failed(error) => return Err(error.into()),
-            }
-        }
+    /// Takes back the buffer of a step, to be filled again.
+    pub fn recycle(&mut self, samples: Vec<Complex32>) {
+        self.spares.push(samples);
+    }
+
+    /// The length of all segments that have ended.
+    pub fn elapsed_s(&self) -> f64 {
+        self.origin.elapsed_s
+    }
+
+    /// Goes on with a stream that is described anew.
+    pub fn restart(&mut self, info: &StreamInfo) -> Result<(), Error> {
+        self.end_segment();
+        self.plan = Plan::new(info, &self.config)?;
+        self.origin.time = info.start_time;
+        self.frames_since_restart = 0;
         Ok(())
     }
 
-    fn push(&mut self, block: &Samples) {
+    /// Takes the start time that a live source has corrected.
+    pub fn restamp(&mut self, info: &StreamInfo) {
+        let now = Origin { time: info.time_at(self.frames_since_restart), ..self.origin };
+        self.origin.time = now.time_at(-self.seconds(self.frames_since));
+    }
+
+    /// Passes on what the source has to say, in its place in the stream.
+    pub fn notice(&mut self, notice: String) {
+        self.feed.push_back(Feed::Notice(notice));
+    }
+
+    pub fn push(&mut self, block: &Samples) {
         if self.stepper.as_ref().is_none_or(|stepper| stepper.format != block.format()) {
             self.end_segment();
-            self.send(Feed::Begin(self.plan.clone(), self.origin));
+            self.feed.push_back(Feed::Begin(self.plan.clone(), self.origin));
         }
         let begin = || Stepper::new(&self.plan, block.format(), self.config.swap_iq);
         self.stepper.get_or_insert_with(begin).push(block);
         self.clipping.inspect(block);
         self.count(block.frames() as u64);
-        self.send_steps();
+        self.cut_steps();
     }
 
-    fn skip(&mut self, frames: u64, dropped: bool) {
+    /// `dropped` says that the receiver itself had no room for the frames.
+    pub fn skip(&mut self, frames: u64, dropped: bool) {
         let lost_s = self.seconds(frames);
-        self.send(Feed::Gap { lost_s, dropped });
+        self.feed.push_back(Feed::Gap { lost_s, dropped });
         self.count(frames);
         match &mut self.stepper {
             Some(stepper) if lost_s <= LONGEST_FILLED_GAP_S => {
@@ -150,14 +146,15 @@ impl FrontEnd {
             }
             _ => self.end_segment(),
         }
-        self.send_steps();
+        self.cut_steps();
     }
 
-    fn end_segment(&mut self) {
+    /// Lets out all that has been pushed.
+    pub fn end_segment(&mut self) {
         if let Some(stepper) = &mut self.stepper {
             stepper.end();
-            self.send_steps();
-            self.send(Feed::End);
+            self.cut_steps();
+            self.feed.push_back(Feed::End);
             self.stepper = None;
         }
         let frames = std::mem::take(&mut self.frames_since);
@@ -166,12 +163,17 @@ impl FrontEnd {
         self.origin = Origin { elapsed_s, time };
     }
 
-    fn send_steps(&mut self) {
+    fn cut_steps(&mut self) {
         while let Some(stepper) = &mut self.stepper
-            && let Some(samples) = stepper.next_step(|| self.spares.try_recv().unwrap_or_default())
+            && let Some(samples) = stepper.next_step(|| self.spares.pop().unwrap_or_default())
         {
             let (origin, clipping) = (self.origin, std::mem::take(&mut self.clipping));
-            self.send(Feed::Step(Step { samples, frames: self.frames, origin, clipping }));
+            self.feed.push_back(Feed::Step(Step {
+                samples,
+                frames: self.frames,
+                origin,
+                clipping,
+            }));
         }
     }
 
@@ -183,9 +185,5 @@ impl FrontEnd {
 
     fn seconds(&self, frames: u64) -> f64 {
         frames as f64 / (self.plan.rate_hz * self.plan.factor as f64)
-    }
-
-    fn send(&mut self, feed: Feed) {
-        self.back_end_is_gone |= self.feed.send(feed).is_err();
     }
 }

@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
+use lut406_dsp::latency::STEP_S;
 use lut406_source::{Kind, StreamInfo};
 
 use super::blanker;
 use crate::{Config, Error};
-
-/// The demodulators advance by this much at a time.
-pub(crate) const STEP_S: f64 = 0.25;
 
 const NOMINAL_HZ: f64 = 406.05e6;
 

@@ -7,8 +7,8 @@ use lut406_message::Generation;
 use lut406_record::Burst;
 
 use super::findings::{Finding, Findings};
+use crate::Rejection;
 use crate::front_end::plan::Plan;
-use crate::{Config, Rejection};
 
 pub(crate) struct AudioStage {
     /// `None` once the stream has ended.
@@ -18,7 +18,7 @@ pub(crate) struct AudioStage {
 }
 
 impl AudioStage {
-    pub fn new(plan: &Plan, _config: &Config) -> Self {
+    pub fn new(plan: &Plan) -> Self {
         Self { demodulator: Some(Demodulator::new(plan.rate_hz)), next: 0 }
     }
 
@@ -48,6 +48,7 @@ fn finding(heard: lut406_audio::Burst) -> Finding {
         generation: Generation::First,
         extent_s: start_s..start_s + heard.duration_s,
         burst,
+        traces: heard.traces,
         outcome: heard.frame.map(|frame| frame.message).ok_or(Rejection::FirstField),
     }
 }

@@ -1,18 +1,14 @@
-//! The thread that runs the demodulators, step by step, and sends out events.
+//! Runs the demodulators, step by step, and makes events of what they find.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use crossbeam_channel::{Receiver, Sender};
 use lut406_dsp::Complex32;
 use lut406_source::Kind;
 
 use super::segment::{Outcome, Segment};
+use super::shedding::Shedder;
 use crate::front_end::plan::Plan;
 use crate::front_end::{Feed, Origin, Step};
-use crate::input::reader::Shared;
-use crate::run::shedding::Shedder;
 use crate::status::meter::Meter;
 use crate::status::spectrum::{self, Analyser};
 use crate::{Config, Event, Search, Summary};
@@ -25,24 +21,26 @@ const NOISE_SAMPLES: usize = 8 * spectrum::POINTS;
 
 pub(crate) struct BackEnd {
     config: Config,
-    shared: Arc<Shared>,
-    events: Sender<Event>,
+    /// What is ready to be taken.
+    pub events: Vec<Event>,
+    /// The frames of a radio that wait to be demodulated.
+    pub backlog_frames: usize,
     segment: Option<Segment>,
     analyser: Analyser,
     meter: Meter,
     shedder: Shedder,
-    summary: Summary,
+    pub summary: Summary,
     /// The notices of the last plan, which a reconnection does not repeat.
     noticed: Vec<String>,
     next_gap_notice_s: f64,
 }
 
 impl BackEnd {
-    pub fn new(config: Config, shared: Arc<Shared>, events: Sender<Event>) -> Self {
+    pub fn new(config: Config) -> Self {
         Self {
             config,
-            shared,
-            events,
+            events: Vec::new(),
+            backlog_frames: 0,
             segment: None,
             analyser: Analyser::new(),
             meter: Meter::default(),
@@ -53,25 +51,24 @@ impl BackEnd {
         }
     }
 
-    pub fn run(mut self, feed: Receiver<Feed>, spares: Sender<Vec<Complex32>>) -> Summary {
-        for item in feed {
-            match item {
-                Feed::Begin(plan, origin) => self.begin(plan, origin),
-                Feed::Step(step) => {
-                    self.step(&step);
-                    let _ = spares.try_send(step.samples);
-                }
-                Feed::End => self.end(),
-                Feed::Gap { lost_s, dropped } => self.gap(lost_s, dropped),
-                Feed::Notice(notice) => self.send(Event::Notice(notice)),
+    /// Deals with one thing from the front end, and gives back a step's buffer.
+    pub fn process(&mut self, feed: Feed) -> Option<Vec<Complex32>> {
+        match feed {
+            Feed::Begin(plan, origin) => self.begin(plan, origin),
+            Feed::Step(step) => {
+                self.step(&step);
+                return Some(step.samples);
             }
+            Feed::End => self.end(),
+            Feed::Gap { lost_s, dropped } => self.gap(lost_s, dropped),
+            Feed::Notice(notice) => self.events.push(Event::Notice(notice)),
         }
-        self.summary
+        None
     }
 
     fn begin(&mut self, plan: Plan, origin: Origin) {
         for notice in plan.notices.iter().filter(|notice| !self.noticed.contains(notice)) {
-            self.send(Event::Notice(notice.clone()));
+            self.events.push(Event::Notice(notice.clone()));
         }
         self.noticed.clone_from(&plan.notices);
         self.segment = Some(Segment::new(plan, origin, &self.config));
@@ -104,13 +101,9 @@ impl BackEnd {
         if self.config.search != Search::Deep || plan.kind != Kind::Iq {
             return;
         }
-        let frames = match self.shared.real_time.load(Relaxed) {
-            true => self.shared.queued_frames.load(Relaxed),
-            false => 0,
-        };
-        let backlog_s = frames as f64 / (plan.rate_hz * plan.factor as f64);
+        let backlog_s = self.backlog_frames as f64 / (plan.rate_hz * plan.factor as f64);
         if let Some(notice) = self.shedder.update(self.meter.status.position_s, backlog_s) {
-            self.send(Event::Notice(notice.to_owned()));
+            self.events.push(Event::Notice(notice.to_owned()));
         }
     }
 
@@ -122,7 +115,7 @@ impl BackEnd {
             let mut spectrum = self.analyser.analyse(&step.samples, &segment.plan);
             spectrum.time_s = position_s;
             spectrum.time = segment.origin.time_at(segment.length_s());
-            self.send(Event::Spectrum(spectrum));
+            self.events.push(Event::Spectrum(spectrum));
         }
         if self.meter.is_due() {
             let some = &step.samples[..step.samples.len().min(NOISE_SAMPLES)];
@@ -131,7 +124,7 @@ impl BackEnd {
             status.frames = step.frames;
             status.lost_s = self.summary.lost_s;
             status.deep_search_shed = self.shedder.is_shedding();
-            self.send(Event::Status(status));
+            self.events.push(Event::Status(status));
         }
     }
 
@@ -145,7 +138,7 @@ impl BackEnd {
                 true => "the receiver fell behind (a lower --rate is lighter)",
                 false => "overflow or gap at the source",
             };
-            self.send(Event::Notice(format!("{lost_s:.3} s of samples lost: {cause}")));
+            self.events.push(Event::Notice(format!("{lost_s:.3} s of samples lost: {cause}")));
         }
     }
 
@@ -154,18 +147,13 @@ impl BackEnd {
             match record {
                 Ok(record) => {
                     self.summary.records += 1;
-                    self.send(Event::Record(record.into()));
+                    self.events.push(Event::Record(record.into()));
                 }
                 Err(rejection) => *self.summary.rejected.entry(rejection).or_default() += 1,
             }
             if let Some(capture) = capture {
-                self.send(Event::Capture(capture.into()));
+                self.events.push(Event::Capture(capture.into()));
             }
         }
-    }
-
-    fn send(&self, event: Event) {
-        // Nobody listens once the receiver has been dropped, which also stops the reader.
-        let _ = self.events.send(event);
     }
 }

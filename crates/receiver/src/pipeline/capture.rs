@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lut406_dsp::{Decimator, Span};
+use lut406_dsp::{Decimator, Span, Trace};
 use lut406_message::Generation;
 use lut406_record::Record;
 use lut406_source::{Kind, Samples, StreamInfo};
@@ -39,6 +39,8 @@ pub struct Capture {
     pub generation: Generation,
     /// Its record, or why it has none.
     pub outcome: Result<Record, Rejection>,
+    /// The demodulator's inner signals. Their times count from the stream's first sample.
+    pub traces: Vec<Trace>,
 }
 
 impl Capture {
@@ -76,6 +78,8 @@ impl Capture {
             [start, end, end + TAIL_S].map(|time_s| (index_at(time_s) - first) as usize);
         let iq = decimator.extract(history, first, frames);
 
+        let mut traces = finding.traces.clone();
+        traces.iter_mut().for_each(|trace| trace.start_s += origin.elapsed_s);
         let mut info = StreamInfo::new(plan.kind, rate_hz);
         info.center_hz = plan.center_hz.map(|_| plan.frequency_hz(offset_hz));
         info.start_time = origin.time_at(first as f64 / rate_hz);
@@ -90,6 +94,7 @@ impl Capture {
             burst_frames: burst_start..burst_end,
             generation: finding.generation,
             outcome,
+            traces,
         })
     }
 }

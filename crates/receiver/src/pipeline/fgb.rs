@@ -45,5 +45,11 @@ fn finding(report: Report) -> Finding {
         Err(Failure::Busy) => Err(Rejection::Busy),
         Err(_) => Err(Rejection::FirstField),
     };
-    Finding { generation: Generation::First, extent_s: report.extent_s, burst, outcome }
+    Finding {
+        generation: Generation::First,
+        extent_s: report.extent_s,
+        burst,
+        outcome,
+        traces: report.traces,
+    }
 }

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
+use lut406_decide::Arrival;
+use lut406_dsp::Trace;
 use lut406_message::{Generation, Integrity, Message};
 use lut406_record::Burst;
 
 use crate::Rejection;
-
-/// Two receptions of one message this close in time are one transmission.
-const SAME_INSTANT_S: f64 = 5e-3;
 
 /// One signal. Times are from the start of the segment, and frequencies are offsets in baseband.
 #[derive(Clone, Debug)]
@@ -18,14 +17,13 @@ pub(crate) struct Finding {
     pub extent_s: Range<f64>,
     pub burst: Burst,
     pub outcome: Result<Message, Rejection>,
+    pub traces: Vec<Trace>,
 }
 
 impl Finding {
-    /// Whether both are the same transmission, heard twice.
-    fn repeats(&self, other: &Self) -> bool {
-        let (Ok(ours), Ok(theirs)) = (&self.outcome, &other.outcome) else { return false };
-        (self.burst.toa_s - other.burst.toa_s).abs() < SAME_INSTANT_S
-            && ours.hex_id() == theirs.hex_id()
+    fn arrival(&self) -> Arrival<'_> {
+        let power = self.burst.cn0_dbhz.map_or(0.0, |dbhz| 10f64.powf(dbhz / 10.0));
+        Arrival { toa_s: self.burst.toa_s, power, message: self.outcome.as_ref().ok() }
     }
 
     fn merit(&self) -> (bool, Option<f64>) {
@@ -43,7 +41,11 @@ pub(crate) struct Findings {
 impl Findings {
     /// Holds a finding. Of two copies of a transmission, the worse becomes an image.
     pub fn add(&mut self, mut finding: Finding) {
-        if let Some(twin) = self.held.iter_mut().find(|held| held.repeats(&finding)) {
+        if let Some(twin) = self.held.iter_mut().find(|held| {
+            finding.outcome.is_ok()
+                && held.outcome.is_ok()
+                && held.arrival().is_copy_of(&finding.arrival())
+        }) {
             let worse = if twin.merit() < finding.merit() { twin } else { &mut finding };
             worse.outcome = Err(Rejection::Image);
         }

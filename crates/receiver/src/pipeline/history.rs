@@ -1,9 +1,7 @@
 //! The last few seconds of baseband, in one slice.
 
+use lut406_dsp::latency::HISTORY_S;
 use lut406_dsp::{Complex32, Span, SpanMut};
-
-/// What is always there: a record is held for 2 s, and its burst began up to 1 s before that.
-const KEPT_S: f64 = 3.0;
 
 /// What may pile up before the kept part is moved back to the start.
 const CAPACITY_S: f64 = 8.0;
@@ -30,7 +28,7 @@ impl History {
     /// Adds one step.
     pub fn extend(&mut self, fresh: &[Complex32]) {
         if self.len + fresh.len() > self.samples.len() {
-            let stale = self.len - (KEPT_S * self.rate_hz) as usize;
+            let stale = self.len - (HISTORY_S * self.rate_hz) as usize;
             self.samples.copy_within(stale..self.len, 0);
             (self.first, self.len) = (self.first + stale as i64, self.len - stale);
         }

@@ -1,6 +1,7 @@
 //! The demodulators of one unbroken segment of the stream.
 
 use lut406_dsp::Complex32;
+use lut406_dsp::latency::HOLD_S;
 use lut406_record::Record;
 use lut406_source::Kind;
 
@@ -10,12 +11,8 @@ use super::findings::{Finding, Findings};
 use super::history::History;
 use super::sgb::SgbStage;
 use crate::front_end::Origin;
-use crate::front_end::plan::{Plan, STEP_S};
+use crate::front_end::plan::Plan;
 use crate::{Capture, Config, Rejection};
-
-/// Every demodulator reports a burst within 2 s of its time of arrival. Findings wait until the
-/// step before that, so none can be overtaken.
-const HOLD_S: f64 = 2.0 - STEP_S;
 
 enum Stages {
     Iq(Box<FgbStage>, Box<SgbStage>),
@@ -46,7 +43,7 @@ impl Segment {
             Kind::Iq => {
                 Stages::Iq(FgbStage::new(&plan, config).into(), SgbStage::new(&plan, config).into())
             }
-            Kind::Audio => Stages::Audio(AudioStage::new(&plan, config).into()),
+            Kind::Audio => Stages::Audio(AudioStage::new(&plan).into()),
         };
         Self {
             residual: History::new(plan.rate_hz),

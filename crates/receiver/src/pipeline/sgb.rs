@@ -50,6 +50,7 @@ fn tracked(heard: lut406_sgb::Burst) -> Finding {
         generation: Generation::Second,
         extent_s: heard.start_s..heard.start_s + heard.duration_s(),
         burst,
+        traces: heard.traces,
         outcome: heard.message.ok_or(Rejection::SpreadMessage),
     }
 }
@@ -62,5 +63,6 @@ fn untracked(preamble: &Preamble, reason: Rejection) -> Finding {
         extent_s: preamble.start_s..preamble.start_s + DURATION_S,
         burst,
         outcome: Err(reason),
+        traces: Vec::new(),
     }
 }

@@ -1,6 +1,6 @@
 //! Starts, stops and joins the threads.
 
-pub(crate) mod shedding;
+mod threads;
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -17,16 +17,16 @@ use crate::input::reader::{Shared, SourceReader};
 use crate::pipeline::back_end::BackEnd;
 use crate::{Config, Error, Event, Summary};
 
-/// Steps between the front end and the back end. A recording's are enough to keep the front end busy
-/// while a burst is decoded. A radio's are few, so that a backlog shows in the ring.
+/// Steps between the front end and the back end. A recording's are enough to keep the front end
+/// busy while a burst is decoded. A radio's are few, so that a backlog shows in the ring.
 const QUEUED_STEPS: usize = 24;
 const LIVE_QUEUED_STEPS: usize = 2;
 
 /// Events that the caller has not yet taken. Beyond these, the pipeline waits.
 const QUEUED_EVENTS: usize = 256;
 
-/// A running pipeline. Iterate over it for its events, then [`finish`](Self::finish) it. Dropping
-/// it stops it.
+/// A [`Pipeline`](crate::Pipeline) that reads a source on threads of its own. Iterate over it for
+/// its events, then [`finish`](Self::finish) it. Dropping it stops it.
 #[derive(Debug)]
 pub struct Receiver {
     events: crossbeam_channel::Receiver<Event>,
@@ -67,7 +67,7 @@ impl Receiver {
         let (feed_in, feed) = bounded(if live { LIVE_QUEUED_STEPS } else { QUEUED_STEPS });
         let (spares_in, spares) = bounded(QUEUED_STEPS + 2);
         let (events_in, events) = bounded(QUEUED_EVENTS);
-        let front_end = FrontEnd::new(source.info(), &config, feed_in, spares)?;
+        let front_end = FrontEnd::new(source.info(), &config)?;
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(config.threads.map_or(0, NonZeroUsize::get))
             .thread_name(|number| format!("demodulator {number}"))
@@ -83,13 +83,16 @@ impl Receiver {
         } else {
             Some(spawn("reader", || reader.run())?).filter(|_| live)
         };
-        let back_end = BackEnd::new(config, Arc::clone(&shared), events_in);
+        let (back_end, stop) = (BackEnd::new(config), StopOnDrop(StopHandle(Arc::clone(&shared))));
+        let demodulate = move || threads::back_end(back_end, feed, &spares_in, &events_in, &shared);
         Ok(Self {
             events,
-            stop: StopOnDrop(StopHandle(shared)),
+            stop,
             live_reader,
-            front_end: spawn("front end", || front_end.run(intake))?,
-            back_end: spawn("back end", move || pool.install(|| back_end.run(feed, spares_in)))?,
+            front_end: spawn("front end", move || {
+                threads::front_end(front_end, intake, &feed_in, &spares)
+            })?,
+            back_end: spawn("back end", move || pool.install(demodulate))?,
         })
     }
 

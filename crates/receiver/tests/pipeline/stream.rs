@@ -1,6 +1,6 @@
 use std::num::NonZeroUsize;
 
-use lut406_receiver::Error;
+use lut406_receiver::{Error, Pipeline};
 use lut406_source::SampleFormat;
 
 use super::*;
@@ -47,6 +47,22 @@ fn records_depend_on_neither_block_size_nor_threads() {
     });
     runs[0].assert_heard(&scene.beacons);
     assert!(runs.iter().all(|run| run.records == runs[0].records));
+}
+
+#[test]
+fn a_pipeline_without_threads_gives_the_same_records() {
+    let scene = both(250e3, SampleFormat::Cs16);
+    let mut pipeline = Pipeline::new(&info(&scene), Config::default()).unwrap();
+    let mut events = pipeline.push(&scene.source().unwrap().into_samples());
+    let (last, summary) = pipeline.finish();
+    events.extend(last);
+    let records = events.into_iter().filter_map(|event| match event {
+        Event::Record(record) => Some(*record),
+        _ => None,
+    });
+    let threaded = Run::of(scene.source().unwrap(), Config::default());
+    threaded.assert_heard(&scene.beacons);
+    assert_eq!((records.collect(), summary), (threaded.records, threaded.summary));
 }
 
 #[test]

@@ -35,7 +35,7 @@ fn frequency(bin: usize) -> f32 {
 }
 
 /// The filter matched to a pulse.
-pub(super) struct Filter {
+pub(crate) struct Filter {
     pub pulse: Pulse,
     /// Their squares add up to one.
     weights: [f32; BINS],

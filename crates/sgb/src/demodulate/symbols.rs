@@ -16,7 +16,7 @@ const FADING_CELLS: usize = 16;
 
 /// The two symbols that are on the air together, with their statistics.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
+pub(crate) struct Cell {
     pub symbols: [Complex64; 2],
     /// The variance of a symbol, both parts together.
     pub noise: f64,

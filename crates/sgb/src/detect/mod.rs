@@ -99,7 +99,7 @@ impl CodeSearch {
     }
 
     /// The preambles that start within `starts_s` and 3 kHz of `center_hz`, strongest first. The
-    /// work is shared over the current rayon pool, and the result does not depend on its size.
+    /// work is shared over the rayon pool that this is called in, if any, with the same result.
     pub fn find(
         &self,
         span: Span<'_>,
@@ -130,9 +130,12 @@ impl CodeSearch {
                 spreading,
             })
         };
-        // Threads take one task at a time, so that none is left with a long run at the end.
-        let tasks = (0..delays.div_ceil(share)).into_par_iter().with_max_len(1);
-        distinct(tasks.flat_map_iter(task).collect())
+        let tasks = 0..delays.div_ceil(share);
+        distinct(match rayon::current_thread_index() {
+            // Threads take one task at a time, so that none is left with a long run at the end.
+            Some(_) => tasks.into_par_iter().with_max_len(1).flat_map_iter(task).collect(),
+            None => tasks.flat_map(task).collect(),
+        })
     }
 }
 

@@ -2,8 +2,12 @@
 
 use lut406_message::Integrity;
 
-use crate::frame::{Frame, SoftFrame, capped};
-use crate::waveform::format::{FIRST_FIELD_BITS, SHORT_BITS, SYNC_BITS};
+use crate::prior::INDIRECT_MISFIT_ODDS;
+use crate::soft_bits::{Decision, SoftBits, capped};
+
+/// Bits 25 to 106, and 25 to 112.
+const FIRST_FIELD_BITS: usize = 82;
+const SHORT_BITS: usize = 88;
 
 /// Bursts come every 50 s or, at first, as often as every 5 s (T.001 2.2.1). Six are remembered.
 const CLOSEST_S: f64 = 2.0;
@@ -17,9 +21,6 @@ const FREQUENCY_TOLERANCE_HZ: f64 = 250.0;
 /// The least log-likelihood that two first fields are the same, over that they are unrelated.
 const SAME_MESSAGE: f64 = 5.0;
 
-/// A sum may hide a stranger, which a single burst cannot.
-const MISFIT_ODDS: f64 = 1e-3;
-
 /// Bursts disagree with a word if it costs them this many standard deviations more than the word
 /// that they sent should, and a little more for the skew of that cost.
 const DISAGREEMENT_SIGMAS: f64 = 2.5;
@@ -27,7 +28,8 @@ const DISAGREEMENT_MARGIN: f64 = 3.0;
 
 /// A burst that gave no complete message.
 #[derive(Clone, Debug)]
-pub(crate) struct WeakBurst {
+#[allow(missing_docs, reason = "as in a record, and in `SoftBits`")]
+pub struct WeakBurst {
     pub toa_s: f64,
     pub frequency_hz: f64,
     pub drift_hz_per_s: f64,
@@ -37,15 +39,16 @@ pub(crate) struct WeakBurst {
     pub llrs: Vec<f32>,
 }
 
+/// The recent bursts that gave no complete message.
 #[derive(Default)]
-pub(crate) struct Combiner {
+pub struct Combiner {
     /// The bursts of each beacon, oldest first. None is empty.
     beacons: Vec<Vec<WeakBurst>>,
 }
 
 impl Combiner {
     /// Remembers a burst. If it and earlier ones decode together, says how many that took.
-    pub fn add(&mut self, mut burst: WeakBurst) -> Option<(Frame, usize)> {
+    pub fn add(&mut self, mut burst: WeakBurst) -> Option<(Decision, usize)> {
         burst.llrs = capped(&burst.llrs);
         for bursts in &mut self.beacons {
             bursts.retain(|old| burst.toa_s - old.toa_s < MEMORY_S);
@@ -60,7 +63,7 @@ impl Combiner {
         bursts.drain(..bursts.len().saturating_sub(MOST_BURSTS));
 
         let found = decode_latest(&bursts);
-        if !found.as_ref().is_some_and(|(frame, _)| frame.is_complete()) {
+        if !found.as_ref().is_some_and(|(decision, _)| decision.is_complete()) {
             self.beacons.drain(..(self.beacons.len() + 1).saturating_sub(MOST_BEACONS));
             self.beacons.push(bursts);
         }
@@ -86,12 +89,12 @@ fn likeness(bursts: &[WeakBurst], burst: &WeakBurst) -> f64 {
 }
 
 /// The longest run of the latest bursts that gives a complete message or, failing that, a partial.
-fn decode_latest(bursts: &[WeakBurst]) -> Option<(Frame, usize)> {
+fn decode_latest(bursts: &[WeakBurst]) -> Option<(Decision, usize)> {
     let mut partial = None;
     for count in (2..=bursts.len()).rev() {
         match decode_together(&bursts[bursts.len() - count..]) {
-            Some(frame) if frame.is_complete() => return Some((frame, count)),
-            Some(frame) => partial = partial.or(Some((frame, count))),
+            Some(decision) if decision.is_complete() => return Some((decision, count)),
+            Some(decision) => partial = partial.or(Some((decision, count))),
             None => {}
         }
     }
@@ -100,28 +103,26 @@ fn decode_latest(bursts: &[WeakBurst]) -> Option<(Frame, usize)> {
 
 /// A beacon that moves changes its message, and a sum of two messages can take one field from
 /// each. So a field counts only if the bursts before and after every moment agree with it.
-fn decode_together(bursts: &[WeakBurst]) -> Option<Frame> {
+fn decode_together(bursts: &[WeakBurst]) -> Option<Decision> {
     let llrs = sum(bursts);
-    let soft = SoftFrame {
-        llrs: &llrs,
-        self_test: bursts[0].self_test,
+    let soft = SoftBits {
         sync_odds: bursts.iter().map(|burst| burst.sync_odds.min(1.0)).product(),
-        misfit_odds: MISFIT_ODDS,
+        ..SoftBits::new(&llrs, bursts[0].self_test, INDIRECT_MISFIT_ODDS)
     };
-    let frame = soft.decode()?;
+    let decision = soft.first_generation()?;
     let all_agree = |field: std::ops::Range<usize>| {
         let groups = (1..bursts.len()).flat_map(|split| [&bursts[..split], &bursts[split..]]);
         groups
             .map(sum)
-            .all(|llrs| agrees(llrs.iter().zip(&frame.bits).take(field.end).skip(field.start)))
+            .all(|llrs| agrees(llrs.iter().zip(&decision.bits).take(field.end).skip(field.start)))
     };
     if !all_agree(0..FIRST_FIELD_BITS) {
         None
-    } else if all_agree(FIRST_FIELD_BITS..frame.bits.len()) {
-        Some(frame)
+    } else if all_agree(FIRST_FIELD_BITS..decision.bits.len()) {
+        Some(decision)
     } else {
-        let first_only = SoftFrame { llrs: &llrs[..SHORT_BITS - SYNC_BITS], ..soft }.decode();
-        first_only.filter(|frame| frame.message.integrity() == Integrity::Partial)
+        let first_only = SoftBits { llrs: &llrs[..SHORT_BITS], ..soft }.first_generation();
+        first_only.filter(|decision| decision.message.integrity() == Integrity::Partial)
     }
 }
 

@@ -1,0 +1,19 @@
+//! The one place where soft bits become a message, or nothing.
+//!
+//! A demodulator says what it saw, as [`SoftBits`]. What may be believed of that is settled here:
+//! the [`limits`], the [`prior`]s, the [`Combiner`] of repeated bursts, and whether one reception
+//! is only a copy of another ([`Arrival`]).
+
+mod codeword;
+mod combine;
+mod copies;
+mod first_generation;
+pub mod limits;
+mod narrowband;
+pub mod prior;
+mod second_generation;
+mod soft_bits;
+
+pub use combine::{Combiner, WeakBurst};
+pub use copies::Arrival;
+pub use soft_bits::{Decision, SoftBits};

@@ -1,0 +1,20 @@
+//! How sure the receiver must be, and how sure it can be.
+
+/// A protected field of the first generation is used only if the chance that it is wrong is below
+/// this. A lower limit costs sensitivity; `docs/sensitivity.md` has the rate of wrong records that
+/// this one gives.
+pub const FIRST_GENERATION_DOUBT: f64 = 3e-4;
+
+/// The same for the second generation, whose long code makes certainty cheap.
+pub const SECOND_GENERATION_DOUBT: f64 = 1e-4;
+
+/// The same for the 38 bits of an orbitography message that carry no identity, position or parity.
+pub const UNPROTECTED_DOUBT: f64 = 1e-3;
+
+/// Noise is never quite Gaussian, so no bit is surer than about one in 30,000.
+pub const MAX_LLR: f32 = 10.3;
+
+/// A click of an FM receiver can mimic an edge however quiet it is between clicks. So where there
+/// are clicks, soft bits have no more than this mean strength, at which they err as often as they
+/// say.
+pub const MEAN_LLR_AMONG_CLICKS: f32 = 8.0;

@@ -1,0 +1,72 @@
+//! What a demodulator hands in, and what it gets back.
+
+use lut406_message::{Integrity, Message};
+
+use crate::limits::MAX_LLR;
+
+/// The bits after the sync pattern or preamble, as a demodulator saw them. Nothing is checked yet.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SoftBits<'a> {
+    /// ln P(0) − ln P(1) of each bit, for as long as the burst lasted.
+    pub llrs: &'a [f32],
+    /// Which sync pattern or spreading code was found.
+    pub self_test: bool,
+    /// The odds that it was misplaced or misread. The parity cannot tell: a cyclic code that slips
+    /// by a bit is often a codeword still.
+    pub sync_odds: f64,
+    /// The odds, before decoding, that these are no codeword: one of [`prior`](crate::prior)'s.
+    pub misfit_odds: f64,
+    /// How many bits had a signal, where that is known and may be fewer than there are soft bits.
+    pub heard_bits: usize,
+    /// Whether something may have turned a bit and left it looking sure, as an FM click can.
+    pub hidden_errors: bool,
+}
+
+impl<'a> SoftBits<'a> {
+    /// Soft bits that were all heard, after a sync pattern that is beyond doubt.
+    pub fn new(llrs: &'a [f32], self_test: bool, misfit_odds: f64) -> Self {
+        Self {
+            llrs,
+            self_test,
+            sync_odds: 0.0,
+            misfit_odds,
+            heard_bits: llrs.len(),
+            hidden_errors: false,
+        }
+    }
+}
+
+/// A message that passed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Decision {
+    /// What the beacon sent; `partial` if its second field is unsure.
+    pub message: Message,
+    /// The best guess at each bit sent, unsure ones included.
+    pub bits: Vec<bool>,
+    /// The probability that anything used is wrong.
+    pub doubt: f64,
+}
+
+impl Decision {
+    /// Whether every field that the protocol protects passed.
+    pub fn is_complete(&self) -> bool {
+        self.message.integrity() == Integrity::Complete
+    }
+}
+
+/// Allows for a small chance that any bit was flipped by something other than noise.
+pub(crate) fn capped(llrs: &[f32]) -> Vec<f32> {
+    let flip = (-MAX_LLR).exp();
+    let cap = |llr: &f32| {
+        let error = (-llr.abs()).exp();
+        ((1.0 + flip * error) / (error + flip)).ln().copysign(*llr)
+    };
+    llrs.iter().map(cap).collect()
+}
+
+/// How many bits noise is expected to have flipped.
+pub(crate) fn expected_errors(llrs: &[f32]) -> f64 {
+    llrs.iter().map(|llr| 1.0 / (1.0 + f64::from(llr.abs()).exp())).sum()
+}
