@@ -69,4 +69,13 @@ mod tests {
         assert_eq!(topic, "lut406/Hütte %232 %2F N%2BE 100%25/bursts");
         assert_eq!(parse(&topic), Some((name, Kind::Bursts)));
     }
+
+    #[test]
+    fn the_topics_keep_their_released_names() {
+        let kinds = [Kind::Bursts, Kind::Status, Kind::Resend, Kind::Resent];
+        assert_eq!(
+            kinds.map(Kind::of_all),
+            ["lut406/+/bursts", "lut406/+/status", "lut406/+/resend", "lut406/+/resent"]
+        );
+    }
 }
