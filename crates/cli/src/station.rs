@@ -8,7 +8,7 @@ use lut406_station::{
     Address, Broker, Health, Line, Location, Name, Options, Role, Station, Tiles,
 };
 
-use crate::session::{say, wrong_call};
+use crate::output::{say, wrong_call};
 
 /// A command line can be read by every user of the computer; the environment cannot.
 const PASSWORD_VARIABLE: &str = "LUT406_MQTT_PASSWORD";

@@ -5,8 +5,7 @@ use std::process::ExitCode;
 
 use lut406_source::{FoundRadio, Radio};
 
-use crate::output::{Format, printable};
-use crate::session::say;
+use crate::output::{Format, printable, say};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -12,8 +12,7 @@ use jiff::{Span, Timestamp, ToSpan};
 use lut406_message::Category;
 use lut406_station::{Entry, Filter, History, Name, write_geojson, write_gpx};
 
-use crate::output::{self, OutputArgs};
-use crate::session::{say, wrong_call};
+use crate::output::{self, OutputArgs, say, wrong_call};
 
 /// The length of a 23 Hex ID.
 const LONGEST_ID: usize = 23;

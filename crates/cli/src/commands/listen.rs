@@ -7,7 +7,8 @@ use std::time::Duration;
 use anyhow::Context;
 use lut406_source::{Gain, Kind, Radio, Tuning};
 
-use crate::session::{SampleArgs, Session, SessionArgs, wrong_call};
+use crate::output::wrong_call;
+use crate::session::{SampleArgs, Session, SessionArgs};
 
 const BAND_HZ: f64 = 406.05e6;
 

@@ -4,7 +4,8 @@ use std::process::ExitCode;
 
 use lut406_station::Role;
 
-use crate::session::{Stop, say, wrong_call};
+use crate::output::{say, wrong_call};
+use crate::session::Stop;
 use crate::station::StationArgs;
 
 #[derive(clap::Args)]

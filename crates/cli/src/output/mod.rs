@@ -93,6 +93,16 @@ pub fn note(text: impl AsRef<str>) {
     let _ = writeln!(io::stderr(), "lut406: {}", printable(text.as_ref()));
 }
 
+/// Prints one line. Unlike `eprintln!`, it survives a closed standard error.
+pub fn say(line: &str) {
+    writeln!(io::stderr(), "{}", printable(line)).ok();
+}
+
+/// Exits with status 2.
+pub fn wrong_call(why: &str) -> ! {
+    clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("{why}\n")).exit()
+}
+
 fn write(mut to: impl Write, text: &str) -> anyhow::Result<ControlFlow<()>> {
     match to.write_all(text.as_bytes()).and_then(|()| to.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),

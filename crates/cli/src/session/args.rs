@@ -7,7 +7,7 @@ use lut406_message::Standard;
 use lut406_receiver::Config;
 use lut406_source::{Kind, Overrides, SampleFormat, parse_hertz};
 
-use crate::output::OutputArgs;
+use crate::output::{OutputArgs, wrong_call};
 use crate::station::StationArgs;
 
 /// Facts about the samples.
@@ -121,9 +121,4 @@ impl ReceiverArgs {
         }
         config
     }
-}
-
-/// Exits with status 2.
-pub fn wrong_call(why: &str) -> ! {
-    clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("{why}\n")).exit()
 }

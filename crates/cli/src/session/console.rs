@@ -1,6 +1,6 @@
 //! Standard error: notes, and a progress bar or status line that keeps out of their way.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -8,7 +8,7 @@ use lut406_receiver::Status;
 use lut406_source::StreamInfo;
 
 use super::tally::{counted, span};
-use crate::output::printable;
+use crate::output::say;
 
 const BAR: &str = "{bar:30} {percent:>3}% {eta:>3} left  {wide_msg}";
 const LINE: &str = "{spinner} {wide_msg}";
@@ -17,11 +17,6 @@ const FIRST_LOG_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_LOG_INTERVAL: Duration = Duration::from_secs(600);
 /// Without a report for this long, the last one no longer holds.
 const STALE: Duration = Duration::from_secs(2);
-
-/// Prints one line. Unlike `eprintln!`, it survives a closed standard error.
-pub fn say(line: &str) {
-    writeln!(io::stderr(), "{}", printable(line)).ok();
-}
 
 /// Shows how one stream is going.
 pub struct Console {

@@ -17,13 +17,12 @@ use lut406_record::Record;
 use lut406_source::{Hertz, Source};
 use lut406_station::{Health, Role, Station};
 
-pub use self::args::{SampleArgs, SessionArgs, wrong_call};
+pub use self::args::{SampleArgs, SessionArgs};
 use self::console::Console;
-pub use self::console::say;
 use self::saver::Saver;
 pub use self::stop::Stop;
 use self::tally::Tally;
-use crate::output::Printer;
+use crate::output::{Printer, say};
 use crate::station;
 
 /// How soon a stop is noticed.

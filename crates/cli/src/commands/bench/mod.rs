@@ -17,8 +17,7 @@ use lut406_source::{Hertz, SampleFormat, parse_hertz};
 use self::report::Report;
 use self::tape::Tape;
 use self::workload::Workload;
-use crate::output::{Format, note};
-use crate::session::{say, wrong_call};
+use crate::output::{Format, note, say, wrong_call};
 
 /// Rounds go on for this long, within these counts. A median needs three.
 const BUDGET: Duration = Duration::from_secs(8);
