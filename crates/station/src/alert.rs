@@ -16,7 +16,7 @@ use crate::Entry;
 use crate::beacons::Alert;
 use crate::board::Part;
 use crate::hub::Hub;
-use crate::station::Stopping;
+use crate::stopping::Stopping;
 
 /// A command that runs for longer is ended.
 const TIME_LIMIT: Duration = Duration::from_secs(120);

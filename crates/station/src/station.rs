@@ -1,7 +1,6 @@
 //! Starts and stops the parts of a station.
 
 use std::net::SocketAddr;
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
@@ -14,30 +13,9 @@ use crate::board::Board;
 use crate::history::Keeper;
 use crate::hub::Hub;
 use crate::mqtt::Dialer;
-use crate::{Address, Broker, Entry, Error, Health, Line, Location, Name, Role, Tiles};
+use crate::stopping::Stopping;
+use crate::{Address, Entry, Error, Health, Line, Name, Options, Role};
 use crate::{alert, mqtt, web};
-
-/// The parts that a station runs. The default is none.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Goes into each record. At the broker, a station without one has its computer's name.
-    pub name: Option<Name>,
-    /// Where range and bearing are measured from.
-    pub location: Option<Location>,
-    /// The SQLite file, which is created if need be.
-    pub history: Option<PathBuf>,
-    /// Where to serve the web page.
-    pub http: Option<Address>,
-    /// The map under the page's tracks.
-    pub tiles: Tiles,
-    /// Where stations meet.
-    pub broker: Option<Broker>,
-    /// Whether this station has a receiver, or gathers the records of others.
-    pub role: Role,
-    /// A shell command, run for each alert with the record on its standard input.
-    pub alert_command: Option<String>,
-}
 
 /// A running station. Dropping it is the same as [`finish`](Self::finish).
 pub struct Station {
@@ -160,14 +138,4 @@ impl Drop for Station {
 
 fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, Error> {
     thread::Builder::new().name(name.into()).spawn(work).map_err(Error::Start)
-}
-
-/// Tells a task that it is time to end.
-#[derive(Clone)]
-pub(crate) struct Stopping(pub watch::Receiver<bool>);
-
-impl Stopping {
-    pub async fn wait(&mut self) {
-        let _ = self.0.wait_for(|&stop| stop).await;
-    }
 }

@@ -11,7 +11,7 @@ use super::topic::{self, Kind, Resend};
 use super::{Connection, Dialer};
 use crate::board::{Part, Presence};
 use crate::hub::Hub;
-use crate::station::Stopping;
+use crate::stopping::Stopping;
 use crate::{Entry, Name};
 
 /// Some ten times the longest record.

@@ -1,6 +1,5 @@
 //! Stations meet at an MQTT broker: receivers publish their records, and collectors merge them.
 
-mod broker;
 mod collect;
 mod publish;
 mod topic;
@@ -13,9 +12,8 @@ use tokio::sync::mpsc;
 
 use crate::board::Part;
 use crate::hub::Hub;
-use crate::{Error, Name, Options};
+use crate::{Broker, Error, Name, Options, Role};
 
-pub use broker::Broker;
 pub(crate) use collect::collect;
 pub(crate) use publish::publish;
 
@@ -30,17 +28,6 @@ const KEEP_ALIVE: Duration = Duration::from_secs(15);
 /// The largest packet that MQTT allows. rumqttc hangs up on one over its limit, and the broker
 /// would then send it again for ever, so size is judged after the packet is read.
 const MAX_PACKET: usize = 268_435_455;
-
-/// What a station does with the records at the broker, and those in a shared history.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Role {
-    /// Publishes its own records, and raises alerts for those alone.
-    #[default]
-    Receiver,
-    /// Takes in the records of all receivers, and raises alerts for them.
-    Collector,
-}
 
 /// Makes connections to the broker.
 pub(crate) struct Dialer {

@@ -14,7 +14,7 @@ use super::topic::{Kind, Resend};
 use super::{Connection, Dialer};
 use crate::board::{Part, Presence};
 use crate::hub::Hub;
-use crate::station::Stopping;
+use crate::stopping::Stopping;
 use crate::{Entry, Name};
 
 /// After an outage, subscribers get this long to return before the queue is sent.

@@ -40,7 +40,7 @@ impl Broker {
         Self { authorities: Some(authorities), ..self }
     }
 
-    pub(super) fn options(&self, client_id: String) -> Result<MqttOptions, Error> {
+    pub(crate) fn options(&self, client_id: String) -> Result<MqttOptions, Error> {
         // rumqttc joins host and port with a colon, yet wants a bare address for TLS; the system's
         // resolver takes the bare form for both.
         let mut options = MqttOptions::new(client_id, &self.host, self.port);
