@@ -18,6 +18,6 @@ pub use hertz::{Hertz, parse_hertz};
 pub use live::{FoundRadio, Gain, Radio, Tuning};
 pub use memory::MemorySource;
 pub use recording::{Overrides, Recording};
-pub use samples::{SampleFormat, Samples};
-pub use stream::{Event, Kind, Source, StreamInfo};
+pub use samples::{Kind, SampleFormat, Samples};
+pub use stream::{Event, Source, StreamInfo};
 pub use write::{Annotation, SigmfWriter, WavWriter};

@@ -4,12 +4,19 @@ use std::str::FromStr;
 
 use num_complex::Complex32;
 
-use crate::Kind;
-
 /// Unsigned 8-bit converters have no code for zero: it lies between 127 and 128.
 const U8_ZERO: f32 = 127.5;
 const FULL_SCALE_8: f32 = 128.0;
 const FULL_SCALE_16: f32 = 32768.0;
+
+/// What the samples stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Complex baseband.
+    Iq,
+    /// The output of an FM receiver.
+    Audio,
+}
 
 /// A block of whole frames. Integers are interleaved, I first, and stay as the converter gave
 /// them. Floats are passed on unchecked: they may have any scale, and need not be finite.

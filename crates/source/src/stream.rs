@@ -1,6 +1,6 @@
 use jiff::{SignedDuration, Timestamp};
 
-use crate::{Error, Samples};
+use crate::{Error, Kind, Samples};
 
 /// A recording or a radio.
 pub trait Source: Send {
@@ -32,15 +32,6 @@ pub enum Event {
     Notice(String),
     /// There are no more samples.
     End,
-}
-
-/// What the samples stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// Complex baseband.
-    Iq,
-    /// The output of an FM receiver.
-    Audio,
 }
 
 /// The facts about a stream.
