@@ -8,6 +8,9 @@ use crate::{
     Standard, TacSeries, Warning, Waveform,
 };
 
+pub(crate) const NORMAL_SYNC: &str = "FFFE2F";
+pub(crate) const SELF_TEST_SYNC: &str = "FFFED0";
+
 /// A beacon's message, or its ID alone.
 ///
 /// It comes from text ([`parse`](Self::parse)), from a demodulator ([`from_fgb`](Self::from_fgb),
@@ -85,7 +88,7 @@ impl Message {
     /// starts with its sync bits, if it has any. `None` when only an ID is known.
     pub fn full_hex(&self) -> Option<String> {
         let synced = self.self_test() == Some(true) && self.waveform() != Waveform::Sgb;
-        let sync = if synced { crate::parse::SELF_TEST_SYNC } else { "" };
+        let sync = if synced { SELF_TEST_SYNC } else { "" };
         Some(format!("{sync}{}", bits::to_hex(self.on_air_bits()?)))
     }
 

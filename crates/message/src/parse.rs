@@ -5,10 +5,8 @@ use lut406_bch::Code;
 use crate::bits::{self, Bits};
 use crate::codes::{FGB_FIRST, FGB_SECOND, NARROWBAND, SGB};
 use crate::layout::Layout;
+use crate::message::{NORMAL_SYNC, SELF_TEST_SYNC};
 use crate::{DecodeError, Fault, Integrity, Message, Standard, Tail, TailKind, Warning};
-
-const NORMAL_SYNC: &str = "FFFE2F";
-pub(crate) const SELF_TEST_SYNC: &str = "FFFED0";
 
 /// Ends a narrowband burst.
 const SECOND_SYNC: &str = "1ACFFC1D";
