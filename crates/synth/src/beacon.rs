@@ -1,7 +1,10 @@
 //! A beacon in a scene, and the truth about its bursts.
 
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
+use lut406_dsp::Complex32;
 use lut406_fgb::format::{SHORT_BITS, SYNC_BITS};
 use lut406_message::{Message, Waveform};
 use lut406_sgb::CHIP_RATE_HZ;
@@ -10,8 +13,9 @@ use rand::seq::index::sample;
 use rand_pcg::Pcg64Mcg;
 
 use crate::Tolerances;
-use crate::emission::Modulator;
+use crate::emission::{Modulator, turned};
 use crate::error::{Error, check};
+use crate::propagation::{Channel, Draw, Echo, Fading, Gain, Propagation, subseed};
 
 /// Longer than any use, and short enough for times to resolve a thousandth of a chip.
 pub(crate) const MAX_DURATION_S: f64 = 1e6;
@@ -29,7 +33,7 @@ pub struct Beacon {
     pub start_s: f64,
     /// The frequency at the middle of each burst, on the same scale as the scene's centre.
     pub frequency_hz: f64,
-    /// Total burst power over noise density.
+    /// Total burst power over noise density: the mean over any fading, with all echoes.
     pub cn0_dbhz: f64,
     /// The slope of the frequency during each burst.
     pub drift_hz_per_s: f64,
@@ -45,6 +49,7 @@ pub struct Beacon {
     pub flipped_bits: Vec<usize>,
     /// The settings of its modulator.
     pub tolerances: Tolerances,
+    pub(crate) propagation: Propagation,
 }
 
 /// One burst, as it was sent.
@@ -71,6 +76,34 @@ pub struct Truth {
     pub cn0_dbhz: f64,
     /// The slope of the frequency.
     pub drift_hz_per_s: f64,
+    /// The carrier's phase at the middle of the burst.
+    pub(crate) cycles: f64,
+    pub(crate) draw: Draw,
+    /// Made when first asked for, since its tables are large.
+    channel: OnceLock<Channel>,
+}
+
+impl Truth {
+    /// The complex gain of the first path, `time_s` after [`start_s`](Self::start_s).
+    ///
+    /// It holds the burst's phase, fading, wander and [own gain](Beacon::with_gain), and is of
+    /// magnitude 1 without them and without echoes. The path's samples are the product of it, the
+    /// amplitude that C/N0 gives, the waveform at unit power, and a carrier of the stated frequency
+    /// and drift whose phase is zero at the middle of the burst.
+    pub fn gain(&self, time_s: f64) -> Complex32 {
+        self.path_gain(0, time_s).expect("there is always a first path")
+    }
+
+    /// The same for the beacon's echo of this index, if it has one. The echo's time, and its
+    /// waveform and carrier, start later by its delay.
+    pub fn echo_gain(&self, echo: usize, time_s: f64) -> Option<Complex32> {
+        self.path_gain(echo.checked_add(1)?, time_s)
+    }
+
+    fn path_gain(&self, path: usize, time_s: f64) -> Option<Complex32> {
+        let gain = self.channel.get_or_init(|| self.draw.channel()).gain(path, time_s)?;
+        Some(gain * turned(self.cycles))
+    }
 }
 
 impl Beacon {
@@ -88,6 +121,7 @@ impl Beacon {
             cut_short: false,
             flipped_bits: Vec::new(),
             tolerances: Tolerances::default(),
+            propagation: Propagation::default(),
             message,
         }
     }
@@ -134,6 +168,48 @@ impl Beacon {
         Self { tolerances, ..self }
     }
 
+    /// The same with its first path fading, in another way for each burst.
+    #[must_use]
+    pub fn with_fading(mut self, fading: Fading) -> Self {
+        self.propagation.fading = Some(fading);
+        self
+    }
+
+    /// The same with a frequency that takes a random walk, changing by `wander_hz` rms in 100 ms.
+    /// It passes through the stated frequency at the middle of each burst.
+    #[must_use]
+    pub fn with_wander(mut self, wander_hz: f64) -> Self {
+        self.propagation.wander_hz = wander_hz;
+        self
+    }
+
+    /// The same with one more echo. The paths share the power that C/N0 gives.
+    #[must_use]
+    pub fn with_echo(mut self, echo: Echo) -> Self {
+        self.propagation.echoes.push(echo);
+        self
+    }
+
+    /// The same with each burst, and so its echoes, multiplied by `gain` of the seconds since its
+    /// start. C/N0 is that at a gain of 1. The tails of a waveform reach a little before time zero.
+    ///
+    /// ```
+    /// # use lut406_dsp::Complex32;
+    /// # let beacon = lut406_synth::Beacon::new(lut406_message::Message::test_fgb(227, 1, None)?);
+    /// // The frequency steps up by 50 Hz after 0.3 s.
+    /// let cycles = |time_s: f64| 50.0 * (time_s - 0.3).max(0.0) as f32;
+    /// let beacon = beacon.with_gain(move |t| Complex32::cis(std::f32::consts::TAU * cycles(t)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_gain(
+        mut self,
+        gain: impl Fn(f64) -> Complex32 + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        self.propagation.gain = Some(Gain(Arc::new(gain)));
+        self
+    }
+
     /// The same with `count` different bits inverted, chosen by `seed` from all after the preamble.
     pub fn with_flipped_bits(self, count: usize, seed: u64) -> Result<Self, Error> {
         let bits = self.bits()?.len();
@@ -162,8 +238,13 @@ impl Beacon {
         Ok(Modulator::new(self.message.waveform(), &bits, self.self_test, &self.tolerances))
     }
 
-    /// Its bursts, given its index in the scene.
-    pub(crate) fn truth(&self, beacon: usize) -> Result<impl Iterator<Item = Truth>, Error> {
+    /// Its bursts, given its index in the scene and the seed of their channels.
+    pub(crate) fn truth(
+        &self,
+        beacon: usize,
+        seed: u64,
+    ) -> Result<impl Iterator<Item = Truth>, Error> {
+        self.propagation.check()?;
         let modulator = self.modulator()?;
         let (duration_s, toa_s) = (modulator.duration_s(), modulator.toa_s());
         check("a start time in seconds", self.start_s, -MAX_DURATION_S..=MAX_DURATION_S)?;
@@ -175,7 +256,8 @@ impl Beacon {
         let starts =
             std::iter::successors(Some(self.start_s), |start_s| Some(start_s + self.period_s));
         let (frequency_hz, half_width_hz) = (self.frequency_hz, self.half_width_hz());
-        Ok(starts.take(self.bursts).map(move |start_s| Truth {
+        let (propagation, extent_s) = (Arc::new(self.propagation.clone()), modulator.extent_s());
+        Ok((0..).zip(starts.take(self.bursts)).map(move |(burst, start_s)| Truth {
             beacon,
             message: self.message.clone(),
             self_test: self.self_test,
@@ -186,6 +268,13 @@ impl Beacon {
             band_hz: frequency_hz - half_width_hz..frequency_hz + half_width_hz,
             cn0_dbhz: self.cn0_dbhz,
             drift_hz_per_s: self.drift_hz_per_s,
+            cycles: 0.0,
+            draw: Draw {
+                propagation: propagation.clone(),
+                extent_s: extent_s.clone(),
+                seed: subseed(seed, burst),
+            },
+            channel: OnceLock::new(),
         }))
     }
 

@@ -6,6 +6,7 @@ use lut406_dsp::{Complex32, phasor};
 use lut406_message::Waveform;
 
 use crate::Tolerances;
+use crate::propagation::{Channel, Draw};
 
 /// Either waveform at baseband, of unit power.
 #[derive(Clone, Debug)]
@@ -69,6 +70,10 @@ pub(crate) struct Emission {
     pub samples: Range<u64>,
     pub start_s: f64,
     pub amplitude: f32,
+    /// How far its channel may raise the amplitude.
+    pub peak_gain: f32,
+    /// Its channel, unless that is ideal.
+    pub draw: Option<Draw>,
     /// The carrier's phase, frequency and slope at the middle of the burst.
     pub cycles: f64,
     pub offset_hz: f64,
@@ -77,14 +82,26 @@ pub(crate) struct Emission {
 
 impl Emission {
     /// Adds the burst to `block`, which starts at sample `first`.
-    pub fn add_to(&self, block: &mut [Complex32], first: u64, rate_hz: f64, modulator: &Modulator) {
+    pub fn add_to(
+        &self,
+        block: &mut [Complex32],
+        first: u64,
+        rate_hz: f64,
+        modulator: &Modulator,
+        channel: Option<&Channel>,
+    ) {
         let middle_s = modulator.duration_s() / 2.0;
-        for n in self.samples.start.max(first)..self.samples.end.min(first + block.len() as u64) {
-            let time_s = n as f64 / rate_hz - self.start_s;
+        let sent = |time_s: f64| {
             let t = time_s - middle_s;
             let cycles = self.cycles + (self.offset_hz + self.drift_hz_per_s * t / 2.0) * t;
-            block[(n - first) as usize] +=
-                self.amplitude * modulator.baseband(time_s) * turned(cycles);
+            self.amplitude * modulator.baseband(time_s) * turned(cycles)
+        };
+        for n in self.samples.start.max(first)..self.samples.end.min(first + block.len() as u64) {
+            let time_s = n as f64 / rate_hz - self.start_s;
+            block[(n - first) as usize] += match channel {
+                Some(channel) => channel.receive(time_s, sent),
+                None => sent(time_s),
+            };
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A [`Scene`] lists [`Beacon`]s and steady carriers. It plays as a
 //! [`Source`](lut406_source::Source) of IQ or FM audio, a block at a time, and tells the [`Truth`]
-//! about each burst.
+//! about each burst. [`Fading`], [`Echo`]es and [`Impulses`] take it outdoors.
 //!
 //! ```
 //! use lut406_message::Message;
@@ -20,6 +20,7 @@ mod biquad;
 mod emission;
 mod error;
 mod fm;
+mod propagation;
 mod scene;
 mod source;
 mod tolerances;
@@ -28,6 +29,7 @@ pub use beacon::{Beacon, Truth};
 pub use error::Error;
 pub use fm::Tap;
 pub use lut406_sgb::{Pulse, QSign};
+pub use propagation::{Echo, Fading, Impulses};
 pub use scene::{Carrier, Output, Scene};
 pub use source::SceneSource;
 pub use tolerances::Tolerances;

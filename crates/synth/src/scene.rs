@@ -3,11 +3,14 @@
 use jiff::Timestamp;
 use lut406_message::Waveform;
 use lut406_source::SampleFormat;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 
 use crate::beacon::MAX_DURATION_S;
 use crate::error::{Error, check};
 use crate::fm::HALF_CHANNEL_HZ;
-use crate::{Beacon, SceneSource, Tap, Truth};
+use crate::propagation::subseed;
+use crate::{Beacon, Impulses, SceneSource, Tap, Truth};
 
 /// The form in which a scene is recorded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +45,7 @@ pub struct Scene {
     pub duration_s: f64,
     /// The time of the first sample.
     pub start_time: Option<Timestamp>,
-    /// Decides the noise and the phase of each burst.
+    /// Decides the noise, the impulses, and the phase, fading and wander of each burst.
     pub seed: u64,
     /// Without noise, C/N0 only sets the signals' strengths against each other.
     pub noise: bool,
@@ -52,6 +55,8 @@ pub struct Scene {
     pub beacons: Vec<Beacon>,
     /// The steady carriers.
     pub carriers: Vec<Carrier>,
+    /// Impulsive noise. It stays when the white noise is left out.
+    pub impulses: Option<Impulses>,
 }
 
 impl Scene {
@@ -68,6 +73,7 @@ impl Scene {
             gain_db: 0.0,
             beacons: Vec::new(),
             carriers: Vec::new(),
+            impulses: None,
         }
     }
 
@@ -108,15 +114,25 @@ impl Scene {
         self
     }
 
+    /// The same with impulsive noise.
+    #[must_use]
+    pub fn with_impulses(self, impulses: Impulses) -> Self {
+        Self { impulses: Some(impulses), ..self }
+    }
+
     /// Every burst that is at least partly in the recording, in order of arrival.
     pub fn truth(&self) -> Result<Vec<Truth>, Error> {
         self.check()?;
         let mut truth = Vec::new();
         for (index, beacon) in self.beacons.iter().enumerate() {
-            let bursts = beacon.truth(index)?.take_while(|burst| burst.start_s < self.duration_s);
+            let bursts = beacon.truth(index, subseed(self.seed, 1 + index as u64))?;
+            let bursts = bursts.take_while(|burst| burst.start_s < self.duration_s);
             truth.extend(bursts.filter(|burst| burst.start_s + burst.duration_s > 0.0));
         }
         truth.sort_by(|a, b| a.toa_s.total_cmp(&b.toa_s));
+        // The phases have their own generator, so that adding a beacon leaves the noise as it was.
+        let mut phases = Pcg64Mcg::seed_from_u64(!self.seed);
+        truth.iter_mut().for_each(|burst| burst.cycles = phases.random());
         Ok(truth)
     }
 
@@ -125,11 +141,17 @@ impl Scene {
         SceneSource::new(self)
     }
 
+    /// The seeds after this one are the beacons'.
+    pub(crate) fn impulse_seed(&self) -> u64 {
+        subseed(self.seed, 0)
+    }
+
     fn check(&self) -> Result<(), Error> {
         check("the sample rate", self.rate_hz, 4e3..=1e9)?;
         check("the centre frequency", self.center_hz, -1e11..=1e11)?;
         check("the duration in seconds", self.duration_s, 0.0..=MAX_DURATION_S)?;
         check("the gain in dB", self.gain_db, -200.0..=200.0)?;
+        self.impulses.iter().try_for_each(Impulses::check)?;
         for beacon in &self.beacons {
             if matches!(self.output, Output::Audio(_)) && beacon.message.waveform() == Waveform::Sgb
             {

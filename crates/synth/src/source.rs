@@ -1,6 +1,7 @@
 //! A scene as a stream of samples.
 
 use std::collections::VecDeque;
+use std::f32::consts::SQRT_2;
 
 use lut406_dsp::Complex32;
 use lut406_source::{Event, Kind, SampleFormat, Samples, Source, StreamInfo};
@@ -10,6 +11,7 @@ use rand_pcg::Pcg64Mcg;
 
 use crate::emission::{Emission, Modulator, turned};
 use crate::fm::FmReceiver;
+use crate::propagation::{Channel, Draw, Sparks};
 use crate::{Beacon, Error, Output, Scene};
 
 const DEFAULT_BLOCK_FRAMES: usize = 1 << 15;
@@ -45,11 +47,14 @@ struct Air {
     beacons: Vec<Beacon>,
     /// In order of their first samples.
     waiting: VecDeque<Emission>,
-    sending: Vec<(Emission, Modulator)>,
+    sending: Vec<(Emission, Modulator, Option<Channel>)>,
     /// The amplitude of each, and its cycles a sample.
     carriers: Vec<(f32, f64)>,
     /// The standard deviation of I and of Q.
     noise: f32,
+    /// The rms of the noise, even if that is left out: every strength is stated against it.
+    reference: f32,
+    sparks: Option<Sparks>,
     rng: Pcg64Mcg,
 }
 
@@ -77,6 +82,12 @@ impl SceneSource {
     #[must_use]
     pub fn with_block_frames(self, block_frames: usize) -> Self {
         Self { block_frames: block_frames.max(1), ..self }
+    }
+
+    /// The mean power of the white noise in an IQ sample, with full scale at 1. A signal's power is
+    /// this times its C/N0 over the sample rate, even if the noise is left out. Audio has none.
+    pub fn noise_power(&self) -> Option<f64> {
+        matches!(self.recorder, Recorder::Iq(_)).then(|| f64::from(self.air.reference).powi(2))
     }
 
     /// All the rest as one block, for a scene that fits in memory.
@@ -134,18 +145,20 @@ impl Air {
     /// Scaled so that the noise, if there is any, has unit variance in I and in Q.
     fn new(scene: &Scene, truth: &[crate::Truth], rate_hz: f64) -> Result<Self, Error> {
         let amplitude = |cn0_dbhz: f64| (2.0 * 10f64.powf(cn0_dbhz / 10.0) / rate_hz).sqrt() as f32;
-        let extents = scene.beacons.iter().map(|beacon| Ok(beacon.modulator()?.extent_s()));
-        let extents = extents.collect::<Result<Vec<_>, Error>>()?;
-        // The phases have their own generator, so that adding a beacon leaves the noise as it was.
-        let mut phases = Pcg64Mcg::seed_from_u64(!scene.seed);
+        let peak_gain = |beacon: &Beacon| beacon.propagation.peak(beacon.modulator()?.extent_s());
+        let peak_gains = scene.beacons.iter().map(peak_gain).collect::<Result<Vec<_>, _>>()?;
         let emissions = truth.iter().map(|burst| {
             let sample = |time_s: f64| ((burst.start_s + time_s) * rate_hz).ceil() as u64;
+            let Draw { propagation, extent_s, .. } = &burst.draw;
             Emission {
                 beacon: burst.beacon,
-                samples: sample(extents[burst.beacon].start)..sample(extents[burst.beacon].end),
+                samples: sample(extent_s.start)
+                    ..sample(extent_s.end + propagation.delay_spread_s()),
                 start_s: burst.start_s,
                 amplitude: amplitude(burst.cn0_dbhz),
-                cycles: phases.random(),
+                peak_gain: peak_gains[burst.beacon] as f32,
+                draw: (!propagation.is_ideal()).then(|| burst.draw.clone()),
+                cycles: burst.cycles,
                 offset_hz: burst.frequency_hz - scene.center_hz,
                 drift_hz_per_s: burst.drift_hz_per_s,
             }
@@ -163,6 +176,11 @@ impl Air {
             sending: Vec::new(),
             carriers: carriers.collect(),
             noise: f32::from(scene.noise),
+            reference: SQRT_2,
+            sparks: scene
+                .impulses
+                .as_ref()
+                .map(|impulses| Sparks::new(impulses, rate_hz, scene.impulse_seed())),
             rng: Pcg64Mcg::seed_from_u64(scene.seed),
         })
     }
@@ -173,16 +191,20 @@ impl Air {
         let bursts = self.waiting.iter().map(|emission| {
             together.retain(|earlier| earlier.samples.end > emission.samples.start);
             together.push(emission);
-            together.iter().map(|emission| emission.amplitude).sum::<f32>()
+            together.iter().map(|emission| emission.amplitude * emission.peak_gain).sum::<f32>()
         });
         let carriers: f32 = self.carriers.iter().map(|(amplitude, _)| amplitude).sum();
-        CREST_FACTOR * (bursts.fold(1e-9, f32::max) + carriers) + NOISE_HEADROOM * self.noise
+        let sparks = self.sparks.as_ref().map_or(0.0, |sparks| sparks.peak() * self.reference);
+        CREST_FACTOR * (bursts.fold(1e-9, f32::max) + carriers)
+            + NOISE_HEADROOM * self.noise
+            + sparks
     }
 
     fn scale(&mut self, gain: f32) {
         self.waiting.iter_mut().for_each(|emission| emission.amplitude *= gain);
         self.carriers.iter_mut().for_each(|(amplitude, _)| *amplitude *= gain);
         self.noise *= gain;
+        self.reference *= gain;
     }
 
     fn next_block(&mut self, len: usize) -> Vec<Complex32> {
@@ -195,15 +217,19 @@ impl Air {
                 *sample += amplitude * turned(n as f64 * cycles_per_sample);
             }
         }
+        if let Some(sparks) = &mut self.sparks {
+            sparks.add_to(&mut block, first, self.reference);
+        }
         while let Some(emission) =
             self.waiting.pop_front_if(|next| next.samples.start < self.next_sample)
         {
             let modulator =
                 self.beacons[emission.beacon].modulator().expect("it was made once before");
-            self.sending.push((emission, modulator));
+            let channel = emission.draw.as_ref().map(Draw::channel);
+            self.sending.push((emission, modulator, channel));
         }
-        self.sending.retain(|(emission, modulator)| {
-            emission.add_to(&mut block, first, self.rate_hz, modulator);
+        self.sending.retain(|(emission, modulator, channel)| {
+            emission.add_to(&mut block, first, self.rate_hz, modulator, channel.as_ref());
             emission.samples.end > self.next_sample
         });
         block
