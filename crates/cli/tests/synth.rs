@@ -5,7 +5,9 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use lut406_message::Message;
 use lut406_source::{Event, Kind, Overrides, Recording, Samples, Source, StreamInfo};
+use lut406_synth::{Beacon, Echo, Fading, Impulses, Scene};
 use serde_json::{Value, json};
 
 const TEST_CODED: &str = "8E3E0425A72AC0626AE5B716C2DB8E";
@@ -72,6 +74,25 @@ fn wav_and_sigmf_hold_the_same_recording() {
 }
 
 #[test]
+fn the_outdoor_settings_give_the_scene_that_they_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let args = "x.sigmf-meta fgb,at=0,speed=25,direct=0.5,wander=10,echo=1e-3:-3,echo=2e-3:-6:5,\
+                echo=3e-3:-9:7:0.25 --impulses 200:20:50 \
+                --sample-format cf32 --rate 4k --center 406.04M --duration 0.25";
+    assert_eq!(synth(folder.path(), args, "").0, 0);
+    let beacon = Beacon::new(Message::test_fgb(227, 1, None).unwrap())
+        .with_fading(Fading::new(25.0, 0.5))
+        .with_wander(10.0)
+        .with_echo(Echo::new(1e-3, -3.0))
+        .with_echo(Echo::new(2e-3, -6.0).with_fading(Fading::new(5.0, 0.0)))
+        .with_echo(Echo::new(3e-3, -9.0).with_fading(Fading::new(7.0, 0.25)));
+    let scene = Scene::iq(4e3, 406.04e6, 0.25).with_beacon(beacon);
+    let scene = scene.with_impulses(Impulses::new(200.0, 20.0..=50.0));
+    let (_, samples) = first_block(&folder.path().join("x.sigmf-meta"));
+    assert_eq!(samples, scene.source().unwrap().into_samples());
+}
+
+#[test]
 fn audio_is_read_back_as_audio() {
     let folder = tempfile::tempdir().unwrap();
     assert_eq!(synth(folder.path(), "x.wav --audio speaker --rate 8k", "").0, 0);
@@ -117,6 +138,14 @@ fn a_mistake_is_named_and_leaves_no_file() {
         ("x.wav fgb,snr=3", 2, "`snr=3`: no such setting"),
         ("x.wav fgb,at=nan", 2, "expected a number"),
         ("x.wav fgb,lat=3", 2, "both lat and lon"),
+        ("x.wav fgb,direct=0.5", 2, "give a speed too"),
+        ("x.wav fgb,echo=20e-6", 2, "a delay in seconds and a strength in dB"),
+        ("x.wav --impulses 200", 2, "such as 200:20:50"),
+        ("x.wav fgb,speed=-1", 1, "a speed in m/s is -1, but must be from 0 to 400"),
+        ("x.wav fgb,speed=1,direct=50", 1, "share of the power is 50"),
+        ("x.wav fgb,wander=-1", 1, "the wander in Hz is -1"),
+        ("x.wav fgb,echo=20:-6", 1, "delay in seconds is 20"),
+        ("x.wav --impulses 200:50:20", 1, "the strongest impulse in dB is 20"),
         ("x.wav fbg", 1, "not fgb, sgb"),
         ("x.wav fgb,freq=407M", 1, "raise the sample rate"),
         ("x.wav sgb --audio speaker", 1, "make IQ instead"),

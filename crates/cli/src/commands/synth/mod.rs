@@ -1,6 +1,7 @@
 //! `lut406 synth`: writes a recording with known beacons in it.
 
 mod file;
+mod propagation;
 mod spec;
 
 use std::process::ExitCode;
@@ -9,7 +10,7 @@ use anyhow::Context;
 use jiff::Timestamp;
 use lut406_message::{Category, Standard};
 use lut406_source::{SampleFormat, parse_hertz};
-use lut406_synth::{Beacon, Carrier, Scene, Tap, Truth};
+use lut406_synth::{Beacon, Carrier, Impulses, Scene, Tap, Truth};
 
 use self::file::Target;
 use self::spec::{Content, Spec};
@@ -47,6 +48,10 @@ pub struct Args {
     /// Add a steady carrier, such as 406.03M:45
     #[arg(long, value_name = "HZ:DB_HZ", value_parser = parse_carrier)]
     carrier: Vec<Carrier>,
+    /// Add ringing impulses: how many a second, and from how many to how many dB over the noise,
+    /// such as 200:20:50
+    #[arg(long, value_name = "PER_S:DB[:DB]", value_parser = propagation::parse_impulses)]
+    impulses: Option<Impulses>,
     /// Leave out the noise
     #[arg(long)]
     no_noise: bool,
@@ -108,6 +113,7 @@ impl Args {
         scene.noise = !self.no_noise;
         scene.gain_db = self.gain;
         scene.carriers.clone_from(&self.carrier);
+        scene.impulses.clone_from(&self.impulses);
 
         let (mut next_s, mut end_s) = (GAP_S, GAP_S);
         for spec in self.specs() {

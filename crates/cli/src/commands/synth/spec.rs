@@ -6,7 +6,9 @@ use std::str::FromStr;
 use anyhow::{Context, anyhow, bail, ensure};
 use lut406_message::{Integrity, Message, Position, Standard, Waveform};
 use lut406_source::parse_hertz;
-use lut406_synth::{Beacon, Tolerances};
+use lut406_synth::{Beacon, Echo, Fading, Tolerances};
+
+use super::propagation::parse_echo;
 
 pub const HELP: &str = "\
 A BEACON is a message, then any settings, with commas between: fgb,at=1.5,cn0=35
@@ -26,6 +28,9 @@ Settings:
   cut                          Stop a long first-generation burst at 440 ms
   flip=N                       Send N bits wrong
   imperfect                    Put the waveform anywhere within the standard's tolerances
+  speed=M_PER_S  direct=SHARE  Fade as at this speed, with this share in a direct ray [default: 0]
+  wander=HZ                    The rms change of the frequency in 100 ms
+  echo=SECONDS:DB              Add a later copy; with :M_PER_S or :M_PER_S:SHARE after it, it fades
   country=N  serial=N          The identity of a test-coded message
   lat=DEGREES  lon=DEGREES     Its position; south and west are negative";
 
@@ -55,6 +60,10 @@ pub struct Spec {
     cut_short: bool,
     flipped_bits: Option<usize>,
     imperfect: bool,
+    speed_m_s: Option<f64>,
+    direct_share: Option<f64>,
+    wander_hz: f64,
+    echoes: Vec<Echo>,
     country: Option<u16>,
     serial: Option<u32>,
     latitude: Option<f64>,
@@ -78,6 +87,10 @@ impl FromStr for Spec {
             spec.set(&part.to_lowercase()).map_err(|error| anyhow!("`{part}`: {error}"))?;
         }
         ensure!(spec.latitude.is_some() == spec.longitude.is_some(), "give both lat and lon");
+        ensure!(
+            spec.direct_share.is_none() || spec.speed_m_s.is_some(),
+            "`direct` is a setting of fading: give a speed too, such as speed=1.5"
+        );
         ensure!(
             !matches!(spec.content, Content::Hex(_) | Content::Stdin)
                 || (spec.country, spec.serial, spec.latitude) == (None, None, None),
@@ -130,6 +143,11 @@ impl Spec {
         if self.imperfect {
             beacon.tolerances = Tolerances::random(seed);
         }
+        if let Some(speed_m_s) = self.speed_m_s {
+            beacon = beacon.with_fading(Fading::new(speed_m_s, self.direct_share.unwrap_or(0.0)));
+        }
+        beacon =
+            self.echoes.iter().copied().fold(beacon, Beacon::with_echo).with_wander(self.wander_hz);
         Ok(beacon.with_flipped_bits(self.flipped_bits.unwrap_or(0), seed)?)
     }
 
@@ -143,6 +161,10 @@ impl Spec {
             ("bursts", value) => self.bursts = Some(count(value)?),
             ("period", value) => self.period_s = Some(number(value)?),
             ("flip", value) => self.flipped_bits = Some(count(value)?),
+            ("speed", value) => self.speed_m_s = Some(number(value)?),
+            ("direct", value) => self.direct_share = Some(number(value)?),
+            ("wander", value) => self.wander_hz = number(value)?,
+            ("echo", value) => self.echoes.push(parse_echo(value)?),
             ("country", value) => self.country = Some(count(value)?),
             ("serial", value) => self.serial = Some(count(value)?),
             ("lat", value) => self.latitude = Some(number(value)?),
@@ -156,7 +178,7 @@ impl Spec {
     }
 }
 
-fn number(text: &str) -> anyhow::Result<f64> {
+pub fn number(text: &str) -> anyhow::Result<f64> {
     text.parse().ok().filter(|x: &f64| x.is_finite()).context("expected a number, such as 1.5")
 }
 
