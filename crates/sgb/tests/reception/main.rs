@@ -1,6 +1,6 @@
 //! The receiver, on whole streams.
 
+mod harness;
 mod interference;
-mod scene;
 mod streams;
 mod tolerances;
