@@ -1,5 +1,8 @@
 //! Draws the curves.
 
+use std::path::Path;
+
+use anyhow::Context;
 use lut406_message::Generation;
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
@@ -27,8 +30,22 @@ const DASH: (u32, u32) = (6, 5);
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
-/// The `measured` curves as lines with dots, and the `limits` as dashes.
-pub fn svg(measured: &[Curve], limits: &[Curve], note: &str) -> anyhow::Result<String> {
+/// Fails if `path` cannot be written. Finding that out after the measurements would waste minutes.
+pub fn check(path: &Path) -> anyhow::Result<()> {
+    let file = std::fs::File::options().create(true).append(true).open(path);
+    file.map(drop).with_context(|| cannot_write(path))
+}
+
+/// Draws the `measured` curves as lines with dots, and the `limits` as dashes.
+pub fn write(path: &Path, measured: &[Curve], limits: &[Curve], note: &str) -> anyhow::Result<()> {
+    std::fs::write(path, svg(measured, limits, note)?).with_context(|| cannot_write(path))
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}: name another place with --plot", path.display())
+}
+
+fn svg(measured: &[Curve], limits: &[Curve], note: &str) -> anyhow::Result<String> {
     let mut svg = String::new();
     {
         let size = (WIDTH, CHART_HEIGHT + LEGEND_HEIGHT);
@@ -108,6 +125,8 @@ fn draw_legend(
         area.draw(&DashedPathElement::new([(x, y), (x + 28, y)], DASH.0, DASH.1, style))?;
         write(&label(limit), (x + 38, y))?;
     }
-    write("Limits: perfect synchronisation, maximum likelihood", place(1, limits.len() + 1))?;
+    if !limits.is_empty() {
+        write("Limits: perfect synchronisation, maximum likelihood", place(1, limits.len() + 1))?;
+    }
     Ok(write(note, place(1, limits.len() + 2))?)
 }
