@@ -64,6 +64,9 @@ pub struct SessionArgs {
     /// Keep each burst, decoded or not, as a small SigMF recording in this folder
     #[arg(long, value_name = "DIR")]
     pub save_bursts: Option<PathBuf>,
+    /// Beside each saved burst, write the demodulator's inner signals as CSV, for plotting
+    #[arg(long, requires = "save_bursts")]
+    pub dump_signals: bool,
     #[command(flatten)]
     pub station: StationArgs,
 }

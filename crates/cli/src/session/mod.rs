@@ -52,7 +52,11 @@ impl Session {
             stop: Stop::on_signals()?,
             keeps_page: false,
             printer: args.output.printer(),
-            saver: args.save_bursts.as_deref().map(Saver::new).transpose()?,
+            saver: args
+                .save_bursts
+                .as_deref()
+                .map(|folder| Saver::new(folder, args.dump_signals))
+                .transpose()?,
             station: args.station.start(Role::Receiver)?,
             health: Health::default(),
             tally: Tally::default(),

@@ -9,13 +9,14 @@ use lut406_source::{Annotation, SigmfWriter};
 
 pub struct Saver {
     folder: PathBuf,
+    with_signals: bool,
 }
 
 impl Saver {
-    pub fn new(folder: &Path) -> anyhow::Result<Self> {
+    pub fn new(folder: &Path, with_signals: bool) -> anyhow::Result<Self> {
         fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        Ok(Self { folder: folder.to_owned() })
+        Ok(Self { folder: folder.to_owned(), with_signals })
     }
 
     pub fn save(&self, capture: &Capture) -> anyhow::Result<()> {
@@ -32,12 +33,17 @@ impl Saver {
         };
         let mut annotation = Annotation::new(frames, label);
         annotation.comment = Some(comment);
-        let mut writer =
-            SigmfWriter::create(&self.unused(&format!("{when}_{label}")), &capture.info)?;
+        let path = self.unused(&format!("{when}_{label}"));
+        let mut writer = SigmfWriter::create(&path, &capture.info)?;
         writer.describe("One burst of a 406 MHz beacon");
         writer.annotate(annotation);
         writer.write(&capture.samples)?;
         writer.finish()?;
+        if self.with_signals {
+            let path = path.with_extension("csv");
+            write_signals(&path, capture)
+                .with_context(|| format!("cannot write {}", path.display()))?;
+        }
         Ok(())
     }
 
@@ -51,4 +57,16 @@ impl Saver {
         }
         path
     }
+}
+
+/// One row for each value, which is the form that plotting programs group by.
+fn write_signals(path: &Path, capture: &Capture) -> anyhow::Result<()> {
+    let mut table = csv::Writer::from_path(path)?;
+    table.write_record(["signal", "time_s", "value"])?;
+    for trace in &capture.traces {
+        for (time_s, value) in trace.points() {
+            table.write_record([trace.name, &format!("{time_s:.7}"), &value.to_string()])?;
+        }
+    }
+    Ok(table.flush()?)
 }

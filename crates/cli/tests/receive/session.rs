@@ -13,7 +13,7 @@ use crate::signal::*;
 /// Replays a file, and lists the metadata of the bursts saved so far, in order of time.
 fn save(folder: &Folder, recording: &Path) -> (Outcome, Vec<PathBuf>) {
     let bursts = folder.path("new/bursts");
-    let mut command = lut406("replay --search quick");
+    let mut command = lut406("replay --search quick --dump-signals");
     let outcome = Running::start(command.arg(recording).arg("--save-bursts").arg(&bursts)).finish();
     let mut saved: Vec<_> =
         fs::read_dir(bursts).unwrap().map(|file| file.unwrap().path()).collect();
@@ -46,6 +46,31 @@ fn saved_bursts_replay_to_the_same_result() {
     let undecoded = replay(&saved[2], "");
     assert!(undecoded.ids().is_empty());
     undecoded.assert_says("× first-generation burst too weak or damaged");
+}
+
+#[test]
+fn the_dumped_signals_show_the_bits_sent_and_a_peak_where_they_start() {
+    let sent = [beacon(1).at(0.3), spread_beacon().at(1.0)];
+    let folder = Folder::new();
+    let recording = folder.sigmf(&meta("cf32_le"), &encode(&iq(2.2, sent.clone()), "f32"));
+    let saved = save(&folder, &recording).1;
+    assert_eq!(saved.len(), 2);
+    // Half a step of each correlation: an eighth of a bit, and a quarter of a chip.
+    for ((path, beacon), (start_s, within_s)) in
+        saved.iter().zip(&sent).zip([(0.46, 156e-6), (1.0, 6.6e-6)])
+    {
+        let text = fs::read_to_string(path.with_extension("csv")).unwrap();
+        let signal = |name: &str| -> Vec<(f64, f64)> {
+            let rows =
+                text.lines().filter_map(|line| line.strip_prefix(name)?[1..].split_once(','));
+            rows.map(|(time, value)| (time.parse().unwrap(), value.parse().unwrap())).collect()
+        };
+        let bits: Vec<_> = signal("soft_bit").iter().map(|point| point.1 < 0.0).collect();
+        assert_eq!(bits, beacon.message.on_air_bits().unwrap());
+        let peak = signal("correlation").into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+        assert_near(peak.0, start_s, within_s);
+        assert!(signal("phase_rad").len() >= 150);
+    }
 }
 
 #[test]
