@@ -30,12 +30,15 @@ impl TestRadio {
         Self(folder)
     }
 
+    fn start(&self, args: &str) -> Running {
+        Running::start(self.plug_into(&mut lut406(args)))
+    }
+
     /// With its root moved, the library loads none of the system's modules, some of which search
     /// the network.
-    fn start(&self, args: &str) -> Running {
-        let mut command = lut406(args);
+    fn plug_into<'a>(&self, command: &'a mut Command) -> &'a mut Command {
         command.env("SOAPY_SDR_ROOT", self.0.path("")).env("SOAPY_SDR_PLUGIN_PATH", &*MODULE);
-        Running::start(command.env("LUT406_TEST_RADIO", self.0.path("")))
+        command.env("LUT406_TEST_RADIO", self.0.path(""))
     }
 
     fn settings(&self) -> String {
@@ -53,6 +56,15 @@ fn lists_radios() {
     assert!(none.ids().is_empty());
     none.assert_says("No radio found");
     radio.start("listen").finish().assert_refused("no radio found");
+}
+
+#[test]
+fn the_list_keeps_its_released_columns() {
+    let (radio, mut command) =
+        (TestRadio::playing(&IQ), Command::new(env!("CARGO_BIN_EXE_lut406")));
+    let output = radio.plug_into(command.args(["devices", "--output", "csv"])).output().unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(printed.split([',', '\n']).take(2).collect::<Vec<_>>(), ["label", "device"]);
 }
 
 #[test]
