@@ -38,6 +38,7 @@ mod error;
 mod export;
 mod health;
 mod history;
+mod history_writer;
 mod hub;
 mod mqtt;
 mod name;

@@ -10,7 +10,7 @@ use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
 use crate::board::Board;
-use crate::history::Keeper;
+use crate::history_writer::Worker;
 use crate::hub::Hub;
 use crate::mqtt::Dialer;
 use crate::stopping::Stopping;
@@ -43,7 +43,7 @@ impl Station {
         let dialer =
             options.broker.as_ref().map(|broker| Dialer::new(broker, &options)).transpose()?;
         let collects = options.role == Role::Collector;
-        let history = options.history.map(|path| Keeper::open(path, collects)).transpose()?;
+        let history = options.history.map(|path| Worker::open(path, collects)).transpose()?;
         let (keeper, history) =
             history.map(|(keeper, worker, memory)| (keeper, (worker, memory))).unzip();
 

@@ -1,7 +1,7 @@
 //! Records in an SQLite file.
 
 mod keeper;
-mod schema;
+pub(crate) mod schema;
 mod store;
 
 use std::ops::ControlFlow;
@@ -13,8 +13,8 @@ use rusqlite::{Connection, Row};
 
 use crate::{Entry, Error};
 
-pub(crate) use keeper::Keeper;
-pub(crate) use store::{Memory, Stored};
+pub(crate) use keeper::{Job, Keeper};
+pub(crate) use store::{Memory, Store, Stored};
 
 /// Which records to read. The default is all of them.
 #[derive(Clone, Debug, Default)]
