@@ -6,6 +6,7 @@ use lut406_decide::Arrival;
 
 use super::Candidate;
 use super::spectrogram::HOP_S;
+use crate::waveform::format::BIT_RATE_HZ;
 
 /// Within this of a burst, anything weaker by 3 dB may be its sidebands.
 const SIDEBANDS_HZ: f64 = 3e3;
@@ -44,13 +45,16 @@ impl Sidebands {
     /// `toa_s` is known if the candidate had a sync pattern.
     pub fn over(&self, failed: &Candidate, toa_s: Option<f64>) -> Origin {
         let origin = |stronger: &Stronger| {
-            let is_near =
-                (failed.frequency_hz - stronger.candidate.frequency_hz).abs() < SIDEBANDS_HZ;
+            let apart_hz = (failed.frequency_hz - stronger.candidate.frequency_hz).abs();
+            let is_near = apart_hz < SIDEBANDS_HZ;
+            // The lines of a square wave fall with the square of their number.
+            let harmonic = stronger.candidate.power * (BIT_RATE_HZ / apart_hz).powi(2) as f32;
             let most =
                 stronger.candidate.power * if is_near { SIDEBAND_POWER } else { RESIDUE_POWER };
             if !stronger.extent_s.contains(&failed.time_s) || failed.power > most {
                 Origin::Own
             } else if !is_near
+                && failed.power > harmonic
                 && toa_s.is_some_and(|toa_s| {
                     arrival(failed, toa_s).is_copy_of(&arrival(&stronger.candidate, stronger.toa_s))
                 })
