@@ -18,3 +18,7 @@ pub const MAX_LLR: f32 = 10.3;
 /// are clicks, soft bits have no more than this mean strength, at which they err as often as they
 /// say.
 pub const MEAN_LLR_AMONG_CLICKS: f32 = 8.0;
+
+/// One burst confirms its record under this doubt: one in ten million, with a margin of ten for
+/// what no model of the channel holds.
+pub const CONFIRMED_DOUBT: f64 = 1e-8;
