@@ -21,5 +21,7 @@ pub use span::{Span, SpanMut};
 pub use spectrum::fft::Fft;
 pub use spectrum::window;
 pub use trace::Trace;
+pub use track::gain::{GainCell, GainEstimate, GainTracker};
 pub use track::least_squares::LeastSquares;
+pub use track::noise::noise_levels;
 pub use track::pll::{Pll, PllCell, PllTrack};

@@ -1,4 +1,6 @@
 //! Estimators that follow a quantity through a burst.
 
+pub(crate) mod gain;
 pub(crate) mod least_squares;
+pub(crate) mod noise;
 pub(crate) mod pll;
