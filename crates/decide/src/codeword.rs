@@ -2,11 +2,16 @@
 
 use lut406_bch::Code;
 
-use crate::prior::IMPLAUSIBLE;
+use crate::limits::MAX_LLR;
+use crate::pairing;
+use crate::prior::{IMPLAUSIBLE, MISCODED_ODDS};
 use crate::soft_bits::{capped, expected_errors};
 
 /// A burst is clear if noise is expected to flip fewer of its bits than this.
 const CLEAR_ERRORS: f64 = 0.1;
+
+/// With this much parity, random bits are hardly ever near a codeword.
+const LONG_PARITY_BITS: usize = 48;
 
 /// A codeword that passed.
 pub(crate) struct Codeword {
@@ -25,45 +30,62 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    /// The likeliest word, if its doubt is small enough.
+    /// The likeliest word and the doubt in all, if that is small enough. `bursts` are its soft bits
+    /// in one burst or more, oldest first, and the claim is that the last one sent it.
     pub fn accept(
         &self,
         code: &Code,
-        llrs: &[f32],
+        bursts: &[&[f32]],
         is_plausible: impl Fn(&[bool]) -> bool,
     ) -> Option<Codeword> {
         // Written so that NaN fails.
         (self.other_doubt <= self.max_doubt).then_some(())?;
         let prior = |word: &[bool]| if is_plausible(word) { 1.0 } else { IMPLAUSIBLE };
         let passed = |word: Codeword| {
-            let doubt = (word.doubt + self.other_doubt) / prior(&word.bits);
+            let doubt = word.doubt / prior(&word.bits) + self.other_doubt;
             (doubt <= self.max_doubt).then_some(Codeword { doubt, ..word })
         };
-        self.soft(code, llrs, prior)
+        self.soft(code, bursts, prior)
             .and_then(passed)
-            .or_else(|| self.hard(code, llrs).and_then(passed))
+            .or_else(|| Self::hard(code, bursts).and_then(passed))
     }
 
-    fn soft(&self, code: &Code, llrs: &[f32], prior: impl Fn(&[bool]) -> f64) -> Option<Codeword> {
-        let mut decision = code.decode_soft(&capped(llrs));
+    fn soft(
+        &self,
+        code: &Code,
+        bursts: &[&[f32]],
+        prior: impl Fn(&[bool]) -> f64,
+    ) -> Option<Codeword> {
+        let max_llr = if bursts.len() > 1 { pairing::max_llr(bursts) } else { MAX_LLR };
+        let bursts: Vec<_> = bursts.iter().map(|llrs| capped(llrs, max_llr)).collect();
+        let mut decision = code.decode_soft(&pairing::sum(&bursts));
         (decision.doubt(self.misfit_odds) <= self.max_doubt / IMPLAUSIBLE).then_some(())?;
         decision.weigh_rivals(prior);
-        let doubt = decision.doubt(self.misfit_odds);
-        Some(Codeword { bits: decision.word, corrected_bits: decision.corrected_bits, doubt })
+        let doubt =
+            Some(decision.doubt(self.misfit_odds)).filter(|&doubt| doubt <= self.max_doubt)?;
+        let doubt = doubt + pairing::odds(code, &bursts, &decision.word, self.max_doubt);
+        let wrong =
+            bursts.last()?.iter().zip(&decision.word).filter(|&(&llr, &bit)| (llr < 0.0) != bit);
+        Some(Codeword { corrected_bits: wrong.count(), bits: decision.word, doubt })
     }
 
-    /// Corrects a burst whose wrong bits were sent so, as a tester does to prove a receiver. The
-    /// doubt is the chance that random bits come this near a codeword that is plausible too, which
-    /// only a long code makes small.
-    fn hard(&self, code: &Code, llrs: &[f32]) -> Option<Codeword> {
-        /// BCH(82,61) and BCH(38,26) are too short.
-        const LEAST_PARITY_BITS: usize = 48;
-        (code.parity_bits() >= LEAST_PARITY_BITS && expected_errors(llrs) < CLEAR_ERRORS)
-            .then_some(())?;
-        let mut bits: Vec<_> = llrs.iter().map(|&llr| llr < 0.0).collect();
+    /// Corrects bits that were sent wrong, as a tester does to prove a receiver. The doubt is the
+    /// chance that random bits come this near a codeword, times the odds that they are random. A
+    /// short code needs the same bits from two bursts, which rules out the path and the receiver.
+    fn hard(code: &Code, bursts: &[&[f32]]) -> Option<Codeword> {
+        let clear = |llrs: &&[f32]| {
+            (expected_errors(llrs) < CLEAR_ERRORS)
+                .then(|| llrs.iter().map(|&llr| llr < 0.0).collect::<Vec<_>>())
+        };
+        let mut bits = clear(bursts.last()?)?;
+        let random_odds = match bursts {
+            [_] if code.parity_bits() >= LONG_PARITY_BITS => IMPLAUSIBLE,
+            [.., earlier, _] if clear(earlier)? == bits => MISCODED_ODDS,
+            _ => return None,
+        };
         let errors = code.correct(&mut bits).ok()?;
         let patterns: f64 = (0..errors).map(|k| (bits.len() - k) as f64 / (k + 1) as f64).product();
-        let doubt = patterns / (code.parity_bits() as f64).exp2() * IMPLAUSIBLE;
+        let doubt = patterns / (code.parity_bits() as f64).exp2() * random_odds;
         Some(Codeword { bits, corrected_bits: errors, doubt })
     }
 }

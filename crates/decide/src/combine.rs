@@ -1,13 +1,10 @@
-//! Adds up the soft bits of a beacon's repeated bursts, when none decodes alone.
+//! Remembers bursts that gave no complete message, and finds those that a new one repeats.
 
-use lut406_message::Integrity;
+use lut406_message::Standard;
 
+use crate::pairing::sum;
 use crate::prior::INDIRECT_MISFIT_ODDS;
 use crate::soft_bits::{Decision, SoftBits, capped};
-
-/// Bits 25 to 106, and 25 to 112.
-const FIRST_FIELD_BITS: usize = 82;
-const SHORT_BITS: usize = 88;
 
 /// Bursts come every 50 s or, at first, as often as every 5 s (T.001 2.2.1). Six are remembered.
 const CLOSEST_S: f64 = 2.0;
@@ -15,43 +12,66 @@ const MEMORY_S: f64 = 330.0;
 const MOST_BURSTS: usize = 8;
 const MOST_BEACONS: usize = 256;
 
-/// How far a tuner wanders between two bursts. Doppler adds what the burst's own drift predicts.
+/// How far a tuner wanders between two bursts. Doppler adds what both bursts' drifts predict.
 const FREQUENCY_TOLERANCE_HZ: f64 = 250.0;
 
-/// The least log-likelihood that two first fields are the same, over that they are unrelated.
+/// The least log-likelihood that two bursts start alike, over that they are unrelated. It only
+/// chooses what to try: the doubt of the pairing is counted afterwards.
 const SAME_MESSAGE: f64 = 5.0;
 
-/// Bursts disagree with a word if it costs them this many standard deviations more than the word
-/// that they sent should, and a little more for the skew of that cost.
-const DISAGREEMENT_SIGMAS: f64 = 2.5;
-const DISAGREEMENT_MARGIN: f64 = 3.0;
+/// The bits compared for that, which hold the ID in both generations, and how sure each may be.
+const COMPARED_BITS: usize = 82;
+const MAX_COMPARED_LLR: f32 = 4.0;
 
-/// A burst that gave no complete message.
-#[derive(Clone, Debug)]
-#[allow(missing_docs, reason = "as in a record, and in `SoftBits`")]
-pub struct WeakBurst {
+/// Where a burst was heard.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    /// Its time of arrival.
     pub toa_s: f64,
+    /// Its frequency then.
     pub frequency_hz: f64,
+    /// The slope of that; zero if fading hides it.
     pub drift_hz_per_s: f64,
-    pub self_test: bool,
+    /// Whether its spectrum was mirrored.
     pub inverted: bool,
-    pub sync_odds: f64,
-    pub llrs: Vec<f32>,
 }
 
-/// The recent bursts that gave no complete message.
-#[derive(Default)]
+struct WeakBurst {
+    place: Place,
+    llrs: Vec<f32>,
+    sync_odds: f64,
+    heard_bits: usize,
+}
+
+/// The recent bursts of one generation that gave no complete message.
 pub struct Combiner {
+    /// The edition of T.018, or none for the first generation.
+    spread: Option<Standard>,
     /// The bursts of each beacon, oldest first. None is empty.
     beacons: Vec<Vec<WeakBurst>>,
 }
 
 impl Combiner {
+    /// A combiner of first-generation bursts.
+    pub fn first_generation() -> Self {
+        Self { spread: None, beacons: Vec::new() }
+    }
+
+    /// A combiner of second-generation bursts.
+    pub fn second_generation(standard: Standard) -> Self {
+        Self { spread: Some(standard), beacons: Vec::new() }
+    }
+
     /// Remembers a burst. If it and earlier ones decode together, says how many that took.
-    pub fn add(&mut self, mut burst: WeakBurst) -> Option<(Decision, usize)> {
-        burst.llrs = capped(&burst.llrs);
+    pub fn add(&mut self, place: Place, soft: &SoftBits<'_>) -> Option<(Decision, usize)> {
+        let burst = WeakBurst {
+            place,
+            llrs: soft.llrs.to_vec(),
+            sync_odds: soft.sync_odds,
+            heard_bits: soft.heard_bits,
+        };
         for bursts in &mut self.beacons {
-            bursts.retain(|old| burst.toa_s - old.toa_s < MEMORY_S);
+            bursts.retain(|old| place.toa_s - old.place.toa_s < MEMORY_S);
         }
         self.beacons.retain(|bursts| !bursts.is_empty());
         let likenesses = self.beacons.iter().map(|bursts| likeness(bursts, &burst)).enumerate();
@@ -62,86 +82,72 @@ impl Combiner {
         bursts.push(burst);
         bursts.drain(..bursts.len().saturating_sub(MOST_BURSTS));
 
-        let found = decode_latest(&bursts);
+        let found = self.decode_latest(&bursts, soft);
         if !found.as_ref().is_some_and(|(decision, _)| decision.is_complete()) {
             self.beacons.drain(..(self.beacons.len() + 1).saturating_sub(MOST_BEACONS));
             self.beacons.push(bursts);
         }
         found
     }
+
+    /// The longest run of the latest bursts that gives a complete message or, failing that, a
+    /// partial one. The mode is always that of the `newest`.
+    fn decode_latest(
+        &self,
+        bursts: &[WeakBurst],
+        newest: &SoftBits<'_>,
+    ) -> Option<(Decision, usize)> {
+        let mut partial = None;
+        for count in (2..=bursts.len()).rev() {
+            let run = &bursts[bursts.len() - count..];
+            let earlier: Vec<_> = run[..count - 1].iter().map(|burst| &burst.llrs[..]).collect();
+            let soft = SoftBits {
+                earlier: &earlier,
+                // Bursts that agree are in the same place, so they slipped together or not at all.
+                sync_odds: run.iter().map(|burst| burst.sync_odds).fold(f64::INFINITY, f64::min),
+                misfit_odds: INDIRECT_MISFIT_ODDS,
+                heard_bits: run
+                    .iter()
+                    .map(|burst| burst.heard_bits)
+                    .fold(newest.heard_bits, usize::max)
+                    .min(newest.llrs.len()),
+                ..*newest
+            };
+            match self.spread.map_or_else(
+                || soft.first_generation(),
+                |standard| soft.second_generation(standard),
+            ) {
+                Some(decision) if decision.is_complete() => return Some((decision, count)),
+                Some(decision) => partial = partial.or(Some((decision, count))),
+                None => {}
+            }
+        }
+        partial
+    }
 }
 
 /// The log-likelihood that `burst` repeats the message of `bursts`.
 fn likeness(bursts: &[WeakBurst], burst: &WeakBurst) -> f64 {
     let follows = |last: &WeakBurst| {
-        let interval_s = burst.toa_s - last.toa_s;
-        let doppler_hz = interval_s * burst.drift_hz_per_s.abs().max(last.drift_hz_per_s.abs());
+        let (old, new) = (last.place, burst.place);
+        let (interval_s, moved_hz) = (new.toa_s - old.toa_s, new.frequency_hz - old.frequency_hz);
+        // A satellite's Doppler lies between none and what the steeper drift would make.
+        let [slow, fast] = [f64::min, f64::max]
+            .map(|pick| interval_s * pick(pick(old.drift_hz_per_s, new.drift_hz_per_s), 0.0));
         interval_s > CLOSEST_S
-            && (burst.frequency_hz - last.frequency_hz).abs() < FREQUENCY_TOLERANCE_HZ + doppler_hz
-            && (burst.self_test, burst.inverted) == (last.self_test, last.inverted)
+            && (slow - FREQUENCY_TOLERANCE_HZ..fast + FREQUENCY_TOLERANCE_HZ).contains(&moved_hz)
+            && old.inverted == new.inverted
     };
     if !bursts.last().is_some_and(follows) {
         return f64::NEG_INFINITY;
     }
+    let start = |burst: &WeakBurst| {
+        capped(&burst.llrs[..COMPARED_BITS.min(burst.llrs.len())], MAX_COMPARED_LLR)
+    };
     let expected = |llr: f32| f64::from(llr / 2.0).tanh();
-    let pairs = sum(bursts).into_iter().zip(&burst.llrs).take(FIRST_FIELD_BITS);
-    pairs.map(|(old, &new)| (expected(old) * expected(new)).ln_1p()).sum()
-}
-
-/// The longest run of the latest bursts that gives a complete message or, failing that, a partial.
-fn decode_latest(bursts: &[WeakBurst]) -> Option<(Decision, usize)> {
-    let mut partial = None;
-    for count in (2..=bursts.len()).rev() {
-        match decode_together(&bursts[bursts.len() - count..]) {
-            Some(decision) if decision.is_complete() => return Some((decision, count)),
-            Some(decision) => partial = partial.or(Some((decision, count))),
-            None => {}
-        }
-    }
-    partial
-}
-
-/// A beacon that moves changes its message, and a sum of two messages can take one field from
-/// each. So a field counts only if the bursts before and after every moment agree with it.
-fn decode_together(bursts: &[WeakBurst]) -> Option<Decision> {
-    let llrs = sum(bursts);
-    let soft = SoftBits {
-        sync_odds: bursts.iter().map(|burst| burst.sync_odds.min(1.0)).product(),
-        ..SoftBits::new(&llrs, bursts[0].self_test, INDIRECT_MISFIT_ODDS)
-    };
-    let decision = soft.first_generation()?;
-    let all_agree = |field: std::ops::Range<usize>| {
-        let groups = (1..bursts.len()).flat_map(|split| [&bursts[..split], &bursts[split..]]);
-        groups
-            .map(sum)
-            .all(|llrs| agrees(llrs.iter().zip(&decision.bits).take(field.end).skip(field.start)))
-    };
-    if !all_agree(0..FIRST_FIELD_BITS) {
-        None
-    } else if all_agree(FIRST_FIELD_BITS..decision.bits.len()) {
-        Some(decision)
-    } else {
-        let first_only = SoftBits { llrs: &llrs[..SHORT_BITS], ..soft }.first_generation();
-        first_only.filter(|decision| decision.message.integrity() == Integrity::Partial)
-    }
-}
-
-/// Whether the soft bits that speak against the bits are no more than noise explains.
-fn agrees<'a>(bits: impl Iterator<Item = (&'a f32, &'a bool)>) -> bool {
-    let (mut excess, mut variance) = (0.0, 0.0);
-    for (&llr, &bit) in bits {
-        let cost = f64::from(llr.abs());
-        let chance = 1.0 / (1.0 + cost.exp());
-        excess += cost * (f64::from(u8::from((llr < 0.0) != bit)) - chance);
-        variance += cost * cost * chance * (1.0 - chance);
-    }
-    excess < DISAGREEMENT_SIGMAS * variance.sqrt() + DISAGREEMENT_MARGIN
-}
-
-fn sum(bursts: &[WeakBurst]) -> Vec<f32> {
-    let mut sums = vec![0.0; bursts.iter().map(|burst| burst.llrs.len()).max().unwrap_or(0)];
-    for burst in bursts {
-        sums.iter_mut().zip(&burst.llrs).for_each(|(sum, llr)| *sum += llr);
-    }
-    sums
+    let old = sum(&bursts.iter().map(start).collect::<Vec<_>>());
+    old.into_iter()
+        .zip(start(burst))
+        .map(|(old, new)| (expected(old) * expected(new)).ln_1p())
+        .sum()
 }

@@ -20,10 +20,15 @@ pub struct Arrival<'a> {
 }
 
 impl Arrival<'_> {
+    /// Whether both came at the same instant.
+    pub fn coincides_with(&self, other: &Self) -> bool {
+        (self.toa_s - other.toa_s).abs() < SAME_INSTANT_S
+    }
+
     /// Whether both are one transmission, heard twice. Without a message to tell by, one must be
     /// as far under the other as an image is.
     pub fn is_copy_of(&self, other: &Self) -> bool {
-        (self.toa_s - other.toa_s).abs() < SAME_INSTANT_S
+        self.coincides_with(other)
             && match (self.message, other.message) {
                 (Some(ours), Some(theirs)) => ours.hex_id() == theirs.hex_id(),
                 (Some(_), None) => false,

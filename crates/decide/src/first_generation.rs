@@ -4,8 +4,8 @@ use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
 use lut406_message::{Integrity, Message, Tail, TailKind};
 
 use crate::codeword::Rule;
-use crate::limits::{FIRST_GENERATION_DOUBT, UNPROTECTED_DOUBT};
-use crate::prior::OUTLASTING_MISFIT_ODDS;
+use crate::limits::FIRST_GENERATION_DOUBT;
+use crate::prior::{OUTLASTING_MISFIT_ODDS, SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING};
 use crate::soft_bits::{Decision, SoftBits, expected_errors};
 
 impl SoftBits<'_> {
@@ -17,12 +17,15 @@ impl SoftBits<'_> {
             misfit_odds: self.misfit_odds,
             other_doubt: 0.0,
         };
-        let outlasts =
-            first_llrs[0] > 0.0 && self.heard_bits > first_llrs.len() + FGB_SECOND.word_bits() / 2;
-        let misfit_odds = self.misfit_odds.max(if outlasts { OUTLASTING_MISFIT_ODDS } else { 0.0 });
-        let first = Rule { misfit_odds, other_doubt: self.sync_odds, ..rule }.accept(
+        let lasts = self.heard_bits > first_llrs.len() + FGB_SECOND.word_bits() / 2;
+        let (misfit_odds, slipped) = match (first_llrs[0] < 0.0, lasts) {
+            (false, true) => (self.misfit_odds.max(OUTLASTING_MISFIT_ODDS), SLIPPED_IF_OUTLASTING),
+            (true, false) if !self.self_test => (self.misfit_odds, SLIPPED_IF_CUT_SHORT),
+            _ => (self.misfit_odds, 1.0),
+        };
+        let first = Rule { misfit_odds, other_doubt: slipped * self.sync_odds, ..rule }.accept(
             &FGB_FIRST,
-            first_llrs,
+            &self.field(0..first_llrs.len())?,
             |word| match TailKind::after(word) {
                 TailKind::Short => is_plausible(word, Tail::Short(&[false; 6])),
                 _ => is_plausible(word, Tail::Missing),
@@ -32,7 +35,7 @@ impl SoftBits<'_> {
         let kind = TailKind::after(&first.bits);
         let rest = &rest[..rest.len().min(kind.bits())];
         let mut tail_bits: Vec<_> = rest.iter().map(|&llr| llr < 0.0).collect();
-        let mut tail_doubt = 0.0;
+        let mut doubt = first.doubt;
         let tail = match kind {
             // A burst cut off in its unprotected bits still has its identity.
             TailKind::Short => {
@@ -41,19 +44,24 @@ impl SoftBits<'_> {
             }
             _ if rest.len() < kind.bits() => Tail::Missing,
             TailKind::Orbitography
-                if self.hidden_errors || expected_errors(rest) > UNPROTECTED_DOUBT =>
+                if self.hidden_errors || doubt + expected_errors(rest) > rule.max_doubt =>
             {
                 Tail::Missing
             }
-            TailKind::Orbitography => Tail::Orbitography(&tail_bits),
+            TailKind::Orbitography => {
+                doubt += expected_errors(rest);
+                Tail::Orbitography(&tail_bits)
+            }
             TailKind::Second => {
                 let fits = |word: &[bool]| {
                     is_plausible(&first.bits, Tail::Second { word, corrected_bits: 0 })
                 };
-                let second = rule.accept(&FGB_SECOND, rest, fits);
+                let bursts = self.field(first_llrs.len()..first_llrs.len() + kind.bits())?;
+                let second =
+                    Rule { other_doubt: first.doubt, ..rule }.accept(&FGB_SECOND, &bursts, fits);
                 match second.filter(|second| !self.may_have_slipped(&first.bits, &second.bits)) {
                     Some(second) => {
-                        (tail_bits, tail_doubt) = (second.bits, second.doubt);
+                        (tail_bits, doubt) = (second.bits, second.doubt);
                         Tail::Second { word: &tail_bits, corrected_bits: second.corrected_bits }
                     }
                     None => Tail::Missing,
@@ -62,9 +70,9 @@ impl SoftBits<'_> {
         };
         let message =
             Message::from_fgb(&first.bits, tail, self.self_test, first.corrected_bits).ok()?;
-        let doubt =
-            first.doubt + if message.integrity() == Integrity::Complete { tail_doubt } else { 0.0 };
-        Some(Decision { message, bits: [first.bits, tail_bits].concat(), doubt })
+        let doubt = if message.integrity() == Integrity::Complete { doubt } else { first.doubt };
+        let decision = Decision { message, bits: [first.bits, tail_bits].concat(), doubt };
+        Some(decision.with_mode(self.mode_odds, rule.max_doubt))
     }
 
     /// A burst that ends early may have lost whole bits ahead of its second field. A field that

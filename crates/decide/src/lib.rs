@@ -10,10 +10,11 @@ mod copies;
 mod first_generation;
 pub mod limits;
 mod narrowband;
+mod pairing;
 pub mod prior;
 mod second_generation;
 mod soft_bits;
 
-pub use combine::{Combiner, WeakBurst};
+pub use combine::{Combiner, Place};
 pub use copies::Arrival;
 pub use soft_bits::{Decision, SoftBits};

@@ -1,15 +1,12 @@
 //! How sure the receiver must be, and how sure it can be.
 
-/// A protected field of the first generation is used only if the chance that it is wrong is below
+/// A first-generation record claims only as much as keeps the chance that any of it is wrong below
 /// this. A lower limit costs sensitivity; `docs/sensitivity.md` has the rate of wrong records that
 /// this one gives.
 pub const FIRST_GENERATION_DOUBT: f64 = 3e-4;
 
 /// The same for the second generation, whose long code makes certainty cheap.
 pub const SECOND_GENERATION_DOUBT: f64 = 1e-4;
-
-/// The same for the 38 bits of an orbitography message that carry no identity, position or parity.
-pub const UNPROTECTED_DOUBT: f64 = 1e-3;
 
 /// Noise is never quite Gaussian, so no bit is surer than about one in 30,000.
 pub const MAX_LLR: f32 = 10.3;
@@ -22,3 +19,6 @@ pub const MEAN_LLR_AMONG_CLICKS: f32 = 8.0;
 /// One burst confirms its record under this doubt: one in ten million, with a margin of ten for
 /// what no model of the channel holds.
 pub const CONFIRMED_DOUBT: f64 = 1e-8;
+
+/// A beacon that is seen to send wrong bits may do so for one in 30.
+pub(crate) const MAX_FAULTY_LLR: f32 = 3.4;

@@ -16,9 +16,12 @@ impl SoftBits<'_> {
             other_doubt: self.sync_odds,
         };
         // No such beacon is in service, so one message is as plausible as another.
-        let word = rule.accept(&NARROWBAND, self.llrs.get(..NARROWBAND.word_bits())?, |_| true)?;
+        let word = rule.accept(&NARROWBAND, &self.field(0..NARROWBAND.word_bits())?, |_| true)?;
         let message =
             Message::from_narrowband(&word.bits, self.self_test, word.corrected_bits).ok()?;
-        Some(Decision { message, bits: word.bits, doubt: word.doubt })
+        Some(
+            Decision { message, bits: word.bits, doubt: word.doubt }
+                .with_mode(self.mode_odds, rule.max_doubt),
+        )
     }
 }

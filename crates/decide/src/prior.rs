@@ -20,6 +20,21 @@ pub const BROKEN_MISFIT_ODDS: f64 = 0.3;
 /// Those of a long burst whose format flag says short: it is likelier some other kind of frame.
 pub(crate) const OUTLASTING_MISFIT_ODDS: f64 = 1.0;
 
+/// A frame that has slipped has the wrong format flag half the time. So its odds rise by these
+/// factors if the flag says short in a long burst, which one beacon in 2,000 may do, and if a
+/// distress call says long in a short one, whose end one fade in 60 may have taken.
+pub(crate) const SLIPPED_IF_OUTLASTING: f64 = 1e3;
+pub(crate) const SLIPPED_IF_CUT_SHORT: f64 = 30.0;
+
 /// The prior of a word that no beacon in service should send, over that of any other. Miscoded
 /// beacons exist, so it is far from zero.
 pub(crate) const IMPLAUSIBLE: f64 = 1.0 / 30.0;
+
+/// The odds that bits which come twice, both times near a codeword, are no faulty copy of it but a
+/// message whose parity is simply wrong.
+pub(crate) const MISCODED_ODDS: f64 = 0.1;
+
+/// Where a burst is not a repeat of those before it, each of its data bits differs with one of these
+/// chances: from a beacon that has drifted a little or has the next serial number, to a stranger.
+/// Each kind is taken to be as likely as a third of a true repeat.
+pub(crate) const CHANGED_BIT_CHANCES: [f64; 3] = [0.04, 0.15, 0.4];

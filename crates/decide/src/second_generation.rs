@@ -5,6 +5,7 @@ use lut406_message::{Message, Standard};
 
 use crate::codeword::Rule;
 use crate::limits::SECOND_GENERATION_DOUBT;
+use crate::pairing::sum;
 use crate::soft_bits::{Decision, SoftBits, expected_errors};
 
 /// Soft bits with more errors than this are beyond decoding, and not worth the work.
@@ -13,8 +14,8 @@ const HOPELESS_ERRORS: f64 = 25.0;
 impl SoftBits<'_> {
     /// The message in the 250 bits after the preamble, if it is nearly certain.
     pub fn second_generation(&self, standard: Standard) -> Option<Decision> {
-        (self.llrs.len() == SGB.word_bits() && expected_errors(self.llrs) < HOPELESS_ERRORS)
-            .then_some(())?;
+        let bursts = self.field(0..SGB.word_bits())?;
+        (expected_errors(&sum(&bursts)) < HOPELESS_ERRORS).then_some(())?;
         let read = |word: &[bool], corrected| {
             Message::from_sgb(word, self.self_test, corrected, standard).ok()
         };
@@ -23,7 +24,7 @@ impl SoftBits<'_> {
             misfit_odds: self.misfit_odds,
             other_doubt: self.sync_odds,
         };
-        let word = rule.accept(&SGB, self.llrs, |word| {
+        let word = rule.accept(&SGB, &bursts, |word| {
             read(word, 0).is_some_and(|message| message.is_plausible())
         })?;
         Some(Decision {

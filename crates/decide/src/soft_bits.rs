@@ -1,8 +1,8 @@
 //! What a demodulator hands in, and what it gets back.
 
-use lut406_message::{Integrity, Message};
+use std::ops::Range;
 
-use crate::limits::MAX_LLR;
+use lut406_message::{Integrity, Message};
 
 /// The bits after the sync pattern or preamble, as a demodulator saw them. Nothing is checked yet.
 #[derive(Clone, Copy, Debug)]
@@ -12,7 +12,9 @@ pub struct SoftBits<'a> {
     pub llrs: &'a [f32],
     /// Which sync pattern or spreading code was found.
     pub self_test: bool,
-    /// The odds that it was misplaced or misread. The parity cannot tell: a cyclic code that slips
+    /// The odds that it was the other one.
+    pub mode_odds: f64,
+    /// The odds that it was misplaced. The parity cannot tell: a cyclic code that slips
     /// by a bit is often a codeword still.
     pub sync_odds: f64,
     /// The odds, before decoding, that these are no codeword: one of [`prior`](crate::prior)'s.
@@ -21,6 +23,8 @@ pub struct SoftBits<'a> {
     pub heard_bits: usize,
     /// Whether something may have turned a bit and left it looking sure, as an FM click can.
     pub hidden_errors: bool,
+    /// The soft bits of earlier bursts that this one seems to repeat, oldest first.
+    pub(crate) earlier: &'a [&'a [f32]],
 }
 
 impl<'a> SoftBits<'a> {
@@ -29,11 +33,19 @@ impl<'a> SoftBits<'a> {
         Self {
             llrs,
             self_test,
+            mode_odds: 0.0,
             sync_odds: 0.0,
             misfit_odds,
             heard_bits: llrs.len(),
             hidden_errors: false,
+            earlier: &[],
         }
+    }
+
+    /// The soft `bits` of each burst that has them all, ending with this one's; none if it has not.
+    pub(crate) fn field(&self, bits: Range<usize>) -> Option<Vec<&'a [f32]>> {
+        let own = self.llrs.get(bits.clone())?;
+        Some(self.earlier.iter().filter_map(|llrs| llrs.get(bits.clone())).chain([own]).collect())
     }
 }
 
@@ -50,6 +62,14 @@ pub struct Decision {
 }
 
 impl Decision {
+    /// Claims the mode too if the doubt then stays under `max_doubt`, and otherwise leaves it open.
+    pub(crate) fn with_mode(self, mode_odds: f64, max_doubt: f64) -> Self {
+        match self.doubt + mode_odds {
+            doubt if doubt <= max_doubt => Self { doubt, ..self },
+            _ => Self { message: self.message.in_unknown_mode(), ..self },
+        }
+    }
+
     /// Whether every field that the protocol protects passed.
     pub fn is_complete(&self) -> bool {
         self.message.integrity() == Integrity::Complete
@@ -57,8 +77,8 @@ impl Decision {
 }
 
 /// Allows for a small chance that any bit was flipped by something other than noise.
-pub(crate) fn capped(llrs: &[f32]) -> Vec<f32> {
-    let flip = (-MAX_LLR).exp();
+pub(crate) fn capped(llrs: &[f32], max_llr: f32) -> Vec<f32> {
+    let flip = (-max_llr).exp();
     let cap = |llr: &f32| {
         let error = (-llr.abs()).exp();
         ((1.0 + flip * error) / (error + flip)).ln().copysign(*llr)

@@ -74,6 +74,22 @@ pub fn dot<const LANES: usize>(a: &[f32], b: &[f32]) -> f32 {
     sums.iter().sum()
 }
 
+/// The sum of each sample times the conjugate of its `reference`.
+pub fn correlation(samples: &[Complex32], reference: &[Complex32]) -> Complex32 {
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut sums = [Complex32::ZERO; LANES];
+            for (samples, reference) in samples.chunks(LANES).zip(reference.chunks(LANES)) {
+                for ((sum, sample), reference) in sums.iter_mut().zip(samples).zip(reference) {
+                    *sum += sample * reference.conj();
+                }
+            }
+            sums.iter().sum()
+        },
+    )
+}
+
 /// Adds `scale` times each of `terms` to `sums`.
 #[inline(always)]
 pub fn add_scaled(sums: &mut [f32], terms: &[f32], scale: f32) {
@@ -162,6 +178,7 @@ mod tests {
             assert_eq!(squares, plain);
             assert!(products.iter().zip(&x).all(|(y, x)| *y == x * x.norm_sqr()));
             assert!((energy(&x) - plain.iter().sum::<f32>()).abs() < 1e-4);
+            assert!((correlation(&x, &x) - energy(&x)).norm() < 1e-4);
             let mut runs = vec![0.0; x.chunks(24).len()];
             energies(&x, 24, &mut runs);
             assert!(runs.into_iter().eq(x.chunks(24).map(energy)));

@@ -1,9 +1,10 @@
 //! One try at a candidate, and what is made of it in the end.
 
-use lut406_decide::{Combiner, Decision, WeakBurst};
+use lut406_decide::{Combiner, Decision, Place};
 use lut406_dsp::{Span, SpanMut};
 
-use crate::demodulate::{self, Miss, Reception};
+use crate::demodulate::Demodulator;
+use crate::demodulate::reception::Reception;
 use crate::detect::Candidate;
 use crate::detect::sidebands::{Origin, Sidebands};
 use crate::frame::decide;
@@ -14,43 +15,81 @@ use crate::waveform::format::{CARRIER_S, SHORT_BITS, SYNC_BITS};
 /// A bit received this surely was sent so, even if the parity says that the beacon erred.
 const UNMISTAKABLE_LLR: f32 = 25.0;
 
+/// The clarity of a burst with a few unsure bits at most.
+const CLEAR: f64 = 0.95;
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Merit {
+    Nothing,
+    Identity,
+    WholeInEitherMode,
+    Whole,
+}
+
 /// How far a candidate got.
 pub(crate) struct Attempt {
     pub candidate: Candidate,
-    reception: Result<Reception, Miss>,
+    /// Whether it had a carrier at all.
+    pub is_signal: bool,
+    reception: Option<Reception>,
     decision: Option<Decision>,
 }
 
 impl Attempt {
+    /// Tries each way to acquire the burst until one leaves no more to be had.
     pub fn new(signal: Span<'_>, candidate: Candidate, lengths: &[usize]) -> Self {
-        let plain = Self::decode(candidate, demodulate::demodulate(signal, &candidate, lengths));
-        if plain.is_whole() || plain.is_noise() {
-            return plain;
+        let demodulator = Demodulator::new(signal, &candidate, lengths);
+        let mut best =
+            Self { candidate, is_signal: demodulator.is_some(), reception: None, decision: None };
+        let Some(demodulator) = demodulator else { return best };
+        let ways: [&dyn Fn(&Self) -> _; 3] =
+            [&|_| demodulator.coherently(), &|_| demodulator.differentially(), &|best| {
+                demodulator.across_a_gap(best.reception.as_ref()?)
+            }];
+        for acquire in ways {
+            let reception = acquire(&best);
+            let decision = reception.as_ref().and_then(|reception| decide(&reception.soft_bits()));
+            let other = Self { reception, decision, ..best };
+            if other.merit() > best.merit() {
+                best = other;
+            }
+            if best.merit().0 == Merit::Whole {
+                break;
+            }
         }
-        demodulate::demodulate_levelled(signal, &candidate, lengths)
-            .map(|reception| Self::decode(candidate, Ok(reception)))
-            .filter(|levelled| {
-                levelled.is_whole() || levelled.has_identity() && !plain.has_identity()
-            })
-            .unwrap_or(plain)
+        best
     }
 
-    fn decode(candidate: Candidate, reception: Result<Reception, Miss>) -> Self {
-        let decision = reception.as_ref().ok().and_then(|reception| decide(&reception.soft_bits()));
-        Self { candidate, reception, decision }
+    fn merit(&self) -> (Merit, Option<f64>) {
+        let merit = match &self.decision {
+            None => Merit::Nothing,
+            Some(_) if !self.is_whole() => Merit::Identity,
+            Some(decision) if decision.message.self_test().is_none() => Merit::WholeInEitherMode,
+            Some(_) => Merit::Whole,
+        };
+        (merit, self.reception.as_ref().map(Reception::clarity))
     }
 
-    pub fn is_noise(&self) -> bool {
-        matches!(self.reception, Err(Miss::NoCarrier))
+    /// Whether nearly every bit is sure, so that no neighbour's going could make it decode.
+    fn is_clear(&self) -> bool {
+        self.reception.as_ref().is_some_and(|reception| reception.clarity() > CLEAR)
     }
 
-    pub fn has_identity(&self) -> bool {
-        self.decision.is_some()
+    /// Adds it to `bursts` if it is clear.
+    pub fn note_in(&self, bursts: &mut Sidebands) {
+        if let Some(reception) = self.reception.as_ref().filter(|_| self.is_clear()) {
+            bursts.add(self.candidate, reception.extent_s(), reception.toa_s());
+        }
+    }
+
+    /// Whether enough is known of it to subtract it.
+    pub fn is_removable(&self) -> bool {
+        self.decision.is_some() || self.is_clear()
     }
 
     /// Whether there is no more to be had: the message is complete, or a self-test was cut short.
     pub fn is_whole(&self) -> bool {
-        let (Ok(reception), Some(decision)) = (&self.reception, &self.decision) else {
+        let (Some(reception), Some(decision)) = (&self.reception, &self.decision) else {
             return false;
         };
         decision.is_complete()
@@ -59,44 +98,50 @@ impl Attempt {
 }
 
 /// What earlier bursts bring to the judgement of an attempt.
-#[derive(Default)]
 pub(crate) struct Memory {
     combiner: Combiner,
     pub sidebands: Sidebands,
 }
 
 impl Memory {
-    /// Makes the most of an attempt, and subtracts its burst if that gives a message.
+    pub fn new() -> Self {
+        Self { combiner: Combiner::first_generation(), sidebands: Sidebands::default() }
+    }
+
+    /// Makes the most of an attempt, and subtracts its burst if its bits are known.
     pub fn settle(&mut self, signal: &mut SpanMut<'_>, attempt: Attempt) -> Option<Report> {
-        let Attempt { candidate, reception, decision } = attempt;
-        let reception = match reception {
-            Ok(reception) => reception,
-            Err(Miss::NoSync) => return self.dismiss(&candidate, Failure::NoSync),
-            Err(Miss::NoCarrier) => return None,
+        let Attempt { candidate, is_signal, reception, decision } = attempt;
+        let Some(reception) = reception else {
+            return self.dismiss(&candidate, Failure::NoSync).filter(|_| is_signal);
         };
-        let report = match self.best_decision(&reception, decision) {
-            Some((decision, bursts)) => decoded(signal, &reception, decision, bursts),
-            None => Report {
-                extent_s: reception.extent_s(),
-                traces: reception.traces(),
-                toa_s: reception.toa_s(),
-                frequency_hz: reception.frequency_hz(),
-                outcome: Err(match self.sidebands.over(&candidate, Some(reception.toa_s())) {
-                    Origin::Own => Failure::Unsure,
-                    Origin::Image => Failure::Image,
-                    Origin::Residue => return None,
+        let (extent_s, toa_s) = (reception.extent_s(), reception.toa_s());
+        let origin = self.sidebands.over(&candidate, Some(toa_s));
+        let best = match decision {
+            Some(alone) if alone.is_complete() => Some((alone, 1)),
+            None if origin != Origin::Own => None,
+            alone => self.combined(&reception, alone),
+        };
+        if best.is_none() && reception.clarity() > CLEAR {
+            let bits: Vec<_> = reception.llrs.iter().map(|&llr| llr < 0.0).collect();
+            WaveformFit::new(&reception, &bits).replica().subtract_from(signal);
+        }
+        let report = match (best, origin) {
+            (Some((decision, bursts)), _) => decoded(signal, &reception, decision, bursts),
+            (None, Origin::Residue) => return None,
+            (None, _) => Report {
+                extent_s,
+                toa_s,
+                frequency_hz: reception.frequency_hz(toa_s),
+                outcome: Err(if origin == Origin::Image {
+                    Failure::Image
+                } else {
+                    Failure::Unsure
                 }),
+                traces: reception.traces(),
             },
         };
         self.sidebands.add(candidate, report.extent_s.clone(), report.toa_s);
         Some(report)
-    }
-
-    /// Notes a burst that is left for later, so that its sidebands are known for what they are.
-    pub fn postpone(&mut self, attempt: &Attempt) {
-        if let Ok(reception) = &attempt.reception {
-            self.sidebands.add(attempt.candidate, reception.extent_s(), reception.toa_s());
-        }
     }
 
     /// The report of a candidate that gave no bits, unless it is part of a stronger burst.
@@ -114,23 +159,19 @@ impl Memory {
     }
 
     /// The burst's own decision, unless earlier bursts make a better one; and how many it took.
-    fn best_decision(
+    fn combined(
         &mut self,
         reception: &Reception,
         alone: Option<Decision>,
     ) -> Option<(Decision, usize)> {
-        if alone.as_ref().is_some_and(Decision::is_complete) {
-            return alone.map(|decision| (decision, 1));
-        }
-        let combined = self.combiner.add(WeakBurst {
-            toa_s: reception.toa_s(),
-            frequency_hz: reception.frequency_hz(),
-            drift_hz_per_s: reception.sweep.drift_hz_per_s,
-            self_test: reception.sync.self_test,
-            inverted: reception.sync.inverted,
-            sync_odds: reception.sync.odds,
-            llrs: reception.llrs.clone(),
-        });
+        let toa_s = reception.toa_s();
+        let [frequency_hz, later_hz] =
+            [toa_s, toa_s + 0.1].map(|time_s| reception.frequency_hz(time_s));
+        let drift_hz_per_s =
+            if reception.is_steady() { (later_hz - frequency_hz) / 0.1 } else { 0.0 };
+        let place =
+            Place { toa_s, frequency_hz, drift_hz_per_s, inverted: reception.sync.inverted };
+        let combined = self.combiner.add(place, &reception.soft_bits());
         combined
             .filter(|(decision, _)| decision.is_complete() || alone.is_none())
             .or(alone.map(|decision| (decision, 1)))
@@ -146,7 +187,7 @@ fn decoded(
     let sent =
         |(&bit, &llr): (&bool, &f32)| if llr.abs() > UNMISTAKABLE_LLR { llr < 0.0 } else { bit };
     let bits: Vec<_> = decision.bits.iter().zip(&reception.llrs).map(sent).collect();
-    let fit = WaveformFit::fit(reception, &bits);
+    let fit = WaveformFit::new(reception, &bits);
     fit.replica().subtract_from(signal);
     let measurement = fit.measurement();
     Report {

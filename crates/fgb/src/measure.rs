@@ -4,10 +4,11 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex64, LeastSquares, phasor, rotate, widen};
+use lut406_dsp::{Complex32, Complex64, GainCell, LeastSquares, phasor, rotate, widen};
 
-use crate::demodulate::Reception;
 use crate::demodulate::baseband::Sweep;
+use crate::demodulate::curve::Curve;
+use crate::demodulate::reception::Reception;
 use crate::demodulate::tones::Periodogram;
 use crate::subtract::Replica;
 use crate::waveform::Modulator;
@@ -26,13 +27,14 @@ const SHORTEST_EDGE_SAMPLES: f64 = 1.5;
 const LONGEST_EDGE_S: f64 = 400e-6;
 
 /// How far the carrier's length may be from nominal. The standard allows 1.6 ms.
-const CARRIER_REACH_S: f64 = 0.03;
+const CARRIER_REACH_S: f64 = 0.065;
 
-/// The gain is measured in cells of a bit, and averaged until its error is 30 dB down. To follow
-/// it faster than over 50 ms would take a weaker burst beneath away with it.
+/// The gain is measured in cells of about a bit, and the waveform is good to 30 dB in each.
 const CELL_S: f64 = 2.5e-3;
-const GAIN_SNR: f64 = 1e3;
-const LEAST_GAIN_REACH: usize = 10;
+const LEAST_VARIANCE: f64 = 1e-3;
+
+/// No carrier is told from silence in a fade deeper than this, as an amplitude.
+const DEEPEST_FADE: f64 = 0.1;
 
 /// What was measured of a burst. Times and frequencies are those of the signal given.
 #[derive(Clone, Debug)]
@@ -59,44 +61,34 @@ pub(crate) struct WaveformFit<'a> {
     /// Its time 0 is `start_s`.
     modulator: Modulator,
     start_s: f64,
-    amplitude: f64,
     noise_density: f64,
-    cells: Vec<Cell>,
-}
-
-/// The carrier over about a bit, with the modulation taken out.
-struct Cell {
-    time_s: f64,
-    amplitude: f64,
-    cycles: f64,
+    /// The gain, and the cells that it was measured from.
+    gain: Curve<Complex64>,
+    cells: Vec<GainCell>,
 }
 
 impl<'a> WaveformFit<'a> {
     /// `bits` are those sent from bit 25 on.
-    pub fn fit(reception: &'a Reception, bits: &[bool]) -> Self {
-        let mut modulator = Modulator::new(bits, reception.sync.self_test);
-        modulator.bit_rate_hz = reception.clock.bit_s.recip();
-        modulator.index_rad = if reception.sync.inverted { -INDEX_RAD } else { INDEX_RAD };
-        let start_s = reception.clock.start_s - CARRIER_S;
+    pub fn new(reception: &'a Reception, bits: &[bool]) -> Self {
+        let (baseband, sync) = (&reception.baseband, reception.sync);
+        let mut modulator = Modulator::new(bits, sync.self_test);
+        modulator.bit_rate_hz = sync.clock.bit_s.recip();
+        modulator.index_rad = if sync.inverted { -INDEX_RAD } else { INDEX_RAD };
+        let start_s = sync.clock.start_s - CARRIER_S;
         // The bare carrier leaves the noise beside it undisturbed, however strong it is.
-        let quiet = reception.baseband.during(start_s + 5e-3..reception.clock.start_s);
-        let spectrum =
-            Periodogram::new(quiet).or_else(|| Periodogram::new(reception.baseband.span()));
+        let quiet = baseband.during(start_s + 5e-3..sync.clock.start_s);
+        let spectrum = Periodogram::new(quiet).or_else(|| Periodogram::new(baseband.span()));
         let noise_density = spectrum.map_or(0.0, |spectrum| spectrum.noise_density()).into();
 
-        let mut whole = Self {
-            reception,
-            modulator,
-            start_s,
-            amplitude: 0.0,
-            noise_density,
-            cells: Vec::new(),
-        };
-        whole.measure_cells();
-        (0..ITERATIONS).for_each(|_| whole.adjust());
-        whole.find_start();
-        whole.measure_cells();
-        whole
+        let gain = reception.gain.clone();
+        let mut fit =
+            Self { reception, modulator, start_s, noise_density, gain, cells: Vec::new() };
+        fit.measure_index();
+        (0..ITERATIONS).for_each(|_| fit.adjust());
+        fit.measure_index();
+        fit.find_start();
+        fit.measure_gain();
+        fit
     }
 
     pub fn extent_s(&self) -> Range<f64> {
@@ -104,102 +96,104 @@ impl<'a> WaveformFit<'a> {
     }
 
     pub fn measurement(&self) -> Measurement {
-        let Reception { baseband, sweep, sync, .. } = self.reception;
-        let Sweep { time_s: middle_s, frequency_hz, drift_hz_per_s } = self.residual_sweep();
+        let Reception { baseband, cycles, sync, .. } = self.reception;
+        let middle_s = self.start_s + self.modulator.duration_s() / 2.0;
+        let cells = self.gain.times_s().zip(&self.gain.values).zip(&self.cells);
+        let cells =
+            cells.map(|((time_s, &gain), &cell)| (time_s, cycles.extended_at(time_s), gain, cell));
+        let Sweep { frequency_hz, drift_hz_per_s, .. } = Sweep::fit(middle_s, cells);
         Measurement {
             toa_s: self.start_s + self.modulator.toa_s(),
-            frequency_hz: baseband.tuned_hz + sweep.frequency_at(middle_s) + frequency_hz,
-            drift_hz_per_s: sweep.drift_hz_per_s + drift_hz_per_s,
-            cn0_dbhz: 10.0 * self.cn0_hz().log10(),
+            frequency_hz: baseband.tuned_hz + frequency_hz,
+            drift_hz_per_s,
+            cn0_dbhz: 10.0 * (self.power() / self.noise_density).log10(),
             bit_rate_hz: self.modulator.bit_rate_hz,
             index_rad: self.modulator.index_rad.abs(),
             inverted: sync.inverted,
         }
     }
 
-    /// The carrier as a steady sweep from the middle of the burst, beyond the one already taken out.
-    fn residual_sweep(&self) -> Sweep {
-        let time_s = self.start_s + self.modulator.duration_s() / 2.0;
-        let mut fit = LeastSquares::default();
-        for cell in &self.cells {
-            let since_s = cell.time_s - time_s;
-            fit.add([1.0, since_s, since_s.powi(2) / 2.0], cell.cycles, 1.0);
-        }
-        let [_, frequency_hz, drift_hz_per_s] = fit.solve().unwrap_or_default();
-        Sweep { time_s, frequency_hz, drift_hz_per_s }
-    }
-
     /// The burst as it was in the signal that it was found in.
     pub fn replica(&self) -> Replica<'_> {
-        let Reception { baseband, sweep, turn_rad, .. } = self.reception;
-        let residual = self.residual_sweep();
-        let reach = (GAIN_SNR / (self.cn0_hz() * CELL_S) / 2.0) as usize;
-        let reach = reach.max(LEAST_GAIN_REACH).min(self.cells.len());
-        let smooth = |(index, cell): (usize, &Cell)| {
-            let near =
-                &self.cells[index.saturating_sub(reach)..self.cells.len().min(index + reach + 1)];
-            let wander =
-                mean(near.iter().map(|cell| cell.cycles - residual.cycles_at(cell.time_s)));
-            let amplitude = mean(near.iter().map(|cell| cell.amplitude));
-            let gain = phasor((wander + turn_rad / TAU) as f32) * amplitude as f32;
-            (cell.time_s + CELL_S / 2.0, gain)
-        };
         Replica {
             modulator: &self.modulator,
             start_s: self.start_s,
-            tuned_hz: baseband.tuned_hz,
-            sweeps: [*sweep, residual],
-            gains: self.cells.iter().enumerate().map(smooth).collect(),
+            tuned_hz: self.reception.baseband.tuned_hz,
+            cycles: &self.reception.cycles,
+            gain: &self.gain,
+            gap: self.reception.gap,
         }
     }
 
-    fn cn0_hz(&self) -> f64 {
-        self.amplitude.powi(2) / self.noise_density
+    /// The mean over any fading.
+    fn power(&self) -> f64 {
+        mean(self.gain.values.iter().map(Complex64::norm_sqr))
     }
 
-    /// The time and value of each sample in `times_s`, with the tracked phase and the modulation
-    /// taken out.
-    fn wiped(&self, times_s: Range<f64>) -> impl Iterator<Item = (f64, Complex64)> {
+    /// The time and value of each sample in `times_s`, with the modulation taken out, and the gain
+    /// that it is expected to have.
+    fn wiped(&self, times_s: Range<f64>) -> impl Iterator<Item = (f64, Complex64, Complex64)> {
         let span = self.reception.baseband.during(times_s);
         let period_s = span.rate_hz.recip();
         (span.first..).zip(span.samples).map(move |(index, sample)| {
             let time_s = index as f64 * period_s;
-            let modulation_rad = self.modulator.phase_rad(time_s - self.start_s);
-            let turn = phasor(((self.reception.phase.at(time_s) + modulation_rad) / -TAU) as f32);
-            (time_s, widen(sample * turn))
+            let turn = phasor((self.modulator.phase_rad(time_s - self.start_s) / -TAU) as f32);
+            (time_s, widen(sample * turn), self.gain.at(time_s))
         })
     }
 
-    /// Measures the carrier in each cell, and corrects the index.
-    fn measure_cells(&mut self) {
-        let span = self.reception.baseband.during(self.extent_s());
-        let (first_s, period_s) = (span.time_of(span.first), span.rate_hz.recip());
-        let time_s = |index: f64| first_s + index * period_s;
-        let mut modulation = vec![0.0; span.samples.len()];
-        self.modulator.add_cycles(first_s - self.start_s, period_s, &mut modulation);
-        let undo = |(index, cycles): (u32, &f32)| {
-            -cycles - (self.reception.phase.at(time_s(index.into())) / TAU) as f32
-        };
-        let mut samples = span.samples.to_vec();
-        rotate(&mut samples, &(0..).zip(&modulation).map(undo).collect::<Vec<_>>());
+    /// The same for all of `times_s` at once: the time of the first, the samples, and the
+    /// modulation in cycles.
+    fn wipe(&self, times_s: Range<f64>) -> (f64, Vec<Complex32>, Vec<f32>) {
+        let span = self.reception.baseband.during(times_s);
+        let (first_s, mut samples) = (span.time_of(span.first), span.samples.to_vec());
+        let mut modulation = vec![0.0; samples.len()];
+        self.modulator.add_cycles(first_s - self.start_s, span.rate_hz.recip(), &mut modulation);
+        rotate(&mut samples, &modulation.iter().map(|cycles| -cycles).collect::<Vec<_>>());
+        (first_s, samples, modulation)
+    }
 
-        let len = ((CELL_S * span.rate_hz).round() as usize).max(1);
-        let gains = samples.chunks_exact(len).map(|cell| widen(cell.iter().sum()) / len as f64);
-        let middles_s = (0..).map(|cell| time_s((cell * len) as f64 + (len - 1) as f64 / 2.0));
-        let gains: Vec<_> = middles_s.zip(gains).filter(|(_, gain)| gain.re != 0.0).collect();
-        let amplitude = mean(gains.iter().map(|(_, gain)| gain.re));
-        let cell = |(time_s, gain): (f64, Complex64)| {
-            let cycles = (self.reception.phase.at(time_s) + gain.im / amplitude) / TAU;
-            Cell { time_s, amplitude: gain.re, cycles }
-        };
-        self.cells = gains.into_iter().map(cell).collect();
-        self.amplitude = amplitude;
-
-        let mut fit = LeastSquares::default();
-        for (sample, &cycles) in samples.iter().zip(&modulation) {
-            fit.add([TAU * f64::from(cycles)], f64::from(sample.im) / amplitude, 1.0);
+    /// Corrects the index by the phase that the modulation leaves.
+    fn measure_index(&mut self) {
+        let (first_s, samples, modulation) =
+            self.wipe(self.start_s + self.modulator.carrier_s..self.extent_s().end);
+        let period_s = self.reception.baseband.rate_hz.recip();
+        let (mut left, mut swing) = (0.0, 0.0);
+        for ((index, &sample), &cycles) in (0u32..).zip(&samples).zip(&modulation) {
+            let seen = widen(sample) * self.gain.at(first_s + f64::from(index) * period_s).conj();
+            let phase_rad = TAU * f64::from(cycles);
+            (left, swing) = (left + seen.im * phase_rad, swing + seen.re * phase_rad * phase_rad);
         }
-        self.modulator.index_rad *= 1.0 + fit.solve().map_or(0.0, |[more]| more.clamp(-0.5, 0.5));
+        if swing > 0.0 {
+            self.modulator.index_rad *= 1.0 + (left / swing).clamp(-0.5, 0.5);
+        }
+    }
+
+    /// Measures the gain again with the whole waveform known. It is followed no faster than the
+    /// data showed it to move, or a weaker burst beneath would be taken away with this one.
+    fn measure_gain(&mut self) {
+        let (first_s, samples, _) = self.wipe(self.extent_s());
+        let rate_hz = self.reception.baseband.rate_hz;
+        let len = ((CELL_S * rate_hz).round() as usize).max(1);
+        let (first_s, step_s) = (first_s + (len - 1) as f64 / 2.0 / rate_hz, len as f64 / rate_hz);
+        let trend = self.reception.trend;
+        let cell = |(index, samples): (u32, &[Complex32])| {
+            let time_s = first_s + f64::from(index) * step_s;
+            let seen = widen(samples.iter().sum()) / len as f64 * trend.undo_at(time_s);
+            let noise = self.reception.noise.at(time_s).max(LEAST_VARIANCE * seen.norm_sqr());
+            let strength = if seen == Complex64::ZERO { 0.0 } else { noise.recip() };
+            GainCell { sum: seen * strength, strength }
+        };
+        let cells: Vec<_> = (0..).zip(samples.chunks_exact(len)).map(cell).collect();
+        if cells.len() >= 2 {
+            let gains = self.reception.model.track(&cells);
+            self.gain = Curve { first_s, step_s, values: Vec::new() };
+            for (index, (cell, gain)) in (0u32..).zip(cells.iter().zip(gains)) {
+                let redo = trend.undo_at(first_s + f64::from(index) * step_s).conj();
+                self.gain.values.push(gain.given(*cell).mean * redo);
+                self.cells.push(GainCell { sum: cell.sum * redo, ..*cell });
+            }
+        }
     }
 
     /// One step towards the likeliest start, bit rate, asymmetry and edge time.
@@ -215,18 +209,18 @@ impl<'a> WaveformFit<'a> {
             if modulator.edge_near(boundary_s - self.start_s).rise == 0.0 {
                 continue;
             }
-            for (time_s, sample) in self.wiped(boundary_s - reach_s..boundary_s + reach_s) {
+            for (time_s, sample, gain) in self.wiped(boundary_s - reach_s..boundary_s + reach_s) {
                 let edge = modulator.edge_near(time_s - self.start_s);
-                if edge.is_moving() {
+                if edge.is_moving() && gain.norm_sqr().is_normal() {
                     let slope = modulator.index_rad * edge.slope() / step_s;
                     let by_asymmetry = edge.rise * half_bit_s / 2.0;
                     let by = [-1.0, time_s - data_s, by_asymmetry, -edge.progress * step_s];
-                    fit.add(by.map(|seconds| slope * seconds), sample.im / self.amplitude, 1.0);
+                    fit.add(by.map(|seconds| slope * seconds), (sample / gain).im, gain.norm_sqr());
                 }
             }
         }
-        let variance_rad2 = rate_hz / (2.0 * self.cn0_hz());
-        let expect = |sigma: f64| variance_rad2 / sigma.powi(2);
+        let variance = rate_hz * self.noise_density / 2.0;
+        let expect = |sigma: f64| variance / sigma.powi(2);
         fit.add([0.0, 0.0, 1.0, 0.0], -modulator.asymmetry, expect(ASYMMETRY_SIGMA));
         fit.add([0.0, 0.0, 0.0, 1.0], (EDGE_S / modulator.edge_s).ln(), expect(LN_EDGE_SIGMA));
 
@@ -247,8 +241,9 @@ impl<'a> WaveformFit<'a> {
     fn find_start(&mut self) {
         let times_s = self.start_s - CARRIER_REACH_S..self.start_s + CARRIER_REACH_S;
         let (mut excess, mut least) = (0.0, (0.0, self.start_s));
-        for (time_s, sample) in self.wiped(times_s) {
-            excess += sample.re - self.amplitude / 2.0;
+        let faintest = DEEPEST_FADE.powi(2) * self.power();
+        for (time_s, sample, gain) in self.wiped(times_s) {
+            excess += (sample * gain.conj()).re - gain.norm_sqr().max(faintest) / 2.0;
             if excess < least.0 {
                 least = (excess, time_s);
             }

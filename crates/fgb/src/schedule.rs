@@ -9,6 +9,7 @@ use lut406_message::Standard;
 
 use crate::decode::{Attempt, Memory};
 use crate::demodulate::{self, LEAD_S};
+use crate::detect::sidebands::{Origin, Sidebands};
 use crate::detect::spectrogram::HOP_S;
 use crate::detect::{Candidate, Detector};
 use crate::report::{Failure, Report};
@@ -32,6 +33,8 @@ const SAME_CARRIER_HZ: f64 = 20.0;
 pub struct Receiver {
     detector: Detector,
     memory: Memory,
+    /// The clear bursts that wait for the second pass, and whose sidebands are not worth a try.
+    postponed: Sidebands,
     /// The lengths, in bits, to which a short burst may go on.
     lengths: &'static [usize],
     /// How long after a frame its bursts have ended.
@@ -66,7 +69,8 @@ impl Receiver {
         };
         Self {
             detector: Detector::new(rate_hz, band_hz),
-            memory: Memory::default(),
+            memory: Memory::new(),
+            postponed: Sidebands::default(),
             lengths,
             lag_s: demodulate::reach_s(lengths),
             next: 0,
@@ -80,8 +84,8 @@ impl Receiver {
         while self.next as f64 * HOP_S + self.lag_s <= now_s {
             let mut visit = Visit { frame: self.next, ..Visit::default() };
             let leftovers = self.decode_all(signal, &mut visit, Pass::First, &mut reports);
-            leftovers.iter().for_each(|attempt| self.memory.postpone(attempt));
-            if leftovers.iter().all(Attempt::is_noise) {
+            leftovers.iter().for_each(|attempt| attempt.note_in(&mut self.postponed));
+            if !leftovers.iter().any(|attempt| attempt.is_signal) {
                 visit.fingerprint = Some(self.fingerprint(signal.as_span(), visit.frame));
             }
             self.waiting.push_back(visit);
@@ -104,6 +108,7 @@ impl Receiver {
             }
         }
         self.memory.sidebands.forget_before(now_s - SECOND_PASS_LAG_S);
+        self.postponed.forget_before(now_s - SECOND_PASS_LAG_S);
         reports
     }
 
@@ -117,8 +122,8 @@ impl Receiver {
     ) -> Vec<Attempt> {
         let (mut leftovers, mut failures) = (Vec::new(), 0);
         while visit.done_hz.len() < MOST_BURSTS {
-            let untried = self.strongest_untried(signal.as_span(), visit, &leftovers);
-            let partial = leftovers.iter().position(Attempt::has_identity);
+            let untried = self.strongest_untried(signal.as_span(), visit, &leftovers, pass);
+            let partial = leftovers.iter().position(Attempt::is_removable);
             let accepted = if let Some(candidate) = untried.filter(|_| failures < MOST_FAILURES) {
                 let attempt = Attempt::new(signal.as_span(), candidate, self.lengths);
                 if !attempt.is_whole() {
@@ -128,7 +133,7 @@ impl Receiver {
                 }
                 attempt
             } else if let Some(index) = partial.filter(|_| pass == Pass::Second) {
-                // Nothing decodes whole, so the strongest partial burst makes way for the others.
+                // Nothing decodes whole, so the strongest that can be subtracted makes way for the others.
                 leftovers.remove(index)
             } else {
                 let skipped = untried.filter(|_| pass == Pass::Second);
@@ -150,11 +155,16 @@ impl Receiver {
         signal: Span<'_>,
         visit: &Visit,
         failed: &[Attempt],
+        pass: Pass,
     ) -> Option<Candidate> {
         let failed_hz = failed.iter().map(|attempt| &attempt.candidate.frequency_hz);
         let tried_hz = failed_hz.chain(&visit.done_hz);
+        let mut clear = Sidebands::default();
+        failed.iter().for_each(|attempt| attempt.note_in(&mut clear));
+        let waiting = [Some(&clear), (pass == Pass::First).then_some(&self.postponed)];
         self.detector.candidates(signal, visit.frame).into_iter().find(|candidate| {
-            tried_hz.clone().all(|hz| (candidate.frequency_hz - hz).abs() > SAME_CARRIER_HZ)
+            waiting.iter().flatten().all(|bursts| bursts.over(candidate, None) == Origin::Own)
+                && tried_hz.clone().all(|hz| (candidate.frequency_hz - hz).abs() > SAME_CARRIER_HZ)
         })
     }
 

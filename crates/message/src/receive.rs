@@ -100,6 +100,13 @@ impl Message {
         Ok(message.received(self_test, corrected_bits + more))
     }
 
+    /// The same message from a burst that could be a self-test or not.
+    #[must_use]
+    pub fn in_unknown_mode(mut self) -> Self {
+        self.fields.self_test = None;
+        self
+    }
+
     /// A second-generation message from its 250 corrected bits.
     pub fn from_sgb(
         word: &[bool],

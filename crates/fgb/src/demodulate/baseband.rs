@@ -1,8 +1,13 @@
 //! One candidate's stretch of the band, tuned to it and at a low rate.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
-use lut406_dsp::{Complex32, Complex64, Decimator, Integral, Span, rotate};
+use lut406_dsp::{
+    Complex32, Complex64, Decimator, GainCell, Integral, LeastSquares, Span, phasor, rotate, widen,
+};
+
+use super::curve::Curve;
 
 /// Keeps the shape of the fastest phase steps, which carry the time of arrival.
 const RATE_HZ: f64 = 16e3;
@@ -21,6 +26,36 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    /// The sweep from `time_s` that fits a burst's phase best. Each of `cells` is a time, the cycles
+    /// that were taken out then, the gain that is left, and the cell that it was estimated for.
+    pub fn fit(time_s: f64, cells: impl Iterator<Item = (f64, f64, Complex64, GainCell)>) -> Self {
+        let (mut fit, mut turned) = (LeastSquares::default(), 0.0);
+        for (at_s, cycles, gain, cell) in cells {
+            let (since_s, weight) = (at_s - time_s, cell.strength * gain.norm_sqr());
+            if weight.is_normal() {
+                let step = gain.arg() / TAU - turned;
+                turned += step - step.round();
+                // The cell's own phase is too noisy to unwrap, so it only corrects the gain's.
+                let error = (cell.sum * gain.conj()).im / weight / TAU;
+                fit.add([1.0, since_s, since_s.powi(2) / 2.0], cycles + turned + error, weight);
+            }
+        }
+        let [_, frequency_hz, drift_hz_per_s] = fit.solve().unwrap_or_default();
+        Self { time_s, frequency_hz, drift_hz_per_s }
+    }
+
+    /// Both together, but for a constant phase.
+    pub fn plus(self, other: Self) -> Self {
+        let frequency_hz = self.frequency_hz + other.frequency_at(self.time_s);
+        Self { frequency_hz, drift_hz_per_s: self.drift_hz_per_s + other.drift_hz_per_s, ..self }
+    }
+
+    /// The factor that takes this sweep out.
+    #[inline]
+    pub fn undo_at(&self, time_s: f64) -> Complex64 {
+        widen(phasor(-self.cycles_at(time_s) as f32))
+    }
+
     #[inline]
     pub fn cycles_at(&self, time_s: f64) -> f64 {
         let since_s = time_s - self.time_s;
@@ -30,6 +65,18 @@ impl Sweep {
     pub fn frequency_at(&self, time_s: f64) -> f64 {
         self.frequency_hz + self.drift_hz_per_s * (time_s - self.time_s)
     }
+}
+
+/// Samples that are missing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gap {
+    pub at_s: f64,
+    pub lost_s: f64,
+}
+
+impl Gap {
+    /// The place is known to about this much either way.
+    const DOUBT_S: f64 = 2e-3;
 }
 
 pub(crate) struct Baseband {
@@ -62,13 +109,27 @@ impl Baseband {
         span.part(span.index_at(times_s.start)..span.index_at(times_s.end))
     }
 
-    /// Takes out a phase, given in cycles at each time.
-    pub fn derotate(&mut self, cycles_at: impl Fn(f64) -> f64) {
+    /// The same with a phase taken out.
+    pub fn derotated(&self, cycles: &Curve<f64>) -> Self {
         let (first, period_s) = (self.first as f64, self.rate_hz.recip());
-        let cycles: Vec<_> = (0..self.samples.len() as i32)
-            .map(|n| -cycles_at((first + f64::from(n)) * period_s) as f32)
+        let turns: Vec<_> = (0..self.samples.len() as i32)
+            .map(|n| -cycles.extended_at((first + f64::from(n)) * period_s) as f32)
             .collect();
-        rotate(&mut self.samples, &cycles);
+        let mut samples = self.samples.clone();
+        rotate(&mut samples, &turns);
+        Self { samples, ..*self }
+    }
+
+    /// The same with silence in place of what was lost in `gap`, and of what may lie on its wrong side.
+    pub fn reopened(&self, gap: Gap) -> Self {
+        let index_at = |time_s: f64| {
+            ((self.span().index_at(time_s) - self.first).max(0) as usize).min(self.samples.len())
+        };
+        let unsure = index_at(gap.at_s - Gap::DOUBT_S)..index_at(gap.at_s + Gap::DOUBT_S);
+        let silence = unsure.len() + (gap.lost_s * self.rate_hz).round() as usize;
+        let mut samples = self.samples.clone();
+        samples.splice(unsure, std::iter::repeat_n(Complex32::ZERO, silence));
+        Self { samples, ..*self }
     }
 
     pub fn integrator(&self) -> Integrator {

@@ -1,8 +1,9 @@
-//! Acquires a burst's carrier, and tracks its phase.
+//! Acquires a burst's carrier as a steady one, and holds its phase until the bits are known.
 
-use lut406_dsp::{Complex32, Complex64, Pll, PllCell, narrow, phasor, rotate, widen};
+use lut406_dsp::{Complex32, Complex64, Pll, PllCell, narrow, rotate, widen};
 
 use super::baseband::{Integrator, Sweep};
+use super::curve::Curve;
 use crate::waveform::format::{BIT_RATE_HZ, CARRIER_S, INDEX_RAD, SHORT_BITS};
 
 /// Two bits, over which the data cancel and only the carrier is left.
@@ -62,8 +63,13 @@ impl Carrier {
         FINE.search(signal, coarse.start_s, 1, around, noise_density)
     }
 
-    /// Tracks a short burst's carrier, in a signal from which the sweep has been taken.
-    pub fn track(&self, signal: &Integrator, noise_density: f64) -> Phase {
+    /// Its phase, in cycles.
+    pub fn cycles_at(&self, time_s: f64) -> f64 {
+        self.sweep.cycles_at(time_s) + self.amplitude.arg() / std::f64::consts::TAU
+    }
+
+    /// The phase in radians of a short burst's carrier, in a signal from which that has been taken.
+    pub fn track(&self, signal: &Integrator, noise_density: f64) -> Curve<f64> {
         let amplitude = self.amplitude.norm();
         let noise_density = noise_density.max(amplitude.powi(2) / BEST_CN0_HZ);
         let cell = |(index, sum): (usize, Complex64)| {
@@ -73,7 +79,15 @@ impl Carrier {
             PllCell { sum: gain * sum, strength: gain * level * CELL_S }
         };
         let sums = cells(signal, self.start_s, CARRIER_CELLS + DATA_CELLS);
-        Phase::track(&sums.enumerate().map(cell).collect::<Vec<_>>(), self.start_s, CELL_S)
+        let pll = |(drift_sigma_hz_per_s, wander_hz2_per_s)| Pll {
+            cell_s: CELL_S,
+            frequency_sigma_hz: 2.0,
+            drift_sigma_hz_per_s,
+            wander_hz2_per_s,
+        };
+        let cells: Vec<_> = sums.enumerate().map(cell).collect();
+        let values = Pll::rank(LOOPS.map(pll), WIDER_PENALTY, &cells).swap_remove(0).phases_rad;
+        Curve { first_s: self.start_s + CELL_S / 2.0, step_s: CELL_S, values }
     }
 }
 
@@ -146,42 +160,4 @@ fn duration_s(sums: &[Complex32]) -> f64 {
     let recorded = |sums: &[Complex32]| sums.iter().filter(|sum| sum.re != 0.0).count() as f64;
     let (carrier, data) = sums.split_at(CARRIER_CELLS);
     CELL_S * (recorded(carrier) + recorded(data) * INDEX_RAD.cos().powi(2))
-}
-
-/// The phase of a carrier over time.
-#[derive(Clone, Debug)]
-pub(crate) struct Phase {
-    /// The middle of the first cell.
-    first_s: f64,
-    cell_s: f64,
-    phases_rad: Vec<f64>,
-}
-
-impl Phase {
-    /// Runs loops of several bandwidths over two cells or more, and keeps the likeliest.
-    pub fn track(cells: &[PllCell], start_s: f64, cell_s: f64) -> Self {
-        let pll = |(drift_sigma_hz_per_s, wander_hz2_per_s)| Pll {
-            cell_s,
-            frequency_sigma_hz: 2.0,
-            drift_sigma_hz_per_s,
-            wander_hz2_per_s,
-        };
-        let best = Pll::rank(LOOPS.map(pll), WIDER_PENALTY, cells).swap_remove(0);
-        Self { first_s: start_s + cell_s / 2.0, cell_s, phases_rad: best.phases_rad }
-    }
-
-    /// Interpolated between cells, and extended in a straight line beyond them.
-    #[inline]
-    pub fn at(&self, time_s: f64) -> f64 {
-        let position = (time_s - self.first_s) / self.cell_s;
-        let index = (position as usize).min(self.phases_rad.len() - 2);
-        let (before, after) = (self.phases_rad[index], self.phases_rad[index + 1]);
-        before + (after - before) * (position - index as f64)
-    }
-
-    /// The factor that takes this phase out.
-    #[inline]
-    pub fn undo_at(&self, time_s: f64) -> Complex64 {
-        widen(phasor((-self.at(time_s) / std::f64::consts::TAU) as f32))
-    }
 }

@@ -1,9 +1,13 @@
-//! Bit and frame synchronisation, as one search for the likeliest clock and start.
+//! Bit and frame synchronisation on a steady carrier: one search for the likeliest clock and start.
+
+use std::f64::consts::TAU;
 
 use lut406_dsp::likelihood::ln_cosh;
+use lut406_dsp::{phasor, widen};
 
 use super::baseband::Integrator;
-use super::carrier::{Carrier, Phase};
+use super::carrier::Carrier;
+use super::curve::Curve;
 use super::matched_filter::Clock;
 use crate::waveform::format::{self, BIT_RATE_HZ, CARRIER_S, INDEX_RAD, SHORT_BITS, SYNC_BITS};
 
@@ -48,8 +52,6 @@ pub(crate) struct Sync {
     pub self_test: bool,
     /// Whether a one is negative, then positive.
     pub inverted: bool,
-    /// The likelihood of all other readings, over this one's.
-    pub odds: f64,
 }
 
 struct Reading {
@@ -72,10 +74,10 @@ struct Outputs {
 pub(crate) fn search(
     signal: &Integrator,
     carrier: &Carrier,
-    phase: &Phase,
+    phase_rad: &Curve<f64>,
     noise_density: f64,
 ) -> Option<Sync> {
-    let outputs = Outputs::new(signal, carrier, phase, noise_density);
+    let outputs = Outputs::new(signal, carrier, phase_rad, noise_density);
     let either: Vec<_> = outputs.ones.iter().map(|&one| ln_cosh(one)).collect();
     let mut readings = Vec::new();
     for (offset, stretch) in likely_clocks(&either) {
@@ -88,16 +90,7 @@ pub(crate) fn search(
     if best.score < THRESHOLD || best.pattern < least {
         return None;
     }
-    // Readings that differ by less than half a bit give the same bits.
-    let is_rival = |sync: &Sync| {
-        (sync.self_test, sync.inverted) != (best.sync.self_test, best.sync.inverted)
-            || (sync.clock.start_s - best.sync.clock.start_s).abs() > 0.5 / BIT_RATE_HZ
-    };
-    let [rivals, same] = [true, false].map(|rival| {
-        let alike = readings.iter().filter(|reading| is_rival(&reading.sync) == rival);
-        alike.map(|reading| (reading.score - best.score).exp()).sum::<f64>()
-    });
-    Some(Sync { odds: rivals / same, ..best.sync })
+    Some(best.sync)
 }
 
 /// The tick at which `bit` starts, by a clock that is `stretch` times slower than nominal.
@@ -126,13 +119,20 @@ fn likely_clocks(either: &[f64]) -> impl Iterator<Item = (usize, f64)> {
 impl Outputs {
     const TICK_S: f64 = 1.0 / (BIT_RATE_HZ * TICKS as f64);
 
-    fn new(signal: &Integrator, carrier: &Carrier, phase: &Phase, noise_density: f64) -> Self {
+    fn new(
+        signal: &Integrator,
+        carrier: &Carrier,
+        phase_rad: &Curve<f64>,
+        noise_density: f64,
+    ) -> Self {
         let start_s = carrier.start_s + CARRIER_S - (MARGIN + REACH) as f64 / BIT_RATE_HZ;
         let mut sum = 0.0;
         let quadrature: Vec<_> = (0..(BITS + 2 * MARGIN + 2) * TICKS)
             .map(|tick| {
                 let time_s = start_s + tick as f64 * Self::TICK_S;
-                sum += (signal.between(time_s - Self::TICK_S, time_s) * phase.undo_at(time_s)).im;
+                sum += (signal.between(time_s - Self::TICK_S, time_s)
+                    * widen(phasor((-phase_rad.extended_at(time_s) / TAU) as f32)))
+                .im;
                 sum
             })
             .collect();
@@ -160,7 +160,7 @@ impl Outputs {
                     |(&tick, one): (&usize, bool)| self.ones[tick] * if one { 1.0 } else { -1.0 };
                 let sum: f64 = ticks[start..].iter().zip(pattern).map(signed).sum();
                 readings.push(Reading {
-                    sync: Sync { clock, self_test, inverted: sum < 0.0, odds: 0.0 },
+                    sync: Sync { clock, self_test, inverted: sum < 0.0 },
                     pattern: sum.abs(),
                     score: sum.abs() + data - cost,
                 });

@@ -1,80 +1,161 @@
-//! A second opinion on the sync pattern, formed without the PLL.
+//! Weighs the sync pattern against its other readings, once the gain is known.
 //!
-//! Another carrier a few hertz away can pull the PLL round by half a cycle for some bits. If those
-//! are in the sync pattern, a distress burst reads as a self-test, or the frame slips, and the
-//! parity sees neither. So the pattern is matched again, in one piece with the data after it.
+//! The parity sees neither a self-test read for a distress call nor, often, a frame that has
+//! slipped by a few bits.
 
-use std::f64::consts::LN_2;
-use std::ops::Range;
-
-use lut406_dsp::{Complex32, Complex64, Fft, narrow, vector};
+use lut406_decide::limits::MAX_LLR;
+use lut406_dsp::GainTracker;
 
 use super::matched_filter::Clock;
 use super::sync::Sync;
+use super::track::{CARRIER_BITS, Symbol, Tracker, ln_mean};
 use crate::waveform::format::{self, SYNC_BITS};
 
 /// A codeword that slips by more bits than this is seldom one still.
-const MOST_SLIP: i32 = 6;
+const MOST_SLIP: usize = 8;
 
-/// The bits looked at. The 8 that a self-test inverts have 16 on each side.
-pub(crate) const BITS: Range<i32> = -MOST_SLIP..SYNC_BITS as i32 + 16;
+/// The first bit that any reading covers, and how many there are.
+const FIRST: usize = CARRIER_BITS - MOST_SLIP;
+const BITS: usize = SYNC_BITS + 2 * MOST_SLIP;
 
-/// The channel may be tuned to the other carrier, so every frequency is tried. Half a step of this
-/// many turns the outermost bits by under 0.3 rad.
-const FREQUENCIES: usize = 256;
+/// The slipped readings that are also judged as a whole.
+const CLOSEST_RIVALS: usize = 4;
 
-/// One of [`BITS`], scaled to log-likelihoods.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Output {
-    /// The matched filter, with any phase.
-    pub value: Complex64,
-    /// What a reading loses for taking the bit to be modulated.
-    pub energy: f64,
-    /// The expected value of a data bit: +1 for a one.
-    pub data: f64,
+/// The gain may move this many times faster in the pattern than it does on the whole, at these odds.
+const FASTER: f64 = 6.0;
+const LN_FASTER_ODDS: f64 = -5.0;
+
+pub(crate) struct SyncCheck {
+    /// The log-likelihood of the pattern over that of random bits.
+    pub fit: f64,
+    /// The odds of the other pattern in its place.
+    pub mode_odds: f64,
+    /// The odds of all patterns in other places.
+    pub slip_odds: f64,
+    /// The likeliest other reading, and its odds.
+    pub rival: (Sync, f64),
 }
 
-/// The likeliest other reading of the sync pattern.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Rival {
-    pub sync: Sync,
-    /// Its log-likelihood, over that of the reading assumed.
-    pub ln_odds: f64,
+/// One way to read the bits.
+#[derive(Clone, Copy)]
+struct Reading {
+    /// Where the pattern starts, among the [`BITS`].
+    start: usize,
+    self_test: bool,
+    flipped: bool,
 }
 
-/// Tries each start and pattern near `assumed`.
-pub(crate) fn best_rival(outputs: &[Output], assumed: Sync) -> Rival {
-    let fft = Fft::forward(FREQUENCIES);
-    let own = ln_likelihood(&fft, outputs, 0, assumed.self_test);
-    let rival = |(slip, self_test): (i32, bool)| {
-        let clock = Clock { start_s: assumed.clock.at(slip.into()), ..assumed.clock };
-        let ln_odds = ln_likelihood(&fft, outputs, slip, self_test) - own;
-        Rival { sync: Sync { clock, self_test, ..assumed }, ln_odds }
-    };
-    let readings = (-MOST_SLIP..=MOST_SLIP).flat_map(|slip| [(slip, false), (slip, true)]);
-    let rivals = readings.filter(|&reading| reading != (0, assumed.self_test)).map(rival);
-    rivals.max_by(|a, b| a.ln_odds.total_cmp(&b.ln_odds)).expect("there are other readings")
+/// What a reading takes a bit for.
+#[derive(Clone, Copy)]
+enum Role {
+    Carrier,
+    Known(bool),
+    Data,
 }
 
-/// Of the pattern starting at bit `slip`, at the phase and frequency that suit it best.
-fn ln_likelihood(fft: &Fft, outputs: &[Output], slip: i32, self_test: bool) -> f64 {
-    let mut pattern = format::sync_pattern(self_test).into_iter();
-    let (mut signed, mut rest) = ([Complex32::ZERO; FREQUENCIES], 0.0);
-    let modulated = BITS.zip(outputs).filter(|&(bit, _)| bit >= slip);
-    for ((bit, output), signed) in modulated.zip(&mut signed) {
-        let sign = match pattern.next() {
-            Some(true) => 1.0,
-            Some(false) => -1.0,
-            None if bit >= SYNC_BITS as i32 => output.data,
-            // Data that was taken for sync has no decided value, and gets the benefit of the doubt.
-            None => {
-                rest += output.value.norm() - LN_2;
-                0.0
-            }
-        };
-        *signed = narrow(sign * output.value);
-        rest -= output.energy;
+impl Reading {
+    fn roles(self) -> impl Iterator<Item = Role> {
+        let pattern =
+            format::sync_pattern(self.self_test).map(|bit| Role::Known(bit != self.flipped));
+        std::iter::repeat_n(Role::Carrier, self.start)
+            .chain(pattern)
+            .chain(std::iter::repeat(Role::Data))
+            .take(BITS)
     }
-    fft.process(&mut signed);
-    rest + f64::from(vector::peak(&signed.map(|sum| sum.norm_sqr()))).sqrt()
+}
+
+impl SyncCheck {
+    pub fn new(tracker: &Tracker<'_>) -> Self {
+        let (sync, judge) = (tracker.sync, Judge::new(tracker));
+        let own = Reading { start: MOST_SLIP, self_test: sync.self_test, flipped: false };
+        let other = Reading { self_test: !sync.self_test, ..own };
+        let [own_bits, other_bits] = [own, other].map(|reading| judge.bit_by_bit(reading.roles()));
+        let [own_whole, other_whole] = [own, other].map(|reading| judge.as_a_whole(reading));
+        let (by_bits, as_a_whole) =
+            (ln_mean([own_bits, other_bits]), ln_mean([own_whole, other_whole]));
+
+        let starts = (0..=2 * MOST_SLIP).filter(|&start| start != MOST_SLIP);
+        let slipped = starts.flat_map(|start| {
+            [0, 1, 2, 3].map(|n| Reading { start, self_test: n & 1 == 1, flipped: n > 1 })
+        });
+        let mut rivals: Vec<_> =
+            slipped.map(|reading| (reading, judge.bit_by_bit(reading.roles()) - by_bits)).collect();
+        rivals.sort_by(|a, b| b.1.total_cmp(&a.1));
+        for (reading, ln_odds) in &mut rivals[..CLOSEST_RIVALS] {
+            *ln_odds = ln_odds.max(judge.as_a_whole(*reading) - as_a_whole);
+        }
+        // Each is one of two modes, against both of ours.
+        let slip_odds = rivals.iter().map(|(_, ln_odds)| ln_odds.exp() / 2.0).sum();
+        let mode = (other, other_whole - own_whole);
+        let (rival, ln_odds) =
+            rivals.into_iter().fold(mode, |best, next| if next.1 > best.1 { next } else { best });
+        let clock =
+            Clock { start_s: sync.clock.at(rival.start as f64 - MOST_SLIP as f64), ..sync.clock };
+        let no_pattern =
+            own.roles().map(|role| if let Role::Known(_) = role { Role::Data } else { role });
+        Self {
+            fit: by_bits - judge.bit_by_bit(no_pattern),
+            mode_odds: mode.1.exp(),
+            slip_odds,
+            rival: (
+                Sync {
+                    clock,
+                    self_test: rival.self_test,
+                    inverted: sync.inverted != rival.flipped,
+                },
+                ln_odds.exp(),
+            ),
+        }
+    }
+}
+
+struct Judge<'a> {
+    tracker: &'a Tracker<'a>,
+    /// The log-likelihoods of a zero, a one and the bare carrier in each bit, from the best of them.
+    bits: Vec<[f64; 3]>,
+}
+
+impl<'a> Judge<'a> {
+    fn new(tracker: &'a Tracker<'a>) -> Self {
+        let weigh = |index: usize| {
+            let [zero, one] = tracker.ln_likelihoods(index);
+            let carrier = tracker.ln_likelihood(index, Symbol::Carrier);
+            [zero, one, carrier]
+                .map(|own| (own - zero.max(one).max(carrier)).max(-f64::from(MAX_LLR)))
+        };
+        Self { tracker, bits: (FIRST..FIRST + BITS).map(weigh).collect() }
+    }
+
+    /// Each bit on the gain that its neighbours give, as they were read.
+    fn bit_by_bit(&self, roles: impl Iterator<Item = Role>) -> f64 {
+        let bit = |(role, &[zero, one, carrier]): (Role, &[f64; 3])| match role {
+            Role::Carrier => carrier,
+            Role::Known(false) => zero,
+            Role::Known(true) => one,
+            Role::Data => ln_mean([zero, one]),
+        };
+        roles.zip(&self.bits).map(bit).sum()
+    }
+
+    /// With the gain integrated out. Readings differ in runs of bits, which a gain that turns round
+    /// can mimic far more cheaply than it can any one of them.
+    fn as_a_whole(&self, reading: Reading) -> f64 {
+        let (mut cells, mut unknown) = (self.tracker.cells(), 0.0);
+        for ((index, role), &[zero, one, _]) in (FIRST..).zip(reading.roles()).zip(&self.bits) {
+            let symbol = match role {
+                Role::Carrier => Symbol::Carrier,
+                Role::Known(bit) => Symbol::of(bit),
+                Role::Data => {
+                    unknown += ln_mean([zero, one]) - zero.max(one);
+                    Symbol::of(one > zero)
+                }
+            };
+            cells[index] = self.tracker.cell(index, symbol);
+        }
+        let model = self.tracker.model;
+        let faster =
+            GainTracker::new(model.cell_s, model.power, (FASTER * model.bandwidth_hz).max(FASTER));
+        unknown
+            + ln_mean([model.ln_likelihood(&cells), faster.ln_likelihood(&cells) + LN_FASTER_ODDS])
+    }
 }

@@ -63,6 +63,27 @@ impl Periodogram {
     }
 }
 
+/// The noise density on both sides of a burst's main lobe, if the signal is wide enough to show it.
+/// No window is used, since that would halve the samples that count.
+pub(crate) fn noise_beside_a_burst(signal: Span<'_>) -> Option<f32> {
+    /// The main lobe ends at twice the bit rate.
+    const NEAREST_HZ: f64 = 900.0;
+    let points = signal.samples.len().next_power_of_two();
+    let [near, far] = [NEAREST_HZ, REACH_HZ.min(signal.rate_hz / 3.0)]
+        .map(|hz| (hz / signal.rate_hz * points as f64) as usize);
+    (far > 2 * near).then_some(())?;
+    let mut bins = signal.samples.to_vec();
+    bins.resize(points, Complex32::ZERO);
+    Fft::forward(points).process(&mut bins);
+    let powers: Vec<_> = bins[near..far]
+        .iter()
+        .chain(&bins[points - far..points - near])
+        .map(Complex32::norm_sqr)
+        .collect();
+    let recorded = signal.samples.iter().filter(|&&sample| sample != Complex32::ZERO).count();
+    Some(vector::noise_mean(&powers) / (recorded as f64 * signal.rate_hz) as f32)
+}
+
 /// Subtracts tones that were already on before `quiet_until_s`, and stay on.
 pub(crate) fn cancel(baseband: &mut Baseband, quiet_until_s: f64) {
     // At the start of a stream the burst's own carrier has to serve, and is looked past.

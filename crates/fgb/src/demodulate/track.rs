@@ -1,230 +1,347 @@
-//! Refines phase, clock and bits in turn, each from the latest of the others.
+//! Refines gain, noise, clock and bits in turn, each from the latest of the others.
+//!
+//! A bit gives two views of the gain: its sum, through the carrier that the data leave, and its
+//! difference, through the data. Each has a noise of its own, so that another carrier nearby, which
+//! spoils only the sum, is weighed down and not followed.
 
-use lut406_dsp::likelihood::ln_cosh;
+use std::f64::consts::LN_2;
+
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex64, LeastSquares, PllCell};
+use lut406_dsp::{Complex64, GainCell, GainEstimate, GainTracker, LeastSquares, noise_levels};
 
-use super::baseband::Integrator;
-use super::carrier::Phase;
-use super::matched_filter::{Bit, Clock, Noise};
+use super::baseband::{Integrator, Sweep};
+use super::curve::Curve;
+use super::matched_filter::{Bit, NOISE_SHARES};
 use super::sync::Sync;
-use super::sync_check::{self, Output, Rival};
-use crate::waveform::format::{self, INDEX_RAD, SYNC_BITS};
+use crate::waveform::format::{self, SYNC_BITS};
 
 /// Whole bit periods in the shortest carrier allowed.
 pub(crate) const CARRIER_BITS: usize = 62;
 
-/// The model of a bit is good to about 30 dB, however little noise there is.
-const LEAST_VARIANCE: f64 = 1e-3;
+/// The model of a bit is good to about 25 dB, however little noise there is.
+const LEAST_VARIANCE: f64 = 3e-3;
 
-/// What the filters give without noise.
+/// What the filters give for a nominal burst of unit gain, with its edges, and how far a real one
+/// may be from that.
+const NOMINAL: Levels = Levels { residual: Complex64::new(0.5, 0.0), data: 0.84 };
+const LEVEL_SIGMA: f64 = 0.12;
+
+/// Each wider tracker must be likelier than the last by this, as a logarithm.
+const WIDER_PENALTY: f64 = 1.5;
+
+/// A burst goes on only if that is likelier by this, since a short one that seems to is suspect.
+const LONGER_PENALTY: f64 = 2.0;
+
+/// The bits by which a burst may be too long or short, and still have its length.
+pub(crate) const STRAY_BITS: usize = 6;
+
+/// A modulated bit's sum, and its difference over j, for a one at unit gain.
 #[derive(Clone, Copy, Debug)]
 struct Levels {
-    /// The sum over a bit of the bare carrier, and over a modulated one.
-    carrier: f64,
-    residual: f64,
-    /// The difference over a bit.
+    residual: Complex64,
     data: f64,
 }
 
-/// All that is believed of a burst while it is demodulated.
+/// What one bit's time may hold.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Symbol {
+    Carrier,
+    /// A bit of this expected sign: +1 for a one.
+    Data(f64),
+    /// A bit that has not been looked at, and shows the gain only through its sum.
+    Unread,
+}
+
+/// All that is believed of a burst while it is demodulated. Its lists start with the carrier.
 #[derive(Clone)]
 pub(crate) struct Tracker<'a> {
     signal: &'a Integrator,
-    sync: Sync,
-    pub clock: Clock,
-    pub phase: Phase,
+    noise_density: f64,
+    pub sync: Sync,
+    /// What is left of the carrier's steady frequency and drift.
+    pub trend: Sweep,
     levels: Levels,
-    /// From the start of the carrier.
+    symbols: Vec<Symbol>,
     bits: Vec<Bit>,
-    noise: Noise,
-    /// From bit 0: the expected sign of the phase in the first half of each.
-    signs: Vec<f64>,
+    /// The noise of each sum and of each difference.
+    pub noise: [Vec<f64>; 2],
+    pub model: GainTracker,
+    /// The gain in each bit, as all the others have it.
+    gains: Vec<GainEstimate>,
 }
 
 impl<'a> Tracker<'a> {
-    /// Takes a first look at `length` bits.
+    /// Takes a first look at the bits, of which the sync pattern's are known whatever `data` says.
     pub fn new(
         signal: &'a Integrator,
+        noise_density: f64,
         sync: Sync,
-        phase: Phase,
-        amplitude: f64,
-        length: usize,
+        data: impl Iterator<Item = Symbol>,
     ) -> Self {
-        let carrier = amplitude * sync.clock.bit_s;
-        let (data, residual) = INDEX_RAD.sin_cos();
+        let pattern = format::sync_pattern(sync.self_test).map(Symbol::of);
         let mut tracker = Self {
             signal,
+            noise_density,
             sync,
-            clock: sync.clock,
-            phase,
-            levels: Levels { carrier, residual: residual * carrier, data: data * carrier },
+            trend: Sweep::default(),
+            levels: Levels {
+                data: if sync.inverted { -NOMINAL.data } else { NOMINAL.data },
+                ..NOMINAL
+            },
+            symbols: [Symbol::Carrier; CARRIER_BITS]
+                .into_iter()
+                .chain(pattern)
+                .chain(data.skip(SYNC_BITS))
+                .collect(),
             bits: Vec::new(),
-            noise: Noise::new(&[], 0.0),
-            signs: vec![0.0; length],
+            noise: Default::default(),
+            model: GainTracker::new(sync.clock.bit_s, 0.0, 0.0),
+            gains: Vec::new(),
         };
-        tracker.decide();
+        tracker.look();
         tracker
     }
 
+    /// The number of bits, from the first of the sync pattern.
     pub fn length(&self) -> usize {
-        self.signs.len()
+        self.symbols.len() - CARRIER_BITS
     }
 
     /// One round. The clock is corrected from `window_s` around each step of the phase: a wide
     /// window pulls in from further, and a narrow one lets in less noise.
     pub fn refine(&mut self, window_s: f64) {
         self.retime(window_s);
-        self.retrack();
-        self.decide();
+        self.retune();
+        self.measure_levels();
+        self.measure_noise();
+        self.look();
     }
 
-    /// The same lock on `length` bits, if the burst goes on that long.
-    pub fn extended(&self, length: usize) -> Option<Self> {
+    /// The same tracker with `more` bits, if the burst goes on that long.
+    pub fn extended(&self, more: impl Iterator<Item = Symbol>) -> Option<Self> {
         let mut longer = self.clone();
-        longer.signs.resize(length, 0.0);
-        longer.retrack();
-        longer.filter();
-        let Levels { residual, data, .. } = self.levels;
-        let presence = |(bit, variance): (&Bit, &f64)| {
-            let energy = (residual.powi(2) + data.powi(2)) / 2.0;
-            (residual * bit.sum.re - energy) / variance
-                + ln_cosh(data * bit.difference.im / variance)
-        };
-        let added = longer.bits.iter().zip(&longer.noise.variances).skip(self.bits.len());
-        let ln_odds: f64 = added.filter(|(bit, _)| bit.is_recorded()).map(presence).sum();
-        (ln_odds > 0.0).then(|| {
-            longer.decide();
-            longer
-        })
+        longer.symbols.extend(more);
+        longer.look();
+        longer.measure_noise();
+        longer.look();
+        // A short burst that has gained a few bits is no long one.
+        let added = self.symbols.len() + STRAY_BITS..longer.symbols.len();
+        let ln_odds: f64 = added.map(|index| ln_mean(longer.ln_likelihoods(index))).sum();
+        (ln_odds > LONGER_PENALTY).then_some(longer)
+    }
+
+    /// The log-likelihoods that a bit is a zero and a one, over that of no signal.
+    pub fn ln_likelihoods(&self, index: usize) -> [f64; 2] {
+        [false, true].map(|one| self.ln_likelihood(index, Symbol::of(one)))
+    }
+
+    pub fn ln_likelihood(&self, index: usize, symbol: Symbol) -> f64 {
+        self.gains[index].ln_likelihood(self.cell(index, symbol))
     }
 
     /// ln P(0) − ln P(1) of each bit after the sync pattern.
     pub fn llrs(&self) -> Vec<f32> {
-        let polarity = self.polarity();
-        (SYNC_BITS..self.length())
-            .map(|bit| (-2.0 * polarity * self.evidence(bit)) as f32)
-            .collect()
+        let data =
+            (CARRIER_BITS + SYNC_BITS..self.symbols.len()).map(|index| self.ln_likelihoods(index));
+        data.map(|[zero, one]| (zero - one) as f32).collect()
     }
 
-    /// Whether another signal crosses the data.
+    /// Whether anything but the expected noise lies on the data.
     pub fn is_disturbed(&self) -> bool {
-        self.noise.variances[CARRIER_BITS + SYNC_BITS..].iter().any(|&v| v > self.noise.base)
+        /// More than the error of a noise level that was measured from the burst alone.
+        const MARGIN: f64 = 1.5;
+        let expected = self.expected_noise();
+        let modulated = CARRIER_BITS..self.bits.len();
+        let floor =
+            4.0 * LEAST_VARIANCE * mean(self.bits[modulated.clone()].iter().map(Bit::power));
+        (0..2).any(|view| {
+            self.noise[view][modulated.clone()]
+                .iter()
+                .any(|&noise| noise > MARGIN * expected[view] + floor)
+        })
     }
 
-    /// The likeliest other reading of the sync pattern, whatever the PLL made of it.
-    pub fn rival(&self) -> Rival {
-        let output = |bit: i32| {
-            let gain =
-                self.levels.data / self.noise.variances[(CARRIER_BITS as i32 + bit) as usize];
-            Output {
-                value: gain * Bit::new(self.signal, self.clock, bit.into()).difference,
-                energy: gain * self.levels.data / 2.0,
-                data: usize::try_from(bit).map_or(0.0, |bit| self.polarity() * self.signs[bit]),
-            }
+    /// The gain through the burst.
+    pub fn gain(&self) -> Curve<Complex64> {
+        let gain = |index| {
+            self.posterior(index, self.symbols[index]).mean
+                * self.trend.undo_at(self.middle_s(index)).conj()
         };
-        let outputs: Vec<_> = sync_check::BITS.map(output).collect();
-        sync_check::best_rival(&outputs, Sync { clock: self.clock, ..self.sync })
+        Curve {
+            first_s: self.middle_s(0),
+            step_s: self.sync.clock.bit_s,
+            values: (0..self.bits.len()).map(gain).collect(),
+        }
     }
 
-    /// Half the log-likelihood ratio that a bit starts positive.
-    fn evidence(&self, bit: usize) -> f64 {
-        let index = CARRIER_BITS + bit;
-        self.levels.data * self.bits[index].difference.im / self.noise.variances[index]
+    /// What a bit says of the gain, if it holds `symbol`.
+    pub fn cell(&self, index: usize, symbol: Symbol) -> GainCell {
+        let bit = self.bits[index];
+        if !bit.is_recorded() {
+            return GainCell::default();
+        }
+        let Levels { residual, data } = self.levels;
+        let (residual, data, sign) = match symbol {
+            Symbol::Carrier => (Complex64::ONE, 0.0, 0.0),
+            Symbol::Data(sign) => (residual, data, sign),
+            Symbol::Unread => (residual, 0.0, 0.0),
+        };
+        let [by_sum, by_difference] = self.precisions(index);
+        GainCell {
+            sum: residual.conj() * bit.sum * by_sum
+                - Complex64::I * bit.difference * (data * sign * by_difference),
+            strength: residual.norm_sqr() * by_sum + data * data * by_difference,
+        }
     }
 
-    fn polarity(&self) -> f64 {
-        if self.sync.inverted { -1.0 } else { 1.0 }
+    pub fn cells(&self) -> Vec<GainCell> {
+        self.symbols.iter().enumerate().map(|(index, &symbol)| self.cell(index, symbol)).collect()
     }
 
-    /// The start of each bit on the clock, from the start of the carrier.
-    fn positions(&self) -> impl Iterator<Item = f64> + use<> {
-        (0..CARRIER_BITS + self.length()).map(|index| index as f64 - CARRIER_BITS as f64)
+    /// The matched filter's output, for any bit.
+    pub fn bit(&self, index: usize) -> Bit {
+        let bit = Bit::new(self.signal, self.sync.clock, index as f64 - CARRIER_BITS as f64);
+        bit.turned(self.trend.undo_at(self.middle_s(index)))
     }
 
-    /// Runs the matched filter, and measures the noise where it should give nothing.
-    fn filter(&mut self) {
-        let bit = |position| Bit::tracked(self.signal, self.clock, position, &self.phase);
-        let bits: Vec<_> = self.positions().map(bit).collect();
-        let square = |(position, whole): (f64, &Bit)| {
-            let other = match position < -1.0 {
-                true => whole.difference.im,
-                false => bit(position + 0.5).difference.re,
+    fn precisions(&self, index: usize) -> [f64; 2] {
+        let least = LEAST_VARIANCE * self.bits[index].power();
+        [0, 1].map(|view| self.noise[view][index].max(least).recip())
+    }
+
+    fn expected_noise(&self) -> [f64; 2] {
+        NOISE_SHARES.map(|share| share * self.noise_density / self.sync.clock.bit_s)
+    }
+
+    fn posterior(&self, index: usize, symbol: Symbol) -> GainEstimate {
+        self.gains[index].given(self.cell(index, symbol))
+    }
+
+    fn middle_s(&self, index: usize) -> f64 {
+        self.sync.clock.at(index as f64 - CARRIER_BITS as f64 + 0.5)
+    }
+
+    /// Runs the matched filter, tracks the gain, and decides each bit anew.
+    fn look(&mut self) {
+        self.bits = (0..self.symbols.len()).map(|index| self.bit(index)).collect();
+        let expected = self.expected_noise();
+        for (noise, expected) in self.noise.iter_mut().zip(expected) {
+            noise.resize(self.bits.len(), noise.last().copied().unwrap_or(expected));
+        }
+        // Under the bare carrier a neighbour cannot be told from fading, so the data choose.
+        let (cells, power) = (self.cells(), mean(self.bits.iter().map(Bit::power)));
+        self.model = GainTracker::likeliest(
+            self.sync.clock.bit_s,
+            power,
+            WIDER_PENALTY,
+            &cells[CARRIER_BITS..],
+        )
+        .0;
+        self.gains = self.model.track(&cells);
+        for index in CARRIER_BITS + SYNC_BITS..self.symbols.len() {
+            let [zero, one] = self.ln_likelihoods(index);
+            self.symbols[index] = Symbol::Data(((one - zero) / 2.0).tanh());
+        }
+    }
+
+    /// Measures the noise by what the gain and the bits are expected to leave unexplained.
+    fn measure_noise(&mut self) {
+        let Levels { residual, data } = self.levels;
+        let left = |index: usize, symbol: Symbol, levels: [Complex64; 2]| {
+            let (Bit { sum, difference }, gain) = (self.bits[index], self.posterior(index, symbol));
+            let left = |seen: Complex64, level: Complex64| {
+                (seen - level * gain.mean).norm_sqr() + level.norm_sqr() * gain.variance
             };
-            whole.is_recorded().then(|| (whole.difference.re.powi(2) + other.powi(2)) / 2.0)
+            [left(sum, levels[0]), left(difference, levels[1])]
         };
-        let squares: Vec<_> = self.positions().zip(&bits).map(square).collect();
-        // Data that scatter more than that show an interferer in step with the burst.
-        let data = bits[CARRIER_BITS..self.bits.len().clamp(CARRIER_BITS, bits.len())].iter();
-        let mut errors: Vec<_> = data
-            .filter(|bit| bit.is_recorded())
-            .map(|bit| (bit.difference.im.abs() - self.levels.data).powi(2))
-            .collect();
-        errors.sort_by(f64::total_cmp);
-        // The median of a squared normal variable is 0.45 of its mean; this errs low on purpose.
-        let scatter = errors.get(errors.len() / 2).map_or(0.0, |median| 1.5 * median);
-        self.noise =
-            Noise::new(&squares, scatter.max(LEAST_VARIANCE * self.levels.carrier.powi(2)));
-        self.bits = bits;
+        let squares = |(index, symbol): (usize, &Symbol)| {
+            self.bits[index].is_recorded().then(|| match *symbol {
+                Symbol::Data(sign) => {
+                    let [zero, one] = [-1.0, 1.0].map(|sent| {
+                        left(index, Symbol::Data(sent), [residual, Complex64::I * data * sent])
+                    });
+                    [0, 1].map(|view| (zero[view] * (1.0 - sign) + one[view] * (1.0 + sign)) / 2.0)
+                }
+                _ => left(index, Symbol::Carrier, [Complex64::ONE, Complex64::ZERO]),
+            })
+        };
+        let (squares, expected): (Vec<_>, _) =
+            (self.symbols.iter().enumerate().map(squares).collect(), self.expected_noise());
+        self.noise = [0, 1].map(|view| {
+            noise_levels(
+                &squares.iter().map(|both| both.map(|both| both[view])).collect::<Vec<_>>(),
+                expected[view],
+            )
+        });
     }
 
-    fn decide(&mut self) {
-        self.filter();
-        let pattern = format::sync_pattern(self.sync.self_test);
-        let sign = |bit: usize| match pattern.get(bit) {
-            Some(&one) => self.polarity() * if one { 1.0 } else { -1.0 },
-            None => self.evidence(bit).tanh(),
-        };
-        self.signs = (0..self.length()).map(sign).collect();
-
-        let weighted = |range: std::ops::Range<usize>, value: &dyn Fn(usize) -> f64| {
-            let recorded = range.filter(|&index| self.bits[index].is_recorded());
-            let weight = |index: usize| self.noise.base / self.noise.variances[index];
-            let total = mean(recorded.clone().map(weight));
-            (total > 0.0).then(|| mean(recorded.map(|index| weight(index) * value(index))) / total)
-        };
-        let sum = |index: usize| self.bits[index].sum.re;
-        let data = |index: usize| self.bits[index].difference.im * self.signs[index - CARRIER_BITS];
-        let (old, modulated) = (self.levels, CARRIER_BITS..self.bits.len());
-        self.levels = Levels {
-            carrier: weighted(0..CARRIER_BITS, &sum).unwrap_or(old.carrier),
-            residual: weighted(modulated.clone(), &sum).unwrap_or(old.residual),
-            data: weighted(modulated, &data).unwrap_or(old.data),
-        };
-    }
-
-    /// Tracks the phase of carrier and data together, trusting each bit as far as it is sure.
-    fn retrack(&mut self) {
-        let cell = |(index, position): (usize, f64)| {
-            let bit = Bit::new(self.signal, self.clock, position);
-            let (carrier, data) = match index.checked_sub(CARRIER_BITS) {
-                _ if !bit.is_recorded() => (0.0, 0.0),
-                Some(number) => (self.levels.residual, self.levels.data * self.signs[number]),
-                None => (self.levels.carrier, 0.0),
-            };
-            let variance = self.noise.variances.get(index).unwrap_or(&self.noise.base);
-            PllCell {
-                sum: (carrier * bit.sum - Complex64::I * data * bit.difference) / variance,
-                strength: (carrier.powi(2) + data.powi(2)) / variance,
+    /// Measures how the power is shared between carrier and data. The gain has the rest.
+    fn measure_levels(&mut self) {
+        let prior = LEVEL_SIGMA.powi(-2) / 2.0;
+        let mut residual = (NOMINAL.residual * prior, prior);
+        let mut data = (NOMINAL.data.copysign(self.levels.data) * prior, prior);
+        for (index, symbol) in self.symbols.iter().enumerate() {
+            if let (&Symbol::Data(sign), bit) = (symbol, self.bits[index])
+                && bit.is_recorded()
+            {
+                let (gain, [by_sum, by_difference]) =
+                    (self.gains[index].mean, self.precisions(index));
+                residual = (
+                    residual.0 + bit.sum * gain.conj() * by_sum,
+                    residual.1 + gain.norm_sqr() * by_sum,
+                );
+                data = (
+                    data.0 + (bit.difference * gain.conj()).im * sign * by_difference,
+                    data.1 + gain.norm_sqr() * by_difference,
+                );
             }
+        }
+        let (residual, data) = (residual.0 / residual.1, data.0 / data.1);
+        let scale = NOMINAL.residual.norm().hypot(NOMINAL.data) / residual.norm().hypot(data);
+        if scale.is_normal() {
+            self.levels = Levels { residual: residual * scale, data: data * scale };
+        }
+    }
+
+    /// Takes a steady frequency and drift out of the gain, if that lets a narrower tracker serve.
+    fn retune(&mut self) {
+        let cells = self.cells();
+        let times_s: Vec<_> = (0..cells.len()).map(|index| self.middle_s(index)).collect();
+        let time_s = self.middle_s(cells.len() / 2);
+        let more = Sweep::fit(
+            time_s,
+            times_s
+                .iter()
+                .zip(&self.gains)
+                .zip(&cells)
+                .map(|((&at_s, gain), &cell)| (at_s, 0.0, gain.mean, cell)),
+        );
+        let turned = |(cell, &at_s): (&GainCell, &f64)| GainCell {
+            sum: cell.sum * more.undo_at(at_s),
+            ..*cell
         };
-        let cells: Vec<_> = self.positions().enumerate().map(cell).collect();
-        self.phase = Phase::track(&cells, self.clock.at(-(CARRIER_BITS as f64)), self.clock.bit_s);
+        let turned: Vec<_> = cells.iter().zip(&times_s).map(turned).collect();
+        if self.model.ln_likelihood(&turned) > self.model.ln_likelihood(&cells) {
+            self.trend = more.plus(self.trend);
+        }
     }
 
     /// A step that comes late leaves more of the old level in a window around it.
     fn retime(&mut self, window_s: f64) {
-        let level = self.levels.data / self.clock.bit_s;
+        let (gain, clock) = (self.gain(), self.sync.clock);
+        let sign =
+            |index: usize| if let Symbol::Data(sign) = self.symbols[index] { sign } else { 0.0 };
         let mut fit = LeastSquares::default();
-        for (bit, pair) in self.signs.windows(2).enumerate() {
-            let weight = self.noise.variances[CARRIER_BITS + bit].recip();
-            for (part, before, after) in [(0.5, pair[0], -pair[0]), (1.0, -pair[0], pair[1])] {
-                let position = bit as f64 + part;
-                let time_s = self.clock.at(position);
+        for index in CARRIER_BITS..self.symbols.len() - 1 {
+            let (this, next) = (sign(index), sign(index + 1));
+            for (part, before, after) in [(0.5, this, -this), (1.0, -this, next)] {
+                let position = (index - CARRIER_BITS) as f64 + part;
+                let time_s = clock.at(position);
                 let sum = self.signal.between(time_s - window_s / 2.0, time_s + window_s / 2.0);
-                if sum != Complex64::ZERO {
-                    let quadrature = (sum * self.phase.undo_at(time_s)).im / level;
-                    let excess_s = quadrature - (before + after) * window_s / 2.0;
+                let level = gain.at(time_s) * self.levels.data;
+                if sum != Complex64::ZERO && level.norm_sqr().is_normal() {
+                    let excess_s = (sum / level).im - (before + after) * window_s / 2.0;
+                    let weight = level.norm_sqr() * self.precisions(index)[1];
                     fit.add([before - after, (before - after) * position], excess_s, weight);
                 }
             }
@@ -232,8 +349,19 @@ impl<'a> Tracker<'a> {
         if let Some([late_s, slower_s]) = fit.solve() {
             // No true correction moves either end of the burst by more than the window.
             let most_s = window_s / self.length() as f64;
-            self.clock.start_s += late_s.clamp(-window_s, window_s);
-            self.clock.bit_s += slower_s.clamp(-2.0 * most_s, 2.0 * most_s);
+            self.sync.clock.start_s += late_s.clamp(-window_s, window_s);
+            self.sync.clock.bit_s += slower_s.clamp(-2.0 * most_s, 2.0 * most_s);
         }
     }
+}
+
+impl Symbol {
+    pub fn of(one: bool) -> Self {
+        Self::Data(if one { 1.0 } else { -1.0 })
+    }
+}
+
+/// The logarithm of the mean of two likelihoods.
+pub(crate) fn ln_mean([a, b]: [f64; 2]) -> f64 {
+    a.max(b) + (-(a - b).abs()).exp().ln_1p() - LN_2
 }

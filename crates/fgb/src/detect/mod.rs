@@ -22,7 +22,7 @@ const ONSET_ON_CARRIER: f32 = 1.3;
 /// Where a burst's carrier may be.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Candidate {
-    /// Within 60 ms of the carrier's middle.
+    /// Within 60 ms of the carrier's middle, unless it fades.
     pub time_s: f64,
     /// Within a bin, some 8 Hz.
     pub frequency_hz: f64,
@@ -63,7 +63,13 @@ impl Detector {
             let segment = (first..).zip(&powers[first..]).take(SEGMENT);
             for (bin, &power) in segment.filter(|&(_, &power)| power > least) {
                 let near = |frame: &[f32]| vector::peak(&frame[around(bin, 1, frame.len())]);
-                if power >= near(powers).max(near(before)).max(near(after))
+                // A gain that goes on rising must not put off a burst until it is no longer new.
+                let is_put_off = || {
+                    near(after) > power
+                        && is_new(near(after), near(before).max(near(earlier)), least)
+                };
+                if power >= near(powers).max(near(before))
+                    && !is_put_off()
                     && is_new(power, near(earlier).max(near(earliest)), least)
                     && !is_splatter(power, bin, earlier, [powers, after])
                 {

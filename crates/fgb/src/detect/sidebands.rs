@@ -51,17 +51,19 @@ impl Sidebands {
             let harmonic = stronger.candidate.power * (BIT_RATE_HZ / apart_hz).powi(2) as f32;
             let most =
                 stronger.candidate.power * if is_near { SIDEBAND_POWER } else { RESIDUE_POWER };
-            if !stronger.extent_s.contains(&failed.time_s) || failed.power > most {
-                Origin::Own
-            } else if !is_near
-                && failed.power > harmonic
-                && toa_s.is_some_and(|toa_s| {
-                    arrival(failed, toa_s).is_copy_of(&arrival(&stronger.candidate, stronger.toa_s))
-                })
-            {
-                Origin::Image
-            } else {
-                Origin::Residue
+            let both = toa_s.map(|toa_s| {
+                [arrival(failed, toa_s), arrival(&stronger.candidate, stronger.toa_s)]
+            });
+            match both {
+                // The same burst, found again at another of its peaks.
+                Some([ours, theirs]) if is_near && ours.coincides_with(&theirs) => Origin::Residue,
+                _ if !stronger.extent_s.contains(&failed.time_s) || failed.power > most => {
+                    Origin::Own
+                }
+                Some([ours, theirs]) if failed.power > harmonic && ours.is_copy_of(&theirs) => {
+                    Origin::Image
+                }
+                _ => Origin::Residue,
             }
         };
         self.0.iter().map(origin).max().unwrap_or(Origin::Own)

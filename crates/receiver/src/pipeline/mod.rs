@@ -3,6 +3,7 @@
 mod audio;
 pub(crate) mod back_end;
 pub(crate) mod capture;
+mod dc_spike;
 mod fgb;
 mod findings;
 mod history;

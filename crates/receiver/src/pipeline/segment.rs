@@ -6,6 +6,7 @@ use lut406_record::Record;
 use lut406_source::Kind;
 
 use super::audio::AudioStage;
+use super::dc_spike::DcSpike;
 use super::fgb::FgbStage;
 use super::findings::{Finding, Findings};
 use super::history::History;
@@ -32,6 +33,7 @@ pub(crate) struct Segment {
     residual: History,
     /// The baseband as it came, for captures.
     original: Option<History>,
+    dc_spike: Option<DcSpike>,
     stages: Stages,
     findings: Findings,
     steps: u64,
@@ -48,6 +50,7 @@ impl Segment {
         Self {
             residual: History::new(plan.rate_hz),
             original: config.captures.then(|| History::new(plan.rate_hz)),
+            dc_spike: DcSpike::new(&plan).filter(|_| plan.kind == Kind::Iq),
             plan,
             origin,
             stages,
@@ -63,7 +66,11 @@ impl Segment {
 
     /// Takes one more step, and gives what is now settled.
     pub fn step(&mut self, fresh: &[Complex32], deep: bool) -> Vec<Outcome> {
+        let first = self.residual.span().end();
         self.residual.extend(fresh);
+        if let Some(dc_spike) = &mut self.dc_spike {
+            dc_spike.cancel(self.residual.span_mut(), first);
+        }
         if let Some(original) = &mut self.original {
             original.extend(fresh);
         }

@@ -1,0 +1,70 @@
+//! Finds where a radio or recorder lost samples in a burst and did not say so.
+//!
+//! The bits after the gap come early. Their clock gives the loss to within a whole number of bits,
+//! and the burst's early end gives the rest.
+
+use super::baseband::{Gap, Integrator};
+use super::differential::{Outputs, TICKS};
+use super::matched_filter::{Bit, Clock};
+use crate::waveform::format::SYNC_BITS;
+
+/// The bits that a gap can spoil: its own, and one on the later clock.
+const SPOILT_BITS: usize = 2;
+
+impl Gap {
+    /// The likeliest gap of under a bit in the first `length` bits, and the clock before it.
+    pub fn find(
+        signal: &Integrator,
+        outputs: &Outputs,
+        pattern: Clock,
+        length: usize,
+    ) -> (Self, Clock) {
+        let (clock, lost_s) = both_clocks(outputs, pattern, length);
+        let later = Clock { start_s: clock.start_s - lost_s, ..clock };
+        let [before, after] = [clock, later].map(|clock| smoothness(signal, clock, length));
+        let mut score: f64 = after[SYNC_BITS + SPOILT_BITS..].iter().sum();
+        let mut best = (f64::NEG_INFINITY, SYNC_BITS);
+        for bit in SYNC_BITS..length - SPOILT_BITS {
+            score -= after[bit + SPOILT_BITS];
+            if score > best.0 {
+                best = (score, bit);
+            }
+            score += before[bit];
+        }
+        (Self { at_s: clock.at(best.1 as f64 + 1.0) - lost_s / 2.0, lost_s }, clock)
+    }
+}
+
+/// The clock, and the loss, that give the data the most power with one gap anywhere.
+fn both_clocks(outputs: &Outputs, pattern: Clock, length: usize) -> (Clock, f64) {
+    let mut best = (f32::NEG_INFINITY, pattern, 0.0);
+    for clock in Outputs::clocks_near(pattern) {
+        let before: Vec<_> = outputs.powers(clock).take(length).collect();
+        let whole: f32 = before.iter().sum();
+        for lost_s in (0..TICKS).map(|ticks| clock.bit_s * ticks as f64 / TICKS as f64) {
+            let after = outputs.powers(Clock { start_s: clock.start_s - lost_s, ..clock });
+            // The most that any run of the last bits gains from the later clock.
+            let gain = before
+                .iter()
+                .zip(after)
+                .skip(SYNC_BITS)
+                .fold(0.0, |gain: f32, (was, is)| gain.max(0.0) + is - was);
+            if whole + gain > best.0 {
+                best = (whole + gain, clock, lost_s);
+            }
+        }
+    }
+    (best.1, best.2)
+}
+
+/// For each bit, its data's power less how far its gain lies from that of the bit before.
+fn smoothness(signal: &Integrator, clock: Clock, length: usize) -> Vec<f64> {
+    let bits: Vec<_> = (-1..length as i32).map(|bit| Bit::new(signal, clock, bit.into())).collect();
+    let score = |[last, bit]: &[Bit; 2]| {
+        let data = (bit.difference - last.difference)
+            .norm_sqr()
+            .min((bit.difference + last.difference).norm_sqr());
+        bit.difference.norm_sqr() - data - (bit.sum - last.sum).norm_sqr()
+    };
+    bits.array_windows().map(score).collect()
+}

@@ -1,0 +1,158 @@
+//! A demodulated burst.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use lut406_decide::SoftBits;
+use lut406_decide::prior::{CLEAN_MISFIT_ODDS, DISTURBED_MISFIT_ODDS};
+use lut406_dsp::statistics::mean;
+use lut406_dsp::{Complex64, GainTracker, Trace};
+
+use super::baseband::{Baseband, Gap, Sweep};
+use super::curve::Curve;
+use super::end;
+use super::matched_filter::Bit;
+use super::sync::Sync;
+use super::sync_check::SyncCheck;
+use super::track::Tracker;
+use crate::waveform::format::{self, CARRIER_S, SYNC_BITS};
+
+/// A gain that moves faster than this may have turned round unseen in a fade.
+const STEADY_HZ: f64 = 3.0;
+
+pub(crate) struct Reception {
+    /// With `cycles` taken out.
+    pub baseband: Baseband,
+    pub cycles: Curve<f64>,
+    /// What is left of the path, the tracker that suits it, and the noise beside the carrier.
+    pub gain: Curve<Complex64>,
+    pub model: GainTracker,
+    pub noise: Curve<f64>,
+    /// The steady turn that is in the gain, but which the tracker does not see.
+    pub trend: Sweep,
+    pub sync: Sync,
+    pub check: SyncCheck,
+    /// From bit 25, for as long as the burst lasted.
+    pub llrs: Vec<f32>,
+    /// How many bits later than those its data stop, if they do so clearly.
+    pub surplus_bits: Option<isize>,
+    /// Where silence was put in. All times are those of the baseband with it.
+    pub gap: Option<Gap>,
+    is_disturbed: bool,
+}
+
+impl Reception {
+    pub fn new(
+        baseband: Baseband,
+        cycles: Curve<f64>,
+        tracker: &Tracker<'_>,
+        check: SyncCheck,
+    ) -> Self {
+        let gain = tracker.gain();
+        Self {
+            baseband,
+            cycles,
+            noise: Curve {
+                first_s: gain.first_s,
+                step_s: gain.step_s,
+                values: tracker.noise[0].clone(),
+            },
+            gain,
+            model: tracker.model,
+            trend: tracker.trend,
+            sync: tracker.sync,
+            check,
+            llrs: tracker.llrs(),
+            surplus_bits: end::surplus_bits(tracker),
+            gap: None,
+            is_disturbed: tracker.is_disturbed(),
+        }
+    }
+
+    pub fn soft_bits(&self) -> SoftBits<'_> {
+        let is_clean = self.is_steady() && !self.is_disturbed && self.gap.is_none();
+        let misfit_odds = if is_clean { CLEAN_MISFIT_ODDS } else { DISTURBED_MISFIT_ODDS };
+        let mut soft = SoftBits::new(
+            &self.llrs,
+            self.sync.self_test,
+            misfit_odds + (-self.check.fit).exp() * DISTURBED_MISFIT_ODDS,
+        );
+        soft.sync_odds = self.check.slip_odds;
+        soft.mode_odds = self.check.mode_odds;
+        soft.heard_bits = self.llrs.len().saturating_add_signed(self.surplus_bits.unwrap_or(0));
+        soft
+    }
+
+    pub fn is_steady(&self) -> bool {
+        self.model.bandwidth_hz < STEADY_HZ
+    }
+
+    /// The share of the soft bits that is known, from 0 to 1, to choose between two readings.
+    pub fn clarity(&self) -> f64 {
+        mean(self.llrs.iter().map(|&llr| f64::from(llr / 2.0).tanh().powi(2)))
+            / (1.0 + self.check.slip_odds)
+    }
+
+    /// The frequency that was taken out at `time_s`: the carrier's, roughly.
+    pub fn frequency_hz(&self, time_s: f64) -> f64 {
+        let [before, after] =
+            [-0.5, 0.5].map(|bits| self.cycles.extended_at(time_s + bits * self.sync.clock.bit_s));
+        self.baseband.tuned_hz + (after - before) / self.sync.clock.bit_s
+    }
+
+    pub fn toa_s(&self) -> f64 {
+        self.sync.clock.at(SYNC_BITS as f64)
+    }
+
+    pub fn extent_s(&self) -> Range<f64> {
+        self.sync.clock.start_s - CARRIER_S
+            ..self.sync.clock.at((SYNC_BITS + self.llrs.len()) as f64)
+    }
+
+    /// The correlation with the sync pattern against its start, the gain, and the soft bits.
+    pub fn traces(&self) -> Vec<Trace> {
+        /// Starts tried in a bit, over so many bits on either side.
+        const STEPS: usize = 8;
+        const REACH: usize = 16;
+        let (signal, clock) = (self.baseband.integrator(), self.sync.clock);
+        let output = |step: usize| {
+            let bits = step as f64 / STEPS as f64 - REACH as f64;
+            (Bit::new(&signal, clock, bits).difference * self.gain.at(clock.at(bits + 0.5)).conj())
+                .im
+        };
+        let outputs: Vec<_> = (0..=(2 * REACH + SYNC_BITS) * STEPS).map(output).collect();
+        let pattern = format::sync_pattern(self.sync.self_test);
+        let correlation = |start: usize| -> f64 {
+            outputs[start..]
+                .iter()
+                .step_by(STEPS)
+                .zip(pattern)
+                .map(|(&x, one)| if one { x } else { -x })
+                .sum()
+        };
+        let peak = correlation(REACH * STEPS);
+        let starts = (0..=2 * REACH * STEPS).map(|start| (correlation(start) / peak) as f32);
+        let Curve { first_s, step_s, ref values } = self.gain;
+        let rms = mean(values.iter().map(Complex64::norm_sqr)).sqrt();
+        let unwrapped = |phase: &mut f64, gain: &Complex64| {
+            *phase += (gain.arg() - *phase + TAU / 2.0).rem_euclid(TAU) - TAU / 2.0;
+            Some(*phase as f32)
+        };
+        vec![
+            Trace::new(
+                "correlation",
+                clock.at(-(REACH as f64)),
+                clock.bit_s / STEPS as f64,
+                starts,
+            ),
+            Trace::new(
+                "amplitude",
+                first_s,
+                step_s,
+                values.iter().map(|gain| (gain.norm() / rms) as f32),
+            ),
+            Trace::new("phase_rad", first_s, step_s, values.iter().scan(0.0, unwrapped)),
+            Trace::new("soft_bit", self.toa_s(), clock.bit_s, self.llrs.iter().copied()),
+        ]
+    }
+}
