@@ -6,6 +6,7 @@
 
 mod codeword;
 mod combine;
+mod confirm;
 mod copies;
 mod first_generation;
 pub mod limits;
@@ -16,5 +17,6 @@ mod second_generation;
 mod soft_bits;
 
 pub use combine::{Combiner, Place};
+pub use confirm::Confirmer;
 pub use copies::Arrival;
 pub use soft_bits::{Decision, SoftBits};

@@ -29,9 +29,13 @@ pub struct Burst {
     /// The slope of the carrier frequency.
     #[serde(default, skip_serializing_if = "unknown", serialize_with = "optional::<3, _>")]
     pub drift_hz_per_s: Option<f64>,
-    /// The probability that the protected bits are right.
+    /// The probability that all which the record claims is right.
     #[serde(default, skip_serializing_if = "unknown", serialize_with = "probability")]
     pub confidence: Option<f64>,
+    /// Whether this burst leaves no real doubt, or an earlier, independent one gave the same ID
+    /// and position. `None` in a record from a release that did not judge it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub confirmed: Option<bool>,
     /// How many bursts were added together to decode this one: 1 unless it was too weak alone.
     #[serde(default = "one")]
     pub bursts_combined: u32,
@@ -61,6 +65,7 @@ impl Burst {
             cn0_dbhz: None,
             drift_hz_per_s: None,
             confidence: None,
+            confirmed: None,
             bursts_combined: 1,
             inverted: None,
             bit_rate_hz: None,

@@ -17,7 +17,7 @@
 
 mod burst;
 
-use lut406_message::Message;
+use lut406_message::{Category, Message};
 use serde::{Deserialize, Serialize};
 
 pub use burst::Burst;
@@ -46,5 +46,17 @@ impl Record {
     /// The record of a burst.
     pub fn received(message: Message, burst: Burst) -> Self {
         Self { message, burst: Some(burst), station: None }
+    }
+
+    /// [`Burst::confirmed`], if there is a burst and it was judged.
+    pub fn confirmed(&self) -> Option<bool> {
+        self.burst.as_ref()?.confirmed
+    }
+
+    /// Whether this counts as distress only because its burst could not be told from a self-test.
+    pub fn may_be_self_test(&self) -> bool {
+        self.burst.is_some()
+            && self.message.self_test().is_none()
+            && self.message.category() == Category::Distress
     }
 }

@@ -20,7 +20,11 @@ export function listed({ beacons, hidden, status }) {
 }
 
 export const badge = (beacon) =>
-  html("span", { class: "badge" }, format.kindName(format.kind(beacon)));
+  html("span", { class: "badge" }, format.title(beacon));
+
+/** A record from a release that did not judge it is neither confirmed nor unconfirmed. */
+export const unconfirmed = (beacon) =>
+  beacon.confirmed === false && html("span", { class: "unconfirmed" }, "Unconfirmed");
 
 export function showBeacons(state, actions) {
   const beacons = listed(state);
@@ -42,7 +46,8 @@ export function showBeacons(state, actions) {
     emergencies.length > MAX_ALARMS && html("p", {}, `and ${emergencies.length - MAX_ALARMS} more`),
   );
   const name = state.status.stations[0].name;
-  document.title = [emergencies.length && "DISTRESS", name, "lut406"].filter(Boolean).join(" · ");
+  const alarmed = emergencies.every((beacon) => beacon.may_be_self_test) ? "DISTRESS?" : "DISTRESS";
+  document.title = [emergencies.length && alarmed, name, "lut406"].filter(Boolean).join(" · ");
 }
 
 function filter(kind, state, actions) {
@@ -60,7 +65,11 @@ function filter(kind, state, actions) {
 
 function place(beacon) {
   if (!beacon.position) return "no position";
-  return format.degrees(beacon.position) + (beacon.position_is_coarse ? " (coarse)" : "");
+  const notes = [
+    beacon.position_is_coarse && "coarse",
+    beacon.confirmed && beacon.position_confirmed === false && "unconfirmed",
+  ].filter(Boolean);
+  return format.degrees(beacon.position) + (notes.length ? ` (${notes.join(", ")})` : "");
 }
 
 function card(beacon, state, actions) {
@@ -80,7 +89,7 @@ function card(beacon, state, actions) {
       click: () => actions.choose(id),
     },
     row([badge(beacon), format.country(beacon)], format.age(beacon.last_heard, state.status.time)),
-    row(hexId(id), ""),
+    row(hexId(id), unconfirmed(beacon)),
     row(place(beacon), format.count(beacon.bursts, "burst")),
     row(nearest && format.course(nearest) + from, format.signal(strongest)),
   );
@@ -90,7 +99,8 @@ function alarm(beacon, now, actions) {
   return html(
     "button",
     { "data-key": beacon.hex_id, click: () => actions.choose(beacon.hex_id) },
-    html("strong", {}, "Distress"),
+    html("strong", {}, format.title(beacon)),
+    unconfirmed(beacon),
     hexId(beacon.hex_id),
     html("span", {}, `${beacon.description} · ${format.country(beacon)}`),
     html("span", {}, place(beacon)),

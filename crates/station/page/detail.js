@@ -1,6 +1,6 @@
 // The chosen beacon: where it is, how it is heard, and every field of one burst.
 
-import { badge } from "./beacons.js";
+import { badge, unconfirmed } from "./beacons.js";
 import { byId, facts, hexId, html, show, svg } from "./dom.js";
 import * as format from "./format.js";
 
@@ -24,7 +24,14 @@ export function showDetail(state, actions) {
       { class: `title ${format.kind(beacon)}` },
       badge(beacon),
       hexId(beacon.hex_id),
+      unconfirmed(beacon),
       html("p", {}, `${beacon.description} · ${format.country(beacon)}`),
+      beacon.may_be_self_test &&
+        html(
+          "p",
+          { class: "caution" },
+          "The mode could not be told: this may be a self-test. Treat it as distress.",
+        ),
     ),
     position(beacon),
     facts([
@@ -81,6 +88,12 @@ function position(beacon) {
       "OpenStreetMap",
     ),
     html("a", { href: `geo:${north},${east}` }, "Map app"),
+    beacon.position_confirmed === false &&
+      html(
+        "p",
+        { class: "caution" },
+        "Unconfirmed: very likely right, but no other burst bears out this position yet.",
+      ),
     beacon.position_is_coarse &&
       html(
         "p",
@@ -170,6 +183,8 @@ function burstRow({ time, records }, isChosen, actions) {
     best.position ? format.degrees(best.position) : "no position",
     best.integrity !== "complete" && best.integrity,
     best.category !== "distress" && format.kindName(best.category).toLowerCase(),
+    best.category === "distress" && best.self_test === null && "mode unknown",
+    best.burst?.confirmed === false && "unconfirmed",
   ];
   const heardBy = records
     .map((record) => record.station)

@@ -11,6 +11,9 @@ const KINDS = {
 /** The category of a beacon, or "cancelled". It is also a class name. */
 export const kind = (beacon) => (beacon.cancelled ? "cancelled" : beacon.category);
 export const kindName = (kind) => KINDS[kind] ?? kind;
+/** The name of a beacon's kind, which claims no more than is known. */
+export const title = (beacon) =>
+  beacon.may_be_self_test && !beacon.cancelled ? "Distress or self-test" : kindName(kind(beacon));
 export const kinds = Object.keys(KINDS);
 
 export const stationName = (name) => name ?? "This station";

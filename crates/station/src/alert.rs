@@ -66,6 +66,10 @@ async fn deliver(
     // Our standard output is for records alone.
     let mut child = shell(command)
         .env("LUT406_ALERT", alert.name())
+        .env(
+            "LUT406_CONFIRMED",
+            entry.record.confirmed().map_or(String::new(), |is| is.to_string()),
+        )
         .stdin(Stdio::piped())
         .stdout(io::stderr())
         .spawn()?;

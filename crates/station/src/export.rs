@@ -15,6 +15,17 @@ struct Group<'a> {
     track: Vec<Fix>,
 }
 
+impl Group<'_> {
+    fn may_be_self_test(&self) -> bool {
+        self.entries.iter().all(|entry| entry.record.may_be_self_test())
+    }
+
+    /// Whether every place on the track is confirmed; `None` if none was judged.
+    fn confirmed(&self) -> Option<bool> {
+        self.track.iter().filter_map(|fix| fix.confirmed).min()
+    }
+}
+
 fn groups(entries: &[Entry]) -> impl Iterator<Item = Group<'_>> {
     let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for entry in entries {
@@ -31,11 +42,18 @@ pub fn write_geojson(entries: &[Entry], mut to: impl Write) -> io::Result<()> {
         let position = entry.record.message.position()?;
         let mut properties = json!(entry.record);
         properties["time"] = json!(entry.time);
+        // Many map programs show no nested property.
+        properties["confirmed"] = json!(entry.record.confirmed());
         Some(feature("Point", json!([position.longitude, position.latitude]), properties))
     };
     let line = |group: Group<'_>| {
         let message = &group.entries[0].record.message;
-        let properties = json!({"hex_id": message.hex_id(), "category": message.category()});
+        let properties = json!({
+            "hex_id": message.hex_id(),
+            "category": message.category(),
+            "confirmed": group.confirmed(),
+            "may_be_self_test": group.may_be_self_test(),
+        });
         match cut_at_date_line(&group.track).as_slice() {
             [line] if line.len() < 2 => None,
             [line] => Some(feature("LineString", json!(line), properties)),
@@ -87,13 +105,16 @@ pub fn write_gpx(entries: &[Entry], mut to: impl Write) -> io::Result<()> {
     let groups: Vec<_> = groups(entries).filter(|group| !group.track.is_empty()).collect();
     for group in &groups {
         let last = &group.track[group.track.len() - 1];
-        writeln!(to, "  {}", gpx_point("wpt", last, &gpx_labels(group, last.coarse)))?;
+        writeln!(to, "  {}", gpx_point("wpt", last, &gpx_labels(group, Some(last))))?;
     }
     for group in &groups {
-        writeln!(to, "  <trk>{}<trkseg>", gpx_labels(group, false))?;
+        writeln!(to, "  <trk>{}<trkseg>", gpx_labels(group, None))?;
         for fix in &group.track {
-            let note = if fix.coarse { "<desc>coarse position</desc>" } else { "" };
-            writeln!(to, "    {}", gpx_point("trkpt", fix, note))?;
+            let note = match cautions(fix).collect::<Vec<_>>().join(", ") {
+                text if text.is_empty() => text,
+                text => format!("<desc>{text}</desc>"),
+            };
+            writeln!(to, "    {}", gpx_point("trkpt", fix, &note))?;
         }
         writeln!(to, "  </trkseg></trk>")?;
     }
@@ -110,15 +131,26 @@ fn gpx_point(tag: &str, fix: &Fix, more: &str) -> String {
     )
 }
 
-fn gpx_labels(group: &Group<'_>, is_coarse: bool) -> String {
+fn cautions(fix: &Fix) -> impl Iterator<Item = &'static str> {
+    let unconfirmed = (fix.confirmed == Some(false)).then_some("unconfirmed");
+    fix.coarse.then_some("coarse position").into_iter().chain(unconfirmed)
+}
+
+/// The labels of the group's track, or of its waypoint at `fix`.
+fn gpx_labels(group: &Group<'_>, fix: Option<&Fix>) -> String {
     let message = &group.entries[group.entries.len() - 1].record.message;
     let (hex_id, category) = (message.hex_id(), message.category());
     let cancelled = if message.is_cancellation() { ", cancelled" } else { "" };
-    let coarse = if is_coarse { ", coarse position" } else { "" };
-    let about = format!("{}, {}{cancelled}{coarse}", message.description(), message.country());
+    let notes: String =
+        fix.into_iter().flat_map(cautions).map(|text| format!(", {text}")).collect();
+    let about = format!("{}, {}{cancelled}{notes}", message.description(), message.country());
     // Many GPS receivers show the name alone.
-    let mark =
-        if category == Category::Distress { String::new() } else { format!(" ({category})") };
+    let marks = [
+        (category != Category::Distress).then(|| category.to_string()),
+        group.may_be_self_test().then(|| "distress or self-test".into()),
+        fix.filter(|fix| fix.confirmed == Some(false)).map(|_| "unconfirmed".into()),
+    ];
+    let mark: String = marks.iter().flatten().map(|mark| format!(" ({mark})")).collect();
     format!("<name>{hex_id}{mark}</name><desc>{}</desc><type>{category}</type>", xml_text(&about))
 }
 

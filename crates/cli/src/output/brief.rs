@@ -10,6 +10,8 @@ const BOLD: Style = Style::new().bold();
 
 const WARNING: Style = AnsiColor::Yellow.on_default();
 
+const ALARM: Style = AnsiColor::Red.on_default().bold().invert();
+
 /// The length of a second of latitude.
 const KM_PER_ARCSEC: f64 = 1.852 / 60.0;
 
@@ -19,18 +21,24 @@ pub fn render(record: &Record) -> String {
     let warnings =
         message.warnings().iter().map(|text| format!("{WARNING}warning:{WARNING:#} {text}"));
     let lines = [place(message), emergency(message), reception(record).join(", ")];
-    let lines = lines.into_iter().chain(warnings).filter(|line| !line.is_empty());
-    lines.fold(format!("{time}{}\n", headline(message)), |text, line| format!("{text}    {line}\n"))
+    let lines = lines.into_iter().chain(doubts(record)).chain(warnings);
+    let lines = lines.filter(|line| !line.is_empty());
+    lines.fold(format!("{time}{}\n", headline(record)), |text, line| format!("{text}    {line}\n"))
 }
 
 /// What is happening, and to whom.
-pub fn headline(message: &Message) -> String {
-    let (status, style) = status(message);
+fn headline(record: &Record) -> String {
+    let (message, (status, style)) = (&record.message, status(record));
+    let unconfirmed = match record.confirmed() {
+        Some(false) => format!(" {WARNING}(unconfirmed){WARNING:#}"),
+        _ => String::new(),
+    };
     let (id, country, kind) = (message.hex_id(), message.country(), message.description());
-    format!("{style}{status}{style:#}  {BOLD}{id}{BOLD:#}  {country}  {kind}")
+    format!("{style}{status}{style:#}{unconfirmed}  {BOLD}{id}{BOLD:#}  {country}  {kind}")
 }
 
-fn status(message: &Message) -> (&'static str, Style) {
+fn status(record: &Record) -> (&'static str, Style) {
+    let message = &record.message;
     let colour = |colour: AnsiColor| colour.on_default();
     match message.category() {
         Category::SelfTest => ("self-test", colour(AnsiColor::Green)),
@@ -39,8 +47,19 @@ fn status(message: &Message) -> (&'static str, Style) {
         // An ID on a label says nothing of an emergency.
         _ if message.message_hex().is_none() => ("ID", Style::new()),
         _ if message.is_cancellation() => ("CANCELLED", colour(AnsiColor::Yellow).bold()),
-        _ => ("DISTRESS", colour(AnsiColor::Red).bold().invert()),
+        _ if record.may_be_self_test() => ("DISTRESS OR SELF-TEST", ALARM),
+        _ => ("DISTRESS", ALARM),
     }
+}
+
+/// What the receiver is not sure of.
+fn doubts(record: &Record) -> impl Iterator<Item = String> {
+    let doubts = [
+        (record.confirmed() == Some(false))
+            .then_some("very likely right, but no earlier burst bears out this ID and position"),
+        record.may_be_self_test().then_some("the mode could not be told: treat it as distress"),
+    ];
+    doubts.into_iter().flatten().map(String::from)
 }
 
 fn time(burst: &Burst) -> String {
@@ -128,5 +147,33 @@ fn strength(cn0_dbhz: f64) -> &'static str {
         ..45.0 => "fair",
         ..70.0 => "strong",
         _ => "very strong",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lut406_message::Standard;
+
+    use super::*;
+
+    const HEX: &str = "90127B92922BC02B4968F50450220B";
+
+    fn text(hex: &str, confirmed: Option<bool>) -> String {
+        let mut burst = Burst::new(0.0);
+        burst.confirmed = confirmed;
+        render(&Record::received(Message::parse(hex, Standard::Current).unwrap(), burst))
+    }
+
+    #[test]
+    fn only_a_record_that_was_judged_unconfirmed_says_so() {
+        let says = [Some(false), Some(true), None].map(|is| text(HEX, is).contains("confirmed"));
+        assert_eq!(says, [true, false, false]);
+    }
+
+    #[test]
+    fn a_burst_of_unknown_mode_is_not_stated_to_be_distress() {
+        let (untold, told) = (text(HEX, None), text(&format!("FFFE2F{HEX}"), None));
+        assert!(untold.contains("DISTRESS OR SELF-TEST") && untold.contains("could not be told"));
+        assert!(told.contains("DISTRESS") && !told.contains("SELF-TEST"), "{told}");
     }
 }

@@ -22,8 +22,11 @@ const BURST: [&str; 13] = [
     "chip_rate_hz",
 ];
 
+/// Programs may find a column by its number, so newer ones follow all the others.
+const APPENDED: [&str; 1] = ["burst.confirmed"];
+
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every
-/// record has comes first, and the fields of particular protocols last.
+/// record has comes first, and the fields of particular protocols next.
 static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
     let mut message = Message::field_names().map(String::from);
     let mut columns: Vec<_> = message.by_ref().take_while(|name| name != "position").collect();
@@ -31,6 +34,7 @@ static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
     columns.extend(BURST.map(|name| format!("burst.{name}")));
     columns.push("station".into());
     columns.extend(message);
+    columns.extend(APPENDED.map(String::from));
     columns
 });
 

@@ -198,6 +198,41 @@ def test_updates_by_itself_and_shows_text_as_text(start, broker, page):
     assert page.errors() == []
 
 
+def test_says_what_is_in_doubt(start, broker, page):
+    broker.start()
+    serve = start("serve", "--mqtt", broker.url, "--http", "0", "--tiles", "none")
+    page.open(serve.url)
+    page.wait_for("#health", "Connected")
+    began = datetime.now(timezone.utc) - timedelta(seconds=200)
+
+    def hear(seconds, latitude, self_test, **judged):
+        record = encode(**EPIRB, position={"latitude": latitude, "longitude": -5})
+        burst = {"toa_s": seconds, "time": (began + timedelta(seconds=seconds)).isoformat()}
+        heard = record | {"self_test": self_test, "burst": burst | judged}
+        broker.publish("lut406/ridge/bursts", heard)
+        wait_until(lambda: len(page.texts(".bursts button")) == seconds // 50 + 1)
+
+    def panels_that_say(words):
+        panels = ["#alarms", "#beacons", "#detail"]
+        return [words in "".join(page.texts(panel)).lower() for panel in panels]
+
+    hear(0, 48, None)
+    assert panels_that_say("distress or self-test") == [True] * 3
+    assert panels_that_say("confirmed") == [False] * 3
+    hear(50, 48, None, confirmed=False)
+    assert panels_that_say("unconfirmed") == [True] * 3
+    page.shoot("unconfirmed")
+    page.resize(390, 1500, "light")
+    page.shoot("unconfirmed-phone")
+    assert not page.overflows()
+    hear(100, 48, False, confirmed=True)
+    assert panels_that_say("distress or self-test") == [False] * 3
+    assert not page.texts(".unconfirmed") and not page.texts(".caution")
+    hear(150, 48.1, False, confirmed=False)
+    assert panels_that_say("unconfirmed") == [True] * 3
+    assert page.errors() == []
+
+
 def test_tiles_are_drawn_and_can_be_turned_off(start, page):
     asked = []
 

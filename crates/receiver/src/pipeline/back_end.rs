@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
+use lut406_decide::Confirmer;
 use lut406_dsp::Complex32;
+use lut406_record::Record;
 use lut406_source::Kind;
 
 use super::segment::{Outcome, Segment};
@@ -26,6 +28,8 @@ pub(crate) struct BackEnd {
     /// The frames of a radio that wait to be demodulated.
     pub backlog_frames: usize,
     segment: Option<Segment>,
+    /// It outlives each segment, so that a burst before a gap confirms one after it.
+    confirmer: Confirmer,
     analyser: Analyser,
     meter: Meter,
     shedder: Shedder,
@@ -42,6 +46,7 @@ impl BackEnd {
             events: Vec::new(),
             backlog_frames: 0,
             segment: None,
+            confirmer: Confirmer::default(),
             analyser: Analyser::new(),
             meter: Meter::default(),
             shedder: Shedder::new(),
@@ -142,10 +147,21 @@ impl BackEnd {
         }
     }
 
+    fn confirm(&mut self, Record { message, burst, .. }: &mut Record) {
+        let Some(burst) = burst else { return };
+        let doubt = 1.0 - burst.confidence.unwrap_or(0.0);
+        burst.confirmed =
+            Some(self.confirmer.add(message, burst.toa_s, doubt, burst.bursts_combined));
+    }
+
     fn report(&mut self, outcomes: Vec<Outcome>) {
-        for Outcome { record, capture } in outcomes {
+        for Outcome { record, mut capture } in outcomes {
             match record {
-                Ok(record) => {
+                Ok(mut record) => {
+                    self.confirm(&mut record);
+                    if let Some(capture) = &mut capture {
+                        capture.outcome = Ok(record.clone());
+                    }
                     self.summary.records += 1;
                     self.events.push(Event::Record(record.into()));
                 }

@@ -1,6 +1,7 @@
 //! Synthetic scenes through the whole pipeline.
 
 mod combining;
+mod confirming;
 mod first_generation;
 mod live;
 mod stream;

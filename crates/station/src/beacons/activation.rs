@@ -37,6 +37,8 @@ struct Activation {
     first: Timestamp,
     last: Timestamp,
     has_position: bool,
+    /// No burst so far could be told from a self-test.
+    may_be_self_test: bool,
     cancelled: Option<Timestamp>,
 }
 
@@ -70,6 +72,7 @@ impl Activation {
             first: entry.time,
             last: entry.time,
             has_position: message.position().is_some(),
+            may_be_self_test: entry.record.may_be_self_test(),
             cancelled: message.is_cancellation().then_some(entry.time),
         }
     }
@@ -92,6 +95,12 @@ impl Activation {
             }
             (false, Some(at)) if entry.time.duration_since(at) > tolerance => {
                 *self = Self { first: self.first, ..Self::starting_with(entry) };
+                Some(Alert::Distress)
+            }
+            // Whoever had the first alert may have put it down to a self-test.
+            (false, None) if self.may_be_self_test && message.self_test() == Some(false) => {
+                self.may_be_self_test = false;
+                self.has_position = message.position().is_some();
                 Some(Alert::Distress)
             }
             (false, None) if !self.has_position && message.position().is_some() => {

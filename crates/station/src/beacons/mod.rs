@@ -131,11 +131,12 @@ impl Transmission {
         self.0[0].time
     }
 
-    /// The most complete reception, and of those the strongest.
+    /// The most complete reception, of those a confirmed one, and of those the strongest.
     pub fn best(&self) -> &Entry {
         let rank = |entry: &Entry| {
             let cn0_dbhz = entry.burst().and_then(|burst| burst.cn0_dbhz);
-            (entry.record.message.integrity() == Integrity::Complete, cn0_dbhz)
+            let is_complete = entry.record.message.integrity() == Integrity::Complete;
+            (is_complete, entry.record.confirmed() == Some(true), cn0_dbhz)
         };
         self.0.iter().fold(&self.0[0], |best, e| if rank(e) > rank(best) { e } else { best })
     }

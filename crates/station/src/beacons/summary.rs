@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use lut406_message::{Category, Position};
+use lut406_record::Record;
 use serde::Serialize;
 
 use super::activation::SILENCE;
@@ -26,6 +27,10 @@ pub struct Summary {
     pub generation: u8,
     pub category: Category,
     pub cancelled: bool,
+    /// Whether any current record is confirmed; `None` if none was judged.
+    pub confirmed: Option<bool>,
+    /// No burst of this emergency could be told from a self-test.
+    pub may_be_self_test: bool,
     pub description: String,
     pub country_code: u16,
     pub country: Option<String>,
@@ -37,6 +42,7 @@ pub struct Summary {
     pub position_time: Option<Timestamp>,
     /// The position is that of the first field alone.
     pub position_is_coarse: bool,
+    pub position_confirmed: Option<bool>,
     /// The finer but older position that a coarse one has replaced.
     pub replaced_position: Option<Fix>,
     pub track: Vec<Fix>,
@@ -50,6 +56,8 @@ pub struct Fix {
     pub position: Position,
     pub time: Timestamp,
     pub coarse: bool,
+    /// Whether any record of this stay is confirmed; `None` if none was judged.
+    pub confirmed: Option<bool>,
 }
 
 /// How one station hears a beacon.
@@ -79,12 +87,15 @@ impl Summary {
         let track = track(current.iter().map(|sent| sent.best()));
         let fix = track.last().copied();
         let is_coarse = fix.is_some_and(|fix| fix.coarse);
+        let records = || current.iter().flat_map(|sent| sent.receptions()).map(|e| &e.record);
         Some(Self {
             hex_id: message.hex_id().to_owned(),
             generation: message.generation().number(),
             category: message.category(),
             cancelled: message.category() == Category::Distress
                 && beacon.activations.is_cancelled(latest.time),
+            confirmed: records().filter_map(Record::confirmed).max(),
+            may_be_self_test: records().all(Record::may_be_self_test),
             description: message.description(),
             country_code: message.country().code(),
             country: message.country().name().map(str::to_owned),
@@ -95,6 +106,7 @@ impl Summary {
             position: fix.map(|fix| fix.position),
             position_time: fix.map(|fix| fix.time),
             position_is_coarse: is_coarse,
+            position_confirmed: fix.and_then(|fix| fix.confirmed),
             replaced_position: track.iter().rfind(|fix| is_coarse && !fix.coarse).copied(),
             track,
             heard_by: signals(&current),
@@ -130,8 +142,10 @@ pub fn track<'a>(entries: impl Iterator<Item = &'a Entry>) -> Vec<Fix> {
             continue;
         }
         fine_first_field = first_field.filter(|_| !coarse);
-        track.pop_if(|last| last.position == position);
-        track.push(Fix { position, time: entry.time, coarse });
+        let before = track.pop_if(|last| last.position == position);
+        let confirmed = before.filter(|last| last.coarse == coarse).and_then(|last| last.confirmed);
+        let confirmed = confirmed.max(entry.record.confirmed());
+        track.push(Fix { position, time: entry.time, coarse, confirmed });
     }
     track
 }

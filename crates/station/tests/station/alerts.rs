@@ -96,3 +96,23 @@ fn a_hanging_command_holds_up_no_other_alert_and_is_reported() {
     assert!(rig.get("/api/status")["problems"][0].as_str().unwrap().contains("alert command"));
     assert!(rig.finish().contains("(distress) did not finish and was ended"));
 }
+
+#[test]
+fn an_unknown_mode_alerts_and_so_does_the_first_sure_distress_after_it() {
+    let sure = |seconds| at(seconds, no_self_test(unplaced()));
+    let records = [at(0.0, unplaced()), sure(50.0), at(100.0, unplaced()), sure(150.0)];
+    assert_eq!(records[0].message.self_test(), None);
+    assert_alerts(&records, &[("distress", 0), ("distress", 1)]);
+}
+
+#[test]
+fn the_command_is_told_whether_the_record_is_confirmed() {
+    for (confirmed, value) in [(Some(true), "true"), (Some(false), "false"), (None, "")] {
+        let record = judged(at(0.0, unplaced()), confirmed);
+        assert_alerts(std::slice::from_ref(&record), &[("distress", 0)]);
+        let command = format!(r#"[ "${{LUT406_CONFIRMED-unset}}" = "{value}" ]"#);
+        let rig = Rig::start(|options| options.alert_command = Some(command));
+        rig.hear([record]);
+        assert_eq!(rig.finish(), "");
+    }
+}

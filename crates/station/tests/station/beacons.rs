@@ -116,3 +116,26 @@ fn one_burst_heard_twice_is_one_burst_and_takes_the_better_record() {
         [json!(["ridge"]), json!(["valley", "ridge"])]
     );
 }
+
+#[test]
+fn a_beacon_and_each_of_its_places_stay_confirmed_once_they_are() {
+    let rig = Rig::start(|_| {});
+    let after = |seconds, place, confirmed| {
+        let beacon = rig.hear([judged(at(seconds, placed(place)), confirmed)]).beacon();
+        [&beacon["confirmed"], &beacon["position_confirmed"]].map(|is| is.as_bool())
+    };
+    assert_eq!(after(0.0, "45,6", None), [None, None]);
+    assert_eq!(after(50.0, "45,6", Some(false)), [Some(false), Some(false)]);
+    assert_eq!(after(100.0, "45,6", Some(true)), [Some(true), Some(true)]);
+    assert_eq!(after(150.0, "45,6", Some(false)), [Some(true), Some(true)]);
+    assert_eq!(after(200.0, "46,6", Some(false)), [Some(true), Some(false)]);
+}
+
+#[test]
+fn an_emergency_may_be_a_self_test_until_one_burst_tells() {
+    let rig = Rig::start(|_| {});
+    let beacon = rig.hear([at(0.0, unplaced())]).beacon();
+    assert!(beacon["category"] == "distress" && beacon["may_be_self_test"] == true);
+    rig.hear([at(50.0, no_self_test(unplaced())), at(100.0, unplaced())]);
+    assert_eq!(rig.beacon()["may_be_self_test"], false);
+}

@@ -29,8 +29,12 @@ fn an_empty_history_is_valid_geojson() {
 
 #[test]
 fn a_gpx_waypoint_is_the_best_last_position_and_a_test_is_marked() {
-    let messages =
-        [placed("45,6"), placed("45.1,6.1"), partial(placed("45.1,6.1")), self_test(placed("1,2"))];
+    let messages = [
+        no_self_test(placed("45,6")),
+        placed("45.1,6.1"),
+        partial(placed("45.1,6.1")),
+        self_test(placed("1,2")),
+    ];
     let mut file = Vec::new();
     write_gpx(&entries(messages), &mut file).unwrap();
     let (gpx, id) = (String::from_utf8(file).unwrap(), unplaced().hex_id().to_owned());
@@ -38,4 +42,21 @@ fn a_gpx_waypoint_is_the_best_last_position_and_a_test_is_marked() {
     assert!(gpx.contains(&format!("{waypoint}<name>{id}</name>")), "{gpx}");
     assert!(gpx.contains(&format!("<name>{id} (self_test)</name>")), "{gpx}");
     assert_eq!((gpx.matches("<trk>").count(), gpx.matches("<trkpt").count()), (2, 3));
+}
+
+#[test]
+fn exports_say_what_is_in_doubt() {
+    let places = [("44,6", None), ("45,6", Some(true)), ("46,6", Some(false))];
+    let entries = places.map(|(place, is)| Entry::new(judged(at(0.0, placed(place)), is)));
+    let (mut gpx, mut geojson) = (Vec::new(), Vec::new());
+    write_gpx(&entries, &mut gpx).unwrap();
+    let gpx = String::from_utf8(gpx).unwrap();
+    assert!(gpx.contains(" (distress or self-test) (unconfirmed)</name>"), "{gpx}");
+    let points = gpx.lines().filter(|line| line.contains("<trkpt"));
+    assert!(points.map(|line| line.contains("confirmed")).eq([false, false, true]), "{gpx}");
+
+    write_geojson(&entries, &mut geojson).unwrap();
+    let features = serde_json::from_slice::<Value>(&geojson).unwrap()["features"].take();
+    let confirmed = [0, 1, 2, 3].map(|i| features[i]["properties"]["confirmed"].as_bool());
+    assert_eq!(confirmed, [None, Some(true), Some(false), Some(false)]);
 }

@@ -148,7 +148,23 @@ fn opens_and_extends_a_history_of_version_1() {
         entries.iter().map(brief).collect::<String>(),
         include_str!("../samples/history-v1.txt")
     );
+    assert!(entries.iter().all(|entry| entry.record.confirmed().is_none()));
     let again = entries.iter().map(|entry| entry.record.clone());
     assert_eq!(Rig::with_history(&path).hear(again).hear([at(0.0, unplaced())]).notices(), "");
     assert_eq!(read(&path, |_| {}).len(), entries.len() + 1);
+}
+
+#[test]
+fn doubts_are_stored_and_restored() {
+    let (_folder, path) = scratch();
+    let records = [
+        judged(at(0.0, unplaced()), Some(false)),
+        judged(at(50.0, no_self_test(unplaced())), Some(true)),
+    ];
+    let rig = Rig::with_history(&path);
+    rig.hear(records.clone());
+    rig.finish();
+    let stored: Vec<_> = read(&path, |_| {}).into_iter().map(|entry| entry.record).collect();
+    assert_eq!(stored, records);
+    assert!(stored[0].may_be_self_test() && !stored[1].may_be_self_test());
 }

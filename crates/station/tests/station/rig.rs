@@ -54,6 +54,15 @@ pub fn self_test(message: Message) -> Message {
     serde_json::from_value(edited(&message, "self_test", json!(true))).unwrap()
 }
 
+/// As after the normal sync pattern. The other messages here carry no mode.
+pub fn no_self_test(message: Message) -> Message {
+    serde_json::from_value(edited(&message, "self_test", json!(false))).unwrap()
+}
+
+pub fn judged(record: Record, confirmed: Option<bool>) -> Record {
+    with(record, |burst| burst.confirmed = confirmed)
+}
+
 /// As if the burst had faded after its first field.
 pub fn partial(message: Message) -> Message {
     let bits = u128::from_str_radix(message.message_hex().unwrap(), 16).unwrap() | ((1 << 38) - 1);
