@@ -4,7 +4,7 @@ use lut406_bch::Code;
 
 use crate::limits::MAX_LLR;
 use crate::pairing;
-use crate::prior::{IMPLAUSIBLE, MISCODED_ODDS};
+use crate::prior::{IMPLAUSIBLE, MISCODED_ODDS, WRONG_PARITY_ODDS};
 use crate::soft_bits::{capped, expected_errors};
 
 /// A burst is clear if noise is expected to flip fewer of its bits than this.
@@ -61,8 +61,9 @@ impl Rule {
         let mut decision = code.decode_soft(&pairing::sum(&bursts));
         (decision.doubt(self.misfit_odds) <= self.max_doubt / IMPLAUSIBLE).then_some(())?;
         decision.weigh_rivals(prior);
-        let doubt =
-            Some(decision.doubt(self.misfit_odds)).filter(|&doubt| doubt <= self.max_doubt)?;
+        let wrong_parity_odds = if decision.corrected_bits > 0 { WRONG_PARITY_ODDS } else { 0.0 };
+        let doubt = Some(decision.doubt(self.misfit_odds + wrong_parity_odds))
+            .filter(|&doubt| doubt <= self.max_doubt)?;
         let doubt = doubt + pairing::odds(code, &bursts, &decision.word, self.max_doubt);
         let wrong =
             bursts.last()?.iter().zip(&decision.word).filter(|&(&llr, &bit)| (llr < 0.0) != bit);

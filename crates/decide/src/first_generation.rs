@@ -5,7 +5,9 @@ use lut406_message::{Integrity, Message, Tail, TailKind};
 
 use crate::codeword::Rule;
 use crate::limits::FIRST_GENERATION_DOUBT;
-use crate::prior::{OUTLASTING_MISFIT_ODDS, SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING};
+use crate::prior::{
+    OUTLASTING_MISFIT_ODDS, SECOND_FIELD_SHARE, SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
+};
 use crate::soft_bits::{Decision, SoftBits, expected_errors};
 
 impl SoftBits<'_> {
@@ -57,8 +59,12 @@ impl SoftBits<'_> {
                     is_plausible(&first.bits, Tail::Second { word, corrected_bits: 0 })
                 };
                 let bursts = self.field(first_llrs.len()..first_llrs.len() + kind.bits())?;
-                let second =
-                    Rule { other_doubt: first.doubt, ..rule }.accept(&FGB_SECOND, &bursts, fits);
+                let second = Rule {
+                    misfit_odds: SECOND_FIELD_SHARE * self.misfit_odds,
+                    other_doubt: first.doubt,
+                    ..rule
+                }
+                .accept(&FGB_SECOND, &bursts, fits);
                 match second.filter(|second| !self.may_have_slipped(&first.bits, &second.bits)) {
                     Some(second) => {
                         (tail_bits, doubt) = (second.bits, second.doubt);

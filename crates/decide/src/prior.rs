@@ -17,7 +17,14 @@ pub const DISTURBED_MISFIT_ODDS: f64 = 0.02;
 /// still passes, but next to nothing may be corrected.
 pub const BROKEN_MISFIT_ODDS: f64 = 0.3;
 
-/// Those of a long burst whose format flag says short: it is likelier some other kind of frame.
+/// Once the first field fits, only what began after it can spoil the second: in 95 ms of 520.
+pub(crate) const SECOND_FIELD_SHARE: f64 = 0.18;
+
+/// The odds that a beacon sends a field with the wrong parity. That does harm only if the
+/// field is then "corrected".
+pub(crate) const WRONG_PARITY_ODDS: f64 = 1e-4;
+
+/// The misfit odds of a long burst whose format flag says short: it is likelier some other kind of frame.
 pub(crate) const OUTLASTING_MISFIT_ODDS: f64 = 1.0;
 
 /// A frame that has slipped has the wrong format flag half the time. So its odds rise by these

@@ -13,10 +13,10 @@ use crate::waveform::format::{self, BIT_RATE_HZ, SHORT_BITS, SYNC_BITS};
 pub(crate) const TICKS: usize = 16;
 const TICK_S: f64 = 1.0 / (BIT_RATE_HZ * TICKS as f64);
 
-/// A worn beacon's bit rate may be 4 % off. The pattern is tried in steps that slip a tenth of a
-/// bit at its ends, and the clock in steps that slip as much at the end of a short burst.
+/// A worn beacon's bit rate may be 4 % off. The pattern is tried in steps that slip an eighth of a
+/// bit at its ends, and the clock in steps that slip a twentieth at the end of a short burst.
 const MOST_RATE_ERROR: f64 = 0.04;
-const PATTERN_RATE_STEP: f64 = 0.01;
+const PATTERN_RATE_STEP: f64 = 0.02;
 const CLOCK_RATE_STEP: f64 = 0.001;
 
 /// The bits of carrier before the pattern that must show no data.

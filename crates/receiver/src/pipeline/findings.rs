@@ -9,6 +9,9 @@ use lut406_record::Burst;
 
 use crate::Rejection;
 
+/// Copies this close in frequency are one signal: twice the Doppler spread of a helicopter.
+const SAME_SIGNAL_HZ: f64 = 200.0;
+
 /// One signal. Times are from the start of the segment, and frequencies are offsets in baseband.
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
@@ -26,9 +29,14 @@ impl Finding {
         Arrival { toa_s: self.burst.toa_s, power, message: self.outcome.as_ref().ok() }
     }
 
-    fn merit(&self) -> (bool, Option<f64>) {
+    fn merit(&self) -> (bool, bool, Option<f64>) {
         let complete = |message: &Message| message.integrity() == Integrity::Complete;
-        (self.outcome.as_ref().is_ok_and(complete), self.burst.cn0_dbhz)
+        let has_mode = |message: &Message| message.self_test().is_some();
+        (
+            self.outcome.as_ref().is_ok_and(complete),
+            self.outcome.as_ref().is_ok_and(has_mode),
+            self.burst.cn0_dbhz,
+        )
     }
 }
 
@@ -39,16 +47,29 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    /// Holds a finding. Of two copies of a transmission, the worse becomes an image.
+    /// Holds a finding. Of two copies of a transmission, the worse becomes an image, or is dropped
+    /// if it is only an echo or what subtraction left.
     pub fn add(&mut self, mut finding: Finding) {
-        if let Some(twin) = self.held.iter_mut().find(|held| {
+        let is_twin = |held: &Finding| {
             finding.outcome.is_ok()
                 && held.outcome.is_ok()
                 && held.arrival().is_copy_of(&finding.arrival())
-        }) {
-            let worse = if twin.merit() < finding.merit() { twin } else { &mut finding };
-            worse.outcome = Err(Rejection::Image);
+        };
+        if let Some(mut twin) =
+            self.held.iter().position(is_twin).map(|index| self.held.remove(index))
+        {
+            if twin.merit() > finding.merit() {
+                std::mem::swap(&mut twin, &mut finding);
+            }
+            let both_hz = twin.burst.frequency_hz.zip(finding.burst.frequency_hz);
+            if both_hz.is_none_or(|(a, b)| (a - b).abs() > SAME_SIGNAL_HZ) {
+                self.insert(Finding { outcome: Err(Rejection::Image), ..twin });
+            }
         }
+        self.insert(finding);
+    }
+
+    fn insert(&mut self, finding: Finding) {
         let place = self.held.partition_point(|held| held.burst.toa_s <= finding.burst.toa_s);
         self.held.insert(place, finding);
     }
