@@ -25,6 +25,8 @@ pub(crate) struct Codeword {
 pub(crate) struct Rule {
     pub max_doubt: f64,
     pub misfit_odds: f64,
+    /// The odds that the word differs from one burst to the next.
+    pub change_odds: f64,
     /// The doubt that there is before the bits are looked at.
     pub other_doubt: f64,
 }
@@ -64,7 +66,8 @@ impl Rule {
         let wrong_parity_odds = if decision.corrected_bits > 0 { WRONG_PARITY_ODDS } else { 0.0 };
         let doubt = Some(decision.doubt(self.misfit_odds + wrong_parity_odds))
             .filter(|&doubt| doubt <= self.max_doubt)?;
-        let doubt = doubt + pairing::odds(code, &bursts, &decision.word, self.max_doubt);
+        let doubt =
+            doubt + pairing::odds(code, &bursts, &decision.word, self.change_odds, self.max_doubt);
         let wrong =
             bursts.last()?.iter().zip(&decision.word).filter(|&(&llr, &bit)| (llr < 0.0) != bit);
         Some(Codeword { corrected_bits: wrong.count(), bits: decision.word, doubt })

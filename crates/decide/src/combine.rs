@@ -3,7 +3,7 @@
 use lut406_message::Standard;
 
 use crate::pairing::sum;
-use crate::prior::INDIRECT_MISFIT_ODDS;
+use crate::prior::{INDIRECT_MISFIT_ODDS, SLIPPED_ALIKE};
 use crate::soft_bits::{Decision, SoftBits, capped};
 
 /// Bursts come every 50 s or, at first, as often as every 5 s (T.001 2.2.1). Six are remembered.
@@ -103,8 +103,7 @@ impl Combiner {
             let earlier: Vec<_> = run[..count - 1].iter().map(|burst| &burst.llrs[..]).collect();
             let soft = SoftBits {
                 earlier: &earlier,
-                // Bursts that agree are in the same place, so they slipped together or not at all.
-                sync_odds: run.iter().map(|burst| burst.sync_odds).fold(f64::INFINITY, f64::min),
+                sync_odds: slipped_together(run),
                 misfit_odds: INDIRECT_MISFIT_ODDS,
                 heard_bits: run
                     .iter()
@@ -124,6 +123,13 @@ impl Combiner {
         }
         partial
     }
+}
+
+fn slipped_together(bursts: &[WeakBurst]) -> f64 {
+    let odds = bursts.iter().map(|burst| burst.sync_odds);
+    let floored = |odds: f64| odds.clamp(SLIPPED_ALIKE, 1.0);
+    let surest = odds.clone().fold(f64::INFINITY, f64::min);
+    surest * odds.map(floored).product::<f64>() / floored(surest)
 }
 
 /// The log-likelihood that `burst` repeats the message of `bursts`.

@@ -6,7 +6,8 @@ use lut406_message::{Integrity, Message, Tail, TailKind};
 use crate::codeword::Rule;
 use crate::limits::FIRST_GENERATION_DOUBT;
 use crate::prior::{
-    OUTLASTING_MISFIT_ODDS, SECOND_FIELD_SHARE, SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
+    COARSE_CHANGE_ODDS, FINE_CHANGE_ODDS, OUTLASTING_MISFIT_ODDS, SECOND_FIELD_SHARE,
+    SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
 };
 use crate::soft_bits::{Decision, SoftBits, expected_errors};
 
@@ -17,6 +18,7 @@ impl SoftBits<'_> {
         let rule = Rule {
             max_doubt: FIRST_GENERATION_DOUBT,
             misfit_odds: self.misfit_odds,
+            change_odds: FINE_CHANGE_ODDS,
             other_doubt: 0.0,
         };
         let lasts = self.heard_bits > first_llrs.len() + FGB_SECOND.word_bits() / 2;
@@ -25,14 +27,18 @@ impl SoftBits<'_> {
             (true, false) if !self.self_test => (self.misfit_odds, SLIPPED_IF_CUT_SHORT),
             _ => (self.misfit_odds, 1.0),
         };
-        let first = Rule { misfit_odds, other_doubt: slipped * self.sync_odds, ..rule }.accept(
-            &FGB_FIRST,
-            &self.field(0..first_llrs.len())?,
-            |word| match TailKind::after(word) {
+        let first = Rule {
+            misfit_odds,
+            change_odds: COARSE_CHANGE_ODDS,
+            other_doubt: slipped * self.sync_odds,
+            ..rule
+        }
+        .accept(&FGB_FIRST, &self.field(0..first_llrs.len())?, |word| {
+            match TailKind::after(word) {
                 TailKind::Short => is_plausible(word, Tail::Short(&[false; 6])),
                 _ => is_plausible(word, Tail::Missing),
-            },
-        )?;
+            }
+        })?;
 
         let kind = TailKind::after(&first.bits);
         let rest = &rest[..rest.len().min(kind.bits())];

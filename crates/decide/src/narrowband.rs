@@ -5,6 +5,7 @@ use lut406_message::codes::NARROWBAND;
 
 use crate::codeword::Rule;
 use crate::limits::FIRST_GENERATION_DOUBT;
+use crate::prior::FINE_CHANGE_ODDS;
 use crate::soft_bits::{Decision, SoftBits};
 
 impl SoftBits<'_> {
@@ -13,6 +14,7 @@ impl SoftBits<'_> {
         let rule = Rule {
             max_doubt: FIRST_GENERATION_DOUBT,
             misfit_odds: self.misfit_odds,
+            change_odds: FINE_CHANGE_ODDS,
             other_doubt: self.sync_odds,
         };
         // No such beacon is in service, so one message is as plausible as another.

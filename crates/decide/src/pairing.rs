@@ -28,18 +28,20 @@ pub(crate) fn max_llr(bursts: &[&[f32]]) -> f32 {
 }
 
 /// The odds that the last of `bursts` did not send `word` though their sum says so, because the
-/// message changed at some point. The count stops once it is over `limit`.
-pub(crate) fn odds(code: &Code, bursts: &[Vec<f32>], word: &[bool], limit: f64) -> f64 {
+/// message changed at some point, at the `prior` odds. The count stops once it is over `limit`.
+pub(crate) fn odds(code: &Code, bursts: &[Vec<f32>], word: &[bool], prior: f64, limit: f64) -> f64 {
     let mut odds = 0.0;
     for split in (1..bursts.len()).rev() {
         let (earlier, later) = (sum(&bursts[..split]), sum(&bursts[split..]));
-        odds += change_odds(code, &later, word);
+        // Laplace's rule: the longer a message has stood, the less likely it is to change.
+        let prior = prior / split as f64;
+        odds += prior * change_odds(code, &later, word);
         if odds > limit {
             break;
         }
         // If it is the earlier ones that differ, the word rests on the later ones alone.
         let alone = rival_odds(code, &later, word);
-        odds += change_odds(code, &earlier, word) * alone.min(1.0);
+        odds += prior * change_odds(code, &earlier, word) * alone.min(1.0);
     }
     odds
 }

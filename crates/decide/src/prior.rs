@@ -43,5 +43,14 @@ pub(crate) const MISCODED_ODDS: f64 = 0.1;
 
 /// Where a burst is not a repeat of those before it, each of its data bits differs with one of these
 /// chances: from a beacon that has drifted a little or has the next serial number, to a stranger.
-/// Each kind is taken to be as likely as a third of a true repeat.
+/// The three are taken to be equally likely.
 pub(crate) const CHANGED_BIT_CHANCES: [f64; 3] = [0.04, 0.15, 0.4];
+
+/// The odds that a field differs from the one before it: even for one that holds a fine position or
+/// a clock, and less for one that holds only an ID and a position to a quarter of a degree.
+pub(crate) const FINE_CHANGE_ODDS: f64 = 1.0;
+pub(crate) const COARSE_CHANGE_ODDS: f64 = 0.1;
+
+/// Bursts that agree slipped together or not at all. Their data could tempt them alike, so each
+/// after the surest lowers the odds of that by no more than this.
+pub(crate) const SLIPPED_ALIKE: f64 = 0.1;

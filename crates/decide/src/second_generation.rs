@@ -6,6 +6,7 @@ use lut406_message::{Message, Standard};
 use crate::codeword::Rule;
 use crate::limits::SECOND_GENERATION_DOUBT;
 use crate::pairing::sum;
+use crate::prior::FINE_CHANGE_ODDS;
 use crate::soft_bits::{Decision, SoftBits, expected_errors};
 
 /// Soft bits with more errors than this are beyond decoding, and not worth the work.
@@ -22,6 +23,7 @@ impl SoftBits<'_> {
         let rule = Rule {
             max_doubt: SECOND_GENERATION_DOUBT,
             misfit_odds: self.misfit_odds,
+            change_odds: FINE_CHANGE_ODDS,
             other_doubt: self.sync_odds,
         };
         let word = rule.accept(&SGB, &bursts, |word| {

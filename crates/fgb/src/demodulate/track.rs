@@ -13,7 +13,7 @@ use super::baseband::{Integrator, Sweep};
 use super::curve::Curve;
 use super::matched_filter::{Bit, NOISE_SHARES};
 use super::sync::Sync;
-use crate::waveform::format::{self, SYNC_BITS};
+use crate::waveform::format::{self, SHORT_BITS, SYNC_BITS};
 
 /// Whole bit periods in the shortest carrier allowed.
 pub(crate) const CARRIER_BITS: usize = 62;
@@ -29,8 +29,8 @@ const LEVEL_SIGMA: f64 = 0.12;
 /// Each wider tracker must be likelier than the last by this, as a logarithm.
 const WIDER_PENALTY: f64 = 1.5;
 
-/// A burst goes on only if that is likelier by this, since a short one that seems to is suspect.
-const LONGER_PENALTY: f64 = 2.0;
+/// The most that its format flag says for or against a burst's going on, as a log-likelihood.
+const LN_FLAG: f64 = 3.0;
 
 /// The bits by which a burst may be too long or short, and still have its length.
 pub(crate) const STRAY_BITS: usize = 6;
@@ -127,7 +127,11 @@ impl<'a> Tracker<'a> {
         // A short burst that has gained a few bits is no long one.
         let added = self.symbols.len() + STRAY_BITS..longer.symbols.len();
         let ln_odds: f64 = added.map(|index| ln_mean(longer.ln_likelihoods(index))).sum();
-        (ln_odds > LONGER_PENALTY).then_some(longer)
+        // A self-test may stop whatever its flag says (T.001 4.5.4).
+        let [short, long] = self.ln_likelihoods(CARRIER_BITS + SYNC_BITS);
+        let is_announced = self.length() == SHORT_BITS && !self.sync.self_test;
+        let flag = if is_announced { (long - short).clamp(-LN_FLAG, LN_FLAG) } else { -LN_FLAG };
+        (ln_odds + flag > 0.0).then_some(longer)
     }
 
     /// The log-likelihoods that a bit is a zero and a one, over that of no signal.
