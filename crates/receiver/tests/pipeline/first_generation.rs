@@ -16,18 +16,6 @@ fn varied(count: u32, cn0_dbhz: f64) -> Scene {
     scene(0.713 * f64::from(count) + 0.3, &(0..count).map(one).collect::<Vec<_>>())
 }
 
-#[track_caller]
-fn assert_nothing_wrong(run: &Run, scene: &Scene) {
-    for record in &run.records {
-        let sent = scene.beacons.iter().find(|b| b.message.hex_id() == record.message.hex_id());
-        let sent = sent.expect("an ID that nobody sent");
-        assert_eq!(record.message.self_test(), Some(sent.self_test));
-        if record.message.integrity() == Integrity::Complete {
-            assert_eq!(record.message.message_hex(), sent.message.message_hex());
-        }
-    }
-}
-
 #[test]
 fn time_frequency_and_strength_are_measured_closely() {
     let scene = varied(30, 35.0);
@@ -53,7 +41,7 @@ fn most_bursts_decode_near_the_limit_and_none_wrongly_below_it() {
     for (cn0_dbhz, decoded) in [(30.5, 50..=60), (28.0, 1..=25)] {
         let scene = varied(60, cn0_dbhz);
         let run = replay(&scene);
-        assert_nothing_wrong(&run, &scene);
+        run.assert_nothing_wrong(&scene);
         assert!(decoded.contains(&run.complete().count()), "{}", run.complete().count());
     }
 }
@@ -82,7 +70,7 @@ fn a_wandering_oscillator_is_followed() {
 }
 
 #[test]
-fn a_gain_control_that_settles_during_the_burst_is_evened_out() {
+fn a_gain_control_that_settles_during_the_burst_is_followed() {
     for (cn0_dbhz, settling_s) in [(45.0, 0.03), (70.0, 0.1)] {
         let scene = scene(1.2, &[beacon(1, 0.3, cn0_dbhz)]);
         let run = replay_changed(&scene, quick(), |samples| {
@@ -123,7 +111,7 @@ fn a_burst_is_recovered_from_under_a_stronger_one() {
     }
 }
 
-/// The other carrier pulls the PLL round, which can turn one sync pattern into another.
+/// The other carrier can pull a tracker round, which can turn one sync pattern into another.
 #[test]
 fn bursts_a_few_hertz_apart_are_never_misread() {
     let pair = |n: u32| {
@@ -135,8 +123,9 @@ fn bursts_a_few_hertz_apart_are_never_misread() {
     };
     let scene = scene(36.5, &(0..40).flat_map(pair).collect::<Vec<_>>());
     let run = replay(&scene);
-    assert_nothing_wrong(&run, &scene);
-    assert!(run.complete().count() >= 20, "{}", run.complete().count());
+    run.assert_nothing_wrong(&scene);
+    // The stronger of each pair, at least.
+    assert!(run.complete().count() >= 40, "{}", run.complete().count());
 }
 
 #[test]

@@ -1,17 +1,20 @@
 //! Synthetic scenes through the whole pipeline.
 
 mod combining;
+mod confidence;
 mod confirming;
 mod first_generation;
 mod live;
+mod outdoors;
 mod stream;
 
 use lut406_dsp::Complex32;
-use lut406_message::{Integrity, Message, Position};
-use lut406_receiver::{Config, Event, Receiver, Search, Summary};
+use lut406_dsp::statistics::mean;
+use lut406_message::{Category, Integrity, Message, Position};
+use lut406_receiver::{Capture, Config, Event, Receiver, Search, Summary};
 use lut406_record::{Burst, Record};
 use lut406_source::{Kind, MemorySource, Samples, Source, StreamInfo};
-use lut406_synth::{Beacon, Scene};
+use lut406_synth::{Beacon, Scene, Truth};
 
 const CENTER_HZ: f64 = 406.03e6;
 const RATE_HZ: f64 = 32e3;
@@ -20,6 +23,7 @@ const RATE_HZ: f64 = 32e3;
 struct Run {
     records: Vec<Record>,
     notices: Vec<String>,
+    captures: Vec<Capture>,
     summary: Summary,
 }
 
@@ -28,12 +32,20 @@ impl Run {
         Self::from(Receiver::start(Box::new(source), config).unwrap())
     }
 
+    /// With each burst's samples and inner signals.
+    fn captured(scene: &Scene) -> Self {
+        let mut config = quick();
+        config.captures = true;
+        Self::of(scene.source().unwrap(), config)
+    }
+
     fn from(mut receiver: Receiver) -> Self {
         let mut run = Self::default();
         for event in &mut receiver {
             match event {
                 Event::Record(record) => run.records.push(*record),
                 Event::Notice(notice) => run.notices.push(notice),
+                Event::Capture(capture) => run.captures.push(*capture),
                 _ => {}
             }
         }
@@ -46,6 +58,27 @@ impl Run {
 
     fn complete(&self) -> impl Iterator<Item = &Record> {
         self.records.iter().filter(|record| record.message.integrity() == Integrity::Complete)
+    }
+
+    /// All that each record claims was sent at its time, and no burst gave two.
+    #[track_caller]
+    fn assert_nothing_wrong(&self, scene: &Scene) {
+        let mut unheard = scene.truth().unwrap();
+        for (index, Record { message, .. }) in self.records.iter().enumerate() {
+            let claimed = if message.integrity() == Integrity::Complete { usize::MAX } else { 82 };
+            let bits = |message: &Message| {
+                message.on_air_bits().unwrap().iter().take(claimed).copied().collect::<Vec<_>>()
+            };
+            let is_it = |sent: &Truth| {
+                (sent.toa_s - self.burst(index).toa_s).abs() < 0.02
+                    && bits(&sent.message) == bits(message)
+                    && message.self_test().is_none_or(|self_test| self_test == sent.self_test)
+            };
+            let Some(sent) = unheard.iter().position(is_it) else {
+                panic!("nobody sent {:?}", self.records[index])
+            };
+            unheard.remove(sent);
+        }
     }
 
     /// Exactly the messages of `beacons` came out, whole and in this order.
