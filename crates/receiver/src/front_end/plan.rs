@@ -5,7 +5,6 @@ use std::ops::Range;
 use lut406_dsp::latency::STEP_S;
 use lut406_source::{Kind, StreamInfo};
 
-use super::blanker;
 use crate::{Config, Error};
 
 const NOMINAL_HZ: f64 = 406.05e6;
@@ -24,6 +23,9 @@ const SPREAD_HALF_WIDTH_HZ: f64 = 38.4e3;
 
 /// The decimated rate over the width kept. The rest is the filter's transition.
 const OVERSAMPLING: f64 = 1.3;
+
+/// A step holds whole vectors of samples.
+const STEP_MULTIPLE: usize = 64;
 
 /// From a stream that just holds a first-generation burst to beyond any radio's.
 const RATES_HZ: Range<f64> = 2e3..1e9;
@@ -74,7 +76,7 @@ impl Plan {
 
     /// The baseband samples in a step.
     pub fn step_len(&self) -> usize {
-        blanker::whole_cells(STEP_S * self.rate_hz)
+        (STEP_S * self.rate_hz / STEP_MULTIPLE as f64).round() as usize * STEP_MULTIPLE
     }
 
     /// A frequency for the user: absolute if the centre is known, else from the centre.

@@ -3,7 +3,7 @@
 use lut406_dsp::Complex32;
 use lut406_source::{Kind, SampleFormat, Samples};
 
-use super::blanker::{self, Blanker};
+use super::blanker::Blanker;
 use super::downconverter::Downconverter;
 use super::plan::Plan;
 
@@ -30,7 +30,7 @@ impl Stepper {
         Self {
             format,
             downconverter: Downconverter::new(plan, format, swap_iq),
-            blanker: (plan.kind == Kind::Iq).then(Blanker::default),
+            blanker: (plan.kind == Kind::Iq).then(|| Blanker::new(plan.rate_hz)),
             step_len: plan.step_len(),
             outputs: Vec::new(),
             first: 0,
@@ -57,10 +57,11 @@ impl Stepper {
     pub fn next_step(&mut self, spare: impl FnOnce() -> Vec<Complex32>) -> Option<Vec<Complex32>> {
         let len =
             if self.has_ended { self.step_len.min(self.outputs.len()) } else { self.step_len };
+        let lookahead = self.blanker.as_ref().map_or(0, Blanker::lookahead);
         while self.clean < len {
             let end = len.min(self.clean + PIECE);
-            let seen = self.outputs.len().min(end + blanker::LOOKAHEAD);
-            if seen < end + blanker::LOOKAHEAD && !self.has_ended {
+            let seen = self.outputs.len().min(end + lookahead);
+            if seen < end + lookahead && !self.has_ended {
                 return None;
             }
             if let Some(blanker) = &mut self.blanker {

@@ -2,6 +2,7 @@ use std::num::NonZeroUsize;
 
 use lut406_receiver::{Error, Pipeline};
 use lut406_source::SampleFormat;
+use lut406_synth::Impulses;
 
 use super::*;
 
@@ -47,6 +48,21 @@ fn records_depend_on_neither_block_size_nor_threads() {
     });
     runs[0].assert_heard(&scene.beacons);
     assert!(runs.iter().all(|run| run.records == runs[0].records));
+}
+
+/// The sparks hold 17 dB more power than the noise, which would leave both bursts unheard.
+#[test]
+fn sparks_cost_no_burst_beside_a_carrier_or_not_and_whatever_the_block_size() {
+    for (rate_hz, carrier_dbhz) in [(250e3, 0.0), (250e3, 90.0), (1e6, 0.0), (1e6, 90.0)] {
+        let scene = both(rate_hz, SampleFormat::Cf32)
+            .with_impulses(Impulses::new(rate_hz / 300.0, 20.0..=45.0))
+            .with_carrier(406.11e6, carrier_dbhz);
+        let source = MemorySource::new(scene.source().unwrap().into_samples(), info(&scene));
+        let [whole, small] =
+            [1 << 22, 997].map(|frames| Run::of(source.clone().with_block_frames(frames), quick()));
+        whole.assert_heard(&scene.beacons);
+        assert_eq!(whole.records, small.records);
+    }
 }
 
 #[test]

@@ -1,0 +1,98 @@
+//! Takes out impulses: sparks, pulses of noise, or a stray huge value in a file.
+//!
+//! In plain noise an impulse is set to zero. Zeros would chop a strong signal and splatter it over
+//! the band, and such a signal hides impulses too. So where samples can be predicted from their
+//! neighbours, impulses are looked for in what cannot be, and the gaps are interpolated.
+
+mod gate;
+mod interpolate;
+mod predictor;
+#[cfg(test)]
+mod tests;
+
+use lut406_dsp::{Complex32, vector};
+
+use self::gate::{Gate, Impulse};
+use self::predictor::Lattice;
+
+/// A signal that predicts less well than this is no stronger than the noise of the whole band, so
+/// chopping it adds less noise than the gaps take away.
+const PREDICTION_GAIN: f32 = 2.0;
+
+/// Samples enough to tell that gain: noise seems to have 1 + order / samples, which is 1.07.
+const PROBE: usize = 128;
+
+/// Impulses that a strong signal hides spoil the first fit, which finds the larger of them. Each
+/// fit after it leaves out those found so far.
+const MOST_FITS: usize = 3;
+
+pub(crate) struct Blanker {
+    gate: Gate,
+    lattice: Lattice,
+    /// The last samples before the piece, as they came.
+    past: Vec<Complex32>,
+    /// The piece, with a margin on each side.
+    window: Vec<Complex32>,
+    powers: Vec<f32>,
+}
+
+impl Blanker {
+    pub fn new(rate_hz: f64) -> Self {
+        let gate = Gate::new(rate_hz);
+        let past = vec![Complex32::ZERO; gate.margin()];
+        Self { gate, lattice: Lattice::default(), past, window: Vec::new(), powers: Vec::new() }
+    }
+
+    /// The samples that must follow a piece before it can be judged.
+    pub fn lookahead(&self) -> usize {
+        self.past.len()
+    }
+
+    /// Cleans the first `len` of `samples`, which follow those of the last call. The rest is the
+    /// lookahead, which only the end of the stream may cut short.
+    pub fn clean(&mut self, samples: &mut [Complex32], len: usize) {
+        let margin = self.past.len();
+        // A short piece could lie wholly within an impulse, and look even.
+        let is_quiet = self.is_quiet(&samples[..len.max(margin).min(samples.len())]);
+        if !is_quiet {
+            self.window.clone_from(&self.past);
+            self.window.extend_from_slice(samples);
+            self.window.resize(len + 2 * margin, Complex32::ZERO);
+        }
+        self.past.drain(..len.min(margin));
+        self.past.extend_from_slice(&samples[len.saturating_sub(margin)..len]);
+        if !is_quiet {
+            self.repair();
+            samples[..len].copy_from_slice(&self.window[margin..][..len]);
+        }
+    }
+
+    /// The cheap test that spares a quiet band all other work: nothing stands out, and nothing is
+    /// strong enough to hide an impulse.
+    fn is_quiet(&mut self, samples: &[Complex32]) -> bool {
+        gate::is_even(samples, &mut self.powers)
+            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[]).gain < PREDICTION_GAIN
+    }
+
+    fn repair(&mut self) {
+        self.powers.resize(self.window.len(), 0.0);
+        vector::powers(&self.window, &mut self.powers);
+        let mut impulses = self.gate.find(&self.powers);
+        let mut predictor = self.lattice.fit(&self.window, &impulses);
+        if predictor.gain < PREDICTION_GAIN {
+            for Impulse { index, .. } in impulses {
+                self.window[index] = Complex32::ZERO;
+            }
+            return;
+        }
+        for fits in 1..=MOST_FITS {
+            self.lattice.surprises(&self.window, &mut self.powers);
+            let left_out = std::mem::replace(&mut impulses, self.gate.find(&self.powers));
+            if fits == MOST_FITS || impulses.len() <= left_out.len() {
+                break;
+            }
+            predictor = self.lattice.fit(&self.window, &impulses);
+        }
+        interpolate::mend(&mut self.window, &impulses, &predictor);
+    }
+}
