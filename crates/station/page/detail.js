@@ -23,8 +23,8 @@ export function showDetail(state, actions) {
       "div",
       { class: `title ${format.kind(beacon)}` },
       badge(beacon),
-      hexId(beacon.hex_id),
       unconfirmed(beacon),
+      hexId(beacon.hex_id),
       html("p", {}, `${beacon.description} · ${format.country(beacon)}`),
       beacon.may_be_self_test &&
         html(
