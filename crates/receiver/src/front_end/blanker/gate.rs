@@ -71,7 +71,12 @@ impl Gate {
         (LASTING + 1) * self.group
     }
 
-    /// The samples that are hit, in order. None is in the first or the last group.
+    /// The samples at each end in which nothing is looked for.
+    pub fn unjudged(&self) -> usize {
+        self.group
+    }
+
+    /// The samples that are hit, in order.
     pub fn find(&mut self, powers: &[f32]) -> Vec<Impulse> {
         let levels = self.levels(powers);
         self.runs.resize(powers.len() - (RUN - 1), 0.0);

@@ -71,14 +71,14 @@ impl Blanker {
     /// strong enough to hide an impulse.
     fn is_quiet(&mut self, samples: &[Complex32]) -> bool {
         gate::is_even(samples, &mut self.powers)
-            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[]).gain < PREDICTION_GAIN
+            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain < PREDICTION_GAIN
     }
 
     fn repair(&mut self) {
         self.powers.resize(self.window.len(), 0.0);
         vector::powers(&self.window, &mut self.powers);
         let mut impulses = self.gate.find(&self.powers);
-        let mut predictor = self.lattice.fit(&self.window, &impulses);
+        let mut predictor = self.lattice.fit(&self.window, &impulses, self.gate.unjudged());
         if predictor.gain < PREDICTION_GAIN {
             for Impulse { index, .. } in impulses {
                 self.window[index] = Complex32::ZERO;
@@ -91,7 +91,7 @@ impl Blanker {
             if fits == MOST_FITS || impulses.len() <= left_out.len() {
                 break;
             }
-            predictor = self.lattice.fit(&self.window, &impulses);
+            predictor = self.lattice.fit(&self.window, &impulses, self.gate.unjudged());
         }
         interpolate::mend(&mut self.window, &impulses, &predictor);
     }

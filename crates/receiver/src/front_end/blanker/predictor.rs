@@ -50,8 +50,14 @@ impl Planes {
 }
 
 impl Lattice {
-    /// Fits to the predictions that no impulse has a part in.
-    pub fn fit(&mut self, samples: &[Complex32], impulses: &[Impulse]) -> Predictor {
+    /// Fits to the predictions that no impulse has a part in, and none in the `unjudged` samples at
+    /// each end: ringing that was learnt would pass for a signal.
+    pub fn fit(
+        &mut self,
+        samples: &[Complex32],
+        impulses: &[Impulse],
+        unjudged: usize,
+    ) -> Predictor {
         let mut predictor = Predictor { taps: [Complex64::ZERO; ORDER + 1], gain: 1.0 };
         predictor.taps[0] = Complex64::ONE;
         if samples.len() <= ORDER {
@@ -59,6 +65,8 @@ impl Lattice {
         }
         self.weights.clear();
         self.weights.resize(samples.len(), 1.0);
+        self.weights[..unjudged + ORDER].fill(0.0);
+        self.weights[samples.len() - unjudged..].fill(0.0);
         for impulse in impulses {
             self.weights[impulse.index..][..=ORDER].fill(0.0);
         }

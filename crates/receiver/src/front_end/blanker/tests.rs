@@ -179,6 +179,14 @@ fn a_strong_burst_keeps_its_start_and_its_edges() {
     }
 }
 
+/// Sparks that all ring alike are as predictable as a signal, and gather their power in one band.
+#[test]
+fn ringing_is_not_learnt() {
+    let ring = |n: usize| Complex32::from(100.0 * 0.9f32.powi((n % 613) as i32));
+    let clean = cleaned(plus(&noise(1), &(0..LEN).map(ring).collect::<Vec<_>>()));
+    assert!(power(&clean[613..]) < 1.0 + ALLOWED);
+}
+
 #[test]
 fn a_stray_value_in_silence_goes() {
     let mut samples = vec![Complex32::ZERO; 10_000];
