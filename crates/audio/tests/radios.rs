@@ -143,6 +143,32 @@ fn a_second_field_that_slipped_into_another_codeword_is_not_used() {
     }
 }
 
+/// A user-location field that starts with a zero is a codeword still when it moves up, and one
+/// that ends with a zero when it moves down. So is the first field of a short message.
+#[test]
+fn a_bit_lost_or_repeated_at_the_start_of_a_field_gives_nothing_wrong() {
+    let bit = (RATE_HZ / 400.0) as usize;
+    for (hex, place) in [
+        ("DF76B45F8000766AB316C7C8A74C8E", 82.0),
+        ("D116B377DE003FEF6E820AA340EA0F", 82.0),
+        ("56E6804002202009655250", 0.0),
+    ] {
+        for (tap, cn0_dbhz) in TAPS.into_iter().flat_map(|tap| [(tap, 47.0), (tap, 60.0)]) {
+            let beacon = Beacon::new(Message::parse(hex, Standard::Current).unwrap());
+            let at = |n| beacon.clone().at(0.1 + 0.7 * f64::from(n)).with_cn0(cn0_dbhz);
+            let mut tape = Tape::of(tap, RATE_HZ, (0..16).map(at).collect());
+            for burst in (0..16).rev() {
+                let from = tape.index(burst, place - 1.0 + 0.3 * (burst / 2) as f64);
+                let cut: Vec<_> = tape.audio.drain(from..from + bit).collect();
+                tape.audio.splice(from..from, cut.repeat(2 * (burst % 2)));
+            }
+            // Scoring fails on any message that was not sent.
+            let score = tape.score();
+            assert!(score.rejected + score.partial > 0, "{hex} {tap:?} {cn0_dbhz}");
+        }
+    }
+}
+
 #[test]
 fn the_unprotected_end_of_an_orbitography_message_is_used_only_without_clicks() {
     let message = Message::parse("CE318009C6ABD281F5F8EF54D16360", Standard::Current).unwrap();

@@ -86,15 +86,6 @@ impl SoftBits<'_> {
         let decision = Decision { message, bits: [first.bits, tail_bits].concat(), doubt };
         Some(decision.with_mode(self.mode_odds, rule.max_doubt))
     }
-
-    /// A burst that ends early may have lost whole bits ahead of its second field. A field that
-    /// began with zeros then moves up, and is a codeword still if they are taken for its end.
-    fn may_have_slipped(&self, first: &[bool], second: &[bool]) -> bool {
-        // Most location protocols fix how the field begins (T.001 A3.3.5, A3.3.6).
-        let in_place = !first[1] && second.starts_with(&[true, true, false]);
-        let missing = second.get(self.heard_bits.saturating_sub(first.len())..).unwrap_or_default();
-        !in_place && !missing.is_empty() && !missing.contains(&true)
-    }
 }
 
 fn is_plausible(first_field: &[bool], tail: Tail<'_>) -> bool {

@@ -14,6 +14,7 @@ mod narrowband;
 mod pairing;
 pub mod prior;
 mod second_generation;
+mod slip;
 mod soft_bits;
 
 pub use combine::{Combiner, Place};

@@ -40,6 +40,12 @@ const FIT_VARIANCE: f32 = BIT as f32 / 2.0;
 /// The odds of a place that is no sync word, before looking at its bits.
 const NO_SYNC_ODDS: f64 = 10.0;
 
+/// Bits that are listened for after a long message, to tell that a recorder repeated some.
+const OVERRUN: usize = 2;
+
+/// The log-odds, of twenty to one, under which it is open whether a bit is there.
+const SURELY: f32 = 3.0;
+
 /// The sync word is weighed against those up to this many bits to either side.
 const MAX_SLIP: isize = 3;
 
@@ -48,6 +54,8 @@ pub(crate) struct SoftBits {
     llrs: Vec<f32>,
     /// The number of bits up to the last that is there.
     pub bits: usize,
+    /// The same, but where the end is open, a length that no message has: a slip is then looked for.
+    suspected_bits: usize,
     /// Whether the burst has a gap, or the channel fits one part of it much better than the rest.
     broken: bool,
     /// Whether no click can have turned a bit, which matters where there is no parity.
@@ -58,7 +66,7 @@ impl SoftBits {
     /// Takes no bit for known, so that the sync word is a check on the estimate.
     pub fn new(estimate: &Estimate) -> Self {
         // The rows of a bit start a bit before it, so its edges come in the next step.
-        let rows = estimate.rows(LONG_BITS + 1);
+        let rows = estimate.rows(LONG_BITS + OVERRUN + 1);
         let trellis = Trellis::new(&estimate.channel, &rows, &[]);
         let fits = trellis.step_likelihoods();
         let present = erasures::ln_odds(&estimate.channel, &rows, &fits);
@@ -75,13 +83,24 @@ impl SoftBits {
             bits -= 1;
         }
 
+        let last = |limit| present.iter().rposition(|&odds| odds > limit).unwrap_or(0);
+        let ends = [bits, last(SURELY), last(-SURELY)];
+        let suspected_bits = ends.into_iter().find(|end| ![SHORT_BITS, LONG_BITS].contains(end));
+        let (suspected_bits, bits) = (suspected_bits.unwrap_or(bits), bits.min(LONG_BITS));
+
         let heard = rows.heard.start.div_ceil(BIT)..rows.heard.end / BIT;
         let fits: Vec<_> =
             heard.filter(|&step| present[step] > 0.0).map(|step| fits[step]).collect();
         let first_field = &llrs[SYNC_BITS..][..FIRST_FIELD_BITS];
         let erased = first_field.iter().filter(|llr| llr.abs() < ERASED).count();
         let broken = erased > MAX_ERASED || largest_step(&fits, FIT_VARIANCE) > BROKEN;
-        Self { llrs, bits, broken, flawless: is_flawless(estimate, &soft_bits[..LONG_BITS]) }
+        Self {
+            llrs,
+            bits,
+            suspected_bits,
+            broken,
+            flawless: is_flawless(estimate, &soft_bits[..LONG_BITS]),
+        }
     }
 
     /// The mean strength of the bits after the sync word, up to bit `last`.
@@ -98,16 +117,20 @@ impl SoftBits {
         let misfit_odds = if self.broken { BROKEN_MISFIT_ODDS } else { INDIRECT_MISFIT_ODDS }
             + NO_SYNC_ODDS * (-ours).exp();
         let mut soft =
-            lut406_decide::SoftBits::new(&self.llrs[SYNC_BITS..LONG_BITS], self_test, misfit_odds);
+            lut406_decide::SoftBits::new(&self.llrs[SYNC_BITS..], self_test, misfit_odds);
         soft.sync_odds = sync_odds;
-        soft.heard_bits = self.bits.saturating_sub(SYNC_BITS);
-        soft.hidden_errors = !self.flawless;
-        soft.first_generation()
+        soft.heard_bits = self.suspected_bits.saturating_sub(SYNC_BITS);
+        soft.hidden_errors = !self.flawless || self.suspected_bits > LONG_BITS;
+        // The search for a slip is slow, so it is made only for what would otherwise pass.
+        let decision = soft.first_generation()?;
+        let slip_odds = soft.slip_odds();
+        soft.sync_odds += slip_odds;
+        if slip_odds > 0.0 { soft.first_generation() } else { Some(decision) }
     }
 
     /// The soft bits from bit 1 on, for a burst that starts then at `start_s`.
     pub fn trace(&self, start_s: f64, bit_s: f64) -> Trace {
-        Trace::new("soft_bit", start_s, bit_s, self.llrs.iter().copied())
+        Trace::new("soft_bit", start_s, bit_s, self.llrs[..LONG_BITS].iter().copied())
     }
 
     /// The log-likelihood of a sync word that starts `slip` bits late, less that of random bits.

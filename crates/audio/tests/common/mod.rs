@@ -91,7 +91,12 @@ impl Tape {
             let sent = unheard.remove(sent.expect("a wrong ID or a duplicate"));
             assert_eq!(heard.self_test(), Some(sent.self_test));
             if heard.integrity() == Integrity::Complete {
-                assert_eq!(heard.message_hex(), sent.message.message_hex());
+                // No parity guards the last six bits of a short message.
+                let [ours, theirs] = [&heard, &sent.message].map(|message| {
+                    let bits = message.on_air_bits().unwrap();
+                    &bits[..if bits[0] { bits.len() } else { 82 }]
+                });
+                assert_eq!(ours, theirs);
                 score.complete += 1;
             } else {
                 score.partial += 1;

@@ -1,0 +1,233 @@
+//! Whether a first-generation burst may be another message, from which a recorder lost whole bits
+//! or to which it added some.
+//!
+//! The parity cannot tell. A cyclic code that slips near the start of a word is often a codeword
+//! still, and each bit lost from the end of the burst takes a parity check with it. What does tell
+//! is that the burst ends early or late. Every slip of that size is then undone in turn, to see
+//! whether another message fits as well.
+
+use std::ops::RangeInclusive;
+
+use lut406_bch::Code;
+use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
+use lut406_message::{Message, Tail, TailKind};
+
+use crate::limits::{FIRST_GENERATION_DOUBT, MAX_LLR};
+use crate::soft_bits::SoftBits;
+
+/// Bits 25 to 112, and 25 to 144.
+const SHORT_BITS: usize = 88;
+const LONG_BITS: usize = 120;
+
+/// The end of a burst that has moved is placed to within this many bits.
+const END_DOUBT: isize = 2;
+
+/// A demodulator looks only this far past a long message, so a burst that is still there may have
+/// gained any number of bits.
+const OUTLASTING: isize = 2;
+
+/// After a longer slip the second field has no parity left, and the first is no likelier a
+/// codeword than random bits are, which the misfit odds allow for.
+const LONGEST_SLIP: isize = 12;
+
+impl SoftBits<'_> {
+    /// The odds that the first field is that of another message which slipped, to be added to
+    /// [`sync_odds`](Self::sync_odds). They are 0 if the burst has the length of its message.
+    pub fn slip_odds(&self) -> f64 {
+        let Some(llrs) = self.llrs.get(..FGB_FIRST.word_bits()) else { return 0.0 };
+        let length = |first: &[bool]| if first[0] { LONG_BITS } else { SHORT_BITS };
+        let ours = FGB_FIRST.decode_soft(llrs).word;
+        if self.heard_bits == length(&ours) {
+            return 0.0;
+        }
+        let is_plausible = |first: &[bool]| match TailKind::after(first) {
+            TailKind::Short => is_plausible(first, Tail::Short(&[false; 6])),
+            _ => is_plausible(first, Tail::Missing),
+        };
+        let odds = |sent_bits| {
+            self.rival_odds(&FGB_FIRST, 0, &ours, sent_bits, |rival| {
+                length(rival) == sent_bits && (is_plausible(rival) || !is_plausible(&ours))
+            })
+        };
+        odds(SHORT_BITS) + odds(LONG_BITS)
+    }
+
+    /// Whether the second field may be that of another message which slipped.
+    pub(crate) fn may_have_slipped(&self, first: &[bool], second: &[bool]) -> bool {
+        let fits = |word: &[bool]| is_plausible(first, Tail::Second { word, corrected_bits: 0 });
+        let could_be_sent = |rival: &[bool]| fits(rival) || !fits(second);
+        self.heard_bits as isize - LONG_BITS as isize >= OUTLASTING
+            || self.rival_odds(&FGB_SECOND, first.len(), second, LONG_BITS, could_be_sent)
+                > FIRST_GENERATION_DOUBT
+    }
+
+    /// The likelihood of other words for the field at `start`, after any slip that gives a message
+    /// of `sent_bits` this burst's length, over that of `ours`. A wrong length is taken to come as
+    /// often from a slip, anywhere, as from all other causes.
+    fn rival_odds(
+        &self,
+        code: &Code,
+        start: usize,
+        ours: &[bool],
+        sent_bits: usize,
+        could_be_sent: impl Fn(&[bool]) -> bool,
+    ) -> f64 {
+        let received = self.llrs.get(start..).unwrap_or_default();
+        let heard = &received[..received.len().min(self.heard_bits.saturating_sub(start))];
+        let our_cost = cost(ours, received);
+        let mut odds = 0.0;
+        for gained in slips(self.heard_bits as isize - sent_bits as isize).into_iter().flatten() {
+            // A slip ahead of the field moves all of it, as one at its first bit does.
+            for place in 0..ours.len() {
+                let llrs = undone(heard, ours.len(), place, gained);
+                let rival = code.decode_soft(&llrs).word;
+                if rival != ours && could_be_sent(&rival) {
+                    odds += (our_cost - cost(&rival, &llrs)).exp() / sent_bits as f64;
+                }
+            }
+        }
+        odds
+    }
+}
+
+/// The bits that a burst may have gained, or lost if negative, when it seems `surplus` too long.
+fn slips(surplus: isize) -> Option<RangeInclusive<isize>> {
+    match surplus {
+        0 => None,
+        ..0 => Some((surplus - END_DOUBT).max(-LONGEST_SLIP)..=(surplus + END_DOUBT).min(-1)),
+        OUTLASTING => Some(1..=LONGEST_SLIP),
+        _ => Some((surplus - END_DOUBT).max(1)..=(surplus + END_DOUBT).min(LONGEST_SLIP)),
+    }
+}
+
+/// The first `len` soft bits as they were sent, if `gained` bits came in at `place`. Nothing is
+/// known of those lost, nor of the one that was cut through.
+fn undone(heard: &[f32], len: usize, place: usize, gained: isize) -> Vec<f32> {
+    let unknown = place..=place + gained.min(0).unsigned_abs();
+    let source = |bit: usize| match bit {
+        _ if bit < place => Some(bit),
+        _ if unknown.contains(&bit) => None,
+        _ => bit.checked_add_signed(gained),
+    };
+    (0..len).map(|bit| source(bit).and_then(|n| heard.get(n)).map_or(0.0, |&llr| llr)).collect()
+}
+
+/// How much less likely `word` is than the signs of the soft bits, as a logarithm.
+fn cost(word: &[bool], llrs: &[f32]) -> f64 {
+    let against = word.iter().zip(llrs).filter(|&(&bit, &llr)| bit != (llr < 0.0));
+    against.map(|(_, llr)| f64::from(llr.abs().min(MAX_LLR))).sum()
+}
+
+fn is_plausible(first: &[bool], tail: Tail<'_>) -> bool {
+    Message::from_fgb(first, tail, false, 0).is_ok_and(|message| message.is_plausible())
+}
+
+#[cfg(test)]
+mod tests {
+    use lut406_message::Integrity;
+
+    use super::*;
+    use crate::prior::CLEAN_MISFIT_ODDS;
+
+    const STRONG: f32 = 30.0;
+
+    /// Random plausible messages, as many of each format and protocol code that has any.
+    fn messages(each: usize) -> Vec<Message> {
+        let mut state = 406u64;
+        let mut random = move |count: usize| -> Vec<bool> {
+            let bit = |_| {
+                // Knuth's linear congruential generator.
+                state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+                state >> 63 == 1
+            };
+            (0..count).map(bit).collect()
+        };
+        let mut messages = Vec::new();
+        for kind in 0..64 {
+            let attempt = |_| {
+                let mut data = random(FGB_FIRST.data_bits());
+                for (shift, bit) in [0, 1, 12, 13, 14, 15].into_iter().enumerate() {
+                    data[bit] = kind >> shift & 1 == 1;
+                }
+                (0..10).for_each(|bit| data[2 + bit] = 227 >> (9 - bit) & 1 == 1);
+                let first = FGB_FIRST.encode(&data);
+                let message = |tail: Tail<'_>| {
+                    Message::from_fgb(&first, tail, false, 0).ok().filter(Message::is_plausible)
+                };
+                match TailKind::after(&first) {
+                    TailKind::Short => message(Tail::Short(&random(6))),
+                    TailKind::Orbitography => message(Tail::Orbitography(&random(38))),
+                    TailKind::Second => message(Tail::Missing).and_then(|_| {
+                        (0..20).find_map(|_| {
+                            let word = &FGB_SECOND.encode(&random(FGB_SECOND.data_bits()));
+                            message(Tail::Second { word, corrected_bits: 0 })
+                        })
+                    }),
+                }
+            };
+            messages.extend((0..10 * each).filter_map(attempt).take(each));
+        }
+        messages
+    }
+
+    /// What comes of strong `bits`, from a demodulator that looks two bits past a long message.
+    fn decode(bits: &[bool], checks_first_field: bool) -> Option<Message> {
+        let mut llrs: Vec<_> = bits.iter().map(|&bit| if bit { -STRONG } else { STRONG }).collect();
+        llrs.resize(LONG_BITS + OUTLASTING as usize, 0.0);
+        let mut soft = SoftBits::new(&llrs, false, CLEAN_MISFIT_ODDS);
+        soft.heard_bits = bits.len().min(llrs.len());
+        if checks_first_field {
+            soft.sync_odds = soft.slip_odds();
+        }
+        soft.first_generation().map(|decision| decision.message)
+    }
+
+    #[test]
+    fn no_slip_at_any_place_gives_another_id_or_position() {
+        let mut caught = 0;
+        for (n, sent) in messages(1).iter().enumerate() {
+            let bits = sent.on_air_bits().unwrap();
+            // The ends of both sync patterns, which a repeat may reach back into.
+            let before = if n % 2 == 0 { 0xFFFE2F } else { 0xFFFED0 };
+            let sync = (0..24).rev().map(|shift| before >> shift & 1 == 1);
+            let burst: Vec<_> = sync.chain(bits.iter().copied()).collect();
+            let is_wrong = |heard: &Message| {
+                let (ours, theirs) = (heard.on_air_bits().unwrap(), bits);
+                ours[..82] != theirs[..82]
+                    || heard.integrity() == Integrity::Complete
+                        && heard.position() != sent.position()
+            };
+            for count in [1, 2 + n % 14] {
+                for place in 24..burst.len() {
+                    for resume in [burst.len().min(place + count), place - count] {
+                        let slipped = [&burst[24..place], &burst[resume..]].concat();
+                        // A strong field beyond hard correction gives nothing, and takes long to.
+                        let first = slipped.get(..FGB_FIRST.word_bits()).map(<[_]>::to_vec);
+                        if first.is_some_and(|mut first| FGB_FIRST.correct(&mut first).is_err()) {
+                            continue;
+                        }
+                        if decode(&slipped, false).is_some_and(|heard| is_wrong(&heard)) {
+                            caught += 1;
+                            assert_eq!(decode(&slipped, true), None, "{sent:?} {place} {resume}");
+                        }
+                    }
+                }
+            }
+        }
+        assert!(caught > 0);
+    }
+
+    /// With one bit missing, each of 3 slips at 38 places leaves 10, 9 or 8 parity checks, so a
+    /// rival turns up by chance for a quarter at most. Only in a user protocol may the field start
+    /// with a zero, as it does when a field that ends with one is moved down.
+    #[test]
+    fn a_burst_that_only_lacks_its_last_bit_is_mostly_complete() {
+        let mut sent = messages(3);
+        sent.retain(|sent| sent.on_air_bits().is_some_and(|bits| bits[0] && !bits[1]));
+        let is_whole = |sent: &&Message| {
+            decode(&sent.on_air_bits().unwrap()[..LONG_BITS - 1], true).as_ref() == Some(*sent)
+        };
+        let whole = sent.iter().filter(is_whole).count();
+        assert!(!sent.is_empty() && 4 * whole >= 3 * sent.len(), "{whole} of {}", sent.len());
+    }
+}
