@@ -1,10 +1,11 @@
 //! The two fields of a first-generation message (T.001 3.1).
 
 use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
-use lut406_message::{Integrity, Message, Tail, TailKind};
+use lut406_message::{Message, Tail, TailKind};
 
-use crate::codeword::Rule;
+use crate::codeword::{Codeword, Rule};
 use crate::limits::FIRST_GENERATION_DOUBT;
+use crate::plausible;
 use crate::prior::{
     COARSE_CHANGE_ODDS, FINE_CHANGE_ODDS, OUTLASTING_MISFIT_ODDS, SECOND_FIELD_SHARE,
     SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
@@ -13,35 +14,12 @@ use crate::soft_bits::{Decision, SoftBits, expected_errors};
 
 impl SoftBits<'_> {
     /// Corrects each field, from bit 25 on. There is no message unless the first is nearly certain.
+    /// The rest, and then the mode, are claimed as long as the doubt in all stays within the limit.
     pub fn first_generation(&self) -> Option<Decision> {
-        let (first_llrs, rest) = self.llrs.split_at_checked(FGB_FIRST.word_bits())?;
-        let rule = Rule {
-            max_doubt: FIRST_GENERATION_DOUBT,
-            misfit_odds: self.misfit_odds,
-            change_odds: FINE_CHANGE_ODDS,
-            other_doubt: 0.0,
-        };
-        let lasts = self.heard_bits > first_llrs.len() + FGB_SECOND.word_bits() / 2;
-        let (misfit_odds, slipped) = match (first_llrs[0] < 0.0, lasts) {
-            (false, true) => (self.misfit_odds.max(OUTLASTING_MISFIT_ODDS), SLIPPED_IF_OUTLASTING),
-            (true, false) if !self.self_test => (self.misfit_odds, SLIPPED_IF_CUT_SHORT),
-            _ => (self.misfit_odds, 1.0),
-        };
-        let first = Rule {
-            misfit_odds,
-            change_odds: COARSE_CHANGE_ODDS,
-            other_doubt: slipped * self.sync_odds,
-            ..rule
-        }
-        .accept(&FGB_FIRST, &self.field(0..first_llrs.len())?, |word| {
-            match TailKind::after(word) {
-                TailKind::Short => is_plausible(word, Tail::Short(&[false; 6])),
-                _ => is_plausible(word, Tail::Missing),
-            }
-        })?;
-
+        let first = self.first_field()?;
         let kind = TailKind::after(&first.bits);
-        let rest = &rest[..rest.len().min(kind.bits())];
+        let rest =
+            &self.llrs[first.bits.len()..self.llrs.len().min(first.bits.len() + kind.bits())];
         let mut tail_bits: Vec<_> = rest.iter().map(|&llr| llr < 0.0).collect();
         let mut doubt = first.doubt;
         let tail = match kind {
@@ -51,50 +29,66 @@ impl SoftBits<'_> {
                 Tail::Short(&tail_bits)
             }
             _ if rest.len() < kind.bits() => Tail::Missing,
-            TailKind::Orbitography
-                if self.hidden_errors || doubt + expected_errors(rest) > rule.max_doubt =>
-            {
-                Tail::Missing
-            }
             TailKind::Orbitography => {
                 doubt += expected_errors(rest);
-                Tail::Orbitography(&tail_bits)
+                let is_sure = doubt <= FIRST_GENERATION_DOUBT && !self.hidden_errors;
+                if is_sure { Tail::Orbitography(&tail_bits) } else { Tail::Missing }
             }
-            TailKind::Second => {
-                let fits = |word: &[bool]| {
-                    is_plausible(&first.bits, Tail::Second { word, corrected_bits: 0 })
-                };
-                let bursts = self.field(first_llrs.len()..first_llrs.len() + kind.bits())?;
-                let second = Rule {
-                    misfit_odds: SECOND_FIELD_SHARE * self.misfit_odds,
-                    other_doubt: first.doubt,
-                    ..rule
+            TailKind::Second => match self.second_field(&first) {
+                Some(second) => {
+                    (tail_bits, doubt) = (second.bits, second.doubt);
+                    Tail::Second { word: &tail_bits, corrected_bits: second.corrected_bits }
                 }
-                .accept(&FGB_SECOND, &bursts, fits);
-                match second.filter(|second| !self.may_have_slipped(&first.bits, &second.bits)) {
-                    Some(second) => {
-                        (tail_bits, doubt) = (second.bits, second.doubt);
-                        Tail::Second { word: &tail_bits, corrected_bits: second.corrected_bits }
-                    }
-                    None => Tail::Missing,
-                }
-            }
+                None => Tail::Missing,
+            },
         };
         let message =
             Message::from_fgb(&first.bits, tail, self.self_test, first.corrected_bits).ok()?;
-        let doubt = if message.integrity() == Integrity::Complete { doubt } else { first.doubt };
-        let decision = Decision { message, bits: [first.bits, tail_bits].concat(), doubt };
-        Some(decision.with_mode(self.mode_odds, rule.max_doubt))
+        let mut decision = Decision { message, bits: [first.bits, tail_bits].concat(), doubt };
+        if !decision.is_complete() {
+            decision.doubt = first.doubt;
+        }
+        Some(decision.with_mode(self.mode_odds, FIRST_GENERATION_DOUBT))
     }
-}
 
-fn is_plausible(first_field: &[bool], tail: Tail<'_>) -> bool {
-    Message::from_fgb(first_field, tail, false, 0).is_ok_and(|message| message.is_plausible())
+    fn first_field(&self) -> Option<Codeword> {
+        let bursts = self.field(0..FGB_FIRST.word_bits())?;
+        let says_long = bursts.iter().map(|llrs| llrs[0]).sum::<f32>() < 0.0;
+        let lasts = self.heard_bits > FGB_FIRST.word_bits() + FGB_SECOND.word_bits() / 2;
+        let (misfit_odds, slipped) = match (says_long, lasts) {
+            (false, true) => (self.misfit_odds.max(OUTLASTING_MISFIT_ODDS), SLIPPED_IF_OUTLASTING),
+            (true, false) if !self.self_test => (self.misfit_odds, SLIPPED_IF_CUT_SHORT),
+            _ => (self.misfit_odds, 1.0),
+        };
+        let rule = Rule {
+            max_doubt: FIRST_GENERATION_DOUBT,
+            misfit_odds,
+            change_odds: COARSE_CHANGE_ODDS,
+            other_doubt: slipped * self.sync_odds,
+        };
+        let mut first = rule.accept(&FGB_FIRST, &bursts, plausible::first_field)?;
+        first.doubt += self.slip_odds(&first.bits);
+        (first.doubt <= rule.max_doubt).then_some(first)
+    }
+
+    /// Its doubt includes that of the `first`.
+    fn second_field(&self, first: &Codeword) -> Option<Codeword> {
+        let bursts = self.field(first.bits.len()..first.bits.len() + FGB_SECOND.word_bits())?;
+        let rule = Rule {
+            max_doubt: FIRST_GENERATION_DOUBT,
+            misfit_odds: SECOND_FIELD_SHARE * self.misfit_odds,
+            change_odds: FINE_CHANGE_ODDS,
+            other_doubt: first.doubt,
+        };
+        let second =
+            rule.accept(&FGB_SECOND, &bursts, |word| plausible::second_field(&first.bits, word))?;
+        (!self.may_have_slipped(&first.bits, &second.bits)).then_some(second)
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use lut406_message::Standard;
+    use lut406_message::{Integrity, Standard};
 
     use super::*;
 

@@ -12,6 +12,7 @@ mod first_generation;
 pub mod limits;
 mod narrowband;
 mod pairing;
+mod plausible;
 pub mod prior;
 mod second_generation;
 mod slip;

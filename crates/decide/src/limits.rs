@@ -3,7 +3,7 @@
 /// A first-generation record claims only as much as keeps the chance that any of it is wrong below
 /// this. A lower limit costs sensitivity; `docs/sensitivity.md` has the rate of wrong records that
 /// this one gives.
-pub const FIRST_GENERATION_DOUBT: f64 = 3e-4;
+pub const FIRST_GENERATION_DOUBT: f64 = 2e-4;
 
 /// The same for the second generation, whose long code makes certainty cheap.
 pub const SECOND_GENERATION_DOUBT: f64 = 1e-4;

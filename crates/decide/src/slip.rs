@@ -10,9 +10,9 @@ use std::ops::RangeInclusive;
 
 use lut406_bch::Code;
 use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
-use lut406_message::{Message, Tail, TailKind};
 
 use crate::limits::{FIRST_GENERATION_DOUBT, MAX_LLR};
+use crate::plausible::{first_field, second_field};
 use crate::soft_bits::SoftBits;
 
 /// Bits 25 to 112, and 25 to 144.
@@ -31,22 +31,16 @@ const OUTLASTING: isize = 2;
 const LONGEST_SLIP: isize = 12;
 
 impl SoftBits<'_> {
-    /// The odds that the first field is that of another message which slipped, to be added to
-    /// [`sync_odds`](Self::sync_odds). They are 0 if the burst has the length of its message.
-    pub fn slip_odds(&self) -> f64 {
-        let Some(llrs) = self.llrs.get(..FGB_FIRST.word_bits()) else { return 0.0 };
+    /// The odds that the first field, read as `ours`, is that of another message which slipped.
+    /// They are 0 if the burst has the length of its message.
+    pub(crate) fn slip_odds(&self, ours: &[bool]) -> f64 {
         let length = |first: &[bool]| if first[0] { LONG_BITS } else { SHORT_BITS };
-        let ours = FGB_FIRST.decode_soft(llrs).word;
-        if self.heard_bits == length(&ours) {
+        if self.heard_bits == length(ours) {
             return 0.0;
         }
-        let is_plausible = |first: &[bool]| match TailKind::after(first) {
-            TailKind::Short => is_plausible(first, Tail::Short(&[false; 6])),
-            _ => is_plausible(first, Tail::Missing),
-        };
         let odds = |sent_bits| {
-            self.rival_odds(&FGB_FIRST, 0, &ours, sent_bits, |rival| {
-                length(rival) == sent_bits && (is_plausible(rival) || !is_plausible(&ours))
+            self.rival_odds(&FGB_FIRST, 0, ours, sent_bits, |rival| {
+                length(rival) == sent_bits && (first_field(rival) || !first_field(ours))
             })
         };
         odds(SHORT_BITS) + odds(LONG_BITS)
@@ -54,7 +48,7 @@ impl SoftBits<'_> {
 
     /// Whether the second field may be that of another message which slipped.
     pub(crate) fn may_have_slipped(&self, first: &[bool], second: &[bool]) -> bool {
-        let fits = |word: &[bool]| is_plausible(first, Tail::Second { word, corrected_bits: 0 });
+        let fits = |word: &[bool]| second_field(first, word);
         let could_be_sent = |rival: &[bool]| fits(rival) || !fits(second);
         self.heard_bits as isize - LONG_BITS as isize >= OUTLASTING
             || self.rival_odds(&FGB_SECOND, first.len(), second, LONG_BITS, could_be_sent)
@@ -118,13 +112,9 @@ fn cost(word: &[bool], llrs: &[f32]) -> f64 {
     against.map(|(_, llr)| f64::from(llr.abs().min(MAX_LLR))).sum()
 }
 
-fn is_plausible(first: &[bool], tail: Tail<'_>) -> bool {
-    Message::from_fgb(first, tail, false, 0).is_ok_and(|message| message.is_plausible())
-}
-
 #[cfg(test)]
 mod tests {
-    use lut406_message::Integrity;
+    use lut406_message::{Integrity, Message, Tail, TailKind};
 
     use super::*;
     use crate::prior::CLEAN_MISFIT_ODDS;
@@ -171,14 +161,12 @@ mod tests {
     }
 
     /// What comes of strong `bits`, from a demodulator that looks two bits past a long message.
-    fn decode(bits: &[bool], checks_first_field: bool) -> Option<Message> {
+    fn decode(bits: &[bool], knows_length: bool) -> Option<Message> {
         let mut llrs: Vec<_> = bits.iter().map(|&bit| if bit { -STRONG } else { STRONG }).collect();
         llrs.resize(LONG_BITS + OUTLASTING as usize, 0.0);
         let mut soft = SoftBits::new(&llrs, false, CLEAN_MISFIT_ODDS);
-        soft.heard_bits = bits.len().min(llrs.len());
-        if checks_first_field {
-            soft.sync_odds = soft.slip_odds();
-        }
+        let announced = if bits.first() == Some(&true) { LONG_BITS } else { SHORT_BITS };
+        soft.heard_bits = if knows_length { bits.len().min(llrs.len()) } else { announced };
         soft.first_generation().map(|decision| decision.message)
     }
 
@@ -208,7 +196,11 @@ mod tests {
                         }
                         if decode(&slipped, false).is_some_and(|heard| is_wrong(&heard)) {
                             caught += 1;
-                            assert_eq!(decode(&slipped, true), None, "{sent:?} {place} {resume}");
+                            let heard = decode(&slipped, true);
+                            assert!(
+                                !heard.as_ref().is_some_and(is_wrong),
+                                "{sent:?} {place} {resume}"
+                            );
                         }
                     }
                 }

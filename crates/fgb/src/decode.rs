@@ -53,7 +53,10 @@ impl Attempt {
             if other.merit() > best.merit() {
                 best = other;
             }
-            if best.merit().0 == Merit::Whole {
+            let is_only_weak = best.reception.as_ref().is_some_and(|reception| {
+                reception.is_clean() && reception.surplus_bits.is_none_or(|bits| bits == 0)
+            });
+            if best.merit().0 == Merit::Whole || is_only_weak {
                 break;
             }
         }

@@ -50,8 +50,10 @@ struct Visit {
     frame: i64,
     /// The carriers of the bursts that it has given.
     done_hz: Vec<f64>,
-    /// If it held nothing else, samples that tell whether anything has been subtracted since.
-    fingerprint: Option<Vec<Complex32>>,
+    /// The attempts that gave less than a whole message.
+    leftovers: Vec<Attempt>,
+    /// Samples that tell whether anything has been subtracted since those were made.
+    fingerprint: Vec<Complex32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,11 +85,9 @@ impl Receiver {
         let mut reports = Vec::new();
         while self.next as f64 * HOP_S + self.lag_s <= now_s {
             let mut visit = Visit { frame: self.next, ..Visit::default() };
-            let leftovers = self.decode_all(signal, &mut visit, Pass::First, &mut reports);
-            leftovers.iter().for_each(|attempt| attempt.note_in(&mut self.postponed));
-            if !leftovers.iter().any(|attempt| attempt.is_signal) {
-                visit.fingerprint = Some(self.fingerprint(signal.as_span(), visit.frame));
-            }
+            self.decode_all(signal, &mut visit, Pass::First, &mut reports);
+            visit.leftovers.iter().for_each(|attempt| attempt.note_in(&mut self.postponed));
+            visit.fingerprint = self.fingerprint(signal.as_span(), visit.frame);
             self.waiting.push_back(visit);
             self.next += 1;
         }
@@ -101,10 +101,14 @@ impl Receiver {
         let is_due = |visit: &mut Visit| visit.frame as f64 * HOP_S + SECOND_PASS_LAG_S <= now_s;
         let mut reports = Vec::new();
         while let Some(mut visit) = self.waiting.pop_front_if(is_due) {
-            if visit.fingerprint != Some(self.fingerprint(signal.as_span(), visit.frame)) {
-                for attempt in self.decode_all(signal, &mut visit, Pass::Second, &mut reports) {
-                    reports.extend(self.memory.settle(signal, attempt));
-                }
+            if visit.fingerprint != self.fingerprint(signal.as_span(), visit.frame) {
+                visit.leftovers.clear();
+            } else if !visit.leftovers.iter().any(|attempt| attempt.is_signal) {
+                continue;
+            }
+            self.decode_all(signal, &mut visit, Pass::Second, &mut reports);
+            for attempt in visit.leftovers {
+                reports.extend(self.memory.settle(signal, attempt));
             }
         }
         self.memory.sidebands.forget_before(now_s - SECOND_PASS_LAG_S);
@@ -112,29 +116,29 @@ impl Receiver {
         reports
     }
 
-    /// Tries the candidates of a frame, and gives back those that are left.
+    /// Tries the candidates of a frame that are not among its leftovers.
     fn decode_all(
         &mut self,
         signal: &mut SpanMut<'_>,
         visit: &mut Visit,
         pass: Pass,
         reports: &mut Vec<Report>,
-    ) -> Vec<Attempt> {
-        let (mut leftovers, mut failures) = (Vec::new(), 0);
+    ) {
+        let mut failures = visit.leftovers.len();
         while visit.done_hz.len() < MOST_BURSTS {
-            let untried = self.strongest_untried(signal.as_span(), visit, &leftovers, pass);
-            let partial = leftovers.iter().position(Attempt::is_removable);
+            let untried = self.strongest_untried(signal.as_span(), visit, pass);
+            let partial = visit.leftovers.iter().position(Attempt::is_removable);
             let accepted = if let Some(candidate) = untried.filter(|_| failures < MOST_FAILURES) {
                 let attempt = Attempt::new(signal.as_span(), candidate, self.lengths);
                 if !attempt.is_whole() {
                     failures += 1;
-                    leftovers.push(attempt);
+                    visit.leftovers.push(attempt);
                     continue;
                 }
                 attempt
             } else if let Some(index) = partial.filter(|_| pass == Pass::Second) {
                 // Nothing decodes whole, so the strongest that can be subtracted makes way for the others.
-                leftovers.remove(index)
+                visit.leftovers.remove(index)
             } else {
                 let skipped = untried.filter(|_| pass == Pass::Second);
                 reports.extend(skipped.and_then(|left| self.memory.dismiss(&left, Failure::Busy)));
@@ -143,24 +147,22 @@ impl Receiver {
             visit.done_hz.push(accepted.candidate.frequency_hz);
             reports.extend(self.memory.settle(signal, accepted));
             // Those that failed get another try without it, if there is time for them all.
-            if pass == Pass::Second && failures + leftovers.len() < MOST_FAILURES {
-                leftovers.clear();
+            if pass == Pass::Second && failures + visit.leftovers.len() < MOST_FAILURES {
+                visit.leftovers.clear();
             }
         }
-        leftovers
     }
 
     fn strongest_untried(
         &mut self,
         signal: Span<'_>,
         visit: &Visit,
-        failed: &[Attempt],
         pass: Pass,
     ) -> Option<Candidate> {
-        let failed_hz = failed.iter().map(|attempt| &attempt.candidate.frequency_hz);
+        let failed_hz = visit.leftovers.iter().map(|attempt| &attempt.candidate.frequency_hz);
         let tried_hz = failed_hz.chain(&visit.done_hz);
         let mut clear = Sidebands::default();
-        failed.iter().for_each(|attempt| attempt.note_in(&mut clear));
+        visit.leftovers.iter().for_each(|attempt| attempt.note_in(&mut clear));
         let waiting = [Some(&clear), (pass == Pass::First).then_some(&self.postponed)];
         self.detector.candidates(signal, visit.frame).into_iter().find(|candidate| {
             waiting.iter().flatten().all(|bursts| bursts.over(candidate, None) == Origin::Own)

@@ -112,7 +112,7 @@ impl SoftBits {
     pub fn decode(&self, self_test: bool) -> Option<Decision> {
         let ours = self.sync_fit(self_test, 0);
         let slips = (-MAX_SLIP..=MAX_SLIP).flat_map(|slip| [(false, slip), (true, slip)]);
-        let rivals = slips.filter(|&rival| rival != (self_test, 0));
+        let rivals = slips.filter(|&(_, slip)| slip != 0);
         let sync_odds = rivals.map(|(mode, slip)| (self.sync_fit(mode, slip) - ours).exp()).sum();
         let misfit_odds = if self.broken { BROKEN_MISFIT_ODDS } else { INDIRECT_MISFIT_ODDS }
             + NO_SYNC_ODDS * (-ours).exp();
@@ -121,11 +121,8 @@ impl SoftBits {
         soft.sync_odds = sync_odds;
         soft.heard_bits = self.suspected_bits.saturating_sub(SYNC_BITS);
         soft.hidden_errors = !self.flawless || self.suspected_bits > LONG_BITS;
-        // The search for a slip is slow, so it is made only for what would otherwise pass.
-        let decision = soft.first_generation()?;
-        let slip_odds = soft.slip_odds();
-        soft.sync_odds += slip_odds;
-        if slip_odds > 0.0 { soft.first_generation() } else { Some(decision) }
+        soft.mode_odds = (self.sync_fit(!self_test, 0) - ours).exp();
+        soft.first_generation()
     }
 
     /// The soft bits from bit 1 on, for a burst that starts then at `start_s`.

@@ -48,6 +48,9 @@ const LATEST_S: f64 = 0.07 + CARRIER_S;
 /// Noise that passed the detector seldom fits a burst's carrier this well. A burst of 22 dB-Hz does.
 const LEAST_CARRIER_SNR: f64 = 30.0;
 
+/// Under this, in a bit, a burst's end is never clear.
+const LEAST_GAP_SNR: f64 = 15.0;
+
 /// The windows of the clock's corrections: from the error of the first search down to an edge.
 const PULL_IN_WINDOWS_S: [f64; 2] = [700e-6, 400e-6];
 const FINAL_WINDOWS_S: [f64; 2] = [300e-6; 2];
@@ -117,7 +120,7 @@ impl<'a> Demodulator<'a> {
     /// Acquires a burst again, with room for samples that were lost in it. Its end must be clear,
     /// or the loss would be known only to within a whole number of bits.
     pub fn across_a_gap(&self, broken: &Reception) -> Option<Reception> {
-        broken.surplus_bits.filter(|&bits| bits <= 0)?;
+        (broken.model.power / (BIT_RATE_HZ * self.noise_density) > LEAST_GAP_SNR).then_some(())?;
         let (outputs, length) = (self.outputs(), SYNC_BITS + broken.llrs.len());
         let pattern = outputs.pattern(self.time_s + LATEST_S)?;
         let (mut gap, clock) =

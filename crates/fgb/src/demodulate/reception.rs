@@ -70,8 +70,7 @@ impl Reception {
     }
 
     pub fn soft_bits(&self) -> SoftBits<'_> {
-        let is_clean = self.is_steady() && !self.is_disturbed && self.gap.is_none();
-        let misfit_odds = if is_clean { CLEAN_MISFIT_ODDS } else { DISTURBED_MISFIT_ODDS };
+        let misfit_odds = if self.is_clean() { CLEAN_MISFIT_ODDS } else { DISTURBED_MISFIT_ODDS };
         let mut soft = SoftBits::new(
             &self.llrs,
             self.sync.self_test,
@@ -81,6 +80,11 @@ impl Reception {
         soft.mode_odds = self.check.mode_odds;
         soft.heard_bits = self.llrs.len().saturating_add_signed(self.surplus_bits.unwrap_or(0));
         soft
+    }
+
+    /// Whether a steady burst and the expected noise explain all that was received.
+    pub fn is_clean(&self) -> bool {
+        self.is_steady() && !self.is_disturbed && self.gap.is_none()
     }
 
     pub fn is_steady(&self) -> bool {

@@ -242,9 +242,31 @@ impl<'a> Tracker<'a> {
         )
         .0;
         self.gains = self.model.track(&cells);
+        self.allow_for_unsure_bits();
         for index in CARRIER_BITS + SYNC_BITS..self.symbols.len() {
             let [zero, one] = self.ln_likelihoods(index);
             self.symbols[index] = Symbol::Data(((one - zero) / 2.0).tanh());
+        }
+    }
+
+    /// A bit that is in doubt told the tracker less than it took it to, and what it did tell came
+    /// partly from its neighbours, who now get that back.
+    fn allow_for_unsure_bits(&mut self) {
+        /// About the bits that a fast tracker averages, on each side.
+        const REACH: usize = 4;
+        let data_share =
+            self.levels.data.powi(2) / (self.levels.data.powi(2) + self.levels.residual.norm_sqr());
+        let told = |symbol: &Symbol| {
+            if let Symbol::Data(sign) = symbol {
+                1.0 - data_share * (1.0 - sign * sign)
+            } else {
+                1.0
+            }
+        };
+        for (index, gain) in self.gains.iter_mut().enumerate() {
+            let near = &self.symbols
+                [index.saturating_sub(REACH)..self.symbols.len().min(index + REACH + 1)];
+            gain.variance /= mean(near.iter().map(told)).max(0.2).powi(3);
         }
     }
 

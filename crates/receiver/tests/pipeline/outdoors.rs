@@ -86,8 +86,8 @@ fn the_gain_and_the_clock_are_measured_through_fading() {
             .collect();
         let rms = mean(pairs.iter().map(|(_, true_size)| true_size * true_size)).sqrt();
         let error = mean(pairs.iter().map(|(seen, true_size)| (seen - true_size / rms).powi(2)));
-        // A bit alone has noise of 400 / 10^5, and the model of a bit is good to 3 / 10^3.
-        assert!(error < 0.007, "{error}");
+        // A bit alone has noise of 400 / 10^5 of the mean power, and the model of a bit is good to 3 / 10^3.
+        assert!(error < 0.004 / (rms * rms) + 0.003, "{error}");
     }
 }
 
