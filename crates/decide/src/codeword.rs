@@ -44,7 +44,9 @@ impl Rule {
         (self.other_doubt <= self.max_doubt).then_some(())?;
         let prior = |word: &[bool]| if is_plausible(word) { 1.0 } else { IMPLAUSIBLE };
         let passed = |word: Codeword| {
-            let doubt = word.doubt / prior(&word.bits) + self.other_doubt;
+            // All zeros are a codeword, and are what a steady tone gives: the parity proves nothing.
+            let tone_odds = if word.bits.contains(&true) { 0.0 } else { self.misfit_odds };
+            let doubt = (word.doubt + tone_odds) / prior(&word.bits) + self.other_doubt;
             (doubt <= self.max_doubt).then_some(Codeword { doubt, ..word })
         };
         self.soft(code, bursts, prior)

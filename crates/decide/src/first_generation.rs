@@ -119,6 +119,11 @@ mod tests {
     }
 
     #[test]
+    fn the_zeros_of_a_steady_tone_are_no_message() {
+        assert!(SoftBits::new(&[30.0; 88], false, 1e-4).first_generation().is_none());
+    }
+
+    #[test]
     fn a_damaged_or_missing_second_field_gives_a_partial_message() {
         for frame in [decode(120, &[85, 99, 110], 30.0), decode(88, &[], 0.0)] {
             assert_eq!(frame.unwrap().message.integrity(), Integrity::Partial);

@@ -36,31 +36,30 @@ pub(crate) struct Attempt {
 }
 
 impl Attempt {
-    /// Tries each way to acquire the burst until one leaves no more to be had.
+    /// Tries each way to acquire the burst that may do better than the last.
     pub fn new(signal: Span<'_>, candidate: Candidate, lengths: &[usize]) -> Self {
         let demodulator = Demodulator::new(signal, &candidate, lengths);
         let mut best =
             Self { candidate, is_signal: demodulator.is_some(), reception: None, decision: None };
         let Some(demodulator) = demodulator else { return best };
-        let ways: [&dyn Fn(&Self) -> _; 3] =
-            [&|_| demodulator.coherently(), &|_| demodulator.differentially(), &|best| {
-                demodulator.across_a_gap(best.reception.as_ref()?)
-            }];
-        for acquire in ways {
-            let reception = acquire(&best);
-            let decision = reception.as_ref().and_then(|reception| decide(&reception.soft_bits()));
-            let other = Self { reception, decision, ..best };
-            if other.merit() > best.merit() {
-                best = other;
-            }
-            let is_only_weak = best.reception.as_ref().is_some_and(|reception| {
-                reception.is_clean() && reception.surplus_bits.is_none_or(|bits| bits == 0)
-            });
-            if best.merit().0 == Merit::Whole || is_only_weak {
-                break;
+        // A burst that is clean can be no better acquired, whether or not it is too weak.
+        best.consider(demodulator.coherently());
+        if !best.reception.as_ref().is_some_and(Reception::is_clean) {
+            best.consider(demodulator.differentially());
+            if let Some(broken) = best.reception.as_ref().filter(|_| !best.is_whole()) {
+                best.consider(demodulator.across_a_gap(broken));
             }
         }
         best
+    }
+
+    /// Takes another reception in place of its own, if more comes of it.
+    fn consider(&mut self, reception: Option<Reception>) {
+        let decision = reception.as_ref().and_then(|reception| decide(&reception.soft_bits()));
+        let other = Self { reception, decision, ..*self };
+        if other.merit() > self.merit() {
+            *self = other;
+        }
     }
 
     fn merit(&self) -> (Merit, Option<f64>) {

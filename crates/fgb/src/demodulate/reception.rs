@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use lut406_decide::SoftBits;
+use lut406_decide::limits::KNEE_LLR_IN_FADING;
 use lut406_decide::prior::{CLEAN_MISFIT_ODDS, DISTURBED_MISFIT_ODDS};
 use lut406_dsp::statistics::mean;
 use lut406_dsp::{Complex64, GainTracker, Trace};
@@ -16,6 +17,9 @@ use super::sync::Sync;
 use super::sync_check::SyncCheck;
 use super::track::Tracker;
 use crate::waveform::format::{self, CARRIER_S, SYNC_BITS};
+
+/// A gain that moves slower than this is known from the whole burst, not from a bit's neighbours.
+const STILL_HZ: f64 = 0.5;
 
 /// A gain that moves faster than this may have turned round unseen in a fade.
 const STEADY_HZ: f64 = 3.0;
@@ -48,7 +52,12 @@ impl Reception {
         tracker: &Tracker<'_>,
         check: SyncCheck,
     ) -> Self {
-        let gain = tracker.gain();
+        let (gain, mut llrs) = (tracker.gain(), tracker.llrs());
+        if tracker.model.bandwidth_hz > STILL_HZ {
+            llrs.iter_mut().for_each(|llr| {
+                *llr = (*llr + llr.clamp(-KNEE_LLR_IN_FADING, KNEE_LLR_IN_FADING)) / 2.0
+            });
+        }
         Self {
             baseband,
             cycles,
@@ -62,7 +71,7 @@ impl Reception {
             trend: tracker.trend,
             sync: tracker.sync,
             check,
-            llrs: tracker.llrs(),
+            llrs,
             surplus_bits: end::surplus_bits(tracker),
             gap: None,
             is_disturbed: tracker.is_disturbed(),
@@ -84,7 +93,10 @@ impl Reception {
 
     /// Whether a steady burst and the expected noise explain all that was received.
     pub fn is_clean(&self) -> bool {
-        self.is_steady() && !self.is_disturbed && self.gap.is_none()
+        self.is_steady()
+            && !self.is_disturbed
+            && self.gap.is_none()
+            && self.surplus_bits.is_none_or(|bits| bits == 0)
     }
 
     pub fn is_steady(&self) -> bool {
