@@ -6,12 +6,13 @@
 //! is that the burst ends early or late. Every slip of that size is then undone in turn, to see
 //! whether another message fits as well.
 
+use std::iter::successors;
 use std::ops::RangeInclusive;
 
 use lut406_bch::Code;
 use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
 
-use crate::limits::{FIRST_GENERATION_DOUBT, MAX_LLR};
+use crate::limits::{CONFIRMED_DOUBT, FIRST_GENERATION_DOUBT, MAX_LLR};
 use crate::plausible::{first_field, second_field};
 use crate::soft_bits::SoftBits;
 
@@ -19,7 +20,7 @@ use crate::soft_bits::SoftBits;
 const SHORT_BITS: usize = 88;
 const LONG_BITS: usize = 120;
 
-/// The end of a burst that has moved is placed to within this many bits.
+/// The end of a burst that has moved is placed to within this many bits, and no worse than it moved.
 const END_DOUBT: isize = 2;
 
 /// A demodulator looks only this far past a long message, so a burst that is still there may have
@@ -29,6 +30,9 @@ const OUTLASTING: isize = 2;
 /// After a longer slip the second field has no parity left, and the first is no likelier a
 /// codeword than random bits are, which the misfit odds allow for.
 const LONGEST_SLIP: isize = 12;
+
+/// Odds that could change no verdict, even from a hundred places.
+const NEGLIGIBLE: f64 = CONFIRMED_DOUBT / 100.0;
 
 impl SoftBits<'_> {
     /// The odds that the first field, read as `ours`, is that of another message which slipped.
@@ -68,15 +72,16 @@ impl SoftBits<'_> {
     ) -> f64 {
         let received = self.llrs.get(start..).unwrap_or_default();
         let heard = &received[..received.len().min(self.heard_bits.saturating_sub(start))];
-        let our_cost = cost(ours, received);
+        let (our_cost, columns) = (cost(ours, received), columns(code));
         let mut odds = 0.0;
         for gained in slips(self.heard_bits as isize - sent_bits as isize).into_iter().flatten() {
             // A slip ahead of the field moves all of it, as one at its first bit does.
             for place in 0..ours.len() {
                 let llrs = undone(heard, ours.len(), place, gained);
-                let rival = code.decode_soft(&llrs).word;
-                if rival != ours && could_be_sent(&rival) {
-                    odds += (our_cost - cost(&rival, &llrs)).exp() / sent_bits as f64;
+                let rival = completed(&columns, &llrs);
+                let share = (our_cost - cost(&rival, &llrs)).exp() / sent_bits as f64;
+                if share > NEGLIGIBLE && rival != ours && could_be_sent(&rival) {
+                    odds += share;
                 }
             }
         }
@@ -86,11 +91,12 @@ impl SoftBits<'_> {
 
 /// The bits that a burst may have gained, or lost if negative, when it seems `surplus` too long.
 fn slips(surplus: isize) -> Option<RangeInclusive<isize>> {
+    let doubt = END_DOUBT.min(surplus.abs());
     match surplus {
         0 => None,
-        ..0 => Some((surplus - END_DOUBT).max(-LONGEST_SLIP)..=(surplus + END_DOUBT).min(-1)),
+        ..0 => Some((surplus - doubt).max(-LONGEST_SLIP)..=(surplus + doubt).min(-1)),
         OUTLASTING => Some(1..=LONGEST_SLIP),
-        _ => Some((surplus - END_DOUBT).max(1)..=(surplus + END_DOUBT).min(LONGEST_SLIP)),
+        _ => Some((surplus - doubt).max(1)..=(surplus + doubt).min(LONGEST_SLIP)),
     }
 }
 
@@ -104,6 +110,37 @@ fn undone(heard: &[f32], len: usize, place: usize, gained: isize) -> Vec<f32> {
         _ => bit.checked_add_signed(gained),
     };
     (0..len).map(|bit| source(bit).and_then(|n| heard.get(n)).map_or(0.0, |&llr| llr)).collect()
+}
+
+/// The parity checks that each bit of a word is in.
+fn columns(code: &Code) -> Vec<u128> {
+    let times_x =
+        |&rest: &u128| Some((rest << 1) ^ ((rest >> (code.parity_bits() - 1)) * code.generator()));
+    let mut columns: Vec<_> = successors(Some(1), times_x).take(code.word_bits()).collect();
+    columns.reverse();
+    columns
+}
+
+/// The codeword whose weakest bits follow from all the others. A full soft decoding takes a
+/// thousand times as long on bits that fit no word, as nearly all of these do.
+fn completed(columns: &[u128], llrs: &[f32]) -> Vec<bool> {
+    /// Takes from `checks` what the basis can, and says by which bits of the word.
+    fn reduce(basis: &[(u128, u128)], checks: u128, bits: u128) -> (u128, u128) {
+        basis.iter().fold((checks, bits), |(checks, bits), &(their_checks, their_bits)| {
+            let is_less = checks ^ their_checks < checks;
+            if is_less { (checks ^ their_checks, bits ^ their_bits) } else { (checks, bits) }
+        })
+    }
+    let mut order: Vec<_> = (0..llrs.len()).collect();
+    order.sort_by(|&a, &b| llrs[a].abs().total_cmp(&llrs[b].abs()));
+    let mut basis = Vec::new();
+    for bit in order {
+        let reduced = reduce(&basis, columns[bit], 1 << bit);
+        basis.extend((reduced.0 != 0).then_some(reduced));
+    }
+    let ones = columns.iter().zip(llrs).filter(|(_, llr)| **llr < 0.0);
+    let (_, flips) = reduce(&basis, ones.fold(0, |sum, (column, _)| sum ^ column), 0);
+    (0..).zip(llrs).map(|(bit, &llr)| (llr < 0.0) ^ (flips >> bit & 1 == 1)).collect()
 }
 
 /// How much less likely `word` is than the signs of the soft bits, as a logarithm.
@@ -160,10 +197,15 @@ mod tests {
         messages
     }
 
-    /// What comes of strong `bits`, from a demodulator that looks two bits past a long message.
-    fn decode(bits: &[bool], knows_length: bool) -> Option<Message> {
+    /// Soft bits from a demodulator that looks two bits past a long message.
+    fn strong(bits: &[bool]) -> Vec<f32> {
         let mut llrs: Vec<_> = bits.iter().map(|&bit| if bit { -STRONG } else { STRONG }).collect();
         llrs.resize(LONG_BITS + OUTLASTING as usize, 0.0);
+        llrs
+    }
+
+    fn decode(bits: &[bool], knows_length: bool) -> Option<Message> {
+        let llrs = strong(bits);
         let mut soft = SoftBits::new(&llrs, false, CLEAN_MISFIT_ODDS);
         let announced = if bits.first() == Some(&true) { LONG_BITS } else { SHORT_BITS };
         soft.heard_bits = if knows_length { bits.len().min(llrs.len()) } else { announced };
@@ -209,17 +251,23 @@ mod tests {
         assert!(caught > 0);
     }
 
-    /// With one bit missing, each of 3 slips at 38 places leaves 10, 9 or 8 parity checks, so a
-    /// rival turns up by chance for a quarter at most. Only in a user protocol may the field start
-    /// with a zero, as it does when a field that ends with one is moved down.
+    /// With one bit missing, each of 2 slips at 38 places leaves 10 or 9 parity checks, so a
+    /// rival turns up by chance for a ninth: a quarter is three deviations more. That
+    /// holds where the protocol fixes how the
+    /// field begins (T.001 A3.3.5): any other that ends with a zero may be one that moved up.
     #[test]
-    fn a_burst_that_only_lacks_its_last_bit_is_mostly_complete() {
-        let mut sent = messages(3);
-        sent.retain(|sent| sent.on_air_bits().is_some_and(|bits| bits[0] && !bits[1]));
-        let is_whole = |sent: &&Message| {
-            decode(&sent.on_air_bits().unwrap()[..LONG_BITS - 1], true).as_ref() == Some(*sent)
+    fn a_field_that_only_lacks_its_last_bit_is_mostly_kept() {
+        let sent = messages(12);
+        let fields = sent.iter().map(|sent| sent.on_air_bits().unwrap().split_at(82));
+        let is_standard = |first: &[bool]| first[0] && !first[1] && !first[12];
+        let fields: Vec<_> = fields.filter(|(first, _)| is_standard(first)).collect();
+        let is_refused = |(first, second): &&(&[bool], &[bool])| {
+            let llrs = strong(&[first, &second[..37]].concat());
+            let mut soft = SoftBits::new(&llrs, false, CLEAN_MISFIT_ODDS);
+            soft.heard_bits = LONG_BITS - 1;
+            soft.may_have_slipped(first, second)
         };
-        let whole = sent.iter().filter(is_whole).count();
-        assert!(!sent.is_empty() && 4 * whole >= 3 * sent.len(), "{whole} of {}", sent.len());
+        let refused = fields.iter().filter(is_refused).count();
+        assert!(4 * refused < fields.len(), "{refused} of {}", fields.len());
     }
 }

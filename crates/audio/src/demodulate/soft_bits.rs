@@ -6,6 +6,7 @@ use lut406_decide::Decision;
 use lut406_decide::limits::MEAN_LLR_AMONG_CLICKS;
 use lut406_decide::prior::{BROKEN_MISFIT_ODDS, INDIRECT_MISFIT_ODDS};
 use lut406_dsp::Trace;
+use lut406_dsp::likelihood::IMPOSSIBLE;
 use lut406_dsp::statistics::{largest_step, mean};
 use lut406_fgb::format::{FIRST_FIELD_BITS, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
 
@@ -66,9 +67,11 @@ impl SoftBits {
     /// Takes no bit for known, so that the sync word is a check on the estimate.
     pub fn new(estimate: &Estimate) -> Self {
         // The rows of a bit start a bit before it, so its edges come in the next step.
-        let rows = estimate.rows(LONG_BITS + OVERRUN + 1);
+        let rows = estimate.rows(LONG_BITS + OVERRUN + 2);
         let trellis = Trellis::new(&estimate.channel, &rows, &[]);
-        let fits = trellis.step_likelihoods();
+        let mut fits = trellis.step_likelihoods();
+        // Every burst ends. One that could run to the last step for free would seem too long.
+        fits[LONG_BITS + OVERRUN + 1] = IMPOSSIBLE;
         let present = erasures::ln_odds(&estimate.channel, &rows, &fits);
         let soft_bits = trellis.soft_bits();
         let trust = trust(estimate, &soft_bits[..SHORT_BITS]);
@@ -84,7 +87,8 @@ impl SoftBits {
         }
 
         let last = |limit| present.iter().rposition(|&odds| odds > limit).unwrap_or(0);
-        let ends = [bits, last(SURELY), last(-SURELY)];
+        // To outlast by two bits costs the second field outright, so that has to be sure.
+        let ends = [last(SURELY), bits.min(LONG_BITS + 1), last(-SURELY).min(LONG_BITS + 1)];
         let suspected_bits = ends.into_iter().find(|end| ![SHORT_BITS, LONG_BITS].contains(end));
         let (suspected_bits, bits) = (suspected_bits.unwrap_or(bits), bits.min(LONG_BITS));
 
@@ -120,7 +124,7 @@ impl SoftBits {
             lut406_decide::SoftBits::new(&self.llrs[SYNC_BITS..], self_test, misfit_odds);
         soft.sync_odds = sync_odds;
         soft.heard_bits = self.suspected_bits.saturating_sub(SYNC_BITS);
-        soft.hidden_errors = !self.flawless || self.suspected_bits > LONG_BITS;
+        soft.hidden_errors = !self.flawless || self.suspected_bits == LONG_BITS + OVERRUN;
         soft.mode_odds = (self.sync_fit(!self_test, 0) - ours).exp();
         soft.first_generation()
     }
