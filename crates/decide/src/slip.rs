@@ -27,8 +27,8 @@ const END_DOUBT: isize = 2;
 /// gained any number of bits.
 const OUTLASTING: isize = 2;
 
-/// After a longer slip the second field has no parity left, and the first is no likelier a
-/// codeword than random bits are, which the misfit odds allow for.
+/// After a longer loss the second field has no parity left. Any other field that slips further is
+/// no likelier a codeword than random bits are, which the misfit odds allow for.
 const LONGEST_SLIP: isize = 12;
 
 /// Odds that could change no verdict, even from a hundred places.
@@ -54,9 +54,8 @@ impl SoftBits<'_> {
     pub(crate) fn may_have_slipped(&self, first: &[bool], second: &[bool]) -> bool {
         let fits = |word: &[bool]| second_field(first, word);
         let could_be_sent = |rival: &[bool]| fits(rival) || !fits(second);
-        self.heard_bits as isize - LONG_BITS as isize >= OUTLASTING
-            || self.rival_odds(&FGB_SECOND, first.len(), second, LONG_BITS, could_be_sent)
-                > FIRST_GENERATION_DOUBT
+        self.rival_odds(&FGB_SECOND, first.len(), second, LONG_BITS, could_be_sent)
+            > FIRST_GENERATION_DOUBT
     }
 
     /// The likelihood of other words for the field at `start`, after any slip that gives a message
@@ -79,13 +78,25 @@ impl SoftBits<'_> {
             for place in 0..ours.len() {
                 let llrs = undone(heard, ours.len(), place, gained);
                 let rival = completed(&columns, &llrs);
-                let share = (our_cost - cost(&rival, &llrs)).exp() / sent_bits as f64;
+                let share =
+                    (our_cost - cost(&rival, &llrs) - self.repeat_cost(start + place, gained))
+                        .exp()
+                        / sent_bits as f64;
                 if share > NEGLIGIBLE && rival != ours && could_be_sent(&rival) {
                     odds += share;
                 }
             }
         }
         odds
+    }
+
+    /// What speaks against the bits `gained` at `place` being silence, or a repeat of those before
+    /// them. The first may be cut through.
+    fn repeat_cost(&self, place: usize, gained: isize) -> f64 {
+        let gained = gained.max(0) as usize;
+        let pair = |bit: usize| self.llrs.get(bit).zip(self.llrs.get(bit.checked_sub(gained)?));
+        let against = (place + 1..place + gained).filter_map(pair).filter(|(a, b)| *a * *b < 0.0);
+        against.map(|(a, b)| f64::from(a.abs().min(b.abs()).min(MAX_LLR))).sum()
     }
 }
 

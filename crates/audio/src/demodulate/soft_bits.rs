@@ -87,7 +87,7 @@ impl SoftBits {
         }
 
         let last = |limit| present.iter().rposition(|&odds| odds > limit).unwrap_or(0);
-        // To outlast by two bits costs the second field outright, so that has to be sure.
+        // To outlast by two bits opens a far wider search, so that has to be sure.
         let ends = [last(SURELY), bits.min(LONG_BITS + 1), last(-SURELY).min(LONG_BITS + 1)];
         let suspected_bits = ends.into_iter().find(|end| ![SHORT_BITS, LONG_BITS].contains(end));
         let (suspected_bits, bits) = (suspected_bits.unwrap_or(bits), bits.min(LONG_BITS));
