@@ -6,7 +6,7 @@ use lut406_dsp::{Span, SpanMut};
 use crate::demodulate::Demodulator;
 use crate::demodulate::reception::Reception;
 use crate::detect::Candidate;
-use crate::detect::sidebands::{Origin, Sidebands};
+use crate::detect::sidebands::{Origin, Remains, Sidebands};
 use crate::frame::decide;
 use crate::measure::WaveformFit;
 use crate::report::{Decoded, Failure, Report};
@@ -72,21 +72,16 @@ impl Attempt {
         (merit, self.reception.as_ref().map(Reception::clarity))
     }
 
-    /// Whether nearly every bit is sure, so that no neighbour's going could make it decode.
-    fn is_clear(&self) -> bool {
-        self.reception.as_ref().is_some_and(|reception| reception.clarity() > CLEAR)
-    }
-
-    /// Adds it to `bursts` if it is clear.
+    /// Adds it to `bursts`, if it had a sync pattern.
     pub fn note_in(&self, bursts: &mut Sidebands) {
-        if let Some(reception) = self.reception.as_ref().filter(|_| self.is_clear()) {
-            bursts.add(self.candidate, reception.extent_s(), reception.toa_s());
+        if let Some(reception) = &self.reception {
+            bursts.add(self.candidate, reception.extent_s(), reception.toa_s(), Remains::Whole);
         }
     }
 
     /// Whether enough is known of it to subtract it.
     pub fn is_removable(&self) -> bool {
-        self.decision.is_some() || self.is_clear()
+        self.decision.is_some() || self.reception.as_ref().is_some_and(|reception| reception.clarity() > CLEAR)
     }
 
     /// Whether there is no more to be had: the message is complete, or a self-test was cut short.
@@ -123,6 +118,11 @@ impl Memory {
             None if origin != Origin::Own => None,
             alone => self.combined(&reception, alone),
         };
+        let remains = match best.is_some() || reception.clarity() > CLEAR {
+            false => Remains::Whole,
+            true if reception.is_steady() => Remains::OfSteady,
+            true => Remains::OfFading,
+        };
         if best.is_none() && reception.clarity() > CLEAR {
             let bits: Vec<_> = reception.llrs.iter().map(|&llr| llr < 0.0).collect();
             WaveformFit::new(&reception, &bits).replica().subtract_from(signal);
@@ -142,7 +142,7 @@ impl Memory {
                 traces: reception.traces(),
             },
         };
-        self.sidebands.add(candidate, report.extent_s.clone(), report.toa_s);
+        self.sidebands.add(candidate, report.extent_s.clone(), report.toa_s, remains);
         Some(report)
     }
 

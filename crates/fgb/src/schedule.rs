@@ -9,7 +9,7 @@ use lut406_message::Standard;
 
 use crate::decode::{Attempt, Memory};
 use crate::demodulate::{self, LEAD_S};
-use crate::detect::sidebands::{Origin, Sidebands};
+use crate::detect::sidebands::Sidebands;
 use crate::detect::spectrogram::HOP_S;
 use crate::detect::{Candidate, Detector};
 use crate::report::{Failure, Report};
@@ -33,7 +33,7 @@ const SAME_CARRIER_HZ: f64 = 20.0;
 pub struct Receiver {
     detector: Detector,
     memory: Memory,
-    /// The clear bursts that wait for the second pass, and whose sidebands are not worth a try.
+    /// The bursts that wait for the second pass, and whose sidebands are not worth a try.
     postponed: Sidebands,
     /// The lengths, in bits, to which a short burst may go on.
     lengths: &'static [usize],
@@ -161,12 +161,13 @@ impl Receiver {
     ) -> Option<Candidate> {
         let failed_hz = visit.leftovers.iter().map(|attempt| &attempt.candidate.frequency_hz);
         let tried_hz = failed_hz.chain(&visit.done_hz);
-        let mut clear = Sidebands::default();
-        visit.leftovers.iter().for_each(|attempt| attempt.note_in(&mut clear));
-        let waiting = [Some(&clear), (pass == Pass::First).then_some(&self.postponed)];
+        let mut failed = Sidebands::default();
+        visit.leftovers.iter().for_each(|attempt| attempt.note_in(&mut failed));
+        let is_hidden = |candidate: &Candidate| {
+            failed.hide(candidate) || self.memory.sidebands.hide(candidate) || pass == Pass::First && self.postponed.hide(candidate)
+        };
         self.detector.candidates(signal, visit.frame).into_iter().find(|candidate| {
-            waiting.iter().flatten().all(|bursts| bursts.over(candidate, None) == Origin::Own)
-                && tried_hz.clone().all(|hz| (candidate.frequency_hz - hz).abs() > SAME_CARRIER_HZ)
+            tried_hz.clone().all(|hz| (candidate.frequency_hz - hz).abs() > SAME_CARRIER_HZ) && !is_hidden(candidate)
         })
     }
 

@@ -29,6 +29,9 @@ const LEVEL_SIGMA: f64 = 0.12;
 /// Each wider tracker must be likelier than the last by this, as a logarithm.
 const WIDER_PENALTY: f64 = 1.5;
 
+/// Under this bandwidth, a gain that differs from one bit to the next has jumped.
+const FAST_HZ: f64 = 10.0;
+
 /// The most that its format flag says for or against a burst's going on, as a log-likelihood.
 const LN_FLAG: f64 = 3.0;
 
@@ -227,7 +230,9 @@ impl<'a> Tracker<'a> {
 
     /// Runs the matched filter, tracks the gain, and decides each bit anew.
     fn look(&mut self) {
+        let known: Vec<_> = (0..self.gains.len()).map(|index| self.posterior(index, self.symbols[index]).mean).collect();
         self.bits = (0..self.symbols.len()).map(|index| self.bit(index)).collect();
+        self.undo_slope(&known);
         let expected = self.expected_noise();
         for (noise, expected) in self.noise.iter_mut().zip(expected) {
             noise.resize(self.bits.len(), noise.last().copied().unwrap_or(expected));
@@ -246,6 +251,23 @@ impl<'a> Tracker<'a> {
         for index in CARRIER_BITS + SYNC_BITS..self.symbols.len() {
             let [zero, one] = self.ln_likelihoods(index);
             self.symbols[index] = Symbol::Data(((one - zero) / 2.0).tanh());
+        }
+    }
+
+    /// A gain that changes within a bit leaks the carrier into its difference and the data into its
+    /// sum, by a quarter of the change. In a car that is 18 dB down.
+    fn undo_slope(&mut self, gains: &[Complex64]) {
+        let Levels { residual, data } = self.levels;
+        for (index, [before, _, after]) in (1..).zip(gains.array_windows()) {
+            let (bit, leak) = (&mut self.bits[index], (after - before) / 8.0);
+            if bit.is_recorded() && self.model.bandwidth_hz > FAST_HZ {
+                let (carrier, sign) = match self.symbols[index] {
+                    Symbol::Data(sign) => (residual, sign),
+                    _ => (Complex64::ONE, 0.0),
+                };
+                bit.difference += leak * carrier;
+                bit.sum += leak * Complex64::I * data * sign;
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! Remembers recent bursts, so that their sidebands and residue are not counted as signals.
+//! Remembers recent bursts, so that their sidebands and remains are neither tried nor counted.
 
 use std::ops::Range;
 
@@ -6,14 +6,36 @@ use lut406_decide::Arrival;
 
 use super::Candidate;
 use super::spectrogram::HOP_S;
-use crate::waveform::format::BIT_RATE_HZ;
 
-/// Within this of a burst, anything weaker by 3 dB may be its sidebands.
-const SIDEBANDS_HZ: f64 = 3e3;
-const SIDEBAND_POWER: f32 = 0.5;
+/// The main lobe of a burst's data. Beyond it, its spectrum falls with the square of the distance.
+const MAIN_LOBE_HZ: f64 = 600.0;
 
-/// Further off, what subtraction and a tuner leave of it is at least 23 dB down.
-const RESIDUE_POWER: f32 = 0.005;
+/// Within this of a burst, a failure that is weaker by 3 dB is not worth counting. Further off, what
+/// a tuner makes of the burst is at least 23 dB down.
+const NEAR_HZ: f64 = 3e3;
+const NEAR_POWER: f32 = 0.5;
+const SPUR_POWER: f32 = 0.005;
+
+/// How much of a burst is still in the band.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Remains {
+    Whole,
+    /// It was subtracted, with a gain that moves or one that does not.
+    OfFading,
+    OfSteady,
+}
+
+impl Remains {
+    /// The highest peak that it may make, over that of its carrier. The line of the sync pattern's
+    /// ones is 7 dB down, and subtraction gains 10 to 25 dB on that.
+    fn share(self) -> f32 {
+        match self {
+            Self::Whole => 0.3,
+            Self::OfFading => 0.02,
+            Self::OfSteady => 5e-4,
+        }
+    }
+}
 
 /// What a stronger burst makes of a candidate that failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,42 +49,46 @@ struct Stronger {
     candidate: Candidate,
     extent_s: Range<f64>,
     toa_s: f64,
+    remains: Remains,
+}
+
+impl Stronger {
+    /// Whether `other` is on the air with this, and under what `remains` of it there.
+    fn covers(&self, other: &Candidate, remains: Remains) -> bool {
+        let skirt = (MAIN_LOBE_HZ / (other.frequency_hz - self.candidate.frequency_hz)).powi(2).min(1.0);
+        self.extent_s.contains(&other.time_s) && other.power < self.candidate.power * remains.share() * skirt as f32
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Sidebands(Vec<Stronger>);
 
 impl Sidebands {
-    pub fn add(&mut self, candidate: Candidate, extent_s: Range<f64>, toa_s: f64) {
+    pub fn add(&mut self, candidate: Candidate, extent_s: Range<f64>, toa_s: f64, remains: Remains) {
         let extent_s = extent_s.start - HOP_S..extent_s.end + HOP_S;
-        self.0.push(Stronger { candidate, extent_s, toa_s });
+        self.0.push(Stronger { candidate, extent_s, toa_s, remains });
     }
 
     pub fn forget_before(&mut self, time_s: f64) {
         self.0.retain(|stronger| stronger.extent_s.end > time_s);
     }
 
+    /// Whether a candidate is part of a burst, or else could not be heard under it.
+    pub fn hide(&self, candidate: &Candidate) -> bool {
+        self.0.iter().any(|stronger| stronger.covers(candidate, stronger.remains))
+    }
+
     /// `toa_s` is known if the candidate had a sync pattern.
     pub fn over(&self, failed: &Candidate, toa_s: Option<f64>) -> Origin {
         let origin = |stronger: &Stronger| {
-            let apart_hz = (failed.frequency_hz - stronger.candidate.frequency_hz).abs();
-            let is_near = apart_hz < SIDEBANDS_HZ;
-            // The lines of a square wave fall with the square of their number.
-            let harmonic = stronger.candidate.power * (BIT_RATE_HZ / apart_hz).powi(2) as f32;
-            let most =
-                stronger.candidate.power * if is_near { SIDEBAND_POWER } else { RESIDUE_POWER };
-            let both = toa_s.map(|toa_s| {
-                [arrival(failed, toa_s), arrival(&stronger.candidate, stronger.toa_s)]
-            });
-            match both {
+            let is_near = (failed.frequency_hz - stronger.candidate.frequency_hz).abs() < NEAR_HZ;
+            let most = stronger.candidate.power * if is_near { NEAR_POWER } else { SPUR_POWER };
+            let theirs = arrival(&stronger.candidate, stronger.toa_s);
+            match toa_s.map(|toa_s| arrival(failed, toa_s)) {
                 // The same burst, found again at another of its peaks.
-                Some([ours, theirs]) if is_near && ours.coincides_with(&theirs) => Origin::Residue,
-                _ if !stronger.extent_s.contains(&failed.time_s) || failed.power > most => {
-                    Origin::Own
-                }
-                Some([ours, theirs]) if failed.power > harmonic && ours.is_copy_of(&theirs) => {
-                    Origin::Image
-                }
+                Some(ours) if is_near && ours.coincides_with(&theirs) => Origin::Residue,
+                _ if !stronger.extent_s.contains(&failed.time_s) || failed.power > most => Origin::Own,
+                Some(ours) if !stronger.covers(failed, Remains::Whole) && ours.is_copy_of(&theirs) => Origin::Image,
                 _ => Origin::Residue,
             }
         };
