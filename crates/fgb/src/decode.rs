@@ -81,7 +81,8 @@ impl Attempt {
 
     /// Whether enough is known of it to subtract it.
     pub fn is_removable(&self) -> bool {
-        self.decision.is_some() || self.reception.as_ref().is_some_and(|reception| reception.clarity() > CLEAR)
+        self.decision.is_some()
+            || self.reception.as_ref().is_some_and(|reception| reception.clarity() > CLEAR)
     }
 
     /// Whether there is no more to be had: the message is complete, or a self-test was cut short.

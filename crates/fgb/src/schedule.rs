@@ -164,10 +164,13 @@ impl Receiver {
         let mut failed = Sidebands::default();
         visit.leftovers.iter().for_each(|attempt| attempt.note_in(&mut failed));
         let is_hidden = |candidate: &Candidate| {
-            failed.hide(candidate) || self.memory.sidebands.hide(candidate) || pass == Pass::First && self.postponed.hide(candidate)
+            failed.hide(candidate)
+                || self.memory.sidebands.hide(candidate)
+                || pass == Pass::First && self.postponed.hide(candidate)
         };
         self.detector.candidates(signal, visit.frame).into_iter().find(|candidate| {
-            tried_hz.clone().all(|hz| (candidate.frequency_hz - hz).abs() > SAME_CARRIER_HZ) && !is_hidden(candidate)
+            tried_hz.clone().all(|hz| (candidate.frequency_hz - hz).abs() > SAME_CARRIER_HZ)
+                && !is_hidden(candidate)
         })
     }
 

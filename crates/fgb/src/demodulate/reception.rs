@@ -50,13 +50,16 @@ impl Reception {
         baseband: Baseband,
         cycles: Curve<f64>,
         tracker: &Tracker<'_>,
-        check: SyncCheck,
+        mut check: SyncCheck,
     ) -> Self {
         let (gain, mut llrs) = (tracker.gain(), tracker.llrs());
         if tracker.model.bandwidth_hz > STILL_HZ {
-            llrs.iter_mut().for_each(|llr| {
-                *llr = (*llr + llr.clamp(-KNEE_LLR_IN_FADING, KNEE_LLR_IN_FADING)) / 2.0
-            });
+            let soften =
+                |llr: f32| (llr + llr.clamp(-KNEE_LLR_IN_FADING, KNEE_LLR_IN_FADING)) / 2.0;
+            llrs.iter_mut().for_each(|llr| *llr = soften(*llr));
+            for odds in [&mut check.slip_odds, &mut check.mode_odds] {
+                *odds = f64::from(soften(odds.ln() as f32)).exp();
+            }
         }
         Self {
             baseband,

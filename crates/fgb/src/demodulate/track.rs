@@ -32,6 +32,9 @@ const WIDER_PENALTY: f64 = 1.5;
 /// Under this bandwidth, a gain that differs from one bit to the next has jumped.
 const FAST_HZ: f64 = 10.0;
 
+/// The share of the power that such a gain leaks which is left, as noise, once it has been undone.
+const LEAK_LEFT: f64 = 0.3;
+
 /// The most that its format flag says for or against a burst's going on, as a log-likelihood.
 const LN_FLAG: f64 = 3.0;
 
@@ -68,6 +71,8 @@ pub(crate) struct Tracker<'a> {
     bits: Vec<Bit>,
     /// The noise of each sum and of each difference.
     pub noise: [Vec<f64>; 2],
+    /// What the gain's slope may have added to both.
+    leaks: Vec<f64>,
     pub model: GainTracker,
     /// The gain in each bit, as all the others have it.
     gains: Vec<GainEstimate>,
@@ -98,6 +103,7 @@ impl<'a> Tracker<'a> {
                 .collect(),
             bits: Vec::new(),
             noise: Default::default(),
+            leaks: Vec::new(),
             model: GainTracker::new(sync.clock.bit_s, 0.0, 0.0),
             gains: Vec::new(),
         };
@@ -213,7 +219,7 @@ impl<'a> Tracker<'a> {
 
     fn precisions(&self, index: usize) -> [f64; 2] {
         let least = LEAST_VARIANCE * self.bits[index].power();
-        [0, 1].map(|view| self.noise[view][index].max(least).recip())
+        [0, 1].map(|view| (self.noise[view][index].max(least) + self.leaks[index]).recip())
     }
 
     fn expected_noise(&self) -> [f64; 2] {
@@ -230,7 +236,9 @@ impl<'a> Tracker<'a> {
 
     /// Runs the matched filter, tracks the gain, and decides each bit anew.
     fn look(&mut self) {
-        let known: Vec<_> = (0..self.gains.len()).map(|index| self.posterior(index, self.symbols[index]).mean).collect();
+        let known: Vec<_> = (0..self.gains.len())
+            .map(|index| self.posterior(index, self.symbols[index]).mean)
+            .collect();
         self.bits = (0..self.symbols.len()).map(|index| self.bit(index)).collect();
         self.undo_slope(&known);
         let expected = self.expected_noise();
@@ -254,19 +262,16 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    /// A gain that changes within a bit leaks the carrier into its difference and the data into its
-    /// sum, by a quarter of the change. In a car that is 18 dB down.
+    /// A gain that changes within a bit leaks the carrier into its difference, by a quarter of the
+    /// change, and the data into its sum. In a car that is 18 dB down. The first is undone.
     fn undo_slope(&mut self, gains: &[Complex64]) {
-        let Levels { residual, data } = self.levels;
+        self.leaks = vec![0.0; self.bits.len()];
         for (index, [before, _, after]) in (1..).zip(gains.array_windows()) {
             let (bit, leak) = (&mut self.bits[index], (after - before) / 8.0);
             if bit.is_recorded() && self.model.bandwidth_hz > FAST_HZ {
-                let (carrier, sign) = match self.symbols[index] {
-                    Symbol::Data(sign) => (residual, sign),
-                    _ => (Complex64::ONE, 0.0),
-                };
-                bit.difference += leak * carrier;
-                bit.sum += leak * Complex64::I * data * sign;
+                let is_bare = matches!(self.symbols[index], Symbol::Carrier);
+                bit.difference += if is_bare { leak } else { leak * self.levels.residual };
+                self.leaks[index] = LEAK_LEFT * leak.norm_sqr();
             }
         }
     }

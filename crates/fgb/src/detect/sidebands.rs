@@ -55,8 +55,10 @@ struct Stronger {
 impl Stronger {
     /// Whether `other` is on the air with this, and under what `remains` of it there.
     fn covers(&self, other: &Candidate, remains: Remains) -> bool {
-        let skirt = (MAIN_LOBE_HZ / (other.frequency_hz - self.candidate.frequency_hz)).powi(2).min(1.0);
-        self.extent_s.contains(&other.time_s) && other.power < self.candidate.power * remains.share() * skirt as f32
+        let skirt =
+            (MAIN_LOBE_HZ / (other.frequency_hz - self.candidate.frequency_hz)).powi(2).min(1.0);
+        self.extent_s.contains(&other.time_s)
+            && other.power < self.candidate.power * remains.share() * skirt as f32
     }
 }
 
@@ -64,7 +66,13 @@ impl Stronger {
 pub(crate) struct Sidebands(Vec<Stronger>);
 
 impl Sidebands {
-    pub fn add(&mut self, candidate: Candidate, extent_s: Range<f64>, toa_s: f64, remains: Remains) {
+    pub fn add(
+        &mut self,
+        candidate: Candidate,
+        extent_s: Range<f64>,
+        toa_s: f64,
+        remains: Remains,
+    ) {
         let extent_s = extent_s.start - HOP_S..extent_s.end + HOP_S;
         self.0.push(Stronger { candidate, extent_s, toa_s, remains });
     }
@@ -87,8 +95,14 @@ impl Sidebands {
             match toa_s.map(|toa_s| arrival(failed, toa_s)) {
                 // The same burst, found again at another of its peaks.
                 Some(ours) if is_near && ours.coincides_with(&theirs) => Origin::Residue,
-                _ if !stronger.extent_s.contains(&failed.time_s) || failed.power > most => Origin::Own,
-                Some(ours) if !stronger.covers(failed, Remains::Whole) && ours.is_copy_of(&theirs) => Origin::Image,
+                _ if !stronger.extent_s.contains(&failed.time_s) || failed.power > most => {
+                    Origin::Own
+                }
+                Some(ours)
+                    if !stronger.covers(failed, Remains::Whole) && ours.is_copy_of(&theirs) =>
+                {
+                    Origin::Image
+                }
                 _ => Origin::Residue,
             }
         };
