@@ -26,11 +26,11 @@ pub(crate) enum Remains {
 }
 
 impl Remains {
-    /// The highest peak that it may make, over that of its carrier. The line of the sync pattern's
-    /// ones is 7 dB down, and subtraction gains 10 to 25 dB on that.
+    /// The highest peak that it makes, over that of its carrier. The lines of its data are 10 dB
+    /// down, and subtraction gains 7 to 23 dB on that.
     fn share(self) -> f32 {
         match self {
-            Self::Whole => 0.3,
+            Self::Whole => 0.1,
             Self::OfFading => 0.02,
             Self::OfSteady => 5e-4,
         }

@@ -8,6 +8,10 @@ use lut406_dsp::{Complex32, vector};
 
 /// The level is taken from groups of cells, each group as long as the longest impulse.
 const LONGEST_IMPULSE_S: f64 = 1e-3;
+
+/// What stands out for longer than this is no impulse, nor two, but the peak between two fades. Only
+/// in a narrow stream, where groups are longer, can one do so.
+const LONGEST_RUN_S: f64 = 2.5e-3;
 const CELL: usize = 16;
 const LEAST_CELLS: usize = 4;
 
@@ -56,6 +60,8 @@ pub(super) fn is_even(samples: &[Complex32], scratch: &mut Vec<f32>) -> bool {
 pub(super) struct Gate {
     /// Samples in a group.
     group: usize,
+    /// The most that one impulse can touch.
+    longest: usize,
     /// The mean power of the run that starts at each sample.
     runs: Vec<f32>,
 }
@@ -63,7 +69,11 @@ pub(super) struct Gate {
 impl Gate {
     pub fn new(rate_hz: f64) -> Self {
         let cells = (LONGEST_IMPULSE_S * rate_hz / CELL as f64).ceil() as usize;
-        Self { group: CELL * cells.max(LEAST_CELLS), runs: Vec::new() }
+        Self {
+            group: CELL * cells.max(LEAST_CELLS),
+            longest: (LONGEST_RUN_S * rate_hz) as usize + RUN,
+            runs: Vec::new(),
+        }
     }
 
     /// The samples on each side of one that bear on its level.
@@ -113,6 +123,9 @@ impl Gate {
                 if n >= done && is_hit(n) {
                     let first = n - (done..n).rev().take_while(is_tail).count();
                     done = n + 1 + (n + 1..inner.end).take_while(is_tail).count();
+                    if done - first > self.longest {
+                        continue;
+                    }
                     let hit = (first..done).filter(|&index| powers[index] > 0.0);
                     impulses.extend(hit.map(|index| Impulse {
                         index,

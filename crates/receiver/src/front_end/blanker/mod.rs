@@ -26,9 +26,15 @@ const PROBE: usize = 128;
 /// fit after it leaves out those found so far.
 const MOST_FITS: usize = 3;
 
+/// In a narrower stream, a beacon's own steps of phase are a few samples long, and would be taken for
+/// impulses on its carrier. Nor is there room for a neighbour.
+const LEAST_PREDICTED_RATE_HZ: f64 = 64e3;
+
 pub(crate) struct Blanker {
     gate: Gate,
     lattice: Lattice,
+    /// The gain from which prediction is used.
+    least_gain: f32,
     /// The last samples before the piece, as they came.
     past: Vec<Complex32>,
     /// The piece, with a margin on each side.
@@ -40,7 +46,16 @@ impl Blanker {
     pub fn new(rate_hz: f64) -> Self {
         let gate = Gate::new(rate_hz);
         let past = vec![Complex32::ZERO; gate.margin()];
-        Self { gate, lattice: Lattice::default(), past, window: Vec::new(), powers: Vec::new() }
+        let least_gain =
+            if rate_hz < LEAST_PREDICTED_RATE_HZ { f32::INFINITY } else { PREDICTION_GAIN };
+        Self {
+            gate,
+            least_gain,
+            lattice: Lattice::default(),
+            past,
+            window: Vec::new(),
+            powers: Vec::new(),
+        }
     }
 
     /// The samples that must follow a piece before it can be judged.
@@ -71,7 +86,7 @@ impl Blanker {
     /// strong enough to hide an impulse.
     fn is_quiet(&mut self, samples: &[Complex32]) -> bool {
         gate::is_even(samples, &mut self.powers)
-            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain < PREDICTION_GAIN
+            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain < self.least_gain
     }
 
     fn repair(&mut self) {
@@ -79,7 +94,7 @@ impl Blanker {
         vector::powers(&self.window, &mut self.powers);
         let mut impulses = self.gate.find(&self.powers);
         let mut predictor = self.lattice.fit(&self.window, &impulses, self.gate.unjudged());
-        if predictor.gain < PREDICTION_GAIN {
+        if predictor.gain < self.least_gain {
             for Impulse { index, .. } in impulses {
                 self.window[index] = Complex32::ZERO;
             }

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use lut406_message::Message;
-use lut406_synth::{Beacon, Impulses, Scene};
+use lut406_synth::{Beacon, Fading, Impulses, Scene};
 
 use super::*;
 
@@ -67,8 +67,12 @@ fn minus(a: &[Complex32], b: &[Complex32]) -> Vec<Complex32> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
 }
 
-fn cleaned(mut samples: Vec<Complex32>) -> Vec<Complex32> {
-    let mut blanker = Blanker::new(RATE_HZ);
+fn cleaned(samples: Vec<Complex32>) -> Vec<Complex32> {
+    cleaned_at(RATE_HZ, samples)
+}
+
+fn cleaned_at(rate_hz: f64, mut samples: Vec<Complex32>) -> Vec<Complex32> {
+    let mut blanker = Blanker::new(rate_hz);
     for start in (0..samples.len()).step_by(4096) {
         let end = samples.len().min(start + 4096);
         let seen = samples.len().min(end + blanker.lookahead());
@@ -192,4 +196,16 @@ fn a_stray_value_in_silence_goes() {
     let mut samples = vec![Complex32::ZERO; 10_000];
     samples[5000].re = 1e9;
     assert_eq!(power(&cleaned(samples)), 0.0);
+}
+
+#[test]
+fn a_fading_burst_in_a_narrow_stream_keeps_its_peaks_and_its_edges() {
+    for (rate_hz, speed_m_s) in [(8e3, 25.0), (16e3, 50.0), (48e3, 50.0), (125e3, 50.0)] {
+        let beacon = Beacon::new(Message::test_fgb(227, 1, None).unwrap()).at(0.05).with_cn0(65.0);
+        let beacon = beacon.with_frequency(CENTER_HZ).with_fading(Fading::new(speed_m_s, 0.0));
+        let samples = render(&Scene::iq(rate_hz, CENTER_HZ, 0.6).with_beacon(beacon));
+        let harm = power(&minus(&cleaned_at(rate_hz, samples.clone()), &samples)) / power(&samples);
+        // A fading burst is modelled to 25 dB at best.
+        assert!(harm < 3e-3, "{rate_hz}: {harm}");
+    }
 }
