@@ -9,9 +9,9 @@ use lut406_dsp::{Complex32, vector};
 /// The level is taken from groups of cells, each group as long as the longest impulse.
 const LONGEST_IMPULSE_S: f64 = 1e-3;
 
-/// What stands out for longer than this is no impulse, nor two, but the peak between two fades. Only
+/// What stands out for longer than this is no impulse with its tail, but the peak between two fades. Only
 /// in a narrow stream, where groups are longer, can one do so.
-const LONGEST_RUN_S: f64 = 2.5e-3;
+const LONGEST_RUN_S: f64 = 1.5e-3;
 const CELL: usize = 16;
 const LEAST_CELLS: usize = 4;
 
