@@ -26,13 +26,17 @@ fn claims(cn0_dbhz: f64, fading: Option<Fading>) -> [Claims; 2] {
     scene.rate_hz = 8e3;
     let (truth, mut claims) = (scene.truth().unwrap(), [Claims::new(), Claims::new()]);
     for trace in Run::captured(&scene).captures.iter().flat_map(|capture| &capture.traces) {
-        // A frame that has slipped has a doubt of its own.
+        // A frame that has slipped, or was read upside down, has a doubt of its own.
         let sent = truth.iter().find(|sent| (sent.toa_s - trace.start_s).abs() < 1e-3);
         let Some(sent) = sent.filter(|_| trace.name == "soft_bit" && trace.values.len() == 120)
         else {
             continue;
         };
         let bits = sent.message.on_air_bits().unwrap();
+        let opposed = trace.values.iter().zip(bits).filter(|&(&llr, &bit)| (llr < 0.0) != bit);
+        if 2 * opposed.count() > bits.len() {
+            continue;
+        }
         let bit = |(&llr, &bit): (&f32, &bool)| {
             (1.0 / (1.0 + f64::from(llr.abs()).exp()), (llr < 0.0) != bit)
         };
@@ -53,7 +57,6 @@ fn assert_honest(claims: &Claims) {
         let expected: f64 = claims.iter().filter(within).map(|claim| claim.0).sum();
         let wrong = claims.iter().filter(within).filter(|claim| claim.1).count() as f64;
         let scatter = 3.0 * expected.sqrt() + 1.0;
-        eprintln!("DBG {decade} {wrong} {expected:.2}");
         assert!(
             (0.5 * expected - scatter..=1.25 * expected + scatter).contains(&wrong),
             "10^-{decade}: {wrong} for {expected}"

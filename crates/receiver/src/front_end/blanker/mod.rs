@@ -27,14 +27,14 @@ const PROBE: usize = 128;
 const MOST_FITS: usize = 3;
 
 /// In a narrower stream, a beacon's own steps of phase are a few samples long, and would be taken for
-/// impulses on its carrier. Nor is there room for a neighbour.
-const LEAST_PREDICTED_RATE_HZ: f64 = 64e3;
+/// impulses on its carrier. Only what no fade or beat of two signals can do is then blanked.
+const NARROW_RATE_HZ: f64 = 64e3;
+const GROSS_EXCESS: f32 = 100.0;
 
 pub(crate) struct Blanker {
     gate: Gate,
+    is_narrow: bool,
     lattice: Lattice,
-    /// The gain from which prediction is used.
-    least_gain: f32,
     /// The last samples before the piece, as they came.
     past: Vec<Complex32>,
     /// The piece, with a margin on each side.
@@ -46,11 +46,9 @@ impl Blanker {
     pub fn new(rate_hz: f64) -> Self {
         let gate = Gate::new(rate_hz);
         let past = vec![Complex32::ZERO; gate.margin()];
-        let least_gain =
-            if rate_hz < LEAST_PREDICTED_RATE_HZ { f32::INFINITY } else { PREDICTION_GAIN };
         Self {
             gate,
-            least_gain,
+            is_narrow: rate_hz < NARROW_RATE_HZ,
             lattice: Lattice::default(),
             past,
             window: Vec::new(),
@@ -86,7 +84,7 @@ impl Blanker {
     /// strong enough to hide an impulse.
     fn is_quiet(&mut self, samples: &[Complex32]) -> bool {
         gate::is_even(samples, &mut self.powers)
-            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain < self.least_gain
+            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain < PREDICTION_GAIN
     }
 
     fn repair(&mut self) {
@@ -94,7 +92,9 @@ impl Blanker {
         vector::powers(&self.window, &mut self.powers);
         let mut impulses = self.gate.find(&self.powers);
         let mut predictor = self.lattice.fit(&self.window, &impulses, self.gate.unjudged());
-        if predictor.gain < self.least_gain {
+        let is_noise = predictor.gain < PREDICTION_GAIN;
+        if is_noise || self.is_narrow {
+            impulses.retain(|impulse| is_noise || impulse.excess > GROSS_EXCESS);
             for Impulse { index, .. } in impulses {
                 self.window[index] = Complex32::ZERO;
             }
