@@ -1,13 +1,19 @@
 //! What is measured of a burst once its bits are known.
 
-use lut406_decide::{Arrival, Decision};
-use lut406_dsp::{Span, SpanMut, Trace};
+use std::f64::consts::TAU;
+
+use lut406_decide::Arrival;
+use lut406_dsp::{LeastSquares, Span, SpanMut, Trace};
 use lut406_message::Message;
 
 use crate::baseband::Tuner;
-use crate::demodulate::estimate::Estimate;
+use crate::demodulate::Reception;
+use crate::demodulate::path::Path;
+use crate::demodulate::track::cell_time_s;
 use crate::subtract::Replica;
-use crate::waveform::format::{self, CELLS, CHIP_RATE_HZ, DURATION_S, QSign};
+use crate::waveform::format::{
+    self, CELL_S, CELL_SLOTS, CELLS, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign,
+};
 
 /// One burst, decoded or not.
 #[derive(Clone, Debug)]
@@ -25,13 +31,14 @@ pub struct Burst {
     pub drift_hz_per_s: f64,
     /// The mean chip rate.
     pub chip_rate_hz: f64,
-    /// The burst's power over the noise density.
+    /// The burst's mean power, by all its paths, over the noise density.
     pub cn0_dbhz: f64,
     /// The direction of Q.
     pub q_sign: QSign,
     /// The demodulator's inner signals.
     pub traces: Vec<Trace>,
-    replica: Replica,
+    /// One for each path.
+    replicas: Vec<Replica>,
     /// The mean power, at the scale of the stream.
     power: f64,
 }
@@ -55,7 +62,7 @@ impl Burst {
 
     /// Takes the burst out of the stream, and measures the noise again without it.
     pub(crate) fn subtract(&mut self, tuner: &Tuner, span: &mut SpanMut<'_>) {
-        self.replica.subtract(span, self.cn0_dbhz);
+        self.replicas.iter().for_each(|replica| replica.subtract(span, self.cn0_dbhz));
         let density = |start_s, duration_s| {
             tuner.noise_density(span.as_span(), self.frequency_hz, start_s, duration_s)
         };
@@ -68,39 +75,63 @@ impl Burst {
     pub(crate) fn measure(
         tuner: &Tuner,
         span: Span<'_>,
-        mut estimate: Estimate<'_>,
-        decision: Option<Decision>,
+        reception: Reception<'_>,
         kept: f64,
     ) -> Option<Self> {
-        let word = match &decision {
-            Some(decision) => decision.bits.clone(),
-            None => estimate.llrs().iter().map(|&llr| llr < 0.0).collect(),
+        let word = reception.word();
+        let Reception { paths, llrs, decision } = reception;
+        let (levels, mut power) = (format::cell_levels(&word), 0.0);
+        let replica = |path: &Path| {
+            let (gains, its_power) = path.measure(&levels);
+            power += its_power / (kept * kept);
+            Replica {
+                track: path.track.clone(),
+                word: word.clone(),
+                spreading: path.spreading,
+                pulse: path.filter.pulse,
+                gains: gains.iter().map(|gain| gain / kept).collect(),
+            }
         };
-        if decision.is_some() {
-            let levels = format::bit_levels(&word);
-            let levels: Vec<_> =
-                levels.as_chunks().0.iter().map(|pair| pair.map(f64::from)).collect();
-            estimate.refine(&levels)?;
-        }
-        let (drift_hz_per_s, traces) = (estimate.drift_hz_per_s(), estimate.traces());
-        let Estimate { track, filter, cells, spreading, .. } = estimate;
-        let amplitudes: Vec<_> =
-            cells.iter().map(|cell| cell.amplitude / filter.gain / kept).collect();
-        let power =
-            amplitudes.iter().map(|amplitude| amplitude * amplitude).sum::<f64>() / CELLS as f64;
-        let density = tuner.noise_density(span, track.center_hz, track.start_s(), 0.98);
+        let replicas: Vec<_> = paths.iter().map(replica).collect();
+        let (first, track) = (&replicas[0], &paths[0].track);
+        let ([offset_hz, drift_hz_per_s], start_s) = (frequency_line(first)?, track.start_s());
+        let phase_rad = |cell: usize| {
+            let time_s = cell_time_s(cell);
+            let steady = (offset_hz + drift_hz_per_s * time_s / 2.0) * time_s;
+            let gain = first.gains[cell * CELL_SLOTS + CELL_SLOTS / 2];
+            (TAU * (track.tuned_cycles(time_s) - steady) + gain.arg()) as f32
+        };
+        let traces = vec![
+            paths[0].correlation(),
+            Trace::new("phase_rad", start_s + CELL_S / 2.0, CELL_S, (0..CELLS).map(phase_rad)),
+            Trace::new("soft_bit", start_s + PREAMBLE_CELLS as f64 * CELL_S, CELL_S / 2.0, llrs),
+        ];
+        let density = tuner.noise_density(span, track.center_hz, start_s, 0.98);
         (power > 0.0).then(|| Self {
             confidence: decision.as_ref().map_or(0.0, |decision| 1.0 - decision.doubt),
             message: decision.map(|decision| decision.message),
-            start_s: track.start_s(),
-            frequency_hz: track.frequency_hz(),
+            start_s,
+            frequency_hz: track.center_hz + offset_hz,
             drift_hz_per_s,
             traces,
             chip_rate_hz: track.chip_rate_hz(),
             cn0_dbhz: 10.0 * (power / density).log10(),
-            q_sign: spreading.q_sign,
-            replica: Replica { track, word, spreading, pulse: filter.pulse, amplitudes },
+            q_sign: paths[0].spreading.q_sign,
+            replicas,
             power,
         })
     }
+}
+
+/// A path's frequency after tuning at the middle of the burst, and its slope. Each moment counts by
+/// its power, since the course through a fade is a guess.
+fn frequency_line(path: &Replica) -> Option<[f64; 2]> {
+    let mut line = LeastSquares::default();
+    for cell in 1..CELLS {
+        let [from, to] = [cell - 1, cell].map(|cell| path.track.tuned_cycles(cell_time_s(cell)));
+        let (time_s, power) =
+            (cell_time_s(cell) - CELL_S / 2.0, path.gains[cell * CELL_SLOTS].norm_sqr());
+        line.add([1.0, time_s], (to - from) / CELL_S, power);
+    }
+    line.solve()
 }

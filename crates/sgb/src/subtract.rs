@@ -6,11 +6,11 @@
 use std::array::from_fn;
 
 use lut406_dsp::simd::vectorized;
-use lut406_dsp::{Complex32, SpanMut, phasor, simd, vector};
+use lut406_dsp::{Complex32, Complex64, SpanMut, narrow, phasor, simd, vector};
 
-use crate::demodulate::track::Track;
+use crate::demodulate::track::{Track, between};
 use crate::waveform::Pulse;
-use crate::waveform::format::{self, CHIPS, Spreading};
+use crate::waveform::format::{self, CHIP_RATE_HZ, CHIPS, DURATION_S, Spreading};
 
 /// The chips that reach into one sample, on each of I and Q.
 const SPAN_CHIPS: usize = 8;
@@ -19,7 +19,7 @@ const TAPS: usize = 2 * SPAN_CHIPS;
 /// Points a chip at which the pulse is known. Taking the nearest leaves an error 43 dB down.
 const PHASES: usize = 128;
 
-/// Samples over which phase and delay are taken to be straight lines, and amplitude to be steady.
+/// Samples over which phase, delay and gain are taken to be straight lines.
 const PIECE: usize = 256;
 
 /// Below this, what the nominal pulse leaves is far under the noise.
@@ -31,15 +31,15 @@ const LEARNING_ROUNDS: usize = 2;
 /// For each place of a sample within a chip, the weight of each chip near it.
 type Table = [[Complex32; TAPS]; PHASES];
 
-/// All that it takes to make a burst again.
+/// All that it takes to make one path of a burst again.
 #[derive(Clone, Debug)]
 pub(crate) struct Replica {
     pub track: Track,
     pub word: Vec<bool>,
     pub spreading: Spreading,
     pub pulse: Pulse,
-    /// The amplitude in each cell.
-    pub amplitudes: Vec<f64>,
+    /// The gain in each slot, on top of the track's phase.
+    pub gains: Vec<Complex64>,
 }
 
 /// The burst over a few samples.
@@ -85,8 +85,8 @@ impl Replica {
         self.for_pieces(span, |samples, piece| {
             correlate(samples, piece, chips, &mut sums);
             energy += vector::energy(samples);
-            for place in &piece.places[..samples.len()] {
-                weights[*place as usize % PHASES] += piece.carrier[0].norm_sqr();
+            for (place, carrier) in piece.places[..samples.len()].iter().zip(&piece.carrier) {
+                weights[*place as usize % PHASES] += carrier.norm_sqr();
                 counts[*place as usize % PHASES] += 1.0;
             }
         });
@@ -110,16 +110,17 @@ impl Replica {
         let part = span.part(index_at(-tail)..index_at(CHIPS as f64 + tail));
         for (first, samples) in (part.first..).step_by(PIECE).zip(part.samples.chunks_mut(PIECE)) {
             let ends_s = [first, first + PIECE as i64].map(|index| index as f64 / rate_hz);
-            let amplitude = track.between_cells(&self.amplitudes, (ends_s[0] + ends_s[1]) / 2.0);
+            let sent_s = ends_s.map(|t| track.chips_at(t) / CHIP_RATE_HZ - DURATION_S / 2.0);
+            let gains = sent_s.map(|time_s| narrow(between(&self.gains, time_s)));
             let padding = (2 * SPAN_CHIPS - SPAN_CHIPS / 2) as f64;
             let places = ends_s.map(|time_s| (track.chips_at(time_s) + padding) * PHASES as f64);
-            work(samples, &piece(places, ends_s.map(|time_s| track.cycles_at(time_s)), amplitude));
+            work(samples, &piece(places, ends_s.map(|time_s| track.cycles_at(time_s)), gains));
         }
     }
 }
 
-/// The piece between the given places and phases.
-fn piece(places: [f64; 2], cycles: [f64; 2], amplitude: f64) -> Piece {
+/// The piece between the given places, phases and gains.
+fn piece(places: [f64; 2], cycles: [f64; 2], gains: [Complex32; 2]) -> Piece {
     vectorized(
         #[inline(always)]
         || {
@@ -127,12 +128,13 @@ fn piece(places: [f64; 2], cycles: [f64; 2], amplitude: f64) -> Piece {
                 ((from - from.floor()) as f32, ((to - from) / PIECE as f64) as f32)
             };
             let (place, phase) = (line(places), line(cycles));
+            let gain_step = (gains[1] - gains[0]) / PIECE as f32;
             let mut piece = Piece { places: [0; PIECE], carrier: [Complex32::ZERO; PIECE] };
             for (n, (at, carrier)) in
                 (0..PIECE as i32).zip(piece.places.iter_mut().zip(&mut piece.carrier))
             {
                 *at = places[0] as u32 + (place.0 + place.1 * n as f32) as u32;
-                *carrier = phasor(phase.0 + phase.1 * n as f32) * amplitude as f32;
+                *carrier = phasor(phase.0 + phase.1 * n as f32) * (gains[0] + gain_step * n as f32);
             }
             piece
         },

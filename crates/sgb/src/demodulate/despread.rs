@@ -1,16 +1,16 @@
 //! Despreading at every delay at once.
 //!
-//! Each bit is correlated with its bare chips over ±12 chips. That shrinks a burst eightfold, and
-//! leaves timing and pulse shape open: they are applied afterwards, to the correlation's spectrum.
+//! Each bit, or each slot of it, is correlated with its bare chips over ±12 chips. That leaves
+//! timing and pulse shape open: they are applied afterwards, to the correlation's spectrum.
 
 use std::sync::LazyLock;
 
 use lut406_dsp::simd::vectorized;
 use lut406_dsp::{Complex32, Complex64, Fft, phasor, rotate, widen};
 
-use super::track::{Parabola, cell_time_s};
+use super::track::{Parabola, part_time_s};
 use crate::waveform::Pulse;
-use crate::waveform::format::{self, BIT_CHIPS, CELL_S, CELLS, CHIP_RATE_HZ, CHIPS, Spreading};
+use crate::waveform::format::{self, BIT_CHIPS, CELLS, CHIP_RATE_HZ, CHIPS, Spreading};
 
 pub(super) const SAMPLES_PER_CHIP: usize = 4;
 
@@ -39,7 +39,7 @@ pub(crate) struct Filter {
     pub pulse: Pulse,
     /// Their squares add up to one.
     weights: [f32; BINS],
-    /// The size of a symbol from a burst of unit power.
+    /// The size of a whole bit's symbol from a burst of unit power.
     pub gain: f64,
 }
 
@@ -53,50 +53,62 @@ pub(super) static FILTERS: LazyLock<[Filter; 3]> = LazyLock::new(|| {
     })
 });
 
-/// The correlation spectra of the I and the Q bit of each cell, Q turned to point as I does.
+/// The correlation spectra of I and Q in each part of a burst, Q turned to point as I does.
 pub(super) struct Despread(Vec<[Spectrum; 2]>);
 
 impl Despread {
-    /// Takes `chirp`, in cycles, out of [`SAMPLES`] samples and despreads them.
-    pub fn new(samples: &[Complex32], spreading: Spreading, chirp: Parabola) -> Self {
+    /// Despreads [`SAMPLES`] samples in `cell_parts` parts a cell, less a carrier whose phase is
+    /// `cycles` at each time from the middle of the burst.
+    pub fn new(
+        samples: &[Complex32],
+        spreading: Spreading,
+        cell_parts: usize,
+        cycles: impl Fn(f64) -> f64,
+    ) -> Self {
         const SAMPLE_S: f64 = 1.0 / (SAMPLES_PER_CHIP as f64 * CHIP_RATE_HZ);
         let (fft, codes) = (Fft::forward(LAGS), format::codes(spreading.self_test));
         let turns = [Complex32::ONE, -Complex32::I * spreading.q_sign.factor()];
-        let cell = |cell: usize| {
-            let mut tuned = [Complex32::ZERO; CELL_SAMPLES + LAGS];
-            tuned.copy_from_slice(&samples[cell * CELL_SAMPLES..][..CELL_SAMPLES + LAGS]);
-            let middle_s = cell_time_s(cell);
-            let slope = (chirp.0[1] + chirp.0[2] * middle_s) * SAMPLE_S;
-            let lead = (CELL_S / 2.0 / SAMPLE_S) + ((LAGS - SAMPLES_PER_CHIP) / 2) as f64;
-            let (first, slope) = ((chirp.at(middle_s) - slope * lead).fract() as f32, slope as f32);
-            let cycles: [f32; CELL_SAMPLES + LAGS] =
-                std::array::from_fn(|n| -first - slope * n as i32 as f32);
-            rotate(&mut tuned, &cycles);
+        let (parts, chips, len) =
+            (CELLS * cell_parts, BIT_CHIPS / cell_parts, CELL_SAMPLES / cell_parts);
+        let (mut tuned, mut phases) = (vec![Complex32::ZERO; len + LAGS], vec![0.0; len + LAGS]);
+        let part = |part: usize| {
+            tuned.copy_from_slice(&samples[part * len..][..len + LAGS]);
+            let (middle_s, half_s) = (part_time_s(part, parts), (len / 2) as f64 * SAMPLE_S);
+            let slope = (cycles(middle_s + half_s) - cycles(middle_s - half_s)) / len as f64;
+            let lead = ((len + LAGS - SAMPLES_PER_CHIP) / 2) as f64;
+            let (first, slope) = ((cycles(middle_s) - slope * lead).fract() as f32, slope as f32);
+            (0i32..).zip(&mut phases).for_each(|(n, phase)| *phase = -first - slope * n as f32);
+            rotate(&mut tuned, &phases);
             [0, 1].map(|half| {
-                let chips = &codes[half][cell * BIT_CHIPS..][..BIT_CHIPS];
+                let chips = &codes[half][part * chips..][..chips];
                 let mut lags = correlate(&tuned[half * SAMPLES_PER_CHIP / 2..], chips);
                 lags.rotate_left(LAGS / 2);
                 fft.process(&mut lags);
                 std::array::from_fn(|bin| lags[(bin + LAGS - BINS / 2) % LAGS] * turns[half])
             })
         };
-        Self((0..CELLS).map(cell).collect())
+        Self((0..parts).map(part).collect())
     }
 
-    /// The I and the Q symbol of each cell.
+    /// The time of the middle of a part, from the middle of the burst.
+    pub fn time_s(&self, part: usize) -> f64 {
+        part_time_s(part, self.0.len())
+    }
+
+    /// The I and the Q symbol of each part.
     pub fn symbols(&self, filter: &Filter, delay: Parabola) -> Vec<[Complex64; 2]> {
-        let symbols = |(cell, spectra): (usize, &[Spectrum; 2])| {
-            let taps = delayed(&filter.weights, delay.at(cell_time_s(cell)) as f32);
+        let symbols = |(part, spectra): (usize, &[Spectrum; 2])| {
+            let taps = delayed(&filter.weights, delay.at(self.time_s(part)) as f32);
             spectra.each_ref().map(|spectrum| widen(dot(spectrum, &taps)))
         };
         self.0.iter().enumerate().map(symbols).collect()
     }
 
-    /// The variance of the symbols in each cell, from all that the pulse leaves unexplained.
+    /// The variance of the symbols in each part, from all that the pulse leaves unexplained.
     pub fn noise(&self, filter: &Filter, delay: Parabola) -> Vec<f64> {
         let explained: f32 = filter.weights.iter().map(|weight| weight.powi(4)).sum();
-        let noise = |(cell, spectra): (usize, &[Spectrum; 2])| {
-            let taps = delayed(&filter.weights, delay.at(cell_time_s(cell)) as f32);
+        let noise = |(part, spectra): (usize, &[Spectrum; 2])| {
+            let taps = delayed(&filter.weights, delay.at(self.time_s(part)) as f32);
             let rest = |spectrum: &Spectrum| {
                 let symbol = dot(spectrum, &taps);
                 let bins = spectrum.iter().zip(&taps);
@@ -108,7 +120,7 @@ impl Despread {
         self.0.iter().enumerate().map(noise).collect()
     }
 
-    /// The power in each cell at each lag, as a share of the cell's whole.
+    /// The power in each part at each lag, as a share of the part's whole.
     pub fn power_shares(&self, filter: &Filter) -> Vec<[f32; LAGS]> {
         let fft = Fft::inverse(LAGS);
         let shares = |spectra: &[Spectrum; 2]| {

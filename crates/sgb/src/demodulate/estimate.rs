@@ -1,25 +1,33 @@
-//! The delay, carrier and symbols of a burst, each refined from the latest of the others.
+//! A burst whose gain is steady: its delay, carrier and symbols, each refined from the others.
 
 use std::f64::consts::TAU;
 
+use lut406_dsp::Complex32;
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Trace};
 
 use super::carrier;
-use super::despread::{Despread, FILTERS, Filter, LAGS, REACH_CHIPS, SAMPLES_PER_CHIP};
+use super::despread::{Despread, FILTERS, Filter};
+use super::path::Path;
 use super::symbols::{self, Cell};
 use super::timing::{self, Reference};
 use super::track::{Parabola, Track, cell_time_s};
 use crate::detect::Preamble;
-use crate::waveform::format::{CELL_S, CELLS, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, Spreading};
+use crate::waveform::format::{CELLS, DURATION_S, PREAMBLE_CELLS, Spreading};
+
+/// A steady gain leaves no more than this many times the noise unexplained: four standard
+/// deviations of a mean over 300 symbols.
+const MAX_MISFIT: f64 = 1.25;
+
+/// And this share of the signal, as the pulse is nominal and Q may be 15 % stronger than I.
+const MODEL_ERROR: f64 = 0.01;
 
 /// All that is believed of a burst so far.
-pub(crate) struct Estimate<'a> {
+pub(super) struct Estimate<'a> {
     samples: &'a [Complex32],
-    pub spreading: Spreading,
-    pub track: Track,
+    spreading: Spreading,
+    track: Track,
     despread: Despread,
-    pub filter: &'static Filter,
+    filter: &'static Filter,
     pub cells: Vec<Cell>,
 }
 
@@ -28,11 +36,11 @@ impl<'a> Estimate<'a> {
     pub fn blind(samples: &'a [Complex32], preamble: &Preamble) -> Option<Self> {
         let (drift, lead_s) = (preamble.drift_hz_per_s, -cell_time_s(PREAMBLE_CELLS / 2));
         let chirp = Parabola([0.0, drift * lead_s, drift]);
-        let despread = Despread::new(samples, preamble.spreading, chirp);
+        let despread = Despread::new(samples, preamble.spreading, 1, |time_s| chirp.at(time_s));
         let track = Track {
             middle_s: preamble.start_s + DURATION_S / 2.0,
             center_hz: preamble.frequency_hz,
-            delay: timing::blind_delay(&despread),
+            delay: timing::blind_delay(&despread, -lead_s, 0.25),
             chirp,
             wander_rad: vec![0.0; CELLS],
         };
@@ -49,7 +57,7 @@ impl<'a> Estimate<'a> {
         }
         let track =
             Track { chirp: self.track.chirp.plus(trend.0), wander_rad: phases_rad, ..self.track };
-        let despread = Despread::new(self.samples, self.spreading, track.chirp);
+        let despread = Despread::new(self.samples, self.spreading, 1, |t| track.chirp.at(t));
         let cells = symbols::cells(&despread, self.filter, track.delay)?;
         Some(Self { track, despread, cells, ..*self })
     }
@@ -65,33 +73,16 @@ impl<'a> Estimate<'a> {
         Some(())
     }
 
-    /// The slope of the frequency.
-    pub fn drift_hz_per_s(&self) -> f64 {
-        self.track.chirp.0[2] + carrier::chirp_of(&self.track.wander_rad).0[2]
+    /// Whether the symbols are what a steady gain would give. If not, the soft bits are too sure.
+    pub fn is_steady(&self) -> bool {
+        let misfit = |(cell, &phase): (&Cell, &f64)| {
+            cell.misfit(phase) / (cell.noise + MODEL_ERROR * cell.amplitude.powi(2))
+        };
+        mean(self.cells.iter().zip(&self.track.wander_rad).map(misfit)) < MAX_MISFIT
     }
 
-    /// The correlation with the codes against the delay, the carrier's phase, and the soft bits.
-    pub fn traces(&self) -> Vec<Trace> {
-        let (start_s, chip_s) = (self.track.start_s(), CHIP_RATE_HZ.recip());
-        let shares = self.despread.power_shares(self.filter);
-        let share = |lag: usize| mean(shares[..PREAMBLE_CELLS].iter().map(|shares| shares[lag]));
-        let earliest_s = self.track.middle_s - DURATION_S / 2.0 - REACH_CHIPS as f64 * chip_s;
-        let phases = self.track.wander_rad.iter().map(|&phase| phase as f32);
-        vec![
-            Trace::new(
-                "correlation",
-                earliest_s,
-                chip_s / SAMPLES_PER_CHIP as f64,
-                (0..LAGS).map(share),
-            ),
-            Trace::new("phase_rad", start_s + CELL_S / 2.0, CELL_S, phases),
-            Trace::new(
-                "soft_bit",
-                start_s + PREAMBLE_CELLS as f64 * CELL_S,
-                CELL_S / 2.0,
-                self.llrs(),
-            ),
-        ]
+    pub fn into_path(self) -> Option<Path<'a>> {
+        Path::along(self.samples, self.spreading, self.track, self.filter)
     }
 
     pub fn soft_levels(&self) -> Vec<[f64; 2]> {

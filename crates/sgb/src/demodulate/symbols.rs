@@ -1,5 +1,6 @@
 //! Despread symbols, with the noise and the amplitude that say how far to trust them.
 
+use lut406_dsp::statistics::{mean, median};
 use lut406_dsp::{Complex64, PllCell};
 
 use super::despread::{Despread, Filter};
@@ -9,6 +10,10 @@ use crate::waveform::format::{CELLS, PREAMBLE_CELLS};
 /// Three cells with this much more noise than is typical are under interference. Steady noise
 /// stays within 25 %.
 const NOISY: f64 = 1.3;
+
+/// With this share of it, the tuner's gain has dropped; and with this, the stream is silent.
+const QUIET: f64 = 0.5;
+const SILENT: f64 = 1e-4;
 
 /// The amplitude is averaged over this many cells on either side: 0.2 s in all, which follows a
 /// beacon bobbing in the sea and costs a weak burst nothing to speak of.
@@ -36,6 +41,12 @@ impl Cell {
         self.symbols.map(|symbol| (symbol * turn).re)
     }
 
+    /// The power that the likeliest bits leave unexplained in a symbol, given the carrier's phase.
+    pub fn misfit(&self, phase_rad: f64) -> f64 {
+        let turned = self.symbols.map(|symbol| symbol * Complex64::cis(-phase_rad));
+        mean(turned.map(|symbol| (symbol.re.abs() - self.amplitude).powi(2) + symbol.im.powi(2)))
+    }
+
     /// The cell as a carrier, given the expected level of each bit.
     pub fn without_bits(&self, levels: [f64; 2]) -> PllCell {
         let sum = self.symbols[0] * levels[0] + self.symbols[1] * levels[1];
@@ -56,7 +67,7 @@ impl Cell {
 /// The cells of a burst, unless most of it is digital silence.
 pub(super) fn cells(despread: &Despread, filter: &Filter, delay: Parabola) -> Option<Vec<Cell>> {
     let symbols = despread.symbols(filter, delay);
-    let noise = steadied(&despread.noise(filter, delay))?;
+    let noise = noise(despread, filter, delay)?;
     let cell = |index: usize| {
         let (mut power, mut weights) = (0.0, 0.0);
         for near in around(index, FADING_CELLS) {
@@ -71,14 +82,20 @@ pub(super) fn cells(despread: &Despread, filter: &Filter, delay: Parabola) -> Op
     Some((0..CELLS).map(cell).collect())
 }
 
-/// The typical noise for every cell but those that clearly have more.
-fn steadied(noise: &[f64]) -> Option<Vec<f64>> {
-    let mean =
-        |index| around(index, 1).map(|i| noise[i]).sum::<f64>() / around(index, 1).len() as f64;
-    let mut means: Vec<_> = (0..CELLS).map(mean).collect();
-    let typical = *means.clone().select_nth_unstable_by(CELLS / 2, f64::total_cmp).1;
-    means.iter_mut().filter(|mean| **mean < NOISY * typical).for_each(|mean| *mean = typical);
-    typical.is_normal().then_some(means)
+/// The variance of a symbol in each cell: the typical one, but where it clearly differs.
+pub(super) fn noise(despread: &Despread, filter: &Filter, delay: Parabola) -> Option<Vec<f64>> {
+    let noise = despread.noise(filter, delay);
+    let parts = noise.len() / CELLS;
+    let near = |cell| {
+        let cells = around(cell, 1);
+        mean(noise[cells.start * parts..cells.end * parts].iter().copied())
+    };
+    let typical = median((0..CELLS).map(near)).filter(|typical| typical.is_normal())?;
+    let steadied = |noise: f64| match noise / typical {
+        ..SILENT | QUIET..NOISY => typical,
+        _ => noise,
+    };
+    Some((0..CELLS).map(near).map(steadied).collect())
 }
 
 fn around(index: usize, reach: usize) -> std::ops::Range<usize> {

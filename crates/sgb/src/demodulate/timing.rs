@@ -4,8 +4,8 @@ use lut406_dsp::{Complex64, LeastSquares};
 
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
 use super::symbols::Cell;
-use super::track::{Parabola, cell_time_s};
-use crate::waveform::format::{CELLS, PREAMBLE_CELLS};
+use super::track::Parabola;
+use crate::waveform::format::CELL_SLOTS;
 
 /// The chip rate is looked for this far from nominal: the beacon's 0.6 chips/s (T.018 2.3.1.2) and
 /// a receiver's clock that is 200 ppm off.
@@ -21,16 +21,17 @@ const SPACING_CHIPS: f64 = 0.1;
 /// fitting one that is not there would add half to the error of the arrival time.
 const SIGNIFICANT: f64 = 3.0;
 
-/// The line through the preamble along which the symbols hold the most power.
-pub(super) fn blind_delay(despread: &Despread) -> Parabola {
+/// The line along which the symbols hold the most power, among those that are within `reach_chips`
+/// of no delay at `seen_s`.
+pub(super) fn blind_delay(despread: &Despread, seen_s: f64, reach_chips: f64) -> Parabola {
     let shares = despread.power_shares(&FILTERS[0]);
     let power = |line: &Parabola| {
-        let lag = |cell| {
-            (line.at(cell_time_s(cell)) * SAMPLES_PER_CHIP as f64) as f32 + (LAGS / 2) as f32
+        let lag = |part| {
+            (line.at(despread.time_s(part)) * SAMPLES_PER_CHIP as f64) as f32 + (LAGS / 2) as f32
         };
         let (first, step) = (lag(0), lag(1) - lag(0));
-        let share = |(cell, shares): (u8, &[f32; LAGS])| {
-            let lag = first + step * f32::from(cell);
+        let share = |(part, shares): (u16, &[f32; LAGS])| {
+            let lag = first + step * f32::from(part);
             let below = lag as usize;
             shares[below] + (shares[below + 1] - shares[below]) * (lag - below as f32)
         };
@@ -40,9 +41,8 @@ pub(super) fn blind_delay(despread: &Despread) -> Parabola {
         let count = (reach / STEP_CHIPS) as i32;
         (-count..=count).map(|step| f64::from(step) * STEP_CHIPS)
     };
-    let preamble_s = cell_time_s(PREAMBLE_CELLS / 2);
     let lines = steps(MAX_RATE_ERROR_HZ).flat_map(|rate| {
-        steps(0.25).map(move |offset| Parabola([offset - rate * preamble_s, rate, 0.0]))
+        steps(reach_chips).map(move |offset| Parabola([offset - rate * seen_s, rate, 0.0]))
     });
     let best = lines.map(|line| (power(&line), line)).max_by(|a, b| a.0.total_cmp(&b.0));
     best.unwrap_or_default().1
@@ -51,7 +51,7 @@ pub(super) fn blind_delay(despread: &Despread) -> Parabola {
 /// What the symbols are multiplied by to give their log-likelihood, once bits and phase are known.
 pub(super) struct Reference {
     weights: Vec<[Complex64; 2]>,
-    /// Each cell's expected share of the whole.
+    /// Each part's expected share of the whole.
     shares: Vec<f64>,
 }
 
@@ -68,7 +68,18 @@ impl Reference {
         }
     }
 
-    /// The log-likelihood of each cell.
+    /// The same from the gain in each slot, and the variance of a reading of it.
+    pub fn faded(gains: &[Complex64], levels: &[[f64; 2]], noise: &[f64]) -> Self {
+        let slots = || gains.iter().zip(noise).enumerate();
+        let weights = slots().map(|(slot, (gain, noise))| {
+            levels[slot / CELL_SLOTS].map(|level| gain.conj() * level / noise)
+        });
+        let strengths = || slots().map(|(_, (gain, noise))| gain.norm_sqr() / noise);
+        let whole: f64 = strengths().sum();
+        Self { weights: weights.collect(), shares: strengths().map(|x| x / whole).collect() }
+    }
+
+    /// The log-likelihood of each part.
     fn fits(&self, despread: &Despread, filter: &Filter, delay: Parabola) -> Vec<f64> {
         let symbols = despread.symbols(filter, delay);
         symbols.iter().zip(&self.weights).map(|(z, w)| (z[0] * w[0] + z[1] * w[1]).re).collect()
@@ -88,19 +99,25 @@ impl Reference {
     pub fn refine(&self, despread: &Despread, filter: &Filter, delay: Parabola) -> Parabola {
         let [early, prompt, late] = [-SPACING_CHIPS, 0.0, SPACING_CHIPS]
             .map(|chips| self.fits(despread, filter, delay.plus([chips, 0.0, 0.0])));
-        let bend: f64 = (0..CELLS).map(|k| 2.0 * prompt[k] - early[k] - late[k]).sum();
+        let bend: f64 = (0..prompt.len()).map(|k| 2.0 * prompt[k] - early[k] - late[k]).sum();
         let (mut line, mut parabola) = (LeastSquares::default(), LeastSquares::default());
-        for cell in (0..CELLS).filter(|&cell| self.shares[cell] > 0.0) {
-            // The noise in a single cell's bend is large, so each gets its share of the whole.
-            let precision = self.shares[cell] * bend / SPACING_CHIPS.powi(2);
-            let slope = (late[cell] - early[cell]) / (2.0 * SPACING_CHIPS);
-            let time_s = cell_time_s(cell);
+        for (part, share) in self.shares.iter().enumerate().filter(|(_, share)| **share > 0.0) {
+            // The noise in a single part's bend is large, so each gets its share of the whole.
+            let precision = share * bend / SPACING_CHIPS.powi(2);
+            let slope = (late[part] - early[part]) / (2.0 * SPACING_CHIPS);
+            let time_s = despread.time_s(part);
             let measured = delay.at(time_s) + slope / precision;
             line.add([1.0, time_s], measured, precision);
             parabola.add(Parabola::terms(time_s), measured, precision);
         }
         // Over one second, a parabola's second derivative has 720 times the variance of a mean.
-        let change_sigma = (720.0 / bend).sqrt() * SPACING_CHIPS;
+        // Over a share of that second, it grows with the fourth power.
+        let moment = |power| {
+            let parts = self.shares.iter().enumerate();
+            parts.map(|(part, share)| share * despread.time_s(part).powi(power)).sum::<f64>()
+        };
+        let heard_s2 = 12.0 * (moment(2) - moment(1).powi(2));
+        let change_sigma = (720.0 / bend).sqrt() * SPACING_CHIPS / heard_s2;
         match (line.solve(), parabola.solve()) {
             _ if bend <= 0.0 => delay,
             (_, Some(bent)) if bent[2].abs() > SIGNIFICANT * change_sigma => Parabola(bent),

@@ -1,12 +1,29 @@
-//! What is known of a burst's clock, carrier and strength, as functions of time.
+//! What is known of a burst's clock and carrier, as functions of time.
 
 use std::f64::consts::TAU;
+use std::ops::{Add, Mul};
 
-use crate::waveform::format::{CELL_S, CELLS, CHIP_RATE_HZ, DURATION_S};
+use crate::waveform::format::{CELLS, CHIP_RATE_HZ, DURATION_S};
 
-/// The time of the middle of a cell, from the middle of the burst.
+/// The time of the middle of one of the burst's equal `parts`, from the middle of the burst.
+pub(crate) fn part_time_s(part: usize, parts: usize) -> f64 {
+    ((part as f64 + 0.5) / parts as f64 - 0.5) * DURATION_S
+}
+
+/// The same of a cell.
 pub(crate) fn cell_time_s(cell: usize) -> f64 {
-    (cell as f64 + 0.5) * CELL_S - DURATION_S / 2.0
+    part_time_s(cell, CELLS)
+}
+
+/// A line through the two of `values`, one for each equal part of the burst, nearest `time_s`.
+pub(crate) fn between<T>(values: &[T], time_s: f64) -> T
+where
+    T: Copy + Add<Output = T> + Mul<f64, Output = T>,
+{
+    let place = (time_s / DURATION_S + 0.5) * values.len() as f64 - 0.5;
+    let part = (place as usize).min(values.len() - 2);
+    let share = place - part as f64;
+    values[part] * (1.0 - share) + values[part + 1] * share
 }
 
 /// A quantity over the time from the middle of the burst: its value there and two derivatives.
@@ -44,6 +61,12 @@ pub(crate) struct Track {
 }
 
 impl Track {
+    /// A burst that keeps to its time and frequency.
+    pub fn straight(middle_s: f64, center_hz: f64) -> Self {
+        let (delay, chirp) = Default::default();
+        Self { middle_s, center_hz, delay, chirp, wander_rad: vec![0.0; CELLS] }
+    }
+
     /// The chips sent by the stream's time `time_s`.
     pub fn chips_at(&self, time_s: f64) -> f64 {
         let time_s = time_s - self.middle_s;
@@ -61,20 +84,11 @@ impl Track {
 
     /// The phase of the carrier in the stream at `time_s`, in cycles.
     pub fn cycles_at(&self, time_s: f64) -> f64 {
-        let wander = self.between_cells(&self.wander_rad, time_s) / TAU;
-        self.center_hz * time_s + self.chirp.at(time_s - self.middle_s) + wander
+        self.center_hz * time_s + self.tuned_cycles(time_s - self.middle_s)
     }
 
-    /// The mean frequency in the stream, which a steady drift passes at the middle of the burst.
-    pub fn frequency_hz(&self) -> f64 {
-        let turned = (self.wander_rad[CELLS - 1] - self.wander_rad[0]) / TAU;
-        self.center_hz + self.chirp.0[1] + turned / (DURATION_S - CELL_S)
-    }
-
-    /// A line through the two of `values`, one for each cell, nearest the stream's time `time_s`.
-    pub fn between_cells(&self, values: &[f64], time_s: f64) -> f64 {
-        let place = (time_s - self.middle_s - cell_time_s(0)) / CELL_S;
-        let cell = (place as usize).min(CELLS - 2);
-        values[cell] + (values[cell + 1] - values[cell]) * (place - cell as f64)
+    /// The same after tuning, at `time_s` from the middle of the burst.
+    pub fn tuned_cycles(&self, time_s: f64) -> f64 {
+        self.chirp.at(time_s) + between(&self.wander_rad, time_s) / TAU
     }
 }

@@ -34,6 +34,8 @@ const TASK_PEAKS: usize = 6;
 /// The code correlates with itself at other delays and frequencies, but by less than this.
 const SIDELOBE: f32 = 0.02;
 
+const PREAMBLE_S: f64 = PREAMBLE_CHIPS as f64 / CHIP_RATE_HZ;
+
 /// How much of the preamble the coarse search uses, which sets its reach and its cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,9 +59,16 @@ pub struct Preamble {
     pub snr: f32,
     pub(crate) drift_hz_per_s: f64,
     pub(crate) spreading: Spreading,
+    /// How far into the burst the code was seen.
+    pub(crate) seen_s: f64,
 }
 
 impl Preamble {
+    /// Whether the burst was found by a later part of its code.
+    pub(crate) fn is_inferred(&self) -> bool {
+        self.seen_s > PREAMBLE_S
+    }
+
     /// Whether both start within the reach of one chip's correlation.
     pub(crate) fn starts_with(&self, other: &Self) -> bool {
         (self.start_s - other.start_s).abs() < 2.5 / CHIP_RATE_HZ
@@ -128,6 +137,7 @@ impl CodeSearch {
                 snr: fit.snr,
                 drift_hz_per_s: fit.drift_hz_per_s,
                 spreading,
+                seen_s: PREAMBLE_S / 2.0,
             })
         };
         let tasks = 0..delays.div_ceil(share);

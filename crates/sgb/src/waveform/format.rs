@@ -28,6 +28,11 @@ pub(crate) const CELLS: usize = CHIPS / BIT_CHIPS;
 pub(crate) const CELL_S: f64 = DURATION_S / CELLS as f64;
 pub(crate) const PREAMBLE_CELLS: usize = PREAMBLE_BITS / 2;
 
+/// A gain that may fade is read once a slot: 600 times a second, which follows ±150 Hz with ease.
+pub(crate) const CELL_SLOTS: usize = 4;
+pub(crate) const SLOTS: usize = CELLS * CELL_SLOTS;
+pub(crate) const SLOT_S: f64 = CELL_S / CELL_SLOTS as f64;
+
 /// Which way the Q channel points. T.018 Figure 2-1 draws I − jQ, public generators make I + jQ,
 /// and a mirrored spectrum turns one into the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +67,11 @@ impl Spreading {
         Self { self_test: true, q_sign: QSign::Minus },
     ];
 
+    /// The same code with the other sign of Q.
+    pub fn mirrored(self) -> Self {
+        Self::ALL[self.index() ^ 1]
+    }
+
     /// Its place in [`Self::ALL`].
     pub fn index(self) -> usize {
         2 * usize::from(self.self_test) + usize::from(self.q_sign == QSign::Minus)
@@ -89,8 +99,13 @@ pub(crate) fn level(bit: bool) -> f32 {
 }
 
 /// The level of each bit of a burst, preamble included. I and Q take them in turn, I first.
-pub(crate) fn bit_levels(word: &[bool]) -> Vec<f32> {
+fn bit_levels(word: &[bool]) -> Vec<f32> {
     std::iter::repeat_n(false, PREAMBLE_BITS).chain(word.iter().copied()).map(level).collect()
+}
+
+/// The levels of the I and the Q bit in each cell.
+pub(crate) fn cell_levels(word: &[bool]) -> Vec<[f64; 2]> {
+    bit_levels(word).as_chunks().0.iter().map(|pair| pair.map(f64::from)).collect()
 }
 
 /// The chips that I and Q send for `word`.

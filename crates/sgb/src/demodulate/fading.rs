@@ -1,0 +1,219 @@
+//! A path's gain as a Gaussian process, which may fade at any speed and break off now and then.
+//!
+//! The process is a damped oscillator, so a Kalman filter of two states gives the exact likelihood
+//! of any bits. The filter's gains do not depend on the bits, and one plan serves all sequences.
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use lut406_dsp::Complex64;
+
+use crate::waveform::format::SLOT_S;
+
+/// The rms Doppler spreads that are tried: from a steady path to one at 400 km/h.
+const SPREADS_HZ: [f64; 10] = [0.05, 0.3, 1.0, 2.2, 4.5, 9.0, 17.0, 32.0, 60.0, 110.0];
+
+/// Half of critical damping makes the spectrum nearly flat up to the spread, as scattering does.
+const DAMPING: f64 = 0.5;
+
+/// −ln of the chance of a break at one slot: one burst in ten has one among its 600 slots.
+pub(super) const BREAK_COST: f64 = 8.7;
+
+/// Bounds the work. More breaks than this are better taken as fast fading.
+const MAX_BREAKS: usize = 16;
+
+/// The gain and its slope, scaled to equal variance.
+pub(super) type State = [Complex64; 2];
+pub(super) const UNKNOWN: State = [Complex64::ZERO; 2];
+
+type Vector = [f64; 2];
+type Matrix = [Vector; 2];
+
+/// How a gain behaves.
+#[derive(Clone, Debug)]
+pub(super) struct Fading {
+    /// The mean square of the gain.
+    pub power: f64,
+    pub spread_hz: f64,
+    /// The slots after which the gain starts afresh.
+    pub breaks: Vec<usize>,
+}
+
+/// The filter at one slot. A reading is the gain plus noise.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Step {
+    /// The variance of the reading's noise.
+    noise: f64,
+    /// The inverse of the variance of the reading's surprise.
+    precision: f64,
+    /// What the reading and the predicted state each add to the next prediction.
+    gain: Vector,
+    carry: Matrix,
+    /// The inverse of the readings' covariance: this one's own entry, and those with the past.
+    own: f64,
+    past: Vector,
+}
+
+impl Step {
+    /// The prediction for the next slot.
+    pub fn advance(&self, state: State, reading: Complex64) -> State {
+        from_fn(|i| mix(state, self.carry[i]) + reading * self.gain[i])
+    }
+
+    /// What this and the later readings say of the state here.
+    pub fn retreat(&self, later: State, reading: Complex64) -> State {
+        from_fn(|i| mix(later, self.carry.map(|row| row[i])) + reading * self.past[i])
+    }
+
+    /// The log-likelihood of a reading given those before, over that of noise, but for a constant.
+    pub fn causal_fit(&self, state: State, reading: Complex64) -> f64 {
+        reading.norm_sqr() / self.noise - (reading - state[0]).norm_sqr() * self.precision
+    }
+
+    /// The terms of the whole burst's log-likelihood that hold this reading and no later one.
+    pub fn fit(&self, state: State, reading: Complex64) -> f64 {
+        reading.norm_sqr() * (self.noise.recip() - self.own)
+            + 2.0 * (mix(state, self.past).conj() * reading).re
+    }
+}
+
+/// The terms of the log-likelihood that pair a reading before some slot with one from there on.
+pub(super) fn bond(earlier: State, later: State) -> f64 {
+    2.0 * (earlier[0].conj() * later[0] + earlier[1].conj() * later[1]).re
+}
+
+impl Fading {
+    /// The likeliest behaviour of a gain of mean square `power`, and its log-likelihood.
+    pub fn likeliest(power: f64, readings: &[Complex64], noise: &[f64]) -> (Self, f64) {
+        let broken = |spread_hz| Self { power, spread_hz, breaks: vec![] }.broken(readings, noise);
+        let mut best = broken(SPREADS_HZ[SPREADS_HZ.len() - 1]);
+        for &spread_hz in SPREADS_HZ.iter().rev().skip(1) {
+            let next = broken(spread_hz);
+            // A slower gain only fits worse from here on, and takes many breaks to try.
+            if next.1 < best.1 - 4.0 * BREAK_COST {
+                break;
+            }
+            best = if next.1 > best.1 { next } else { best };
+        }
+        best
+    }
+
+    /// Adds breaks, best first, while they gain more than they cost.
+    fn broken(mut self, readings: &[Complex64], noise: &[f64]) -> (Self, f64) {
+        let len = readings.len();
+        let (readings_back, noise_back): (Vec<_>, Vec<_>) =
+            readings.iter().zip(noise).rev().map(|(&reading, &noise)| (reading, noise)).unzip();
+        loop {
+            // The process looks the same backwards.
+            let breaks = self.breaks.iter().map(|slot| len - 2 - slot).collect();
+            let after = Self { breaks, ..self }.running_fits(&readings_back, &noise_back);
+            let before = self.running_fits(readings, noise);
+            let whole = before[len - 1];
+            let splits = (0..len - 1).map(|slot| (before[slot] + after[len - 2 - slot], slot));
+            match splits.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((fit, slot)) if fit > whole + BREAK_COST && self.breaks.len() < MAX_BREAKS => {
+                    self.breaks.push(slot);
+                }
+                _ => {
+                    let cost = BREAK_COST * self.breaks.len() as f64;
+                    return (self, whole - cost);
+                }
+            }
+        }
+    }
+
+    /// The log-likelihood of the readings up to each, over that of noise alone.
+    fn running_fits(&self, readings: &[Complex64], noise: &[f64]) -> Vec<f64> {
+        let (mut state, mut sum) = (UNKNOWN, 0.0);
+        let add = |(step, &reading): (Step, &Complex64)| {
+            sum += step.causal_fit(state, reading) + step.constant();
+            state = step.advance(state, reading);
+            sum
+        };
+        self.filter(noise).zip(readings).map(add).collect()
+    }
+
+    /// The filter's steps for readings with the given variances of noise.
+    pub fn plan(&self, noise: &[f64]) -> Plan {
+        let mut steps: Vec<_> = self.filter(noise).collect();
+        // The curvature of the later readings' misfit against the state.
+        let mut later = [[0.0; 2]; 2];
+        for step in steps.iter_mut().rev() {
+            let (pull, back) = (later.map(|row| dot(row, step.gain)), transpose(step.carry));
+            step.own = step.precision + dot(step.gain, pull);
+            step.past = [step.precision - dot(back[0], pull), -dot(back[1], pull)];
+            later = sandwich(back, later);
+            later[0][0] += step.precision;
+        }
+        Plan(steps)
+    }
+
+    fn filter(&self, noise: &[f64]) -> impl Iterator<Item = Step> {
+        let angle = TAU * self.spread_hz * SLOT_S;
+        let ringing = (1.0 - DAMPING * DAMPING).sqrt();
+        let (sin, cos) = (angle * ringing).sin_cos();
+        let (sin, cos) = [sin / ringing, cos].map(|x| x * (-DAMPING * angle).exp()).into();
+        let moving = [[cos + DAMPING * sin, sin], [-sin, cos - DAMPING * sin]];
+        // What the readings so far have taken off the variance of the state.
+        let mut known = [[0.0; 2]; 2];
+        noise.iter().enumerate().map(move |(slot, &noise)| {
+            let motion = if self.breaks.contains(&slot) { [[0.0; 2]; 2] } else { moving };
+            let covariance = [self.power - known[0][0], -known[0][1]];
+            let precision = (covariance[0] + noise).recip();
+            let learnt = |i: usize, j: usize| covariance[i] * covariance[j] * precision;
+            known = sandwich(motion, from_fn(|i| from_fn(|j| known[i][j] + learnt(i, j))));
+            let gain = motion.map(|row| dot(row, covariance) * precision);
+            let carry = from_fn(|i| [motion[i][0] - gain[i], motion[i][1]]);
+            Step { noise, precision, gain, carry, ..Step::default() }
+        })
+    }
+}
+
+impl Step {
+    /// What [`Self::causal_fit`] leaves out.
+    pub fn constant(&self) -> f64 {
+        (self.noise * self.precision).ln()
+    }
+}
+
+/// The filter's steps through a burst.
+pub(super) struct Plan(pub Vec<Step>);
+
+impl Plan {
+    /// What the readings from each slot on say of the state there, and nothing after the last.
+    pub fn hindsight(&self, readings: &[Complex64]) -> Vec<State> {
+        let mut states = vec![UNKNOWN; readings.len() + 1];
+        for (slot, (step, &reading)) in self.0.iter().zip(readings).enumerate().rev() {
+            states[slot] = step.retreat(states[slot + 1], reading);
+        }
+        states
+    }
+
+    /// The gain in each slot, given all the readings.
+    pub fn smooth(&self, readings: &[Complex64]) -> Vec<Complex64> {
+        let mut state = UNKNOWN;
+        let gain = |((step, &reading), &later): ((&Step, &Complex64), &State)| {
+            let excess = reading * step.own - mix(state, step.past) - mix(later, step.gain);
+            state = step.advance(state, reading);
+            reading - excess * step.noise
+        };
+        self.0.iter().zip(readings).zip(&self.hindsight(readings)[1..]).map(gain).collect()
+    }
+}
+
+fn mix(state: State, weights: Vector) -> Complex64 {
+    state[0] * weights[0] + state[1] * weights[1]
+}
+
+fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+fn transpose(matrix: Matrix) -> Matrix {
+    from_fn(|i| matrix.map(|row| row[i]))
+}
+
+/// `outer` × `inner` × the transpose of `outer`, for a symmetric `inner`.
+fn sandwich(outer: Matrix, inner: Matrix) -> Matrix {
+    outer.map(|left| outer.map(|right| dot(left, inner.map(|row| dot(row, right)))))
+}

@@ -1,0 +1,75 @@
+//! All the paths of a burst, and the soft bits that they give together.
+
+use lut406_dsp::Complex32;
+
+use super::despread::{SAMPLES, SAMPLES_PER_CHIP};
+use super::path::Path;
+use super::profile::{self, REACH_CHIPS};
+use super::sequence::{self, Levels, MAX_PATHS};
+use super::slips;
+use super::track::Track;
+use crate::waveform::format::{CHIP_RATE_HZ, PREAMBLE_CELLS};
+
+/// Sightings this near a path are that path: a chip's correlation is a chip wide on either side.
+const SAME_PATH_CHIPS: f64 = 1.1;
+
+/// Rounds of finding the bits and then the paths again.
+const ROUNDS: usize = 2;
+
+/// The samples that the other paths need on either side of the first one's.
+pub(super) const MARGIN: usize = REACH_CHIPS * SAMPLES_PER_CHIP;
+
+/// The paths besides `first`, strongest first. `samples` have their [`MARGIN`].
+pub(super) fn other_paths<'a>(samples: &'a [Complex32], first: &Path<'_>) -> Vec<Path<'a>> {
+    let mut paths: Vec<Path> = Vec::new();
+    for sighting in profile::sightings(samples, first.spreading.self_test) {
+        let is_on = |track: &Track| {
+            let late_chips = (track.middle_s - first.track.middle_s) * CHIP_RATE_HZ;
+            let chips = late_chips + track.delay.at(sighting.time_s);
+            (chips - sighting.delay_chips).abs() < SAME_PATH_CHIPS
+        };
+        let is_known = is_on(&first.track) || paths.iter().any(|path| is_on(&path.track));
+        if !is_known && paths.len() + 1 < MAX_PATHS {
+            let middle_s = first.track.middle_s + sighting.delay_chips / CHIP_RATE_HZ;
+            let track = Track::straight(middle_s, first.track.center_hz);
+            let start = (sighting.delay_chips + REACH_CHIPS as f64) * SAMPLES_PER_CHIP as f64;
+            let samples = &samples[start as usize..][..SAMPLES];
+            paths.extend(Path::seen(samples, first.spreading, track, sighting.time_s));
+        }
+    }
+    paths
+}
+
+/// What some paths say of the bits, once the parity has placed the slips.
+pub(super) struct Reading {
+    /// ln P(0) − ln P(1) of the bits after the preamble.
+    pub llrs: Vec<f32>,
+    /// The chance of those slips beforehand.
+    pub chance: f64,
+}
+
+/// A path, fitted to the bits that it alone makes likeliest.
+pub(super) fn acquire(path: Path<'_>) -> Option<Path<'_>> {
+    let (mut path, mut levels) = path.acquire()?;
+    for _ in 0..ROUNDS {
+        path = path.refine(&levels)?;
+        levels = sequence::likeliest(&[path.finger()]).0;
+    }
+    Some(path)
+}
+
+pub(super) fn read(paths: &[Path<'_>]) -> Reading {
+    let fingers: Vec<_> = paths.iter().map(Path::finger).collect();
+    let mut levels: Levels = sequence::likeliest(&fingers).0;
+    let slips = slips::likeliest(&sequence::firmness(&fingers, &mut levels));
+    for cell in slips.cells {
+        levels[PREAMBLE_CELLS + cell..].as_flattened_mut().iter_mut().for_each(|x| *x = -*x);
+    }
+    Reading { llrs: sequence::firmness(&fingers, &mut levels).llrs, chance: slips.chance }
+}
+
+/// Those of `paths` that carry the bits at `levels`, fitted to them.
+pub(super) fn settled<'a>(paths: Vec<Path<'a>>, levels: &[[f64; 2]]) -> Vec<Path<'a>> {
+    let settle = |path: Path<'a>| (0..ROUNDS).try_fold(path, |path, _| path.refine(levels));
+    paths.into_iter().filter(|path| path.carries(levels)).flat_map(settle).collect()
+}
