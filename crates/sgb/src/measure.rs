@@ -49,6 +49,11 @@ impl Burst {
         DURATION_S * CHIP_RATE_HZ / self.chip_rate_hz
     }
 
+    /// When the burst began by each of its paths.
+    pub(crate) fn starts_s(&self) -> impl Iterator<Item = f64> {
+        self.replicas.iter().map(|replica| replica.track.start_s())
+    }
+
     /// Whether this is a weaker copy of `other`: its image, a harmonic or an echo.
     pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
         self.message.is_some()

@@ -1,7 +1,8 @@
 //! Decides when to search, demodulate and subtract, as a stream goes by.
 //!
 //! Each window of starting times is visited twice. The quick search comes as soon as a burst from
-//! it would be whole. The deep search comes last, when the stronger bursts have been taken out.
+//! it would be whole. The deep search comes last, when the stronger bursts have been taken out,
+//! and the scout follows it if a hump is still there.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -12,8 +13,10 @@ use lut406_message::Standard;
 
 use crate::demodulate::Demodulator;
 use crate::detect::gate::Gate;
+use crate::detect::scout::{Ground, Scout};
 use crate::detect::{self, CodeSearch, Depth, Preamble, REACH_HZ};
 use crate::measure::Burst;
+use crate::places::{Heard, Mistuning, Places};
 use crate::waveform::format::DURATION_S;
 
 /// Windows end this long before the newest sample: their last burst is whole but for 2 ms. That
@@ -103,6 +106,8 @@ pub struct Receiver {
     settings: Settings,
     gate: Gate,
     search: CodeSearch,
+    scout: Scout,
+    places: Places,
     demodulator: Demodulator,
     open: VecDeque<Window>,
     /// The end of the newest window.
@@ -120,6 +125,8 @@ impl Receiver {
         Self {
             gate: Gate::new(settings.rate_hz, &settings.band_hz),
             search: CodeSearch::new(settings.rate_hz),
+            scout: Scout::new(),
+            places: Places::new(settings.deep_span_hz),
             demodulator: Demodulator::new(settings.rate_hz, settings.standard),
             settings,
             open: VecDeque::new(),
@@ -153,12 +160,17 @@ impl Receiver {
         std::mem::take(&mut self.outcomes)
     }
 
+    /// Where bursts have been heard, if that is beyond the span of the deep search as it was set.
+    /// The deep search goes there too.
+    pub fn mistuning(&self) -> Option<Mistuning> {
+        self.places.mistuning(self.reached_s)
+    }
+
     fn search_quickly(&mut self, history: &mut SpanMut<'_>) {
         while let Some(index) = self.open.iter().rposition(|window| window.stale) {
             self.open[index].stale = false;
-            for preamble in self.quick_preambles(history, index) {
-                self.attempt(history, index, preamble, false);
-            }
+            let found = self.quick_preambles(history, index);
+            self.attempt_each(history, index, &found, false);
         }
     }
 
@@ -169,9 +181,11 @@ impl Receiver {
         let near_hump =
             verdict.hump_hz.iter().flat_map(|hz| QUICK_OFFSETS_HZ.map(|offset| hz + offset));
         // A hump cut off by the edge of the band, or two that overlap, mislead the gate.
-        let nominal =
-            (verdict.unsure || verdict.hump_hz.is_some()).then_some(self.settings.nominal_hz);
-        for center_hz in near_hump.chain(nominal) {
+        let heard_hz = self.mistuning().map(|mistuning| mistuning.offset_hz);
+        let expected = [0.0].into_iter().chain(heard_hz).map(|hz| hz + self.settings.nominal_hz);
+        let expected: Vec<_> =
+            expected.filter(|_| verdict.unsure || verdict.hump_hz.is_some()).collect();
+        for center_hz in near_hump.chain(expected) {
             if self.in_band(center_hz) && self.open[index].searches < MAX_QUICK_SEARCHES {
                 self.open[index].searches += 1;
                 let mut found = self.search.find(span, starts_s.clone(), center_hz, Depth::Shallow);
@@ -192,24 +206,38 @@ impl Receiver {
         }
         for _ in 0..if deep { MAX_DEEP_ROUNDS } else { 0 } {
             let found = self.deep_preambles(history);
-            found.iter().for_each(|&preamble| self.attempt(history, 0, preamble, true));
+            self.attempt_each(history, 0, &found, true);
             if found.iter().all(|preamble| preamble.snr < HIDING_SNR) {
                 break;
             }
         }
+        let found = self.scouted_preambles(history, deep);
+        self.attempt_each(history, 0, &found, true);
         self.open.pop_front();
     }
 
     fn deep_preambles(&self, history: &SpanMut<'_>) -> Vec<Preamble> {
-        let Settings { nominal_hz, deep_span_hz, .. } = self.settings;
-        // An odd number of searches, so that one is centred where most beacons are.
-        let each_side = ((deep_span_hz / REACH_HZ - 1.0) / 2.0).ceil().max(0.0) as i32;
-        let spacing_hz = 2.0 * deep_span_hz / f64::from(2 * each_side + 1);
-        let centers_hz = (-each_side..=each_side).map(|k| nominal_hz + spacing_hz * f64::from(k));
         let starts_s = &self.open[0].starts_s;
         let find = |hz| self.search.find(history.as_span(), starts_s.clone(), hz, Depth::Full);
-        let found = centers_hz.filter(|&hz| self.in_band(hz)).flat_map(find);
+        let found = self.places_hz().into_iter().flat_map(find);
         detect::distinct(found.filter(|preamble| self.is_new(preamble)).collect())
+    }
+
+    fn scouted_preambles(&mut self, history: &SpanMut<'_>, deep: bool) -> Vec<Preamble> {
+        let (starts_s, places_hz) = (self.open[0].starts_s.clone(), &self.places_hz());
+        let humps = self.gate.lasting_humps(&starts_s);
+        let ground =
+            Ground { span: history.as_span(), starts_s: starts_s.clone(), places_hz, deep };
+        let mut scout = self.scout;
+        scout.note_window();
+        let found = scout.find(&self.search, &ground, humps, |preamble| self.is_new(preamble));
+        self.scout = scout;
+        found
+    }
+
+    fn places_hz(&self) -> Vec<f64> {
+        let centers_hz = self.places.centers_hz(self.reached_s).into_iter();
+        centers_hz.map(|hz| hz + self.settings.nominal_hz).filter(|&hz| self.in_band(hz)).collect()
     }
 
     fn in_band(&self, center_hz: f64) -> bool {
@@ -223,6 +251,21 @@ impl Receiver {
             && !self.settled.iter().any(|other| other.is_same_as(preamble))
     }
 
+    /// Tries each preamble but those that turn out to be further paths of an earlier one.
+    fn attempt_each(
+        &mut self,
+        history: &mut SpanMut<'_>,
+        index: usize,
+        found: &[Preamble],
+        last: bool,
+    ) {
+        for preamble in found {
+            if self.is_new(preamble) {
+                self.attempt(history, index, *preamble, last);
+            }
+        }
+    }
+
     /// Demodulates a burst. Unless this is its `last` chance, a failure is kept for later.
     fn attempt(&mut self, history: &mut SpanMut<'_>, index: usize, preamble: Preamble, last: bool) {
         let window = &mut self.open[index];
@@ -233,7 +276,7 @@ impl Receiver {
             let burst = self.demodulator.demodulate(history.as_span(), &preamble);
             let failed = burst.as_ref().is_none_or(|burst| burst.message.is_none());
             // Clipping leaves traces of a burst with the other sign of Q or at other frequencies.
-            if failed && self.settled.iter().any(|other| other.starts_with(&preamble)) {
+            if failed && self.settled.iter().any(|other| other.starts_near(&preamble)) {
                 self.settled.push(preamble);
                 return;
             }
@@ -242,6 +285,8 @@ impl Receiver {
                 window.stale = true;
                 return;
             }
+            let echoes_s = burst.iter().flat_map(|burst| burst.starts_s().skip(1));
+            self.settled.extend(echoes_s.map(|start_s| Preamble { start_s, ..preamble }));
             burst.map_or(Outcome::Lost(preamble), |burst| self.subtract(history, burst))
         };
         self.settled.push(preamble);
@@ -255,6 +300,15 @@ impl Receiver {
         self.open.iter_mut().for_each(|window| window.stale = true);
         if self.heard.iter().any(|other| burst.is_copy_of(other)) {
             return Outcome::Image(burst.into());
+        }
+        if let Some(message) = &burst.message {
+            self.scout.note_burst();
+            self.places.note(Heard {
+                id: message.hex_id().to_string(),
+                time_s: burst.start_s,
+                offset_hz: burst.frequency_hz - self.settings.nominal_hz,
+                chip_rate_hz: burst.chip_rate_hz,
+            });
         }
         self.heard.push(burst.clone());
         Outcome::Tracked(burst.into())

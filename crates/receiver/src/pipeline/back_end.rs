@@ -80,8 +80,9 @@ impl BackEnd {
     }
 
     fn end(&mut self) {
-        if let Some(segment) = self.segment.take() {
+        if let Some(mut segment) = self.segment.take() {
             self.report(segment.finish(self.is_deep()));
+            self.events.extend(segment.notice().map(Event::Notice));
         }
     }
 
@@ -95,6 +96,7 @@ impl BackEnd {
         self.meter.count(signal_s, began.elapsed(), step.clipping);
         self.show(&segment, step);
         self.report(outcomes);
+        self.events.extend(segment.notice().map(Event::Notice));
         self.segment = Some(segment);
     }
 

@@ -88,8 +88,14 @@ impl Segment {
         self.release(now_s - HOLD_S)
     }
 
+    /// What the bursts so far say that the user should know.
+    pub fn notice(&mut self) -> Option<String> {
+        let Stages::Iq(_, sgb) = &mut self.stages else { return None };
+        sgb.notice()
+    }
+
     /// Finishes the bursts under way.
-    pub fn finish(mut self, deep: bool) -> Vec<Outcome> {
+    pub fn finish(&mut self, deep: bool) -> Vec<Outcome> {
         let mut outcomes = Vec::new();
         while self.now_s() < self.length_s() + HOLD_S {
             outcomes.extend(self.step(&[], deep));

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::f32::consts::PI;
 use std::ops::Range;
 
+use lut406_dsp::statistics::{mean, median};
 use lut406_dsp::{Complex32, Fft, Span, vector, window};
 
 use crate::baseband::SILENCE;
@@ -37,6 +38,12 @@ const MIN_ONSET_SCORE: f32 = 2.0;
 /// The noise floor is the quieter half of this many spectra.
 const FLOOR_SPECTRA: usize = 20;
 
+/// So many spectra after a window lie within any burst that began in it.
+const BURST_SPECTRA: usize = 3;
+
+/// A group this many standard deviations over the median of the five around it is another signal.
+const NARROW_SCORE: f32 = 4.0;
+
 /// The power in each group of bins, lowest frequency first, over some frames.
 struct Spectrum {
     groups: Vec<f32>,
@@ -49,6 +56,22 @@ pub(crate) struct Verdict {
     pub hump_hz: Option<f64>,
     /// Whether no noise has been heard yet, so that a burst may have been taken for it.
     pub unsure: bool,
+}
+
+/// A hump that lasted as long as a burst does.
+pub(crate) struct Hump {
+    pub center_hz: f64,
+    /// Its height, in standard deviations.
+    pub score: f32,
+    /// Whether it rose from the recent floor. If not, it only stands out from flat noise.
+    pub is_recent: bool,
+}
+
+impl Hump {
+    /// The standard error of the centre. A raised cosine's rms slope is π/√3 over its half width.
+    pub fn sigma_hz(&self) -> f64 {
+        HUMP_HALF_WIDTH_HZ * f64::from(3f32.sqrt() / PI / self.score)
+    }
 }
 
 pub(crate) struct Gate {
@@ -125,6 +148,26 @@ impl Gate {
         Verdict { hump_hz, unsure }
     }
 
+    /// The best hump over all of a burst that began in a window: against the recent floor, and then
+    /// against flat noise, as bursts may fill most of that floor. Only the spectrum's shape counts,
+    /// so the tuner's gain may change meanwhile.
+    pub fn lasting_humps(&self, window_s: &Range<f64>) -> impl Iterator<Item = Hump> {
+        let after = self.spectra.iter().filter(|(start_s, _)| *start_s >= window_s.end);
+        let after: Vec<_> = after.take(BURST_SPECTRA).flat_map(|(_, spectrum)| spectrum).collect();
+        let floors = self.floor_before(window_s.start).map(Some).into_iter().chain([None]);
+        floors.flat_map(move |floor| {
+            let rise = shape_rise(&after, floor.as_ref())?;
+            let hump = |(center_hz, shape): &(f64, Vec<f32>)| {
+                // The part of the hump that is a constant went with the level.
+                let left = 1.0 - shape.iter().sum::<f32>().powi(2) / shape.len() as f32;
+                let score = score(&rise, shape) / left.max(f32::EPSILON).sqrt();
+                Hump { center_hz: *center_hz, score, is_recent: floor.is_some() }
+            };
+            let humps = self.humps.iter().map(hump).filter(|hump| hump.score.is_finite());
+            humps.max_by(|a, b| a.score.total_cmp(&b.score))
+        })
+    }
+
     fn floor_before(&self, time_s: f64) -> Option<Spectrum> {
         let earlier = self.spectra.iter().filter(|(start_s, _)| *start_s < time_s);
         let loudness = |spectrum: &Spectrum| vector::noise_mean(&spectrum.groups);
@@ -173,6 +216,29 @@ fn rise(spectrum: &Spectrum, floor: &Spectrum) -> Vec<f32> {
     let variance = (1.0 / spectrum.frames as f32 + 1.0 / floor.frames as f32) / GROUP_FREEDOM;
     let rise = |(power, floor): (&f32, &f32)| (power / floor.max(SILENCE) - 1.0) / variance.sqrt();
     spectrum.groups.iter().zip(&floor.groups).map(rise).collect()
+}
+
+/// The same for the mean shape of some spectra, less its level and any narrow signals.
+fn shape_rise(spectra: &[&Spectrum], floor: Option<&Spectrum>) -> Option<Vec<f32>> {
+    let frames: usize = spectra.iter().map(|spectrum| spectrum.frames).sum();
+    let floor_variance = floor.map_or(0.0, |floor| 1.0 / floor.frames as f32);
+    let sigma = ((1.0 / frames as f32 + floor_variance) / GROUP_FREEDOM).sqrt();
+    let mut sums = vec![0.0; spectra.first()?.groups.len()];
+    for spectrum in spectra {
+        let ratio = |group: usize| {
+            spectrum.groups[group] / floor.map_or(1.0, |floor| floor.groups[group].max(SILENCE))
+        };
+        let ratios: Vec<_> = (0..sums.len()).map(ratio).collect();
+        let weight = spectrum.frames as f32 / frames as f32 / sigma;
+        vector::add_scaled(&mut sums, &ratios, weight / median(ratios.iter().copied())?);
+    }
+    let broad = |(group, &sum): (usize, &f32)| {
+        let near = &sums[group.saturating_sub(2)..sums.len().min(group + 3)];
+        median(near.iter().copied()).filter(|near| sum > near + NARROW_SCORE).unwrap_or(sum)
+    };
+    let broad: Vec<_> = sums.iter().enumerate().map(broad).collect();
+    let level = mean(broad.iter().copied());
+    Some(broad.iter().map(|sum| sum - level).collect())
 }
 
 fn score(rise: &[f32], shape: &[f32]) -> f32 {

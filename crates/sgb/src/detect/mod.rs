@@ -3,6 +3,8 @@
 mod coarse;
 mod fine;
 pub(crate) mod gate;
+mod probe;
+pub(crate) mod scout;
 
 use std::ops::Range;
 
@@ -11,9 +13,11 @@ use lut406_dsp::{Complex32, Span};
 use rayon::prelude::*;
 
 use self::coarse::{CoarseSearch, Peak};
-use self::fine::FineSearch;
+use self::fine::{FineSearch, Fit};
 use crate::baseband::Tuner;
-use crate::waveform::format::{CHIP_RATE_HZ, DURATION_S, PREAMBLE_CHIPS, Spreading};
+use crate::waveform::format::{
+    BIT_CHIPS, CELL_S, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, Spreading,
+};
 
 /// How far from its centre one search reaches.
 pub(crate) const REACH_HZ: f64 = 3000.0;
@@ -34,7 +38,14 @@ const TASK_PEAKS: usize = 6;
 /// The code correlates with itself at other delays and frequencies, but by less than this.
 const SIDELOBE: f32 = 0.02;
 
-const PREAMBLE_S: f64 = PREAMBLE_CHIPS as f64 / CHIP_RATE_HZ;
+/// The cells that are searched when the preamble is not found. The code can lose the 15 before the
+/// first, and the others are far enough on to be out of a walker's fade.
+const PROBED_CELLS: [usize; 3] = [40, 75, 110];
+
+/// Two paths of one burst are no further apart than the demodulator looks for them.
+const ECHO_S: f64 = 0.01;
+
+const PREAMBLE_S: f64 = PREAMBLE_CELLS as f64 * CELL_S;
 
 /// How much of the preamble the coarse search uses, which sets its reach and its cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +55,8 @@ pub enum Depth {
     Shallow,
     /// 160 ms, for any burst that can be decoded, at twenty times the cost.
     Full,
+    /// 40 ms, for bursts of 33 dB-Hz and up, at four times the cost of a shallow search.
+    Middle,
 }
 
 /// A preamble that was found.
@@ -69,16 +82,21 @@ impl Preamble {
         self.seen_s > PREAMBLE_S
     }
 
-    /// Whether both start within the reach of one chip's correlation.
-    pub(crate) fn starts_with(&self, other: &Self) -> bool {
-        (self.start_s - other.start_s).abs() < 2.5 / CHIP_RATE_HZ
+    /// Whether one could be an echo or a trace of the other.
+    pub(crate) fn starts_near(&self, other: &Self) -> bool {
+        (self.start_s - other.start_s).abs() < ECHO_S
     }
 
     /// Whether both open the same burst.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
-        self.spreading == other.spreading
-            && self.starts_with(other)
-            && (self.frequency_hz - other.frequency_hz).abs() < REACH_HZ / 2.0
+        // A later part of the code tells neither the sign of Q nor, to a chip, the start.
+        let same_code = if self.is_inferred() || other.is_inferred() {
+            self.spreading.self_test == other.spreading.self_test && self.starts_near(other)
+        } else {
+            let chips_apart = (self.start_s - other.start_s).abs() * CHIP_RATE_HZ;
+            self.spreading == other.spreading && chips_apart < 2.5
+        };
+        same_code && (self.frequency_hz - other.frequency_hz).abs() < REACH_HZ / 2.0
     }
 
     /// Whether `other` could be no more than a trace of this burst.
@@ -92,7 +110,9 @@ impl Preamble {
 pub struct CodeSearch {
     tuner: Tuner,
     shallow: CoarseSearch,
+    middle: CoarseSearch,
     full: CoarseSearch,
+    probes: [CoarseSearch; PROBED_CELLS.len()],
     fine: FineSearch,
 }
 
@@ -102,7 +122,10 @@ impl CodeSearch {
         Self {
             tuner: Tuner::for_search(rate_hz),
             shallow: CoarseSearch::new(3),
+            middle: CoarseSearch::new(4),
             full: CoarseSearch::new(5),
+            probes: PROBED_CELLS
+                .map(|cell| CoarseSearch::of_cell(cell, probe::CELLS / 2 * BIT_CHIPS)),
             fine: FineSearch::new(),
         }
     }
@@ -116,28 +139,64 @@ impl CodeSearch {
         center_hz: f64,
         depth: Depth,
     ) -> Vec<Preamble> {
-        let coarse = if depth == Depth::Full { &self.full } else { &self.shallow };
+        let coarse = match depth {
+            Depth::Shallow => &self.shallow,
+            Depth::Middle => &self.middle,
+            Depth::Full => &self.full,
+        };
+        let confirm = |samples: &[Complex32], peak: &Peak| {
+            Some(self.fine.fit(samples, peak)).filter(|fit| fit.snr > rarity_nats())
+        };
+        self.search(span, starts_s, center_hz, (coarse, 0..PREAMBLE_CELLS), confirm)
+    }
+
+    /// The same by one of the [`PROBED_CELLS`] and those around it.
+    fn probe(
+        &self,
+        span: Span<'_>,
+        starts_s: Range<f64>,
+        center_hz: f64,
+        index: usize,
+    ) -> Vec<Preamble> {
+        let first = PROBED_CELLS[index] - probe::CELLS / 2;
+        let threshold = probe::threshold(rarity_nats());
+        let confirm = |samples: &[Complex32], peak: &Peak| {
+            Some(probe::fit(samples, peak, first)).filter(|fit| fit.snr > threshold)
+        };
+        let stretch = (&self.probes[index], first..first + probe::CELLS);
+        self.search(span, starts_s, center_hz, stretch, confirm)
+    }
+
+    /// Searches by some `cells` of the burst: coarsely by part of them, and then to `confirm`.
+    fn search(
+        &self,
+        span: Span<'_>,
+        starts_s: Range<f64>,
+        center_hz: f64,
+        (coarse, cells): (&CoarseSearch, Range<usize>),
+        confirm: impl Fn(&[Complex32], &Peak) -> Option<Fit> + Sync,
+    ) -> Vec<Preamble> {
         let delays = ((starts_s.end - starts_s.start) * CHIP_RATE_HZ).round() as usize;
-        let count = 2 * (delays + PREAMBLE_CHIPS + 2 * CrossAmbiguity::DELAYS);
-        let first_s = starts_s.start + 0.5 / CHIP_RATE_HZ;
+        let count = 2 * (delays + cells.len() * BIT_CHIPS + 2 * CrossAmbiguity::DELAYS);
+        let first_s = starts_s.start + cells.start as f64 * CELL_S + 0.5 / CHIP_RATE_HZ;
+        let seen_s = (cells.start + cells.end) as f64 / 2.0 * CELL_S;
         let samples = self.tuner.extract(span, center_hz, first_s, count).samples;
         if samples.iter().all(|&sample| sample == Complex32::ZERO) {
             return Vec::new();
         }
         let planes = Planes::new(&samples);
-        let threshold = (TRIES_PER_S / FALSE_ALARMS_PER_S).ln() as f32;
         let share = (TASK_SIZE / coarse.chips()).next_multiple_of(CrossAmbiguity::DELAYS);
         let task = |index: usize| {
             let peaks = coarse.peaks(&planes, index * share..delays.min((index + 1) * share));
             let fits =
-                strongest(peaks).map(|peak| (self.fine.fit(&samples, &peak), peak.spreading));
-            fits.filter(|(fit, _)| fit.snr > threshold).map(|(fit, spreading)| Preamble {
+                strongest(peaks).flat_map(|peak| Some((confirm(&samples, &peak)?, peak.spreading)));
+            fits.map(|(fit, spreading)| Preamble {
                 start_s: starts_s.start + fit.sample as f64 / (2.0 * CHIP_RATE_HZ),
                 frequency_hz: center_hz + fit.offset_hz,
                 snr: fit.snr,
                 drift_hz_per_s: fit.drift_hz_per_s,
                 spreading,
-                seen_s: PREAMBLE_S / 2.0,
+                seen_s,
             })
         };
         let tasks = 0..delays.div_ceil(share);
@@ -147,6 +206,11 @@ impl CodeSearch {
             None => tasks.flat_map(task).collect(),
         })
     }
+}
+
+/// How rare a fit must be in noise, as the logarithm of the tries for each false alarm.
+fn rarity_nats() -> f32 {
+    (TRIES_PER_S / FALSE_ALARMS_PER_S).ln() as f32
 }
 
 /// The best few peaks, without their neighbours.
