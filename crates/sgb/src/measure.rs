@@ -35,6 +35,8 @@ pub struct Burst {
     pub cn0_dbhz: f64,
     /// The direction of Q.
     pub q_sign: QSign,
+    /// ln P(0) − ln P(1) of each bit after the preamble.
+    pub soft_bits: Vec<f32>,
     /// The demodulator's inner signals.
     pub traces: Vec<Trace>,
     /// One for each path.
@@ -109,7 +111,12 @@ impl Burst {
         let traces = vec![
             paths[0].correlation(),
             Trace::new("phase_rad", start_s + CELL_S / 2.0, CELL_S, (0..CELLS).map(phase_rad)),
-            Trace::new("soft_bit", start_s + PREAMBLE_CELLS as f64 * CELL_S, CELL_S / 2.0, llrs),
+            Trace::new(
+                "soft_bit",
+                start_s + PREAMBLE_CELLS as f64 * CELL_S,
+                CELL_S / 2.0,
+                llrs.clone(),
+            ),
         ];
         let density = tuner.noise_density(span, track.center_hz, start_s, 0.98);
         (power > 0.0).then(|| Self {
@@ -118,6 +125,7 @@ impl Burst {
             start_s,
             frequency_hz: track.center_hz + offset_hz,
             drift_hz_per_s,
+            soft_bits: llrs,
             traces,
             chip_rate_hz: track.chip_rate_hz(),
             cn0_dbhz: 10.0 * (power / density).log10(),

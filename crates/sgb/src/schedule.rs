@@ -247,8 +247,12 @@ impl Receiver {
 
     fn is_new(&self, preamble: &Preamble) -> bool {
         let mut failed = self.open.iter().flat_map(|window| &window.failed);
+        // What distortion leaves of a strong burst holds shifts of its code, which fool a probe.
+        let is_remnant = |other: &Preamble| {
+            preamble.is_inferred() && other.snr > HIDING_SNR && other.overlaps(preamble)
+        };
         !failed.any(|other| other.explains(preamble))
-            && !self.settled.iter().any(|other| other.is_same_as(preamble))
+            && !self.settled.iter().any(|other| other.is_same_as(preamble) || is_remnant(other))
     }
 
     /// Tries each preamble but those that turn out to be further paths of an earlier one.
@@ -261,7 +265,9 @@ impl Receiver {
     ) {
         for preamble in found {
             if self.is_new(preamble) {
-                self.attempt(history, index, *preamble, last);
+                let in_band = |hz| self.in_band(hz);
+                let preamble = self.search.unaliased(history.as_span(), *preamble, in_band);
+                self.attempt(history, index, preamble, last);
             }
         }
     }

@@ -5,6 +5,7 @@ mod confidence;
 mod confirming;
 mod first_generation;
 mod live;
+mod mistuning;
 mod outdoors;
 mod stream;
 

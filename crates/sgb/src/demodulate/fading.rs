@@ -3,7 +3,6 @@
 //! The process is a damped oscillator, so a Kalman filter of two states gives the exact likelihood
 //! of any bits. The filter's gains do not depend on the bits, and one plan serves all sequences.
 
-use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use lut406_dsp::Complex64;
@@ -57,17 +56,24 @@ pub(super) struct Step {
 impl Step {
     /// The prediction for the next slot.
     pub fn advance(&self, state: State, reading: Complex64) -> State {
-        from_fn(|i| mix(state, self.carry[i]) + reading * self.gain[i])
+        let ([a, b], gain) = (self.carry, self.gain);
+        [mix(state, a) + reading * gain[0], mix(state, b) + reading * gain[1]]
     }
 
     /// What this and the later readings say of the state here.
     pub fn retreat(&self, later: State, reading: Complex64) -> State {
-        from_fn(|i| mix(later, self.carry.map(|row| row[i])) + reading * self.past[i])
+        let ([a, b], past) = (transpose(self.carry), self.past);
+        [mix(later, a) + reading * past[0], mix(later, b) + reading * past[1]]
     }
 
     /// The log-likelihood of a reading given those before, over that of noise, but for a constant.
     pub fn causal_fit(&self, state: State, reading: Complex64) -> f64 {
         reading.norm_sqr() / self.noise - (reading - state[0]).norm_sqr() * self.precision
+    }
+
+    /// What [`Self::causal_fit`] leaves out.
+    pub fn constant(&self) -> f64 {
+        (self.noise * self.precision).ln()
     }
 
     /// The terms of the whole burst's log-likelihood that hold this reading and no later one.
@@ -139,7 +145,7 @@ impl Fading {
         // The curvature of the later readings' misfit against the state.
         let mut later = [[0.0; 2]; 2];
         for step in steps.iter_mut().rev() {
-            let (pull, back) = (later.map(|row| dot(row, step.gain)), transpose(step.carry));
+            let (pull, back) = (apply(later, step.gain), transpose(step.carry));
             step.own = step.precision + dot(step.gain, pull);
             step.past = [step.precision - dot(back[0], pull), -dot(back[1], pull)];
             later = sandwich(back, later);
@@ -160,19 +166,16 @@ impl Fading {
             let motion = if self.breaks.contains(&slot) { [[0.0; 2]; 2] } else { moving };
             let covariance = [self.power - known[0][0], -known[0][1]];
             let precision = (covariance[0] + noise).recip();
-            let learnt = |i: usize, j: usize| covariance[i] * covariance[j] * precision;
-            known = sandwich(motion, from_fn(|i| from_fn(|j| known[i][j] + learnt(i, j))));
-            let gain = motion.map(|row| dot(row, covariance) * precision);
-            let carry = from_fn(|i| [motion[i][0] - gain[i], motion[i][1]]);
+            let weights = [covariance[0] * precision, covariance[1] * precision];
+            for (row, weight) in known.iter_mut().zip(weights) {
+                *row = [row[0] + weight * covariance[0], row[1] + weight * covariance[1]];
+            }
+            known = sandwich(motion, known);
+            let gain = apply(motion, weights);
+            let mut carry = motion;
+            carry.iter_mut().zip(gain).for_each(|(row, gain)| row[0] -= gain);
             Step { noise, precision, gain, carry, ..Step::default() }
         })
-    }
-}
-
-impl Step {
-    /// What [`Self::causal_fit`] leaves out.
-    pub fn constant(&self) -> f64 {
-        (self.noise * self.precision).ln()
     }
 }
 
@@ -209,11 +212,66 @@ fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
-fn transpose(matrix: Matrix) -> Matrix {
-    from_fn(|i| matrix.map(|row| row[i]))
+fn apply(matrix: Matrix, vector: Vector) -> Vector {
+    [dot(matrix[0], vector), dot(matrix[1], vector)]
+}
+
+fn transpose([[a, b], [c, d]]: Matrix) -> Matrix {
+    [[a, c], [b, d]]
 }
 
 /// `outer` × `inner` × the transpose of `outer`, for a symmetric `inner`.
 fn sandwich(outer: Matrix, inner: Matrix) -> Matrix {
-    outer.map(|left| outer.map(|right| dot(left, inner.map(|row| dot(row, right)))))
+    [apply(outer, apply(inner, outer[0])), apply(outer, apply(inner, outer[1]))]
+}
+
+#[cfg(test)]
+mod tests {
+    use lut406_dsp::statistics::mean;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+    use crate::waveform::format::SLOTS;
+
+    const NOISE: [f64; SLOTS] = [0.01; SLOTS];
+
+    fn readings(gain: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
+        let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
+        let mut part =
+            || rng.sample::<f64, _>(rand_distr::StandardNormal) * (NOISE[0] / 2.0).sqrt();
+        (0..SLOTS).map(|slot| gain(slot) + Complex64::new(part(), part())).collect()
+    }
+
+    fn turning(slot: usize) -> Complex64 {
+        Complex64::cis(TAU * 17.0 * SLOT_S * slot as f64)
+    }
+
+    #[test]
+    fn a_bond_is_what_inverting_the_later_readings_costs() {
+        let fading = Fading { power: 1.0, spread_hz: 17.0, breaks: vec![100] };
+        let (plan, mut readings) = (fading.plan(&NOISE), readings(turning));
+        let fit = |readings: &[_]| fading.running_fits(readings, &NOISE)[SLOTS - 1];
+        let before = plan.0.iter().zip(&readings[..300]);
+        let earlier = before.fold(UNKNOWN, |state, (step, &reading)| step.advance(state, reading));
+        let (bond, whole) = (bond(earlier, plan.hindsight(&readings)[300]), fit(&readings));
+        readings[300..].iter_mut().for_each(|reading| *reading = -*reading);
+        assert!((whole - fit(&readings) - 2.0 * bond).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_jump_is_a_break_in_a_steady_gain() {
+        let readings = readings(|slot| if slot <= 200 { Complex64::ONE } else { Complex64::I });
+        let fading = Fading::likeliest(1.0, &readings, &NOISE).0;
+        assert!(fading.breaks == [200] && fading.spread_hz < 1.0, "{fading:?}");
+    }
+
+    #[test]
+    fn a_turning_gain_is_known_better_than_one_reading_tells() {
+        let readings = readings(turning);
+        let fading = Fading::likeliest(1.0, &readings, &NOISE).0;
+        let gains = fading.plan(&NOISE).smooth(&readings);
+        let error = mean((0..SLOTS).map(|slot| (gains[slot] - turning(slot)).norm_sqr()));
+        // A tone of 17 Hz needs less than half of the readings' ±300 Hz.
+        assert!(fading.breaks.is_empty() && error < NOISE[0] / 2.0, "{fading:?} {error}");
+    }
 }

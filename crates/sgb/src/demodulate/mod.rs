@@ -149,7 +149,8 @@ impl<'a> Attempts<'a> {
             decision = self.judge(&alone.llrs, alone.chance);
             reading = if decision.is_some() { alone } else { reading };
         }
-        let mut reception = Reception { paths: Vec::new(), llrs: reading.llrs, decision };
+        let llrs = if decision.is_some() { reading.llrs } else { reading.plain_llrs };
+        let mut reception = Reception { paths: Vec::new(), llrs, decision };
         let levels = format::cell_levels(&reception.word());
         reception.paths.push(paths.remove(0).refine(&levels)?);
         reception.paths.extend(rake::settled(paths, &levels));

@@ -3,6 +3,7 @@
 use lut406_dsp::Complex32;
 
 use super::despread::{SAMPLES, SAMPLES_PER_CHIP};
+use super::fading::BREAK_COST;
 use super::path::Path;
 use super::profile::{self, REACH_CHIPS};
 use super::sequence::{self, Levels, MAX_PATHS};
@@ -46,6 +47,8 @@ pub(super) struct Reading {
     pub llrs: Vec<f32>,
     /// The chance of those slips beforehand.
     pub chance: f64,
+    /// The soft bits before the parity was asked. If no word is believed, nor are its slips.
+    pub plain_llrs: Vec<f32>,
 }
 
 /// A path, fitted to the bits that it alone makes likeliest.
@@ -58,14 +61,23 @@ pub(super) fn acquire(path: Path<'_>) -> Option<Path<'_>> {
     Some(path)
 }
 
+/// The soft bits of `paths` together.
 pub(super) fn read(paths: &[Path<'_>]) -> Reading {
     let fingers: Vec<_> = paths.iter().map(Path::finger).collect();
     let mut levels: Levels = sequence::likeliest(&fingers).0;
-    let slips = slips::likeliest(&sequence::firmness(&fingers, &mut levels));
-    for cell in slips.cells {
+    let plain = sequence::firmness(&fingers, &mut levels);
+    let slips = slips::likeliest(&plain);
+    // In a fade, a slip changes the gain on both sides. A jump leaves it as it seemed.
+    let (jumps, fades): (Vec<_>, Vec<_>) =
+        slips.cells.into_iter().partition(|&cell| plain.slip_costs[cell] > BREAK_COST);
+    for cell in fades {
         levels[PREAMBLE_CELLS + cell..].as_flattened_mut().iter_mut().for_each(|x| *x = -*x);
     }
-    Reading { llrs: sequence::firmness(&fingers, &mut levels).llrs, chance: slips.chance }
+    let mut llrs = sequence::firmness(&fingers, &mut levels).llrs;
+    for cell in jumps {
+        llrs[2 * cell..].iter_mut().for_each(|llr| *llr = -*llr);
+    }
+    Reading { llrs, chance: slips.chance, plain_llrs: plain.llrs }
 }
 
 /// Those of `paths` that carry the bits at `levels`, fitted to them.

@@ -122,3 +122,25 @@ fn cheapest(errors: &[Error], syndrome: u64) -> Vec<Error> {
     let members = basis.iter().enumerate().filter(|(index, _)| best.2 >> index & 1 == 1);
     members.map(|(_, &error)| error).chain(best.1).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slips_are_found_among_many_fades_and_where_nothing_showed() {
+        let data: Vec<_> = (0..SGB.data_bits()).map(|bit| bit * bit % 7 < 2).collect();
+        let level = |&bit: &bool| if bit { -20.0 } else { 20.0 };
+        let mut llrs: Vec<f32> = SGB.encode(&data).iter().map(level).collect();
+        let slip_costs = (0..WORD_BITS / 2).map(|cell| if cell % 10 == 0 { 0.0 } else { 50.0 });
+        for cell in [0, 20, 47, 90] {
+            llrs[2 * cell..].iter_mut().for_each(|llr| *llr = -*llr);
+        }
+        let mut slips = likeliest(&Firmness { llrs, slip_costs: slip_costs.collect() });
+        slips.cells.sort();
+        assert_eq!(slips.cells, [0, 20, 47, 90]);
+        // Thirteen even chances and one break. The 112 breaks that did not happen take 2 % off.
+        let expected = 0.5f64.powi(13) * (-BREAK_COST).exp();
+        assert!((0.97..1.0).contains(&(slips.chance / expected)), "{slips:?}");
+    }
+}

@@ -1,11 +1,11 @@
 //! The delay of the chips through a burst, and their shape.
 
-use lut406_dsp::{Complex64, LeastSquares};
+use lut406_dsp::{Complex64, LeastSquares, vector};
 
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
 use super::symbols::Cell;
-use super::track::Parabola;
-use crate::waveform::format::CELL_SLOTS;
+use super::track::{Parabola, cell_time_s};
+use crate::waveform::format::{CELL_SLOTS, CELLS};
 
 /// The chip rate is looked for this far from nominal: the beacon's 0.6 chips/s (T.018 2.3.1.2) and
 /// a receiver's clock that is 200 ppm off.
@@ -24,14 +24,18 @@ const SIGNIFICANT: f64 = 3.0;
 /// The line along which the symbols hold the most power, among those that are within `reach_chips`
 /// of no delay at `seen_s`.
 pub(super) fn blind_delay(despread: &Despread, seen_s: f64, reach_chips: f64) -> Parabola {
-    let shares = despread.power_shares(&FILTERS[0]);
+    let parts = despread.power_shares(&FILTERS[0]);
+    let mut shares = vec![[0.0; LAGS]; CELLS];
+    for (part, its_shares) in parts.iter().enumerate() {
+        vector::add_scaled(&mut shares[part * CELLS / parts.len()], its_shares, 1.0);
+    }
     let power = |line: &Parabola| {
-        let lag = |part| {
-            (line.at(despread.time_s(part)) * SAMPLES_PER_CHIP as f64) as f32 + (LAGS / 2) as f32
+        let lag = |cell| {
+            (line.at(cell_time_s(cell)) * SAMPLES_PER_CHIP as f64) as f32 + (LAGS / 2) as f32
         };
         let (first, step) = (lag(0), lag(1) - lag(0));
-        let share = |(part, shares): (u16, &[f32; LAGS])| {
-            let lag = first + step * f32::from(part);
+        let share = |(cell, shares): (u8, &[f32; LAGS])| {
+            let lag = first + step * f32::from(cell);
             let below = lag as usize;
             shares[below] + (shares[below + 1] - shares[below]) * (lag - below as f32)
         };

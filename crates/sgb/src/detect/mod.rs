@@ -42,6 +42,9 @@ const SIDELOBE: f32 = 0.02;
 /// first, and the others are far enough on to be out of a walker's fade.
 const PROBED_CELLS: [usize; 3] = [40, 75, 110];
 
+/// The reach of one chip's correlation, and the error of two starts.
+const SAME_CHIPS: f64 = 2.5;
+
 /// Two paths of one burst are no further apart than the demodulator looks for them.
 const ECHO_S: f64 = 0.01;
 
@@ -89,20 +92,27 @@ impl Preamble {
 
     /// Whether both open the same burst.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        let apart_hz = (self.frequency_hz - other.frequency_hz).abs();
+        let is_alias = (apart_hz - CHIP_RATE_HZ).abs() < REACH_HZ / 2.0;
+        let (ours, theirs) = (self.spreading, other.spreading);
         // A later part of the code tells neither the sign of Q nor, to a chip, the start.
         let same_code = if self.is_inferred() || other.is_inferred() {
-            self.spreading.self_test == other.spreading.self_test && self.starts_near(other)
+            ours.self_test == theirs.self_test && self.starts_near(other)
         } else {
             let chips_apart = (self.start_s - other.start_s).abs() * CHIP_RATE_HZ;
-            self.spreading == other.spreading && chips_apart < 2.5
+            ours == if is_alias { theirs.mirrored() } else { theirs } && chips_apart < SAME_CHIPS
         };
-        same_code && (self.frequency_hz - other.frequency_hz).abs() < REACH_HZ / 2.0
+        same_code && (is_alias || apart_hz < REACH_HZ / 2.0)
+    }
+
+    /// Whether both bursts are on the air at some time.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        (self.start_s - other.start_s).abs() < DURATION_S
     }
 
     /// Whether `other` could be no more than a trace of this burst.
     pub(crate) fn explains(&self, other: &Self) -> bool {
-        let overlap = (self.start_s - other.start_s).abs() < DURATION_S;
-        self.is_same_as(other) || overlap && other.snr < SIDELOBE * self.snr
+        self.is_same_as(other) || self.overlaps(other) && other.snr < SIDELOBE * self.snr
     }
 }
 
@@ -150,7 +160,24 @@ impl CodeSearch {
         self.search(span, starts_s, center_hz, (coarse, 0..PREAMBLE_CELLS), confirm)
     }
 
-    /// The same by one of the [`PROBED_CELLS`] and those around it.
+    /// The strongest of a preamble and its aliases. Chips cannot tell a whole turn from one to the
+    /// next, so a burst also shows a chip rate to either side, 6 dB down and with Q inverted.
+    pub(crate) fn unaliased(
+        &self,
+        span: Span<'_>,
+        preamble: Preamble,
+        in_band: impl Fn(f64) -> bool,
+    ) -> Preamble {
+        let reach_s = SAME_CHIPS / CHIP_RATE_HZ;
+        let starts_s = preamble.start_s - reach_s..preamble.start_s + reach_s;
+        let sides_hz = [-CHIP_RATE_HZ, CHIP_RATE_HZ].map(|hz| preamble.frequency_hz + hz);
+        let sides_hz = sides_hz.into_iter().filter(|&hz| in_band(hz) && !preamble.is_inferred());
+        let found = sides_hz.flat_map(|hz| self.find(span, starts_s.clone(), hz, Depth::Full));
+        let aliases = found.filter(|other| other.is_same_as(&preamble));
+        aliases.fold(preamble, |best, other| if other.snr > best.snr { other } else { best })
+    }
+
+    /// The preambles that go with one of the [`PROBED_CELLS`], and the cells around it.
     fn probe(
         &self,
         span: Span<'_>,

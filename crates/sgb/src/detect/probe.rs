@@ -47,3 +47,18 @@ pub(super) fn fit(samples: &[Complex32], peak: &Peak, first_cell: usize) -> Fit 
     }
     best
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn noise_passes_the_threshold_a_little_less_often_than_asked() {
+        // The tail of a sum of exponentials is a Poisson sum.
+        let sum = f64::from(threshold(30.0));
+        let term = |k: usize| (1..=k).map(|i| sum / i as f64).product::<f64>() * (-sum).exp();
+        let chance: f64 = (0..2 * CELLS).map(term).sum();
+        // Chernoff's bound is loose by about (sum / terms − 1) √(2π terms), which is under e⁴.
+        assert!((-34.0..-30.0).contains(&chance.ln()), "{}", chance.ln());
+    }
+}

@@ -2,5 +2,7 @@
 
 mod harness;
 mod interference;
+mod mistuning;
+mod outdoors;
 mod streams;
 mod tolerances;
