@@ -226,8 +226,14 @@ impl Receiver {
     fn scouted_preambles(&mut self, history: &SpanMut<'_>, deep: bool) -> Vec<Preamble> {
         let (starts_s, places_hz) = (self.open[0].starts_s.clone(), &self.places_hz());
         let humps = self.gate.lasting_humps(&starts_s);
-        let ground =
-            Ground { span: history.as_span(), starts_s: starts_s.clone(), places_hz, deep };
+        let Settings { nominal_hz, .. } = self.settings;
+        let ground = Ground {
+            span: history.as_span(),
+            starts_s: starts_s.clone(),
+            nominal_hz,
+            places_hz,
+            deep,
+        };
         let mut scout = self.scout;
         scout.note_window();
         let found = scout.find(&self.search, &ground, humps, |preamble| self.is_new(preamble));

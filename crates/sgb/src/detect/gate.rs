@@ -244,3 +244,32 @@ fn shape_rise(spectra: &[&Spectrum], floor: Option<&Spectrum>) -> Option<Vec<f32
 fn score(rise: &[f32], shape: &[f32]) -> f32 {
     rise.iter().zip(shape).map(|(a, b)| a * b).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn a_lasting_hump_in_noise_has_a_standard_deviation_of_one() {
+        const RATE_HZ: f64 = 250e3;
+        let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
+        let mut part = || rng.sample::<f32, _>(rand_distr::StandardNormal);
+        let mut gate = Gate::new(RATE_HZ, &(-90e3..90e3));
+        gate.humps.retain(|(center_hz, _)| *center_hz == 0.0);
+        let window_s = |step: i64| (step - 1) as f64 * SPECTRUM_S..step as f64 * SPECTRUM_S;
+        let mut squares = [Vec::new(), Vec::new()];
+        for step in 0..300 {
+            let samples: Vec<_> = (0..62_500).map(|_| Complex32::new(part(), part())).collect();
+            let span = Span { samples: &samples, first: 62_500 * step, rate_hz: RATE_HZ };
+            gate.measure(span, &window_s(step));
+            for hump in gate.lasting_humps(&window_s(step - 2)).filter(|_| step > 3) {
+                squares[usize::from(hump.is_recent)].push(hump.score.powi(2));
+            }
+        }
+        // A hundred independent scores give their deviation to 7 %; three times that.
+        let deviations = squares.map(|squares| mean(squares).sqrt());
+        assert!(deviations.iter().all(|x| (x - 1.0).abs() < 0.21), "{deviations:?}");
+    }
+}

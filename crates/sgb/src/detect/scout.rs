@@ -19,9 +19,12 @@ const MAX_WORK: f64 = 48.0;
 /// A probe is as much work as a shallow search.
 const PROBE_WORK: f64 = 0.3;
 
-/// Noise makes a hump this many standard deviations high in one window of 50, which costs the deep
-/// search 2 %. A burst of 34 dB-Hz stands about 4.5.
-const FAINT_SCORE: f32 = 2.5;
+/// Faint humps are followed this far from 406.05 MHz: a tuner's 100 ppm, and the hump's own error.
+const FAINT_REACH_HZ: f64 = 50e3;
+
+/// By Rice's formula, noise makes a hump this many standard deviations high within that reach in
+/// 1.6 % of windows for each floor. That costs the deep search 3 %. A burst of 34 dB-Hz stands 4.5.
+const FAINT_SCORE: f32 = 2.8;
 
 /// Noise makes this one once in days, which even the quick search can afford. Bursts under it are
 /// too weak for a probe.
@@ -40,6 +43,8 @@ pub(crate) struct Scout {
 pub(crate) struct Ground<'a> {
     pub span: Span<'a>,
     pub starts_s: Range<f64>,
+    /// Where 406.05 MHz appears.
+    pub nominal_hz: f64,
     /// Where bursts are expected.
     pub places_hz: &'a [f64],
     /// Whether the deep search has been over those places.
@@ -67,11 +72,13 @@ impl Scout {
         humps: impl IntoIterator<Item = Hump>,
         is_new: impl Fn(&Preamble) -> bool,
     ) -> Vec<Preamble> {
-        let Ground { span, starts_s, places_hz, deep } = ground;
+        let Ground { span, starts_s, nominal_hz, places_hz, deep } = ground;
         let is_clear = |hump: &Hump| hump.is_recent && hump.score > CLEAR_SCORE;
         // A hump that has always been there may be the tuner's passband, and gets only spare work.
         let is_faint = |hump: &Hump| {
-            hump.score > FAINT_SCORE && (hump.is_recent || self.work > MAX_WORK / 2.0)
+            hump.score > FAINT_SCORE
+                && (hump.center_hz - nominal_hz).abs() < FAINT_REACH_HZ
+                && (hump.is_recent || self.work > MAX_WORK / 2.0)
         };
         let mut humps = humps.into_iter();
         let Some(hump) = humps.find(|hump| is_clear(hump) || *deep && is_faint(hump)) else {
