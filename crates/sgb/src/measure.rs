@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use lut406_decide::Arrival;
+use lut406_decide::prior::DISTURBED_MISFIT_ODDS;
+use lut406_decide::{Arrival, Combiner, Place, SoftBits};
 use lut406_dsp::{LeastSquares, Span, SpanMut, Trace};
 use lut406_message::Message;
 
@@ -23,6 +24,8 @@ pub struct Burst {
     pub message: Option<Message>,
     /// The probability that the message is right; zero without one.
     pub confidence: f64,
+    /// How many bursts the message took, this one and earlier ones.
+    pub bursts_combined: usize,
     /// The start of the first I chip, in the stream.
     pub start_s: f64,
     /// The frequency in the stream, at the middle of the burst.
@@ -65,6 +68,22 @@ impl Burst {
 
     fn arrival(&self) -> Arrival<'_> {
         Arrival { toa_s: self.start_s, power: self.power, message: self.message.as_ref() }
+    }
+
+    /// Adds a burst without a message to earlier ones, and takes theirs if they then decode.
+    pub(crate) fn combine(&mut self, combiner: &mut Combiner) {
+        let Self { start_s: toa_s, frequency_hz, drift_hz_per_s, .. } = *self;
+        let place =
+            Place { toa_s, frequency_hz, drift_hz_per_s, inverted: self.q_sign == QSign::Minus };
+        let soft = SoftBits::new(
+            &self.soft_bits,
+            self.replicas[0].spreading.self_test,
+            DISTURBED_MISFIT_ODDS,
+        );
+        if let Some((decision, bursts)) = combiner.add(place, &soft) {
+            (self.confidence, self.bursts_combined) = (1.0 - decision.doubt, bursts);
+            self.message = Some(decision.message);
+        }
     }
 
     /// Takes the burst out of the stream, and measures the noise again without it.
@@ -122,6 +141,7 @@ impl Burst {
         (power > 0.0).then(|| Self {
             confidence: decision.as_ref().map_or(0.0, |decision| 1.0 - decision.doubt),
             message: decision.map(|decision| decision.message),
+            bursts_combined: 1,
             start_s,
             frequency_hz: track.center_hz + offset_hz,
             drift_hz_per_s,

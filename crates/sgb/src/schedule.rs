@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use lut406_decide::Combiner;
 use lut406_dsp::SpanMut;
 use lut406_dsp::latency::HOLD_S;
 use lut406_message::Standard;
@@ -109,6 +110,7 @@ pub struct Receiver {
     scout: Scout,
     places: Places,
     demodulator: Demodulator,
+    combiner: Combiner,
     open: VecDeque<Window>,
     /// The end of the newest window.
     reached_s: f64,
@@ -128,6 +130,7 @@ impl Receiver {
             scout: Scout::new(),
             places: Places::new(settings.deep_span_hz),
             demodulator: Demodulator::new(settings.rate_hz, settings.standard),
+            combiner: Combiner::second_generation(settings.standard),
             settings,
             open: VecDeque::new(),
             reached_s: FIRST_START_S,
@@ -307,6 +310,9 @@ impl Receiver {
 
     /// A burst without a message goes too: most of its bits are right.
     fn subtract(&mut self, history: &mut SpanMut<'_>, mut burst: Burst) -> Outcome {
+        if burst.message.is_none() {
+            burst.combine(&mut self.combiner);
+        }
         burst.subtract(&self.demodulator.tuner, history);
         self.gate.remeasure(history.as_span(), burst.start_s..burst.start_s + DURATION_S);
         self.open.iter_mut().for_each(|window| window.stale = true);

@@ -92,6 +92,7 @@ fn tracked(heard: lut406_sgb::Burst) -> Finding {
     burst.chip_rate_hz = Some(heard.chip_rate_hz);
     burst.cn0_dbhz = Some(heard.cn0_dbhz);
     burst.inverted = Some(heard.q_sign == QSign::Minus);
+    burst.bursts_combined = heard.bursts_combined as u32;
     burst.confidence = heard.message.is_some().then_some(heard.confidence);
     Finding {
         generation: Generation::Second,

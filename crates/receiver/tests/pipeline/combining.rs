@@ -81,3 +81,36 @@ fn the_same_two_wrong_bits_are_corrected_the_second_time() {
     run.assert_heard(&scene.beacons[1..]);
     assert!(run.burst(0).toa_s > 5.0);
 }
+
+/// Second-generation bursts 2.5 s apart, 2 dB under the threshold of one.
+fn spread(messages: &[Message]) -> (Run, Scene) {
+    let burst = |(n, message): (u32, &Message)| {
+        Beacon::new(message.clone()).at(0.1 + 2.5 * f64::from(n)).with_cn0(25.4)
+    };
+    let scene = Scene::iq(80e3, 406.05e6, 2.5 * messages.len() as f64 - 1.3).with_seed(406);
+    let scene = scene.with_beacons((0..).zip(messages).map(burst));
+    (Run::of(scene.source().unwrap(), Config::default()), scene)
+}
+
+fn spread_at(latitude: f64) -> Message {
+    Message::test_sgb(227, 1, Some(Position { latitude, longitude: -4.49 })).unwrap()
+}
+
+#[test]
+fn weak_second_generation_bursts_decode_together() {
+    let (run, scene) = spread(&[(); 5].map(|()| spread_at(48.39)));
+    run.assert_nothing_wrong(&scene);
+    assert!(
+        (0..run.records.len()).any(|index| run.burst(index).bursts_combined >= 2),
+        "{:?}",
+        run.summary
+    );
+}
+
+#[test]
+fn a_second_generation_beacon_that_moves_is_given_no_old_position() {
+    let (run, scene) =
+        spread(&[0.0, 1.0, 2.0, 3.0, 4.0].map(|steps| spread_at(48.39 + steps / 32_768.0)));
+    run.assert_nothing_wrong(&scene);
+    assert!(run.summary.rejected.values().sum::<u64>() >= 2, "too few were heard to be combined");
+}
