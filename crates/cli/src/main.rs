@@ -3,8 +3,10 @@
 mod commands;
 mod input;
 mod output;
+mod saved;
 mod session;
 mod station;
+mod time;
 
 use std::process::ExitCode;
 
@@ -19,8 +21,10 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    Cli::parse().command.run().unwrap_or_else(|error| {
-        eprintln!("lut406: {error:#}");
+    let status = Cli::parse().command.run().unwrap_or_else(|error| {
+        format!("lut406: {error:#}").lines().for_each(output::say);
         ExitCode::FAILURE
-    })
+    });
+    output::stderr::flush();
+    status
 }

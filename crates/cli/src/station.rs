@@ -1,14 +1,16 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::NonEmptyStringValueParser;
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
-    Address, Broker, Health, Line, Location, Name, Options, Role, Station, Tiles,
+    Address, Broker, Health, HostName, Line, Location, Name, Options, Role, Station, Tiles,
 };
 
-use crate::output::{say, wrong_call};
+use crate::output::{say, stderr, wrong_call};
+use crate::time::parse_seconds;
 
 /// A command line can be read by every user of the computer; the environment cannot.
 const PASSWORD_VARIABLE: &str = "LUT406_MQTT_PASSWORD";
@@ -22,13 +24,29 @@ pub struct StationArgs {
     /// Serve the web page: 8406 for this computer only, 0.0.0.0:8406 for the network
     #[arg(long, value_name = "ADDR")]
     pub http: Option<Address>,
+    /// Let a page on this computer answer to this name too, for a reverse proxy
+    #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "http")]
+    http_host: Vec<HostName>,
     /// The page's map: osm, none, or a URL with {z}, {x} and {y} [default: osm]
     #[arg(long, value_name = "URL")]
     tiles: Option<Tiles>,
-    /// Run this shell command when a distress beacon appears, first gives a position, or cancels.
-    /// The record is on its standard input
+    /// Run this shell command when a distress beacon appears, gives a better or a new position, or
+    /// cancels, until it succeeds. The record is on its standard input, and a line of text in
+    /// LUT406_TEXT
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
-    pub on_alert: Option<String>,
+    on_alert: Option<String>,
+    /// Raise alerts for test-coded and training beacons too
+    #[arg(long, requires = "on_alert")]
+    exercise: bool,
+    /// Run this shell command for every record
+    #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
+    on_burst: Option<String>,
+    /// Run this shell command when the radio, disk or broker stays dead, and when it is back
+    #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
+    on_fault: Option<String>,
+    /// How long a part is dead before --on-fault is run [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "on_fault")]
+    fault_delay: Option<Duration>,
     /// Meet other stations at mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS. The password is
     /// taken from LUT406_MQTT_PASSWORD
     // Text, since clap would repeat a faulty URL, password and all.
@@ -46,10 +64,23 @@ pub struct StationArgs {
 }
 
 impl StationArgs {
+    pub fn has_hook(&self) -> bool {
+        self.on_alert.is_some() || self.on_burst.is_some() || self.on_fault.is_some()
+    }
+
+    /// Whether records go anywhere but to standard output.
+    pub fn has_part(&self) -> bool {
+        self.db.is_some() || self.http.is_some() || self.mqtt.is_some() || self.has_hook()
+    }
+
+    /// How long a part is dead before someone is told, if anyone is.
+    pub fn fault_delay(&self) -> Option<Duration> {
+        self.on_fault.as_ref().map(|_| self.fault_delay.unwrap_or(Options::DEFAULT_FAULT_DELAY))
+    }
+
     /// Starts the station, unless no flag asks for one.
     pub fn start(&self, role: Role) -> anyhow::Result<Option<Station>> {
-        let has_part = self.db.is_some() || self.http.is_some() || self.mqtt.is_some();
-        if !has_part && self.on_alert.is_none() && self.station.is_none() {
+        if !self.has_part() && self.station.is_none() {
             return Ok(None);
         }
         let mut options = Options::default();
@@ -61,6 +92,14 @@ impl StationArgs {
         options.broker = self.mqtt.as_deref().map(|url| self.broker(url));
         options.role = role;
         options.alert_command = self.on_alert.clone();
+        options.exercise = self.exercise;
+        options.burst_command = self.on_burst.clone();
+        options.fault_command = self.on_fault.clone();
+        options.fault_delay = self.fault_delay;
+        options.http_hosts = self.http_host.clone();
+        if self.has_part() {
+            stderr::isolate()?;
+        }
         // A limit on file size then fails the write, as a full disk does, and not the program.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default())?;

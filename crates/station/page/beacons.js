@@ -8,8 +8,12 @@ const ACTIVE_S = 6 * 3600;
 const MAX_ALARMS = 3;
 const MAX_LISTED = 300;
 
+/** A record that has just come counts whatever its date, since its station's clock may be wrong. */
 export const isEmergency = (beacon, now) =>
-  format.kind(beacon) === "distress" && format.secondsSince(beacon.last_heard, now) < ACTIVE_S;
+  format.kind(beacon) === "distress" &&
+  [beacon.last_heard, beacon.last_received].some(
+    (time) => time && format.secondsSince(time, now) < ACTIVE_S,
+  );
 
 /** The beacons that pass the filters: emergencies first, and otherwise the last heard first. */
 export function listed({ beacons, hidden, status }) {

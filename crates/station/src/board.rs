@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::alert::Key;
 use crate::beacons::Beacons;
 use crate::waterfall::Waterfall;
 use crate::{Health, Location, Name};
@@ -16,10 +18,16 @@ pub struct Board {
     pub location: Option<Location>,
     /// With the time of the report.
     pub health: Option<(Health, Instant)>,
-    pub beacons: Beacons,
+    /// What no history holds: without one, all that has been heard.
+    pub unstored: Beacons,
+    /// Grows when a beacon changes.
+    pub revision: u64,
+    pub bursts_passed_over: usize,
     pub waterfall: Waterfall,
     /// The other stations at the broker.
     pub peers: BTreeMap<Name, Presence>,
+    /// The last word of those that have been seen with a radio running.
+    pub listening_peers: BTreeMap<Name, Presence>,
     pub link: Option<Link>,
     pub problems: BTreeMap<Part, String>,
 }
@@ -32,6 +40,8 @@ pub struct Presence {
     pub health: Option<Health>,
     /// Seconds since the receiver last reported its health.
     pub silent_s: Option<u64>,
+    /// Its clock, as it said this.
+    pub time: Option<Timestamp>,
 }
 
 /// The state of the connection to the broker.
@@ -46,11 +56,20 @@ pub struct Link {
 }
 
 /// A part that can fail without stopping the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
+    Alert(Key),
+    MoreAlerts,
+    /// A hook that cannot be run at all.
+    Command(&'static str),
+    Radio,
     History,
+    Saving,
     Broker,
-    Alert,
+    BrokerAccess,
+    Clock(Name),
+    BurstHook,
+    FaultHook,
 }
 
 impl Board {
@@ -61,6 +80,7 @@ impl Board {
             location: self.location,
             health: self.health.as_ref().map(|(health, _)| health.clone()),
             silent_s: running.map(|(_, reported)| reported.elapsed().as_secs()),
+            time: Some(Timestamp::now()),
         }
     }
 

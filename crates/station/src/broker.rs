@@ -40,6 +40,10 @@ impl Broker {
         Self { authorities: Some(authorities), ..self }
     }
 
+    pub(crate) fn user(&self) -> Option<&str> {
+        self.user.as_deref()
+    }
+
     pub(crate) fn options(&self, client_id: String) -> Result<MqttOptions, Error> {
         // rumqttc joins host and port with a colon, yet wants a bare address for TLS; the system's
         // resolver takes the bare form for both.

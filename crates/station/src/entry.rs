@@ -1,6 +1,7 @@
 //! A record with its place in time.
 
 use jiff::{SignedDuration, Timestamp};
+use lut406_message::Integrity;
 use lut406_record::{Burst, Record};
 
 /// Two decodings of one recording agree on a burst's time far better than this.
@@ -13,21 +14,58 @@ pub(crate) const CLOCK_TOLERANCE: SignedDuration = SignedDuration::from_secs(2);
 /// A little more than the rounding of `toa_s` in a stored record.
 pub(crate) const TOA_ROUNDING_S: f64 = 2e-8;
 
+/// Bits 25 to 104 of a first-generation message. For one ID, only the coarse position changes them.
+const FIRST_FIELD_DIGITS: usize = 20;
+
+/// The length of a second of latitude.
+const KM_PER_ARCSEC: f64 = 1.852 / 60.0;
+
 /// One station's reception of one burst.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Entry {
-    /// When the burst arrived or, from a recording without a clock, when it was decoded.
+    /// When the burst arrived or, from a recording without a clock, when it was decoded. For a
+    /// station at the broker whose clock is wrong, it is by this computer's clock.
     pub time: Timestamp,
     /// What was heard.
     pub record: Record,
+    /// When the record reached this computer, if its own time cannot be taken on trust: it came
+    /// from another station, or is dated ahead.
+    pub(crate) received: Option<Timestamp>,
 }
 
 impl Entry {
     /// The entry of a record that has just been decoded or delivered.
     pub fn new(record: Record) -> Self {
         let time = record.burst.as_ref().and_then(|burst| burst.time);
-        Self { time: time.unwrap_or_else(Timestamp::now), record }
+        let now = Timestamp::now();
+        Self { time: time.unwrap_or(now), record, received: (time > Some(now)).then_some(now) }
+    }
+
+    /// The time by which entries are ordered. No burst is heard after its record has come.
+    pub(crate) fn heard(&self) -> Timestamp {
+        self.received.map_or(self.time, |received| received.min(self.time))
+    }
+
+    /// How far apart [`heard`](Self::heard) may be for this and another record of the same burst.
+    pub(crate) fn tolerance(&self) -> SignedDuration {
+        let is_by_its_clock = self.dated() == Some(self.heard());
+        if is_by_its_clock { CLOCK_TOLERANCE } else { SignedDuration::ZERO }
+    }
+
+    /// The time that the record itself gives.
+    pub(crate) fn dated(&self) -> Option<Timestamp> {
+        self.burst()?.time
+    }
+
+    pub(crate) fn first_field(&self) -> Option<&str> {
+        self.record.message.message_hex()?.get(..FIRST_FIELD_DIGITS)
+    }
+
+    /// The spacing of the positions that the message can give, if it is over a kilometre.
+    pub(crate) fn coarse_step_km(&self) -> Option<f64> {
+        let step_km = self.record.message.fields().position_step_arcsec? * KM_PER_ARCSEC;
+        (step_km > 1.0).then_some(step_km)
     }
 
     pub(crate) fn hex_id(&self) -> &str {
@@ -48,7 +86,7 @@ impl Entry {
 
     /// Whether `time` is that of the burst itself.
     pub(crate) fn has_clock(&self) -> bool {
-        self.burst().is_some_and(|burst| burst.time.is_some())
+        self.dated().is_some()
     }
 
     /// Seconds since `earlier`: by the clock, or else by the position in the recording.
@@ -69,8 +107,8 @@ impl Entry {
         {
             return false;
         }
-        if self.has_clock() && other.has_clock() {
-            return self.time.duration_since(other.time).abs() <= SAME_RECEPTION;
+        if let Some((ours, theirs)) = self.dated().zip(other.dated()) {
+            return ours.duration_since(theirs).abs() <= SAME_RECEPTION;
         }
         // Without a clock, the noise in the measurements tells one recording from another.
         let agree = |measure: fn(&Burst) -> Option<f64>, rounding: f64| {
@@ -87,8 +125,12 @@ impl Entry {
 
     /// Whether `other`, of the same beacon, is the same transmission as heard by another station.
     pub(crate) fn coincides(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.record.message, &other.record.message);
+        let is_partial = [ours, theirs].iter().any(|it| it.integrity() == Integrity::Partial);
         self.station() != other.station()
-            && self.record.message.category() == other.record.message.category()
+            && ours.category() == theirs.category()
+            && self.first_field() == other.first_field()
+            && (is_partial || ours.position() == theirs.position())
             && self.seconds_since(other).is_some_and(|s| s.abs() <= CLOCK_TOLERANCE.as_secs_f64())
     }
 }

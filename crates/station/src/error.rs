@@ -46,6 +46,9 @@ pub enum Error {
     /// The system refused a thread.
     #[error("cannot start the station: {0}")]
     Start(io::Error),
+    /// The test alert did not go out.
+    #[error("the drill failed: {0}")]
+    Drill(String),
 }
 
 /// Text that is not the setting it was given for. It says what is expected.

@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 pub struct Health {
     /// The radio or the recording.
     pub source: String,
+    /// Whether it is a radio, whose silence is a fault.
+    pub live: bool,
     /// Whether the stream has ended.
     pub finished: bool,
     /// Seconds of the stream so far.

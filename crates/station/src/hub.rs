@@ -1,20 +1,27 @@
 //! Where each entry is handed to the parts of a station.
 
+use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tokio::sync::mpsc::UnboundedSender;
+use jiff::Timestamp;
+use tokio::sync::mpsc::{Sender, UnboundedSender};
 
 use crate::Entry;
-use crate::beacons::{Added, Alert};
+use crate::alert::{News, Scope, Told};
 use crate::board::{Board, Part};
-use crate::history::{Keeper, Memory, Stored};
+use crate::history::{Keeper, Stored};
 
 /// What the threads and tasks of a station share.
 pub struct Hub {
     pub board: Mutex<Board>,
     pub report: Box<dyn Fn(&str) + Send + Sync>,
     pub keeper: Option<Keeper>,
-    pub alerts: Option<UnboundedSender<(Alert, Entry)>>,
+    /// `None` for a station without an alert command.
+    pub scope: Option<Scope>,
+    /// By ID. A history has the last word; this serves without one, and while it does not answer.
+    pub told: Mutex<HashMap<String, Told>>,
+    pub alerts: UnboundedSender<News>,
+    pub bursts: Option<Sender<Entry>>,
     pub outbox: Option<UnboundedSender<Entry>>,
 }
 
@@ -24,35 +31,47 @@ impl Hub {
         self.board.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Stores an entry, shows it, raises its alert and publishes it.
-    pub fn accept(&self, entry: Entry) {
-        let stored = self.keeper.as_ref().and_then(|keeper| keeper.store(&entry));
-        if stored != Some(Stored::Before) {
-            self.announce(entry.clone());
-        }
-        self.publish(entry);
+    pub fn told(&self) -> MutexGuard<'_, HashMap<String, Told>> {
+        self.told.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Takes up what the history holds. It raises no alert.
-    pub fn recall(&self, memory: Memory) {
-        self.board().beacons.put_after(memory.beacons);
-        memory.outbox.into_iter().for_each(|entry| self.publish(entry));
-        if memory.damaged_rows > 0 {
-            self.notice(&format!(
-                "damaged rows passed over in the history: {}",
-                memory.damaged_rows
-            ));
+    /// Stores an entry, shows it, raises its alert and publishes it. False if it was known.
+    pub fn accept(&self, entry: &Entry) -> bool {
+        // The history may judge the entry at any moment after it has it, so look first.
+        let told = self.told().get(entry.hex_id()).cloned();
+        let is_new = match self.keeper.as_ref().and_then(|keeper| keeper.store(entry)) {
+            Some(stored) => stored == Stored::New,
+            None => self.keep_in_memory(entry, told.unwrap_or_default()),
+        };
+        self.publish(entry.clone());
+        is_new
+    }
+
+    fn keep_in_memory(&self, entry: &Entry, mut told: Told) -> bool {
+        if !self.board().unstored.add(entry.clone()) {
+            return false;
+        }
+        self.board().revision += 1;
+        if self.scope.is_some_and(|scope| scope.includes(entry)) {
+            if let Some(alert) = told.judge(entry, Timestamp::now()) {
+                let _ = self.alerts.send(News::Raised(Box::new(alert)));
+            }
+            self.told().insert(entry.hex_id().into(), told);
+        }
+        true
+    }
+
+    pub fn run_burst_command(&self, entry: Entry) {
+        if self.bursts.as_ref().is_some_and(|bursts| bursts.try_send(entry).is_err()) {
+            self.board().bursts_passed_over += 1;
+            self.failed(
+                Part::BurstHook,
+                "the burst command is too slow, and misses records".into(),
+            );
         }
     }
 
-    pub fn announce(&self, entry: Entry) {
-        let added = self.board().beacons.add(entry.clone());
-        if let (Added::News(alert), Some(alerts)) = (added, &self.alerts) {
-            let _ = alerts.send((alert, entry));
-        }
-    }
-
-    fn publish(&self, entry: Entry) {
+    pub fn publish(&self, entry: Entry) {
         if let Some(outbox) = &self.outbox {
             self.board().link().waiting += 1;
             let _ = outbox.send(entry);

@@ -1,8 +1,9 @@
 //! What a station is asked to do.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use crate::{Address, Broker, Location, Name, Tiles};
+use crate::{Address, Broker, HostName, Location, Name, Tiles};
 
 /// The parts that a station runs. The default is none.
 #[derive(Clone, Debug, Default)]
@@ -22,8 +23,24 @@ pub struct Options {
     pub broker: Option<Broker>,
     /// Whether this station has a receiver, or gathers the records of others.
     pub role: Role,
-    /// A shell command, run for each alert with the record on its standard input.
+    /// A shell command, run for each alert with the record on its standard input, until it succeeds.
     pub alert_command: Option<String>,
+    /// Whether beacons that are coded for tests and training raise alerts too.
+    pub exercise: bool,
+    /// A shell command, run once for each record.
+    pub burst_command: Option<String>,
+    /// A shell command, run when a radio, disk or broker stays dead, and when it is back.
+    pub fault_command: Option<String>,
+    /// How long a part is dead before that command is run, if not
+    /// [`DEFAULT_FAULT_DELAY`](Self::DEFAULT_FAULT_DELAY).
+    pub fault_delay: Option<Duration>,
+    /// The names, beside this computer's own, by which a page on loopback may be asked for.
+    pub http_hosts: Vec<HostName>,
+}
+
+impl Options {
+    /// Longer than a radio or a broker takes to restart.
+    pub const DEFAULT_FAULT_DELAY: Duration = Duration::from_secs(30);
 }
 
 /// What a station does with the records at the broker, and those in a shared history.

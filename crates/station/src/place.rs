@@ -44,6 +44,10 @@ pub(crate) struct Course {
 }
 
 impl Location {
+    pub(crate) fn position(self) -> Position {
+        self.0
+    }
+
     pub(crate) fn course_to(self, to: Position) -> Course {
         let Self(from) = self;
         let (metres, azimuth, _, _): (f64, f64, f64, f64) =

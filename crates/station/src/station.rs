@@ -6,16 +6,18 @@ use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
 use lut406_record::Record;
+use tokio::runtime::Runtime;
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
-use crate::board::Board;
-use crate::history_writer::Worker;
+use crate::alert::{self, Scope};
+use crate::board::{Board, Part};
+use crate::history::{Duties, Writer};
+use crate::hook::{self, Hook, Output};
 use crate::hub::Hub;
-use crate::mqtt::Dialer;
+use crate::mqtt::{self, Dialer};
 use crate::stopping::Stopping;
-use crate::{Address, Entry, Error, Health, Line, Name, Options, Role};
-use crate::{alert, mqtt, web};
+use crate::{Address, Entry, Error, Health, Line, Name, Options, Role, web};
 
 /// A running station. Dropping it is the same as [`finish`](Self::finish).
 pub struct Station {
@@ -23,7 +25,7 @@ pub struct Station {
     name: Option<Name>,
     http_address: Option<SocketAddr>,
     stop: watch::Sender<bool>,
-    network: Option<JoinHandle<()>>,
+    threads: Vec<JoinHandle<()>>,
 }
 
 impl Station {
@@ -33,21 +35,20 @@ impl Station {
         options: Options,
         report: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        let runtime = tokio::runtime::Builder::new_current_thread()
-            .enable_all()
-            .build()
-            .map_err(Error::Start)?;
-        let entered = runtime.enter();
+        // The page has a thread of its own, so that no browser can delay an alert.
+        let (web_runtime, runtime) = (runtime()?, runtime()?);
+        let entered = web_runtime.enter();
         let listener = options.http.as_ref().map(Address::bind).transpose()?;
+        drop(entered);
         let http_address = listener.as_ref().and_then(|listener| listener.local_addr().ok());
         let dialer =
             options.broker.as_ref().map(|broker| Dialer::new(broker, &options)).transpose()?;
-        let collects = options.role == Role::Collector;
-        let history = options.history.map(|path| Worker::open(path, collects)).transpose()?;
-        let (keeper, history) =
-            history.map(|(keeper, worker, memory)| (keeper, (worker, memory))).unzip();
+        let duties = duties(&options);
+        let history = options.history.clone().map(|path| Writer::open(path, duties));
+        let (keeper, writer) = history.transpose()?.unzip();
 
-        let (alerts, raised) = mpsc::unbounded_channel();
+        let (alerts, news) = mpsc::unbounded_channel();
+        let (bursts, heard) = mpsc::channel(hook::MAX_WAITING_BURSTS);
         let (outbox, unsent) = mpsc::unbounded_channel();
         let board =
             Board { name: options.name.clone(), location: options.location, ..Board::default() };
@@ -55,26 +56,24 @@ impl Station {
             board: Mutex::new(board),
             report: Box::new(report),
             keeper,
-            alerts: options.alert_command.is_some().then_some(alerts),
-            outbox: (dialer.is_some() && !collects).then_some(outbox),
+            scope: duties.alerts,
+            told: Mutex::default(),
+            alerts,
+            bursts: options.burst_command.is_some().then_some(bursts),
+            outbox: duties.publishes.then_some(outbox),
         });
-        if let Some((worker, memory)) = history {
-            hub.recall(memory);
+        if let Some(mut writer) = writer {
+            writer.resume(&hub);
             let hub = hub.clone();
-            spawn("history", move || worker.run(&hub))?;
+            spawn("history", move || writer.run(&hub))?;
         }
 
         let (stop, stopping) = watch::channel(false);
-        let mut stopping = Stopping(stopping);
-        let mut tasks = JoinSet::new();
-        if let Some(listener) = listener {
-            tokio::spawn(web::serve(hub.clone(), listener, options.tiles));
-        }
-        if let Some(command) = options.alert_command {
-            tasks.spawn(alert::run(hub.clone(), command, raised, stopping.clone()));
-        }
+        let stopping = Stopping(stopping);
+        let (entered, output) = (runtime.enter(), Output::new().map_err(Error::Start)?);
+        let mut tasks = start_hooks(&hub, &options, &output, news, heard, &stopping)?;
         match dialer {
-            Some(dialer) if collects => {
+            Some(dialer) if duties.collects => {
                 drop(tasks.spawn(mqtt::collect(hub.clone(), dialer, stopping.clone())))
             }
             Some(dialer) => {
@@ -83,15 +82,18 @@ impl Station {
             None => {}
         }
         drop(entered);
-        let network = spawn("network", move || {
-            runtime.block_on(async {
-                stopping.wait().await;
-                tasks.join_all().await;
-            });
-            // A name lookup that hangs must not keep the process alive.
-            runtime.shutdown_background();
-        })?;
-        Ok(Self { hub, name: options.name, http_address, stop, network: Some(network) })
+        let mut threads = vec![spawn("network", move || {
+            run_to_end(runtime, tasks.join_all());
+            output.finish();
+        })?];
+        if let Some(listener) = listener {
+            let own_name = options.http.as_ref().and_then(Address::host);
+            let hosts = options.http_hosts.into_iter().chain(own_name).collect();
+            web_runtime.spawn(web::serve(hub.clone(), listener, options.tiles, hosts));
+            let mut stopping = stopping;
+            threads.push(spawn("web", move || run_to_end(web_runtime, stopping.wait()))?);
+        }
+        Ok(Self { hub, name: options.name, http_address, stop, threads })
     }
 
     /// Where the web page is served.
@@ -106,7 +108,9 @@ impl Station {
             record.station = Some(name.to_string());
         }
         self.hub.board().waterfall.mark(record);
-        self.hub.accept(Entry::new(record.clone()));
+        let entry = Entry::new(record.clone());
+        self.hub.accept(&entry);
+        self.hub.run_burst_command(entry);
     }
 
     /// Adds a line to the waterfall.
@@ -119,6 +123,19 @@ impl Station {
         self.hub.board().health = Some((health, Instant::now()));
     }
 
+    /// Says that the radio has gone for good, and why. The fault command is run without delay.
+    pub fn show_radio_gone(&self, why: &str) {
+        self.hub.failed(Part::Radio, why.into());
+    }
+
+    /// Says why the caller cannot save bursts or, with `None`, that it can. It counts as the disk.
+    pub fn show_saving(&self, fault: Option<&str>) {
+        match fault {
+            Some(fault) => drop(self.hub.board().problems.insert(Part::Saving, fault.into())),
+            None => self.hub.recovered(Part::Saving, "bursts are being saved again"),
+        }
+    }
+
     /// Stops the station. Alerts, the broker and the disk get some seconds to take what is left,
     /// and whatever they do not take is reported.
     pub fn finish(self) {}
@@ -127,13 +144,59 @@ impl Station {
 impl Drop for Station {
     fn drop(&mut self) {
         self.stop.send_replace(true);
-        if let Some(network) = self.network.take() {
-            let _ = network.join();
+        for thread in self.threads.drain(..) {
+            let _ = thread.join();
         }
         if self.hub.keeper.as_ref().is_some_and(|keeper| !keeper.finish()) {
             self.hub.notice("the disk does not answer; the last records may not be in the history");
         }
     }
+}
+
+fn duties(options: &Options) -> Duties {
+    let collects = options.role == Role::Collector;
+    let scope = if options.exercise { Scope::Exercise } else { Scope::Distress };
+    let alerts = options.alert_command.is_some().then_some(scope);
+    Duties { alerts, publishes: options.broker.is_some() && !collects, collects }
+}
+
+fn start_hooks(
+    hub: &Arc<Hub>,
+    options: &Options,
+    output: &Output,
+    news: mpsc::UnboundedReceiver<alert::News>,
+    heard: mpsc::Receiver<Entry>,
+    stopping: &Stopping,
+) -> Result<JoinSet<()>, Error> {
+    let mut tasks = JoinSet::new();
+    let mut hook = |kind, command: &Option<String>| {
+        let Some(command) = command.clone() else { return Ok(None) };
+        let hook = Hook::new(kind, command, output).map_err(Error::Start)?;
+        tasks.spawn(hook::keep_checking(hub.clone(), hook.clone(), stopping.clone()));
+        Ok(Some(hook))
+    };
+    let on_alert = hook("alert", &options.alert_command)?;
+    let on_burst = hook("burst", &options.burst_command)?;
+    let on_fault = hook("fault", &options.fault_command)?;
+    tasks.spawn(alert::dispatch(hub.clone(), on_alert, news, stopping.clone()));
+    if let Some(hook) = on_burst {
+        tasks.spawn(hook::on_bursts(hub.clone(), hook, heard, stopping.clone()));
+    }
+    if let Some(hook) = on_fault {
+        let delay = options.fault_delay.unwrap_or(Options::DEFAULT_FAULT_DELAY);
+        tasks.spawn(hook::on_faults(hub.clone(), hook, delay, stopping.clone()));
+    }
+    Ok(tasks)
+}
+
+pub(crate) fn runtime() -> Result<Runtime, Error> {
+    tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(Error::Start)
+}
+
+fn run_to_end(runtime: Runtime, work: impl Future) {
+    runtime.block_on(work);
+    // A name lookup or a read that hangs must not keep the process alive.
+    runtime.shutdown_background();
 }
 
 fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, Error> {

@@ -6,13 +6,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use jiff::civil::DateTime;
-use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp, ToSpan};
+use jiff::Timestamp;
 use lut406_message::Category;
-use lut406_station::{Entry, Filter, History, Name, write_geojson, write_gpx};
+use lut406_station::{Export, Filter, History, Name};
 
 use crate::output::{self, OutputArgs, say, wrong_call};
+use crate::time::parse_time;
 
 /// The length of a 23 Hex ID.
 const LONGEST_ID: usize = 23;
@@ -24,10 +23,10 @@ pub struct Args {
     db: PathBuf,
     /// From this time on: 2026-06-03, "2026-06-03 08:30" (UTC unless it has an offset), or an age
     /// such as 2h or 7d
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| time(text, 0), allow_hyphen_values = true)]
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| parse_time(text, 0), allow_hyphen_values = true)]
     since: Option<Timestamp>,
     /// Before this time; a date alone means the end of that day
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| time(text, 1), allow_hyphen_values = true)]
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| parse_time(text, 1), allow_hyphen_values = true)]
     until: Option<Timestamp>,
     /// Only the beacons with these IDs, or whose IDs start so
     #[arg(long, value_name = "HEX", value_delimiter = ',', value_parser = id)]
@@ -68,12 +67,13 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     filter.station = args.station.map(|name| name.to_string());
     filter.categories = args.category;
     let history = History::open(&args.db)?;
+    let stdout = || BufWriter::new(io::stdout().lock());
     let damaged = match args.output {
         Format::Text => print(&history, &filter, output::Format::Text),
         Format::Json => print(&history, &filter, output::Format::Json),
         Format::Csv => print(&history, &filter, output::Format::Csv),
-        Format::Geojson => export(&history, &filter, |entries, to| write_geojson(entries, to)),
-        Format::Gpx => export(&history, &filter, |entries, to| write_gpx(entries, to)),
+        Format::Geojson => export(&history, &filter, Export::geojson(stdout())),
+        Format::Gpx => export(&history, &filter, Export::gpx(stdout())),
     }?;
     anyhow::ensure!(damaged == 0, "damaged rows passed over in {}: {damaged}", args.db.display());
     Ok(ExitCode::SUCCESS)
@@ -98,19 +98,18 @@ fn print(history: &History, filter: &Filter, output_format: output::Format) -> a
 fn export(
     history: &History,
     filter: &Filter,
-    write: fn(&[Entry], &mut dyn Write) -> io::Result<()>,
+    mut export: Export<impl Write>,
 ) -> anyhow::Result<u64> {
-    let (mut entries, mut unplaced) = (Vec::new(), 0);
+    let (mut written, mut unplaced) = (Ok(()), 0);
     let damaged = history.read(filter, |entry| {
         let message = &entry.record.message;
         unplaced += u64::from(message.position().is_none());
         if message.position().is_some() || message.is_cancellation() {
-            entries.push(entry);
+            written = export.add(&entry);
         }
-        ControlFlow::Continue(())
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;
-    let mut stdout = BufWriter::new(io::stdout().lock());
-    match write(&entries, &mut stdout).and_then(|()| stdout.flush()) {
+    match written.and_then(|()| export.finish()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         written => written.context("cannot write to standard output")?,
     }
@@ -118,22 +117,6 @@ fn export(
         say(&format!("note: records left out for want of a position: {unplaced}"));
     }
     Ok(damaged)
-}
-
-/// A date alone stands for the midnight that is `days` after its start.
-fn time(text: &str, days: i32) -> Result<Timestamp, &'static str> {
-    let text = text.trim();
-    let civil = text.strip_suffix("UTC").map_or(text, str::trim_end);
-    let utc = |time: DateTime| time.to_zoned(TimeZone::UTC).map(|time| time.timestamp());
-    let days = if civil.contains([' ', 'T', 't']) { 0 } else { days };
-    let age = || Timestamp::now().to_zoned(TimeZone::UTC).checked_sub(text.parse::<Span>()?.abs());
-    text.parse()
-        .or_else(|_| utc(civil.parse::<DateTime>()?.checked_add(days.days())?))
-        .or_else(|_| age().map(|then| then.timestamp()))
-        .ok()
-        // jiff would take 08:30:00 for an age.
-        .filter(|_| !text.contains(':') || text.contains('-'))
-        .ok_or("give a date as 2026-06-03, a time as 2026-06-03T08:30, or an age as 2h or 7d")
 }
 
 /// IDs are printed on labels in groups of five.
@@ -148,39 +131,4 @@ fn id(text: &str) -> Result<String, &'static str> {
 fn category(text: &str) -> Result<Category, &'static str> {
     serde_json::from_value(text.trim().to_lowercase().replace('-', "_").into())
         .map_err(|_| "the categories are distress, self-test, test and orbitography")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn reads_times_as_they_are_typed_and_printed() {
-        let expected = "2026-06-03T08:30:00Z".parse().unwrap();
-        for text in ["2026-06-03T08:30", "2026-06-03 08:30:00 UTC", " 2026-06-03T10:30+02:00"] {
-            assert_eq!(time(text, 1), Ok(expected), "{text}");
-        }
-        assert_eq!(time("2026-06-03", 0), Ok("2026-06-03T00:00Z".parse().unwrap()));
-        assert_eq!(time("2026-06-03", 1), Ok("2026-06-04T00:00Z".parse().unwrap()));
-        for text in ["2d", "48h", "2 days ago", "-2d"] {
-            let then = time(text, 0).unwrap();
-            assert_eq!(Timestamp::now().duration_since(then).as_hours(), 48, "{text}");
-        }
-    }
-
-    #[test]
-    fn refuses_an_ambiguous_time() {
-        for text in [
-            "01/02/2026",
-            "03-06-26",
-            "26-06-03",
-            "08:30",
-            "08:30:00",
-            "2026-06-03 08:30 EST",
-            "7",
-            "",
-        ] {
-            assert!(time(text, 0).is_err(), "{text}");
-        }
-    }
 }

@@ -2,15 +2,19 @@
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
-use std::time::Duration;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use lut406_source::{Gain, Kind, Radio, Tuning};
+use lut406_source::{Error, Gain, Kind, Radio, Tuning};
 
-use crate::output::wrong_call;
+use crate::output::{say, wrong_call};
 use crate::session::{SampleArgs, Session, SessionArgs};
+use crate::time::parse_seconds;
 
 const BAND_HZ: f64 = 406.05e6;
+
+const REOPEN_DELAY: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -50,23 +54,56 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut session = Session::new(&args.session)?;
     let limit = |session: &mut Session| args.duration.map(|duration| session.stop.after(duration));
     limit(&mut session);
-    let (tuning, overrides) = (args.tuning(), args.samples.overrides());
-    let open = move || match is_pipe {
-        true => Radio::from_reader(io::stdin(), &overrides).context("standard input"),
-        false => Ok(Radio::open(&device, &tuning)?),
-    };
-    let Some(radio) = session.wait_for(open).transpose()? else { return Ok(session.close()) };
+    session.expect_radio(match device.as_str() {
+        "-" => "standard input",
+        "" => "the first radio found",
+        named => named,
+    });
+    let Some(radio) = args.open(&device, &session)? else { return Ok(session.close()) };
     if !is_pipe {
         session.config.ppm = radio.uncorrected_ppm();
         // A radio can take seconds to open, and they are not time spent listening.
         limit(&mut session);
     }
     let via = if is_pipe { "standard input: " } else { "" };
+    let began = Instant::now();
     session.receive(&format!("Listening to {via}{}", radio.description()), Box::new(radio))?;
+    // A pipe that ends soon was a file.
+    let was_radio = args.session.station.fault_delay().is_some_and(|delay| began.elapsed() > delay);
+    if was_radio && !session.is_over() {
+        session.report_radio_gone("the samples have ended, and the station stops");
+    }
     Ok(session.close())
 }
 
 impl Args {
+    /// `None` if a stop came first. With a fault command, a radio that is missing is waited for:
+    /// to end and be restarted would tell nobody.
+    fn open(&self, device: &str, session: &Session) -> anyhow::Result<Option<Radio>> {
+        let (device, tuning, overrides) =
+            (device.to_owned(), self.tuning(), self.samples.overrides());
+        let waits = self.session.station.fault_delay().is_some();
+        let open = move || {
+            if device == "-" {
+                return Radio::from_reader(io::stdin(), &overrides).context("standard input");
+            }
+            let mut last_cause = String::new();
+            loop {
+                match Radio::open(&device, &tuning) {
+                    Err(Error::Device(cause)) if waits => {
+                        if cause != last_cause {
+                            say(&format!("note: {cause}; still trying"));
+                        }
+                        last_cause = cause;
+                        thread::sleep(REOPEN_DELAY);
+                    }
+                    opened => return Ok(opened?),
+                }
+            }
+        };
+        session.wait_for(open).transpose()
+    }
+
     /// A flag that can have no effect is refused, so that nobody relies on it.
     fn check(&self, is_pipe: bool) {
         let RadioArgs { gain, antenna, bias_tee } = &self.radio;
@@ -93,10 +130,4 @@ impl Args {
         tuning.bias_tee = self.radio.bias_tee;
         tuning
     }
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.trim().trim_end_matches('s').trim().parse().ok();
-    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("give seconds above 0, like 60 or 2.5")
 }

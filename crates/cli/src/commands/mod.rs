@@ -3,9 +3,11 @@
 mod bench;
 mod decode;
 mod devices;
+mod drill;
 mod encode;
 mod history;
 mod listen;
+mod prune;
 mod replay;
 mod serve;
 mod synth;
@@ -32,6 +34,10 @@ pub enum Command {
     History(history::Args),
     /// Show stored records on a web page, and merge those of other stations
     Serve(serve::Args),
+    /// Send a test alert, to see that a real one would arrive
+    Drill(drill::Args),
+    /// Remove old records and saved bursts
+    Prune(prune::Args),
 }
 
 impl Command {
@@ -46,6 +52,8 @@ impl Command {
             Self::Bench(args) => bench::run(args),
             Self::History(args) => history::run(args),
             Self::Serve(args) => serve::run(args),
+            Self::Drill(args) => drill::run(args),
+            Self::Prune(args) => prune::run(args),
         }
     }
 }

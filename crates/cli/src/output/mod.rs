@@ -3,12 +3,15 @@
 mod brief;
 mod csv;
 mod detail;
+pub mod stderr;
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use anyhow::Context;
 use lut406_record::Record;
+
+pub use self::stderr::{note, say};
 
 /// The `--output` flag, to be flattened into a command's arguments.
 #[derive(Clone, Copy, Debug, clap::Args)]
@@ -65,7 +68,7 @@ impl Printer {
     /// Prints and flushes one record. `Break` means that the reader has closed the pipe, as `head`
     /// does: the command should stop, and succeed.
     pub fn print(&mut self, record: &Record) -> anyhow::Result<ControlFlow<()>> {
-        let first = !std::mem::replace(&mut self.started, true);
+        let first = !self.started;
         let gap = if first { "" } else { "\n" };
         let text = match (self.format, self.detail) {
             (Format::Text, Detail::Hex) => record.message.full_hex().unwrap_or_default() + "\n",
@@ -81,21 +84,13 @@ impl Printer {
             (Format::Csv, Detail::Bits) => csv::bits(&record.message, first)?,
             (Format::Csv, _) => csv::render(record, first)?,
         };
-        match self.format {
+        let flow = match self.format {
             Format::Text => write(anstream::stdout(), &text),
             _ => write(io::stdout(), &text),
-        }
+        }?;
+        self.started = true;
+        Ok(flow)
     }
-}
-
-/// Tells the user something on standard error, which may be closed.
-pub fn note(text: impl AsRef<str>) {
-    let _ = writeln!(io::stderr(), "lut406: {}", printable(text.as_ref()));
-}
-
-/// Prints one line. Unlike `eprintln!`, it survives a closed standard error.
-pub fn say(line: &str) {
-    writeln!(io::stderr(), "{}", printable(line)).ok();
 }
 
 /// Exits with status 2.

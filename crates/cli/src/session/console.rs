@@ -1,4 +1,4 @@
-//! Standard error: notes, and a progress bar or status line that keeps out of their way.
+//! The progress bar or status line.
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
@@ -8,7 +8,7 @@ use lut406_receiver::Status;
 use lut406_source::StreamInfo;
 
 use super::tally::{counted, span};
-use crate::output::say;
+use crate::output::{say, stderr};
 
 const BAR: &str = "{bar:30} {percent:>3}% {eta:>3} left  {wide_msg}";
 const LINE: &str = "{spinner} {wide_msg}";
@@ -20,8 +20,8 @@ const STALE: Duration = Duration::from_secs(2);
 
 /// Shows how one stream is going.
 pub struct Console {
-    /// It draws only on a terminal.
-    bar: ProgressBar,
+    /// A bar is drawn only on a terminal.
+    has_bar: bool,
     rate_hz: f64,
     live: bool,
     status: Status,
@@ -39,16 +39,9 @@ impl Console {
         bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
         let (live, now) = (info.live, Instant::now());
         let log = (live && !io::stderr().is_terminal()).then_some((now, FIRST_LOG_INTERVAL));
-        Self { bar, rate_hz: info.rate_hz, live, status: Status::default(), reported: now, log }
-    }
-
-    pub fn note(&self, text: &str) {
-        self.above(|| say(&format!("note: {text}")));
-    }
-
-    /// Runs something that prints, with the bar out of its way.
-    pub fn above<T>(&self, print: impl FnOnce() -> T) -> T {
-        self.bar.suspend(print)
+        let has_bar = !bar.is_hidden();
+        stderr::set_bar(has_bar.then_some(bar));
+        Self { has_bar, rate_hz: info.rate_hz, live, status: Status::default(), reported: now, log }
     }
 
     pub fn report(&mut self, status: Status) {
@@ -61,9 +54,8 @@ impl Console {
             self.log = Some((logged + interval, (4 * interval).min(LONGEST_LOG_INTERVAL)));
             say(&format!("status: {}", self.line(bursts)));
         }
-        if !self.bar.is_hidden() {
-            self.bar.set_position((self.status.position_s * self.rate_hz) as u64);
-            self.bar.set_message(self.line(bursts));
+        if self.has_bar {
+            stderr::update_bar((self.status.position_s * self.rate_hz) as u64, self.line(bursts));
         }
     }
 
@@ -87,6 +79,6 @@ impl Console {
 
 impl Drop for Console {
     fn drop(&mut self) {
-        self.bar.finish_and_clear();
+        stderr::set_bar(None);
     }
 }

@@ -3,6 +3,7 @@
 mod args;
 mod console;
 mod saver;
+mod stdout;
 mod stop;
 mod tally;
 
@@ -20,9 +21,12 @@ use lut406_station::{Health, Role, Station};
 pub use self::args::{SampleArgs, SessionArgs};
 use self::console::Console;
 use self::saver::Saver;
+use self::stdout::Stdout;
 pub use self::stop::Stop;
 use self::tally::Tally;
-use crate::output::{Printer, say};
+pub use self::tally::counted;
+use crate::output::say;
+use crate::saved::Folder;
 use crate::station;
 
 /// How soon a stop is noticed.
@@ -34,11 +38,13 @@ pub struct Session {
     pub stop: Stop,
     /// Whether the web page outlasts the samples.
     pub keeps_page: bool,
-    printer: Printer,
+    stdout: Stdout,
     saver: Option<Saver>,
     station: Option<Station>,
     health: Health,
     tally: Tally,
+    /// A full disk is reported once, and not for each burst.
+    can_save: bool,
     failed: bool,
 }
 
@@ -47,21 +53,36 @@ impl Session {
         let mut config = args.receiver.config();
         config.captures = args.save_bursts.is_some();
         config.spectra = args.station.http.is_some();
+        let folder = args.save_bursts.as_deref().map(|path| Folder::new(path, args.dump_signals));
+        let printer = args.output.printer();
         Ok(Self {
             config,
             stop: Stop::on_signals()?,
             keeps_page: false,
-            printer: args.output.printer(),
-            saver: args
-                .save_bursts
-                .as_deref()
-                .map(|folder| Saver::new(folder, args.dump_signals))
-                .transpose()?,
+            stdout: match args.station.has_part() {
+                true => Stdout::isolated(printer)?,
+                false => Stdout::Direct(printer),
+            },
+            saver: folder.transpose()?.map(Saver::new).transpose()?,
             station: args.station.start(Role::Receiver)?,
             health: Health::default(),
             tally: Tally::default(),
+            can_save: true,
             failed: false,
         })
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.stop.is_due() || self.stdout.has_ended()
+    }
+
+    /// From now on, a lack of samples from `source` is a fault.
+    pub fn expect_radio(&mut self, source: &str) {
+        self.show_health(|health| (health.source, health.live) = (source.into(), true));
+    }
+
+    pub fn report_radio_gone(&self, why: &str) {
+        self.station.as_ref().inspect(|station| station.show_radio_gone(why));
     }
 
     /// Waits for something that can block for ever, such as a silent pipe, unless a stop comes.
@@ -71,7 +92,7 @@ impl Session {
     ) -> Option<T> {
         let (sender, opened) = mpsc::channel();
         thread::spawn(move || sender.send(open()).ok());
-        while !self.stop.is_due() {
+        while !self.is_over() {
             match opened.recv_timeout(TICK) {
                 Ok(value) => return Some(value),
                 Err(RecvTimeoutError::Timeout) => {}
@@ -115,8 +136,9 @@ impl Session {
                 Poll::Ready(Some(event)) => self.handle(event, &mut console)?,
                 Poll::Pending => {}
             }
+            self.count_saved();
             console.refresh(self.tally.bursts);
-            if self.stop.is_due() {
+            if self.is_over() {
                 receiver.stop_handle().stop();
             }
         }
@@ -125,8 +147,8 @@ impl Session {
     /// Every event of every stream passes here.
     fn handle(&mut self, event: Event, console: &mut Console) -> anyhow::Result<()> {
         match event {
-            Event::Record(record) => self.deliver(*record, console)?,
-            Event::Notice(notice) => console.note(&notice),
+            Event::Record(record) => self.deliver(*record)?,
+            Event::Notice(notice) => say(&format!("note: {notice}")),
             Event::Status(status) => {
                 self.show_health(|health| station::update(health, &status));
                 console.report(status);
@@ -136,39 +158,50 @@ impl Session {
                     station.show_spectrum(station::line(&spectrum));
                 }
             }
-            Event::Capture(capture) => self.save(&capture, console),
+            Event::Capture(capture) => self.save(capture, !self.health.live),
             _ => {}
         }
         Ok(())
     }
 
     fn show_health(&mut self, change: impl FnOnce(&mut Health)) {
+        change(&mut self.health);
         if let Some(station) = &self.station {
-            change(&mut self.health);
             station.show_health(self.health.clone());
         }
     }
 
     /// A record is stored before it is printed.
-    fn deliver(&mut self, mut record: Record, console: &Console) -> anyhow::Result<()> {
+    fn deliver(&mut self, mut record: Record) -> anyhow::Result<()> {
         if let Some(station) = &self.station {
             station.hear(&mut record);
         }
         self.tally.hear(&record);
-        if console.above(|| self.printer.print(&record))?.is_break() {
+        if self.stdout.print(record)?.is_break() {
             self.stop.now();
         }
         Ok(())
     }
 
-    /// A full disk must not stop the receiver.
-    fn save(&mut self, capture: &Capture, console: &Console) {
-        match self.saver.as_ref().map(|saver| saver.save(capture)) {
-            Some(Ok(())) => self.tally.saved += 1,
-            Some(Err(error)) => {
-                console.above(|| self.fail(&format!("cannot save a burst: {error:#}")))
+    /// A recording can wait for the disk; a radio cannot.
+    fn save(&self, capture: Box<Capture>, can_wait: bool) {
+        let Some(saver) = &self.saver else { return };
+        while can_wait && saver.is_full() && !self.is_over() {
+            thread::sleep(TICK / 10);
+        }
+        saver.save(capture);
+    }
+
+    fn count_saved(&mut self) {
+        for outcome in self.saver.as_ref().map(Saver::outcomes).unwrap_or_default() {
+            let fault = outcome.err().map(|error| format!("cannot save a burst: {error:#}"));
+            if let Some(fault) = fault.as_ref().filter(|_| self.can_save) {
+                self.fail(fault);
             }
-            None => {}
+            self.tally.saved += u64::from(fault.is_none());
+            self.tally.unsaved += u64::from(fault.is_some());
+            self.station.as_ref().inspect(|station| station.show_saving(fault.as_deref()));
+            self.can_save = fault.is_none();
         }
     }
 
@@ -179,11 +212,14 @@ impl Session {
     }
 
     /// Prints the summary, if anything was received.
-    pub fn close(self) -> ExitCode {
+    pub fn close(mut self) -> ExitCode {
+        self.saver.as_ref().inspect(|saver| saver.finish());
+        self.count_saved();
+        self.stdout.finish(self.stop.is_due());
         if self.tally.streams > 0 || self.tally.bursts > 0 {
             self.tally.lines().iter().for_each(|line| say(line));
         }
-        if self.keeps_page && self.tally.streams > 0 && !self.stop.is_due() {
+        if self.keeps_page && self.tally.streams > 0 && !self.is_over() {
             say("The web page stays up until Ctrl-C");
             self.stop.wait();
         }

@@ -1,72 +1,55 @@
-//! `--save-bursts`: each burst as a SigMF recording of its own.
+//! Saves bursts on a thread of its own, so that a slow or full disk cannot stop the receiver.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::time::Duration;
 
-use anyhow::Context;
 use lut406_receiver::Capture;
-use lut406_source::{Annotation, SigmfWriter};
+use lut406_station::Spool;
+
+use crate::saved::Folder;
+
+/// A burst has up to 2 MB.
+const MAX_WAITING: usize = 16;
+
+/// How long the disk may stand still when the session ends.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Saver {
-    folder: PathBuf,
-    with_signals: bool,
+    spool: Spool<Box<Capture>>,
+    report: mpsc::Sender<anyhow::Result<()>>,
+    outcomes: mpsc::Receiver<anyhow::Result<()>>,
 }
 
 impl Saver {
-    pub fn new(folder: &Path, with_signals: bool) -> anyhow::Result<Self> {
-        fs::create_dir_all(folder)
-            .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        Ok(Self { folder: folder.to_owned(), with_signals })
+    pub fn new(folder: Folder) -> anyhow::Result<Self> {
+        let (report, outcomes) = mpsc::channel();
+        let reporter = report.clone();
+        let save = move |capture: Box<Capture>| reporter.send(folder.save(&capture)).is_ok();
+        Ok(Self { spool: Spool::new("saver", MAX_WAITING, save)?, report, outcomes })
     }
 
-    pub fn save(&self, capture: &Capture) -> anyhow::Result<()> {
-        let (label, comment) = match &capture.outcome {
-            Ok(record) => (record.message.hex_id(), serde_json::to_string(record)?),
-            Err(rejection) => ("undecoded", rejection.to_string()),
-        };
-        let frames = capture.burst_frames.start as u64..capture.burst_frames.end as u64;
-        let when = match capture.info.time_at(frames.start) {
-            Some(time) => time.strftime("%Y%m%dT%H%M%S%.3fZ").to_string(),
-            None => {
-                format!("{:010.3}s", capture.start_s + frames.start as f64 / capture.info.rate_hz)
-            }
-        };
-        let mut annotation = Annotation::new(frames, label);
-        annotation.comment = Some(comment);
-        let path = self.unused(&format!("{when}_{label}"));
-        let mut writer = SigmfWriter::create(&path, &capture.info)?;
-        writer.describe("One burst of a 406 MHz beacon");
-        writer.annotate(annotation);
-        writer.write(&capture.samples)?;
-        writer.finish()?;
-        if self.with_signals {
-            let path = path.with_extension("csv");
-            write_signals(&path, capture)
-                .with_context(|| format!("cannot write {}", path.display()))?;
-        }
-        Ok(())
+    pub fn is_full(&self) -> bool {
+        self.spool.waiting() >= MAX_WAITING
     }
 
-    /// Another recording, or another run, may have had a burst at the same time.
-    fn unused(&self, stem: &str) -> PathBuf {
-        let mut path = self.folder.join(format!("{stem}.sigmf-data"));
-        let mut copy = 1;
-        while path.exists() {
-            copy += 1;
-            path = self.folder.join(format!("{stem}_{copy}.sigmf-data"));
+    pub fn save(&self, capture: Box<Capture>) {
+        if !self.spool.push(capture) {
+            self.report_slow();
         }
-        path
     }
-}
 
-/// One row for each value, which is the form that plotting programs group by.
-fn write_signals(path: &Path, capture: &Capture) -> anyhow::Result<()> {
-    let mut table = csv::Writer::from_path(path)?;
-    table.write_record(["signal", "time_s", "value"])?;
-    for trace in &capture.traces {
-        for (time_s, value) in trace.points() {
-            table.write_record([trace.name, &format!("{time_s:.7}"), &value.to_string()])?;
-        }
+    /// What has become of each burst since the last call.
+    pub fn outcomes(&self) -> Vec<anyhow::Result<()>> {
+        self.outcomes.try_iter().collect()
     }
-    Ok(table.flush()?)
+
+    /// Waits for the bursts that are in hand.
+    pub fn finish(&self) {
+        self.spool.drain(PATIENCE);
+        (0..self.spool.waiting()).for_each(|_| self.report_slow());
+    }
+
+    fn report_slow(&self) {
+        let _ = self.report.send(Err(anyhow::anyhow!("the disk is too slow")));
+    }
 }

@@ -15,6 +15,7 @@ pub struct Tally {
     pub streams: u64,
     pub bursts: u64,
     pub saved: u64,
+    pub unsaved: u64,
     /// First-generation bursts whose spectrum was upside down.
     mirrored: u64,
     /// The number of bursts and the description, by ID.
@@ -61,6 +62,9 @@ impl Tally {
         }
         if self.saved > 0 {
             lines.push(format!("Saved {}.", counted(self.saved, "burst")));
+        }
+        if self.unsaved > 0 {
+            lines.push(format!("Could not save {}.", counted(self.unsaved, "burst")));
         }
         lines
     }

@@ -1,6 +1,7 @@
 //! Runs the real binary.
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::path::Path;
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
@@ -102,6 +103,12 @@ impl Running {
         panic!("no {words:?} in:\n{}", self.log);
     }
 
+    /// The web page, once it is up.
+    pub fn page(&mut self) -> Page {
+        let line = self.wait_to_say("Web page: ");
+        Page(line.trim().split('/').nth(2).unwrap().into())
+    }
+
     #[cfg(unix)]
     pub fn signal(self, signal: rustix::process::Signal) -> Outcome {
         rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), signal)
@@ -126,6 +133,38 @@ impl Running {
             .extend(self.stdout.iter().map(|line| serde_json::from_str::<Value>(&line).unwrap()));
         let log = self.log.clone() + &self.stderr.iter().collect::<String>();
         Outcome { code: self.child.wait().unwrap().code(), records, log }
+    }
+}
+
+/// The address of a web page.
+pub struct Page(pub String);
+
+impl Page {
+    /// The whole response, headers and all.
+    pub fn ask(&self, path: &str, host: &str) -> String {
+        let mut socket = TcpStream::connect(&self.0).unwrap();
+        socket.set_read_timeout(Some(PATIENCE)).unwrap();
+        write!(socket, "GET {path} HTTP/1.0\r\nHost: {host}\r\n\r\n").unwrap();
+        let mut response = String::new();
+        socket.read_to_string(&mut response).unwrap();
+        response
+    }
+
+    pub fn get(&self, path: &str) -> Value {
+        serde_json::from_str(self.ask(path, &self.0).split_once("\r\n\r\n").unwrap().1).unwrap()
+    }
+
+    pub fn problems(&self) -> String {
+        self.get("/api/status")["problems"].to_string()
+    }
+}
+
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < PATIENCE, "it never happened");
+        thread::sleep(Duration::from_millis(20));
     }
 }
 

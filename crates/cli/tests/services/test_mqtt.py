@@ -1,6 +1,7 @@
 import json
 import signal
 import subprocess
+from datetime import datetime, timedelta, timezone
 
 import pytest
 from rig import SAMPLES, encode, run, stored, wait_until
@@ -185,3 +186,87 @@ def test_password_and_tls(start, broker, parts, tmp_path):
     assert "s3cret" not in station.finish() + wary.err.read_text() + json.dumps(
         serve.get("api/status")
     )
+
+
+def record(latitude, offset_s):
+    """As a station whose clock is `offset_s` ahead publishes it."""
+    time = datetime.now(timezone.utc) + timedelta(seconds=offset_s - 1)
+    burst = {"toa_s": latitude, "time": time.isoformat()}
+    return encode(**ELT, position={"latitude": latitude, "longitude": 6}) | {"burst": burst}
+
+
+def problems(program):
+    return " ".join(program.get("api/status")["problems"])
+
+
+def test_a_clock_that_is_ahead_freezes_no_position(start, broker, tmp_path):
+    broker.start()
+    serve = collector(start, broker.url, tmp_path, "--on-alert", "cat >> alerts")
+    wait_until(lambda: listen(broker, "lut406/+/resend"))
+    ahead = record(45, 3600)
+    broker.publish("lut406/ridge/bursts", ahead)
+    broker.publish("lut406/valley/bursts", record(46, 0))
+    broker.publish("lut406/ridge/resent", ahead)
+    broker.publish("lut406/valley/bursts", record(47, 0))
+    wait_until(lambda: len(stored(tmp_path / "team.db")) == 3)
+    assert serve.get("api/beacons")[0]["position"]["latitude"] == 47
+    assert "the clock of ridge is 60 min ahead" in problems(serve)
+    assert "valley" not in problems(serve)
+    serve.interrupt()
+    assert len((tmp_path / "alerts").read_text().splitlines()) == 3
+    (beacon,) = collector(start, broker.url, tmp_path).get("api/beacons")
+    assert (beacon["bursts"], beacon["position"]["latitude"]) == (3, 47)
+
+
+def test_a_status_shows_a_clock_that_is_behind(start, broker, tmp_path):
+    broker.start()
+    serve = collector(start, broker.url, tmp_path)
+    wait_until(lambda: listen(broker, "lut406/+/resend"))
+    broker.publish("lut406/valley/bursts", record(45, 0))
+    yesterday = datetime.now(timezone.utc) - timedelta(days=1)
+    broker.publish("lut406/ridge/status", {"online": True, "time": yesterday.isoformat()})
+    wait_until(lambda: "the clock of ridge is 24 h behind" in problems(serve))
+    broker.publish("lut406/ridge/bursts", record(46, 2 - 86_400))
+    wait_until(lambda: serve.get("api/beacons")[0]["position"]["latitude"] == 46)
+    broker.publish("lut406/ridge/status", {"online": True, "time": datetime.now(timezone.utc).isoformat()})
+    wait_until(lambda: not problems(serve))
+
+
+def test_an_access_list_loses_no_record_without_a_word(start, broker, parts, tmp_path):
+    (tmp_path / "acl").write_text("pattern write lut406/%u/#\npattern read lut406/#\n")
+    (tmp_path / "passwords").touch(0o600)
+    for user in ["base", "ridge"]:
+        subprocess.run(["mosquitto_passwd", "-b", tmp_path / "passwords", user, "x"], check=True)
+    broker.start(f"password_file {tmp_path}/passwords\nacl_file {tmp_path}/acl")
+    server = f"127.0.0.1:{broker.port}"
+    collector(start, f"mqtt://base:x@{server}", tmp_path, "--station", "base")
+
+    unnamed = start("replay", "-", *SAMPLES, "--search", "quick", "--mqtt", f"mqtt://ridge:x@{server}")
+    unnamed.feed(parts[0])
+    assert "this station is ridge there" in unnamed.finish()
+    assert wait_until(lambda: stored(tmp_path / "team.db"))[0]["station"] == "ridge"
+
+    misnamed = receiver(start, f"mqtt://ridge:x@{server}", "rigde")
+    misnamed.wait_to_say("its access list drops this station's records")
+
+
+def test_a_dead_broker_and_a_station_that_has_gone_are_told_of(start, broker, parts, tmp_path):
+    broker.start()
+    told = tmp_path / "told"
+    told.touch()
+    watch = ["--on-fault", "cat >> told", "--fault-delay", "1", "--station", "base"]
+    serve = collector(start, broker.url, tmp_path, *watch)
+
+    def wait_for(*expected):
+        lines = lambda: [json.loads(line) for line in told.read_text().split("\n")[:-1]]
+        wait_until(lambda: len(lines()) >= len(expected))
+        assert [f"{it['station']} {it['part']} {it['state']}" for it in lines()] == [*expected]
+
+    broker.kill()
+    wait_for("base broker down")
+    broker.start()
+    wait_for("base broker down", "base broker up")
+    ridge = start("listen", "-d", "-", *SAMPLES, "--mqtt", broker.url, "--station", "ridge")
+    wait_until(lambda: any(it["health"] for it in serve.get("api/status")["stations"]))
+    ridge.process.kill()
+    wait_for("base broker down", "base broker up", "ridge radio down")

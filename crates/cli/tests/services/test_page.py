@@ -257,3 +257,18 @@ def test_tiles_are_drawn_and_can_be_turned_off(start, page):
         page.click("#use-tiles")
         assert not page.texts("#tiles img")
         server.shutdown()
+
+
+def test_a_clock_that_is_a_day_behind_hides_no_banner(start, page, broker, tmp_path):
+    broker.start()
+    flags = ["--db", tmp_path / "team.db", "--http", "0", "--tiles", "none", "--mqtt", broker.url]
+    serve = start("serve", *flags, "--on-alert", "./alret.sh")
+    yesterday = datetime.now(timezone.utc) - timedelta(days=1)
+    burst = {"toa_s": 1.0, "time": yesterday.isoformat()}
+    record = encode(**EPIRB, position={"latitude": 48.3, "longitude": -4.8}) | {"burst": burst}
+    wait_until(lambda: broker.publish("lut406/ridge/bursts", record) or serve.get("api/beacons"))
+    page.open(serve.url)
+    page.wait_for("#alarms", "48.30000")
+    page.wait_for("#problems", "records from ridge came 24 h after their time")
+    page.wait_for("#problems", "the alert is still owed")
+    page.shoot("problems")

@@ -1,7 +1,7 @@
 //! Receptions grouped into transmissions, and transmissions into beacons.
 
-mod activation;
 mod summary;
+mod track;
 
 use std::collections::{HashMap, VecDeque};
 
@@ -9,68 +9,44 @@ use jiff::Timestamp;
 use lut406_message::Integrity;
 
 use crate::Entry;
-use activation::Activations;
+use crate::alert::{Activations, Scope};
 
-pub use activation::Alert;
-pub use summary::{Fix, Summary, track};
+pub use summary::Summary;
+pub use track::{Fix, Track};
 
-/// The transmissions of a beacon that stay in memory: 14 hours at the usual 50 s.
+/// The transmissions of a beacon that are looked at: 14 hours at the usual 50 s.
 pub const KEPT: usize = 1000;
 
-/// What an entry added to what was known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Added {
-    Repeat,
-    Routine,
-    News(Alert),
-}
-
-/// Every beacon heard.
+/// Beacons whose entries are in memory.
 #[derive(Debug, Default)]
 pub struct Beacons {
     by_id: HashMap<String, Beacon>,
-    revision: u64,
 }
 
 impl Beacons {
-    pub fn add(&mut self, entry: Entry) -> Added {
-        let added = self.by_id.entry(entry.hex_id().to_owned()).or_default().add(entry);
-        self.revision += u64::from(added != Added::Repeat);
-        added
+    /// False if the entry was known.
+    pub fn add(&mut self, entry: Entry) -> bool {
+        self.by_id.entry(entry.hex_id().to_owned()).or_default().add(entry)
     }
 
-    /// Counts stored transmissions that are too old to be loaded.
-    pub fn add_earlier(&mut self, hex_id: &str, earlier: Earlier) {
-        if let Some(beacon) = self.by_id.get_mut(hex_id) {
-            beacon.earlier.add(earlier);
+    pub fn remove(&mut self, entry: &Entry) {
+        let Some(beacon) = self.by_id.get_mut(entry.hex_id()) else { return };
+        beacon.transmissions.retain_mut(|sent| {
+            sent.0.retain(|known| !known.repeats(entry));
+            !sent.0.is_empty()
+        });
+        if beacon.transmissions.is_empty() {
+            self.by_id.remove(entry.hex_id());
         }
-    }
-
-    /// Puts what has been heard so far on top of `stored`.
-    pub fn put_after(&mut self, stored: Self) {
-        let heard = std::mem::replace(&mut self.by_id, stored.by_id);
-        self.revision += 1;
-        for entry in
-            heard.into_values().flat_map(|beacon| beacon.transmissions).flat_map(|sent| sent.0)
-        {
-            self.add(entry);
-        }
-    }
-
-    /// A number that grows with each change.
-    pub fn revision(&self) -> u64 {
-        self.revision
     }
 
     pub fn get(&self, hex_id: &str) -> Option<&Beacon> {
         self.by_id.get(hex_id)
     }
 
-    /// The beacon heard last comes first.
-    pub fn summaries(&self) -> Vec<Summary> {
-        let mut all: Vec<_> = self.by_id.values().filter_map(Summary::of).collect();
-        all.sort_by(|a, b| (b.last_heard, &a.hex_id).cmp(&(a.last_heard, &b.hex_id)));
-        all
+    /// Each ID, with a number that grows as its beacon is heard.
+    pub fn versions(&self) -> impl Iterator<Item = (&String, u64)> {
+        self.by_id.iter().map(|(hex_id, beacon)| (hex_id, beacon.added))
     }
 }
 
@@ -89,24 +65,37 @@ impl Earlier {
 }
 
 /// All that was heard under one ID.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Beacon {
     /// In order of time.
     pub transmissions: VecDeque<Transmission>,
     earlier: Earlier,
     activations: Activations,
+    added: u64,
 }
 
 impl Beacon {
-    fn add(&mut self, entry: Entry) -> Added {
-        if self.transmissions.iter().flat_map(|sent| &sent.0).any(|known| known.repeats(&entry)) {
-            return Added::Repeat;
+    pub fn after(earlier: Earlier) -> Self {
+        Self { earlier, ..Self::default() }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.transmissions.iter().flat_map(|sent| &sent.0)
+    }
+
+    /// False if the entry was known.
+    pub fn add(&mut self, entry: Entry) -> bool {
+        if self.entries().any(|known| known.repeats(&entry)) {
+            return false;
         }
-        let alert = self.activations.add(&entry);
+        self.added += 1;
+        if Scope::Distress.includes(&entry) {
+            self.activations.add(&entry);
+        }
         match self.transmissions.iter_mut().rev().find(|sent| sent.includes(&entry)) {
             Some(transmission) => transmission.0.push(entry),
             None => {
-                let at = self.transmissions.partition_point(|sent| sent.time() <= entry.time);
+                let at = self.transmissions.partition_point(|sent| sent.time() <= entry.heard());
                 self.transmissions.insert(at, Transmission(vec![entry]));
             }
         }
@@ -114,7 +103,7 @@ impl Beacon {
             let first_heard = self.transmissions.pop_front().map(|oldest| oldest.time());
             self.earlier.add(Earlier { bursts: 1, first_heard });
         }
-        alert.map_or(Added::Routine, Added::News)
+        true
     }
 }
 
@@ -128,7 +117,11 @@ impl Transmission {
     }
 
     pub fn time(&self) -> Timestamp {
-        self.0[0].time
+        self.0[0].heard()
+    }
+
+    fn received(&self) -> Option<Timestamp> {
+        self.0.iter().filter_map(|entry| entry.received).max()
     }
 
     /// The most complete reception, of those a confirmed one, and of those the strongest.

@@ -7,18 +7,15 @@ use lut406_message::{Category, Position};
 use lut406_record::Record;
 use serde::Serialize;
 
-use super::activation::SILENCE;
-use super::{Beacon, Transmission};
+use super::{Beacon, Fix, Track, Transmission};
 use crate::Entry;
+use crate::alert::SILENCE;
 
 /// The interval and the signal trend are taken over this many bursts.
 const RECENT: usize = 12;
 
 /// A smaller change of C/N0 is within the scatter of fading and measurement.
 const TREND_THRESHOLD_DB: f64 = 3.0;
-
-/// Bits 25 to 104 of a first-generation message. For one ID, only the coarse position changes them.
-const FIRST_FIELD_DIGITS: usize = 20;
 
 /// One object of `/api/beacons`.
 #[derive(Clone, Debug, Serialize)]
@@ -37,6 +34,8 @@ pub struct Summary {
     pub bursts: u64,
     pub first_heard: Timestamp,
     pub last_heard: Timestamp,
+    /// When a record last came from another station, by this computer's clock.
+    pub last_received: Option<Timestamp>,
     pub interval_s: Option<f64>,
     pub position: Option<Position>,
     pub position_time: Option<Timestamp>,
@@ -47,17 +46,6 @@ pub struct Summary {
     pub replaced_position: Option<Fix>,
     pub track: Vec<Fix>,
     pub heard_by: Vec<Signal>,
-}
-
-/// A position that a beacon gave.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Fix {
-    #[serde(flatten)]
-    pub position: Position,
-    pub time: Timestamp,
-    pub coarse: bool,
-    /// Whether any record of this stay is confirmed; `None` if none was judged.
-    pub confirmed: Option<bool>,
 }
 
 /// How one station hears a beacon.
@@ -79,12 +67,14 @@ pub enum Trend {
 }
 
 impl Summary {
-    pub(super) fn of(beacon: &Beacon) -> Option<Self> {
+    pub fn of(beacon: &Beacon) -> Option<Self> {
         let (first, last) = (beacon.transmissions.front()?, beacon.transmissions.back()?);
         let current = current(beacon);
         let latest = current.last()?.best();
         let message = &latest.record.message;
-        let track = track(current.iter().map(|sent| sent.best()));
+        let mut track = Track::default();
+        current.iter().for_each(|sent| track.add(sent.best(), sent.best().heard()));
+        let track = track.fixes().to_vec();
         let fix = track.last().copied();
         let is_coarse = fix.is_some_and(|fix| fix.coarse);
         let records = || current.iter().flat_map(|sent| sent.receptions()).map(|e| &e.record);
@@ -93,7 +83,7 @@ impl Summary {
             generation: message.generation().number(),
             category: message.category(),
             cancelled: message.category() == Category::Distress
-                && beacon.activations.is_cancelled(latest.time),
+                && beacon.activations.is_cancelled(latest.heard()),
             confirmed: records().filter_map(Record::confirmed).max(),
             may_be_self_test: records().all(Record::may_be_self_test),
             description: message.description(),
@@ -102,6 +92,7 @@ impl Summary {
             bursts: beacon.earlier.bursts + beacon.transmissions.len() as u64,
             first_heard: beacon.earlier.first_heard.map_or(first.time(), |t| t.min(first.time())),
             last_heard: last.time(),
+            last_received: current.iter().filter_map(|sent| sent.received()).max(),
             interval_s: interval_s(&current),
             position: fix.map(|fix| fix.position),
             position_time: fix.map(|fix| fix.time),
@@ -122,32 +113,13 @@ fn current(beacon: &Beacon) -> Vec<&Transmission> {
     let start = (1..all.len()).rfind(follows_silence).unwrap_or(0);
     let is_distress =
         |sent: &&Transmission| sent.best().record.message.category() == Category::Distress;
-    let distress: Vec<_> = all.range(start..).filter(is_distress).collect();
-    if distress.is_empty() { all.range(start..).collect() } else { distress }
-}
-
-/// Each place in turn, with the last time that the beacon gave it. A coarse position, from a
-/// partial record or a message without its offset, counts only when it shows that the beacon has
-/// left the last place.
-pub fn track<'a>(entries: impl Iterator<Item = &'a Entry>) -> Vec<Fix> {
-    let mut track: Vec<Fix> = Vec::new();
-    let mut fine_first_field = None;
-    for entry in entries {
-        let message = &entry.record.message;
-        let Some(position) = message.position() else { continue };
-        let fields = message.fields();
-        let coarse = fields.coarse_position.is_some() && fields.position_offset.is_none();
-        let first_field = message.message_hex().and_then(|hex| hex.get(..FIRST_FIELD_DIGITS));
-        if coarse && first_field == fine_first_field {
-            continue;
-        }
-        fine_first_field = first_field.filter(|_| !coarse);
-        let before = track.pop_if(|last| last.position == position);
-        let confirmed = before.filter(|last| last.coarse == coarse).and_then(|last| last.confirmed);
-        let confirmed = confirmed.max(entry.record.confirmed());
-        track.push(Fix { position, time: entry.time, coarse, confirmed });
+    let mut distress: Vec<_> = all.range(start..).filter(is_distress).collect();
+    if distress.is_empty() {
+        // Nor does it hide one that came after it, from a station whose clock may be behind.
+        let came_since = |sent: &&Transmission| sent.received() >= Some(all[start].time());
+        distress.extend(all.iter().filter(came_since).filter(is_distress));
     }
-    track
+    if distress.is_empty() { all.range(start..).collect() } else { distress }
 }
 
 /// The lower median, since a missed burst doubles a gap.
@@ -171,7 +143,7 @@ fn signals(transmissions: &[&Transmission]) -> Vec<Signal> {
         let tuned = last.burst().filter(|burst| burst.frequency_is_absolute);
         Some(Signal {
             station: last.record.station.clone(),
-            last_heard: last.time,
+            last_heard: last.heard(),
             frequency_hz: tuned.and_then(|burst| burst.frequency_hz).map(f64::round),
             cn0_dbhz: levels.last().map(|level| (level * 10.0).round() / 10.0),
             trend: trend(&levels),

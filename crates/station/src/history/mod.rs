@@ -1,20 +1,27 @@
 //! Records in an SQLite file.
 
+pub(crate) mod alerts;
 mod keeper;
+mod prune;
+pub(crate) mod recall;
+mod rows;
 pub(crate) mod schema;
 mod store;
+mod writer;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use lut406_message::Category;
-use rusqlite::{Connection, Row};
+use rusqlite::Connection;
 
 use crate::{Entry, Error};
 
-pub(crate) use keeper::{Job, Keeper};
-pub(crate) use store::{Memory, Store, Stored};
+pub(crate) use keeper::Keeper;
+pub use prune::Retention;
+pub(crate) use store::{Duties, Stored};
+pub(crate) use writer::Writer;
 
 /// Which records to read. The default is all of them.
 #[derive(Clone, Debug, Default)]
@@ -71,7 +78,7 @@ impl History {
         mut visit: impl FnMut(Entry) -> ControlFlow<()>,
     ) -> rusqlite::Result<u64> {
         let mut query = self.db.prepare(
-            "SELECT time_us, record, hex_id FROM records
+            "SELECT * FROM records
              WHERE time_us >= ?1 AND time_us < ?2 AND (?3 IS NULL OR station = ?3)
              ORDER BY time_us, id",
         )?;
@@ -83,7 +90,7 @@ impl History {
             if !filter.wants_id(&row.get::<_, String>("hex_id")?) {
                 continue;
             }
-            let Some(entry) = entry(row) else {
+            let Some(entry) = rows::entry(row) else {
                 damaged += 1;
                 continue;
             };
@@ -93,12 +100,4 @@ impl History {
         }
         Ok(damaged)
     }
-}
-
-/// The entry in a row with the columns `time_us` and `record`, unless it is damaged.
-fn entry(row: &Row<'_>) -> Option<Entry> {
-    Some(Entry {
-        time: Timestamp::from_microsecond(row.get("time_us").ok()?).ok()?,
-        record: serde_json::from_str(row.get_ref("record").ok()?.as_str().ok()?).ok()?,
-    })
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
-use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, TransactionBehavior};
 
 use crate::Error;
 
@@ -12,7 +12,8 @@ use crate::Error;
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"L406");
 
 /// Step `n` takes a file from version `n` to `n + 1`. A released step never changes.
-const MIGRATIONS: [&str; 1] = ["
+const MIGRATIONS: [&str; 2] = [
+    "
     CREATE TABLE records (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         time_us INTEGER NOT NULL,   -- since 1970, UTC
@@ -28,7 +29,61 @@ const MIGRATIONS: [&str; 1] = ["
     CREATE TABLE outbox (           -- records that the MQTT broker has yet to take
         record_id INTEGER PRIMARY KEY REFERENCES records ON DELETE CASCADE
     );
-"];
+",
+    "
+    ALTER TABLE records ADD COLUMN received_us INTEGER; -- set if time_us is not taken on trust
+    UPDATE records SET received_us = CAST(unixepoch('subsec') * 1e6 AS INTEGER)
+        WHERE time_us > unixepoch('subsec') * 1e6;
+    CREATE TABLE alerts (           -- those that are owed
+        id INTEGER PRIMARY KEY,
+        hex_id TEXT NOT NULL,
+        time_us INTEGER NOT NULL,
+        reason TEXT NOT NULL,
+        turn_us INTEGER,            -- NULL: at once
+        record TEXT NOT NULL,       -- JSON
+        UNIQUE (hex_id, time_us, reason)
+    );
+    CREATE TABLE told (             -- what the alerts of each beacon have said
+        hex_id TEXT PRIMARY KEY,
+        record_id INTEGER NOT NULL, -- the last that was judged
+        state TEXT NOT NULL         -- JSON
+    ) WITHOUT ROWID;
+    CREATE TABLE marks (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
+    INSERT INTO marks SELECT 'upgraded_at', coalesce(max(id), 0) FROM records;
+",
+];
+
+/// A number that a history keeps about itself.
+#[derive(Clone, Copy)]
+pub enum Mark {
+    /// The last record from version 1. Its alerts were raised then, or never will be.
+    UpgradedAt,
+    /// The last record that a collector with an alert command has seen.
+    FollowedTo,
+    /// Grows when records are removed.
+    Prunings,
+}
+
+impl Mark {
+    fn name(self) -> &'static str {
+        match self {
+            Self::UpgradedAt => "upgraded_at",
+            Self::FollowedTo => "followed_to",
+            Self::Prunings => "prunings",
+        }
+    }
+
+    pub fn get(self, db: &Connection) -> rusqlite::Result<Option<i64>> {
+        let mut query = db.prepare_cached("SELECT value FROM marks WHERE name = ?")?;
+        query.query_row([self.name()], |row| row.get(0)).optional()
+    }
+
+    pub fn set(self, db: &Connection, value: i64) -> rusqlite::Result<()> {
+        db.prepare_cached("REPLACE INTO marks VALUES (?, ?)")?
+            .execute((self.name(), value))
+            .map(drop)
+    }
+}
 
 /// How long another process may hold the file before an operation fails.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
@@ -52,6 +107,12 @@ pub fn open_writable(path: &Path) -> Result<Connection, Error> {
     let _ = db.execute_batch("PRAGMA journal_mode = WAL");
     db.execute_batch("PRAGMA synchronous = FULL").map_err(failed)?;
     Ok(db)
+}
+
+/// Opens a history for writing, but creates none.
+pub fn open_existing(path: &Path) -> Result<Connection, Error> {
+    open_read_only(path)?;
+    open_writable(path)
 }
 
 /// Opens a history without changing it.

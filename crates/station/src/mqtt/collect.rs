@@ -1,11 +1,13 @@
 //! A collector's side: takes in the records of all stations, and trusts none of their text.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use jiff::{SignedDuration, Timestamp};
 use lut406_record::Record;
 use rumqttc::{Packet, Publish, QoS, SubscribeFilter, SubscribeReasonCode};
 
+use super::clock::Clock;
 use super::publish::json;
 use super::topic::{self, Kind, Resend};
 use super::{Connection, Dialer};
@@ -23,9 +25,15 @@ const MAX_PEERS: usize = 1000;
 /// took to notice and the difference between clocks.
 const OVERLAP: SignedDuration = SignedDuration::from_mins(10);
 
+type Clocks = BTreeMap<Name, Clock>;
+
 #[derive(Debug)]
 enum Message {
-    Record(Box<Record>),
+    Record {
+        station: Name,
+        record: Box<Record>,
+        is_resent: bool,
+    },
     Presence(Name, Presence),
     /// An empty status, by which a retired station is removed.
     Gone(Name),
@@ -41,13 +49,14 @@ enum Refusal {
 pub async fn collect(hub: Arc<Hub>, mut dialer: Dialer, mut stopping: Stopping) {
     dialer.options.set_manual_acks(true);
     let work = async {
-        let mut since = None;
+        let (mut since, mut clocks) = (None, Clocks::new());
         loop {
             let mut is_subscribed = false;
             let (shared, name, subscribed) = (hub.clone(), dialer.name.clone(), &mut is_subscribed);
+            let clocks = &mut clocks;
             dialer
                 .converse(&hub, async move |connection| {
-                    talk(connection, shared, name, since, subscribed).await
+                    talk(connection, shared, name, since, subscribed, clocks).await
                 })
                 .await;
             // Those that are still there will say so when the broker is back.
@@ -76,10 +85,19 @@ async fn talk(
     name: Name,
     since: Option<Timestamp>,
     is_subscribed: &mut bool,
+    clocks: &mut Clocks,
 ) -> Option<()> {
     let Connection { client, packets } = &mut connection;
-    let filter = |kind: Kind| SubscribeFilter::new(kind.of_all(), QoS::AtLeastOnce);
-    client.subscribe_many([Kind::Bursts, Kind::Resent, Kind::Status].map(filter)).await.ok()?;
+    // At QoS 0 a broker keeps no old status for us, whose time would pass for a slow clock.
+    let wanted = [
+        (Kind::Bursts, QoS::AtLeastOnce),
+        (Kind::Resent, QoS::AtLeastOnce),
+        (Kind::Status, QoS::AtMostOnce),
+    ];
+    client
+        .subscribe_many(wanted.map(|(kind, qos)| SubscribeFilter::new(kind.of_all(), qos)))
+        .await
+        .ok()?;
     loop {
         match packets.recv().await? {
             Packet::SubAck(answer)
@@ -98,7 +116,7 @@ async fn talk(
             }
             // The broker keeps a record until we have stored it.
             Packet::Publish(publish) => {
-                take(&hub, &publish).await;
+                take(&hub, &publish, clocks).await;
                 client.ack(&publish).await.ok()?;
             }
             _ => {}
@@ -106,21 +124,69 @@ async fn talk(
     }
 }
 
-async fn take(hub: &Arc<Hub>, publish: &Publish) {
+async fn take(hub: &Arc<Hub>, publish: &Publish, clocks: &mut Clocks) {
+    let now = Timestamp::now();
     match read(&publish.topic, &publish.payload) {
-        Ok(Message::Record(record)) => {
+        Ok(Message::Record { station, record, is_resent }) => {
+            let mut entry = Entry::new(*record);
+            if let Some(dated) = entry.dated() {
+                entry.time = with_clock(hub, clocks, &station, |clock| match is_resent {
+                    true => clock.correct(dated, now),
+                    false => clock.date(dated, now),
+                });
+                entry.received = entry.received.or((!is_resent).then_some(now));
+            }
             let hub = hub.clone();
-            let _ = tokio::task::spawn_blocking(move || hub.accept(Entry::new(*record))).await;
+            let accept = move || hub.accept(&entry).then(|| hub.run_burst_command(entry));
+            let _ = tokio::task::spawn_blocking(accept).await;
         }
         Ok(Message::Presence(name, presence)) => {
-            let peers = &mut hub.board().peers;
-            if peers.len() < MAX_PEERS || peers.contains_key(&name) {
-                peers.insert(name, presence);
+            let is_fresh = !publish.retain && publish.qos == QoS::AtMostOnce;
+            if let Some(stated) = presence.time.filter(|_| is_fresh) {
+                with_clock(hub, clocks, &name, |clock| clock.read(stated, now));
             }
+            note_presence(hub, name, presence);
         }
-        Ok(Message::Gone(name)) => drop(hub.board().peers.remove(&name)),
+        Ok(Message::Gone(name)) => {
+            clocks.remove(&name);
+            let mut board = hub.board();
+            board.peers.remove(&name);
+            board.listening_peers.remove(&name);
+            board.problems.remove(&Part::Clock(name));
+        }
         Err(refusal) => count(hub, refusal, &publish.topic),
     }
+}
+
+/// Uses a station's clock, and then shows what is wrong with it.
+fn with_clock<T>(
+    hub: &Hub,
+    clocks: &mut Clocks,
+    station: &Name,
+    work: impl FnOnce(&mut Clock) -> T,
+) -> T {
+    if clocks.len() >= MAX_PEERS && !clocks.contains_key(station) {
+        return work(&mut Clock::default());
+    }
+    let clock = clocks.entry(station.clone()).or_default();
+    let (result, part) = (work(clock), Part::Clock(station.clone()));
+    match clock.problem(station) {
+        Some(problem) => hub.failed(part, problem),
+        None => hub.recovered(part, &format!("the times of {station} are right again")),
+    }
+    result
+}
+
+fn note_presence(hub: &Hub, name: Name, presence: Presence) {
+    let mut board = hub.board();
+    if board.peers.len() >= MAX_PEERS && !board.peers.contains_key(&name) {
+        return;
+    }
+    let is_listening = presence.health.as_ref().is_some_and(|health| health.live);
+    if is_listening || board.listening_peers.contains_key(&name) {
+        board.listening_peers.insert(name.clone(), presence.clone());
+    }
+    board.peers.insert(name, presence);
 }
 
 /// Reports the 1st, 2nd, 4th, 8th… of each kind, so that a flood cannot fill the log.
@@ -145,14 +211,18 @@ fn read(topic: &str, payload: &[u8]) -> Result<Message, Refusal> {
     }
     let payload = payload.strip_prefix("\u{feff}".as_bytes()).unwrap_or(payload);
     let message = match topic::parse(topic).ok_or(Refusal::Malformed)? {
-        (name, Kind::Bursts | Kind::Resent) => {
-            record(&name, payload).map(Box::new).map(Message::Record)
+        (station, kind @ (Kind::Bursts | Kind::Resent)) => {
+            record(&station, payload).map(|record| Message::Record {
+                station,
+                record: Box::new(record),
+                is_resent: kind == Kind::Resent,
+            })
         }
         (name, Kind::Status) if payload.is_empty() => Some(Message::Gone(name)),
         (name, Kind::Status) => {
             serde_json::from_slice(payload).ok().map(|presence| Message::Presence(name, presence))
         }
-        (_, Kind::Resend) => None,
+        (_, Kind::Resend | Kind::Probe) => None,
     };
     message.ok_or(Refusal::Malformed)
 }

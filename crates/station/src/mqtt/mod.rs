@@ -1,5 +1,6 @@
 //! Stations meet at an MQTT broker: receivers publish their records, and collectors merge them.
 
+mod clock;
 mod collect;
 mod publish;
 mod topic;
@@ -33,6 +34,8 @@ const MAX_PACKET: usize = 268_435_455;
 pub(crate) struct Dialer {
     broker: String,
     name: Name,
+    /// For a station that was given no name: that of its user, which an access list may want.
+    user: Option<Name>,
     options: MqttOptions,
 }
 
@@ -58,10 +61,13 @@ impl Dialer {
             .set_clean_session(history.is_none())
             .set_keep_alive(KEEP_ALIVE)
             .set_max_packet_size(MAX_PACKET, MAX_PACKET);
-        Ok(Self { broker: broker.to_string(), name, options })
+        let user =
+            broker.user().filter(|_| station.name.is_none()).and_then(|user| user.parse().ok());
+        Ok(Self { broker: broker.to_string(), name, user, options })
     }
 
-    /// Connects, and runs `talk` until the connection fails; then reports that, and pauses.
+    /// Connects, and runs `talk` until the connection fails; then reports that, and pauses. If
+    /// `talk` returns `Some`, it has hung up on purpose.
     async fn converse(&self, hub: &Hub, talk: impl AsyncFnOnce(Connection) -> Option<()>) {
         hub.board().link().broker.clone_from(&self.broker);
         let (client, mut events) = AsyncClient::new(self.options.clone(), 16);
@@ -80,11 +86,14 @@ impl Dialer {
                         }
                     }
                 };
-                tokio::select! {
-                    () = pump => {}
-                    _ = talk(Connection { client, packets }) => {}
-                }
+                let hung_up = tokio::select! {
+                    () = pump => None,
+                    hung_up = talk(Connection { client, packets }) => hung_up,
+                };
                 hub.board().link().connected = false;
+                if hung_up.is_some() {
+                    return;
+                }
                 format!("lost the broker {}", self.broker)
             }
             Err(error) => {

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use rumqttc::{LastWill, Packet, Publish, QoS};
 use serde::Serialize;
 use tokio::sync::mpsc::UnboundedReceiver;
-use tokio::time::{Instant, sleep, sleep_until};
+use tokio::time::{Instant, sleep, sleep_until, timeout_at};
 
 use super::topic::{Kind, Resend};
 use super::{Connection, Dialer};
@@ -22,6 +22,9 @@ const HEAD_START: Duration = Duration::from_secs(2);
 
 /// A station that is stopping gives up when the broker takes nothing for this long.
 const PATIENCE: Duration = Duration::from_secs(10);
+
+/// How long after its acknowledgement a message may take to come back.
+const ECHO_WAIT: Duration = Duration::from_secs(2);
 
 const STATUS_INTERVAL: Duration = Duration::from_secs(30);
 
@@ -41,13 +44,12 @@ pub async fn publish(
     unsent: UnboundedReceiver<Entry>,
     stopping: Stopping,
 ) {
-    // The broker also sends the will after a normal stop, since we close without a DISCONNECT.
-    let offline = Presence { location: hub.board().location, ..Presence::default() };
-    let will = LastWill::new(Kind::Status.of(&dialer.name), json(&offline), QoS::AtLeastOnce, true);
-    dialer.options.set_last_will(will);
+    let offline = json(&Presence { location: hub.board().location, ..Presence::default() });
     let mut publisher = Publisher {
         hub: hub.clone(),
         name: dialer.name.clone(),
+        user: dialer.user.take(),
+        status_due: Instant::now(),
         unsent,
         current: None,
         recent: VecDeque::new(),
@@ -56,6 +58,14 @@ pub async fn publish(
     };
     let work = async {
         loop {
+            // The broker also sends the will after a normal stop, since we close without a DISCONNECT.
+            let will = LastWill::new(
+                Kind::Status.of(&publisher.name),
+                offline.clone(),
+                QoS::AtLeastOnce,
+                true,
+            );
+            dialer.options.set_last_will(will);
             let was_down = hub.board().problems.contains_key(&Part::Broker);
             let publisher = &mut publisher;
             dialer
@@ -92,6 +102,9 @@ async fn drained(hub: &Hub, mut stopping: Stopping) {
 struct Publisher {
     hub: Arc<Hub>,
     name: Name,
+    /// Another name to try, if the broker drops what is sent under the first.
+    user: Option<Name>,
+    status_due: Instant,
     unsent: UnboundedReceiver<Entry>,
     /// Taken from `unsent`, and not yet acknowledged.
     current: Option<Entry>,
@@ -109,14 +122,14 @@ impl Publisher {
         if was_down {
             sleep(HEAD_START).await;
         }
-        let mut status_due = Instant::now();
+        if self.takes_another_name(&mut connection).await? {
+            return Some(());
+        }
         loop {
             self.current = self.current.take().or_else(|| self.unsent.try_recv().ok());
-            if Instant::now() >= status_due {
-                let presence = self.hub.board().presence();
-                self.send(&mut connection, Kind::Status, json(&presence)).await?;
-                status_due =
-                    Instant::now() + presence.health.map_or(STARTING_INTERVAL, |_| STATUS_INTERVAL);
+            if Instant::now() >= self.status_due {
+                let status = self.status();
+                self.send(&mut connection, Kind::Status, status).await?;
             } else if let Some(entry) = &self.current {
                 let mut record = entry.record.clone();
                 record.station.get_or_insert_with(|| self.name.to_string());
@@ -130,10 +143,68 @@ impl Publisher {
                 tokio::select! {
                     entry = self.unsent.recv() => self.current = entry,
                     packet = connection.packets.recv() => self.note(packet?),
-                    () = sleep_until(status_due) => {}
+                    () = sleep_until(self.status_due) => {}
                 }
             }
         }
+    }
+
+    fn status(&mut self) -> String {
+        let presence = self.hub.board().presence();
+        let interval = if presence.health.is_some() { STATUS_INTERVAL } else { STARTING_INTERVAL };
+        self.status_due = Instant::now() + interval;
+        json(&presence)
+    }
+
+    /// A broker acknowledges what its access list then drops (MQTT 3.1.1, 3.3.5), so only an echo
+    /// shows that a message has got through. True if that takes the user's name, and a new will.
+    async fn takes_another_name(&mut self, connection: &mut Connection) -> Option<bool> {
+        let (topic, status) = (Kind::Status.of(&self.name), self.status());
+        if self.echoes(connection, topic.clone(), status, true).await? {
+            self.hub.recovered(Part::BrokerAccess, "the broker passes on our messages again");
+            return Some(false);
+        }
+        if let Some(user) = self.user.clone().filter(|user| *user != self.name)
+            && self.echoes(connection, Kind::Probe.of(&user), "{}".into(), false).await?
+        {
+            self.hub.notice(&format!(
+                "the broker drops what is sent on {topic}, so this station is {user} there"
+            ));
+            self.name = user;
+            return Some(true);
+        }
+        let problem = format!(
+            "the broker does not send {topic} back: its access list drops this station's records, or \
+             does not let it read them; --station may have to be the user's name"
+        );
+        self.hub.failed(Part::BrokerAccess, problem);
+        Some(false)
+    }
+
+    async fn echoes(
+        &mut self,
+        connection: &mut Connection,
+        topic: String,
+        payload: String,
+        retain: bool,
+    ) -> Option<bool> {
+        let Connection { client, packets } = connection;
+        client.subscribe(&topic, QoS::AtMostOnce).await.ok()?;
+        client.publish(&topic, QoS::AtLeastOnce, retain, payload.clone()).await.ok()?;
+        let (mut acknowledged, mut echoed) = (None, false);
+        while acknowledged.is_none() || !echoed {
+            let packet = match acknowledged {
+                Some(at) => timeout_at(at + ECHO_WAIT, packets.recv()).await,
+                None => Ok(packets.recv().await),
+            };
+            let Ok(packet) = packet else { break };
+            match packet? {
+                Packet::PubAck(_) => acknowledged = Some(Instant::now()),
+                Packet::Publish(echo) if echo.topic == topic => echoed |= echo.payload == payload,
+                other => self.note(other),
+            }
+        }
+        Some(echoed)
     }
 
     /// Publishes, and waits for the acknowledgement.
@@ -171,6 +242,11 @@ impl Publisher {
     /// Queues what a collector asks for, once for each request.
     fn note(&mut self, packet: Packet) {
         let Packet::Publish(Publish { topic, payload, .. }) = packet else { return };
+        if topic == Kind::Status.of(&self.name) {
+            return self
+                .hub
+                .recovered(Part::BrokerAccess, "the broker passes on our messages again");
+        }
         let Ok(request) = serde_json::from_slice::<Resend>(&payload) else { return };
         if self.requests.len() == MAX_COLLECTORS {
             self.requests.clear();
@@ -178,6 +254,8 @@ impl Publisher {
         if self.requests.insert(topic, request) == Some(request) {
             return;
         }
+        // A collector that has just come needs our clock before our records.
+        self.status_due = Instant::now();
         for (_, payload) in self.recent.iter().filter(|(time, _)| Some(*time) >= request.since) {
             if !self.to_resend.contains(payload) {
                 self.to_resend.push_back(payload.clone());

@@ -17,6 +17,8 @@ pub enum Kind {
     Resend,
     /// A record sent again, apart so that other subscribers see it once.
     Resent,
+    /// Asks whether the broker lets a station use a name.
+    Probe,
 }
 
 /// A collector's request for what it may have missed. A broker that restarts without persistence
@@ -36,6 +38,7 @@ impl Kind {
             Self::Status => "status",
             Self::Resend => "resend",
             Self::Resent => "resent",
+            Self::Probe => "probe",
         }
     }
 

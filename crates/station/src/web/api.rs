@@ -3,13 +3,17 @@
 use std::sync::Arc;
 
 use axum::Json;
+use axum::body::Body;
 use axum::extract::{Path, Query, State};
-use axum::http::StatusCode;
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use futures_util::stream;
 use jiff::Timestamp;
 use lut406_record::Record;
 use serde::{Deserialize, Serialize};
+use tokio::task::{JoinError, spawn_blocking};
 
-use super::Site;
+use super::{Site, catalogue};
 use crate::beacons::{Summary, Transmission};
 use crate::board::{Board, Link, Presence};
 use crate::place::Course;
@@ -17,9 +21,9 @@ use crate::waterfall::Update;
 use crate::{Location, Name};
 
 #[derive(Serialize)]
-pub struct Beacon {
+struct Beacon<'a> {
     #[serde(flatten)]
-    summary: Summary,
+    summary: &'a Summary,
     courses: Vec<CourseFrom>,
 }
 
@@ -30,13 +34,42 @@ struct CourseFrom {
     course: Course,
 }
 
-/// `GET /api/beacons`
-pub async fn beacons(State(site): State<Arc<Site>>) -> Json<Vec<Beacon>> {
-    let (summaries, stations) = {
-        let board = site.hub.board();
-        (board.beacons.summaries(), stations(&board))
-    };
-    let with_courses = |summary: Summary| {
+/// Which beacons to list. The default is all.
+#[derive(Deserialize)]
+pub struct Search {
+    max_age_s: Option<u64>,
+    #[serde(default)]
+    text: String,
+}
+
+impl Search {
+    fn finds(&self, beacon: &Summary, now: Timestamp) -> bool {
+        let last = beacon.last_received.map_or(beacon.last_heard, |at| at.max(beacon.last_heard));
+        let age_s = now.duration_since(last).as_secs_f64();
+        let stations = beacon.heard_by.iter().filter_map(|signal| signal.station.as_ref());
+        let about = [&beacon.hex_id, &beacon.description]
+            .into_iter()
+            .chain(&beacon.country)
+            .chain(stations);
+        let has = |word: &str| about.clone().any(|text| text.to_lowercase().contains(word));
+        self.max_age_s.is_none_or(|max_s| age_s <= max_s as f64)
+            && self.text.to_lowercase().split_whitespace().all(has)
+    }
+}
+
+pub async fn summaries(site: Arc<Site>) -> Result<Vec<Arc<Summary>>, JoinError> {
+    let mut catalogue = site.catalogue.clone().lock_owned().await;
+    spawn_blocking(move || catalogue.summaries(&site.hub)).await
+}
+
+/// `GET /api/beacons?max_age_s=N&text=WORDS`
+pub async fn beacons(
+    State(site): State<Arc<Site>>,
+    Query(search): Query<Search>,
+) -> Result<Response, StatusCode> {
+    let all = summaries(site.clone()).await.map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
+    let (stations, now) = (stations(&site.hub.board()), Timestamp::now());
+    let with_courses = move |summary: Arc<Summary>| {
         let from = |station: &Station| {
             let location: Location = station.presence.location?;
             Some(CourseFrom {
@@ -44,9 +77,20 @@ pub async fn beacons(State(site): State<Arc<Site>>) -> Json<Vec<Beacon>> {
                 course: location.course_to(summary.position?),
             })
         };
-        Beacon { courses: stations.iter().filter_map(from).collect(), summary }
+        let courses = stations.iter().filter_map(from).collect();
+        serde_json::to_string(&Beacon { summary: &summary, courses })
     };
-    Json(summaries.into_iter().map(with_courses).collect())
+    Ok(array(all.into_iter().filter(move |beacon| search.finds(beacon, now)).map(with_courses)))
+}
+
+/// A JSON array whose items are made as the browser takes them.
+fn array(items: impl Iterator<Item = serde_json::Result<String>> + Send + 'static) -> Response {
+    let items =
+        items.enumerate().map(|(at, item)| Ok(if at == 0 { item? } else { format!(",{}", item?) }));
+    let bracket = |text: &str| [serde_json::Result::Ok(text.to_owned())];
+    let text = bracket("[").into_iter().chain(items).chain(bracket("]"));
+    ([(header::CONTENT_TYPE, "application/json")], Body::from_stream(stream::iter(text)))
+        .into_response()
 }
 
 #[derive(Serialize)]
@@ -73,13 +117,14 @@ pub async fn bursts(
         let records = [best].into_iter().chain(others).map(|entry| entry.record.clone());
         Burst { time: sent.time(), records: records.collect() }
     };
-    let board = site.hub.board();
-    let beacon = board.beacons.get(&hex_id.to_ascii_uppercase());
-    let beacon =
-        beacon.ok_or((StatusCode::NOT_FOUND, "no beacon with this ID has been heard\n"))?;
-    Ok(Json(
-        beacon.transmissions.iter().rev().take(limit.unwrap_or(usize::MAX)).map(burst).collect(),
-    ))
+    let permit = site.reading.clone().acquire_owned().await;
+    let read = spawn_blocking(move || {
+        let _permit = permit;
+        catalogue::beacon(&site.hub, &hex_id.to_ascii_uppercase()).transmissions
+    });
+    let sent = read.await.ok().filter(|sent| !sent.is_empty());
+    let sent = sent.ok_or((StatusCode::NOT_FOUND, "no beacon with this ID has been heard\n"))?;
+    Ok(Json(sent.iter().rev().take(limit.unwrap_or(usize::MAX)).map(burst).collect()))
 }
 
 #[derive(Serialize)]
@@ -119,7 +164,7 @@ pub async fn status(State(site): State<Arc<Site>>) -> Json<Status> {
         version: env!("CARGO_PKG_VERSION"),
         started: site.started,
         time: Timestamp::now(),
-        revision: board.beacons.revision(),
+        revision: board.revision,
         tiles: site.tiles.url().map(String::from),
         stations: stations(&board),
         mqtt: board.link.clone(),

@@ -1,21 +1,27 @@
 //! The read-only web page. Browsers poll, so a slow one has nothing queued for it.
 
 mod api;
+mod catalogue;
+mod connections;
+mod host;
 mod settings;
 
 use std::sync::Arc;
 
 use axum::Router;
-use axum::extract::State;
-use axum::http::{HeaderValue, header};
-use axum::middleware::map_response_with_state;
-use axum::response::Response;
+use axum::extract::{Request, State};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::middleware::{Next, from_fn_with_state, map_response_with_state};
+use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use jiff::Timestamp;
 use tokio::net::TcpListener;
+use tokio::sync::{Mutex, Semaphore};
 
+use self::catalogue::Catalogue;
 use crate::hub::Hub;
 
+pub use host::HostName;
 pub use settings::{Address, Tiles};
 
 macro_rules! files {
@@ -44,10 +50,29 @@ struct Site {
     hub: Arc<Hub>,
     tiles: Tiles,
     started: Timestamp,
+    /// The names that are answered to, beside those of loopback. `None` is any.
+    hosts: Option<Vec<HostName>>,
+    catalogue: Arc<Mutex<Catalogue>>,
+    /// Lets one request at a time read a beacon's records.
+    reading: Arc<Semaphore>,
 }
 
-pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, tiles: Tiles) {
-    let site = Arc::new(Site { hub, tiles, started: Timestamp::now() });
+pub(crate) async fn serve(
+    hub: Arc<Hub>,
+    listener: TcpListener,
+    tiles: Tiles,
+    hosts: Vec<HostName>,
+) {
+    let site = Arc::new(Site {
+        hub,
+        tiles,
+        started: Timestamp::now(),
+        hosts: listener.local_addr().is_ok_and(|at| at.ip().is_loopback()).then_some(hosts),
+        catalogue: Arc::default(),
+        reading: Arc::new(Semaphore::new(1)),
+    });
+    // A long history takes seconds to read, so start before a browser asks.
+    tokio::spawn(api::summaries(site.clone()));
     let file = |name, text: &'static str| {
         let headers = [(header::CONTENT_TYPE, content_type(name))];
         get(move || std::future::ready((headers.clone(), text)))
@@ -62,10 +87,26 @@ pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, tiles: Tiles) {
         .route("/api/beacons", get(api::beacons))
         .route("/api/beacons/{hex_id}/bursts", get(api::bursts))
         .route("/api/status", get(api::status))
+        .layer(from_fn_with_state(site.clone(), check_host))
         .layer(map_response_with_state(site.clone(), guard))
         .with_state(site);
-    // It never returns: axum rides out errors of the socket.
-    let _ = axum::serve(listener, router).await;
+    connections::serve(listener, router).await;
+}
+
+/// A request without a `Host` is not from a browser.
+async fn check_host(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
+    let is_known = |value: &HeaderValue| {
+        let name = value.to_str().ok().and_then(HostName::in_header);
+        let hosts = site.hosts.as_ref();
+        hosts.is_none_or(|hosts| {
+            name.is_some_and(|name| name.is_loopback() || hosts.contains(&name))
+        })
+    };
+    if request.headers().get_all(header::HOST).iter().all(is_known) {
+        return next.run(request).await;
+    }
+    let why = "This page is for its own computer. Behind a proxy, give lut406 --http-host NAME.\n";
+    (StatusCode::FORBIDDEN, why).into_response()
 }
 
 fn content_type(name: &str) -> &'static str {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, ParseError};
+use crate::{Error, HostName, ParseError};
 
 /// Where to serve the page: `HOST:PORT`, or a port alone for this computer only.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +13,10 @@ pub struct Address {
 }
 
 impl Address {
+    pub(crate) fn host(&self) -> Option<HostName> {
+        HostName::in_header(&self.host)
+    }
+
     pub(crate) fn bind(&self) -> Result<tokio::net::TcpListener, Error> {
         let bind = || {
             let listener =

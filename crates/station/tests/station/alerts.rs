@@ -26,8 +26,8 @@ fn alerts_in(folder: &Path, records: impl IntoIterator<Item = Record>) -> Vec<(S
 
 fn assert_alerts(records: &[Record], expected: &[(&str, usize)]) {
     let alerts = alerts_in(tempfile::tempdir().unwrap().path(), records.to_vec());
-    let expected: Vec<_> =
-        expected.iter().map(|&(why, i)| (why.to_owned(), records[i].clone())).collect();
+    let index = |told: &Record| records.iter().position(|record| record == told).unwrap();
+    let alerts: Vec<_> = alerts.iter().map(|(why, told)| (why.as_str(), index(told))).collect();
     assert_eq!(alerts, expected);
 }
 
@@ -37,7 +37,7 @@ fn alerts_on_distress_first_position_and_cancellation() {
         unplaced(),
         unplaced(),
         placed("45,6"),
-        placed("46,6"),
+        placed("45.04,6"),
         cancellation(),
         cancellation(),
         unplaced(),
@@ -93,7 +93,7 @@ fn a_hanging_command_holds_up_no_other_alert_and_is_reported() {
     let rig = Rig::start(|options| options.alert_command = Some(command.into()));
     rig.hear([at(0.0, unplaced()), at(50.0, placed("45,6"))]);
     wait_until(|| rig.notices().contains("(position) failed (exit status: 3)"));
-    assert!(rig.get("/api/status")["problems"][0].as_str().unwrap().contains("alert command"));
+    assert!(rig.get("/api/status")["problems"].to_string().contains("alert command"));
     assert!(rig.finish().contains("(distress) did not finish and was ended"));
 }
 
@@ -115,4 +115,58 @@ fn the_command_is_told_whether_the_record_is_confirmed() {
         rig.hear([record]);
         assert_eq!(rig.finish(), "");
     }
+}
+
+/// 0.04° of latitude is 4.4 km, and an ELT(DT)'s coarse grid has steps of 56 km.
+#[test]
+fn a_position_is_news_when_it_is_finer_or_five_kilometres_from_the_last_alert() {
+    let messages = [
+        partial(placed("45.2,6.2")),
+        placed("45.2,6.2"),
+        placed("45.24,6.2"),
+        partial(placed("45.24,6.2")),
+        partial(placed("45.26,6.2")),
+        placed("45.28,6.2"),
+        partial(placed("46.1,6.2")),
+        placed("46.1,6.2"),
+    ];
+    let records: Vec<_> =
+        (0..).zip(messages).map(|(i, message)| at(f64::from(i) * 50.0, message)).collect();
+    let positions = [1, 5, 6, 7].map(|i| ("position", i));
+    assert_alerts(&records, &[&[("distress", 0)], &positions[..]].concat());
+}
+
+#[test]
+fn a_late_record_does_not_move_the_pin_back() {
+    let late = heard_by("ridge", at(50.0, placed("44,6")));
+    assert_alerts(&[at(0.0, placed("45,6")), at(100.0, placed("45,6")), late], &[("distress", 0)]);
+}
+
+#[test]
+fn an_alert_that_always_fails_blocks_no_later_one_and_an_old_pin_never_follows_a_newer() {
+    let folder = tempfile::tempdir().unwrap();
+    let (up, log) = (folder.path().join("up"), folder.path().join("log"));
+    let command = format!(
+        r#"case $LUT406_TEXT in *"at 47."*) ;; *) [ -e {up:?} ] || exit 1 ;; esac; echo "$LUT406_TEXT" >> {log:?}"#
+    );
+    let rig = Rig::start(|options| options.alert_command = Some(command));
+    rig.hear([at(0.0, placed("45,6")), at(50.0, placed("46,6")), at(100.0, placed("47,6"))]);
+    wait_until(|| log.exists());
+    std::fs::write(up, "").unwrap();
+    rig.finish();
+    let log = std::fs::read_to_string(log).unwrap();
+    let told: Vec<_> = log.lines().collect();
+    assert!(told.len() == 2 && told[1].starts_with("DISTRESS OR SELF-TEST (delayed"), "{log}");
+}
+
+#[test]
+fn the_text_is_one_line_that_names_its_doubts() {
+    let record = heard_by("ri\ndge", judged(at(0.0, no_self_test(placed("45,6"))), Some(false)));
+    let rig = Rig::start(|options| {
+        options.alert_command = Some(format!(r#"[ "$LUT406_TEXT" = "{TEXT}" ]"#))
+    });
+    const TEXT: &str = "DISTRESS (unconfirmed): 1C721CA277BFDFF, at 45.00000, 6.00000; ELT(DT), aircraft address 3944EF, France (227); \
+        heard 2026-06-03 08:00:00 UTC by ri dge https://www.openstreetmap.org/?mlat=45.00000&mlon=6.00000";
+    rig.hear([record]);
+    assert_eq!(rig.finish(), "");
 }

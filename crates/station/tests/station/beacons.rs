@@ -139,3 +139,15 @@ fn an_emergency_may_be_a_self_test_until_one_burst_tells() {
     rig.hear([at(50.0, no_self_test(unplaced())), at(100.0, unplaced())]);
     assert_eq!(rig.beacon()["may_be_self_test"], false);
 }
+
+#[test]
+fn a_record_from_the_future_freezes_no_position_now_or_after_a_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("history.db");
+    let rig = Rig::with_history(&path);
+    rig.hear([heard_by("ahead", at(1e9, placed("45,6")))]);
+    rig.hear([with(at(0.0, placed("46,6")), |burst| burst.time = Some(jiff::Timestamp::now()))]);
+    for rig in [rig, Rig::with_history(&path)] {
+        assert_eq!(rig.beacon()["position"]["latitude"], 46.0);
+    }
+}

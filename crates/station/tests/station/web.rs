@@ -35,7 +35,7 @@ fn a_browser_that_reads_nothing_holds_up_nobody() {
     }
     let mut stuck = TcpStream::connect(rig.station.http_address().unwrap()).unwrap();
     stuck
-        .write_all("GET /page/waterfall HTTP/1.1\r\nhost: x\r\n\r\n".repeat(100).as_bytes())
+        .write_all("GET /page/waterfall HTTP/1.1\r\nhost: localhost\r\n\r\n".repeat(100).as_bytes())
         .unwrap();
     assert_eq!(rig.hear([at(0.0, unplaced())]).beacon()["bursts"], 1);
     rig.finish();
@@ -54,4 +54,22 @@ fn the_waterfall_sends_only_new_rows_and_starts_again_with_each_recording() {
     show(1.0);
     let update = rig.get("/page/waterfall");
     assert_eq!((&update["first_row"], &update["marks"]), (&json!(2), &json!([])));
+}
+
+#[test]
+fn lists_beacons_by_age_and_by_text() {
+    let rig = Rig::start(|_| {});
+    let just_now = with(at(0.0, test_coded()), |burst| burst.time = None);
+    rig.hear([heard_by("Hütte", at(0.0, unplaced())), just_now]);
+    let (old, new) = (unplaced().hex_id().to_owned(), test_coded().hex_id().to_owned());
+    let ids = |query: &str| -> Vec<String> {
+        let beacons = rig.get(&format!("/api/beacons?{query}"));
+        beacons.as_array().unwrap().iter().map(|it| it["hex_id"].as_str().unwrap().into()).collect()
+    };
+    assert_eq!(ids("text=france"), [&*new, &old]);
+    assert_eq!(ids("max_age_s=3600"), [&*new]);
+    assert_eq!(ids("text=H%C3%9CTTE+3944ef"), [&*old]);
+    assert_eq!(ids(&format!("text={}", old[4..].to_lowercase())), [&*old]);
+    assert!(ids("text=3944ef&max_age_s=3600").is_empty());
+    assert!(rig.request("GET", "/api/beacons?max_age_s=day").starts_with("HTTP/1.0 400"));
 }

@@ -1,0 +1,8 @@
+//! A station as its operator runs it, and the faults that it meets. Those that need a broker are
+//! in `services`.
+
+mod alerts;
+mod faults;
+mod history;
+mod isolation;
+mod rig;

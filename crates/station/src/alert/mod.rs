@@ -1,0 +1,101 @@
+//! Alerts: which records raise one, and how each is owed until its command has succeeded.
+
+mod activation;
+mod claim;
+mod dispatch;
+mod drill;
+mod pin;
+mod queue;
+mod told;
+
+use std::fmt;
+
+use jiff::Timestamp;
+use lut406_message::Category;
+
+use crate::Entry;
+
+pub use activation::{Activations, SILENCE};
+pub use claim::Claim;
+pub use dispatch::{News, dispatch};
+pub use drill::Drill;
+pub use told::Told;
+
+/// Why someone should be told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Reason {
+    Distress,
+    Position,
+    Cancelled,
+    Drill,
+}
+
+impl Reason {
+    /// As the command and the history have it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Distress => "distress",
+            Self::Position => "position",
+            Self::Cancelled => "cancelled",
+            Self::Drill => "drill",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        let all = [Self::Distress, Self::Position, Self::Cancelled, Self::Drill];
+        all.into_iter().find(|reason| reason.name() == name)
+    }
+}
+
+/// One call of the alert command that is owed.
+#[derive(Clone, Debug)]
+pub struct Alert {
+    pub reason: Reason,
+    pub entry: Entry,
+    /// When a position that is being spaced out has its turn. It replaces any other of its beacon
+    /// that waits for the same turn.
+    pub turn: Option<Timestamp>,
+}
+
+impl Alert {
+    pub fn key(&self) -> Key {
+        let (hex_id, time_us) = (self.entry.hex_id().into(), self.entry.time.as_microsecond());
+        Key { hex_id, time_us, reason: self.reason }
+    }
+}
+
+/// What names an alert, in memory and in the history alike.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key {
+    pub hex_id: String,
+    pub time_us: i64,
+    pub reason: Reason,
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.hex_id, self.reason.name())
+    }
+}
+
+/// Which beacons raise alerts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    Distress,
+    /// Also those coded for tests and training.
+    Exercise,
+}
+
+impl Scope {
+    pub fn includes(self, entry: &Entry) -> bool {
+        let message = &entry.record.message;
+        match message.category() {
+            Category::Distress => true,
+            // A training beacon may send every burst as a self-test, so that satellites ignore it.
+            Category::Test | Category::SelfTest => {
+                self == Self::Exercise && message.fields().test_protocol == Some(true)
+            }
+            _ => false,
+        }
+    }
+}

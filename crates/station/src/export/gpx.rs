@@ -1,0 +1,71 @@
+//! GPX 1.1.
+
+use std::io::{self, Write};
+
+use lut406_message::{Category, Position};
+
+use super::group::{Group, Groups};
+use crate::beacons::Fix;
+
+pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
+    writeln!(to, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        to,
+        r#"<gpx version="1.1" creator="lut406" xmlns="http://www.topografix.com/GPX/1/1">"#
+    )?;
+    let groups: Vec<_> = groups.iter().filter(|group| !group.track.fixes().is_empty()).collect();
+    for group in &groups {
+        let last = &group.track.fixes()[group.track.fixes().len() - 1];
+        writeln!(to, "  {}", point("wpt", last, &labels(group, Some(last))))?;
+    }
+    for group in &groups {
+        writeln!(to, "  <trk>{}<trkseg>", labels(group, None))?;
+        for fix in group.track.fixes() {
+            let note = match cautions(fix).collect::<Vec<_>>().join(", ") {
+                text if text.is_empty() => text,
+                text => format!("<desc>{text}</desc>"),
+            };
+            writeln!(to, "    {}", point("trkpt", fix, &note))?;
+        }
+        writeln!(to, "  </trkseg></trk>")?;
+    }
+    writeln!(to, "</gpx>")
+}
+
+fn point(tag: &str, fix: &Fix, more: &str) -> String {
+    let Position { latitude, longitude } = fix.position;
+    // GPX has no longitude of +180.
+    let longitude = if longitude >= 180.0 { -180.0 } else { longitude };
+    let time = fix.time;
+    format!(
+        r#"<{tag} lat="{latitude:.6}" lon="{longitude:.6}"><time>{time:.3}</time>{more}</{tag}>"#
+    )
+}
+
+fn cautions(fix: &Fix) -> impl Iterator<Item = &'static str> {
+    let unconfirmed = (fix.confirmed == Some(false)).then_some("unconfirmed");
+    fix.coarse.then_some("coarse position").into_iter().chain(unconfirmed)
+}
+
+/// The labels of the group's track, or of its waypoint at `fix`.
+fn labels(group: &Group, fix: Option<&Fix>) -> String {
+    let (hex_id, category) = (&group.hex_id, group.category);
+    let notes: String =
+        fix.into_iter().flat_map(cautions).map(|text| format!(", {text}")).collect();
+    let about = format!("{}{notes}", group.about);
+    // Many GPS receivers show the name alone.
+    let marks = [
+        (category != Category::Distress).then(|| category.to_string()),
+        group.may_be_self_test.then(|| "distress or self-test".into()),
+        fix.filter(|fix| fix.confirmed == Some(false)).map(|_| "unconfirmed".into()),
+    ];
+    let mark: String = marks.iter().flatten().map(|mark| format!(" ({mark})")).collect();
+    format!("<name>{hex_id}{mark}</name><desc>{}</desc><type>{category}</type>", xml_text(&about))
+}
+
+fn xml_text(text: &str) -> String {
+    text.replace(char::is_control, " ")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+}

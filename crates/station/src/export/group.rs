@@ -1,0 +1,51 @@
+//! What an export remembers of each beacon.
+
+use std::collections::BTreeMap;
+
+use lut406_message::Category;
+
+use crate::Entry;
+use crate::beacons::Track;
+
+/// The entries of one beacon in one category, so that a self-test is not part of a distress track.
+#[derive(Debug)]
+pub struct Group {
+    pub hex_id: String,
+    pub category: Category,
+    /// What the last entry said of the beacon.
+    pub about: String,
+    pub may_be_self_test: bool,
+    pub track: Track,
+}
+
+impl Group {
+    /// Whether every place on the track is confirmed; `None` if none was judged.
+    pub fn confirmed(&self) -> Option<bool> {
+        self.track.fixes().iter().filter_map(|fix| fix.confirmed).min()
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Groups(BTreeMap<(String, String), Group>);
+
+impl Groups {
+    pub fn add(&mut self, entry: &Entry) {
+        let message = &entry.record.message;
+        let (hex_id, category) = (message.hex_id(), message.category());
+        let group = self.0.entry((hex_id.into(), category.to_string())).or_insert_with(|| Group {
+            hex_id: hex_id.into(),
+            category,
+            about: String::new(),
+            may_be_self_test: true,
+            track: Track::default(),
+        });
+        let cancelled = if message.is_cancellation() { ", cancelled" } else { "" };
+        group.about = format!("{}, {}{cancelled}", message.description(), message.country());
+        group.may_be_self_test &= entry.record.may_be_self_test();
+        group.track.add(entry, entry.time);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Group> {
+        self.0.values()
+    }
+}

@@ -1,0 +1,74 @@
+//! Entries as files for maps and GPS receivers.
+
+mod geojson;
+mod gpx;
+mod group;
+
+use std::io::{self, Write};
+
+use self::group::Groups;
+use crate::Entry;
+
+/// A file being written from entries in order of time. Only their tracks are kept in memory.
+#[derive(Debug)]
+pub struct Export<W> {
+    to: W,
+    format: Format,
+    groups: Groups,
+}
+
+#[derive(Debug)]
+enum Format {
+    GeoJson(geojson::Features),
+    Gpx,
+}
+
+impl<W: Write> Export<W> {
+    /// GeoJSON (RFC 7946): a point for each entry with a position, whose properties are the record,
+    /// and a line for each beacon that moved.
+    pub fn geojson(to: W) -> Self {
+        Self {
+            to,
+            format: Format::GeoJson(geojson::Features::default()),
+            groups: Groups::default(),
+        }
+    }
+
+    /// GPX 1.1: for each beacon with a position, a waypoint at the last and a track through all.
+    pub fn gpx(to: W) -> Self {
+        Self { to, format: Format::Gpx, groups: Groups::default() }
+    }
+
+    /// Takes the next entry.
+    pub fn add(&mut self, entry: &Entry) -> io::Result<()> {
+        self.groups.add(entry);
+        match &mut self.format {
+            Format::GeoJson(features) => features.add_point(entry, &mut self.to),
+            Format::Gpx => Ok(()),
+        }
+    }
+
+    /// Writes the rest of the file.
+    pub fn finish(mut self) -> io::Result<()> {
+        match self.format {
+            Format::GeoJson(features) => features.finish(&self.groups, &mut self.to)?,
+            Format::Gpx => gpx::write(&self.groups, &mut self.to)?,
+        }
+        self.to.flush()
+    }
+
+    fn all_of(mut self, entries: &[Entry]) -> io::Result<()> {
+        entries.iter().try_for_each(|entry| self.add(entry))?;
+        self.finish()
+    }
+}
+
+/// Writes a whole [`Export::geojson`]. `entries` are in order of time.
+pub fn write_geojson(entries: &[Entry], to: impl Write) -> io::Result<()> {
+    Export::geojson(to).all_of(entries)
+}
+
+/// Writes a whole [`Export::gpx`]. `entries` are in order of time.
+pub fn write_gpx(entries: &[Entry], to: impl Write) -> io::Result<()> {
+    Export::gpx(to).all_of(entries)
+}

@@ -1,0 +1,45 @@
+//! Runs a command for each record, one at a time and once only.
+
+use std::sync::Arc;
+
+use tokio::sync::mpsc::Receiver;
+use tokio::time::sleep;
+
+use super::{Call, GRACE, Hook};
+use crate::Entry;
+use crate::board::Part;
+use crate::hub::Hub;
+use crate::stopping::Stopping;
+
+/// Records that come while this many wait for the command are passed over, and counted.
+pub const MAX_WAITING_BURSTS: usize = 4096;
+
+/// Runs until the station stops and no record waits, or the command then hangs.
+pub async fn on_bursts(
+    hub: Arc<Hub>,
+    hook: Hook,
+    mut entries: Receiver<Entry>,
+    mut stopping: Stopping,
+) {
+    let mut hangs = false;
+    while !hangs {
+        let entry = tokio::select! {
+            biased;
+            Some(entry) = entries.recv() => entry,
+            () = stopping.wait() => break,
+        };
+        let given_up = async {
+            stopping.wait().await;
+            sleep(GRACE).await;
+            hangs = true;
+        };
+        match hook.run(&Call::burst(&entry), given_up).await {
+            Ok(()) => hub.recovered(Part::BurstHook, "the burst command works again"),
+            Err(failure) => hub.failed(Part::BurstHook, format!("the burst command {failure}")),
+        }
+    }
+    let missed = hub.board().bursts_passed_over + entries.len();
+    if missed > 0 {
+        hub.notice(&format!("records that the burst command was too slow for: {missed}"));
+    }
+}

@@ -1,0 +1,102 @@
+//! What a command is given: JSON on its standard input, and variables.
+
+use jiff::Timestamp;
+use lut406_message::{Category, Position};
+use serde_json::json;
+
+use crate::alert::{Alert, Reason};
+use crate::{Entry, Name};
+
+#[derive(Debug)]
+pub struct Call {
+    pub variables: Vec<(&'static str, String)>,
+    pub input: String,
+}
+
+impl Call {
+    pub fn alert(alert: &Alert, is_overtaken: bool) -> Self {
+        let entry = &alert.entry;
+        let is_exercise = entry.record.message.category() != Category::Distress;
+        let what = match (alert.reason, is_exercise) {
+            (Reason::Drill, _) => "DRILL, a test of the alert path with no real beacon",
+            (Reason::Distress, true) => "EXERCISE, test beacon heard",
+            (Reason::Position, true) => "EXERCISE, new position",
+            (Reason::Cancelled, true) => "EXERCISE, cancelled",
+            (Reason::Position, false) => &format!("{}, new position", status(entry)),
+            (_, false) => status(entry),
+        };
+        let overtaken = if is_overtaken { " (delayed: a later alert has the news)" } else { "" };
+        let mut call = Self::record(entry, &format!("{what}{overtaken}"));
+        call.variables.push(("LUT406_ALERT", alert.reason.name().into()));
+        call.variables.push(("LUT406_EXERCISE", is_exercise.to_string()));
+        call
+    }
+
+    pub fn burst(entry: &Entry) -> Self {
+        Self::record(entry, status(entry))
+    }
+
+    /// `part` has been dead for too long or, if not `is_down`, is back.
+    pub fn fault(part: &str, is_down: bool, station: &Name, what: &str) -> Self {
+        let (state, time) = (if is_down { "down" } else { "up" }, Timestamp::now());
+        let text = format!("Station {station}, {part} {state} at {}: {what}", utc(time));
+        let input = json!({"part": part, "state": state, "station": station.as_str(), "time": time, "text": text});
+        let variables = vec![
+            ("LUT406_FAULT", part.into()),
+            ("LUT406_STATE", state.into()),
+            ("LUT406_TEXT", one_line(&text)),
+        ];
+        Self { variables, input: format!("{input}\n") }
+    }
+
+    fn record(entry: &Entry, what: &str) -> Self {
+        let confirmed = entry.record.confirmed().map_or(String::new(), |is| is.to_string());
+        let variables =
+            vec![("LUT406_CONFIRMED", confirmed), ("LUT406_TEXT", one_line(&text(entry, what)))];
+        Self { variables, input: format!("{}\n", json!(entry.record)) }
+    }
+}
+
+fn status(entry: &Entry) -> &'static str {
+    let message = &entry.record.message;
+    match message.category() {
+        Category::SelfTest => "Self-test",
+        Category::Test => "Test",
+        Category::Orbitography => "Reference",
+        _ if message.is_cancellation() => "CANCELLED",
+        _ if entry.record.may_be_self_test() => "DISTRESS OR SELF-TEST",
+        _ => "DISTRESS",
+    }
+}
+
+/// What matters most comes first, since a pager may cut the line short.
+fn text(entry: &Entry, what: &str) -> String {
+    let message = &entry.record.message;
+    let doubt = if entry.record.confirmed() == Some(false) { " (unconfirmed)" } else { "" };
+    let place = match (message.position(), entry.coarse_step_km()) {
+        (None, _) => "no position".into(),
+        (Some(position), None) => format!("at {position}"),
+        (Some(position), Some(km)) => format!("near {position} (coarse: {km:.0} km steps)"),
+    };
+    let heard = if entry.has_clock() { "heard" } else { "decoded" };
+    let by = entry.station().map(|name| format!(" by {name}")).unwrap_or_default();
+    let link = message.position().map(|Position { latitude, longitude }| {
+        format!(" https://www.openstreetmap.org/?mlat={latitude:.5}&mlon={longitude:.5}")
+    });
+    format!(
+        "{what}{doubt}: {}, {place}; {}, {}; {heard} {}{by}{}",
+        message.hex_id(),
+        message.description(),
+        message.country(),
+        utc(entry.time),
+        link.unwrap_or_default()
+    )
+}
+
+fn utc(time: Timestamp) -> impl std::fmt::Display {
+    time.strftime("%F %T UTC")
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

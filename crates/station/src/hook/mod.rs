@@ -1,0 +1,25 @@
+//! The user's commands: for alerts, for bursts and for faults.
+
+mod burst;
+mod call;
+mod check;
+mod fault;
+mod output;
+mod shell;
+
+use std::time::Duration;
+
+pub use burst::{MAX_WAITING_BURSTS, on_bursts};
+pub use call::Call;
+pub use check::keep_checking;
+pub use fault::on_faults;
+pub use output::Output;
+pub use shell::{Hook, TIME_LIMIT};
+
+/// How long commands may go on once the station stops.
+pub const GRACE: Duration = Duration::from_secs(10);
+
+/// The wait after so many failures in a row: 2 s, doubling up to five minutes.
+pub fn retry_delay(failures: u32) -> Duration {
+    Duration::from_secs(2u64.saturating_pow(failures).min(300))
+}
