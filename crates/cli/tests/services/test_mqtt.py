@@ -62,7 +62,7 @@ def collector(start, url, folder, *more, **env):
 def test_two_receivers_make_one_map_across_a_broker_restart(start, broker, parts, tmp_path):
     broker.start()
     db, alerts = tmp_path / "team.db", tmp_path / "alerts"
-    serve = collector(start, broker.url, tmp_path, "--on-alert", f"cat >> {alerts}")
+    serve = collector(start, broker.url, tmp_path, "--on-alert", f"echo $LUT406_ALERT >> {alerts}")
     stations = [
         receiver(start, broker.url, "ridge", "--location", "45,5"),
         receiver(start, broker.url, "valley/2", "--location", "46,6"),
@@ -100,7 +100,7 @@ def test_two_receivers_make_one_map_across_a_broker_restart(start, broker, parts
     serve.interrupt()
     sent = [record for station in stations for record in station.records()]
     assert sorted(map(json.dumps, stored(db))) == sorted(map(json.dumps, sent))
-    assert len(alerts.read_text().splitlines()) == 1
+    assert alerts.read_text().split().count("distress") == 1
 
 
 def listen(broker, topic):

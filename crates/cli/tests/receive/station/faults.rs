@@ -20,9 +20,9 @@ fn a_radio_that_is_dead_from_the_start_is_told_of_and_waited_for() {
     let (site, server) = (Site::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let call = format!("listen --device rtl_tcp:{}", server.local_addr().unwrap());
     let _running = Running::start(&mut site.receiver(&call, &WATCH));
-    while site.told().is_empty() {
-        drop(server.accept());
-    }
+    server.set_nonblocking(true).unwrap();
+    wait_until(|| server.accept().is_err() && !site.told().is_empty());
+    server.set_nonblocking(false).unwrap();
     assert!(site.told()[0].contains("Station ridge, radio down"), "{:?}", site.told());
     let mut client = server.accept().unwrap().0;
     client.write_all(b"RTL0\0\0\0\x05\0\0\0\x1D").unwrap();
