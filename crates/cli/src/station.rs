@@ -60,7 +60,7 @@ pub struct StationArgs {
     station: Option<Name>,
     /// Where this station is, for range and bearing, like 47.61,-122.33
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
-    location: Option<Location>,
+    pub location: Option<Location>,
 }
 
 impl StationArgs {

@@ -10,6 +10,9 @@ const MAX_DEEP_SPAN_HZ: f64 = 100e3;
 /// The worst crystals and sound cards are a few hundred ppm off.
 const MAX_PPM: f64 = 10_000.0;
 
+/// More than the deep search can be shared among.
+const MAX_THREADS: usize = 256;
+
 /// How hard second-generation bursts are looked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -69,6 +72,8 @@ impl Config {
             format!("the deep span must be from 0 to {} kHz", MAX_DEEP_SPAN_HZ / 1e3)
         } else if !(-MAX_PPM..=MAX_PPM).contains(&self.ppm) {
             format!("the tuner's error must be within ±{MAX_PPM} ppm")
+        } else if self.threads.is_some_and(|threads| threads.get() > MAX_THREADS) {
+            format!("there can be at most {MAX_THREADS} threads")
         } else if self.band_hz.is_some_and(|band_hz| !band_hz.is_finite()) {
             "the band must be a frequency in hertz".to_owned()
         } else {

@@ -35,17 +35,33 @@ pub struct Record {
     /// The name of the station that heard it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub station: Option<String>,
+    /// The file that it was replayed from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// From that station to the position, over the WGS 84 ellipsoid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub range_km: Option<f64>,
+    /// The same way's start, clockwise from true north.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bearing_deg: Option<f64>,
 }
 
 impl Record {
     /// The record of a message that did not come over the air.
     pub fn new(message: Message) -> Self {
-        Self { message, burst: None, station: None }
+        Self {
+            message,
+            burst: None,
+            station: None,
+            source: None,
+            range_km: None,
+            bearing_deg: None,
+        }
     }
 
     /// The record of a burst.
     pub fn received(message: Message, burst: Burst) -> Self {
-        Self { message, burst: Some(burst), station: None }
+        Self { burst: Some(burst), ..Self::new(message) }
     }
 
     /// [`Burst::confirmed`], if there is a burst and it was judged.

@@ -50,12 +50,23 @@ pub struct StreamInfo {
     pub frames: Option<u64>,
     /// Whether samples are lost if they are not read in time.
     pub live: bool,
+    /// The magnitude above which IQ in floats has been clipped, for a converter whose limit is not
+    /// a value of ±1.
+    pub clips_above: Option<f32>,
 }
 
 impl StreamInfo {
     /// A recording of which nothing else is known.
     pub fn new(kind: Kind, rate_hz: f64) -> Self {
-        Self { kind, rate_hz, center_hz: None, start_time: None, frames: None, live: false }
+        Self {
+            kind,
+            rate_hz,
+            center_hz: None,
+            start_time: None,
+            frames: None,
+            live: false,
+            clips_above: None,
+        }
     }
 
     /// The same with a centre frequency.

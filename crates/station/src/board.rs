@@ -22,6 +22,8 @@ pub struct Board {
     pub unstored: Beacons,
     /// Grows when a beacon changes.
     pub revision: u64,
+    /// The station is stopping because it was told to.
+    pub is_in_a_hurry: bool,
     pub bursts_passed_over: usize,
     pub waterfall: Waterfall,
     /// The other stations at the broker.

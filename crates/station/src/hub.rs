@@ -41,18 +41,20 @@ impl Hub {
         let told = self.told().get(entry.hex_id()).cloned();
         let is_new = match self.keeper.as_ref().and_then(|keeper| keeper.store(entry)) {
             Some(stored) => stored == Stored::New,
-            None => self.keep_in_memory(entry, told.unwrap_or_default()),
+            None => self.keep_in_memory(entry, told),
         };
         self.publish(entry.clone());
         is_new
     }
 
-    fn keep_in_memory(&self, entry: &Entry, mut told: Told) -> bool {
+    fn keep_in_memory(&self, entry: &Entry, told: Option<Told>) -> bool {
         if !self.board().unstored.add(entry.clone()) {
             return false;
         }
         self.board().revision += 1;
         if self.scope.is_some_and(|scope| scope.includes(entry)) {
+            let stored = || self.keeper.as_ref()?.told(entry.hex_id());
+            let mut told = told.or_else(stored).unwrap_or_default();
             if let Some(alert) = told.judge(entry, Timestamp::now()) {
                 let _ = self.alerts.send(News::Raised(Box::new(alert)));
             }

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 use lut406_message::{Position, ValueError};
+use lut406_record::Record;
 use serde::{Deserialize, Serialize};
 
 use crate::ParseError;
@@ -44,6 +45,13 @@ pub(crate) struct Course {
 }
 
 impl Location {
+    /// Gives a record that has a position its range and bearing from here.
+    pub fn add_course(self, record: &mut Record) {
+        let course = record.message.position().map(|position| self.course_to(position));
+        (record.range_km, record.bearing_deg) =
+            course.map(|it| (it.range_km, it.bearing_deg)).unzip();
+    }
+
     pub(crate) fn position(self) -> Position {
         self.0
     }

@@ -123,22 +123,33 @@ impl Station {
         self.hub.board().health = Some((health, Instant::now()));
     }
 
-    /// Says that the radio has gone for good, and why. The fault command is run without delay.
-    pub fn show_radio_gone(&self, why: &str) {
-        self.hub.failed(Part::Radio, why.into());
+    /// Says why the radio's samples are of no use or, with `None`, that they are. If the station
+    /// stops with such a fault, the fault command is run without delay.
+    pub fn show_radio(&self, fault: Option<&str>) {
+        self.show(Part::Radio, fault, "the radio works again");
     }
 
     /// Says why the caller cannot save bursts or, with `None`, that it can. It counts as the disk.
     pub fn show_saving(&self, fault: Option<&str>) {
+        self.show(Part::Saving, fault, "bursts are being saved again");
+    }
+
+    /// The caller has reported the fault itself.
+    fn show(&self, part: Part, fault: Option<&str>, recovery: &str) {
         match fault {
-            Some(fault) => drop(self.hub.board().problems.insert(Part::Saving, fault.into())),
-            None => self.hub.recovered(Part::Saving, "bursts are being saved again"),
+            Some(fault) => drop(self.hub.board().problems.insert(part, fault.into())),
+            None => self.hub.recovered(part, recovery),
         }
     }
 
     /// Stops the station. Alerts, the broker and the disk get some seconds to take what is left,
     /// and whatever they do not take is reported.
     pub fn finish(self) {}
+
+    /// The same, but the burst command gets 10 s for all the records that wait, and not for each.
+    pub fn interrupt(self) {
+        self.hub.board().is_in_a_hurry = true;
+    }
 }
 
 impl Drop for Station {

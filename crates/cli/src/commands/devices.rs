@@ -1,4 +1,4 @@
-//! `lut406 devices`: lists radios.
+//! `lut406 devices`: lists radios and sound cards.
 
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
@@ -9,7 +9,7 @@ use crate::output::{Format, printable, say};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// List only those that match these SoapySDR arguments, like driver=rtlsdr
+    /// List only those that match these SoapySDR arguments, like driver=rtlsdr; or audio
     #[arg(long, short)]
     device: Option<String>,
     /// How to print the list

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use lut406_source::{Error, Gain, Kind, Radio, Tuning};
+use lut406_source::{Error, Gain, Kind, Overrides, Radio, Tuning};
 
 use crate::output::{say, wrong_call};
 use crate::session::{SampleArgs, Session, SessionArgs};
@@ -18,13 +18,16 @@ const REOPEN_DELAY: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// SoapySDR arguments like driver=rtlsdr, rtl_tcp:HOST:PORT, or - for standard input
-    /// [default: the first radio found]
+    /// SoapySDR arguments like driver=rtlsdr, rtl_tcp:HOST:PORT, audio[:NAME] for a sound card,
+    /// or - for standard input [default: the first radio found]
     #[arg(long, short)]
     device: Option<String>,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     duration: Option<Duration>,
+    /// Exit with status 1 after this long without samples, for a supervisor to start afresh
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    give_up: Option<Duration>,
     #[command(flatten)]
     radio: RadioArgs,
     #[command(flatten)]
@@ -50,7 +53,7 @@ struct RadioArgs {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let device = args.device.clone().unwrap_or_default();
     let is_pipe = device == "-";
-    args.check(is_pipe);
+    args.check(&device);
     let mut session = Session::new(&args.session)?;
     let limit = |session: &mut Session| args.duration.map(|duration| session.stop.after(duration));
     limit(&mut session);
@@ -65,6 +68,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         // A radio can take seconds to open, and they are not time spent listening.
         limit(&mut session);
     }
+    (session.is_paced, session.patience) =
+        (!is_pipe && Radio::kind_of(&device) == Kind::Iq, args.give_up);
     let via = if is_pipe { "standard input: " } else { "" };
     let began = Instant::now();
     session.receive(&format!("Listening to {via}{}", radio.description()), Box::new(radio))?;
@@ -83,6 +88,7 @@ impl Args {
         let (device, tuning, overrides) =
             (device.to_owned(), self.tuning(), self.samples.overrides());
         let waits = self.session.station.fault_delay().is_some();
+        let (began, give_up) = (Instant::now(), self.give_up);
         let open = move || {
             if device == "-" {
                 return Radio::from_reader(io::stdin(), &overrides).context("standard input");
@@ -90,7 +96,9 @@ impl Args {
             let mut last_cause = String::new();
             loop {
                 match Radio::open(&device, &tuning) {
-                    Err(Error::Device(cause)) if waits => {
+                    Err(Error::Device(cause))
+                        if waits && give_up.is_none_or(|it| began.elapsed() < it) =>
+                    {
                         if cause != last_cause {
                             say(&format!("note: {cause}; still trying"));
                         }
@@ -105,7 +113,8 @@ impl Args {
     }
 
     /// A flag that can have no effect is refused, so that nobody relies on it.
-    fn check(&self, is_pipe: bool) {
+    fn check(&self, device: &str) {
+        let is_pipe = device == "-";
         let RadioArgs { gain, antenna, bias_tee } = &self.radio;
         if is_pipe && (gain.is_some() || antenna.is_some() || *bias_tee) {
             wrong_call("with --device -, set gain, antenna and bias tee in the program that sends");
@@ -115,8 +124,11 @@ impl Args {
                 "--device - reads samples from a pipe, like `rtl_sdr ... - | lut406 listen`",
             );
         }
-        if !is_pipe && self.samples.overrides().kind == Some(Kind::Audio) {
-            wrong_call("a radio gives IQ: pipe audio to --device -");
+        let Overrides { kind, upper_sideband, .. } = self.samples.overrides();
+        if !is_pipe && (upper_sideband || kind.is_some_and(|kind| kind != Radio::kind_of(device))) {
+            wrong_call(
+                "a radio gives IQ, and a sound card FM audio: pipe any other --input to --device -",
+            );
         }
     }
 
@@ -128,6 +140,7 @@ impl Args {
         tuning.gain.clone_from(&self.radio.gain);
         tuning.antenna.clone_from(&self.radio.antenna);
         tuning.bias_tee = self.radio.bias_tee;
+        tuning.channel = self.samples.overrides().channel;
         tuning
     }
 }

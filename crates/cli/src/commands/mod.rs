@@ -18,9 +18,9 @@ use std::process::ExitCode;
 pub enum Command {
     /// Decode recordings
     Replay(replay::Args),
-    /// Decode live from a radio, an rtl_tcp server or a pipe
+    /// Decode live from a radio, an rtl_tcp server, a sound card or a pipe
     Listen(listen::Args),
-    /// List the radios that SoapySDR finds
+    /// List radios and sound cards
     Devices(devices::Args),
     /// Explain messages and IDs given as hex
     Decode(decode::Args),

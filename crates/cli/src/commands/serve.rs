@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use lut406_station::Role;
+use lut406_station::{Role, Station};
 
 use crate::output::{say, wrong_call};
 use crate::session::Stop;
@@ -30,6 +30,6 @@ pub fn run(Args { station: args }: Args) -> anyhow::Result<ExitCode> {
     }
     say("Serving until Ctrl-C");
     stop.wait();
-    drop(station);
+    station.into_iter().for_each(Station::interrupt);
     Ok(ExitCode::SUCCESS)
 }

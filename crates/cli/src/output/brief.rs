@@ -20,7 +20,7 @@ pub fn render(record: &Record) -> String {
     let time = record.burst.as_ref().map(|burst| time(burst) + "  ").unwrap_or_default();
     let warnings =
         message.warnings().iter().map(|text| format!("{WARNING}warning:{WARNING:#} {text}"));
-    let lines = [place(message), emergency(message), reception(record).join(", ")];
+    let lines = [place(record), emergency(message), reception(record).join(", ")];
     let lines = lines.into_iter().chain(doubts(record)).chain(warnings);
     let lines = lines.filter(|line| !line.is_empty());
     lines.fold(format!("{time}{}\n", headline(record)), |text, line| format!("{text}    {line}\n"))
@@ -69,7 +69,8 @@ fn time(burst: &Burst) -> String {
     }
 }
 
-fn place(message: &Message) -> String {
+fn place(record: &Record) -> String {
+    let message = &record.message;
     let fields = message.fields();
     match (fields.position, fields.position_status) {
         (Some(position), _) => {
@@ -79,7 +80,10 @@ fn place(message: &Message) -> String {
             } else {
                 String::new()
             };
-            format!("{position}{coarse}  {}", map_link(position))
+            let course = record.range_km.zip(record.bearing_deg).map(|(km, degrees)| {
+                format!("  {km:.1} km, bearing {:03.0}°", degrees.round() % 360.0)
+            });
+            format!("{position}{coarse}{}  {}", course.unwrap_or_default(), map_link(position))
         }
         _ if message.message_hex().is_none() => String::new(),
         (None, Some(status)) => format!("no position ({status})"),
@@ -127,6 +131,7 @@ fn reception(record: &Record) -> Vec<String> {
         },
         (message.integrity() == Integrity::Partial).then(|| "first field only".into()),
         record.station.as_ref().map(|name| format!("heard by {}", printable(name))),
+        record.source.as_ref().map(|file| format!("in {}", printable(file))),
     ];
     parts.into_iter().flatten().collect()
 }

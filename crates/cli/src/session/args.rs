@@ -37,6 +37,8 @@ pub enum Input {
     Iq,
     /// The output of an FM receiver
     Audio,
+    /// The output of an upper-sideband receiver, whose dial is --center
+    Usb,
 }
 
 impl SampleArgs {
@@ -48,8 +50,9 @@ impl SampleArgs {
         overrides.channel = self.channel.map(|channel| channel.get() - 1);
         overrides.kind = self.input.map(|input| match input {
             Input::Iq => Kind::Iq,
-            Input::Audio => Kind::Audio,
+            Input::Audio | Input::Usb => Kind::Audio,
         });
+        overrides.upper_sideband = self.input == Some(Input::Usb);
         overrides
     }
 }
@@ -61,6 +64,9 @@ pub struct SessionArgs {
     pub receiver: ReceiverArgs,
     #[command(flatten, next_help_heading = "Results")]
     pub output: OutputArgs,
+    /// Print every field of each message, with its bits, as `decode --explain` does
+    #[arg(long)]
+    pub explain: bool,
     /// Keep each burst, decoded or not, as a small SigMF recording in this folder
     #[arg(long, value_name = "DIR")]
     pub save_bursts: Option<PathBuf>,
@@ -88,7 +94,7 @@ pub struct ReceiverArgs {
     /// I and Q are swapped, which mirrors the spectrum
     #[arg(long)]
     swap_iq: bool,
-    /// How many threads demodulate [default: one for each core]
+    /// How many threads demodulate, up to 256 [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// The edition of T.018 to receive: current, or t018-2014

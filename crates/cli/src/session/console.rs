@@ -24,6 +24,8 @@ pub struct Console {
     has_bar: bool,
     rate_hz: f64,
     live: bool,
+    /// Whether the radio runs at another rate than it says.
+    pub is_off_rate: bool,
     status: Status,
     reported: Instant,
     /// When a status line was last logged, and how long until the next.
@@ -41,11 +43,24 @@ impl Console {
         let log = (live && !io::stderr().is_terminal()).then_some((now, FIRST_LOG_INTERVAL));
         let has_bar = !bar.is_hidden();
         stderr::set_bar(has_bar.then_some(bar));
-        Self { has_bar, rate_hz: info.rate_hz, live, status: Status::default(), reported: now, log }
+        Self {
+            has_bar,
+            rate_hz: info.rate_hz,
+            live,
+            is_off_rate: false,
+            status: Status::default(),
+            reported: now,
+            log,
+        }
     }
 
     pub fn report(&mut self, status: Status) {
         (self.status, self.reported) = (status, Instant::now());
+    }
+
+    /// How long no samples have come.
+    pub fn silence(&self) -> Duration {
+        self.reported.elapsed()
     }
 
     pub fn refresh(&mut self, bursts: u64) {
@@ -71,6 +86,7 @@ impl Console {
             parts.push(format!("clipping {:.1}%", 100.0 * status.clipping));
             parts.push(format!("load {:.0}%", 100.0 * status.load));
         }
+        parts.extend(self.is_off_rate.then(|| "WRONG SAMPLE RATE".into()));
         parts.extend((status.lost_s > 0.0).then(|| format!("{} lost", span(status.lost_s))));
         parts.extend(status.deep_search_shed.then(|| "deep search shed".into()));
         parts.join(", ")

@@ -2,6 +2,8 @@
 
 mod args;
 mod console;
+mod files;
+mod pace;
 mod saver;
 mod stdout;
 mod stop;
@@ -11,21 +13,23 @@ use std::process::ExitCode;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::task::Poll;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lut406_receiver::{Capture, Config, Event, Receiver};
 use lut406_record::Record;
 use lut406_source::{Hertz, Source};
-use lut406_station::{Health, Role, Station};
+use lut406_station::{Health, Location, Role, Station};
 
 pub use self::args::{SampleArgs, SessionArgs};
 use self::console::Console;
+pub use self::files::{File, Files};
+use self::pace::Pace;
 use self::saver::Saver;
 use self::stdout::Stdout;
 pub use self::stop::Stop;
-use self::tally::Tally;
 pub use self::tally::counted;
-use crate::output::say;
+use self::tally::{Tally, span};
+use crate::output::{Detail, say};
 use crate::saved::Folder;
 use crate::station;
 
@@ -38,6 +42,15 @@ pub struct Session {
     pub stop: Stop,
     /// Whether the web page outlasts the samples.
     pub keeps_page: bool,
+    /// Those of the stream that is being received.
+    pub files: Files,
+    /// Whether the stream must keep to the clock, which a pipe need not.
+    pub is_paced: bool,
+    /// How long the stream may be silent before the session fails.
+    pub patience: Option<Duration>,
+    pace: Option<Pace>,
+    began: Instant,
+    location: Option<Location>,
     stdout: Stdout,
     saver: Option<Saver>,
     station: Option<Station>,
@@ -54,11 +67,21 @@ impl Session {
         config.captures = args.save_bursts.is_some();
         config.spectra = args.station.http.is_some();
         let folder = args.save_bursts.as_deref().map(|path| Folder::new(path, args.dump_signals));
-        let printer = args.output.printer();
+        let printer = args.output.printer().with_detail(if args.explain {
+            Detail::Bits
+        } else {
+            Detail::Glance
+        });
         Ok(Self {
             config,
             stop: Stop::on_signals()?,
             keeps_page: false,
+            files: Files::default(),
+            is_paced: false,
+            patience: None,
+            pace: None,
+            began: Instant::now(),
+            location: args.station.location,
             stdout: match args.station.has_part() {
                 true => Stdout::isolated(printer)?,
                 false => Stdout::Direct(printer),
@@ -82,7 +105,7 @@ impl Session {
     }
 
     pub fn report_radio_gone(&self, why: &str) {
-        self.station.as_ref().inspect(|station| station.show_radio_gone(why));
+        self.station.as_ref().inspect(|station| station.show_radio(Some(why)));
     }
 
     /// Waits for something that can block for ever, such as a silent pipe, unless a stop comes.
@@ -117,6 +140,7 @@ impl Session {
         let start = info.start_time.map(|time| time.strftime(", from %F %T UTC").to_string());
         say(&format!("{title}{}{}", center.unwrap_or_default(), start.unwrap_or_default()));
         self.show_health(|health| (health.source, health.finished) = (title.into(), false));
+        self.pace = self.is_paced.then(|| Pace::new(info.rate_hz));
         self.follow(&mut receiver, Console::new(&info))?;
         self.show_health(|health| health.finished = true);
         match receiver.finish() {
@@ -138,6 +162,14 @@ impl Session {
             }
             self.count_saved();
             console.refresh(self.tally.bursts);
+            if let Some(patience) = self.patience.take_if(|patience| console.silence() > *patience)
+            {
+                self.lose_radio(&format!(
+                    "no samples for {}: giving up",
+                    span(patience.as_secs_f64())
+                ));
+                self.stop.now();
+            }
             if self.is_over() {
                 receiver.stop_handle().stop();
             }
@@ -151,9 +183,11 @@ impl Session {
             Event::Notice(notice) => say(&format!("note: {notice}")),
             Event::Status(status) => {
                 self.show_health(|health| station::update(health, &status));
+                self.check_pace(status.position_s, console);
                 console.report(status);
             }
-            Event::Spectrum(spectrum) => {
+            Event::Spectrum(mut spectrum) => {
+                spectrum.time_s = self.files.within(spectrum.time_s);
                 if let Some(station) = &self.station {
                     station.show_spectrum(station::line(&spectrum));
                 }
@@ -162,6 +196,20 @@ impl Session {
             _ => {}
         }
         Ok(())
+    }
+
+    fn check_pace(&mut self, position_s: f64, console: &mut Console) {
+        let now_s = self.began.elapsed().as_secs_f64();
+        let fault = self.pace.as_mut().and_then(|pace| pace.fault(now_s, position_s));
+        if std::mem::replace(&mut console.is_off_rate, fault.is_some()) != fault.is_some() {
+            fault.as_ref().inspect(|fault| say(&format!("note: {fault}")));
+            self.station.as_ref().inspect(|station| station.show_radio(fault.as_deref()));
+        }
+    }
+
+    fn lose_radio(&mut self, why: &str) {
+        self.fail(why);
+        self.report_radio_gone(why);
     }
 
     fn show_health(&mut self, change: impl FnOnce(&mut Health)) {
@@ -173,6 +221,8 @@ impl Session {
 
     /// A record is stored before it is printed.
     fn deliver(&mut self, mut record: Record) -> anyhow::Result<()> {
+        self.files.place(&mut record);
+        self.location.inspect(|location| location.add_course(&mut record));
         if let Some(station) = &self.station {
             station.hear(&mut record);
         }
@@ -222,6 +272,9 @@ impl Session {
         if self.keeps_page && self.tally.streams > 0 && !self.is_over() {
             say("The web page stays up until Ctrl-C");
             self.stop.wait();
+        }
+        if let Some(station) = self.station.filter(|_| self.stop.is_due()) {
+            station.interrupt();
         }
         if self.failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
     }

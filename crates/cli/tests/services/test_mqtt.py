@@ -270,3 +270,18 @@ def test_a_dead_broker_and_a_station_that_has_gone_are_told_of(start, broker, pa
     wait_until(lambda: any(it["health"] for it in serve.get("api/status")["stations"]))
     ridge.process.kill()
     wait_for("base broker down", "base broker up", "ridge radio down")
+
+
+def test_a_slow_clock_is_remembered_for_the_records_that_the_broker_held(start, broker, tmp_path):
+    broker.start()
+    tell = ["--on-alert", "echo $LUT406_ALERT >> alerts"]
+    serve = collector(start, broker.url, tmp_path, *tell)
+    wait_until(lambda: listen(broker, "lut406/+/resend"))
+    slow = datetime.now(timezone.utc) - timedelta(hours=1)
+    broker.publish("lut406/ridge/status", {"online": True, "time": slow.isoformat()})
+    broker.publish("lut406/ridge/bursts", record(45, -3600))
+    wait_until(lambda: stored(tmp_path / "team.db"))
+    serve.interrupt()
+    broker.publish("lut406/ridge/bursts", record(46, -3600))
+    collector(start, broker.url, tmp_path, *tell)
+    wait_until(lambda: (tmp_path / "alerts").read_text().split() == ["distress", "position"])

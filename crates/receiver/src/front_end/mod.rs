@@ -130,7 +130,7 @@ impl FrontEnd {
         }
         let begin = || Stepper::new(&self.plan, block.format(), self.config.swap_iq);
         self.stepper.get_or_insert_with(begin).push(block);
-        self.clipping.inspect(block);
+        self.clipping.inspect(block, self.plan.clips_above);
         self.count(block.frames() as u64);
         self.cut_steps();
     }

@@ -46,6 +46,7 @@ pub(crate) struct Plan {
     pub shift_hz: f64,
     /// The tuner's centre.
     pub center_hz: Option<f64>,
+    pub clips_above: Option<f32>,
     /// What the user should know of the above.
     pub notices: Vec<String>,
 }
@@ -69,6 +70,7 @@ impl Plan {
             nominal_hz: 0.0,
             shift_hz: 0.0,
             center_hz,
+            clips_above: info.clips_above,
             notices: Vec::new(),
         };
         Ok(if info.kind == Kind::Audio { whole } else { whole.narrowed(config) })

@@ -41,7 +41,7 @@ pub(crate) struct Clipping {
 }
 
 impl Clipping {
-    pub fn inspect(&mut self, block: &Samples) {
+    pub fn inspect(&mut self, block: &Samples, clips_above: Option<f32>) {
         // Floats beyond 1 are on some other scale, whose limit is unknown.
         let at_one = |x: f32| (0.99..=1.0).contains(&x.abs());
         match block {
@@ -49,7 +49,9 @@ impl Clipping {
             Samples::Cs8(values) => self.count(values, |x| x.saturating_abs() == i8::MAX),
             // A 12-bit converter's largest value, shifted up.
             Samples::Cs16(values) => self.count(values, |x| x.saturating_abs() >= 2047 << 4),
-            Samples::Cf32(values) => self.count(values, |x| at_one(x.re)),
+            Samples::Cf32(values) => {
+                self.count(values, |z| clips_above.map_or(at_one(z.re), |most| z.norm() > most))
+            }
             Samples::Audio(values) => self.count(values, at_one),
         }
     }

@@ -1,10 +1,13 @@
-//! Radios, and pipes that carry a radio's samples as they are taken.
+//! Radios, sound cards, and pipes that carry a radio's samples as they are taken.
 
 mod clock;
 mod reconnect;
+mod rtl_sdr;
 mod rtl_tcp;
 #[cfg_attr(not(feature = "soapy"), path = "no_soapy.rs")]
 mod soapy;
+#[cfg_attr(not(feature = "sound-card"), path = "no_sound_card.rs")]
+mod sound_card;
 mod timed;
 mod tuning;
 
@@ -13,7 +16,7 @@ use std::time::Duration;
 
 use self::timed::Timed;
 pub use self::tuning::{Gain, Tuning};
-use crate::{Error, Event, Overrides, Recording, Samples, Source, StreamInfo};
+use crate::{Error, Event, Kind, Overrides, Recording, Samples, Source, StreamInfo};
 
 /// The longest wait for samples within one read.
 const READ_WAIT: Duration = Duration::from_millis(100);
@@ -30,7 +33,7 @@ pub struct Radio {
     notices: Vec<String>,
 }
 
-/// A radio that SoapySDR has found.
+/// A radio or a sound card that has been found.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct FoundRadio {
@@ -41,16 +44,25 @@ pub struct FoundRadio {
 }
 
 impl Radio {
-    /// Opens `rtl_tcp:HOST:PORT`, or else the first radio that matches some SoapySDR arguments,
-    /// which may be none. SoapySDR needs the `soapy` feature.
+    /// Opens `rtl_tcp:HOST:PORT`, the sound card `audio` or `audio:NAME`, or else the first radio
+    /// that matches some SoapySDR arguments, which may be none. Those last need the features
+    /// `sound-card` and `soapy`.
     pub fn open(device: &str, tuning: &Tuning) -> Result<Self, Error> {
         // gr-osmosdr spells it `rtl_tcp=`, and others `rtl_tcp://`.
         match device.trim().split_once([':', '=']).unwrap_or((device.trim(), "")) {
             (scheme, address) if scheme.eq_ignore_ascii_case("rtl_tcp") => {
                 rtl_tcp::open(address.trim_matches('/'), tuning)
             }
-            _ => soapy::open(device, tuning),
+            _ => match sound_card_name(device) {
+                Some(name) => sound_card::open(name, tuning),
+                None => soapy::open(device, tuning),
+            },
         }
+    }
+
+    /// Whether [`open`](Self::open) gives IQ or audio for this device.
+    pub fn kind_of(device: &str) -> Kind {
+        if sound_card_name(device).is_some() { Kind::Audio } else { Kind::Iq }
     }
 
     /// Reads what another program takes from a radio or a sound card, in the formats of
@@ -64,9 +76,17 @@ impl Radio {
         Ok(Self::new(recording, description))
     }
 
-    /// Lists the radios that match some SoapySDR arguments, which may be none.
+    /// Lists the radios that match some SoapySDR arguments, or for `audio` the sound cards, or for
+    /// nothing both.
     pub fn find(device: &str) -> Result<Vec<FoundRadio>, Error> {
-        soapy::find(device)
+        if sound_card_name(device).is_some() {
+            return sound_card::find();
+        }
+        let cards = device.trim().is_empty().then(sound_card::find).and_then(Result::ok);
+        match (soapy::find(device), cards) {
+            (Err(Error::Missing(_)), Some(cards)) => Ok(cards),
+            (radios, cards) => Ok([radios?, cards.unwrap_or_default()].concat()),
+        }
     }
 
     fn new(source: impl Source + 'static, description: String) -> Self {
@@ -83,6 +103,11 @@ impl Radio {
     pub fn uncorrected_ppm(&self) -> f64 {
         self.uncorrected_ppm
     }
+}
+
+fn sound_card_name(device: &str) -> Option<&str> {
+    let (scheme, name) = device.trim().split_once(':').unwrap_or((device.trim(), ""));
+    scheme.eq_ignore_ascii_case("audio").then_some(name)
 }
 
 impl Source for Radio {

@@ -1,5 +1,6 @@
 //! Opens a radio again when it fails, for as long as it takes.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -21,13 +22,17 @@ type Open = dyn Fn() -> Result<Link, Error> + Send + Sync;
 
 pub(super) struct Reconnecting {
     name: String,
+    /// What to try when it opens and yet sends nothing, or is no longer found.
+    remedy: &'static str,
+    /// It has failed, and sent no samples since.
+    is_lost: bool,
     open: Arc<Open>,
     info: StreamInfo,
     state: State,
     delay: Duration,
     /// The cause last reported. A radio that stays away for a week must not fill the log.
     last_failure: String,
-    pending: Option<Event>,
+    pending: VecDeque<(Event, Samples)>,
 }
 
 enum State {
@@ -44,17 +49,20 @@ impl State {
 impl Reconnecting {
     pub fn new(
         name: String,
+        remedy: &'static str,
         link: Link,
         open: impl Fn() -> Result<Link, Error> + Send + Sync + 'static,
     ) -> Self {
         Self {
             name,
+            remedy,
+            is_lost: false,
             open: Arc::new(open),
             info: link.info().clone(),
             state: State::up(link),
             delay: FIRST_DELAY,
             last_failure: String::new(),
-            pending: None,
+            pending: VecDeque::new(),
         }
     }
 
@@ -73,6 +81,9 @@ impl Reconnecting {
     }
 
     fn lost(&mut self, since: Instant, cause: &str) -> Result<Event, Error> {
+        if std::mem::replace(&mut self.is_lost, true) {
+            return self.failed(format!("{} opens, but sends no samples", self.name));
+        }
         if since.elapsed() > STEADY {
             self.delay = FIRST_DELAY;
         }
@@ -87,13 +98,21 @@ impl Reconnecting {
             return Ok(Event::Idle);
         }
         self.last_failure = cause;
-        Ok(Event::Notice(format!("{}; still trying", self.last_failure)))
+        Ok(Event::Notice(format!("{}; still trying ({})", self.last_failure, self.remedy)))
     }
 
     fn opened(&mut self, link: Link) -> Event {
-        self.pending = Some(if *link.info() == self.info { UNKNOWN_GAP } else { Event::Restart });
-        self.info = link.info().clone();
         self.state = State::up(link);
+        Event::Idle
+    }
+
+    /// A server goes on greeting clients after its dongle has gone, so only samples count.
+    fn recovered(&mut self, info: StreamInfo, samples: &mut Samples) -> Event {
+        self.is_lost = false;
+        let event = if info == self.info { UNKNOWN_GAP } else { Event::Restart };
+        self.pending
+            .extend([(event, Samples::default()), (Event::Samples, std::mem::take(samples))]);
+        self.info = info;
         Event::Notice(format!("reconnected to {}", self.name))
     }
 }
@@ -104,14 +123,16 @@ impl Source for Reconnecting {
     }
 
     fn read(&mut self, samples: &mut Samples) -> Result<Event, Error> {
-        if let Some(event) = self.pending.take() {
+        if let Some((event, block)) = self.pending.pop_front() {
+            *samples = block;
             return Ok(event);
         }
         match &mut self.state {
             &mut State::Up { ref mut link, since, ref mut heard } => match link.read(samples) {
                 Ok(Event::Samples) => {
                     *heard = Instant::now();
-                    Ok(Event::Samples)
+                    let info = self.is_lost.then(|| link.info().clone());
+                    Ok(info.map_or(Event::Samples, |info| self.recovered(info, samples)))
                 }
                 Ok(Event::End) => self.lost(since, "the connection was closed"),
                 Ok(_) if heard.elapsed() > SILENCE => {

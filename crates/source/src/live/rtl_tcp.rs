@@ -2,11 +2,12 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Ipv6Addr, TcpStream, ToSocketAddrs};
-use std::ops::RangeInclusive;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use super::reconnect::Reconnecting;
-use super::tuning::{Gain, PREFERRED_RATE_HZ, Tuning};
+use super::rtl_sdr::{self, Tuner};
+use super::tuning::{Gain, PREFERRED_RATE_HZ, Tuning, gain_notice};
 use super::{BLOCK_S, READ_WAIT, Radio};
 use crate::limits::check_rate;
 use crate::recording::Framer;
@@ -14,13 +15,9 @@ use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo
 
 const DEFAULT_PORT: u16 = 1234;
 const CONNECT_WAIT: Duration = Duration::from_secs(5);
-/// An RTL2832U takes no other rates, and the server does not tell when it refuses one.
-const DONGLE_RATES_HZ: [RangeInclusive<f64>; 2] = [225_001.0..=300e3, 900_001.0..=3.2e6];
-const TUNERS: [&str; 6] = ["E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"];
-/// A step of the R820T. Other tuners take the nearest that they have.
-const DEFAULT_GAIN_DB: f64 = 40.2;
-/// The E4000 refuses a gain that is not one of its steps.
-const E4000_DEFAULT_GAIN_DB: f64 = 34.0;
+/// A server that has just been started opens its dongle before its port.
+const START_WAIT: Duration = Duration::from_secs(4);
+const REMEDY: &str = "if the dongle was unplugged, restart rtl_tcp";
 
 #[derive(Clone, Copy)]
 enum Command {
@@ -35,23 +32,24 @@ enum Command {
 
 pub(super) fn open(address: &str, tuning: &Tuning) -> Result<Radio, Error> {
     let server = Server::new(address, tuning)?;
-    let (link, tuner) = server.connect()?;
+    let (link, tuner) = server.connect(START_WAIT)?;
     let name = server.name();
-    let mut notices = Vec::new();
-    if !DONGLE_RATES_HZ.iter().any(|rates| rates.contains(&link.info.rate_hz)) {
+    let mut notices = Vec::from_iter(tuner.caution.map(String::from));
+    if let Some(Gain::Db(db)) = tuning.gain {
+        notices.extend(gain_notice(db, &tuner.gains_db));
+    }
+    // The server does not tell when the dongle refuses a rate.
+    if !rtl_sdr::RATES_HZ.iter().any(|rates| rates.contains(&link.info.rate_hz)) {
         notices.push(format!(
             "an RTL-SDR ignores a --rate of {:#}: it takes 226k to 300k, and 901k to 3.2M",
             Hertz(link.info.rate_hz)
         ));
     }
     let gain = server.gain_db(tuner).map_or("automatic gain".into(), |db| format!("gain {db} dB"));
-    let description = format!(
-        "{name}, {} tuner, {gain}, {:#}",
-        tuner.unwrap_or("unknown"),
-        Hertz(link.info.rate_hz)
-    );
-    let reopen = move || Ok(Box::new(server.connect()?.0) as _);
-    let source = Reconnecting::new(name, Box::new(link), reopen);
+    let description =
+        format!("{name}, {} tuner, {gain}, {:#}", tuner.name, Hertz(link.info.rate_hz));
+    let reopen = move || Ok(Box::new(server.connect(Duration::ZERO)?.0) as _);
+    let source = Reconnecting::new(name, REMEDY, Box::new(link), reopen);
     let uncorrected_ppm = tuning.ppm - tuning.ppm.round();
     Ok(Radio { notices, uncorrected_ppm, ..Radio::new(source, description) })
 }
@@ -91,8 +89,15 @@ impl Server {
         }
     }
 
-    fn connect(&self) -> Result<(Link, Option<&'static str>), Error> {
-        self.greet().map_err(|error| {
+    fn connect(&self, patience: Duration) -> Result<(Link, &'static Tuner), Error> {
+        let (began, mut outcome) = (Instant::now(), self.greet());
+        while outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::ConnectionRefused)
+            && began.elapsed() < patience
+        {
+            thread::sleep(READ_WAIT);
+            outcome = self.greet();
+        }
+        outcome.map_err(|error| {
             let cause = match error.kind() {
                 ErrorKind::ConnectionRefused => {
                     "connection refused (is rtl_tcp running there, with -a for its address?)".into()
@@ -107,7 +112,7 @@ impl Server {
         })
     }
 
-    fn greet(&self) -> io::Result<(Link, Option<&'static str>)> {
+    fn greet(&self) -> io::Result<(Link, &'static Tuner)> {
         let mut socket = self.dial()?;
         socket.set_read_timeout(Some(CONNECT_WAIT))?;
         let mut greeting = [[0; 4]; 3];
@@ -117,7 +122,7 @@ impl Server {
             return Err(io::Error::other("what answers there is not an rtl_tcp server"));
         }
         let tuner = (u32::from_be_bytes(tuner) as usize).checked_sub(1);
-        let tuner = tuner.and_then(|index| TUNERS.get(index).copied());
+        let tuner = tuner.and_then(|index| rtl_sdr::TUNERS.get(index)).unwrap_or(&rtl_sdr::UNKNOWN);
         socket.write_all(&self.commands(tuner))?;
         socket.set_read_timeout(Some(READ_WAIT))?;
         let framer = Framer::of_iq(SampleFormat::Cu8);
@@ -136,18 +141,17 @@ impl Server {
     }
 
     /// None is automatic.
-    fn gain_db(&self, tuner: Option<&str>) -> Option<f64> {
+    fn gain_db(&self, tuner: &Tuner) -> Option<f64> {
         match self.tuning.gain {
-            Some(Gain::Db(db)) => Some(db),
+            Some(Gain::Db(db)) => Some(tuner.nearest_gain_db(db)),
             Some(_) => None,
-            None if tuner == Some("E4000") => Some(E4000_DEFAULT_GAIN_DB),
-            None => Some(DEFAULT_GAIN_DB),
+            None => Some(tuner.default_gain_db),
         }
     }
 
     /// The correction and the bias tee are sent only when asked for, so that those on the server's
     /// own command line hold.
-    fn commands(&self, tuner: Option<&str>) -> Vec<u8> {
+    fn commands(&self, tuner: &Tuner) -> Vec<u8> {
         let (gain_db, ppm) = (self.gain_db(tuner), self.tuning.ppm);
         let signed = |value: f64| (value.round() as i32).cast_unsigned();
         let commands = [

@@ -1,5 +1,6 @@
 //! How a radio is to be set.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::Error;
@@ -29,6 +30,8 @@ pub struct Tuning {
     pub ppm: f64,
     /// Whether to power an amplifier through the antenna port.
     pub bias_tee: bool,
+    /// Which channel of a sound card to take, from 0. By default, the loudest.
+    pub channel: Option<usize>,
 }
 
 impl Tuning {
@@ -42,6 +45,7 @@ impl Tuning {
             antenna: None,
             ppm: 0.0,
             bias_tee: false,
+            channel: None,
         }
     }
 
@@ -83,6 +87,15 @@ impl FromStr for Gain {
             .or_else(|| text.split(',').map(stage).collect::<Option<_>>().map(Self::Stages))
             .ok_or_else(|| Error::invalid("give decibels, like 40.2 or LNA=32,VGA=20, or auto"))
     }
+}
+
+/// What to say of a gain beyond a radio's range, which gets the nearest end of it.
+pub(super) fn gain_notice(db: f64, range_db: &RangeInclusive<f64>) -> Option<String> {
+    let (low, high) = (range_db.start(), range_db.end());
+    let given = db.max(*low).min(*high);
+    (given != db).then(|| {
+        format!("this radio's --gain goes from {low} to {high} dB, so it is {given} and not {db}")
+    })
 }
 
 #[cfg(test)]

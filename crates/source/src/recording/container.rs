@@ -7,16 +7,27 @@ use super::input::Input;
 use super::{name, sdriq, sidecar, sigmf, wav};
 use crate::Error;
 
-const CONVERT: &str = "convert it to WAV with sox or ffmpeg";
+pub(super) const CONVERT: &str = "convert it with `ffmpeg -i FILE OUT.wav`";
 const UNPACK: &str = "unpack it first";
 
-/// Files that are not samples: offset and bytes of the signature, name, and the way out.
-const FOREIGN: [(usize, &[u8], &str, &str); 11] = [
-    (0, b"fLaC", "FLAC", CONVERT),
-    (0, b"OggS", "Ogg", CONVERT),
-    (0, b"ID3\x03", "MP3", CONVERT),
-    (0, b"ID3\x04", "MP3", CONVERT),
-    (4, b"ftyp", "MP4", CONVERT),
+/// Sound for the decoder: offset and bytes of the signature, and name.
+const COMPRESSED: [(usize, &[u8], &str); 10] = [
+    (0, b"fLaC", "FLAC"),
+    (0, b"OggS", "Ogg"),
+    (0, b"ID3\x02", "MPEG"),
+    (0, b"ID3\x03", "MPEG"),
+    (0, b"ID3\x04", "MPEG"),
+    (4, b"ftyp", "MP4"),
+    (0, b"\x1A\x45\xDF\xA3", "Matroska"),
+    (0, b"caff", "CAF"),
+    (8, b"AIFF", "AIFF"),
+    (8, b"AIFC", "AIFF"),
+];
+
+/// Files that are not read: the same, and the way out.
+const FOREIGN: [(usize, &[u8], &str, &str); 8] = [
+    (0, b"#!AMR", "AMR", CONVERT),
+    (0, b"\x30\x26\xB2\x75\x8E\x66", "WMA", CONVERT),
     (0, b"RIFX", "big-endian WAV", CONVERT),
     (0, b"\x1F\x8B\x08\x08", "gzip", UNPACK),
     (0, b"\x1F\x8B\x08\x00", "gzip", UNPACK),
@@ -64,10 +75,13 @@ pub(super) fn sniff(input: &mut Input) -> Result<Option<Header>, Error> {
     if sigmf::is_archive(&start) {
         return sigmf::read_archive(input).map(Some);
     }
-    for (offset, signature, name, advice) in FOREIGN {
-        if start.get(offset..).is_some_and(|bytes| bytes.starts_with(signature)) {
-            return Ok(Some(Header::unreadable(format!("this is a {name} file: {advice}"))));
-        }
+    let has =
+        |offset, signature| start.get(offset..).is_some_and(|it: &[u8]| it.starts_with(signature));
+    if let Some((_, _, name)) = COMPRESSED.iter().find(|row| has(row.0, row.1)) {
+        return Ok(Some(Header::compressed(name)));
+    }
+    if let Some((_, _, name, advice)) = FOREIGN.iter().find(|row| has(row.0, row.1)) {
+        return Ok(Some(Header::unreadable(format!("its format is {name}: {advice}"))));
     }
     Ok(sdriq::read(&start))
 }
@@ -83,7 +97,9 @@ fn by_extension(path: &Path, extension: &str) -> Result<Header, Error> {
         "wav" | "rf64" => broken("WAV"),
         "sigmf" => broken("tar"),
         "sdriq" => broken("SDRangel"),
-        "mp3" | "m4a" | "aac" | "wma" | "aiff" => Header::unreadable(format!("not WAV: {CONVERT}")),
+        // These may start with their first frame, which is no sure signature.
+        "mp3" | "mp2" | "aac" => Header::compressed("MPEG"),
+        "flac" | "ogg" | "opus" | "m4a" | "aiff" | "wma" => broken(&extension.to_ascii_uppercase()),
         "c8" | "c16" => sidecar::read_portapack(path)?,
         _ => Header::new(Header::BARE),
     })

@@ -46,6 +46,20 @@ impl Framer {
         Self { layout, partial: Vec::new(), bytes: Vec::new(), values: Vec::new(), loudest: 0 }
     }
 
+    /// Takes the frames that follow for channels of sound.
+    pub(super) fn turn_to_audio(&mut self) {
+        self.layout.kind = Kind::Audio;
+    }
+
+    #[cfg(feature = "sound-card")]
+    pub fn of_audio(channels: usize, channel: Option<usize>) -> Self {
+        let encoding = Encoding {
+            scalar: super::encoding::Scalar::F32,
+            big_endian: cfg!(target_endian = "big"),
+        };
+        Self::new(Layout { encoding, values: channels, kind: Kind::Audio, channel })
+    }
+
     pub fn of_iq(format: SampleFormat) -> Self {
         Self::new(Layout { encoding: format.into(), values: 2, kind: Kind::Iq, channel: None })
     }

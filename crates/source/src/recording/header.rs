@@ -26,7 +26,17 @@ pub(super) struct Header {
     pub data: Range<u64>,
     /// One or more, in order.
     pub captures: Vec<Capture>,
+    /// Whether the time of the first has no known zone.
+    pub may_be_local_time: bool,
+    /// Set if `data` has to be decoded first.
+    pub compressed: Option<Compressed>,
     pub notices: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Compressed {
+    /// What the decoder must be given before the data.
+    pub lead: Vec<u8>,
 }
 
 /// The facts that hold from some frame on.
@@ -49,6 +59,11 @@ impl Header {
         Self { encoding: Some(Err(why)), ..Self::new(Self::BARE) }
     }
 
+    /// A file that is all for the decoder.
+    pub fn compressed(container: &'static str) -> Self {
+        Self { compressed: Some(Compressed::default()), ..Self::new(container) }
+    }
+
     /// A header that says nothing: the input is samples from end to end.
     pub fn new(container: &'static str) -> Self {
         Self {
@@ -60,6 +75,8 @@ impl Header {
             rate_hz: None,
             data: 0..TO_THE_END,
             captures: vec![Capture::default()],
+            may_be_local_time: false,
+            compressed: None,
             notices: Vec::new(),
         }
     }

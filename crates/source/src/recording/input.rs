@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 use std::thread;
 use std::time::Duration;
@@ -101,6 +102,24 @@ impl Input {
             }
             Self::Pipe(pipe) => pipe.rest(offset).read(buffer),
         }
+    }
+}
+
+/// Some bytes of an input as a stream of their own, which waits for a silent pipe.
+pub(super) struct Part {
+    pub input: Input,
+    /// What is still to be read.
+    pub bytes: Range<u64>,
+}
+
+impl Read for Part {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let left = self.bytes.end.saturating_sub(self.bytes.start);
+        while left > 0 && self.input.wait(self.bytes.start)?.is_none() {}
+        let room = left.min(buffer.len() as u64) as usize;
+        let count = self.input.read(self.bytes.start, &mut buffer[..room])?;
+        self.bytes.start += count as u64;
+        Ok(count)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Reading what recorders write.
 
+mod auxi;
+mod compressed;
 mod container;
 mod encoding;
 mod frames;
@@ -8,6 +10,7 @@ mod input;
 mod name;
 mod plan;
 mod sdriq;
+mod sideband;
 mod sidecar;
 mod sigmf;
 mod sigmf_meta;
@@ -18,11 +21,14 @@ use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
+use self::compressed::Decoding;
 pub(crate) use self::frames::Framer;
 use self::header::{Header, TO_THE_END};
 use self::input::Input;
 use self::name::NameFacts;
-use self::plan::Segment;
+use self::plan::{Plan, Segment};
+use self::sideband::Hilbert;
+use self::stereo::Lookahead;
 use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo};
 
 /// Facts from the user, which supply or replace those of a recording.
@@ -40,6 +46,9 @@ pub struct Overrides {
     /// Which of several channels to take, from 0. By default, the first of IQ and the loudest of
     /// audio.
     pub channel: Option<usize>,
+    /// The samples are the sound of an upper-sideband receiver whose dial is at the centre
+    /// frequency. They are given out as IQ. One channel whose `kind` is IQ is taken for this too.
+    pub upper_sideband: bool,
 }
 
 /// A recording in any of the known formats, read block by block from a file or a pipe.
@@ -49,7 +58,11 @@ pub struct Recording {
     info: StreamInfo,
     /// What is still to be read.
     segments: VecDeque<Segment>,
-    notices: VecDeque<String>,
+    /// What comes before any more is read.
+    ready: VecDeque<(Event, Samples)>,
+    decoding: Option<Decoding>,
+    sideband: Option<Hilbert>,
+    lookahead: Option<Lookahead>,
     description: String,
 }
 
@@ -60,7 +73,8 @@ impl Recording {
         Self::new(input, header, &NameFacts::of(path), overrides)
     }
 
-    /// Reads a stream such as standard input: WAV, SDRangel or bare samples. This waits for the
+    /// Reads a stream such as standard input: WAV, compressed sound, SDRangel or bare samples.
+    /// This waits for the
     /// first bytes.
     pub fn from_reader(
         reader: impl Read + Send + 'static,
@@ -77,9 +91,17 @@ impl Recording {
         name: &NameFacts,
         overrides: &Overrides,
     ) -> Result<Self, Error> {
+        let (mut overrides, mut decoding) = (overrides.clone(), None);
+        if let Some(coded) = header.compressed.take() {
+            let decoded = compressed::open(input, &mut header, coded)?;
+            (input, decoding) = (decoded.0, Some(decoded.1));
+            let notice = "it is compressed, so --sample-format has no say";
+            header.notices.extend(overrides.format.take().map(|_| notice.into()));
+        }
         header.data.end = header.data.end.min(input.len().unwrap_or(TO_THE_END));
-        let (layout, rate_hz) = plan::layout(&mut input, &mut header, name, overrides)?;
-        let mut segments = plan::segments(&header, name, overrides, layout, rate_hz)?;
+        let plan @ Plan { layout, rate_hz, .. } =
+            plan::plan(&mut input, &mut header, name, &overrides)?;
+        let mut segments = plan::segments(&header, name, &overrides, plan)?;
         // Of captures that start at the same frame, the last counts.
         let mut info = StreamInfo::new(layout.kind, rate_hz);
         while let Some(segment) = segments.front_mut() {
@@ -93,19 +115,50 @@ impl Recording {
         let frames = |segment: &Segment| {
             (segment.bytes.end - segment.bytes.start) / layout.frame_bytes() as u64
         };
-        info.frames = input.len().map(|_| segments.iter().map(frames).sum());
+        let decoded_frames = decoding.as_ref().and_then(|decoding| decoding.frames);
+        info.frames = input.len().map(|_| segments.iter().map(frames).sum()).or(decoded_frames);
         plan::check_restarts(&segments, &info)?;
         if info.frames == Some(0) {
             header.notices.push("there are no samples in it".into());
         }
-        let kind = if layout.kind == Kind::Iq { "IQ" } else { "audio" };
-        let (container, encoding) = (header.container, layout.encoding);
+        let kind = match layout.kind {
+            Kind::Iq => "IQ",
+            Kind::Audio if plan.is_sideband => "upper-sideband audio",
+            Kind::Audio => "audio",
+        };
+        let codec = decoding.as_ref().map(|decoding| decoding.codec.into());
+        let (container, encoding) =
+            (header.container, codec.unwrap_or(layout.encoding.to_string()));
         let mut description = format!("{container}, {encoding} {kind} at {:#}", Hertz(rate_hz));
         if layout.kind == Kind::Audio && layout.values > 1 && layout.channel.is_none() {
             description += ", loudest channel (--channel picks one)";
         }
-        let notices = header.notices.into();
-        Ok(Self { input, framer: Framer::new(layout), info, segments, notices, description })
+        Ok(Self {
+            input,
+            framer: Framer::new(layout),
+            info,
+            segments,
+            ready: header.notices.into_iter().map(notice).collect(),
+            decoding,
+            sideband: plan.is_sideband.then(|| Hilbert::new(rate_hz)),
+            lookahead: plan.is_guess.then(|| Lookahead::new(rate_hz)),
+            description,
+        })
+    }
+
+    /// Whether their times and tuning show that `next` is the rest of this recording, which a
+    /// recorder has cut into files. Neither has been read yet.
+    pub fn is_continued_by(&self, next: &Self) -> bool {
+        let is_unbroken = |it: &Self| it.segments.iter().all(|segment| segment.restart.is_none());
+        let tuning = |info: &StreamInfo| (info.kind, info.rate_hz, info.center_hz);
+        let times = || {
+            let end = self.info.time_at(self.info.frames?)?;
+            Some(plan::follows(self.info.start_time?, end, next.info.start_time?))
+        };
+        is_unbroken(self)
+            && is_unbroken(next)
+            && tuning(&self.info) == tuning(&next.info)
+            && times() == Some(true)
     }
 
     /// How the input is being read, such as `WAV, 16-bit IQ at 192 kS/s`.
@@ -114,15 +167,67 @@ impl Recording {
     }
 }
 
+fn notice(text: String) -> (Event, Samples) {
+    (Event::Notice(text), Samples::default())
+}
+
 impl Source for Recording {
     fn info(&self) -> &StreamInfo {
         &self.info
     }
 
     fn read(&mut self, samples: &mut Samples) -> Result<Event, Error> {
-        if let Some(notice) = self.notices.pop_front() {
-            return Ok(Event::Notice(notice));
+        loop {
+            if let Some((event, block)) = self.ready.pop_front() {
+                *samples = block;
+                return Ok(event);
+            }
+            let event = self.read_frames(samples)?;
+            let has_samples = event == Event::Samples;
+            if let (Some(hilbert), Samples::Audio(sound), true) =
+                (&mut self.sideband, &*samples, has_samples)
+            {
+                *samples = Samples::Cf32(hilbert.push(sound));
+            }
+            if let Some(lookahead) = &mut self.lookahead {
+                if let Some(sound) = has_samples.then(|| lookahead.push(samples)).flatten() {
+                    return Ok(self.turn_to_audio(sound));
+                }
+                *samples = lookahead.release(!has_samples);
+                if samples.frames() > 0 {
+                    return Ok(Event::Samples);
+                }
+            }
+            match event {
+                Event::Samples if samples.frames() == 0 => {}
+                Event::End => {
+                    return Ok(self
+                        .decoding
+                        .as_ref()
+                        .and_then(Decoding::notice)
+                        .map_or(Event::End, Event::Notice));
+                }
+                event => return Ok(event),
+            }
         }
+    }
+}
+
+impl Recording {
+    fn turn_to_audio(&mut self, sound: Samples) -> Event {
+        let passed = self.lookahead.take().map_or(0, |lookahead| lookahead.released());
+        self.framer.turn_to_audio();
+        self.info = StreamInfo {
+            kind: Kind::Audio,
+            start_time: self.info.time_at(passed),
+            ..self.info.clone()
+        };
+        self.ready.push_back(notice("the two channels have turned out to be sound".into()));
+        self.ready.push_back((Event::Samples, sound));
+        Event::Restart
+    }
+
+    fn read_frames(&mut self, samples: &mut Samples) -> Result<Event, Error> {
         while let Some(Segment { bytes, restart }) = self.segments.front_mut() {
             if let Some(info) = restart.take() {
                 self.info = StreamInfo { frames: self.info.frames, ..info };

@@ -10,7 +10,7 @@ use super::frames::Layout;
 use super::header::{Capture, Header, TO_THE_END};
 use super::input::{Input, MAX_PIPE_HEAD_BYTES};
 use super::name::NameFacts;
-use super::{Overrides, stereo};
+use super::{Overrides, auxi, stereo};
 use crate::limits::{MAX_CHANNELS, check_center, check_rate};
 use crate::{Error, Kind, StreamInfo};
 
@@ -34,13 +34,27 @@ pub(super) struct Segment {
     pub restart: Option<StreamInfo>,
 }
 
-pub(super) fn layout(
+/// How the samples are to be read.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Plan {
+    pub layout: Layout,
+    pub rate_hz: f64,
+    /// The sound is that of an upper-sideband receiver, and stands for IQ.
+    pub is_sideband: bool,
+    /// Two channels are taken for I and Q only because of how they look.
+    pub is_guess: bool,
+}
+
+pub(super) fn plan(
     input: &mut Input,
     header: &mut Header,
     name: &NameFacts,
     overrides: &Overrides,
-) -> Result<(Layout, f64), Error> {
-    let stated = overrides.kind.or(header.kind);
+) -> Result<Plan, Error> {
+    // One channel cannot be I and Q, but it can be a sideband.
+    let is_sideband =
+        overrides.upper_sideband || (overrides.kind == Some(Kind::Iq) && header.values == Some(1));
+    let stated = if is_sideband { Some(Kind::Audio) } else { overrides.kind.or(header.kind) };
     let is_bare_audio = stated == Some(Kind::Audio) && header.values.is_none();
     let encoding = match (overrides.format, header.encoding.clone()) {
         (Some(format), _) => Some(format.into()),
@@ -67,7 +81,20 @@ pub(super) fn layout(
     };
     let layout = Layout { encoding, values, kind, channel: overrides.channel };
     check_channels(layout)?;
-    Ok((layout, check_rate(kind, rate_hz)?))
+    let center_hz = overrides.center_hz.or(header.captures[0].center_hz).or(name.center_hz);
+    let could_be_sound =
+        header.may_be_stereo && stated.or(name.kind).is_none() && is_of_sound_card(rate_hz);
+    let is_guess = kind == Kind::Iq && could_be_sound && center_hz.is_none();
+    if is_guess {
+        let notice =
+            "the two channels look like I and Q so far; --input iq or --input audio settles it";
+        header.notices.push(notice.into());
+    }
+    Ok(Plan { layout, rate_hz: check_rate(kind, rate_hz)?, is_sideband, is_guess })
+}
+
+fn is_of_sound_card(rate_hz: f64) -> bool {
+    rate_hz <= HIGHEST_STEREO_RATE_HZ && check_rate(Kind::Audio, rate_hz).is_ok()
 }
 
 fn missing(header: &Header, lacks: [bool; 3]) -> Error {
@@ -91,7 +118,7 @@ fn guess_kind(
     if let Some(kind) = name.kind {
         return Ok(kind);
     }
-    if rate_hz > HIGHEST_STEREO_RATE_HZ || check_rate(Kind::Audio, rate_hz).is_err() {
+    if !is_of_sound_card(rate_hz) {
         return Ok(Kind::Iq);
     }
     if layout.values != 2 {
@@ -104,10 +131,6 @@ fn guess_kind(
         None => (start + bytes_in(PIPE_PROBE_S)).min(MAX_PIPE_HEAD_BYTES),
     };
     let kind = stereo::classify(input, start..probe_end.min(end), layout.encoding, rate_hz)?;
-    if kind == Some(Kind::Iq) && header.captures[0].center_hz.or(name.center_hz).is_none() {
-        let notice = "the two channels look like I and Q; if they are sound, add --input audio";
-        header.notices.push(notice.into());
-    }
     // A tuner always gives noise, so silence comes from a squelch, or else from a generator.
     Ok(kind.or(header.captures[0].center_hz.map(|_| Kind::Iq)).unwrap_or_else(|| {
         let notice = "it starts with silence, and is taken for sound; if it is IQ, add --input iq";
@@ -119,7 +142,9 @@ fn guess_kind(
 fn check_channels(layout: Layout) -> Result<(), Error> {
     let channels = match layout.kind {
         Kind::Iq if layout.values % 2 == 1 => {
-            return Err(Error::invalid("IQ needs a pair of channels: this can only be audio"));
+            return Err(Error::invalid(
+                "IQ needs a pair of channels: for the sound of a sideband receiver, give --input usb",
+            ));
         }
         Kind::Iq => layout.values / 2,
         Kind::Audio => layout.values,
@@ -139,11 +164,16 @@ pub(super) fn segments(
     header: &Header,
     name: &NameFacts,
     overrides: &Overrides,
-    layout: Layout,
-    rate_hz: f64,
+    Plan { layout, rate_hz, is_sideband, .. }: Plan,
 ) -> Result<VecDeque<Segment>, Error> {
-    let captures = from_frame_zero(&header.captures, name, rate_hz);
-    let mut info = StreamInfo::new(layout.kind, rate_hz);
+    let mut captures = header.captures.clone();
+    if let Some((stamped, named)) =
+        captures[0].time.zip(name.time).filter(|_| header.may_be_local_time)
+    {
+        captures[0].time = Some(auxi::without_zone(stamped, named));
+    }
+    let captures = from_frame_zero(&captures, name, rate_hz);
+    let mut info = StreamInfo::new(if is_sideband { Kind::Iq } else { layout.kind }, rate_hz);
     info.center_hz = name.center_hz;
     let mut segments = VecDeque::new();
     let (mut offset, mut restart_frame) = (header.data.start, 0);
@@ -175,6 +205,15 @@ pub(super) fn segments(
 fn agree(stated: Timestamp, due: Timestamp) -> bool {
     let cut = SignedDuration::from_secs((stated.subsec_nanosecond() == 0).into());
     (-TIME_JITTER..cut.max(TIME_JITTER)).contains(&due.duration_since(stated))
+}
+
+/// Whether a file that starts at `next` goes straight on from one that started at `start` and lasts
+/// until `end`. Either stamp may have been cut to the second.
+pub(super) fn follows(start: Timestamp, end: Timestamp, next: Timestamp) -> bool {
+    let cut = |time: Timestamp| SignedDuration::from_secs((time.subsec_nanosecond() == 0).into());
+    next > start
+        && (-cut(next).max(TIME_JITTER)..cut(start).max(TIME_JITTER))
+            .contains(&next.duration_since(end))
 }
 
 /// Each restart costs the receiver new filters, so a small file must not ask for a vast number.

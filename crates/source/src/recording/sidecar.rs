@@ -28,7 +28,10 @@ pub(super) fn read_text(input: &mut Input, offset: u64, len: u64) -> io::Result<
         let limit = MAX_METADATA_BYTES >> 20;
         return Err(io::Error::other(format!("the metadata is larger than the {limit} MiB limit")));
     }
-    let bytes = input.peek(offset, len as usize)?;
+    input.peek(offset, len as usize).map(to_text)
+}
+
+pub(super) fn to_text(bytes: Vec<u8>) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
         String::from_utf16_lossy(&units)
@@ -44,7 +47,7 @@ pub(super) fn read_text(input: &mut Input, offset: u64, len: u64) -> io::Result<
     if text.starts_with('\u{FEFF}') {
         text.remove(0);
     }
-    Ok(text)
+    text
 }
 
 pub(super) fn read_text_file(path: &Path) -> io::Result<String> {

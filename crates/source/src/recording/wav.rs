@@ -1,24 +1,24 @@
-//! WAV and RF64, with the `auxi` chunk of SDR programs.
+//! WAV and RF64.
 
-use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
-
+use super::auxi;
 use super::encoding::{Scalar, field};
-use super::header::{Header, TO_THE_END};
+use super::header::{Compressed, Header, TO_THE_END};
 use super::input::Input;
 use crate::Error;
 use crate::limits::MAX_PARTS;
 
 const FIRST_CHUNK: u64 = 12;
 const CHUNK_HEADER: u64 = 8;
-/// All that is wanted of a chunk lies in its first bytes.
-const WANTED_BYTES: u64 = 40;
+/// All that is wanted of a chunk lies in its first bytes: ADPCM has the longest `fmt `.
+const WANTED_BYTES: u64 = 256;
 /// Programs that write to a pipe cannot know the size, and put about 2 GiB or more.
 const PLACEHOLDER_SIZE: u64 = 0x7FFF_0000;
 
+const AS_BARE: &str = "to read it as bare samples, pipe in `tail -c +45 FILE`, with --rate and --input or --sample-format";
+
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
+const MP3: u16 = 0x55;
 const EXTENSIBLE: u16 = 0xFFFE;
 
 pub(super) fn is_wav(start: &[u8]) -> bool {
@@ -33,10 +33,13 @@ pub(super) fn read(input: &mut Input) -> Result<Header, Error> {
         let Some((id, size)) = chunk_at(input, offset)? else { break };
         let body = offset + CHUNK_HEADER;
         let mut end = body + size;
-        let mut wanted = || input.peek(body, size.min(WANTED_BYTES) as usize);
+        let most = if &id == b"auxi" { auxi::WANTED_BYTES } else { WANTED_BYTES };
+        let mut wanted = || input.peek(body, size.min(most) as usize);
         match &id {
             b"fmt " => read_format(&wanted()?, &mut header)?,
-            b"auxi" => read_auxi(&wanted()?, &mut header),
+            b"auxi" => {
+                (header.captures[0], header.may_be_local_time) = (auxi::read(wanted()?), true)
+            }
             b"ds64" => long_size = Some(u64::from_le_bytes(field(&wanted()?, 8))),
             b"data" if data.is_none() => {
                 let size = long_size.filter(|_| size == u64::from(u32::MAX)).unwrap_or(size);
@@ -96,8 +99,14 @@ fn data_end(
 fn read_format(chunk: &[u8], header: &mut Header) -> Result<(), Error> {
     let word = |offset| u16::from_le_bytes(field(chunk, offset));
     let (channels, frame_bytes, bits) = (word(2), word(12), word(14));
-    if chunk.len() < 16 || channels == 0 {
-        return Err(Error::invalid("the WAV header is broken or cut off: bad fmt chunk"));
+    if chunk.len() < 16 {
+        let why = format!("its fmt chunk has {} bytes, and needs 16", chunk.len());
+        return Err(Error::invalid(format!("the WAV header is broken or cut off: {why}")));
+    }
+    if channels == 0 {
+        return Err(Error::invalid(format!(
+            "the WAV header is broken: it gives no channels; {AS_BARE}"
+        )));
     }
     let tag = if word(0) == EXTENSIBLE { word(24) } else { word(0) };
     // 24 bits can be stored in 32, which only the frame size shows.
@@ -110,10 +119,11 @@ fn read_format(chunk: &[u8], header: &mut Header) -> Result<(), Error> {
         (FLOAT, 4) => Ok(Scalar::F32),
         (FLOAT, 8) => Ok(Scalar::F64),
         (PCM | FLOAT, _) => Err(format!("the WAV header is broken: {bits} bits a sample")),
-        _ => Err(format!(
-            "the WAV file is compressed (format {tag}): convert it with \
-             `sox IN.wav -e signed -b 16 OUT.wav`"
-        )),
+        _ => {
+            let lead = if tag == MP3 { Vec::new() } else { endless_header(chunk) };
+            header.compressed = Some(Compressed { lead });
+            Ok(Scalar::F32)
+        }
     };
     header.encoding = Some(scalar.map(Into::into));
     header.values = Some(channels.into());
@@ -121,21 +131,9 @@ fn read_format(chunk: &[u8], header: &mut Header) -> Result<(), Error> {
     Ok(())
 }
 
-/// Start and stop time, then the centre. SDR Console puts XML in a chunk of the same name.
-fn read_auxi(chunk: &[u8], header: &mut Header) {
-    let is_xml = matches!(chunk, [b'<', ..] | [0xFF, 0xFE, ..] | [0xEF, 0xBB, ..]);
-    if !is_xml {
-        let center_hz = u32::from_le_bytes(field(chunk, 32));
-        header.captures[0].center_hz = (center_hz != 0).then_some(center_hz.into());
-        header.captures[0].time = system_time(chunk);
-    }
-}
-
-/// A Windows SYSTEMTIME: year, month, weekday, day, hour, minute, second and millisecond.
-fn system_time(bytes: &[u8]) -> Option<Timestamp> {
-    let word = |index: usize| i16::from_le_bytes(field(bytes, 2 * index));
-    let small = |index| i8::try_from(word(index)).ok();
-    let nanos = i32::from(word(7)).checked_mul(1_000_000)?;
-    let time = DateTime::new(word(0), small(1)?, small(3)?, small(4)?, small(5)?, small(6)?, nanos);
-    Offset::UTC.to_timestamp(time.ok()?).ok()
+/// A header for the decoder, which is then spared all the ways in which a length can be wrong.
+fn endless_header(format: &[u8]) -> Vec<u8> {
+    let (length, endless) = ((format.len() as u32).to_le_bytes(), u32::MAX.to_le_bytes());
+    let pad = &[0][..format.len() % 2];
+    [b"RIFF", &endless[..], b"WAVEfmt ", &length, format, pad, b"data", &endless].concat()
 }

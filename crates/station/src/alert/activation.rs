@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Reason;
 use super::pin::Pin;
-use crate::entry::Entry;
+use crate::entry::{CLOCK_TOLERANCE, Entry};
 
 /// A beacon heard after a longer silence has been switched on anew. It is long enough that a
 /// beacon at the edge of range, heard now and then, stays one emergency.
@@ -42,6 +42,18 @@ impl Activations {
         }
         self.0.push(activation);
         Some(reason)
+    }
+
+    /// Nothing is heard later than now, so if it seems to have been, this computer's clock has been
+    /// set back. What came before `entry` must not make it look late.
+    pub fn set_back(&mut self, entry: &Entry, now: Timestamp) {
+        let is_ahead = |known: &&mut Activation| known.last > now && known.covers(entry.heard());
+        for known in self.0.iter_mut().filter(is_ahead) {
+            let before = entry.heard().checked_sub(2 * CLOCK_TOLERANCE).unwrap_or(Timestamp::MIN);
+            (known.first, known.last) = (known.first.min(before), before);
+            known.cancelled = known.cancelled.map(|at| at.min(before));
+            known.pin.iter_mut().for_each(|pin| pin.checked = pin.checked.min(before));
+        }
     }
 
     /// Whether the emergency under way at `time` has been called off.

@@ -15,7 +15,7 @@ use crate::hook::{Call, GRACE, Hook, TIME_LIMIT};
 use crate::hub::Hub;
 use crate::stopping::Stopping;
 
-/// How long an alert waits for the command before it, and for the disk. Quick commands so run in
+/// How long an alert waits for the command of another beacon, and for the disk. Quick commands so run in
 /// order, and one that hangs delays the next by little.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -36,6 +36,8 @@ pub enum News {
     Stored(Vec<Alert>),
     /// The history no longer has this one.
     StruckOut(Key),
+    /// The history has been removed or replaced.
+    HistoryGone,
 }
 
 enum Outcome {
@@ -110,6 +112,7 @@ impl Dispatcher {
         match news {
             News::Raised(alert) => self.queue.add(*alert, false, Instant::now()),
             News::Stored(alerts) => self.queue.align(alerts, Instant::now()),
+            News::HistoryGone => self.queue.orphan(),
             News::StruckOut(key) => self.queue.struck_out(&key),
         }
     }
@@ -222,7 +225,7 @@ fn attempt(
     mut given_up: Stopping,
 ) -> impl Future<Output = (Key, Outcome)> + use<> {
     let (key, is_stored) = (owed.key.clone(), owed.is_stored);
-    let call = Call::alert(&owed.alert, owed.is_overtaken);
+    let call = Call::alert(&owed.alert);
     // A process that is suspended keeps its claim, and its command's time limit does not run.
     let is_stuck = owed.claimed.is_some_and(|since| since.elapsed() > TIME_LIMIT + GRACE);
     async move {

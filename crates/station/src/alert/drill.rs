@@ -29,7 +29,12 @@ impl Drill {
         (burst.time, burst.confirmed) = (Some(Timestamp::now()), Some(true));
         let mut record = Record::received(message, burst);
         record.station = station.map(Name::to_string);
-        Self(Alert { reason: Reason::Drill, entry: Entry::new(record), turn: None })
+        Self(Alert {
+            reason: Reason::Drill,
+            entry: Entry::new(record),
+            turn: None,
+            is_overtaken: false,
+        })
     }
 
     /// Runs an alert command once, as a station does, unless `is_given_up` ends it first.
@@ -42,7 +47,7 @@ impl Drill {
                 tokio::time::sleep(POLL).await;
             }
         };
-        let outcome = runtime.block_on(hook.run(&Call::alert(&self.0, false), given_up));
+        let outcome = runtime.block_on(hook.run(&Call::alert(&self.0), given_up));
         drop(hook);
         output.finish();
         outcome.map_err(|failure| Error::Drill(format!("the alert command {failure}")))
@@ -57,7 +62,7 @@ impl Drill {
             while alerts::is_owed(&db, &key)? && !is_given_up() {
                 thread::sleep(POLL);
             }
-            alerts::strike_out(&db, &key)
+            alerts::remove(&db, &key)
         };
         match wait().map_err(|error| schema::failure(history, error))? {
             false => Ok(()),

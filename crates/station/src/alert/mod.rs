@@ -55,6 +55,8 @@ pub struct Alert {
     /// When a position that is being spaced out has its turn. It replaces any other of its beacon
     /// that waits for the same turn.
     pub turn: Option<Timestamp>,
+    /// A later alert of its beacon has gone out.
+    pub is_overtaken: bool,
 }
 
 impl Alert {

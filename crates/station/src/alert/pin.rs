@@ -14,7 +14,7 @@ pub struct Pin {
     step_km: f64,
     first_field: Option<String>,
     /// The last time that the beacon gave any position.
-    checked: Timestamp,
+    pub checked: Timestamp,
 }
 
 impl Pin {

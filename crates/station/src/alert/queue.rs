@@ -8,9 +8,13 @@ use jiff::Timestamp;
 use super::{Alert, Key, Reason};
 use crate::hook::retry_delay;
 
-/// An alert that has not gone out this long after its turn is a problem. Until then, it also lets
-/// the earlier ones of its beacon go first.
+/// An alert that has not gone out this long after its turn is a problem.
 const OVERDUE: Duration = Duration::from_secs(5);
+
+/// So that a beacon's alerts arrive in order, each waits this long for a command that is sending an
+/// earlier one, in this process or another, and for all the earlier ones three times as long.
+const WAIT: Duration = Duration::from_secs(10);
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 /// How soon to look again at an alert that another process is paying.
 const CLAIMED_DELAY: Duration = Duration::from_millis(500);
@@ -21,8 +25,6 @@ pub struct Owed {
     pub key: Key,
     /// It has been seen in the history, where another process may pay it.
     pub is_stored: bool,
-    /// A later alert of its beacon has gone out.
-    pub is_overtaken: bool,
     /// Since when another process has had the claim.
     pub claimed: Option<Instant>,
     pub failure: Option<String>,
@@ -43,6 +45,12 @@ impl Owed {
     pub fn is_untried(&self) -> bool {
         self.tried.is_none()
     }
+
+    fn is_under_way(&self, now: Instant) -> bool {
+        self.claimed
+            .or(self.tried.filter(|_| self.is_running))
+            .is_some_and(|since| now < since + WAIT)
+    }
 }
 
 /// In the order in which they were raised.
@@ -62,6 +70,7 @@ impl Queue {
         let key = alert.key();
         if let Some(known) = self.owed.iter_mut().find(|owed| owed.key == key) {
             known.is_stored |= is_stored;
+            known.alert.is_overtaken |= alert.is_overtaken;
             return;
         }
         if self.paid.contains(&key) {
@@ -77,7 +86,6 @@ impl Queue {
             alert,
             key,
             is_stored,
-            is_overtaken: false,
             claimed: None,
             failure: None,
             is_obsolete: false,
@@ -94,6 +102,11 @@ impl Queue {
         let keys: HashSet<_> = stored.iter().map(Alert::key).collect();
         self.owed.retain(|owed| !owed.is_stored || keys.contains(&owed.key));
         stored.into_iter().for_each(|alert| self.add(alert, true, now));
+    }
+
+    /// The history has gone, and with it all that it could say of these alerts.
+    pub fn orphan(&mut self) {
+        self.owed.iter_mut().for_each(|owed| owed.is_stored = false);
     }
 
     /// Ends every wait: what is untried is due now, and the rest as after a first failure.
@@ -113,17 +126,23 @@ impl Queue {
     /// due by `last_call`. An alert that fails for ever must block no other, so an earlier one of
     /// the same beacon gets one try to go first, and no more.
     pub fn start(&mut self, now: Instant, last_call: Instant) -> Option<&Owed> {
-        let idle = || self.owed.iter().enumerate().filter(|(_, owed)| !owed.is_running);
-        let at = match idle().find(|(_, owed)| owed.is_untried() && owed.due <= now) {
-            Some((at, new)) if new.is_overdue(now) => at,
-            Some((at, new)) => idle()
-                .find(|(_, old)| old.key.hex_id == new.key.hex_id && old.tried < Some(new.turn))
-                .map_or(at, |(first, _)| first),
-            None => {
-                let due = idle().filter(|(_, owed)| owed.due <= now.min(last_call));
-                due.min_by_key(|(_, owed)| owed.due)?.0
-            }
+        let is_free = |&(at, owed): &(usize, &Owed)| {
+            let waits = now < owed.due + LONGEST_WAIT
+                && self.before(at).any(|(_, old)| old.is_under_way(now));
+            !owed.is_running && !waits
         };
+        let free = || self.owed.iter().enumerate().filter(is_free);
+        let new = free().find(|(_, owed)| owed.is_untried() && owed.due <= now);
+        let again = || {
+            free()
+                .filter(|(_, owed)| owed.due <= now.min(last_call))
+                .min_by_key(|(_, owed)| owed.due)
+        };
+        let (at, next) = new.or_else(again)?;
+        let goes_first = |(_, old): &(_, &Owed)| {
+            now < next.due + LONGEST_WAIT && !old.is_running && old.tried < Some(next.due)
+        };
+        let at = self.before(at).find(goes_first).map_or(at, |(first, _)| first);
         let owed = &mut self.owed[at];
         (owed.is_running, owed.tried) = (true, Some(now));
         Some(owed)
@@ -147,7 +166,7 @@ impl Queue {
         let Some(at) = self.owed.iter().position(|owed| owed.key == *key) else { return };
         let has_position = self.owed.remove(at).alert.entry.record.message.position().is_some();
         for old in self.owed[..at].iter_mut().filter(|old| old.key.hex_id == key.hex_id) {
-            old.is_overtaken = true;
+            old.alert.is_overtaken = true;
             old.is_obsolete |= has_position && old.key.reason == Reason::Position;
         }
         self.owed.iter_mut().filter(|owed| owed.failures > 0).for_each(|owed| owed.due = now);
@@ -167,6 +186,14 @@ impl Queue {
     pub fn struck_out(&mut self, key: &Key) {
         self.paid.remove(key);
         self.owed.retain(|owed| owed.key != *key);
+    }
+
+    /// The earlier alerts of the same beacon.
+    fn before(&self, at: usize) -> impl Iterator<Item = (usize, &Owed)> {
+        self.owed[..at]
+            .iter()
+            .enumerate()
+            .filter(move |(_, old)| old.key.hex_id == self.owed[at].key.hex_id)
     }
 
     fn stopped(&mut self, key: &Key) -> Option<&mut Owed> {

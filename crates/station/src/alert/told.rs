@@ -29,6 +29,7 @@ impl Told {
     }
 
     pub fn judge(&mut self, entry: &Entry, now: Timestamp) -> Option<Alert> {
+        self.activations.set_back(entry, now);
         let reason = self.activations.add(entry)?;
         let turn = match reason {
             Reason::Position => self.next_turn(now),
@@ -37,7 +38,7 @@ impl Told {
                 None
             }
         };
-        Some(Alert { reason, entry: entry.clone(), turn })
+        Some(Alert { reason, entry: entry.clone(), turn, is_overtaken: false })
     }
 
     /// `None` is now.

@@ -12,14 +12,7 @@ use crate::beacons::KEPT;
 /// Judges the record in row `id`, unless another process has, and notes any alert as owed. Call it
 /// in the transaction that stores the record: then no crash can come between the two.
 pub fn judge(db: &Connection, id: i64, entry: &Entry) -> Result<Told> {
-    let mut query = db.prepare_cached("SELECT record_id, state FROM told WHERE hex_id = ?")?;
-    let known =
-        query.query_row([entry.hex_id()], |row| <(i64, String)>::try_from(row)).optional()?;
-    // A damaged state costs an alert too many.
-    let (judged_to, mut told) = match known {
-        Some((judged_to, state)) => (judged_to, serde_json::from_str(&state).unwrap_or_default()),
-        None => (0, told_before_upgrade(db, entry.hex_id())?),
-    };
+    let (judged_to, mut told) = told(db, entry.hex_id())?;
     if id > judged_to {
         if let Some(alert) = told.judge(entry, Timestamp::now()) {
             owe(db, &alert)?;
@@ -31,6 +24,16 @@ pub fn judge(db: &Connection, id: i64, entry: &Entry) -> Result<Told> {
         ))?;
     }
     Ok(told)
+}
+
+/// The last row of a beacon that was judged, and what had been told by then.
+pub fn told(db: &Connection, hex_id: &str) -> Result<(i64, Told)> {
+    let mut query = db.prepare_cached("SELECT record_id, state FROM told WHERE hex_id = ?")?;
+    Ok(match query.query_row([hex_id], |row| <(i64, String)>::try_from(row)).optional()? {
+        // A damaged state costs an alert too many.
+        Some((judged_to, state)) => (judged_to, serde_json::from_str(&state).unwrap_or_default()),
+        None => (0, told_before_upgrade(db, hex_id)?),
+    })
 }
 
 /// It is worked out for each beacon as that is next heard, so an upgrade takes no time.
@@ -58,7 +61,13 @@ pub fn owe(db: &Connection, alert: &Alert) -> Result<()> {
 pub fn owed(db: &Connection) -> Result<Vec<Alert>> {
     let alert = |row: &Row<'_>| {
         let reason = Reason::named(row.get_ref("reason").ok()?.as_str().ok()?)?;
-        Some(Alert { reason, entry: rows::entry(row)?, turn: rows::time(row, "turn_us") })
+        let is_overtaken = row.get("is_overtaken").ok()?;
+        Some(Alert {
+            reason,
+            is_overtaken,
+            entry: rows::entry(row)?,
+            turn: rows::time(row, "turn_us"),
+        })
     };
     let mut query = db.prepare_cached("SELECT * FROM alerts ORDER BY id")?;
     query.query_map([], |row| Ok(alert(row)))?.filter_map(Result::transpose).collect()
@@ -69,8 +78,18 @@ pub fn is_owed(db: &Connection, key: &Key) -> Result<bool> {
         .exists((&key.hex_id, key.time_us, key.reason.name()))
 }
 
+/// Removes an alert that has gone out, and so has overtaken the earlier ones of its beacon.
+pub fn strike_out(db: &Connection, key: &Key) -> Result<()> {
+    let change = db.unchecked_transaction()?;
+    let mark = "UPDATE alerts SET is_overtaken = 1 WHERE hex_id = ?1
+                AND id < (SELECT id FROM alerts WHERE hex_id = ?1 AND time_us = ?2 AND reason = ?3)";
+    change.execute(mark, (&key.hex_id, key.time_us, key.reason.name()))?;
+    remove(&change, key)?;
+    change.commit()
+}
+
 /// Returns whether the alert was there.
-pub fn strike_out(db: &Connection, key: &Key) -> Result<bool> {
+pub fn remove(db: &Connection, key: &Key) -> Result<bool> {
     let delete = "DELETE FROM alerts WHERE hex_id = ? AND time_us = ? AND reason = ?";
     Ok(db.execute(delete, (&key.hex_id, key.time_us, key.reason.name()))? > 0)
 }

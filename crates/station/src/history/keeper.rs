@@ -3,12 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
+use std::thread;
 use std::time::Duration;
 
+use jiff::SignedDuration;
+use rusqlite::Connection;
+
 use super::store::Stored;
-use super::{alerts, schema};
-use crate::Entry;
-use crate::alert::{Claim, Key};
+use super::{alerts, clocks, schema};
+use crate::alert::{Alert, Claim, Key, Told};
+use crate::{Entry, Name};
 
 /// How long a record may wait for the disk before it is printed regardless.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -21,6 +25,7 @@ pub enum Job {
     Published(Entry),
     /// The claim is held until others can see that the alert is paid.
     StrikeOut(Key, Claim),
+    Clock(Name, Option<SignedDuration>),
     Finish(mpsc::Sender<()>),
 }
 
@@ -64,9 +69,38 @@ impl Keeper {
         let _ = self.jobs.send(Job::StrikeOut(key, claim));
     }
 
-    /// Asks the file itself, which a failing write does not hold up. `None` if it cannot say.
+    pub fn set_clock(&self, station: Name, ahead: Option<SignedDuration>) {
+        let _ = self.jobs.send(Job::Clock(station, ahead));
+    }
+
+    pub fn clocks(&self) -> Vec<(Name, SignedDuration)> {
+        self.ask(clocks::all).unwrap_or_default()
+    }
+
     pub fn is_owed(&self, key: &Key) -> Option<bool> {
-        alerts::is_owed(&schema::open_read_only(&self.path).ok()?, key).ok()
+        let key = key.clone();
+        self.ask(move |db| alerts::is_owed(db, &key))
+    }
+
+    pub fn owed(&self) -> Option<Vec<Alert>> {
+        self.ask(alerts::owed)
+    }
+
+    pub fn told(&self, hex_id: &str) -> Option<Told> {
+        let hex_id = hex_id.to_owned();
+        self.ask(move |db| Ok(alerts::told(db, &hex_id)?.1))
+    }
+
+    /// Reads the file itself, which a lock or a full disk does not prevent. `None` if it cannot say,
+    /// or not soon.
+    fn ask<T: Send + 'static>(
+        &self,
+        query: impl FnOnce(&Connection) -> rusqlite::Result<T> + Send + 'static,
+    ) -> Option<T> {
+        let ((answer, wait), path) = (mpsc::channel(), self.path.clone());
+        let read = move || answer.send(query(&schema::open_read_only(&path).ok()?).ok()?).ok();
+        thread::Builder::new().name("history reader".into()).spawn(read).ok()?;
+        wait.recv_timeout(PATIENCE / 2).ok()
     }
 
     /// Writes what is left and closes the file. False if the disk did not answer in time.

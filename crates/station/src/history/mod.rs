@@ -1,6 +1,7 @@
 //! Records in an SQLite file.
 
 pub(crate) mod alerts;
+mod clocks;
 mod keeper;
 mod prune;
 pub(crate) mod recall;

@@ -1,10 +1,11 @@
 //! Reads a history one beacon at a time, so that its size costs no memory.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use rusqlite::{Connection, Result};
 
 use super::rows;
 use super::schema::Mark;
+use crate::Entry;
 use crate::beacons::{Beacon, Earlier, KEPT};
 use crate::entry::CLOCK_TOLERANCE;
 
@@ -28,7 +29,7 @@ pub fn changes(db: &Connection, since: Bookmark) -> Result<Changes> {
     // A file of version 1, on a disk too full to upgrade it, has no marks.
     let prunings = Mark::Prunings.get(db).unwrap_or_default();
     let bookmark = Bookmark { last_id: rows::last_id(db)?, prunings };
-    let is_whole = since.last_id == 0 || prunings != since.prunings;
+    let is_whole = !(1..=bookmark.last_id).contains(&since.last_id) || prunings != since.prunings;
     let query = match is_whole {
         true => "SELECT DISTINCT hex_id FROM records WHERE ? NOT NULL",
         false => "SELECT DISTINCT hex_id FROM records NOT INDEXED WHERE id > ?",
@@ -44,7 +45,8 @@ pub fn beacon(db: &Connection, hex_id: &str) -> Result<(Beacon, usize)> {
     let (mut beacon, mut damaged) = (Beacon::after(earlier), 0);
     let query = "SELECT * FROM records WHERE hex_id = ? AND time_us >= ? ORDER BY time_us, id";
     let mut rows = rows::select(db, query, (hex_id, from_us))?;
-    rows.sort_by_key(|(_, entry)| entry.as_ref().map(crate::Entry::heard));
+    set_back(&mut rows);
+    rows.sort_by_key(|(_, entry)| entry.as_ref().map(Entry::heard));
     for (_, entry) in rows {
         match entry {
             Some(entry) => drop(beacon.add(entry)),
@@ -52,6 +54,20 @@ pub fn beacon(db: &Connection, hex_id: &str) -> Result<(Beacon, usize)> {
         }
     }
     Ok((beacon, damaged))
+}
+
+/// Rows that are dated ahead of now come from a clock that was wrong, ours or another's. They are put
+/// before those that were stored after them.
+fn set_back(rows: &mut [(i64, Option<Entry>)]) {
+    rows.sort_by_key(|(id, _)| *id);
+    let now = Timestamp::now();
+    let mut next = now;
+    for entry in rows.iter_mut().rev().filter_map(|(_, entry)| entry.as_mut()) {
+        if entry.heard() > now {
+            entry.received = next.checked_sub(SignedDuration::from_micros(1)).ok();
+        }
+        next = next.min(entry.heard());
+    }
 }
 
 /// The time from which a beacon's records are worth loading, and a count of those before it. Only

@@ -32,8 +32,6 @@ const MIGRATIONS: [&str; 2] = [
 ",
     "
     ALTER TABLE records ADD COLUMN received_us INTEGER; -- set if time_us is not taken on trust
-    UPDATE records SET received_us = CAST(unixepoch('subsec') * 1e6 AS INTEGER)
-        WHERE time_us > unixepoch('subsec') * 1e6;
     CREATE TABLE alerts (           -- those that are owed
         id INTEGER PRIMARY KEY,
         hex_id TEXT NOT NULL,
@@ -41,12 +39,17 @@ const MIGRATIONS: [&str; 2] = [
         reason TEXT NOT NULL,
         turn_us INTEGER,            -- NULL: at once
         record TEXT NOT NULL,       -- JSON
+        is_overtaken INTEGER NOT NULL DEFAULT 0,
         UNIQUE (hex_id, time_us, reason)
     );
     CREATE TABLE told (             -- what the alerts of each beacon have said
         hex_id TEXT PRIMARY KEY,
         record_id INTEGER NOT NULL, -- the last that was judged
         state TEXT NOT NULL         -- JSON
+    ) WITHOUT ROWID;
+    CREATE TABLE clocks (           -- of other stations, while they are wrong
+        station TEXT PRIMARY KEY,
+        ahead_s REAL NOT NULL
     ) WITHOUT ROWID;
     CREATE TABLE marks (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
     INSERT INTO marks SELECT 'upgraded_at', coalesce(max(id), 0) FROM records;
@@ -124,9 +127,9 @@ pub fn open_read_only(path: &Path) -> Result<Connection, Error> {
         let db = connect(path, parameters).map_err(|error| failure(path, error))?;
         if version(&db, path)? == 0 { Err(Error::NotHistory(path.into())) } else { Ok(db) }
     };
-    // In a folder that we cannot write, SQLite cannot create the log. If there is none, nobody is
-    // writing and the file is whole.
-    let has_log = path.with_file_name(log_name(path)).exists();
+    // In a folder that we cannot write, SQLite cannot create the log. If there is none, or
+    // nothing in it, the file is whole.
+    let has_log = path.with_file_name(log_name(path)).metadata().is_ok_and(|log| log.len() > 0);
     open("mode=ro").or_else(|error| if has_log { Err(error) } else { open("immutable=1") })
 }
 
@@ -174,11 +177,16 @@ pub fn failure(path: &Path, error: rusqlite::Error) -> Error {
     Error::Database { path: path.into(), cause }
 }
 
-/// Whether a failure may end by itself: a full or failing disk, or another process's lock.
+/// Whether a failure may end by itself: a full, failing or read-only disk, or another process's lock.
 pub fn may_pass(error: &Error) -> bool {
     let Error::Database { cause, .. } = error else { return false };
     matches!(
         cause.downcast_ref().and_then(rusqlite::Error::sqlite_error_code),
-        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure | ErrorCode::DatabaseBusy)
+        Some(
+            ErrorCode::DiskFull
+                | ErrorCode::SystemIoFailure
+                | ErrorCode::DatabaseBusy
+                | ErrorCode::ReadOnly
+        )
     )
 }

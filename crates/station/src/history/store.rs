@@ -1,16 +1,17 @@
 //! The history as a running station uses it.
 
 use std::collections::HashSet;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use jiff::{SignedDuration, Timestamp};
 use rusqlite::{Connection, Result, TransactionBehavior};
 
 use super::schema::{self, Mark};
-use super::{alerts, rows};
+use super::{alerts, clocks, rows};
 use crate::alert::{Alert, Key, Scope, Told};
 use crate::entry::{SAME_RECEPTION, TOA_ROUNDING_S};
-use crate::{Entry, Error};
+use crate::{Entry, Error, Name};
 
 /// The most rows that are read at a time.
 pub const PAGE: usize = 1000;
@@ -48,6 +49,7 @@ pub struct Store {
     /// The outbox of earlier runs has been read up to this row.
     outbox_to: i64,
     data_version: Option<i64>,
+    identity: Option<(u64, u64)>,
 }
 
 impl Store {
@@ -66,7 +68,16 @@ impl Store {
         };
         let (opened_at, read_to) = resume().map_err(|error| schema::failure(path, error))?;
         let (written, outbox_to, data_version) = (HashSet::new(), 0, None);
-        Ok(Self { db, duties, opened_at, read_to, written, outbox_to, data_version })
+        Ok(Self {
+            db,
+            duties,
+            opened_at,
+            read_to,
+            written,
+            outbox_to,
+            data_version,
+            identity: identity(path).ok(),
+        })
     }
 
     /// Stores an entry unless it is there, with its alert and its place in the outbox. If it was
@@ -110,7 +121,19 @@ impl Store {
     }
 
     pub fn strike_out(&self, key: &Key) -> Result<()> {
-        alerts::strike_out(&self.db, key).map(drop)
+        alerts::strike_out(&self.db, key)
+    }
+
+    pub fn set_clock(&self, station: &Name, ahead: Option<SignedDuration>) -> Result<()> {
+        clocks::set(&self.db, station, ahead)
+    }
+
+    /// Whether `path` has become another file, or none. SQLite would go on writing to the old one.
+    pub fn has_left(&self, path: &Path) -> bool {
+        identity(path).map_or_else(
+            |error| error.kind() == ErrorKind::NotFound,
+            |it| Some(it) != self.identity,
+        )
     }
 
     /// Whether another process has written since the last call.
@@ -150,6 +173,18 @@ impl Store {
     pub fn checkpoint(&self) {
         let _ = self.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)");
     }
+}
+
+#[cfg(unix)]
+fn identity(path: &Path) -> io::Result<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().map(|file| (file.dev(), file.ino()))
+}
+
+/// Elsewhere a file that is open cannot be moved.
+#[cfg(not(unix))]
+fn identity(_: &Path) -> io::Result<(u64, u64)> {
+    Ok((0, 0))
 }
 
 fn add(db: &Connection, entry: &Entry) -> Result<i64> {

@@ -50,6 +50,8 @@ impl Writer {
         if let Some(store) = &mut self.store {
             // What fails here is done again at the first tick.
             let _ = show_owed(store, hub).and_then(|()| fill_outbox(store, hub));
+        } else if let Some(owed) = hub.keeper.as_ref().and_then(Keeper::owed) {
+            let _ = hub.alerts.send(News::Stored(owed));
         }
     }
 
@@ -90,6 +92,14 @@ impl Writer {
     }
 
     fn write_backlog(&mut self, hub: &Hub) -> Result<(), Error> {
+        if let Some(old) = self.store.take_if(|store| store.has_left(&self.path)) {
+            hub.notice(&format!(
+                "{} was moved or removed, and is opened anew",
+                self.path.display()
+            ));
+            let _ = show_owed(&old, hub);
+            let _ = hub.alerts.send(News::HistoryGone);
+        }
         let store = match &mut self.store {
             Some(store) => store,
             None => self.store.insert(Store::open(&self.path, self.duties)?),
@@ -135,6 +145,7 @@ fn write(store: &mut Store, job: &Job, hub: &Hub) -> rusqlite::Result<()> {
             store.strike_out(key)?;
             let _ = hub.alerts.send(News::StruckOut(key.clone()));
         }
+        Job::Clock(station, ahead) => store.set_clock(station, *ahead)?,
         Job::Finish(_) => {}
     }
     Ok(())

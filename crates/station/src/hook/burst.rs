@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tokio::sync::mpsc::Receiver;
-use tokio::time::sleep;
+use tokio::time::{Instant, sleep_until};
 
 use super::{Call, GRACE, Hook};
 use crate::Entry;
@@ -14,14 +14,15 @@ use crate::stopping::Stopping;
 /// Records that come while this many wait for the command are passed over, and counted.
 pub const MAX_WAITING_BURSTS: usize = 4096;
 
-/// Runs until the station stops and no record waits, or the command then hangs.
+/// Runs until the station stops and no record waits, or the command then hangs. A station
+/// that is in a hurry gives all the records that wait as long as one may take.
 pub async fn on_bursts(
     hub: Arc<Hub>,
     hook: Hook,
     mut entries: Receiver<Entry>,
     mut stopping: Stopping,
 ) {
-    let mut hangs = false;
+    let (mut hangs, mut deadline) = (false, None);
     while !hangs {
         let entry = tokio::select! {
             biased;
@@ -30,7 +31,8 @@ pub async fn on_bursts(
         };
         let given_up = async {
             stopping.wait().await;
-            sleep(GRACE).await;
+            deadline.take_if(|_| !hub.board().is_in_a_hurry);
+            sleep_until(*deadline.get_or_insert(Instant::now() + GRACE)).await;
             hangs = true;
         };
         match hook.run(&Call::burst(&entry), given_up).await {

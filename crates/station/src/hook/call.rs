@@ -14,7 +14,7 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn alert(alert: &Alert, is_overtaken: bool) -> Self {
+    pub fn alert(alert: &Alert) -> Self {
         let entry = &alert.entry;
         let is_exercise = entry.record.message.category() != Category::Distress;
         let what = match (alert.reason, is_exercise) {
@@ -25,10 +25,12 @@ impl Call {
             (Reason::Position, false) => &format!("{}, new position", status(entry)),
             (_, false) => status(entry),
         };
-        let overtaken = if is_overtaken { " (delayed: a later alert has the news)" } else { "" };
+        let overtaken =
+            if alert.is_overtaken { " (delayed: a later alert has the news)" } else { "" };
         let mut call = Self::record(entry, &format!("{what}{overtaken}"));
         call.variables.push(("LUT406_ALERT", alert.reason.name().into()));
         call.variables.push(("LUT406_EXERCISE", is_exercise.to_string()));
+        call.variables.push(("LUT406_OVERTAKEN", alert.is_overtaken.to_string()));
         call
     }
 

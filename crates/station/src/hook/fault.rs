@@ -45,7 +45,7 @@ pub async fn on_faults(hub: Arc<Hub>, hook: Hook, delay: Duration, mut stopping:
             is_stopping = timeout(TICK, stopping.wait()).await.is_ok();
             let is_disk_behind = hub.keeper.as_ref().is_some_and(|keeper| keeper.is_behind());
             let dead = dead_parts(&hub.board(), &own, is_disk_behind);
-            let has_ended = hub.board().problems.contains_key(&Part::Radio);
+            let has_ended = is_stopping && hub.board().problems.contains_key(&Part::Radio);
             let is_final =
                 |(station, part): &Subject| has_ended && *station == own && *part == "radio";
             for call in changes(&mut outages, dead, delay, is_final, Instant::now()) {

@@ -1,6 +1,7 @@
 //! Passes what commands print to standard error, without letting a paused terminal stop them.
 
-use std::io::{self, PipeWriter, Read, Write};
+use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::process::{Command, Stdio};
 use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
@@ -15,6 +16,7 @@ const CHUNKS: usize = 1024;
 const PATIENCE: Duration = Duration::from_millis(500);
 
 pub struct Output {
+    reader: PipeReader,
     writer: PipeWriter,
     spool: Arc<Spool<Vec<u8>>>,
     closed: mpsc::Receiver<()>,
@@ -25,7 +27,7 @@ impl Output {
         let print = |chunk: Vec<u8>| io::stderr().write_all(&chunk).is_ok();
         let spool = Arc::new(Spool::new("command output", CHUNKS, print)?);
         let ((mut reader, writer), (close, closed)) = (io::pipe()?, mpsc::channel());
-        let printer = spool.clone();
+        let (printer, spare) = (spool.clone(), reader.try_clone()?);
         thread::Builder::new().name("command pipe".into()).spawn(move || {
             let mut chunk = [0; CHUNK_BYTES];
             while let Ok(length @ 1..) = reader.read(&mut chunk) {
@@ -33,7 +35,7 @@ impl Output {
             }
             close.send(())
         })?;
-        Ok(Self { writer, spool, closed })
+        Ok(Self { reader: spare, writer, spool, closed })
     }
 
     pub fn writer(&self) -> io::Result<PipeWriter> {
@@ -43,7 +45,14 @@ impl Output {
     /// Prints what is left, once the hooks have been dropped.
     pub fn finish(self) {
         drop(self.writer);
-        let _ = self.closed.recv_timeout(PATIENCE);
+        if self.closed.recv_timeout(PATIENCE).is_err() {
+            // That child may still be sending, and a pipe without a reader would end it.
+            let _ = Command::new("cat")
+                .stdin(self.reader)
+                .stdout(io::stderr())
+                .stderr(Stdio::null())
+                .spawn();
+        }
         self.spool.drain(PATIENCE);
     }
 }

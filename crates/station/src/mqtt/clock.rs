@@ -28,6 +28,8 @@ pub struct Clock {
     stated: Option<SignedDuration>,
     /// From the dates of its records.
     inferred: Option<SignedDuration>,
+    /// That is from an earlier run, and gives way to a status.
+    is_remembered: bool,
     /// The lag of a record that neither explains.
     late: Option<SignedDuration>,
     /// The date and the lag of the first in a run of records with one lag.
@@ -43,6 +45,15 @@ struct Dating {
 }
 
 impl Clock {
+    pub fn remembered(ahead: SignedDuration) -> Self {
+        Self { inferred: Some(ahead), is_remembered: true, ..Self::default() }
+    }
+
+    /// The offset, if it is wrong.
+    pub fn ahead(&self) -> Option<SignedDuration> {
+        self.wrong().or(self.inferred)
+    }
+
     /// The station has just said that it is `stated`.
     pub fn read(&mut self, stated: Timestamp, now: Timestamp) {
         let ahead = stated.duration_since(now);
@@ -50,7 +61,9 @@ impl Clock {
         if self.stated.is_none_or(|known| (known - ahead).abs() > LATENCY) {
             self.stated = Some(ahead);
         }
-        if self.last.is_some_and(|last| now.duration_since(last.received) > SILENCE) {
+        if std::mem::take(&mut self.is_remembered)
+            || self.last.is_some_and(|last| now.duration_since(last.received) > SILENCE)
+        {
             (self.inferred, self.late) = (None, None);
         }
     }
@@ -95,7 +108,7 @@ impl Clock {
     }
 
     pub fn problem(&self, station: &Name) -> Option<String> {
-        if let Some(ahead) = self.wrong().or(self.inferred) {
+        if let Some(ahead) = self.ahead() {
             let (by, side) =
                 (roughly(ahead), if ahead.is_positive() { "ahead of" } else { "behind" });
             return Some(format!(

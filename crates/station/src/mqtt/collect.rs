@@ -49,7 +49,10 @@ enum Refusal {
 pub async fn collect(hub: Arc<Hub>, mut dialer: Dialer, mut stopping: Stopping) {
     dialer.options.set_manual_acks(true);
     let work = async {
-        let (mut since, mut clocks) = (None, Clocks::new());
+        let stored = hub.keeper.iter().flat_map(|keeper| keeper.clocks());
+        let mut clocks: Clocks =
+            stored.map(|(name, ahead)| (name, Clock::remembered(ahead))).collect();
+        let mut since = None;
         loop {
             let mut is_subscribed = false;
             let (shared, name, subscribed) = (hub.clone(), dialer.name.clone(), &mut is_subscribed);
@@ -169,7 +172,10 @@ fn with_clock<T>(
         return work(&mut Clock::default());
     }
     let clock = clocks.entry(station.clone()).or_default();
-    let (result, part) = (work(clock), Part::Clock(station.clone()));
+    let (before, result, part) = (clock.ahead(), work(clock), Part::Clock(station.clone()));
+    if let Some(keeper) = hub.keeper.as_ref().filter(|_| clock.ahead() != before) {
+        keeper.set_clock(station.clone(), clock.ahead());
+    }
     match clock.problem(station) {
         Some(problem) => hub.failed(part, problem),
         None => hub.recovered(part, &format!("the times of {station} are right again")),

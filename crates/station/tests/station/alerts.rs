@@ -88,7 +88,7 @@ fn text_in_a_record_stays_text() {
 }
 
 #[test]
-fn a_hanging_command_holds_up_no_other_alert_and_is_reported() {
+fn a_hanging_command_stops_no_later_alert_and_is_reported() {
     let command = r#"[ "$LUT406_ALERT" = distress ] && sleep 1000; exit 3"#;
     let rig = Rig::start(|options| options.alert_command = Some(command.into()));
     rig.hear([at(0.0, unplaced()), at(50.0, placed("45,6"))]);
@@ -169,4 +169,104 @@ fn the_text_is_one_line_that_names_its_doubts() {
         heard 2026-06-03 08:00:00 UTC by ri dge https://www.openstreetmap.org/?mlat=45.00000&mlon=6.00000";
     rig.hear([record]);
     assert_eq!(rig.finish(), "");
+}
+
+/// What is stored as heard half an hour from now is what a clock that has been set back leaves.
+#[test]
+fn a_clock_that_is_set_back_loses_no_alert_and_freezes_no_position() {
+    let folder = tempfile::tempdir().unwrap();
+    let (now, path) = (jiff::Timestamp::now(), folder.path().join("history.db"));
+    let ago = |seconds, message| {
+        with(at(0.0, message), |burst| {
+            burst.time = Some(now - jiff::SignedDuration::from_secs(seconds))
+        })
+    };
+    assert_eq!(alerts_in(folder.path(), [ago(0, placed("45,6"))]).len(), 1);
+    let ahead = format!(
+        "UPDATE records SET time_us = time_us + 1800000000; UPDATE told SET state = replace(state, '{now}', '{}')",
+        now + jiff::SignedDuration::from_mins(30)
+    );
+    rusqlite::Connection::open(&path).unwrap().execute_batch(&ahead).unwrap();
+    let alerts = alerts_in(folder.path(), [ago(20, placed("46,6")), ago(10, cancellation())]);
+    assert_eq!(alerts.iter().map(|(why, _)| why).collect::<Vec<_>>(), ["position", "cancelled"]);
+    let beacon = Rig::with_history(&path).beacon();
+    assert!(beacon["position"]["latitude"] == 46.0 && beacon["cancelled"] == true, "{beacon}");
+}
+
+/// Two stations on one history, whose command notes each reason once `gate` has let it pass.
+fn two_stations(folder: &Path, gate: &str) -> [Rig; 2] {
+    let command =
+        format!(r#"cd {folder:?}; {gate}; echo "$LUT406_ALERT $LUT406_OVERTAKEN" >> log"#);
+    [(); 2].map(|()| {
+        Rig::start(|options| {
+            (options.history, options.alert_command) =
+                (Some(folder.join("history.db")), Some(command.clone()))
+        })
+    })
+}
+
+fn log_in(folder: &Path) -> String {
+    std::fs::read_to_string(folder.join("log")).unwrap_or_default()
+}
+
+#[test]
+fn a_slow_command_keeps_a_beacon_s_alerts_in_order_in_two_processes_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let rigs = two_stations(folder.path(), r#"[ $LUT406_ALERT = distress ] && sleep 3"#);
+    rigs[0].hear([at(0.0, unplaced()), at(50.0, cancellation())]);
+    drop(rigs);
+    assert_eq!(log_in(folder.path()), "distress false\ncancelled false\n");
+}
+
+#[test]
+fn after_an_outage_the_oldest_goes_first_though_a_newer_is_due_sooner() {
+    let folder = tempfile::tempdir().unwrap();
+    let [rig, _] = two_stations(folder.path(), "[ -e up ] || exit 1");
+    rig.hear([at(0.0, unplaced())]);
+    wait_until(|| rig.notices().contains("(distress) failed"));
+    rig.hear([at(50.0, cancellation())]);
+    wait_until(|| rig.notices().contains("(cancelled) failed"));
+    std::fs::write(folder.path().join("up"), "").unwrap();
+    wait_until(|| log_in(folder.path()).lines().count() == 2);
+    assert_eq!(log_in(folder.path()), "distress false\ncancelled false\n");
+}
+
+#[test]
+fn an_alert_that_was_overtaken_still_says_so_after_a_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    let [rig, _] = two_stations(folder.path(), "[ $LUT406_ALERT = cancelled ] || exit 1");
+    rig.hear([at(0.0, unplaced()), at(50.0, cancellation())]);
+    rig.finish();
+    drop(two_stations(folder.path(), "true"));
+    assert_eq!(log_in(folder.path()), "cancelled false\ndistress true\n");
+}
+
+#[test]
+fn a_history_that_is_moved_away_costs_no_alert() {
+    let folder = tempfile::tempdir().unwrap();
+    let [rig, _] = two_stations(folder.path(), "[ -e up ] || exit 1");
+    rig.hear([at(0.0, placed("45,6"))]);
+    wait_until(|| rig.notices().contains("(distress) failed"));
+    for name in ["history.db-wal", "history.db-shm", "history.db"] {
+        std::fs::remove_file(folder.path().join(name)).unwrap();
+    }
+    wait_until(|| rig.notices().contains("was moved or removed"));
+    std::fs::write(folder.path().join("up"), "").unwrap();
+    wait_until(|| log_in(folder.path()).contains("distress"));
+    rig.hear([at(50.0, cancellation())]);
+    wait_until(|| log_in(folder.path()).contains("cancelled"));
+    assert_eq!(read(&folder.path().join("history.db"), |_| {}).len(), 1);
+}
+
+#[test]
+fn a_locked_history_repeats_no_alert_after_a_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    two_stations(folder.path(), "true")[0].hear([at(0.0, placed("45,6"))]);
+    let [rig, _] = two_stations(folder.path(), "true");
+    let lock = rusqlite::Connection::open(folder.path().join("history.db")).unwrap();
+    lock.execute_batch("BEGIN IMMEDIATE").unwrap();
+    rig.hear([at(50.0, placed("46,6"))]);
+    drop(lock);
+    rig.finish();
+    assert_eq!(log_in(folder.path()), "distress false\nposition false\n");
 }

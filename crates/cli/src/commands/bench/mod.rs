@@ -53,6 +53,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             "--rate must be from {lowest:#} to {highest:#} for a test signal of {sample_format}"
         ));
     }
+    let mut config = lut406_receiver::Config::default();
+    config.threads = args.threads;
+    config.check().unwrap_or_else(|fault| crate::output::wrong_call(&fault.to_string()));
     let threads = args.threads.or(available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
 
     say("Timing the receiver on test signals. Other busy programs will lower the figures.");

@@ -178,3 +178,22 @@ fn the_burst_command_gets_every_record_in_order_and_prints_to_standard_error() {
     assert_eq!((told.len(), &told), (3, &outcome.records));
     outcome.assert_says("message_hex");
 }
+
+#[test]
+fn what_is_owed_goes_out_though_the_disk_is_full() {
+    let site = Site::new();
+    site.replay(&[epirb(1, "45,6")], &["--db", "h.db", "--on-alert", "false"]).ids();
+    let mut serve = std::process::Command::new(BINARY);
+    serve.args(["serve", "--db", "h.db", "--on-alert", "echo sent $LUT406_ALERT"]);
+    crate::program::Running::start(&mut site.limited("-f 0", &mut serve))
+        .wait_to_say("sent distress");
+}
+
+#[test]
+fn a_command_that_goes_on_in_the_background_outlives_the_station() {
+    let site = Site::new();
+    let command =
+        format!("(while kill -0 $PPID 2> /dev/null; do sleep 0.1; done; echo x; {TELL}) &");
+    site.replay(&[epirb(1, "45,6")], &["--on-alert", &command]).ids();
+    assert_eq!(site.reasons(), ["distress"]);
+}

@@ -90,3 +90,12 @@ fn a_page_on_loopback_answers_only_to_its_own_names() {
         ["200", "403"]
     );
 }
+
+#[test]
+fn a_slow_burst_command_does_not_outlast_ctrl_c_by_its_backlog() {
+    let site = Site::new();
+    let (mut running, mut input) = site.listen(&["--on-burst", "sleep 8"]);
+    feed(&mut input, &vec![epirb(1, "45,6"); 10]);
+    (0..10).for_each(|_| _ = running.next_record());
+    running.signal(Signal::INT).assert_says("records that the burst command was too slow for");
+}

@@ -1,17 +1,20 @@
 //! Radios through SoapySDR.
 
+mod gain;
+mod quirks;
 mod setup;
 mod stream;
 
 use soapysdr::{Args, Device};
 
+use self::setup::Setup;
 use self::stream::Link;
 use super::reconnect::Reconnecting;
 use super::{FoundRadio, Radio, Tuning};
 use crate::Error;
 
 /// What tells one radio from another. The other arguments can change when it is plugged in again.
-const IDENTITY: [&str; 4] = ["driver", "serial", "uri", "remote"];
+const IDENTITY: [&str; 5] = ["driver", "serial", "uri", "remote", "remote:driver"];
 
 impl From<soapysdr::Error> for Error {
     fn from(error: soapysdr::Error) -> Self {
@@ -25,7 +28,10 @@ impl From<soapysdr::Error> for Error {
 pub(super) fn find(device: &str) -> Result<Vec<FoundRadio>, Error> {
     let wanted = arguments(device)?;
     // The driver for sound cards lists every microphone.
-    let is_radio = |found: &Args| found.get("driver") != Some("audio") || device.contains("audio");
+    let is_sound_card = |found: &Args| {
+        ["driver", "remote:driver"].iter().any(|&key| found.get(key) == Some("audio"))
+    };
+    let is_radio = |found: &Args| !is_sound_card(found) || device.contains("audio");
     let describe = |found: Args| {
         let pinned = IDENTITY.iter().filter_map(|&key| Some((key, found.get(key)?)));
         let asked =
@@ -55,19 +61,19 @@ pub(super) fn open(device: &str, tuning: &Tuning) -> Result<Radio, Error> {
             ));
         }
     };
-    let (link, settings) = connect(&found, tuning)?;
+    let (link, Setup { quirks, description, notices, .. }) = connect(&found, tuning)?;
     let (name, uncorrected_ppm, tuning) = (found.label.clone(), tuning.ppm, tuning.clone());
-    let description = format!("{name}, {settings}");
+    let description = format!("{name}, {description}");
     let reopen = move || Ok(Box::new(connect(&found, &tuning)?.0) as _);
-    let source = Reconnecting::new(name, Box::new(link), reopen);
-    Ok(Radio { uncorrected_ppm, ..Radio::new(source, description) })
+    let source = Reconnecting::new(name, quirks.remedy, Box::new(link), reopen);
+    Ok(Radio { notices, uncorrected_ppm, ..Radio::new(source, description) })
 }
 
-fn connect(radio: &FoundRadio, tuning: &Tuning) -> Result<(Link, String), Error> {
+fn connect(radio: &FoundRadio, tuning: &Tuning) -> Result<(Link, Setup), Error> {
     let attempt = || -> Result<_, Error> {
         let device = Device::new(arguments(&radio.device)?)?;
-        let (info, settings) = setup::apply(&device, tuning)?;
-        Ok((Link::start(&device, info)?, settings))
+        let setup = setup::apply(&device, tuning)?;
+        Ok((Link::start(&device, setup.info.clone())?, setup))
     };
     attempt().map_err(|cause| Error::Device(format!("cannot open {}: {cause}", radio.label)))
 }
@@ -78,7 +84,7 @@ fn arguments(device: &str) -> Result<Args, Error> {
     if device.contains('\0') || !device.split(',').all(is_pair) {
         return Err(Error::invalid(format!(
             "{device:?} is no device: give SoapySDR arguments like driver=rtlsdr, or \
-             rtl_tcp:HOST:PORT, or -"
+             rtl_tcp:HOST:PORT, audio, or -"
         )));
     }
     Ok(device.into())

@@ -3,62 +3,83 @@
 use soapysdr::Direction::Rx;
 use soapysdr::{Device, Range};
 
+use super::gain;
+use super::quirks::{self, Quirks};
 use crate::limits::check_rate;
+use crate::live::rtl_sdr;
 use crate::live::tuning::PREFERRED_RATE_HZ;
-use crate::{Error, Gain, Hertz, Kind, StreamInfo, Tuning};
+use crate::{Error, Hertz, Kind, StreamInfo, Tuning};
 
-const CHANNEL: usize = 0;
+pub(super) const CHANNEL: usize = 0;
 /// Any rate from here up leaves room for the band beside the DC spike.
 const LOWEST_GOOD_RATE_HZ: f64 = 900e3;
-/// The narrowest filter of a HackRF is 1.75 MHz wide.
-const HACKRF_RATE_HZ: f64 = 2e6;
 /// A rate further than this from the one asked for is another rate, not a rounding.
 const RATE_TOLERANCE: f64 = 1e-3;
-/// The default gain, as a share of the radio's range.
-const GAIN_SHARE: f64 = 0.75;
 /// RTL-SDR and Airspy, HackRF, SDRplay, bladeRF.
 const BIAS_TEE_SETTINGS: [&str; 4] = ["biastee", "bias_tx", "biasT_ctrl", "biastee_rx"];
 
-/// Returns what the radio then delivers, and its settings in words.
-pub(super) fn apply(device: &Device, tuning: &Tuning) -> Result<(StreamInfo, String), Error> {
-    let driver = device.driver_key()?.to_ascii_lowercase();
+/// Half the band with a tuner's error, and a third more for the slope of a filter.
+const BAND_MARGIN_HZ: f64 = 125e3;
+
+/// A radio that has been set.
+pub(super) struct Setup {
+    /// What it then delivers.
+    pub info: StreamInfo,
+    pub quirks: &'static Quirks,
+    pub description: String,
+    pub notices: Vec<String>,
+}
+
+pub(super) fn apply(device: &Device, tuning: &Tuning) -> Result<Setup, Error> {
+    let (quirks, hardware) = (quirks::of(&device.driver_key()?), device.hardware_key()?);
+    let tuner = rtl_sdr::TUNERS.iter().find(|tuner| tuner.name == hardware);
+    let mut notices = Vec::from_iter(tuner.and_then(|tuner| tuner.caution).map(String::from));
     if let Some(antenna) = &tuning.antenna {
         let antenna = choose("antenna", antenna, device.antennas(Rx, CHANNEL)?)?;
         device.set_antenna(Rx, CHANNEL, antenna)?;
     }
-    let rate_hz = set_rate(device, &driver, tuning.rate_hz)?;
+    let rate_hz = set_rate(device, quirks, tuning.rate_hz)?;
     let center_hz = set_center(device, tuning.center_at(rate_hz))?;
-    let gain = match &tuning.gain {
-        Some(gain) => set_gain(device, gain)?,
-        None => set_gain(device, &default_gain(device, &driver)?)?,
-    };
+    // After the rate, which resets it.
+    if quirks.sets_bandwidth {
+        set_bandwidth(device, rate_hz, tuning.band_hz - center_hz)?;
+    }
+    let gain = gain::set(device, quirks, tuning.gain.as_ref(), &mut notices)?;
     if tuning.bias_tee {
         switch_on_bias_tee(device)?;
     }
-    let info = StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz);
-    Ok((info, format!("{gain}, {:#}", Hertz(rate_hz))))
+    let mut info = StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz);
+    info.clips_above = quirks.clips_above;
+    Ok(Setup { info, quirks, description: format!("{gain}, {:#}", Hertz(rate_hz)), notices })
 }
 
 /// The radio's own spelling of a name that the user gave.
-fn choose(what: &str, wanted: &str, names: Vec<String>) -> Result<String, Error> {
+pub(super) fn choose(what: &str, wanted: &str, names: Vec<String>) -> Result<String, Error> {
     let found = names.iter().find(|name| name.eq_ignore_ascii_case(wanted)).cloned();
     found.ok_or_else(|| {
         Error::Device(format!("it has no {what} {wanted:?}, only {}", names.join(", ")))
     })
 }
 
-/// Drivers take a rate that they lack without complaint, and run at another.
-fn set_rate(device: &Device, driver: &str, asked_hz: Option<f64>) -> Result<f64, Error> {
+/// Drivers take a rate that they lack without complaint, and run at another. Some even echo it.
+fn set_rate(device: &Device, quirks: &Quirks, asked_hz: Option<f64>) -> Result<f64, Error> {
     let ranges = device.get_sample_rate_range(Rx, CHANNEL)?;
     let rate_hz = match asked_hz {
         Some(rate_hz) => check_rate(Kind::Iq, rate_hz)?,
-        None if driver == "hackrf" => HACKRF_RATE_HZ,
-        None => default_rate(&ranges),
+        None => quirks.rate_hz.unwrap_or_else(|| default_rate(&ranges)),
     };
     let refusal = |cause: String| {
         let offered = describe(&ranges, |hz| format!("{:#}", Hertz(hz)));
         Error::Device(format!("it refuses {:#} ({cause}): --rate takes {offered}", Hertz(rate_hz)))
     };
+    let is_near = |range: &Range| {
+        (range.minimum * (1.0 - RATE_TOLERANCE)..=range.maximum * (1.0 + RATE_TOLERANCE))
+            .contains(&rate_hz)
+    };
+    let is_unlisted = quirks.unlisted_rates_hz.iter().any(|rates| rates.contains(&rate_hz));
+    if !(ranges.is_empty() || ranges.iter().any(is_near) || is_unlisted) {
+        return Err(refusal("it is not on its list".into()));
+    }
     device.set_sample_rate(Rx, CHANNEL, rate_hz).map_err(|error| refusal(error.message))?;
     let actual_hz =
         Some(device.sample_rate(Rx, CHANNEL)?).filter(|&hz| hz > 0.0).unwrap_or(rate_hz);
@@ -99,37 +120,17 @@ fn describe(ranges: &[Range], show: impl Fn(f64) -> String) -> String {
     ranges.iter().map(one).collect::<Vec<_>>().join(", ")
 }
 
-/// Automatic gain would move while a burst is on the air, so it is used only where it must be.
-fn default_gain(device: &Device, driver: &str) -> Result<Gain, Error> {
-    Ok(match driver {
-        // Three quarters of its 116 dB would clip on noise alone.
-        "hackrf" => Gain::Stages(vec![("LNA".into(), 32.0), ("VGA".into(), 24.0)]),
-        // Its stages are reductions, so a share of their range means nothing.
-        "sdrplay" => Gain::Auto,
-        _ => {
-            let Range { minimum, maximum, .. } = device.gain_range(Rx, CHANNEL)?;
-            Gain::Db((minimum + GAIN_SHARE * (maximum - minimum)).round())
-        }
-    })
-}
-
-fn set_gain(device: &Device, gain: &Gain) -> Result<String, Error> {
-    if device.has_gain_mode(Rx, CHANNEL)? {
-        device.set_gain_mode(Rx, CHANNEL, *gain == Gain::Auto)?;
-    } else if *gain == Gain::Auto {
-        return Err(Error::Device("it has no automatic gain: give --gain in decibels".into()));
+/// The narrowest filter that is flat over the band. Left alone, one ends on the band and another
+/// lets in 18 MHz.
+fn set_bandwidth(device: &Device, rate_hz: f64, offset_hz: f64) -> Result<(), Error> {
+    let needed_hz = (2.0 * (offset_hz.abs() + BAND_MARGIN_HZ)).min(rate_hz);
+    let ranges = device.bandwidth_range(Rx, CHANNEL).unwrap_or_default();
+    let widths = || ranges.iter().map(|range| needed_hz.max(range.minimum).min(range.maximum));
+    let wide_enough = widths().filter(|&hz| hz >= needed_hz).reduce(f64::min);
+    match wide_enough.or_else(|| widths().reduce(f64::max)) {
+        Some(width_hz) if width_hz > 0.0 => Ok(device.set_bandwidth(Rx, CHANNEL, width_hz)?),
+        _ => Ok(()),
     }
-    match gain {
-        Gain::Auto => return Ok("automatic gain".into()),
-        Gain::Db(db) => device.set_gain(Rx, CHANNEL, *db)?,
-        Gain::Stages(stages) => {
-            for (name, db) in stages {
-                let name = choose("gain stage", name, device.list_gains(Rx, CHANNEL)?)?;
-                device.set_gain_element(Rx, CHANNEL, name, *db)?;
-            }
-        }
-    }
-    Ok(format!("gain {:.1} dB", device.gain(Rx, CHANNEL)?))
 }
 
 /// Drivers ignore a setting that they lack, and read it as empty.

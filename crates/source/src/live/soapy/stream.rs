@@ -1,6 +1,7 @@
 //! The samples of an open SoapySDR radio.
 
-use std::time::Instant;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 use soapysdr::{Device, ErrorCode, RxStream};
@@ -10,6 +11,9 @@ use crate::{Error, Event, SampleFormat, Samples, Source, StreamInfo};
 
 /// A radio's own clock is not believed beyond this. Some drivers leave the field unset.
 const LONGEST_STAMPED_GAP_S: f64 = 10.0;
+
+/// An Airspy that has been unplugged returns nothing at once, and asking again would spin.
+const REST: Duration = Duration::from_millis(5);
 
 /// Floats are the one format that every driver offers, and the only one with a fixed full scale.
 pub(super) struct Link {
@@ -63,7 +67,10 @@ impl Link {
             bytemuck::cast_slice_mut(samples.reshape(format, enough + self.packet_frames));
         let (mut filled, deadline) = (0, Instant::now() + READ_WAIT);
         while filled < enough && !self.overflowed && Instant::now() < deadline {
-            filled += self.packet(&mut buffer[filled..][..self.packet_frames])?;
+            match self.packet(&mut buffer[filled..][..self.packet_frames])? {
+                0 if !self.overflowed => thread::sleep(REST),
+                frames => filled += frames,
+            }
         }
         samples.reshape(format, filled);
         Ok(filled)

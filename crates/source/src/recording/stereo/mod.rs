@@ -3,6 +3,8 @@
 //! Plotted against each other, I and Q fill a circle. Sound from one receiver lies on a line,
 //! whether a channel is silent, a copy of the other, or its inverse.
 
+mod lookahead;
+
 use std::io;
 
 use num_complex::Complex64;
@@ -10,6 +12,8 @@ use num_complex::Complex64;
 use super::encoding::Encoding;
 use super::input::Input;
 use crate::Kind;
+
+pub(super) use lookahead::Lookahead;
 
 const WINDOW_S: f64 = 0.01;
 /// No window counts for more than the one of this rank. Every burst fills more windows than
@@ -77,18 +81,21 @@ pub(super) fn classify(
     Ok(judge(windows))
 }
 
-fn judge(mut windows: Vec<Moments>) -> Option<Kind> {
+fn judge(windows: Vec<Moments>) -> Option<Kind> {
+    let (all, centered) = merge(windows)?;
+    // A tuner's DC spike is flat only about the origin, and a burst at 0 Hz only about its mean.
+    let flat = centered.flatness() > LINE || centered.flatness().min(all.flatness()) > FLAT;
+    Some(if flat { Kind::Audio } else { Kind::Iq })
+}
+
+/// The moments of all the windows, about the origin and about their mean. Silence has none.
+fn merge(mut windows: Vec<Moments>) -> Option<(Moments, Moments)> {
     windows.sort_by(|a, b| b.energy.total_cmp(&a.energy));
     let cap = windows.iter().take(LOUDEST_RANK).rfind(|window| window.energy > 0.0)?.energy;
     let weight = |window: &Moments| (cap / window.energy).min(1.0);
     let all = windows.iter().fold(Moments::default(), |all, w| all.plus(*w, weight(w)));
     let centered = all.centered();
-    if centered.energy <= all.energy * f64::from(f32::EPSILON) {
-        return None;
-    }
-    // A tuner's DC spike is flat only about the origin, and a burst at 0 Hz only about its mean.
-    let flat = centered.flatness() > LINE || centered.flatness().min(all.flatness()) > FLAT;
-    Some(if flat { Kind::Audio } else { Kind::Iq })
+    (centered.energy > all.energy * f64::from(f32::EPSILON)).then_some((all, centered))
 }
 
 #[cfg(test)]

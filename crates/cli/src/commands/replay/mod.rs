@@ -1,5 +1,7 @@
 //! `lut406 replay`: decodes recordings.
 
+mod joined;
+
 use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -7,14 +9,15 @@ use std::process::ExitCode;
 
 use lut406_source::{Error, Overrides, Recording};
 
-use crate::session::{SampleArgs, Session, SessionArgs};
+use self::joined::Joined;
+use crate::session::{Files, SampleArgs, Session, SessionArgs, counted};
 
 /// Extensions of a file, and of the one that stands for the same recording.
 const COMPANIONS: [(&str, &str); 3] = [("sigmf-data", "sigmf-meta"), ("txt", "c16"), ("txt", "c8")];
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// SigMF, WAV, SDRangel or bare samples; - is standard input
+    /// SigMF, WAV, compressed sound, SDRangel or bare samples; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -26,18 +29,30 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut session = Session::new(&args.session)?;
     session.keeps_page = args.session.station.http.is_some();
-    for path in without_companions(&args.files) {
+    let mut paths = without_companions(&args.files);
+    while let Some(path) = paths.first().cloned() {
         let name =
             if is_stdin(&path) { "standard input".into() } else { path.display().to_string() };
-        let overrides = args.samples.overrides();
-        match session.wait_for(move || open(&path, &overrides)) {
-            Some(Ok(recording)) => {
-                let title = format!("{name}: {}", recording.description());
+        let (overrides, candidates) = (args.samples.overrides(), paths.clone());
+        let join = move || {
+            open(&candidates[0], &overrides).map(|first| Joined::new(first, &candidates, overrides))
+        };
+        let mut used = 1;
+        match session.wait_for(join) {
+            Some(Ok((recording, files))) => {
+                used = files.0.len();
+                let more = (used > 1).then(|| {
+                    format!(" and {} that it goes on in", counted(used as u64 - 1, "file"))
+                });
+                let title =
+                    format!("{name}{}: {}", more.unwrap_or_default(), recording.description());
+                session.files = if is_stdin(&path) { Files::default() } else { files };
                 session.receive(&title, Box::new(recording))?;
             }
             Some(Err(fault)) => session.fail(&format!("{name}: {fault}")),
             None => break,
         }
+        paths.drain(..used);
     }
     Ok(session.close())
 }

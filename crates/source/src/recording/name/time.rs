@@ -1,0 +1,72 @@
+//! The start time in a name. It counts only if the name shows its zone, by a `Z` or by its program.
+
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
+
+enum Zone {
+    Utc,
+    Local,
+}
+
+struct Stamp {
+    format: &'static str,
+    /// Its length rules out the short and padded numbers that `strptime` would let through.
+    example: &'static str,
+    /// What else the name has, if it is this program's.
+    mark: &'static str,
+    zone: Zone,
+}
+
+const fn stamp(
+    format: &'static str,
+    example: &'static str,
+    mark: &'static str,
+    zone: Zone,
+) -> Stamp {
+    Stamp { format, example, mark, zone }
+}
+
+const STAMPS: [Stamp; 6] = [
+    // SDR#, HDSDR, SDRuno.
+    stamp("%Y%m%d_%H%M%Sz", "20260603_083011z", "", Zone::Utc),
+    stamp("gqrx_%Y%m%d_%H%M%S", "gqrx_20260603_083011", "", Zone::Utc),
+    // SatDump.
+    stamp("%Y-%m-%d_%H-%M-%S", "2026-06-03_08-30-11", "sps_", Zone::Utc),
+    // SDRangel.
+    stamp("%Y-%m-%dt%H_%M_%S", "2026-06-03t08_30_11", "", Zone::Utc),
+    // SDR++.
+    stamp("hz_%H-%M-%S_%d-%m-%Y", "hz_08-30-11_03-06-2026", "", Zone::Local),
+    // Universal Radio Hacker.
+    stamp("-%Y%m%d_%H%M%S-", "-20260603_083011-", "hz-", Zone::Local),
+];
+
+pub fn of(name: &str) -> Option<Timestamp> {
+    STAMPS.iter().filter(|stamp| name.contains(stamp.mark)).find_map(|stamp| stamp.find(name))
+}
+
+impl Stamp {
+    fn find(&self, name: &str) -> Option<Timestamp> {
+        let (text, rest) =
+            (0..name.len()).find_map(|at| split_like(name.get(at..)?, self.example))?;
+        let civil = BrokenDownTime::parse(self.format, text).ok()?.to_datetime().ok()?;
+        let time = match self.zone {
+            Zone::Utc => TimeZone::UTC.to_timestamp(civil).ok()?,
+            // The hour that comes twice in autumn is no one time.
+            Zone::Local => {
+                return TimeZone::system().to_ambiguous_timestamp(civil).unambiguous().ok();
+            }
+        };
+        let fraction =
+            ["-749_", "_749.", "_749_"].into_iter().find_map(|like| split_like(rest, like));
+        let milliseconds = fraction.and_then(|(text, _)| text[1..4].parse().ok());
+        time.checked_add(SignedDuration::from_millis(milliseconds.unwrap_or(0))).ok()
+    }
+}
+
+/// The start of `text` and its rest, if the start differs from `example` only in its digits.
+fn split_like<'a>(text: &'a str, example: &str) -> Option<(&'a str, &'a str)> {
+    let (start, rest) = text.split_at_checked(example.len())?;
+    let alike = |(a, b): (u8, u8)| a == b || (a.is_ascii_digit() && b.is_ascii_digit());
+    start.bytes().zip(example.bytes()).all(alike).then_some((start, rest))
+}
