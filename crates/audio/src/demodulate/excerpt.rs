@@ -87,6 +87,16 @@ impl Excerpt {
         Self { samples: samples.collect(), ..*self }
     }
 
+    /// For audio that has only the edge in the middle of each bit, as from a generator or a data
+    /// slicer. The edge between two bits is minus the mean of those on either side, so this makes it.
+    pub fn with_edges_between_bits(&self, timing: Timing) -> Self {
+        let beside = |n: usize| {
+            (self.at(n as f64 - timing.half_bit) + self.at(n as f64 + timing.half_bit)) / 2.0
+        };
+        let samples = self.samples.iter().enumerate().map(|(n, x)| x - beside(n));
+        Self { samples: samples.collect(), ..*self }
+    }
+
     fn indices(&self, timing: Timing, bits: Range<usize>) -> Range<usize> {
         let index = |bit: usize| {
             ((timing.after(bit as f64) - self.first as f64) as usize).min(self.samples.len())

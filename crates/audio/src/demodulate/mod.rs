@@ -62,10 +62,18 @@ pub(crate) fn receive(excerpt: &Excerpt, candidate: &Candidate) -> Option<Burst>
     if merit == Some(true) || SoftBits::new(&estimate).clarity(2 * SYNC_BITS) < STRONG {
         return steady;
     }
-    let straight = track::straighten(excerpt, &estimate);
+    let again =
+        |excerpt: Excerpt| Estimate::start(&excerpt, candidate).and_then(|it| read(it, candidate));
     let followed =
-        Estimate::start(&straight, candidate).and_then(|estimate| read(estimate, candidate));
-    followed.filter(|burst| burst.merit() > merit).or(steady)
+        again(track::straighten(excerpt, &estimate)).filter(|burst| burst.merit() > merit);
+    let best = followed.or(steady);
+    let merit = best.as_ref().and_then(Burst::merit);
+    if merit == Some(true) {
+        return best;
+    }
+    again(excerpt.with_edges_between_bits(estimate.timing))
+        .filter(|burst| burst.merit() > merit)
+        .or(best)
 }
 
 fn read(estimate: Estimate, candidate: &Candidate) -> Option<Burst> {

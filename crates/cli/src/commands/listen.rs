@@ -54,7 +54,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let device = args.device.clone().unwrap_or_default();
     let is_pipe = device == "-";
     args.check(&device);
-    let mut session = Session::new(&args.session)?;
+    let mut session = Session::new(&args.session, 1)?;
     let limit = |session: &mut Session| args.duration.map(|duration| session.stop.after(duration));
     limit(&mut session);
     session.expect_radio(match device.as_str() {

@@ -5,6 +5,7 @@ mod csv;
 mod detail;
 pub mod stderr;
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
@@ -35,7 +36,12 @@ pub enum Format {
 impl OutputArgs {
     /// A printer whose text shows each record at a glance.
     pub fn printer(self) -> Printer {
-        Printer { format: self.output_format, detail: Detail::Glance, started: false }
+        Printer {
+            format: self.output_format,
+            detail: Detail::Glance,
+            names_source: true,
+            started: false,
+        }
     }
 }
 
@@ -57,6 +63,7 @@ pub enum Detail {
 pub struct Printer {
     format: Format,
     detail: Detail,
+    names_source: bool,
     started: bool,
 }
 
@@ -65,9 +72,19 @@ impl Printer {
         Self { detail, ..self }
     }
 
+    /// For records that all come from one file, whose text need not repeat its name.
+    pub fn of_one_file(self) -> Self {
+        Self { names_source: self.format != Format::Text, ..self }
+    }
+
     /// Prints and flushes one record. `Break` means that the reader has closed the pipe, as `head`
     /// does: the command should stop, and succeed.
     pub fn print(&mut self, record: &Record) -> anyhow::Result<ControlFlow<()>> {
+        let mut record = Cow::Borrowed(record);
+        if !self.names_source {
+            record.to_mut().source = None;
+        }
+        let record = &*record;
         let first = !self.started;
         let gap = if first { "" } else { "\n" };
         let text = match (self.format, self.detail) {

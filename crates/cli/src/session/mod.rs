@@ -62,7 +62,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(args: &SessionArgs) -> anyhow::Result<Self> {
+    pub fn new(args: &SessionArgs, streams: usize) -> anyhow::Result<Self> {
         let mut config = args.receiver.config();
         config.captures = args.save_bursts.is_some();
         config.spectra = args.station.http.is_some();
@@ -72,6 +72,7 @@ impl Session {
         } else {
             Detail::Glance
         });
+        let printer = if streams == 1 { printer.of_one_file() } else { printer };
         Ok(Self {
             config,
             stop: Stop::on_signals()?,

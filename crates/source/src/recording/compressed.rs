@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use opus_decoder::OpusDecoder;
+use ropus::{Channels, DecodeMode, Decoder as OpusDecoder};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::errors::{Error as Fault, Result as Decoded};
@@ -20,6 +20,8 @@ use super::input::{Input, Part};
 use crate::{Error, Kind};
 
 const OPUS_RATE_HZ: u32 = 48_000;
+/// A packet has 120 ms at most (RFC 6716, 3.2.5).
+const MAX_OPUS_FRAMES: usize = 5760;
 
 /// What is known of a file that is being decoded.
 pub(super) struct Decoding {
@@ -43,17 +45,18 @@ pub(super) fn open(
     header: &mut Header,
     coded: Compressed,
 ) -> Result<(Input, Decoding), Error> {
-    let container = header.container;
+    // An MP4 file may keep its index at the end.
+    let (container, is_piped) = (header.container, input.len().is_none());
     let unread = |fault: Fault| {
         let why = match fault {
             Fault::IoError(error) if error.kind() != ErrorKind::UnexpectedEof => {
                 return error.into();
             }
             Fault::Unsupported(_) => "is damaged, or in a coding that is not read".into(),
-            Fault::SeekError(_) => "cannot be piped, so pass it by name".into(),
             other => format!("is damaged or cut off ({other})"),
         };
-        Error::invalid(format!("this {container} file {why}; or else {CONVERT}"))
+        let by_name = if is_piped { "pass it by name, or " } else { "" };
+        Error::invalid(format!("this {container} file {why}: {by_name}{CONVERT}"))
     };
     let source: Box<dyn MediaSource> = match input {
         Input::File { mut file, .. } if header.data.start == 0 => {
@@ -99,8 +102,12 @@ impl Codec {
             return codecs.make_audio_decoder(coding, &Default::default()).map(Self::Symphonia);
         }
         let channels = coding.channels.as_ref().map_or(1, |channels| channels.count());
+        let layout = if channels == 1 { Channels::Mono } else { Channels::Stereo };
+        if channels != layout.count() {
+            return Err(Fault::Unsupported("surround sound"));
+        }
         let opus =
-            OpusDecoder::new(OPUS_RATE_HZ, channels).map_err(|_| Fault::Unsupported("channels"))?;
+            OpusDecoder::new(OPUS_RATE_HZ, layout).map_err(|_| Fault::Unsupported("channels"))?;
         Ok(Self::Opus(Box::new(opus), Shape { rate_hz: OPUS_RATE_HZ, channels }))
     }
 
@@ -112,8 +119,8 @@ impl Codec {
                 Ok(Shape { rate_hz: sound.spec().rate(), channels: sound.num_planes() })
             }
             Self::Opus(codec, shape) => {
-                values.resize(OpusDecoder::MAX_FRAME_SIZE_48K * shape.channels, 0.0);
-                let frames = codec.decode_float(&packet.data, values, false);
+                values.resize(MAX_OPUS_FRAMES * shape.channels, 0.0);
+                let frames = codec.decode_float(&packet.data, values, DecodeMode::Normal);
                 values.truncate(frames.map_err(|_| Fault::DecodeError("opus"))? * shape.channels);
                 values.drain(
                     ..values

@@ -27,7 +27,7 @@ use self::header::{Header, TO_THE_END};
 use self::input::Input;
 use self::name::NameFacts;
 use self::plan::{Plan, Segment};
-use self::sideband::Hilbert;
+use self::sideband::Sideband;
 use self::stereo::Lookahead;
 use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo};
 
@@ -61,7 +61,7 @@ pub struct Recording {
     /// What comes before any more is read.
     ready: VecDeque<(Event, Samples)>,
     decoding: Option<Decoding>,
-    sideband: Option<Hilbert>,
+    sideband: Option<Sideband>,
     lookahead: Option<Lookahead>,
     description: String,
 }
@@ -140,7 +140,7 @@ impl Recording {
             segments,
             ready: header.notices.into_iter().map(notice).collect(),
             decoding,
-            sideband: plan.is_sideband.then(|| Hilbert::new(rate_hz)),
+            sideband: plan.is_sideband.then(|| Sideband::new(rate_hz)),
             lookahead: plan.is_guess.then(|| Lookahead::new(rate_hz)),
             description,
         })
@@ -184,10 +184,16 @@ impl Source for Recording {
             }
             let event = self.read_frames(samples)?;
             let has_samples = event == Event::Samples;
-            if let (Some(hilbert), Samples::Audio(sound), true) =
+            if let (Some(sideband), Samples::Audio(sound), true) =
                 (&mut self.sideband, &*samples, has_samples)
             {
-                *samples = Samples::Cf32(hilbert.push(sound));
+                *samples = Samples::Cf32(sideband.push(sound));
+            }
+            if let Some(sideband) = self.sideband.take_if(|_| event == Event::End) {
+                *samples = Samples::Cf32(sideband.finish());
+                if samples.frames() > 0 {
+                    return Ok(Event::Samples);
+                }
             }
             if let Some(lookahead) = &mut self.lookahead {
                 if let Some(sound) = has_samples.then(|| lookahead.push(samples)).flatten() {

@@ -1,42 +1,128 @@
 //! Turns the sound of an upper-sideband receiver back into IQ about the dial's frequency.
+//!
+//! A demodulator measures the noise beside a burst, and here would find the silence beyond the
+//! receiver's filter. So that is filled with noise as dense as the passband's.
 
-use std::f64::consts::PI;
+use std::f32::consts::PI;
+use std::ops::Range;
+use std::sync::Arc;
 
 use num_complex::Complex32;
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg32;
+use rustfft::{Fft, FftPlanner};
 
-/// Half the length of the Hilbert filter. Under a Hann window it is flat from 1 / this upwards,
-/// 200 Hz, where a receiver's own filter starts.
-const REACH_S: f64 = 5e-3;
+/// The length of a frame, which overlaps the next by half.
+const FRAME_S: f64 = 0.032;
 
-/// The analytic signal, without delay: the last [`REACH_S`] wait for what follows them.
-pub(super) struct Hilbert {
-    /// For the samples 1, 3, 5… before the middle; those after it have the other sign.
-    taps: Vec<f32>,
-    pending: Vec<f32>,
+/// The floor is followed in groups of this many bins, which are 125 Hz.
+const GROUP: usize = 4;
+
+/// The groups that every voice filter passes: 500 to 2500 Hz.
+const PASSED: Range<usize> = 4..20;
+
+/// Each frame moves a floor by this factor towards its power, so the floor is a median, and rises
+/// by no more than 6 dB in a burst.
+const STEP: f32 = 1.045;
+
+/// The mean power of a group over its median, for the three independent bins that a window leaves.
+const MEAN_OVER_MEDIAN: f32 = 1.12;
+
+/// A floor that is this far under the passband's lies beyond the filter.
+const STOPPED: f32 = 0.25;
+
+pub(super) struct Sideband {
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
+    /// Its square is a Hann window, so that frames add up to one.
+    window: Vec<f32>,
+    /// From the start of the next frame.
+    sound: Vec<f32>,
+    /// The second half of the last frame. The first frame starts before the stream, and has none.
+    overlap: Option<Vec<Complex32>>,
+    /// The power of a bin, for each group of the upper side. Zero until it is known.
+    floors: Vec<f32>,
+    noise: Pcg32,
 }
 
-impl Hilbert {
+impl Sideband {
     pub fn new(rate_hz: f64) -> Self {
-        let reach = 2 * (REACH_S * rate_hz / 2.0).ceil() as usize;
-        let tap = |n: f64| (2.0 / (PI * n) * (0.5 + 0.5 * (PI * n / reach as f64).cos())) as f32;
+        let groups = (FRAME_S * rate_hz / (2 * GROUP) as f64).round() as usize;
+        let (length, mut planner) = (2 * GROUP * groups, FftPlanner::new());
         Self {
-            taps: (1..reach).step_by(2).map(|n| tap(n as f64)).collect(),
-            pending: vec![0.0; reach],
+            forward: planner.plan_fft_forward(length),
+            inverse: planner.plan_fft_inverse(length),
+            window: (0..length).map(|n| (PI * n as f32 / length as f32).sin()).collect(),
+            sound: vec![0.0; length / 2],
+            overlap: None,
+            floors: vec![0.0; groups],
+            noise: Pcg32::seed_from_u64(0),
         }
     }
 
+    /// The IQ that `sound` completes, without delay.
     pub fn push(&mut self, sound: &[f32]) -> Vec<Complex32> {
-        self.pending.extend(sound.iter().map(|&x| if x.is_finite() { x } else { 0.0 }));
-        let reach = 2 * self.taps.len();
-        let analytic = |window: &[f32]| {
-            let turn = |(k, tap): (usize, &f32)| {
-                tap * (window[reach - 2 * k - 1] - window[reach + 2 * k + 1])
-            };
-            Complex32::new(window[reach], self.taps.iter().enumerate().map(turn).sum()) / 2.0
-        };
-        let iq: Vec<_> = self.pending.windows(2 * reach + 1).map(analytic).collect();
-        self.pending.drain(..iq.len());
+        self.sound.extend(sound.iter().map(|&x| if x.is_finite() { x } else { 0.0 }));
+        let (half, mut iq) = (self.window.len() / 2, Vec::new());
+        let frames = (self.sound.len() / half).saturating_sub(1);
+        for start in (0..frames).map(|frame| frame * half) {
+            let mut frame = self.frame(start);
+            if let Some(last) = self.overlap.replace(frame.split_off(half)) {
+                iq.extend(frame.iter().zip(last).map(|(new, old)| new + old));
+            }
+        }
+        self.sound.drain(..frames * half);
         iq
+    }
+
+    /// The IQ of the sound that is left.
+    pub fn finish(mut self) -> Vec<Complex32> {
+        let left =
+            self.sound.len() - if self.overlap.is_some() { 0 } else { self.window.len() / 2 };
+        let mut iq = self.push(&vec![0.0; self.window.len()]);
+        iq.truncate(left);
+        iq
+    }
+
+    fn frame(&mut self, start: usize) -> Vec<Complex32> {
+        let sound = self.sound[start..].iter().zip(&self.window);
+        let mut bins: Vec<_> = sound.map(|(x, weight)| Complex32::from(x * weight)).collect();
+        self.forward.process(&mut bins);
+        bins[self.window.len() / 2..].fill(Complex32::ZERO);
+        let passband = self.follow_floors(&bins);
+        for (group, bins) in bins.chunks_mut(GROUP).enumerate() {
+            let is_stopped = self.floors.get(group).is_none_or(|&floor| floor < STOPPED * passband);
+            if is_stopped && !PASSED.contains(&group) {
+                // Twice the power of a bin, since these frames are independent and meet one window.
+                let mut draw = || passband.sqrt() * self.noise.sample::<f32, _>(StandardNormal);
+                bins.iter_mut().for_each(|bin| *bin += Complex32::new(draw(), draw()));
+            }
+        }
+        self.inverse.process(&mut bins);
+        let scale = 1.0 / bins.len() as f32;
+        bins.iter().zip(&self.window).map(|(z, weight)| z * weight * scale).collect()
+    }
+
+    /// Returns the mean power of a bin of the passband's noise.
+    fn follow_floors(&mut self, bins: &[Complex32]) -> f32 {
+        // The first frame starts with a step, which spreads over every bin.
+        for (floor, bins) in
+            self.floors.iter_mut().zip(bins.chunks(GROUP)).filter(|_| self.overlap.is_some())
+        {
+            let power = bins.iter().map(Complex32::norm_sqr).sum::<f32>() / GROUP as f32;
+            // It also starts afresh from far above, as when a recording starts in a burst.
+            let is_known = floor.is_normal() && power > *floor * 1e-2;
+            *floor = if is_known {
+                *floor * if power > *floor { STEP } else { STEP.recip() }
+            } else {
+                power
+            };
+        }
+        let mut passed: Vec<_> =
+            self.floors.iter().copied().take(PASSED.end).skip(PASSED.start).collect();
+        passed.sort_by(f32::total_cmp);
+        MEAN_OVER_MEDIAN * passed[passed.len() / 2]
     }
 }
 
@@ -44,16 +130,18 @@ impl Hilbert {
 mod tests {
     use super::*;
 
-    /// Hann's first sidelobe leaves a ripple of 0.7 %.
     #[test]
-    fn a_tone_of_the_voice_band_turns_one_way_and_on_time() {
-        for (rate_hz, tone_hz) in [(8e3, 300.0), (44.1e3, 1500.0), (48e3, 3000.0)] {
-            let phase = |n: usize| (2.0 * PI * tone_hz * n as f64 / rate_hz) as f32;
-            let (sound, mut hilbert): (Vec<_>, _) =
-                ((0..2000).map(|n| phase(n).cos()).collect(), Hilbert::new(rate_hz));
-            let iq: Vec<_> = sound.chunks(77).flat_map(|block| hilbert.push(block)).collect();
+    fn a_tone_turns_one_way_and_on_time() {
+        for (rate_hz, tone_hz) in [(4e3, 300.0), (44.1e3, 1500.0), (48e3, 5000.0)] {
+            let phase =
+                |n: usize| (std::f64::consts::TAU * (tone_hz * n as f64 / rate_hz).fract()) as f32;
+            let (sound, mut sideband): (Vec<_>, _) =
+                ((0..9000).map(|n| phase(n).cos()).collect(), Sideband::new(rate_hz));
+            let mut iq: Vec<_> = sound.chunks(77).flat_map(|block| sideband.push(block)).collect();
+            iq.extend(sideband.finish());
+            assert_eq!(iq.len(), sound.len());
             assert!(
-                (500..1500).all(|n| (2.0 * iq[n] - Complex32::cis(phase(n))).norm() < 0.02),
+                (3000..6000).all(|n| (2.0 * iq[n] - Complex32::cis(phase(n))).norm() < 0.1),
                 "{tone_hz}"
             );
         }

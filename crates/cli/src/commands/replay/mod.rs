@@ -27,9 +27,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut session = Session::new(&args.session)?;
-    session.keeps_page = args.session.station.http.is_some();
     let mut paths = without_companions(&args.files);
+    let mut session = Session::new(&args.session, paths.len())?;
+    session.keeps_page = args.session.station.http.is_some();
     while let Some(path) = paths.first().cloned() {
         let name =
             if is_stdin(&path) { "standard input".into() } else { path.display().to_string() };
