@@ -8,6 +8,7 @@ use crate::{BeaconType, Fields, Protocol, SerialType};
 pub(crate) fn description(fields: &Fields) -> String {
     let serial_number = fields.serial_number.or(fields.operator_serial_number);
     let names = [
+        fields.beacon_name.clone(),
         labelled("MMSI", &fields.mmsi),
         labelled("call sign", &fields.call_sign),
         labelled("aircraft", &fields.registration),

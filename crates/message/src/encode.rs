@@ -3,8 +3,8 @@
 use crate::bits::{self, Bits};
 use crate::layout::{Coder, Layout};
 use crate::{
-    BeaconType, BitString, Country, EncodeError, Fields, Format, Integrity, Message, Position,
-    Protocol, Standard,
+    BeaconType, BitString, Country, EncodeError, Fields, Format, IdType, Integrity, Message,
+    Position, Protocol, Standard,
 };
 
 impl Message {
@@ -47,17 +47,37 @@ impl Message {
         (fields.bch1, fields.bch2, fields.bch_narrowband) = (None, None, None);
         fields.emergency_code = None;
         fields.cancellation = fields.cancellation.filter(|&cancels| cancels);
-        fields.test_protocol = fields.test_protocol.filter(|&test| test);
+        fields.test_protocol = fields.test_protocol.filter(|&test| test || layout == Layout::Sgb);
+        fields.beacon_name = None;
 
         let unedited = original.map(|original| original.fields().clone()).unwrap_or_default();
         let original = original.filter(|original| original.layout == layout);
         let original = original.map_or_else(Bits::unknown, |original| original.bits.clone());
+        let names_no_vessel = fields.id_type == unedited.id_type
+            && (&fields.mmsi, &fields.call_sign, &fields.registration) == (&None, &None, &None)
+            && (&fields.national_use, &fields.identity_data) == (&None, &None);
+        // A second-generation ID of 15 digits has only the start of its vessel ID.
+        let vessel_start = original.get(94..=105).filter(|_| !original.knows(106..=137));
         let mut coder = Coder::writing(fields, original);
         layout.walk(&mut coder);
+        if names_no_vessel
+            && layout.waveform() == crate::Waveform::Sgb
+            && matches!(
+                unedited.id_type,
+                Some(IdType::Mmsi | IdType::CallSign | IdType::Registration | IdType::None)
+            )
+            && vessel_start.is_some_and(|start| coder.bits.get(94..=105) != Some(start))
+        {
+            let reason =
+                "its first 15 digits hold only part of the vessel ID: give that too".into();
+            coder.fail(EncodeError::Value { field: "hex_id".into(), reason });
+        }
+        let sent_no_operator = coder.found.no_operator.is_some();
         // These only guide how a position is written.
         if let Some(left) = coder.wanted() {
             (left.position_status, left.position_step_arcsec) = (None, None);
             (left.coarse_position, left.position_offset) = (None, None);
+            left.no_operator = left.no_operator.filter(|&none| none && !sent_no_operator);
         }
         Ok(Self::read(layout, coder.into_bits(&unedited)?, Integrity::Complete)
             .received(self_test, 0))

@@ -63,6 +63,13 @@ macro_rules! coded {
     )*};
 }
 
+impl RotatingField {
+    /// Whether only a beacon with RLS sends it (T.018 Table 3.10).
+    pub(crate) fn is_return_link(self) -> bool {
+        matches!(self, Self::ReturnLink | Self::TwoWay)
+    }
+}
+
 coded! {
     /// How the rest of a message is laid out (T.001 Table A2). A user protocol in the long format
     /// is a user-location protocol.

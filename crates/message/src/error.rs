@@ -33,12 +33,24 @@ pub enum DecodeError {
     /// The text starts with bit sync, but neither frame sync pattern follows.
     #[error("the sync bits are neither FFFE2F nor FFFED0 (self-test)")]
     Sync,
-    /// A second-generation message does not start with two zero bits.
-    #[error("a second-generation message starts with two zero bits, so with a digit from 0 to 3")]
+    /// The bits of a second-generation message fit no alignment in its digits.
+    #[error(
+        "a second-generation message starts with a digit from 0 to 3, or 8 to B for a self-test, \
+         and has its spare bits in place: check the digits against their source"
+    )]
     Alignment,
     /// The identity is beyond correction.
     #[error("more errors than BCH can correct ({0} bits): check the digits against their source")]
     Uncorrectable(usize),
+    /// The digits can be read in two ways, which this names.
+    #[error("the digits read both as {0}")]
+    Ambiguous(String),
+    /// The digits look like this ID with padding.
+    #[error("this looks like the 15 Hex ID {0} with padding: give its 15 digits alone")]
+    PaddedId(String),
+    /// A first-generation message seems to have padding, or part of its sync bits, in front.
+    #[error("no message starts with 00 or FF: start at bit 25, or with all of FFFE2F or FFFED0")]
+    Leading,
 }
 
 fn look_alike(found: char) -> String {

@@ -260,4 +260,11 @@ fields! {
     bch2: BitString,
     /// The parity of a whole narrowband message. Derived.
     bch_narrowband: BitString,
+
+    /// Whether the beacon sends ZGA in place of an operator's designator: there is none.
+    no_operator: bool,
+    /// The minute of each hour at which the beacon listens for its return link. Derived.
+    moffset_min: u32,
+    /// The name of a reference beacon, where its identity reads as one. Derived.
+    beacon_name: String,
 }

@@ -59,7 +59,15 @@ impl Message {
         let standard = text("standard").map_or(Ok(standard), |name| name.trim().parse());
         let standard = standard.map_err(|error| invalid("standard", &error))?;
         let original = text("message_hex").or(text("hex_id"));
-        let original = original.and_then(|hex| Self::parse(hex, standard).ok());
+        let original = original.and_then(|hex| {
+            Self::restore(hex, standard, Integrity::Complete)
+                .or_else(|_| Self::parse(hex, standard))
+                .ok()
+        });
+        // Where the record is silent, its hex may still carry the mark or the sync bits.
+        if !record.contains_key("self_test") {
+            fields.self_test = original.as_ref().and_then(Self::self_test);
+        }
         Self::encode_from(fields, standard, original.as_ref())
     }
 }
@@ -112,7 +120,7 @@ impl<'de> Deserialize<'de> for Message {
         let stored = Stored::deserialize(deserializer)?;
         let message = match (&stored.message_hex, &stored.hex_id) {
             (Some(hex), _) => Self::restore(hex, stored.standard, stored.integrity),
-            (None, Some(id)) => Self::parse(id, stored.standard),
+            (None, Some(id)) => Self::restore_id(id, stored.standard),
             (None, None) => return Err(serde::de::Error::missing_field("message_hex")),
         };
         let message = message.map_err(serde::de::Error::custom)?;

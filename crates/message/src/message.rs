@@ -3,9 +3,10 @@
 use crate::bits::{self, Bits};
 use crate::checksum::registration_checksum;
 use crate::layout::{Coder, Layout};
+use crate::parse::PREAMBLE;
 use crate::{
-    BeaconType, Category, Country, Explanation, Fields, Format, Generation, Integrity, Position,
-    Standard, TacSeries, Warning, Waveform,
+    BeaconType, Category, Country, Explanation, Fault, Fields, Format, Generation, Integrity,
+    Position, Standard, TacSeries, Warning, Waveform,
 };
 
 pub(crate) const NORMAL_SYNC: &str = "FFFE2F";
@@ -21,7 +22,7 @@ pub struct Message {
     pub(crate) layout: Layout,
     pub(crate) bits: Bits,
     hex: Option<String>,
-    hex_id: String,
+    pub(crate) hex_id: String,
     pub(crate) fields: Box<Fields>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) integrity: Integrity,
@@ -45,6 +46,12 @@ impl Message {
     pub(crate) fn received(mut self, self_test: Option<bool>, corrected_bits: usize) -> Self {
         self.fields.self_test = self.fields.self_test.max(self_test);
         Self { corrected_bits, ..self }
+    }
+
+    /// The warnings that are evidence of wrong bits, and not just advice.
+    pub(crate) fn faults(&self) -> impl Iterator<Item = &Warning> {
+        let is_advice = |fault| matches!(fault, Fault::Miscoded | Fault::Ambiguous);
+        self.warnings.iter().filter(move |warning| !is_advice(warning.fault))
     }
 
     /// The generation of the beacon. Both messages of the 2014 draft are of the second.
@@ -85,11 +92,20 @@ impl Message {
     }
 
     /// The message with all its parity, as text that [`parse`](Self::parse) reads. A self-test
-    /// starts with its sync bits, if it has any. `None` when only an ID is known.
+    /// starts with its sync bits or, in the second generation, with a 1 (T.018 Appendix E). `None`
+    /// when only an ID is known.
     pub fn full_hex(&self) -> Option<String> {
-        let synced = self.self_test() == Some(true) && self.waveform() != Waveform::Sgb;
-        let sync = if synced { SELF_TEST_SYNC } else { "" };
-        Some(format!("{sync}{}", bits::to_hex(self.on_air_bits()?)))
+        let (sent, self_test) = (self.on_air_bits()?, self.self_test() == Some(true));
+        if self.waveform() != Waveform::Sgb {
+            let sync = if self_test { SELF_TEST_SYNC } else { "" };
+            return Some(format!("{sync}{}", bits::to_hex(sent)));
+        }
+        // The message of the draft has a flag of its own.
+        let mark = self_test && self.layout == Layout::Sgb;
+        let hex = bits::to_hex(&[&[mark, false], sent].concat());
+        // The preamble settles an alignment that a reserved rotating field leaves in doubt.
+        let is_clear = Self::parse(&hex, self.standard()).is_ok_and(|read| read.bits == self.bits);
+        Some(if is_clear || mark { hex } else { format!("{PREAMBLE}{hex}") })
     }
 
     /// The bits that follow the sync pattern or preamble on the air, with their parity: bits 25 to
@@ -126,8 +142,8 @@ impl Message {
         self.integrity
     }
 
-    /// What the sync pattern or spreading code said, or the flag in a message of the 2014 draft.
-    /// `None` for text that carries none of them.
+    /// What the sync pattern or spreading code said, or the flag in a message of the 2014 draft,
+    /// or the mark that starts second-generation hex. `None` for text that carries none of them.
     pub fn self_test(&self) -> Option<bool> {
         self.fields.self_test
     }
@@ -150,7 +166,9 @@ impl Message {
     /// Why the beacon is transmitting.
     pub fn category(&self) -> Category {
         let Fields { beacon_type, tac_series, test_protocol, .. } = *self.fields;
-        if beacon_type == Some(BeaconType::System) || tac_series == Some(TacSeries::System) {
+        // Where there is a TAC, it decides: three miscoded bits of type must not silence an alert.
+        let by_type = beacon_type == Some(BeaconType::System);
+        if tac_series.map_or(by_type, |series| series == TacSeries::System) {
             Category::Orbitography
         } else if self.self_test() == Some(true) {
             Category::SelfTest
@@ -166,10 +184,11 @@ impl Message {
         self.fields.cancellation == Some(true)
     }
 
-    /// Whether a beacon in service could have sent this: its protected bits raise no warning. Most
-    /// random codewords fail, and so do a few real beacons: it is a prior, not a filter.
+    /// Whether a beacon in service could have sent this: its protected bits raise no warning, but
+    /// for [`Fault::Miscoded`] and [`Fault::Ambiguous`]. Most random codewords fail, and so do a few
+    /// real beacons: it is a prior, not a filter.
     pub fn is_plausible(&self) -> bool {
         let short = self.fields.format == Some(Format::Short);
-        self.warnings.iter().all(|warning| short && *warning.bits.start() >= 107)
+        self.faults().all(|warning| short && *warning.bits.start() >= 107)
     }
 }

@@ -29,7 +29,8 @@ impl Position {
 
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.5}, {:.5}", self.latitude, self.longitude)
+        // Adding zero turns -0 into 0.
+        write!(f, "{:.5}, {:.5}", self.latitude + 0.0, self.longitude + 0.0)
     }
 }
 

@@ -94,7 +94,7 @@ impl Message {
         // BCH-2 turns one in six ruined fields into some other codeword.
         let invalid =
             |warning: &Warning| *warning.bits.start() >= 107 && warning.fault != Fault::Reserved;
-        if more > 0 && message.warnings.iter().any(invalid) {
+        if more > 0 && message.faults().any(invalid) {
             return Self::with_tail(first_field, Tail::Missing, self_test, corrected_bits);
         }
         Ok(message.received(self_test, corrected_bits + more))

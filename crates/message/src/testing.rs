@@ -18,8 +18,8 @@ pub(crate) fn fgb(first: &str, second: &str) -> String {
     to_hex(&[FGB_FIRST.encode(&bits(first)), tail].concat())
 }
 
-/// Checks that `hex` decodes to a record with the `expected` fields. Unless warnings are expected
-/// there must be none, and the record must encode to the same bits without the help of its hex.
+/// Checks that `hex` decodes to a record with the `expected` fields. Advice on miscoding is tested
+/// elsewhere. Unless other warnings are expected there must be none, and the record must encode to the same bits without the help of its hex.
 #[track_caller]
 pub(crate) fn check(hex: &str, expected: Value) {
     check_by(Standard::Current, hex, expected);
@@ -29,6 +29,7 @@ pub(crate) fn check(hex: &str, expected: Value) {
 pub(crate) fn check_by(standard: Standard, hex: &str, expected: Value) {
     let message = Message::parse(hex, standard).unwrap();
     let mut record = json!(message);
+    record["warnings"] = json!(message.faults().collect::<Vec<_>>());
     for (name, value) in expected.as_object().unwrap() {
         match name.as_str() {
             "position" => assert_eq!(&json!(message.position().map(|at| at.to_string())), value),

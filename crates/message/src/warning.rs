@@ -17,6 +17,10 @@ pub enum Fault {
     FixedBits,
     /// A value that cannot be: a latitude of 100°, a code that is no character.
     Impossible,
+    /// Valid codes that the standard forbids, alone or together: a TAC of 0, an ELT(DT) with RLS.
+    Miscoded,
+    /// The text could also be read in another way.
+    Ambiguous,
 }
 
 /// Something in a message that a beacon built to the standard would not send. In a record it is

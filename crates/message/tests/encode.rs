@@ -74,3 +74,44 @@ fn no_test_message_reads_as_a_distress() {
         assert!(make(1024, 0, None).is_err());
     }
 }
+
+#[test]
+fn defaults_follow_from_the_type_of_beacon() {
+    let epirb = |kind| json!({"protocol": "serial_user", "serial_type": kind, "tac": 1});
+    for (given, name, expected) in [
+        (epirb("epirb_float_free"), "activation_type", json!("manual_or_automatic")),
+        (epirb("epirb_non_float_free"), "activation_type", json!("manual")),
+        (
+            json!({"protocol": "elt_dt", "id_type": "tac_serial", "tac": 1, "rotating_field": "operator"}),
+            "no_operator",
+            json!(true),
+        ),
+        (json!({"beacon_type": "plb"}), "rotating_field", json!("objective")),
+        (json!({"beacon_type": "elt_dt"}), "rotating_field", json!("in_flight_emergency")),
+        (
+            json!({"beacon_type": "elt_dt", "cancellation": true}),
+            "rotating_field",
+            json!("cancellation"),
+        ),
+        (json!({"rls_enabled": true}), "rotating_field", json!("return_link")),
+        (json!({"rls_enabled": true, "hours_active": 2}), "rotating_field", json!("objective")),
+        (json!({"rotating_field": "two_way"}), "rls_enabled", json!(true)),
+        (json!({"rotating_field": "in_flight_emergency"}), "beacon_type", json!("elt_dt")),
+        (json!({"tac": 65_535}), "beacon_type", json!("system")),
+        (json!({"id_type": "system_testing"}), "test_protocol", json!(true)),
+    ] {
+        let mut record = json!({"protocol": "second_generation", "country_code": 227, "tac": 10_000, "serial_number": 1});
+        record.as_object_mut().unwrap().extend(given.as_object().unwrap().clone());
+        let message = Message::from_json(record.as_object().unwrap(), Standard::Current).unwrap();
+        assert_eq!((&json!(message)[name], message.warnings()), (&expected, &[][..]), "{given}");
+    }
+}
+
+#[test]
+fn zero_degrees_south_and_no_operator_keep_their_bits() {
+    for hex in ["E427892DD62588915EA702EF00066D", "8E390E712509D4D3B0124F04578981"] {
+        let message = edit(hex, json!({"message_hex": null, "hex_id": null})).unwrap();
+        assert_eq!(message.message_hex(), Some(hex));
+        assert!(!message.description().contains("ZGA"));
+    }
+}

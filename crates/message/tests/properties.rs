@@ -3,9 +3,12 @@
 use std::collections::HashSet;
 
 use lut406_message::codes::{FGB_FIRST, FGB_SECOND, NARROWBAND, SGB};
-use lut406_message::{Fault, Integrity, Message, Position, Standard, Tail, TailKind};
+use lut406_message::{
+    BitString, Fault, Integrity, Message, Position, Standard, Tail, TailKind, Waveform,
+};
 use proptest::collection::{hash_set, vec};
 use proptest::prelude::*;
+use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
@@ -56,7 +59,13 @@ fn every_protocol_survives_encoding_and_decoding() {
     let mut kinds = HashSet::new();
     for message in random_codewords(1500).flatten() {
         // Encoding mends fixed bits, and refuses what is no character or is out of range.
-        let sound = message.warnings().iter().all(|warning| warning.fault == Fault::Reserved);
+        let sound = message
+            .warnings()
+            .iter()
+            .all(|warning| matches!(warning.fault, Fault::Reserved | Fault::Miscoded));
+        // So it does an offset on the default position.
+        let sound =
+            sound && (message.position().is_some() || message.fields().position_offset.is_none());
         let mut record = fields_only(&message);
         let Some(valid) = encode(&record) else {
             assert!(
@@ -116,9 +125,13 @@ fn few_random_codewords_are_plausible() {
 fn damaged(sent: &Message, errors: &[usize]) -> Message {
     let mut bits = sent.on_air_bits().unwrap().to_vec();
     errors.iter().for_each(|&bit| bits[bit] ^= true);
+    Message::parse(&to_hex(&bits), sent.standard()).unwrap()
+}
+
+fn to_hex(bits: &[bool]) -> String {
     let digit =
         |bits: &[bool]| format!("{:X}", bits.iter().fold(0, |sum, &bit| 2 * sum + u8::from(bit)));
-    Message::parse(&bits.rchunks(4).rev().map(digit).collect::<String>(), sent.standard()).unwrap()
+    bits.rchunks(4).rev().map(digit).collect()
 }
 
 #[test]
@@ -172,6 +185,93 @@ proptest! {
             let error = (back.latitude - position.latitude).abs().max((back.longitude - position.longitude).abs());
             prop_assert!(error * 3600.0 <= step_arcsec / 2.0 + 1e-6, "{id}: {back}");
             prop_assert_eq!((message.hex_id(), message.warnings()), (id, &[][..]));
+        }
+    }
+
+    #[test]
+    fn every_sign_of_zero_is_encoded_as_it_was_sent(signs in vec(any::<bool>(), 4), zero in vec(any::<bool>(), 4)) {
+        let of_id = |id| Message::parse(id, Standard::Current).unwrap();
+        // The first bit and the width of each angle and offset.
+        let codings: [(Message, &[(usize, usize)]); 8] = [
+            (of_id("BBAD5EE4A400191"), &[(108, 12), (120, 13)]),
+            (of_id("2024F72524FFBFF"), &[(65, 10), (75, 11), (113, 10), (123, 10)]),
+            (of_id("20341500BF81FE0"), &[(59, 13), (72, 14), (113, 7), (120, 7)]),
+            (of_id("1C7A854002BFDFF"), &[(67, 9), (76, 10), (115, 9), (124, 9)]),
+            (of_id("3EF23E3C543FDFF"), &[(67, 9), (76, 10), (115, 9), (124, 9)]),
+            (of_id("9934039823D000000000000"), &[(44, 23), (67, 24)]),
+            (Message::test_draft_sgb(227, 1, None).unwrap(), &[(44, 23), (67, 24)]),
+            (Message::test_narrowband(227, 1, None).unwrap(), &[(110, 22), (132, 23)]),
+        ];
+        for (message, angles) in codings {
+            let mut record = fields_only(&message);
+            record["position"] = json!("1,1");
+            let mut bits = encode(&record).unwrap().on_air_bits().unwrap().to_vec();
+            let first_bit = if message.waveform() == Waveform::Sgb { 1 } else { 25 };
+            for (index, &(first, width)) in angles.iter().enumerate() {
+                let angle = &mut bits[first - first_bit..][..width];
+                angle.fill(false);
+                (angle[0], angle[width - 1]) = (signs[index], !zero[index]);
+            }
+            let sent = match message.waveform() {
+                Waveform::Sgb => Message::from_sgb(&SGB.encode(&bits[..202]), false, 0, message.standard()),
+                Waveform::Fgb => {
+                    let tail = Tail::Second { word: &FGB_SECOND.encode(&bits[82..108]), corrected_bits: 0 };
+                    Message::from_fgb(&FGB_FIRST.encode(&bits[..61]), tail, false, 0)
+                }
+                _ => Message::from_narrowband(&NARROWBAND.encode(&bits[..152]), false, 0),
+            }.unwrap();
+            prop_assert!(sent.position().is_some());
+            let again = encode(&fields_only(&sent).to_string().parse().unwrap()).unwrap();
+            prop_assert_eq!(again.message_hex(), sent.message_hex());
+        }
+    }
+
+    #[test]
+    fn no_alignment_gives_another_beacon(
+        tac in 10_000..18_000u32,
+        serial_number in 0..16_384u32,
+        beacon_type in select(&["elt", "epirb", "plb", "elt_dt", "system"][..]),
+        rotating_field in select(&["objective", "in_flight_emergency", "return_link", "two_way", "cancellation"][..]),
+    ) {
+        let sent = encode(&json!({
+            "generation": 2, "country_code": 227, "tac": tac, "serial_number": serial_number,
+            "beacon_type": beacon_type, "rotating_field": rotating_field,
+        })).unwrap();
+        let word = sent.on_air_bits().unwrap();
+        for (before, length, after) in [
+            ("00", 250, ""), ("10", 250, ""), ("", 250, "00"), ("", 250, "111111"), ("00", 250, "0000"),
+            ("10", 250, "1111"), ("000000", 250, ""), ("000010", 250, ""),
+            ("00", 202, ""), ("10", 202, ""), ("", 202, "00"), ("10", 202, "0000"),
+        ] {
+            let filling = |text: &str| text.parse::<BitString>().unwrap().0;
+            let hex = to_hex(&[&filling(before), &word[..length], &filling(after)].concat());
+            let read = Message::parse(&hex, Standard::Current).unwrap();
+            prop_assert_eq!(read.message_hex(), sent.message_hex(), "{}", hex);
+            prop_assert_eq!(read.self_test(), before.contains('1').then_some(true));
+        }
+    }
+
+    #[test]
+    fn an_id_that_is_padded_cut_or_doubled_is_no_message(serial_number in 1..16_384u32) {
+        let short = Message::test_fgb(227, serial_number, None).unwrap().hex_id().to_owned();
+        let long = encode(&json!({
+            "generation": 2, "country_code": 227, "tac": 12_345, "serial_number": serial_number,
+            "id_type": "mmsi", "mmsi": 227_123_456,
+        })).unwrap();
+        let padded = [22, 23, 30].map(|width| [format!("{short:0<width$}"), format!("{short:F<width$}"), format!("{short:0>width$}")]);
+        for hex in padded.into_iter().flatten().chain([short.repeat(2), long.hex_id()[..22].into()]) {
+            prop_assert!(Message::parse(&hex, Standard::Current).is_err(), "{}", hex);
+        }
+    }
+
+    #[test]
+    fn a_short_message_behind_zeros_is_not_another(serial_number in 0..1_000_000u32) {
+        let sent = encode(&json!({
+            "protocol": "serial_user", "country_code": 366, "serial_type": "plb", "serial_number": serial_number,
+        })).unwrap();
+        for zeros in [1, 2, 8] {
+            let hex = "0".repeat(zeros) + sent.message_hex().unwrap();
+            prop_assert!(Message::parse(&hex, Standard::Current).is_err(), "{}", hex);
         }
     }
 

@@ -1,11 +1,14 @@
 //! The forms in which people have messages, and the faults in them.
 
-use lut406_message::{Integrity, Message, Standard};
+use lut406_message::{Category, Fault, Integrity, Message, Standard};
+use serde_json::json;
 
 const LONG: &str = "90127B92922BC02B4968F50450220B";
 const SHORT: &str = "5014E14806CBAC8D2DAA00";
 const SPREAD: &str = "0039823D32618658622811F0000000000003FFF004030680258";
 const PARITY: &str = "492A4FC57A49";
+/// An ELT(DT), which also has its spare bits in place when it is read two bits early.
+const MARKED: &str = "89C4400238C3F83E07FFC1F87389298B280FFFF1FFFFFFE2400E8D9CF8E3614";
 
 fn parse(text: &str) -> Message {
     Message::parse(text, Standard::Current).unwrap_or_else(|error| panic!("{text}: {error}"))
@@ -36,9 +39,59 @@ fn every_form_gives_the_same_message() {
 }
 
 #[test]
-fn only_sync_bits_tell_a_self_test() {
+fn sync_bits_tell_a_self_test() {
     let self_test = |sync: &str| parse(&format!("{sync}{LONG}")).self_test();
     assert_eq!(["", "FFFE2F", "FFFED0"].map(self_test), [None, Some(false), Some(true)]);
+}
+
+#[test]
+fn the_first_bit_marks_a_second_generation_self_test() {
+    let other = "8039823D38C95CD5500BAAB0000000000007FFF000007FE0058129B30C1E32A";
+    for hex in [MARKED, other] {
+        let (marked, unmarked) = (parse(hex), parse(&hex.replacen('8', "0", 1)));
+        assert_eq!((marked.category(), marked.corrected_bits()), (Category::SelfTest, 0));
+        assert_eq!((unmarked.self_test(), unmarked.message_hex()), (None, marked.message_hex()));
+        assert!(marked.message_hex().unwrap().starts_with('0'));
+        assert_eq!(marked.full_hex().unwrap(), hex);
+        assert_eq!(serde_json::from_value::<Message>(json!(marked)).unwrap(), marked);
+    }
+    assert_eq!(
+        (parse(MARKED).hex_id(), parse(MARKED).position()),
+        ("9C749C44002439C494C5940", None)
+    );
+}
+
+#[test]
+fn two_alignments_that_fit_equally_are_both_refused() {
+    // Rotating field 5 is reserved, and so is the 13 that it becomes two bits early.
+    let hex = MARKED[..51].replacen('8', "0", 1).replace("FFFF1", "FFFF5");
+    let error = Message::parse(&hex, Standard::Current).unwrap_err().to_string();
+    assert!(error.contains("9C749C44002439C494C5940 and, aligned otherwise, of"), "{error}");
+
+    let broken = parse(&SPREAD.replace("3FFF", "3F0F"));
+    assert!(broken.warnings().iter().any(|warning| warning.fault == Fault::Ambiguous));
+}
+
+#[test]
+fn an_id_that_may_be_padded_names_no_vessel() {
+    for hex in ["9C74C0E4007136200000000", "9C74C0E40071362FFFFFFFF", "9C749C44002439C00000000"] {
+        let id = parse(hex);
+        assert_eq!(
+            (id.hex_id(), id.fields().mmsi, id.fields().aircraft_address),
+            (hex, None, None)
+        );
+        assert!(id.warnings()[0].text.contains(&format!("{} padded", &hex[..15])));
+        assert_eq!(serde_json::from_value::<Message>(json!(id)).unwrap(), id);
+        assert!(Message::from_json(json!(id).as_object().unwrap(), Standard::Current).is_err());
+    }
+    assert_eq!(parse("9934039823D000000000000").warnings(), []);
+}
+
+#[test]
+fn the_draft_has_forms_in_common_with_others() {
+    let id = Message::parse("9934039823D0000", Standard::Draft2014).unwrap();
+    assert!(id.warnings().iter().any(|warning| warning.text.contains("narrowband")));
+    assert!(Message::parse(&format!("{LONG}00000000"), Standard::Draft2014).is_err());
 }
 
 #[test]
@@ -72,7 +125,14 @@ fn an_error_names_its_cause() {
         (&LONG.replace("B9", "46"), "more errors than BCH can correct"),
         (&format!("{SPREAD}{}", "B6D5B03A85B6"), "more errors than BCH can correct"),
         (&format!("0{SPREAD}"), "a digit too many for a second-generation message"),
-        (&SPREAD.replacen('0', "8", 1), "two zero bits"),
+        (&SPREAD.replacen('0', "4", 1), "8 to B for a self-test"),
+        (&format!("8{}", "1".repeat(50)), "spare bits"),
+        (&MARKED.replacen('8', "C", 1), "8 to B for a self-test"),
+        (&format!("000000000000{MARKED}"), "75 hex digits"),
+        ("ADCD0080044040100000000", "the 15 Hex ID ADCD00800440401 with padding"),
+        ("ADCD0 08004 40401 2024F 72524 FFBFF", "the two IDs"),
+        ("90161900052BC02F77E5370", "both as a 23 Hex ID, and as a first-generation message"),
+        (&format!("FFFFFE2F{SHORT}"), "start at bit 25"),
         ("1934039823D000000000000", "23 Hex ID"),
         (&"0".repeat(38), "t018-2014"),
         ("", "0 hex digits"),

@@ -94,6 +94,7 @@ impl Coding for Text {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::layout::operator::SHORT_NO_OPERATOR;
 
     #[test]
     fn the_alphabet_is_that_of_table_a3() {
@@ -111,6 +112,6 @@ mod tests {
 
     #[test]
     fn no_operator_is_zga() {
-        assert_eq!(SHORT_DESIGNATOR.write(&"zga".into(), 15), Ok(0b10001_01011_11000));
+        assert_eq!(SHORT_DESIGNATOR.write(&"zga".into(), 15), Ok(SHORT_NO_OPERATOR));
     }
 }

@@ -173,10 +173,12 @@ impl Coder {
         let offset = offsets.map_or([None; 2], |offsets| self.read_offsets(offsets));
         let Some(coarse) = coarse else { return };
         let [latitude, longitude] = [0, 1].map(|axis| combine(coarse[axis], offset[axis]));
-        // Adding zero turns -0 into 0.
-        let position = Position { latitude: latitude + 0.0, longitude: longitude + 0.0 };
+        // 0° S and 0° W are -0, so that they are encoded as they were sent.
+        let mut position = Position { latitude, longitude };
         let in_two_parts = grid.kind == GridKind::Coarse;
         if in_two_parts {
+            // Here the parts keep the signs. Adding zero turns -0 into 0.
+            position = Position { latitude: latitude + 0.0, longitude: longitude + 0.0 };
             self.found.coarse_position =
                 Some(Position { latitude: coarse[0], longitude: coarse[1] });
         }

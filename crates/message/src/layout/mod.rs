@@ -6,6 +6,9 @@ mod coding;
 mod draft;
 mod fgb;
 mod location;
+mod miscoding;
+mod moffset;
+mod operator;
 mod sgb;
 
 pub(crate) use coder::Coder;
@@ -42,6 +45,8 @@ impl Layout {
             Self::DraftSgb => draft::spread::message(coder),
             Self::Narrowband => draft::narrowband::message(coder),
         };
+        moffset::derive(coder, self);
+        miscoding::warn(coder, self);
         coder.rows.sort_by_key(|row| row.first_bit);
         coder.warnings.sort_by_key(|warning| *warning.bits.start());
     }

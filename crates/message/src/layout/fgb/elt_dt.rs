@@ -6,6 +6,7 @@ use crate::fields::key;
 use crate::layout::baudot::SHORT_DESIGNATOR;
 use crate::layout::coder::Coder;
 use crate::layout::coding::{Address, Bands, Coding, Data, NUMBER, OPEN, Table};
+use crate::layout::operator::SHORT_NO_OPERATOR;
 use crate::{BeaconType, EncodeError, Fields, Freshness, IdType, RotatingField, Trigger};
 
 const ID_TYPES: Table<IdType> =
@@ -59,7 +60,7 @@ fn identity(c: &mut Coder) {
     match id_type.filter(|_| !test) {
         Some(IdType::AircraftAddress) => drop(c.field(43..=66, key!(aircraft_address), Address)),
         Some(IdType::Operator) => {
-            c.field(43..=57, key!(operator), SHORT_DESIGNATOR.or_spaces());
+            c.operator(43..=57, key!(operator), SHORT_DESIGNATOR.or_spaces());
             c.field(58..=66, key!(operator_serial_number), NUMBER);
         }
         Some(IdType::TacSerial) => {
@@ -78,7 +79,7 @@ fn identity(c: &mut Coder) {
 fn rotating_field(c: &mut Coder) {
     let types = Table(&[(0, RotatingField::Operator)]);
     if c.field(115..=117, key!(rotating_field), types.or(0)) == Some(RotatingField::Operator) {
-        c.field(118..=132, key!(rotating_operator), SHORT_DESIGNATOR.or_spaces());
+        c.operator(118..=132, key!(rotating_operator), SHORT_DESIGNATOR.or(SHORT_NO_OPERATOR));
     } else {
         c.field(118..=132, key!(supplementary_data), Data);
     }
@@ -137,8 +138,13 @@ mod tests {
         check(
             &elt(ADDRESS, PLACE, "00 1111 00 000 10001 01011 11000"),
             json!({
-                "rotating_operator": "ZGA", "position": "-33.50000, 151.00000", "altitude_band_m": null,
+                "rotating_operator": null, "no_operator": true, "description": "ELT(DT), aircraft address 7C78A8",
+                "position": "-33.50000, 151.00000", "altitude_band_m": null,
             }),
+        );
+        check(
+            &elt(ADDRESS, PLACE, "00 1111 00 000 11101 10110 11000"),
+            json!({"rotating_operator": "QFA", "no_operator": null}),
         );
     }
 

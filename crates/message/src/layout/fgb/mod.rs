@@ -44,7 +44,7 @@ const LOCATION_PROTOCOLS: Table<Protocol> = Table(&[
     (0b1111, Protocol::NationalTest),
 ]);
 
-fn is_location(protocol: Protocol) -> bool {
+pub(super) fn is_location(protocol: Protocol) -> bool {
     LOCATION_PROTOCOLS.has(protocol) || matches!(protocol, Protocol::Reserved(0 | 1))
 }
 

@@ -21,7 +21,7 @@ pub(super) fn identity(c: &mut Coder) -> Option<BeaconType> {
     let has_tac = c.switch(43, "TAC flag", |wanted| wanted.tac.is_some())?;
     let first_free = match serial_type {
         SerialType::EltOperator => {
-            c.field(44..=61, key!(operator), DESIGNATOR.or_spaces());
+            c.operator(44..=61, key!(operator), DESIGNATOR.or_spaces());
             c.field(62..=73, key!(operator_serial_number), NUMBER);
             74
         }

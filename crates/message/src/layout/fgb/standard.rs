@@ -59,7 +59,7 @@ fn identity(c: &mut Coder, protocol: Protocol, country: Country) -> BeaconType {
             BeaconType::Elt
         }
         Protocol::StandardEltOperator => {
-            c.field(41..=55, key!(operator), SHORT_DESIGNATOR.or_spaces());
+            c.operator(41..=55, key!(operator), SHORT_DESIGNATOR.or_spaces());
             c.field(56..=64, key!(operator_serial_number), NUMBER);
             BeaconType::Elt
         }

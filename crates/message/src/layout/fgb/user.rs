@@ -9,7 +9,7 @@ use crate::layout::coding::{Coding, Data, NUMBER, Reading, Table};
 use crate::layout::location::{Grid, GridKind};
 use crate::{
     ActivationType, BeaconType, Country, Fields, Homing, MaritimeEmergency, Mmsi, PositionSource,
-    Protocol,
+    Protocol, SerialType,
 };
 
 /// Bits 37 to 39 (Table A2-A). 101 is kept for second-generation IDs, and is never sent.
@@ -82,10 +82,21 @@ pub(crate) fn identity(c: &mut Coder, protocol: Protocol, country: Country) {
         }
         _ => {
             c.field(40..=85, key!(identity_data), Data);
-            (protocol == Protocol::Orbitography).then_some(BeaconType::System)
+            let is_reference = protocol == Protocol::Orbitography;
+            c.derive(key!(beacon_name), name(c).filter(|_| is_reference));
+            is_reference.then_some(BeaconType::System)
         }
     };
     kind(c, beacon_type);
+}
+
+/// T.001 leaves the identity of a reference beacon open. Many have a name in seven characters, and
+/// then four zeros; one in 500 other identities would pass for that.
+fn name(c: &Coder) -> Option<String> {
+    let raw = c.bits.get(40..=81).filter(|_| c.bits.get(82..=85) == Some(0))?;
+    let Reading { value, fault } = REGISTRATION.read(raw, 42);
+    let has_letters = |name: &String| name.bytes().filter(u8::is_ascii_alphabetic).count() >= 2;
+    value.filter(|name| fault.is_none() && has_letters(name))
 }
 
 /// Six characters, which are the end of an MMSI if all are digits (A2.2).
@@ -128,7 +139,8 @@ pub(super) fn short_tail(c: &mut Coder, protocol: Protocol) {
         wanted.maritime_emergency.is_some() || flags.iter().any(Option::is_some)
     });
     c.derive(key!(emergency_code), entered);
-    c.field(108..=108, key!(activation_type), ACTIVATION.or(0));
+    let floats_free = c.found.serial_type == Some(SerialType::EpirbFloatFree);
+    c.field(108..=108, key!(activation_type), ACTIVATION.or(floats_free.into()));
     if entered != Some(true) {
         c.field(109..=112, key!(supplementary_data), Data.absent_as(0));
     } else if c.found.beacon_type == Some(BeaconType::Epirb) {
@@ -264,6 +276,16 @@ mod tests {
             &fgb(&format!("1 1 0011100011 100 {data}"), second),
             json!({"position": null, "supplementary_data": second}),
         );
+    }
+
+    #[test]
+    fn a_reference_beacon_has_a_name_only_if_its_bits_spell_one() {
+        check("9C634E2AB509240", json!({"description": "orbitography beacon, SARP3"}));
+        check("9C62BE29630F1D0", json!({"beacon_name": "GAL-EU1"}));
+        // No characters, no zeros behind, a code that is no character, and digits alone.
+        for id in ["9C6000000000001", "9C634E2AB509241", "9C634E2AB509000", "9C6041041041010"] {
+            check(id, json!({"beacon_name": null, "category": "orbitography"}));
+        }
     }
 
     #[test]

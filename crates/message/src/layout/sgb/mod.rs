@@ -19,7 +19,7 @@ use super::location::{Grid, GridKind};
 use crate::bits::all_ones;
 use crate::codes::SGB;
 use crate::fields::key;
-use crate::{BeaconType, Fault, Homing, IdType, Protocol, RotatingField, TacSeries};
+use crate::{BeaconType, Fault, Fields, Homing, IdType, Protocol, RotatingField, TacSeries};
 
 /// Table 3.11.
 pub(super) const ID: [IdPart; 7] = [
@@ -52,6 +52,9 @@ const BEACON_TYPES: Table<BeaconType> = Table(&[
 ]);
 
 pub(super) fn message(c: &mut Coder) -> Option<()> {
+    if let Some(wanted) = c.wanted() {
+        fill_defaults(wanted);
+    }
     c.derive(key!(protocol), Protocol::SecondGeneration);
     let tac = c.field(1..=16, key!(tac), NUMBER);
     c.derive(key!(tac_series), tac.map(series));
@@ -70,6 +73,23 @@ pub(super) fn message(c: &mut Coder) -> Option<()> {
     c.fixed(141..=154, if cancellation { 0 } else { all_ones(14) });
     c.parity(1, key!(bch1), &SGB);
     None
+}
+
+/// What the standard fixes once other fields are given (Tables 3.1 and 3.10).
+fn fill_defaults(wanted: &mut Fields) {
+    if wanted.rotating_field == Some(RotatingField::InFlightEmergency) {
+        wanted.beacon_type.get_or_insert(BeaconType::EltDt);
+    }
+    if wanted.tac.map(series) == Some(TacSeries::System) {
+        wanted.beacon_type.get_or_insert(BeaconType::System);
+    }
+    if wanted.id_type == Some(IdType::SystemTesting) {
+        wanted.test_protocol.get_or_insert(true);
+    }
+    let usual = rotating::usual(wanted);
+    if wanted.rotating_field.get_or_insert(usual).is_return_link() {
+        wanted.rls_enabled.get_or_insert(true);
+    }
 }
 
 fn series(tac: u32) -> TacSeries {

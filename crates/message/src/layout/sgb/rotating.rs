@@ -6,7 +6,7 @@ use crate::layout::coder::Coder;
 use crate::layout::coding::{Bands, Coding, Data, NUMBER, OPEN, Reading, Seconds, Table, UpTo};
 use crate::layout::fgb::elt_dt::ACTIVATION;
 use crate::layout::fgb::rls::{PROVIDERS, capability};
-use crate::{Fault, GnssStatus, Provider, RotatingField, Trigger};
+use crate::{BeaconType, Fault, Fields, GnssStatus, Provider, RotatingField, Trigger};
 
 const TYPES: Table<RotatingField> = Table(&[
     (0, RotatingField::Objective),
@@ -29,9 +29,26 @@ const TRIGGERS: Table<Trigger> =
 
 const DEACTIVATION: Table<Trigger> = Table(&[(0b10, Trigger::Manual), (0b01, Trigger::External)]);
 
+/// The field of a beacon's first burst and of its self-test (Table 3.10), unless values are wanted
+/// that only the objective field holds.
+pub(super) fn usual(wanted: &Fields) -> RotatingField {
+    let only_objective = wanted.hours_active.or(wanted.position_age_min).is_some()
+        || wanted.hdop.or(wanted.vdop).is_some();
+    let not_return_link = wanted.altitude_m.is_some()
+        || wanted.activation.is_some()
+        || wanted.battery_percent.is_some()
+        || wanted.gnss_status.is_some();
+    match wanted.beacon_type {
+        _ if wanted.cancellation == Some(true) => RotatingField::Cancellation,
+        _ if only_objective => RotatingField::Objective,
+        Some(BeaconType::EltDt) => RotatingField::InFlightEmergency,
+        _ if wanted.rls_enabled == Some(true) && !not_return_link => RotatingField::ReturnLink,
+        _ => RotatingField::Objective,
+    }
+}
+
 pub(super) fn fields(c: &mut Coder) -> Option<RotatingField> {
-    let cancels = c.wants(|wanted| wanted.cancellation == Some(true)) == Some(true);
-    let field = c.field(155..=158, key!(rotating_field), TYPES.or(if cancels { 15 } else { 0 }))?;
+    let field = c.field(155..=158, key!(rotating_field), TYPES)?;
     match field {
         RotatingField::Objective => {
             objective(c, UpTo(2046).absent_as(2047));

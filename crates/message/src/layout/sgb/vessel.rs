@@ -29,11 +29,11 @@ pub(super) fn fields(c: &mut Coder) -> Option<IdType> {
         IdType::Registration => registration(c),
         IdType::AircraftAddress => {
             c.field(94..=117, key!(aircraft_address), Address);
-            c.field(118..=132, key!(operator), SHORT_DESIGNATOR.absent_as(0));
+            c.operator(118..=132, key!(operator), SHORT_DESIGNATOR.absent_as(0));
             c.fixed(133..=137, 0);
         }
         IdType::Operator => {
-            c.field(94..=108, key!(operator), SHORT_DESIGNATOR.or_spaces());
+            c.operator(94..=108, key!(operator), SHORT_DESIGNATOR.or_spaces());
             c.field(109..=120, key!(operator_serial_number), NUMBER);
             c.fixed(121..=137, all_ones(17));
         }
@@ -93,6 +93,10 @@ mod tests {
             json!({"aircraft_address": "39C494", "operator": "AFR"}),
         );
         check(&id(&format!("{address} {:020}", 0)), json!({"operator": null}));
+        check(
+            &id(&format!("{address} 10001 01011 11000 00000")),
+            json!({"operator": null, "no_operator": true}),
+        );
         check(
             &id("101 11000 10110 01010 000000001111 11111111111111111"),
             json!({"operator": "AFR", "operator_serial_number": 15}),

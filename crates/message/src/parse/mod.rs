@@ -1,18 +1,20 @@
 //! Messages and IDs from hex, in the forms that people have them.
 
+mod fgb;
+mod id;
+mod spread;
+
 use lut406_bch::Code;
 
+pub(crate) use self::spread::PREAMBLE;
 use crate::bits::{self, Bits};
-use crate::codes::{FGB_FIRST, FGB_SECOND, NARROWBAND, SGB};
+use crate::codes::{FGB_FIRST, NARROWBAND};
 use crate::layout::Layout;
 use crate::message::{NORMAL_SYNC, SELF_TEST_SYNC};
-use crate::{DecodeError, Fault, Integrity, Message, Standard, Tail, TailKind, Warning};
+use crate::{DecodeError, Integrity, Message, Standard, Tail, TailKind};
 
 /// Ends a narrowband burst.
 const SECOND_SYNC: &str = "1ACFFC1D";
-
-/// The 50 zero bits before a spread message, less the two that fill its first digit.
-const PREAMBLE: &str = "000000000000";
 
 impl Message {
     /// Reads a message or an ID in hex, and corrects what its parity can.
@@ -26,18 +28,23 @@ impl Message {
     /// | 22, 30 | A first-generation message; 28 or 36 with its sync bits |
     /// | 51, 63 | A second-generation message, without or with its parity |
     /// | 38, 61 | A narrowband message, without or with its outer parity (2014 draft only) |
+    ///
+    /// A second-generation message whose first bit is 1 is a self-test. Digits that can be read in
+    /// two ways give an error, or a warning of the kind [`Ambiguous`](crate::Fault::Ambiguous).
     pub fn parse(text: &str, standard: Standard) -> Result<Self, DecodeError> {
         let all = digits(text)?;
         let (self_test, hex) = strip_sync(&all)?;
         let draft = standard == Standard::Draft2014;
         let message = match (hex.len(), self_test) {
-            (15 | 23, None) => id(hex, standard),
-            (22..=36, _) => fgb(hex),
+            (15 | 23, None) => id::parse(hex, standard),
+            (22..=36, _) => fgb::parse(hex),
             (38 | 61, _) if draft => narrowband(hex),
             (69, _) if draft && hex.ends_with(SECOND_SYNC) => narrowband(&hex[..61]),
             (38 | 61 | 69, _) if !draft => Err(DecodeError::NeedsDraft(all.len())),
-            (75, None) if hex.starts_with(PREAMBLE) => spread(&hex[PREAMBLE.len()..], standard),
-            (51..=56 | 63..=68, None) => spread(hex, standard),
+            (75, None) if !to_bits(hex)[..50].contains(&true) => {
+                spread::read(&hex[PREAMBLE.len()..], standard)
+            }
+            (51..=56 | 63..=68, None) => spread::parse(hex, standard),
             _ => Err(DecodeError::Length(0)),
         };
         let message = message.map_err(|error| match error {
@@ -98,92 +105,6 @@ fn correct(code: &Code, word: &mut [bool]) -> Result<usize, DecodeError> {
     code.correct(word).map_err(|_| DecodeError::Uncorrectable(code.power()))
 }
 
-fn id(hex: &str, standard: Standard) -> Result<Message, DecodeError> {
-    let id = to_bits(hex);
-    // No first-generation ID has these bits (T.018 3.6).
-    let second_generation = id[0] && id[11..14] == [true, false, true];
-    let layout = if second_generation { Layout::spread(standard) } else { Layout::Fgb };
-    let normal = layout.id(&layout.bits_of_id(&id));
-    if normal.len() != id.len() || (second_generation && normal != id) {
-        // A short message and one digit of padding is as long as a 23 Hex ID.
-        return fgb(hex).map_err(|_| DecodeError::NotAnId);
-    }
-    let mut message = Message::read(layout, layout.bits_of_id(&normal), Integrity::Unchecked);
-    // An ID says nothing of the state of its beacon.
-    (message.fields.position_status, message.fields.cancellation) = (None, None);
-    if normal != id {
-        let text =
-            format!("the position bits of {hex} are not at their defaults, as an ID's must be");
-        let changed = |bit: &usize| id[bit - 26] != normal[bit - 26];
-        let bits = (26..=85).find(changed).unwrap_or(85)..=85;
-        message.warnings.push(Warning { bits, fault: Fault::FixedBits, text });
-    }
-    Ok(message)
-}
-
-fn fgb(hex: &str) -> Result<Message, DecodeError> {
-    let mut bits = to_bits(hex);
-    let (first, rest) = bits.split_at_mut(FGB_FIRST.word_bits());
-    let corrected = correct(&FGB_FIRST, first);
-    let kind = TailKind::after(first);
-    // Mission control centres pad a message whose second field they do not have.
-    let has_tail = kind != TailKind::Short && rest.len() >= 38 && !is_padding(&rest[6..38]);
-    // At any other length a digit may have been lost or doubled, and correcting the shifted bits
-    // could give another beacon's ID.
-    let padding = &rest[if has_tail { 38 } else { 6 }..];
-    let unusual = !matches!(hex.len(), 22 | 30);
-    if unusual && (corrected != Ok(0) || !is_padding(padding)) {
-        return Err(DecodeError::Length(hex.len()));
-    }
-    let tail = match kind {
-        TailKind::Short => Tail::Short(&rest[..6]),
-        _ if !has_tail => Tail::Missing,
-        TailKind::Orbitography => Tail::Orbitography(&rest[..38]),
-        TailKind::Second => match FGB_SECOND.correct(&mut rest[..38]) {
-            Ok(1..) | Err(_) if unusual => return Err(DecodeError::Length(hex.len())),
-            Ok(corrected_bits) => Tail::Second { word: &rest[..38], corrected_bits },
-            Err(_) => Tail::Missing,
-        },
-    };
-    Message::with_tail(first, tail, None, corrected?)
-}
-
-/// The ground segment puts two zero bits in front of a spread message. T.018 Appendix B also
-/// prints it with the zeros behind, and a buffer of whole bytes may have either. Parity cannot
-/// tell them apart, since a shifted codeword is often a codeword too; the spare bits can.
-fn spread(hex: &str, standard: Standard) -> Result<Message, DecodeError> {
-    let (bits, layout) = (to_bits(hex), Layout::spread(standard));
-    let has_parity = hex.len() >= 63;
-    let length = if has_parity { SGB.word_bits() } else { SGB.data_bits() };
-    let read_at = |start: usize| {
-        let (before, rest) = bits.split_at(start);
-        let (word, after) = rest.split_at_checked(length).ok_or(DecodeError::Length(hex.len()))?;
-        if before.contains(&true) || !is_padding(after) {
-            return Err(DecodeError::Alignment);
-        }
-        if !has_parity {
-            return Ok(unchecked(layout, 1, &SGB, word));
-        }
-        let mut word = word.to_vec();
-        let corrected_bits = correct(&SGB, &mut word)?;
-        let message = Message::read(layout, Bits::starting_at(1, &word), Integrity::Complete);
-        Ok(message.received(None, corrected_bits))
-    };
-    // Without parity, a zero digit in front could as well be a digit typed twice.
-    let starts: &[usize] = if has_parity { &[2, 0, 6] } else { &[2, 0] };
-    let aligned = starts.iter().filter_map(|&start| read_at(start).ok()).find(has_spare_bits);
-    match aligned {
-        Some(message) => Ok(message),
-        None if matches!(hex.len(), 51 | 63) => read_at(2),
-        None => Err(DecodeError::Length(hex.len())),
-    }
-}
-
-/// Whether the bits that end the main field are as they should be.
-fn has_spare_bits(message: &Message) -> bool {
-    !message.warnings.iter().any(|warning| warning.bits.contains(&154))
-}
-
 /// A message given without the parity of `code`, which is worked out so that it can be sent.
 fn unchecked(layout: Layout, first_bit: usize, code: &Code, data: &[bool]) -> Message {
     Message::read(layout, Bits::starting_at(first_bit, &code.encode(data)), Integrity::Unchecked)
@@ -193,6 +114,10 @@ fn narrowband(hex: &str) -> Result<Message, DecodeError> {
     let mut bits = to_bits(hex);
     if bits.len() == NARROWBAND.data_bits() {
         let corrected_bits = correct(&FGB_FIRST, &mut bits[..FGB_FIRST.word_bits()])?;
+        // Bit 26: a padded location protocol of T.001 would be read as a user protocol.
+        if !bits[1] {
+            return Err(DecodeError::Length(hex.len()));
+        }
         return Ok(
             unchecked(Layout::Narrowband, 25, &NARROWBAND, &bits).received(None, corrected_bits)
         );
@@ -204,6 +129,15 @@ fn narrowband(hex: &str) -> Result<Message, DecodeError> {
 }
 
 impl Message {
+    /// The ID whose `hex_id` this is.
+    pub(crate) fn restore_id(hex: &str, standard: Standard) -> Result<Self, DecodeError> {
+        let hex = digits(hex)?;
+        match hex.len() {
+            15 | 23 => id::read(&hex, standard),
+            digits => Err(DecodeError::Length(digits)),
+        }
+    }
+
     /// The message whose `message_hex` this is. Nothing is corrected or guessed.
     pub(crate) fn restore(
         hex: &str,
@@ -225,7 +159,7 @@ impl Message {
             }
             (_, Integrity::Partial) => return Err(DecodeError::WrongTail),
             (38, _) => unchecked(Layout::Narrowband, 25, &NARROWBAND, &bits),
-            (51, _) => unchecked(Layout::spread(standard), 1, &SGB, &bits[2..]),
+            (51, _) => spread::read(&hex, standard)?,
             (digits, _) => return Err(DecodeError::Length(digits)),
         };
         message.integrity = integrity;
