@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 const SHIP: &str = "90127B92922BC02B4968F50450220B";
 const SPREAD: &str = "0039823D32618658622811F0000000000003FFF004030680258492A4FC57A49";
+const MARKED: &str = "89C4400238C3F83E07FFC1F87389298B280FFFF1FFFFFFE2400E8D9CF8E3614";
 const ID: &str = "ADCD00800440401";
 
 /// The exit status, standard output and standard error.
@@ -19,7 +20,8 @@ fn run(args: &str, input: impl AsRef<[u8]>) -> (i32, String, String) {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
+    // The command may refuse its input before the end.
+    let _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
@@ -42,6 +44,7 @@ fn a_list_from_a_spreadsheet_is_read_and_its_bad_lines_are_named() {
     assert!(errors.contains("line 4: \"ADCD0O800440401\": character 6 is 'O'"), "{errors}");
     assert!(errors.contains("line 5: \"1.23457E+14\": a spreadsheet has rounded"), "{errors}");
     assert_eq!(run("decode -", "no beacons today").0, 1);
+    assert!(run("decode -", "5014014 806CBAC8D2DAA00").2.contains("a number and then an ID"));
 }
 
 #[test]
@@ -84,7 +87,7 @@ fn csv_cannot_start_a_formula_and_can_be_read_back() {
 
 #[test]
 fn encode_gives_back_what_was_decoded() {
-    let list = format!("{SHIP}\nFFFED0{SHIP}\n5014E14806CBAC8D2DAA00\n{SPREAD}\n");
+    let list = format!("{SHIP}\nFFFED0{SHIP}\n5014E14806CBAC8D2DAA00\n{SPREAD}\n{MARKED}\n");
     let (_, records, _) = run("decode - --explain --output json", &list);
     assert_eq!(run("encode", records), (0, list, String::new()));
 }
@@ -116,5 +119,58 @@ fn the_draft_goes_both_ways_only_when_asked_for() {
                 .ok()
                 .is_none_or(|other| other.hex_id() != message.hex_id())
         );
+    }
+}
+
+#[test]
+fn a_self_test_and_its_standard_survive_every_form_of_record() {
+    let draft = Message::test_draft_sgb(227, 5, None).unwrap().full_hex().unwrap();
+    for hex in [MARKED.into(), format!("FFFED0{SHIP}"), format!("{draft} --standard t018-2014")] {
+        let (_, record, _) = run(&format!("decode {hex} --output json"), "");
+        assert_eq!(column(&record, "category"), ["self_test"]);
+        for format in ["csv", "json"] {
+            let (_, saved, _) = run(&format!("decode {hex} --output {format}"), "");
+            let (_, again, _) = run("decode - --output json", saved);
+            for name in ["category", "hex_id", "message_hex"] {
+                assert_eq!(column(&again, name), column(&record, name), "{format}");
+            }
+        }
+    }
+    let (_, record, _) = run(&format!("decode {SPREAD} --output json"), "");
+    assert_eq!(run("encode --set self_test=true", record).1.trim(), SPREAD.replacen('0', "8", 1));
+}
+
+#[test]
+fn files_are_read_and_named() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [("a.txt", ID), ("b", "ADCD0O800440401"), (SHIP, ID), ("c.wav", "RIFF\0\0")]
+    {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let output = Command::new(env!("CARGO_BIN_EXE_lut406"))
+        .current_dir(folder.path())
+        .args(["decode", "--output", "json", "a.txt", "b", SHIP, "beacons.txt", "c.wav"])
+        .output()
+        .unwrap();
+    let [records, errors] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(column(&records, "hex_id"), [ID, "2024F72524FFBFF"]);
+    for words in ["b, line 1: ", "is read as hex", "no such file", "c.wav is not text"] {
+        assert!(errors.contains(words), "{errors}");
+    }
+}
+
+#[test]
+fn input_past_a_limit_is_refused() {
+    let record = format!("{{\"a\": \"{}\"}}", "0".repeat(1 << 20));
+    for (args, input, limit) in [
+        ("decode -", "A".repeat((1 << 20) + 1), "limit of 1 MiB"),
+        ("decode -", "A\0".repeat(1 << 20), "limit of 1 MiB"),
+        ("encode", record, "limit of 1 MiB"),
+        ("encode", " ".repeat((32 << 20) + 1), "limit of 32 MiB"),
+    ] {
+        let (status, _, errors) = run(args, input);
+        assert!(status == 1 && errors.contains(limit), "{args}: {errors}");
     }
 }

@@ -121,6 +121,25 @@ fn piped_messages_follow_one_another() {
 }
 
 #[test]
+fn too_many_messages_are_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, error) =
+        synth(folder.path(), "x.wav -", &format!("{TEST_CODED}\n").repeat(10_001));
+    assert!(status == 1 && error.contains("limit of 10000 messages"), "{error}");
+}
+
+#[test]
+fn a_marked_self_test_is_sent_as_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let encode = r#"encode {"generation":2,"country_code":227,"tac":10000,"serial_number":1,"self_test":true}"#;
+    let input =
+        lut406(folder.path(), encode) + &lut406(folder.path(), &format!("{encode} --output json"));
+    assert_eq!(synth(folder.path(), "x.wav -", &input).0, 0);
+    let records = replay(folder.path(), "x.wav");
+    assert_eq!(Vec::from_iter(records.iter().map(|record| &record["self_test"])), [true, true]);
+}
+
+#[test]
 fn an_existing_recording_is_kept() {
     let folder = tempfile::tempdir().unwrap();
     let data = folder.path().join("x.sigmf-data");
@@ -151,6 +170,8 @@ fn a_mistake_is_named_and_leaves_no_file() {
         ("x.wav sgb --audio speaker", 1, "make IQ instead"),
         ("x.wav narrowband", 1, "--standard t018-2014"),
         ("x.wav -", 1, "no message"),
+        ("x.wav fgb,bursts=60000,period=1 fgb,bursts=60000,period=1", 1, "bursts in all"),
+        ("x.sigmf-meta --duration 100000", 1, "limit of 1e10 samples"),
         ("x.wav --rate 125000.5", 1, "whole hertz"),
     ] {
         let (code, error) = synth(folder.path(), args, "");

@@ -21,7 +21,7 @@ use crate::propagation::{Channel, Draw, Echo, Fading, Gain, Propagation, subseed
 pub(crate) const MAX_DURATION_S: f64 = 1e6;
 
 /// Keeps the truth, which lists every burst, small.
-const MAX_BURSTS: f64 = 1e5;
+pub(crate) const MAX_BURSTS: f64 = 1e5;
 
 /// A beacon that sends one message once or more.
 #[derive(Clone, Debug)]

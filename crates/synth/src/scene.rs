@@ -6,7 +6,7 @@ use lut406_source::SampleFormat;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use crate::beacon::MAX_DURATION_S;
+use crate::beacon::{MAX_BURSTS, MAX_DURATION_S};
 use crate::error::{Error, check};
 use crate::fm::HALF_CHANNEL_HZ;
 use crate::propagation::subseed;
@@ -151,6 +151,12 @@ impl Scene {
         check("the centre frequency", self.center_hz, -1e11..=1e11)?;
         check("the duration in seconds", self.duration_s, 0.0..=MAX_DURATION_S)?;
         check("the gain in dB", self.gain_db, -200.0..=200.0)?;
+        // The truth about every burst is held in memory.
+        let bursts = self.beacons.iter().map(|beacon| {
+            let in_time = ((self.duration_s - beacon.start_s) / beacon.period_s).ceil();
+            (beacon.bursts as f64).min(in_time).max(0.0)
+        });
+        check("the number of bursts in all", bursts.sum(), 0.0..=MAX_BURSTS)?;
         self.impulses.iter().try_for_each(Impulses::check)?;
         for beacon in &self.beacons {
             if matches!(self.output, Output::Audio(_)) && beacon.message.waveform() == Waveform::Sgb

@@ -1,7 +1,5 @@
 //! `lut406 encode`: builds messages from the JSON that `decode` prints.
 
-use std::fs::File;
-use std::io::{self, BufReader};
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
@@ -9,11 +7,11 @@ use lut406_message::{Message, Position, Standard};
 use lut406_record::Record;
 use serde_json::{Map, Value, json};
 
-use crate::input::{json::records, read_text};
+use crate::input::{self, json::records};
 use crate::output::{Detail, OutputArgs, note};
 
 /// Parts of a record that are not the beacon's to send.
-const NOT_SENT: [&str; 3] = ["burst", "station", "explanation"];
+const NOT_SENT: [&str; 4] = ["burst", "station", "source", "explanation"];
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -74,10 +72,7 @@ fn read(source: &str) -> anyhow::Result<(String, String)> {
     if source.trim_start().starts_with(['{', '[']) {
         return Ok(("the argument".into(), source.into()));
     }
-    let (name, text) = match source {
-        "-" => ("standard input", read_text(io::stdin().lock())),
-        path => (path, File::open(path).map(BufReader::new).and_then(read_text)),
-    };
+    let (name, text) = (input::name(source), input::open(source).and_then(input::read_text));
     Ok((name.into(), text.with_context(|| format!("cannot read {name}"))?))
 }
 

@@ -3,51 +3,64 @@
 use anyhow::anyhow;
 use serde_json::{Deserializer, Map, Value};
 
+use super::LONGEST_MIB;
+
 type Record = anyhow::Result<Map<String, Value>>;
 
-/// Each record of `text`, with the line where it or its array starts. A record may take several
-/// lines. After bad JSON, reading goes on at the next line that opens an object.
-pub fn records(text: &str) -> Vec<(usize, Record)> {
-    let (mut records, mut rest, mut line) = (Vec::new(), text, 1);
-    while let Some(start) = rest.find(|c: char| !c.is_whitespace()) {
-        line += rest[..start].matches('\n').count();
-        let (found, length) = first(&rest[start..]);
-        records.extend(found.into_iter().map(|record| (line, record)));
-        line += rest[start..start + length].matches('\n').count();
+/// Each record of `text`, with the line where it starts. A record may take several lines, and may
+/// be in an array. After bad JSON, reading goes on at the next line that opens an object.
+pub fn records(text: &str) -> impl Iterator<Item = (usize, Record)> {
+    let (mut rest, mut line, mut in_array) = (text, 1, false);
+    std::iter::from_fn(move || {
+        // An array is taken apart here, so that only one record at a time is in memory.
+        let start = rest.find(|c: char| match (c, in_array) {
+            ('[', false) | (']', true) => {
+                in_array = !in_array;
+                false
+            }
+            _ => !",]".contains(c) && !c.is_whitespace(),
+        });
+        let Some(start) = start else {
+            let cut_off = std::mem::take(&mut in_array);
+            rest = "";
+            return cut_off.then(|| (line, Err(anyhow!("the array has no closing ]"))));
+        };
+        let first_line = line + rest[..start].matches('\n').count();
+        let (record, length) = first(&rest[start..]);
+        // What is skipped may hold the end of the array.
+        in_array &= record.is_ok();
+        line = first_line + rest[start..start + length].matches('\n').count();
         rest = &rest[start + length..];
-    }
-    records
+        Some((first_line, record))
+    })
 }
 
-/// The records in the value that starts `text`, and its length.
-fn first(text: &str) -> (Vec<Record>, usize) {
-    let to_next_object = || text.find("\n{").unwrap_or(text.len());
-    let mut values = Deserializer::from_str(text).into_iter::<Value>();
-    match values.next().filter(|_| text.starts_with(['{', '['])) {
-        Some(Ok(Value::Array(items))) => {
-            (items.into_iter().map(object).collect(), values.byte_offset())
+/// The record that starts `text`, and its length.
+fn first(text: &str) -> (Record, usize) {
+    let allowed = &text.as_bytes()[..text.len().min(LONGEST_MIB << 20)];
+    let mut records = Deserializer::from_slice(allowed).into_iter();
+    let error = match text.starts_with('{').then(|| records.next()).flatten() {
+        Some(Ok(record)) => return (Ok(record), records.byte_offset()),
+        Some(Err(error)) if error.is_eof() && allowed.len() < text.len() => {
+            anyhow!("the record is longer than the limit of {LONGEST_MIB} MiB")
         }
-        Some(Ok(value)) => (vec![object(value)], values.byte_offset()),
-        Some(Err(error)) => {
-            (vec![Err(anyhow!("the record is not valid JSON: {error} of it"))], to_next_object())
-        }
-        None => (vec![object(Value::Null)], to_next_object()),
-    }
-}
-
-fn object(value: Value) -> Record {
-    match value {
-        Value::Object(record) => Ok(record),
-        _ => Err(anyhow!("a record is a JSON object, as `lut406 decode --output json` prints it")),
-    }
+        Some(Err(error)) => anyhow!("the record is not valid JSON: {error} of it"),
+        None => anyhow!("a record is a JSON object, as `lut406 decode --output json` prints it"),
+    };
+    let opens_object =
+        |&end: &usize| text[end + 1..].trim_start_matches([' ', '\t']).starts_with('{');
+    let next = text.match_indices('\n').map(|(end, _)| end).find(opens_object);
+    (Err(error), next.unwrap_or(text.len()))
 }
 
 #[test]
 fn reading_goes_on_after_a_bad_record() {
-    let found = records("{\"a\":\n1}\n\n{\"b\":\n{\"c\":3}\nA0\n{} [{}, 7]");
-    let outcomes: Vec<_> = found.iter().map(|(line, record)| (*line, record.is_ok())).collect();
+    let outcomes =
+        |text| Vec::from_iter(records(text).map(|(line, record)| (line, record.is_ok())));
     assert_eq!(
-        outcomes,
+        outcomes("{\"a\":\n1}\n\n{\"b\":\n{\"c\":3}\nA0\n{} [{}, 7]"),
         [(1, true), (4, false), (5, true), (6, false), (7, true), (7, true), (7, false)]
     );
+    assert_eq!(outcomes("[\n {},\n {,},\n {}"), [(2, true), (3, false), (4, true)]);
+    assert_eq!(outcomes("[{},\n{}"), [(1, true), (2, true), (2, false)]);
 }

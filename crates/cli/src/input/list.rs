@@ -1,10 +1,9 @@
 //! Finds the hex in a list or table of messages and IDs.
 
-/// The shortest form, an ID, has 15 digits. One with a few missing should still be reported.
-const FEWEST_DIGITS: usize = 12;
+use super::cell::{cells, is_entry, is_mostly_hex, may_be_number, words};
 
-/// Words that name the column to read, best first.
-const HEADINGS: [&str; 4] = ["message_hex", "message", "hex_id", "hex"];
+/// Words that name the column to read, best first. UIN is the registries' word for an ID.
+const HEADINGS: [&str; 6] = ["message_hex", "message", "hex_id", "hex", "beacon id", "uin"];
 
 /// What a line holds.
 #[derive(Debug, PartialEq)]
@@ -13,8 +12,22 @@ pub enum Line {
     Blank,
     /// Words before the first message.
     Title,
+    /// A record in JSON.
+    Record,
+    /// A row whose only candidate, under no heading, is this cell of decimal digits.
+    Number(String),
+    Entries(Row),
+}
+
+/// The hex of a row, and what a table of records says of it that hex cannot.
+#[derive(Debug, Default, PartialEq)]
+pub struct Row {
     /// Texts that should each be a message or an ID.
-    Entries(Vec<String>),
+    pub entries: Vec<String>,
+    /// Cells that were passed over, though they could be IDs.
+    pub numbers: Vec<String>,
+    pub self_test: Option<bool>,
+    pub standard: Option<String>,
 }
 
 /// Reads the lines of one list in turn.
@@ -29,31 +42,47 @@ pub struct List {
 
 impl List {
     pub fn read(&mut self, line: &str) -> Line {
-        if line.trim_start().starts_with('#') {
+        let line = line.trim_matches(' ');
+        // Spreadsheets write errors such as #NUM! in place of a cell.
+        let is_comment = line.starts_with('#') && (line.contains(' ') || !line.ends_with('!'));
+        if is_comment {
             return Line::Blank;
+        }
+        if line.starts_with("{\"") {
+            self.started = true;
+            return Line::Record;
         }
         let broken = line.matches('"').count() % 2 == 1;
         let fragment = self.headings.len() > 1 && (self.in_cell || broken);
         self.in_cell ^= broken;
         let cells = cells(line, !broken);
-        let mut entries = self.entries(&cells);
-        if entries.is_empty() {
+        let mut row = self.row(&cells, fragment);
+        if row.entries.is_empty() {
+            if let Some(number) = row.numbers.pop() {
+                self.started = true;
+                return Line::Number(number);
+            }
             // The cells may be the groups of one message.
             let whole = cells.join(" ").trim().to_owned();
-            let has_hex = is_mostly_hex(&whole) || self.named_cell(&cells, is_mostly_hex).is_some();
+            let has_hex = is_mostly_hex(&whole) || !self.named(&cells, is_mostly_hex).is_empty();
             let headings: Vec<_> = cells.iter().map(|cell| cell.to_lowercase()).collect();
-            if whole.is_empty() || (fragment && !has_hex) {
+            if !whole.contains(char::is_alphanumeric) || (fragment && !has_hex) {
                 return Line::Blank;
             }
             if !has_hex && self.may_be_title(&headings) {
                 self.headings = headings;
                 return Line::Title;
             }
-            entries
-                .push(self.named_cell(&cells, |cell| !cell.is_empty()).cloned().unwrap_or(whole));
+            let named = self.named(&cells, |cell| !cell.is_empty());
+            row.entries.push(match named.first() {
+                Some(&cell) => cell.clone(),
+                // Other columns are not groups, and the row has nothing in its own.
+                None if self.is_table() => String::new(),
+                None => whole,
+            });
         }
         self.started = true;
-        Line::Entries(entries)
+        Line::Entries(row)
     }
 
     /// Whether a title row has named a column of hex.
@@ -61,96 +90,70 @@ impl List {
         names_a_column(&self.headings)
     }
 
+    /// Whether it has named one among several.
+    fn is_table(&self) -> bool {
+        self.headings.iter().filter(|cell| !cell.is_empty()).count() > 1 && self.has_heading()
+    }
+
     /// Titles come before the data, which starts under its heading. Joined files repeat theirs.
     fn may_be_title(&self, cells: &[String]) -> bool {
         cells == self.headings || (!self.started && (!self.has_heading() || names_a_column(cells)))
     }
 
-    fn entries(&self, cells: &[String]) -> Vec<String> {
-        if let Some(cell) = self.named_cell(cells, is_entry) {
-            return words(cell);
+    fn row(&self, cells: &[String], fragment: bool) -> Row {
+        let mut chosen = self.named(cells, is_entry);
+        // A damaged cell is reported under its heading, unless the row is out of step with them.
+        let in_step = self.is_table() && !fragment && cells.len() == self.headings.len();
+        let mut numbers = Vec::new();
+        if chosen.is_empty() && !in_step {
+            let alone = cells.iter().filter(|cell| !cell.is_empty()).count() == 1;
+            let candidates = cells.iter().filter(|cell| is_entry(cell));
+            (numbers, chosen) = candidates.partition(|cell| !alone && may_be_number(cell));
         }
-        cells.iter().filter(|cell| is_entry(cell)).flat_map(|cell| words(cell)).collect()
+        let column = |name: &str| {
+            let index = self.headings.iter().position(|heading| heading == name)?;
+            cells.get(index).filter(|cell| in_step && !cell.is_empty())
+        };
+        Row {
+            entries: chosen.into_iter().flat_map(|cell| words(cell)).collect(),
+            numbers: numbers.into_iter().cloned().collect(),
+            self_test: column("self_test").and_then(|cell| cell.to_lowercase().parse().ok()),
+            standard: column("generation").and(column("standard")).cloned(),
+        }
     }
 
-    /// The cell that is `wanted` under the best heading.
-    fn named_cell<'a>(&self, cells: &'a [String], wanted: fn(&str) -> bool) -> Option<&'a String> {
-        if self.headings.len() < 2 {
-            return None;
-        }
-        HEADINGS.iter().find_map(|word| {
-            let mut columns = self.headings.iter().zip(cells);
-            columns
-                .find(|(heading, cell)| heading.contains(word) && wanted(cell))
-                .map(|column| column.1)
-        })
+    /// The cells that are `wanted` under the best heading. If several headings are as good, no one
+    /// of them is chosen over the others.
+    fn named<'a>(&self, cells: &'a [String], wanted: fn(&str) -> bool) -> Vec<&'a String> {
+        let under = |fits: &dyn Fn(&str, &str) -> bool| {
+            let columns = self.headings.iter().zip(cells);
+            let found = columns.filter(|(heading, cell)| fits(heading, cell) && wanted(cell));
+            Vec::from_iter(found.map(|column| column.1))
+        };
+        let choices = HEADINGS.iter().filter(|_| self.headings.len() > 1).flat_map(|&word| {
+            // "Message time" or "message no." may have 15 digits too.
+            let about = |cell: &str| word == "message" && may_be_number(cell);
+            [
+                under(&|heading, _| heading == word),
+                under(&|heading, cell| has_word(heading, word) && !about(cell)),
+            ]
+        });
+        choices.into_iter().find(|cells| !cells.is_empty()).unwrap_or_default()
+    }
+}
+
+/// UIN is short enough to turn up inside other words.
+fn has_word(heading: &str, word: &str) -> bool {
+    match word {
+        "uin" => heading.split(|c: char| !c.is_alphabetic()).any(|part| part == word),
+        _ => heading.contains(word),
     }
 }
 
 /// Unlike a title, a heading has only a few words.
 fn names_a_column(cells: &[String]) -> bool {
-    let names = |cell: &&String| HEADINGS.iter().any(|word| cell.contains(word));
+    let names = |cell: &&String| HEADINGS.iter().any(|word| has_word(cell, word));
     cells.iter().filter(names).any(|cell| cell.split_whitespace().count() <= 4)
-}
-
-/// Splits at commas, semicolons and tabs, and drops a comment at the end.
-fn cells(line: &str, heed_quotes: bool) -> Vec<String> {
-    let mut quoted = false;
-    let separates = |c: char| {
-        quoted ^= heed_quotes && c == '"';
-        !quoted && [',', ';', '\t'].contains(&c)
-    };
-    let without_comment = |cell: &str| unquote(cell.split(" #").next().unwrap_or(cell));
-    line.split(separates).map(without_comment).collect()
-}
-
-/// Spreadsheets keep digits as text with `'…` or `="…"`.
-pub fn unquote(cell: &str) -> String {
-    cell.trim_matches(|c: char| c.is_whitespace() || "\"'=“”‘’".contains(c)).to_owned()
-}
-
-/// Several whole entries with spaces between, or else one in groups.
-pub fn words(cell: &str) -> Vec<String> {
-    let whole = |word: &str| word.chars().filter(char::is_ascii_hexdigit).count() >= 14;
-    let words: Vec<_> = cell.split_whitespace().collect();
-    let words =
-        if words.len() > 1 && words.iter().all(|word| whole(word)) { words } else { vec![cell] };
-    words.into_iter().map(str::to_owned).collect()
-}
-
-/// Allows for letters that look like digits and, in text of full length, for other slips.
-fn is_mostly_hex(text: &str) -> bool {
-    let text = text.replace("0x", "").replace("0X", "");
-    let letters = text.chars().filter(|c| c.is_alphanumeric());
-    let digits = letters.clone().filter(|c| c.is_ascii_hexdigit() || "OoIl".contains(*c)).count();
-    let slips = match digits {
-        ..FEWEST_DIGITS => 0,
-        _ if text.contains(' ') => 2,
-        _ => digits / 3,
-    };
-    text.contains(|c: char| c.is_ascii_digit())
-        && !is_date(&text)
-        && letters.count() <= digits + slips
-}
-
-/// Dates and times start with a short number, a separator, and a month or day.
-fn is_date(text: &str) -> bool {
-    let mut parts = text.split(['-', '/', '.', ' ', 'T']);
-    let lengths =
-        [(); 3].map(|()| parts.next().filter(|part| part.parse::<u16>().is_ok()).map(str::len));
-    matches!(lengths, [Some(4), Some(1 | 2), Some(1 | 2)] | [Some(1 | 2), Some(1 | 2), Some(4)])
-}
-
-fn is_entry(cell: &str) -> bool {
-    // A number with a decimal point is a coordinate or a frequency, unless a spreadsheet made it.
-    let is_number = cell.contains('.') && cell.parse::<f64>().is_ok();
-    let long_enough = cell.chars().filter(char::is_ascii_alphanumeric).count() >= FEWEST_DIGITS;
-    is_rounded(cell) || (long_enough && is_mostly_hex(cell) && !is_number)
-}
-
-/// Whether a spreadsheet took the hex for a number, and rounded it.
-pub fn is_rounded(cell: &str) -> bool {
-    cell.to_ascii_uppercase().contains("E+") && cell.replace(',', ".").parse::<f64>().is_ok()
 }
 
 #[cfg(test)]
@@ -162,7 +165,7 @@ mod tests {
     fn entries(text: &str) -> Vec<String> {
         let mut list = List::default();
         let entries =
-            |line| if let Line::Entries(entries) = list.read(line) { entries } else { vec![] };
+            |line| if let Line::Entries(row) = list.read(line) { row.entries } else { vec![] };
         text.lines().flat_map(entries).collect()
     }
 
@@ -176,6 +179,12 @@ mod tests {
             "name,hex\nRaft #2,ADCD00800440401",
             "phone,hex\n004412345678901,ADCD00800440401",
             "# a comment\nADCD00800440401 # the spare EPIRB",
+            "356938035643809,ADCD00800440401",
+            "Message time,Hex ID\n171455760012345,ADCD00800440401",
+            "hex_id_15,hex_id\n2024F72524FFBFF,ADCD00800440401",
+            "| Name | UIN |\n|---|---|\n| Sea Spray | `ADCD00800440401` |",
+            "12. ADCD00800440401",
+            "08:30:11 ADCD00800440401",
         ] {
             assert_eq!(entries(text), [ID], "{text}");
         }
@@ -185,11 +194,21 @@ mod tests {
 
     #[test]
     fn a_damaged_entry_is_not_taken_for_a_title() {
-        for text in ["ADCDOO8OO44O4O1", "ADCD0080", "1.23457E+14"] {
+        for text in ["ADCDOO8OO44O4O1", "ADCD0080", "1.23457E+14", "9.93404E22"] {
             assert_eq!(entries(text), [text]);
         }
         assert_eq!(entries(&format!("{ID}\nunknown")), [ID, "unknown"]);
-        assert_eq!(entries("Hex ID\nunknown"), ["unknown"]);
+        assert_eq!(entries("Hex ID\nunknown\n#NUM!"), ["unknown", "#NUM!"]);
         assert_eq!(entries("name,hex\nSea Spray,ADCD008"), ["ADCD008"]);
+    }
+
+    #[test]
+    fn no_column_is_guessed() {
+        assert_eq!(entries("imei,hex\n356938035643809,ADCD008"), ["ADCD008"]);
+        assert_eq!(entries("phone,zip,hex\n0044123456,78901,"), [""]);
+        assert_eq!(entries(&format!("Old hex,New hex\n{ID},2024F72524FFBFF")).len(), 2);
+        assert_eq!(entries("name,hex\nSea Spray,993403982300000"), ["993403982300000"]);
+        let line = List::default().read("Sea Spray,356938035643809");
+        assert_eq!(line, Line::Number("356938035643809".into()));
     }
 }

@@ -23,7 +23,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 1] = ["burst.confirmed"];
+const APPENDED: [&str; 4] = ["burst.confirmed", "no_operator", "moffset_min", "beacon_name"];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every
 /// record has comes first, and the fields of particular protocols next.
@@ -33,7 +33,7 @@ static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
     columns.extend(["position.latitude", "position.longitude"].map(String::from));
     columns.extend(BURST.map(|name| format!("burst.{name}")));
     columns.push("station".into());
-    columns.extend(message);
+    columns.extend(message.filter(|name| !APPENDED.contains(&name.as_str())));
     columns.extend(APPENDED.map(String::from));
     columns
 });

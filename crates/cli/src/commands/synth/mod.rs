@@ -6,7 +6,7 @@ mod spec;
 
 use std::process::ExitCode;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use jiff::Timestamp;
 use lut406_message::{Category, Standard};
 use lut406_source::{SampleFormat, parse_hertz};
@@ -17,6 +17,9 @@ use self::spec::{Content, Spec};
 
 /// The quiet before and after each beacon whose time is not given.
 const GAP_S: f64 = 0.3;
+
+/// 40 GB as `cs16`, or 22 hours at the usual rate. A slip in a number should not fill a disk.
+const MOST_SAMPLES: f64 = 1e10;
 
 #[derive(clap::Args)]
 #[command(after_help = spec::HELP)]
@@ -83,6 +86,11 @@ enum AudioFrom {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let scene = args.scene()?;
     let truth = scene.truth()?;
+    ensure!(
+        scene.duration_s * scene.rate_hz <= MOST_SAMPLES,
+        "{:.0} s at this rate is more than the limit of {MOST_SAMPLES:e} samples: lower --duration or --rate",
+        scene.duration_s
+    );
     let path = args.file.write(&scene, args.force)?;
     for burst in &truth {
         eprintln!("{}", describe(burst));

@@ -9,6 +9,7 @@ use lut406_source::parse_hertz;
 use lut406_synth::{Beacon, Echo, Fading, Tolerances};
 
 use super::propagation::parse_echo;
+use crate::input::{self, quoted};
 
 pub const HELP: &str = "\
 A BEACON is a message, then any settings, with commas between: fgb,at=1.5,cn0=35
@@ -36,6 +37,9 @@ Settings:
 
 /// France, which runs the system's reference beacons.
 const DEFAULT_COUNTRY: u16 = 227;
+
+/// One after another, this many beacons already fill hours.
+const MOST_LINES: usize = 10_000;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Content {
@@ -190,15 +194,19 @@ fn parse_message(text: &str, standard: Standard) -> anyhow::Result<Message> {
     if text.starts_with('{') {
         return serde_json::from_str(text).context("this JSON is no record of lut406");
     }
-    Message::parse(text, standard)
-        .with_context(|| format!("{text:?} is not fgb, sgb, narrowband, stdin or a message in hex"))
+    Message::parse(text, standard).with_context(|| {
+        format!("{} is not fgb, sgb, narrowband, stdin or a message in hex", quoted(text))
+    })
 }
 
 fn read_messages(standard: Standard) -> anyhow::Result<Vec<Message>> {
-    let text = crate::input::read_text(stdin().lock()).context("cannot read standard input")?;
-    let lines = (1..).zip(text.lines().map(str::trim));
+    let text = input::read_text(stdin().lock()).context("cannot read standard input")?;
+    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
+    ensure!(
+        lines.clone().nth(MOST_LINES).is_none(),
+        "standard input has more than the limit of {MOST_LINES} messages: make several recordings"
+    );
     let messages = lines
-        .filter(|(_, line)| !line.is_empty())
         .map(|(number, line)| parse_message(line, standard).context(format!("line {number}")))
         .collect::<anyhow::Result<Vec<_>>>()?;
     ensure!(!messages.is_empty(), "standard input holds no message");
