@@ -70,6 +70,13 @@ fn lenient<T: DeserializeOwned>(json: &Value) -> serde_json::Result<T> {
             None => Err(error),
         },
         Value::String(text) => serde_json::from_str(text).map_err(|_| error),
+        // The limits of a band.
+        Value::Object(parts) => {
+            let whole =
+                |part| lenient::<u32>(part).map_or_else(|_| Value::clone(part), Value::from);
+            let parts = parts.iter().map(|(name, part)| (name.clone(), whole(part)));
+            T::deserialize(Value::Object(parts.collect())).map_err(|_| error)
+        }
         _ => Err(error),
     })
 }

@@ -31,6 +31,10 @@ fn an_edit_changes_nothing_else() {
     assert_eq!(message.fields().beacon_number, Some(3));
     assert_eq!(message.position().unwrap().to_string(), "43.73222, 0.98111");
 
+    let spread = "0039823D32618658622811F0000000000003FFF004030680258";
+    let same = edit(spread, json!({"vdop": {"above": 1.0, "up_to": "2"}})).unwrap();
+    assert_eq!(same.message_hex(), Some(spread));
+
     // This call sign is padded on the wrong side, and is registered so.
     let located = edit("C1AAD9FEF6490D1", json!({"position": "-6, 106"})).unwrap();
     assert_eq!(located.hex_id(), "C1AAD9FEF6490D1");

@@ -105,7 +105,7 @@ impl Job {
                 number > 1 || !(line.starts_with("PK\u{3}\u{4}") || line.contains('\0')),
                 "{name} is not text: save a workbook as CSV, or give a recording to `lut406 replay`"
             );
-            let flow = match list.read(&line) {
+            let flow = match list.read(&line).with_context(unreadable)? {
                 Line::Blank => continue,
                 Line::Title => {
                     titles += 1;
@@ -123,6 +123,7 @@ impl Job {
                 return Ok(flow);
             }
         }
+        list.finish().with_context(unreadable)?;
         if self.entries == before {
             // An empty list is no fault. Words with no list under them are.
             self.failed |= titles > 0 && !list.has_heading();

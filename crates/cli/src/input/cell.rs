@@ -3,15 +3,31 @@
 /// The shortest form, an ID, has 15 digits. One with a few missing should still be reported.
 const FEWEST_DIGITS: usize = 12;
 
-/// Splits at commas, semicolons, tabs and bars, and drops a comment at the end.
-pub fn cells(line: &str, heed_quotes: bool) -> Vec<String> {
-    let mut quoted = false;
+pub const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
+
+/// Splits at `separators` outside quotes, and drops a comment at the end. A quote without its
+/// partner is only a character.
+pub fn cells(line: &str, separators: &[char]) -> Vec<String> {
+    let (mut quoted, paired) = (false, line.matches('"').count().is_multiple_of(2));
     let separates = |c: char| {
-        quoted ^= heed_quotes && c == '"';
-        !quoted && [',', ';', '\t', '|'].contains(&c)
+        quoted ^= paired && c == '"';
+        !quoted && separators.contains(&c)
     };
     let without_comment = |cell: &str| unquote(cell.split(" #").next().unwrap_or(cell));
     line.split(separates).map(without_comment).collect()
+}
+
+/// Whether the line ends inside a cell that starts with a quote.
+pub fn is_unfinished(line: &str) -> bool {
+    let (mut open, mut starts_cell, mut before) = (false, false, SEPARATORS[0]);
+    for c in line.chars() {
+        // Two quotes in a row stand for one.
+        if c == '"' && !open && before != '"' {
+            starts_cell = SEPARATORS.contains(&before);
+        }
+        (open, before) = (open ^ (c == '"'), c);
+    }
+    open && starts_cell
 }
 
 /// Spreadsheets keep digits as text with `'…` or `="…"`.

@@ -7,31 +7,42 @@ use super::LONGEST_MIB;
 
 type Record = anyhow::Result<Map<String, Value>>;
 
+/// How lines start that are comments, or the fences of Markdown.
+const REMARKS: [&str; 3] = ["#", "//", "```"];
+
 /// Each record of `text`, with the line where it starts. A record may take several lines, and may
 /// be in an array. After bad JSON, reading goes on at the next line that opens an object.
 pub fn records(text: &str) -> impl Iterator<Item = (usize, Record)> {
     let (mut rest, mut line, mut in_array) = (text, 1, false);
     std::iter::from_fn(move || {
-        // An array is taken apart here, so that only one record at a time is in memory.
-        let start = rest.find(|c: char| match (c, in_array) {
-            ('[', false) | (']', true) => {
-                in_array = !in_array;
-                false
+        loop {
+            let (record, length) = match rest.chars().next() {
+                None => {
+                    let cut_off = std::mem::take(&mut in_array);
+                    return cut_off.then(|| (line, Err(anyhow!("the array has no closing ]"))));
+                }
+                // An array is taken apart here, so that only one record at a time is in memory.
+                Some(c @ ('[' | ']')) if c == ']' || !in_array => {
+                    in_array = c == '[';
+                    (None, 1)
+                }
+                Some(c) if c == ',' || c.is_whitespace() => (None, c.len_utf8()),
+                _ if REMARKS.iter().any(|start| rest.starts_with(start)) => {
+                    (None, rest.find('\n').unwrap_or(rest.len()))
+                }
+                _ => {
+                    let (record, length) = first(rest);
+                    // What is skipped may hold the end of the array.
+                    in_array &= record.is_ok();
+                    (Some((line, record)), length)
+                }
+            };
+            line += rest[..length].matches('\n').count();
+            rest = &rest[length..];
+            if record.is_some() {
+                return record;
             }
-            _ => !",]".contains(c) && !c.is_whitespace(),
-        });
-        let Some(start) = start else {
-            let cut_off = std::mem::take(&mut in_array);
-            rest = "";
-            return cut_off.then(|| (line, Err(anyhow!("the array has no closing ]"))));
-        };
-        let first_line = line + rest[..start].matches('\n').count();
-        let (record, length) = first(&rest[start..]);
-        // What is skipped may hold the end of the array.
-        in_array &= record.is_ok();
-        line = first_line + rest[start..start + length].matches('\n').count();
-        rest = &rest[start + length..];
-        Some((first_line, record))
+        }
     })
 }
 
@@ -62,5 +73,6 @@ fn reading_goes_on_after_a_bad_record() {
         [(1, true), (4, false), (5, true), (6, false), (7, true), (7, true), (7, false)]
     );
     assert_eq!(outcomes("[\n {},\n {,},\n {}"), [(2, true), (3, false), (4, true)]);
+    assert_eq!(outcomes("```json\n# mine\n{}\n```"), [(3, true)]);
     assert_eq!(outcomes("[{},\n{}"), [(1, true), (2, true), (2, false)]);
 }

@@ -1,9 +1,14 @@
 //! Finds the hex in a list or table of messages and IDs.
 
-use super::cell::{cells, is_entry, is_mostly_hex, may_be_number, words};
+use super::cell::{
+    SEPARATORS, cells, is_entry, is_mostly_hex, is_unfinished, may_be_number, words,
+};
 
 /// Words that name the column to read, best first. UIN is the registries' word for an ID.
-const HEADINGS: [&str; 6] = ["message_hex", "message", "hex_id", "hex", "beacon id", "uin"];
+const HEADINGS: [&str; 6] = ["message hex", "message", "hex id", "hex", "beacon id", "uin"];
+
+/// A quoted cell that goes on for longer has lost its closing quote.
+const MOST_LINES_IN_ROW: usize = 20;
 
 /// What a line holds.
 #[derive(Debug, PartialEq)]
@@ -33,15 +38,38 @@ pub struct Row {
 /// Reads the lines of one list in turn.
 #[derive(Default)]
 pub struct List {
-    /// The cells of the last title row, in lower case.
+    /// The cells of the last title row, as words in lower case.
     headings: Vec<String>,
+    /// What separates them. Other separators may be text in the rows below.
+    separator: Option<char>,
     started: bool,
-    /// Whether the last line ended inside a quoted cell of a table.
-    in_cell: bool,
+    /// The lines so far of a row that has line breaks in a quoted cell.
+    unfinished: Vec<String>,
 }
 
 impl List {
-    pub fn read(&mut self, line: &str) -> Line {
+    pub fn read(&mut self, line: &str) -> anyhow::Result<Line> {
+        self.unfinished.push(line.into());
+        let row = self.unfinished.join(" ");
+        if self.headings.len() > 1 && !row.starts_with('#') && is_unfinished(&row) {
+            if self.unfinished.len() == MOST_LINES_IN_ROW {
+                self.finish()?;
+            }
+            return Ok(Line::Blank);
+        }
+        self.unfinished.clear();
+        Ok(self.whole_row(&row))
+    }
+
+    /// Fails if the last row is not complete.
+    pub fn finish(&self) -> anyhow::Result<()> {
+        match self.unfinished.first() {
+            Some(line) => anyhow::bail!("a quote in {} is not closed", super::quoted(line)),
+            None => Ok(()),
+        }
+    }
+
+    fn whole_row(&mut self, line: &str) -> Line {
         let line = line.trim_matches(' ');
         // Spreadsheets write errors such as #NUM! in place of a cell.
         let is_comment = line.starts_with('#') && (line.contains(' ') || !line.ends_with('!'));
@@ -52,11 +80,9 @@ impl List {
             self.started = true;
             return Line::Record;
         }
-        let broken = line.matches('"').count() % 2 == 1;
-        let fragment = self.headings.len() > 1 && (self.in_cell || broken);
-        self.in_cell ^= broken;
-        let cells = cells(line, !broken);
-        let mut row = self.row(&cells, fragment);
+        let separator = self.separator.filter(|&separator| line.contains(separator));
+        let cells = cells(line, separator.as_ref().map_or(&SEPARATORS, std::slice::from_ref));
+        let mut row = self.row(&cells);
         if row.entries.is_empty() {
             if let Some(number) = row.numbers.pop() {
                 self.started = true;
@@ -65,12 +91,15 @@ impl List {
             // The cells may be the groups of one message.
             let whole = cells.join(" ").trim().to_owned();
             let has_hex = is_mostly_hex(&whole) || !self.named(&cells, is_mostly_hex).is_empty();
-            let headings: Vec<_> = cells.iter().map(|cell| cell.to_lowercase()).collect();
-            if !whole.contains(char::is_alphanumeric) || (fragment && !has_hex) {
+            let headings: Vec<_> =
+                cells.iter().map(|cell| cell.to_lowercase().replace(['_', '-'], " ")).collect();
+            if !whole.contains(char::is_alphanumeric) {
                 return Line::Blank;
             }
             if !has_hex && self.may_be_title(&headings) {
                 self.headings = headings;
+                let commonest = SEPARATORS.into_iter().max_by_key(|&c| line.matches(c).count());
+                self.separator = commonest.filter(|_| self.is_table());
                 return Line::Title;
             }
             let named = self.named(&cells, |cell| !cell.is_empty());
@@ -100,25 +129,32 @@ impl List {
         cells == self.headings || (!self.started && (!self.has_heading() || names_a_column(cells)))
     }
 
-    fn row(&self, cells: &[String], fragment: bool) -> Row {
+    fn row(&self, cells: &[String]) -> Row {
         let mut chosen = self.named(cells, is_entry);
         // A damaged cell is reported under its heading, unless the row is out of step with them.
-        let in_step = self.is_table() && !fragment && cells.len() == self.headings.len();
+        let in_step = self.is_table()
+            && cells.len() > 1
+            && cells.iter().skip(self.headings.len()).all(String::is_empty);
         let mut numbers = Vec::new();
         if chosen.is_empty() && !in_step {
             let alone = cells.iter().filter(|cell| !cell.is_empty()).count() == 1;
             let candidates = cells.iter().filter(|cell| is_entry(cell));
             (numbers, chosen) = candidates.partition(|cell| !alone && may_be_number(cell));
         }
+        let has_records = in_step && self.headings.iter().any(|heading| heading == "generation");
         let column = |name: &str| {
             let index = self.headings.iter().position(|heading| heading == name)?;
-            cells.get(index).filter(|cell| in_step && !cell.is_empty())
+            cells.get(index).filter(|cell| has_records && !cell.is_empty())
         };
         Row {
             entries: chosen.into_iter().flat_map(|cell| words(cell)).collect(),
             numbers: numbers.into_iter().cloned().collect(),
-            self_test: column("self_test").and_then(|cell| cell.to_lowercase().parse().ok()),
-            standard: column("generation").and(column("standard")).cloned(),
+            self_test: match column("category") {
+                // A spreadsheet translates "true", but not this.
+                Some(category) if category == "self_test" => Some(true),
+                _ => column("self test").and_then(|cell| cell.to_lowercase().parse().ok()),
+            },
+            standard: column("standard").cloned(),
         }
     }
 
@@ -164,8 +200,9 @@ mod tests {
 
     fn entries(text: &str) -> Vec<String> {
         let mut list = List::default();
-        let entries =
-            |line| if let Line::Entries(row) = list.read(line) { row.entries } else { vec![] };
+        let entries = |line| {
+            if let Line::Entries(row) = list.read(line).unwrap() { row.entries } else { vec![] }
+        };
         text.lines().flat_map(entries).collect()
     }
 
@@ -179,6 +216,9 @@ mod tests {
             "name,hex\nRaft #2,ADCD00800440401",
             "phone,hex\n004412345678901,ADCD00800440401",
             "# a comment\nADCD00800440401 # the spare EPIRB",
+            "note;hex;id\nred, large;ADCD00800440401;2024F72524FFBFF",
+            "hex,note\nADCD00800440401,5\" aerial",
+            "hex,note\nADCD00800440401,\"was\n2024F72524FFBFF\"",
             "356938035643809,ADCD00800440401",
             "Message time,Hex ID\n171455760012345,ADCD00800440401",
             "hex_id_15,hex_id\n2024F72524FFBFF,ADCD00800440401",
@@ -203,12 +243,22 @@ mod tests {
     }
 
     #[test]
+    fn a_quote_that_is_never_closed_is_reported() {
+        let mut list = List::default();
+        for line in ["name,hex", "\"Sea Spray,ADCD00800440401"] {
+            list.read(line).unwrap();
+        }
+        assert!(list.finish().is_err());
+        assert!((0..MOST_LINES_IN_ROW).any(|_| list.read(ID).is_err()));
+    }
+
+    #[test]
     fn no_column_is_guessed() {
         assert_eq!(entries("imei,hex\n356938035643809,ADCD008"), ["ADCD008"]);
         assert_eq!(entries("phone,zip,hex\n0044123456,78901,"), [""]);
         assert_eq!(entries(&format!("Old hex,New hex\n{ID},2024F72524FFBFF")).len(), 2);
         assert_eq!(entries("name,hex\nSea Spray,993403982300000"), ["993403982300000"]);
-        let line = List::default().read("Sea Spray,356938035643809");
+        let line = List::default().read("Sea Spray,356938035643809").unwrap();
         assert_eq!(line, Line::Number("356938035643809".into()));
     }
 }

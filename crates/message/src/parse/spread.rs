@@ -52,7 +52,9 @@ pub(super) fn parse(hex: &str, standard: Standard) -> Result<Message, DecodeErro
         _ if !matches!(hex.len(), 51 | 63) => Err(DecodeError::Length(hex.len())),
         // Nothing bears out that the first bit is a mark.
         (Ok(_), _) if bits[0] && !has_parity => Err(DecodeError::Alignment),
-        (Ok(mut usual), Some(other)) if other.corrected_bits <= usual.corrected_bits => {
+        // A shifted word is often within a few bits of another beacon's.
+        (Ok(usual), _) if usual.corrected_bits > 0 => Err(DecodeError::Alignment),
+        (Ok(mut usual), Some(other)) if other.corrected_bits == 0 => {
             let text = format!(
                 "the spare bits do not show the alignment: with its two zeros behind, this is a \
                  message of {}",
