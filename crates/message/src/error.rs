@@ -49,7 +49,7 @@ pub enum DecodeError {
     #[error("this looks like the 15 Hex ID {0} with padding: give its 15 digits alone")]
     PaddedId(String),
     /// A first-generation message seems to have padding, or part of its sync bits, in front.
-    #[error("no message starts with 00 or FF: start at bit 25, or with all of FFFE2F or FFFED0")]
+    #[error("there seems to be padding in front: start at bit 25, or with all of FFFE2F or FFFED0")]
     Leading,
 }
 

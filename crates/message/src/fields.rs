@@ -70,11 +70,13 @@ fn lenient<T: DeserializeOwned>(json: &Value) -> serde_json::Result<T> {
             None => Err(error),
         },
         Value::String(text) => serde_json::from_str(text).map_err(|_| error),
-        // The limits of a band.
+        // The limits of a band, or the parts of an offset.
         Value::Object(parts) => {
-            let whole =
-                |part| lenient::<u32>(part).map_or_else(|_| Value::clone(part), Value::from);
-            let parts = parts.iter().map(|(name, part)| (name.clone(), whole(part)));
+            let number = |part| {
+                let whole = lenient::<u32>(part).map(Value::from);
+                whole.or_else(|_| lenient::<f64>(part).map(Value::from)).unwrap_or(part.clone())
+            };
+            let parts = parts.iter().map(|(name, part)| (name.clone(), number(part)));
             T::deserialize(Value::Object(parts.collect())).map_err(|_| error)
         }
         _ => Err(error),

@@ -265,12 +265,13 @@ proptest! {
     }
 
     #[test]
-    fn a_short_message_behind_zeros_is_not_another(serial_number in 0..1_000_000u32) {
+    fn a_short_message_behind_padding_is_not_another(serial_number in 0..1_000_000u32) {
         let sent = encode(&json!({
             "protocol": "serial_user", "country_code": 366, "serial_type": "plb", "serial_number": serial_number,
         })).unwrap();
-        for zeros in [1, 2, 8] {
-            let hex = "0".repeat(zeros) + sent.message_hex().unwrap();
+        let whole = sent.message_hex().unwrap();
+        for padding in ["0", "00", "00000000", "F"] {
+            let hex = format!("{padding}{whole}");
             prop_assert!(Message::parse(&hex, Standard::Current).is_err(), "{}", hex);
         }
     }

@@ -127,6 +127,7 @@ fn an_error_names_its_cause() {
         (&format!("0{SPREAD}"), "a digit too many for a second-generation message"),
         (&SPREAD.replacen('0', "4", 1), "8 to B for a self-test"),
         (&format!("{}{PARITY}7", &SPREAD[1..]), "spare bits"),
+        (&format!("0{}", &SPREAD[..50]), "spare bits"),
         (&format!("8{}", "1".repeat(50)), "spare bits"),
         (&MARKED.replacen('8', "C", 1), "8 to B for a self-test"),
         (&format!("000000000000{MARKED}"), "75 hex digits"),

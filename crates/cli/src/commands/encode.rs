@@ -104,7 +104,7 @@ fn surprises(record: &Map<String, Value>, original: &Value, result: &Value) -> V
         let edited = !wanted.is_null() && wanted != before && !QUIET.contains(&name.as_str());
         let shown = match wanted {
             Value::Object(parts) => {
-                parts.iter().all(|(key, part)| part.as_f64() == after[key].as_f64())
+                parts.iter().all(|(key, part)| plain(part) == plain(&after[key]))
             }
             _ => plain(wanted) == plain(after),
         };

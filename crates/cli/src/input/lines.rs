@@ -33,6 +33,9 @@ impl<R: BufRead> Lines<R> {
         self.count += 1;
         let (mut bytes, width) = (Vec::new(), if self.wide.is_some() { 2 } else { 1 });
         loop {
+            if self.wide.is_none() {
+                self.skim(&mut bytes)?;
+            }
             let mut pair = [0; 2];
             match self.reader.read_exact(&mut pair[..width]) {
                 Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
@@ -57,6 +60,18 @@ impl<R: BufRead> Lines<R> {
         }
     }
 
+    /// Takes what has arrived of the line at once, which is far quicker than a byte at a time.
+    fn skim(&mut self, bytes: &mut Vec<u8>) -> io::Result<()> {
+        let ready = self.reader.fill_buf()?;
+        let ready = &ready[..ready.len().min((self.longest_mib << 20) - bytes.len())];
+        let length = ready.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+        let length = length.unwrap_or(ready.len());
+        bytes.extend_from_slice(&ready[..length]);
+        self.reader.consume(length);
+        self.after_cr &= length == 0;
+        Ok(())
+    }
+
     /// Drops byte-order marks, and the end-of-file mark of DOS.
     fn text(&self, bytes: Vec<u8>) -> String {
         let text = match self.wide {
@@ -67,7 +82,7 @@ impl<R: BufRead> Lines<R> {
             None => String::from_utf8(bytes)
                 .unwrap_or_else(|bad| bad.into_bytes().into_iter().map(char::from).collect()),
         };
-        text.replace(['\u{FEFF}', '\u{1A}'], "")
+        text.trim_start_matches('\u{FEFF}').replace('\u{1A}', "")
     }
 }
 

@@ -32,11 +32,17 @@ pub(super) fn parse(hex: &str) -> Result<Message, DecodeError> {
         },
     };
     let message = Message::with_tail(first, tail, None, corrected?)?;
-    // Zeros in front can shift a codeword into another, whose country code is then under 128.
-    if unusual && hex.starts_with('0') && message.country().name().is_none() {
-        return Err(DecodeError::Length(hex.len()));
+    // Padding in front can shift a codeword into another, but hardly into a country that exists.
+    let doubtful = (unusual || message.corrected_bits > 0) && hex.starts_with(['0', 'F']);
+    if doubtful && message.country().name().is_none() {
+        return Err(if unusual { DecodeError::Length(hex.len()) } else { DecodeError::Leading });
     }
     Ok(message)
+}
+
+/// Whether a first field with the right parity starts after this many digits.
+pub(super) fn starts_at(hex: &str, digits: usize) -> bool {
+    FGB_FIRST.is_codeword(&to_bits(&hex[digits..])[..FGB_FIRST.word_bits()])
 }
 
 /// What else `hex` looks like. BCH-1 "corrects" one in 25 of any digits into some beacon's

@@ -1,7 +1,6 @@
 //! The 15 Hex ID and the 23 Hex ID.
 
 use super::{fgb, is_padding, to_bits};
-use crate::codes::FGB_FIRST;
 use crate::layout::Layout;
 use crate::{DecodeError, Fault, IdType, Integrity, Message, Standard, Warning};
 
@@ -19,11 +18,11 @@ pub(super) fn is_second_generation(id: &[bool]) -> bool {
 /// Reads 15 or 23 digits, which need not be an ID.
 pub(super) fn parse(hex: &str, standard: Standard) -> Result<Message, DecodeError> {
     // The first field of a message and one digit more are as long as a 23 Hex ID.
-    let first_field = || FGB_FIRST.is_codeword(&to_bits(hex)[..FGB_FIRST.word_bits()]);
+    let first_field = || fgb::starts_at(hex, 0) || fgb::starts_at(hex, 1);
     match read(hex, standard) {
         Ok(_) if hex.len() == 23 && first_field() => Err(DecodeError::Ambiguous(
             "a 23 Hex ID, and as a first-generation message that is cut short or padded: give \
-             all 30 digits of the message, or the first 15 of the ID"
+             the 22 or 30 digits of the message, or the first 15 of the ID"
                 .into(),
         )),
         Ok(id) => Ok(id),

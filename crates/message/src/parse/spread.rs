@@ -54,6 +54,7 @@ pub(super) fn parse(hex: &str, standard: Standard) -> Result<Message, DecodeErro
         (Ok(_), _) if bits[0] && !has_parity => Err(DecodeError::Alignment),
         // A shifted word is often within a few bits of another beacon's.
         (Ok(usual), _) if usual.corrected_bits > 0 => Err(DecodeError::Alignment),
+        (Ok(_), _) if has_slipped(hex, standard) => Err(DecodeError::Alignment),
         (Ok(mut usual), Some(other)) if other.corrected_bits == 0 => {
             let text = format!(
                 "the spare bits do not show the alignment: with its two zeros behind, this is a \
@@ -65,6 +66,12 @@ pub(super) fn parse(hex: &str, standard: Standard) -> Result<Message, DecodeErro
         }
         (usual, _) => usual,
     }
+}
+
+/// Whether the message is framed once a digit moves from one end to the other.
+fn has_slipped(hex: &str, standard: Standard) -> bool {
+    let mended = [format!("{}0", &hex[1..]), format!("0{}", &hex[..hex.len() - 1])];
+    mended.iter().any(|hex| read(hex, standard).is_ok_and(|message| is_framed(&message)))
 }
 
 /// Digits that are known to be in the standard form.
