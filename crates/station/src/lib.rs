@@ -57,6 +57,8 @@ pub use error::{Error, ParseError};
 pub use export::{Export, write_geojson, write_gpx};
 pub use health::Health;
 pub use history::{Filter, History, Retention};
+#[cfg(fuzzing)]
+pub use mqtt::fuzz;
 pub use name::Name;
 pub use options::{Options, Role};
 pub use place::Location;

@@ -28,6 +28,9 @@ const AUDIBLE: f32 = 2.0;
 /// A burst whose first soft bits are this strong does not fail for noise alone.
 const STRONG: f32 = 7.0;
 
+/// Nor does one whose sync word scores this: a mean fit of a half in all seven bands.
+const CLEAN: f32 = 87.0;
+
 /// The end of a burst is found to within this many bits.
 const END_DOUBT: usize = 2;
 
@@ -57,23 +60,26 @@ impl Burst {
 /// The burst at `candidate`; `None` if there is only noise.
 pub(crate) fn receive(excerpt: &Excerpt, candidate: &Candidate) -> Option<Burst> {
     let estimate = Estimate::start(excerpt, candidate)?;
-    let steady = read(estimate.clone(), candidate);
-    let merit = steady.as_ref().and_then(Burst::merit);
-    if merit == Some(true) || SoftBits::new(&estimate).clarity(2 * SYNC_BITS) < STRONG {
-        return steady;
-    }
-    let again =
-        |excerpt: Excerpt| Estimate::start(&excerpt, candidate).and_then(|it| read(it, candidate));
-    let followed =
-        again(track::straighten(excerpt, &estimate)).filter(|burst| burst.merit() > merit);
-    let best = followed.or(steady);
+    let best = read(estimate.clone(), candidate);
+    let best = or_from(best, candidate, || {
+        let is_strong = SoftBits::new(&estimate).clarity(2 * SYNC_BITS) >= STRONG;
+        is_strong.then(|| track::straighten(excerpt, &estimate))
+    });
+    or_from(best, candidate, || {
+        (candidate.score > CLEAN).then(|| excerpt.with_edges_between_bits(candidate.timing))
+    })
+}
+
+/// Unless a burst is complete, reads it again from a mended excerpt, and keeps the better.
+fn or_from(
+    best: Option<Burst>,
+    candidate: &Candidate,
+    mended: impl FnOnce() -> Option<Excerpt>,
+) -> Option<Burst> {
     let merit = best.as_ref().and_then(Burst::merit);
-    if merit == Some(true) {
-        return best;
-    }
-    again(excerpt.with_edges_between_bits(estimate.timing))
-        .filter(|burst| burst.merit() > merit)
-        .or(best)
+    let excerpt = (merit != Some(true)).then(mended).flatten();
+    let again = excerpt.and_then(|excerpt| read(Estimate::start(&excerpt, candidate)?, candidate));
+    again.filter(|burst| burst.merit() > merit).or(best)
 }
 
 fn read(estimate: Estimate, candidate: &Candidate) -> Option<Burst> {

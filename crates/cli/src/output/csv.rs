@@ -23,7 +23,15 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 4] = ["burst.confirmed", "no_operator", "moffset_min", "beacon_name"];
+const APPENDED: [&str; 7] = [
+    "burst.confirmed",
+    "no_operator",
+    "moffset_min",
+    "beacon_name",
+    "source",
+    "range_km",
+    "bearing_deg",
+];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every
 /// record has comes first, and the fields of particular protocols next.

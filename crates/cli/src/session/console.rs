@@ -15,6 +15,8 @@ const LINE: &str = "{spinner} {wide_msg}";
 /// A log gets the status soon after the start, and then ever less often.
 const FIRST_LOG_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_LOG_INTERVAL: Duration = Duration::from_secs(600);
+/// Far under the rounding of any converter: the samples are all zero.
+const SILENCE_DBFS_PER_HZ: f32 = -300.0;
 /// Without a report for this long, the last one no longer holds.
 const STALE: Duration = Duration::from_secs(2);
 
@@ -81,7 +83,8 @@ impl Console {
         if self.live && self.reported.elapsed() > STALE {
             parts.push(format!("no samples for {}", span(self.reported.elapsed().as_secs_f64())));
         } else if self.live {
-            let noise = status.noise_dbfs_per_hz.filter(|db| db.is_finite());
+            let noise =
+                status.noise_dbfs_per_hz.filter(|&db| db > SILENCE_DBFS_PER_HZ && db.is_finite());
             parts.push(noise.map_or("silence".into(), |db| format!("noise {db:.0} dBFS/Hz")));
             parts.push(format!("clipping {:.1}%", 100.0 * status.clipping));
             parts.push(format!("load {:.0}%", 100.0 * status.load));

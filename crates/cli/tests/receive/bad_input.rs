@@ -35,6 +35,9 @@ fn a_broken_file_gets_one_line() {
         ("still.wav", wav(&silence, "i16", 2, 0), "--rate"),
         ("fast.wav", wav(&silence, "i16", 2, u32::MAX), "--rate"),
         ("sound.wav", b"fLaC and so on".to_vec(), "FLAC"),
+        ("none.wav", wav(&silence, "i16", 0, 8000), "no channels"),
+        ("text.mp3", b"not a recording".to_vec(), "ffmpeg"),
+        ("phone.amr", b"#!AMR\n".to_vec(), "AMR"),
         ("crc.sdriq", bad_crc, "SDRangel header is broken"),
         ("alone.sigmf-meta", meta("cu8").to_string().into(), "alone.sigmf-data is missing"),
         ("cut.sigmf-meta", b"{\"global\": {".to_vec(), "metadata is broken"),
@@ -82,6 +85,8 @@ fn a_wrong_call_exits_with_2() {
         "replay x --ppm nan",
         "replay x --deep-span 1G",
         "replay x --threads 0",
+        "replay x --threads 257",
+        "bench --threads 257",
         "listen --device - --duration 0",
         "listen --device - --gain 40",
     ] {

@@ -91,6 +91,12 @@ fn bare_samples_with_their_facts_in_the_name() {
         ("2026-06-03_08-30-11_250000SPS_406025000Hz.cs16", "i16", Some(START)),
         ("2026-06-03_08-30-11_250000SPS_406025000Hz.f32", "f32", Some(START)),
         ("2026-06-03_08-30-11_250000SPS_406025000Hz.s8", "i8", Some(START)),
+        ("RTL-SDR-20260603_083011-406_025MHz-250KSps-1MHz.complex16s", "i8", Some(START)),
+        (
+            "2026-06-03_08-30-11-749_250000SPS_406025000Hz.cs16",
+            "i16",
+            Some("2026-06-03T08:30:11.749Z"),
+        ),
         ("g001_406.025M_250k.cu8", "u8", None),
         ("G001_406.025M_250K.CS8", "i8", None),
         ("g001_406.025M_250k.cs16", "i16", None),
@@ -219,4 +225,69 @@ fn flags_override_metadata() {
     let flags = "--sample-format cs16 --rate 0.25M --center 406025kHz --ppm -10";
     let outcome = replay(&Folder::new().sigmf(&meta, &encode(&IQ, "i16")), flags);
     assert_near(number(&outcome.records[0], "frequency_hz"), BURST_HZ * (1.0 - 10e-6), 1.0);
+}
+
+#[test]
+fn sdrangel_s_name_has_utc_and_its_header_local_time() {
+    let file = riff(&[
+        chunk(b"fmt ", &format("i16", 2, RATE)),
+        auxi(),
+        chunk(b"data", &encode(&IQ, "i16")),
+    ]);
+    assert_reads(
+        &Folder::new().write("rec0_2026-06-03T03_00_11_250.wav", file),
+        Some("2026-06-03T03:00:11.25Z"),
+    );
+}
+
+#[test]
+fn sdr_console_has_xml_in_its_auxi() {
+    let seconds = START.parse::<jiff::Timestamp>().unwrap().as_second();
+    let xml = format!(
+        r#"<?xml version="1.0"?><SDR-XML-Root Description="R & D {}"><Definition RadioCenterFreq="406025000"
+        SampleRate="250000" UTCSeconds="{seconds}"/></SDR-XML-Root>{}"#,
+        "long ".repeat(200),
+        "\0".repeat(99)
+    );
+    for mark in ["", "\u{FEFF}"] {
+        let utf16: Vec<u8> =
+            format!("{mark}{xml}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let chunks = [
+            chunk(b"fmt ", &format("i16", 2, RATE)),
+            chunk(b"auxi", &utf16),
+            chunk(b"data", &encode(&IQ, "i16")),
+        ];
+        assert_reads(&Folder::new().write("x.wav", riff(&chunks)), Some(START));
+    }
+}
+
+#[test]
+fn files_are_joined_only_if_their_times_and_tuning_show_that_they_join() {
+    let data = encode(&iq(4.0, [beacon(1).at(0.3), beacon(2).at(1.9), beacon(3).at(3.0)]), "i16");
+    let (first, second) = data.split_at(data.len() / 2);
+    for (second_s, center_hz, joins) in
+        [(13, 406_025_000, true), (15, 406_025_000, false), (13, 406_025_100, false)]
+    {
+        let folder = Folder::new();
+        let name = |s, hz| format!("2026-06-03_08-30-{s}_250000SPS_{hz}Hz.cs16");
+        let paths = [
+            folder.write(&name(11, 406_025_000), first),
+            folder.write(&name(second_s, center_hz), second),
+        ];
+        let outcome = Running::start(lut406("replay --search quick").args(&paths)).finish();
+        outcome.assert_says(if joins {
+            "and 1 file that it goes on in"
+        } else {
+            "of 2 recordings"
+        });
+        assert!(!joins || outcome.ids() == [id(1), id(2), id(3)], "{}", outcome.log);
+        let (one, three) = (&outcome.records[0], outcome.records.last().unwrap());
+        assert_eq!([&one["source"], &three["source"]], [&json!(paths[0]), &json!(paths[1])]);
+        assert_near(number(three, "toa_s"), 0.7 + TOA_S, 1e-3);
+        assert_near(
+            seconds_after(three, START.parse().unwrap()),
+            f64::from(second_s - 11) + 0.7 + TOA_S,
+            1e-3,
+        );
+    }
 }

@@ -10,5 +10,8 @@ mod session;
 mod signal;
 #[cfg(all(unix, feature = "soapy"))]
 mod soapy;
+mod sound;
+#[cfg(all(target_os = "linux", feature = "sound-card"))]
+mod sound_card;
 #[cfg(unix)]
 mod station;

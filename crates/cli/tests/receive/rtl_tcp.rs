@@ -29,10 +29,14 @@ impl Server {
 
     /// Answers as an R820T with 29 gains, and takes the client's first `count` commands.
     fn greet(&self, count: usize) -> (TcpStream, Vec<(u8, i32)>) {
+        self.greet_as(5, count)
+    }
+
+    fn greet_as(&self, tuner: u8, count: usize) -> (TcpStream, Vec<(u8, i32)>) {
         let mut client = self.accept();
         client.set_nodelay(true).unwrap();
         client.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
-        client.write_all(b"RTL0\0\0\0\x05\0\0\0\x1D").unwrap();
+        client.write_all(&[*b"RTL0", [0, 0, 0, tuner], [0, 0, 0, 29]].concat()).unwrap();
         let mut commands = vec![[0; 5]; count];
         client.read_exact(commands.as_flattened_mut()).unwrap();
         let decode = |[command, value @ ..]: [u8; 5]| (command, i32::from_be_bytes(value));
@@ -145,7 +149,60 @@ fn something_else_on_the_port_is_a_device_fault() {
     running.finish().assert_refused("not an rtl_tcp server");
 }
 
-#[cfg(not(feature = "soapy"))]
+#[test]
+fn a_gain_that_the_tuner_lacks_is_not_printed_as_applied() {
+    for (tuner, asked, tenths, words) in [
+        (5, 200, 496, "from 0 to 49.6 dB"),
+        (1, 40, 420, "gain 42 dB"),
+        (6, 30, 300, "librtlsdr 2.0"),
+    ] {
+        let (server, running) = Server::start(&format!("--gain {asked} --duration 0.5"));
+        let (_client, commands) = server.greet_as(tuner, 5);
+        assert_eq!(commands[4], (4, tenths));
+        running.finish().assert_says(words);
+    }
+}
+
+#[test]
+fn a_server_that_has_only_just_been_started_is_waited_for() {
+    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let mut running = Running::start(&mut lut406(&format!("listen --device rtl_tcp:{address}")));
+    thread::sleep(Duration::from_secs(1));
+    let server = Server(TcpListener::bind(address).unwrap());
+    thread::spawn(move || server.greet(5));
+    running.wait_to_say("Listening");
+}
+
+#[test]
+fn a_server_without_its_dongle_is_not_called_reconnected_and_is_given_up_on() {
+    let (server, running) = Server::start(&format!("{TUNED} --give-up 3"));
+    thread::spawn(move || {
+        loop {
+            drop(server.greet(5));
+        }
+    });
+    let outcome = running.finish();
+    assert!(outcome.code == Some(1) && !outcome.log.contains("reconnected"), "{}", outcome.log);
+    assert_eq!(outcome.log.matches("opens, but sends no samples").count(), 1, "{}", outcome.log);
+    outcome.assert_says("restart rtl_tcp");
+    outcome.assert_says("giving up");
+}
+
+#[test]
+fn a_radio_that_runs_ahead_of_the_clock_does_not_look_healthy() {
+    let (server, mut running) = Server::start("--rate 226k --search quick");
+    let (mut client, _) = server.greet(5);
+    let noise = encode(&iq(0.1, []), "u8");
+    thread::spawn(move || {
+        while client.write_all(&noise).is_ok() {
+            thread::sleep(Duration::from_millis(60));
+        }
+    });
+    running.wait_to_say("not 226 kS/s");
+    running.wait_to_say("WRONG SAMPLE RATE");
+}
+
+#[cfg(not(any(feature = "soapy", feature = "sound-card")))]
 #[test]
 fn a_build_without_soapy_says_how_to_get_it() {
     for command in ["listen", "listen --device driver=rtlsdr", "devices"] {

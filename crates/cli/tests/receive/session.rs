@@ -90,3 +90,26 @@ fn a_folder_that_cannot_be_made_is_found_at_the_start() {
     command.arg("--save-bursts").arg(folder.write("file", "").join("bursts"));
     Running::start(&mut command).finish().assert_refused("cannot make the folder");
 }
+
+/// One degree along the equator is 111.319 km.
+#[test]
+fn a_record_can_have_its_bits_explained_and_its_range_and_bearing() {
+    let message = lut406_message::Message::test_fgb(227, 1, Some("0,1".parse().unwrap())).unwrap();
+    let signal = encode(&iq(1.0, [lut406_synth::Beacon::new(message).at(0.3)]), "f32");
+    let outcome =
+        replay(&Folder::new().sigmf(&meta("cf32_le"), &signal), "--explain --location 0,0");
+    let record = &outcome.records[0];
+    assert_eq!([&record["range_km"], &record["bearing_deg"]], [111.319, 90.0]);
+    assert_eq!(record["explanation"][0]["first_bit"], 25);
+}
+
+#[test]
+fn a_weak_second_generation_burst_just_beyond_the_deep_span_is_heard() {
+    let signal = iq(3.2, [spread_beacon().at(1.0).with_frequency(406.054e6).with_cn0(36.0)]);
+    let folder = Folder::new();
+    let outcome = Running::start(
+        lut406("replay").arg(folder.sigmf(&meta("cf32_le"), &encode(&signal, "f32"))),
+    )
+    .finish();
+    assert_eq!(outcome.ids(), [spread_beacon().message.hex_id()]);
+}

@@ -38,7 +38,7 @@ impl TestRadio {
     /// the network.
     fn plug_into<'a>(&self, command: &'a mut Command) -> &'a mut Command {
         command.env("SOAPY_SDR_ROOT", self.0.path("")).env("SOAPY_SDR_PLUGIN_PATH", &*MODULE);
-        command.env("LUT406_TEST_RADIO", self.0.path(""))
+        command.env("ALSA_CONFIG_PATH", "/dev/null").env("LUT406_TEST_RADIO", self.0.path(""))
     }
 
     fn settings(&self) -> String {
@@ -138,4 +138,73 @@ fn a_radio_that_vanishes_or_only_times_out_is_opened_again() {
         assert_eq!(running.terminate().code, Some(0));
         assert_eq!(radio.settings().matches("frequency 406025000").count(), 2);
     }
+}
+
+fn model(driver: &str, values: &[f32]) -> TestRadio {
+    let radio = TestRadio::playing(values);
+    radio.0.write("model", driver);
+    radio
+}
+
+#[test]
+fn each_radio_is_set_in_its_own_way() {
+    for (driver, flags, set, words) in [
+        ("RTLSDR", "--rate 2.4M --gain 99", "TUNER 49.6", "librtlsdr 2.0"),
+        ("Airspy", "", "rate 2500000, frequency 405800000, agc 0, LNA 9, MIX 6, VGA 11", "LNA=9"),
+        ("Airspy", "--gain 45", "LNA 14, MIX 12, VGA 13", "from 4 to 39 dB"),
+        (
+            "HackRF",
+            "",
+            "rate 8000000, frequency 405800000, bandwidth 1750000, agc 0, AMP 0, LNA 32, VGA 24",
+            "8 MS/s",
+        ),
+        ("HackRF", "--gain 80 --rate 2.4M", "AMP 0, LNA 40, VGA 40", "2.4 MS/s"),
+        ("SDRplay", "", "bandwidth 1536000, agc 1", "automatic gain"),
+        ("SDRplay", "--gain 10", "IFGR 49", "IFGR=49"),
+        ("SDRplay", "--gain 30", "IFGR 29", "IFGR=29"),
+        ("PlutoSDR", "", "bandwidth 1000000, agc 0, PGA 55", "55.0 dB"),
+    ] {
+        let radio = model(driver, &IQ);
+        let mut running = radio.start(&format!("listen --search quick {flags}"));
+        running.wait_to_say("status");
+        running.terminate().assert_says(words);
+        assert!(radio.settings().contains(set), "{driver} {flags}: {}", radio.settings());
+    }
+}
+
+#[test]
+fn what_a_driver_would_only_echo_is_refused() {
+    for (flags, words) in
+        [("--rate 2.4M", "--rate takes 10 MS/s, 2.5 MS/s"), ("--gain LNA=40", "from 0 to 15")]
+    {
+        model("Airspy", &IQ).start(&format!("listen {flags}")).finish().assert_refused(words);
+    }
+}
+
+#[test]
+fn an_airspy_shows_its_clipping_and_does_not_spin_when_unplugged() {
+    let radio = model("Airspy", &IQ.iter().map(|x| 1e4 * x).collect::<Vec<_>>());
+    let mut running = radio.start("listen --search quick");
+    assert!(!running.wait_to_say("clipping").contains("clipping 0.0%"));
+    radio.0.write("unplugged", "");
+    running.wait_to_say("no samples for 5 s");
+    // One every 5 ms for those 5 s, and as many again while it is closed.
+    assert!(fs::metadata(radio.0.path("futile reads")).unwrap().len() < 2000);
+}
+
+#[test]
+fn a_pluto_that_has_gone_names_the_way_out() {
+    let radio = model("PlutoSDR", &IQ);
+    let mut running = radio.start("listen --search quick --give-up 2");
+    running.wait_to_say("status");
+    radio.0.write("unplugged", "");
+    let outcome = running.finish();
+    outcome.assert_says("only a new process finds it");
+    assert_eq!(outcome.code, Some(1));
+}
+
+#[test]
+fn a_server_s_radio_is_chosen_and_not_its_sound_card() {
+    let found = json!({"label": "Dongle", "device": "driver=lut406test,remote:driver=rtlsdr"});
+    assert_eq!(model("remote", &IQ).start("devices").finish().records, [found]);
 }

@@ -1,6 +1,7 @@
 // A SoapySDR driver that plays a file in real time. It lives in the folder $LUT406_TEST_RADIO:
 //
 //   samples    cf32, played in a loop from the moment that the stream first starts
+//   model      if present, the key of the real driver whose ways it has; or "remote"
 //   settings   each setting is appended here, as a line
 //   overflow   if present, it is deleted, and half a second is dropped with an overflow
 //   stall      while present, reads time out
@@ -12,10 +13,12 @@
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <chrono>
+#include <cmath>
 #include <complex>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <thread>
 
 namespace {
@@ -42,10 +45,46 @@ Clock::time_point epoch() {
     return first;
 }
 
+struct Model {
+    std::vector<double> rates = {250e3, 1e6, 8e6};
+    std::vector<double> bandwidths;
+    std::vector<std::pair<std::string, SoapySDR::Range>> stages = {{"LNA", {0, 40}}};
+    std::string hardware;
+    // It reports any rate that it is given.
+    bool echoes_rate = false;
+    // Unplugged, it returns no samples at once, and no error.
+    bool spins = false;
+    float peak = INFINITY;
+};
+
+std::string model_name() {
+    std::string name;
+    std::ifstream(file("model")) >> name;
+    return name;
+}
+
+Model model() {
+    const std::string name = model_name();
+    if (name == "RTLSDR") return {{250e3, 1.024e6}, {}, {{"TUNER", {0, 49.6}}}, "R828D", true};
+    if (name == "Airspy") {
+        return {{10e6, 2.5e6}, {}, {{"LNA", {0, 15}}, {"MIX", {0, 15}}, {"VGA", {0, 15}}}, "", true, true, 0.68f};
+    }
+    if (name == "HackRF") {
+        return {{1e6, 2e6, 8e6}, {1.75e6, 2.5e6, 5e6}, {{"LNA", {0, 40}}, {"AMP", {0, 14}}, {"VGA", {0, 62}}}, "", true};
+    }
+    if (name == "SDRplay") {
+        return {{250e3, 1e6, 2e6}, {200e3, 300e3, 600e3, 1536e3}, {{"IFGR", {20, 59}}, {"RFGR", {0, 9}}}};
+    }
+    if (name == "PlutoSDR") return {{1e6, 2e6}, {200e3, 1e6, 2e6, 10e6}, {{"PGA", {0, 73}}}, "", true};
+    return {};
+}
+
 class TestRadio : public SoapySDR::Device {
     std::vector<Sample> samples;
     bool has_clock;
-    double rate = 0, frequency = 0, gain = 0;
+    const Model is = model();
+    double rate = 0, frequency = 0;
+    std::map<std::string, double> gains;
     size_t next = 0;
 
 public:
@@ -56,14 +95,22 @@ public:
             .read(reinterpret_cast<char *>(samples.data()), samples.size() * sizeof(Sample));
     }
 
+    std::string getDriverKey() const override { return model_name(); }
+    std::string getHardwareKey() const override { return is.hardware; }
     size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
 
-    std::vector<double> listSampleRates(int, size_t) const override { return {250e3, 1e6, 8e6}; }
+    std::vector<double> listSampleRates(int, size_t) const override { return is.rates; }
     double getSampleRate(int, size_t) const override { return rate; }
     void setSampleRate(int, size_t, double asked) override {
-        rate = asked < 500e3 ? 250e3 : asked < 4e6 ? 1e6 : 8e6;
-        note("rate", long(rate));
+        rate = is.rates[0];
+        for (const double listed : is.rates) {
+            if (std::abs(listed - asked) < std::abs(rate - asked)) rate = listed;
+        }
+        note("rate", long(rate = is.echoes_rate ? asked : rate));
     }
+
+    std::vector<double> listBandwidths(int, size_t) const override { return is.bandwidths; }
+    void setBandwidth(int, size_t, double hz) override { note("bandwidth", long(hz)); }
 
     SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{24e6, 1e9}}; }
     double getFrequency(int, size_t) const override { return frequency; }
@@ -71,10 +118,16 @@ public:
         note("frequency", long(frequency = asked));
     }
 
-    Names listGains(int, size_t) const override { return {"LNA"}; }
-    SoapySDR::Range getGainRange(int, size_t, const std::string &) const override { return {0, 40}; }
-    double getGain(int, size_t, const std::string &) const override { return gain; }
-    void setGain(int, size_t, const std::string &name, double db) override { note(name, gain = db); }
+    Names listGains(int, size_t) const override {
+        Names names;
+        for (const auto &stage : is.stages) names.push_back(stage.first);
+        return names;
+    }
+    SoapySDR::Range getGainRange(int, size_t, const std::string &name) const override {
+        return std::map<std::string, SoapySDR::Range>(is.stages.begin(), is.stages.end()).at(name);
+    }
+    double getGain(int, size_t, const std::string &name) const override { return gains.count(name) ? gains.at(name) : 0; }
+    void setGain(int, size_t, const std::string &name, double db) override { note(name, gains[name] = db); }
     bool hasGainMode(int, size_t) const override { return true; }
     void setGainMode(int, size_t, bool automatic) override { note("agc", automatic); }
 
@@ -104,7 +157,10 @@ public:
 
     int readStream(SoapySDR::Stream *, void *const *buffers, size_t wanted, int &flags,
                    long long &time_ns, long timeout_us) override {
-        if (exists(file("unplugged"))) return SOAPY_SDR_STREAM_ERROR;
+        if (exists(file("unplugged"))) {
+            std::ofstream(file("futile reads"), std::ios::app) << '.';
+            return is.spins ? 0 : SOAPY_SDR_STREAM_ERROR;
+        }
         if (std::filesystem::remove(file("overflow"))) {
             next += size_t(rate / 2);
             return SOAPY_SDR_OVERFLOW;
@@ -122,7 +178,8 @@ public:
             time_ns = std::llround(next / rate * 1e9);
         }
         for (size_t i = 0; i < count; i++) {
-            static_cast<Sample *>(buffers[0])[i] = samples[next++ % samples.size()];
+            const Sample sample = samples[next++ % samples.size()];
+            static_cast<Sample *>(buffers[0])[i] = sample * std::min(1.0f, is.peak / std::abs(sample));
         }
         return int(count);
     }
@@ -130,6 +187,9 @@ public:
 
 SoapySDR::KwargsList find(const Kwargs &) {
     if (exists(file("unplugged"))) return {};
+    if (model_name() == "remote") {
+        return {{{"label", "Microphone"}, {"remote:driver", "audio"}}, {{"label", "Dongle"}, {"remote:driver", "rtlsdr"}}};
+    }
     return {{{"label", "Test radio"}, {"serial", "7"}}};
 }
 

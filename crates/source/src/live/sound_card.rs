@@ -4,12 +4,13 @@ use std::io::Read;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
-    Device, ErrorKind, FromSample, SampleFormat, SizedSample, Stream, SupportedStreamConfig,
+    BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, Stream, StreamConfig,
+    SupportedStreamConfig,
 };
 use crossbeam_channel::{Receiver, Sender};
 
 use super::reconnect::Reconnecting;
-use super::{FoundRadio, READ_WAIT, Radio, Tuning, UNKNOWN_GAP};
+use super::{BLOCK_S, FoundRadio, READ_WAIT, Radio, Tuning, UNKNOWN_GAP};
 use crate::limits::check_rate;
 use crate::recording::Framer;
 use crate::{Error, Event, Hertz, Kind, Samples, Source, StreamInfo};
@@ -137,16 +138,17 @@ fn record<T: SizedSample>(
 where
     f32: FromSample<T>,
 {
-    let faults = sender.clone();
-    let deliver = move |values: &[T], _: &_| {
-        let _ = sender.send(Ok(values.iter().map(|value| value.to_sample()).collect()));
+    let build = |buffer_size| {
+        let (sender, faults) = (sender.clone(), sender.clone());
+        let deliver = move |values: &[T], _: &_| {
+            let _ = sender.send(Ok(values.iter().map(|value| value.to_sample()).collect()));
+        };
+        let config = StreamConfig { buffer_size, ..settings.config() };
+        card.build_input_stream(config, deliver, move |fault| _ = faults.send(Err(fault)), None)
     };
-    let stream = card.build_input_stream(
-        settings.config(),
-        deliver,
-        move |fault| _ = faults.send(Err(fault)),
-        None,
-    )?;
+    // A card's own choice may be a single frame, but it need not take ours.
+    let block = (BLOCK_S * f64::from(settings.sample_rate())) as u32;
+    let stream = build(BufferSize::Fixed(block)).or_else(|_| build(BufferSize::Default))?;
     stream.play()?;
     Ok(stream)
 }

@@ -28,7 +28,7 @@ const OVERLAP: SignedDuration = SignedDuration::from_mins(10);
 type Clocks = BTreeMap<Name, Clock>;
 
 #[derive(Debug)]
-enum Message {
+pub(super) enum Message {
     Record {
         station: Name,
         record: Box<Record>,
@@ -40,7 +40,7 @@ enum Message {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-enum Refusal {
+pub(super) enum Refusal {
     Malformed,
     Oversized,
 }
@@ -211,7 +211,7 @@ fn count(hub: &Hub, refusal: Refusal, topic: &str) {
     }
 }
 
-fn read(topic: &str, payload: &[u8]) -> Result<Message, Refusal> {
+pub(super) fn read(topic: &str, payload: &[u8]) -> Result<Message, Refusal> {
     if payload.len() > MAX_PAYLOAD {
         return Err(Refusal::Oversized);
     }

@@ -2,6 +2,8 @@
 
 mod clock;
 mod collect;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod publish;
 mod topic;
 

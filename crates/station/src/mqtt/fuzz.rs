@@ -1,0 +1,30 @@
+//! The way in for `benches/fuzz`.
+
+use jiff::Timestamp;
+
+use super::clock::Clock;
+use super::collect::{Message, read};
+use crate::Entry;
+use crate::alert::Told;
+use crate::beacons::{Beacon, Summary};
+use crate::hook::Call;
+
+/// Takes topics and payloads as far as a collector does without its threads and files.
+pub fn collect<'a>(messages: impl Iterator<Item = (&'a str, &'a str)>) {
+    let (mut clock, mut told, mut beacon) = (Clock::default(), Told::default(), Beacon::default());
+    let now = Timestamp::now();
+    for (topic, payload) in messages {
+        match read(topic, payload.as_bytes()) {
+            Ok(Message::Record { station, record, .. }) => {
+                let mut entry = Entry::new(*record);
+                entry.time = entry.dated().map_or(now, |dated| clock.date(dated, now));
+                let _ =
+                    (clock.problem(&station), told.judge(&entry, now).map(|it| Call::alert(&it)));
+                beacon.add(entry);
+            }
+            Ok(Message::Presence(_, presence)) => clock.read(presence.time.unwrap_or(now), now),
+            _ => {}
+        }
+    }
+    serde_json::to_string(&Summary::of(&beacon)).expect("a summary is JSON");
+}
