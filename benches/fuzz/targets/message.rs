@@ -16,7 +16,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             entries.extend(row.entries);
         }
     }
-    let records: Vec<_> = input::json::records(&text).filter_map(|(_, record)| record.ok()).collect();
+    let records: Vec<_> =
+        input::json::records(&text).filter_map(|(_, record)| record.ok()).collect();
     for standard in [Standard::Current, "t018-2014".parse().unwrap()] {
         entries.iter().filter_map(|hex| Message::parse(hex, standard).ok()).for_each(check);
         records.iter().filter_map(|json| Message::from_json(json, standard).ok()).for_each(check);

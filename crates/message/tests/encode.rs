@@ -119,3 +119,13 @@ fn zero_degrees_south_and_no_operator_keep_their_bits() {
         assert!(!message.description().contains("ZGA"));
     }
 }
+
+#[test]
+fn a_return_link_beacon_without_its_identity_is_refused() {
+    for fields in [
+        serde_json::json!({"generation": 2, "serial_number": 7, "rls_enabled": true}),
+        serde_json::json!({"protocol": "return_link"}),
+    ] {
+        assert!(Message::from_json(fields.as_object().unwrap(), Standard::Current).is_err());
+    }
+}

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lut406_synth::{Scene, Tap};
 
 use crate::files::*;
-use crate::program::{replay, run};
+use crate::program::{Running, lut406, replay, run};
 use crate::signal::*;
 
 fn sample(name: &str) -> PathBuf {
@@ -106,4 +106,15 @@ fn upper_sideband_sound_gives_the_frequency_and_the_strength() {
         assert_near(number(&outcome.records[0], "frequency_hz"), BURST_HZ, 1.0);
         assert_near(number(&outcome.records[0], "cn0_dbhz"), 40.0, 1.5);
     }
+}
+
+/// The step of this coding can grow past 32 bits, which its decoder does not expect.
+#[test]
+fn damaged_sound_costs_only_its_own_file() {
+    let mut file = fs::read(sample("ms-adpcm.wav")).unwrap();
+    file[200..].iter_mut().for_each(|byte| *byte = 0x88);
+    let folder = Folder::new();
+    let paths = [folder.write("damaged.wav", file), sample("mu-law.wav")];
+    let outcome = Running::start(lut406("replay").args(paths)).finish();
+    assert!(matches!(outcome.code, Some(0 | 1)) && outcome.records.len() == 1, "{}", outcome.log);
 }

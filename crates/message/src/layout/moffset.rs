@@ -19,7 +19,9 @@ pub(super) fn derive(c: &mut Coder, layout: Layout) {
         }
         _ => false,
     };
-    let minute = may_listen.then(|| u32::from(crc16(&layout.id(&c.bits)[..60])) % 60);
+    // A message that lacks a field, and is about to be refused for it, has no whole ID.
+    let id = may_listen.then(|| layout.id(&c.bits));
+    let minute = id.and_then(|id| Some(u32::from(crc16(id.get(..60)?)) % 60));
     c.derive(key!(moffset_min), minute);
 }
 
