@@ -57,19 +57,19 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut session = Session::new(&args.session, 1)?;
     let limit = |session: &mut Session| args.duration.map(|duration| session.stop.after(duration));
     limit(&mut session);
+    session.patience = args.give_up;
     session.expect_radio(match device.as_str() {
         "-" => "standard input",
         "" => "the first radio found",
         named => named,
     });
-    let Some(radio) = args.open(&device, &session)? else { return Ok(session.close()) };
+    let Some(radio) = args.open(&device, &mut session)? else { return Ok(session.close()) };
     if !is_pipe {
         session.config.ppm = radio.uncorrected_ppm();
         // A radio can take seconds to open, and they are not time spent listening.
         limit(&mut session);
     }
-    (session.is_paced, session.patience) =
-        (!is_pipe && Radio::kind_of(&device) == Kind::Iq, args.give_up);
+    session.is_paced = !is_pipe && Radio::kind_of(&device) == Kind::Iq;
     let via = if is_pipe { "standard input: " } else { "" };
     let began = Instant::now();
     session.receive(&format!("Listening to {via}{}", radio.description()), Box::new(radio))?;
@@ -84,11 +84,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 impl Args {
     /// `None` if a stop came first. With a fault command, a radio that is missing is waited for:
     /// to end and be restarted would tell nobody.
-    fn open(&self, device: &str, session: &Session) -> anyhow::Result<Option<Radio>> {
+    fn open(&self, device: &str, session: &mut Session) -> anyhow::Result<Option<Radio>> {
         let (device, tuning, overrides) =
             (device.to_owned(), self.tuning(), self.samples.overrides());
         let waits = self.session.station.fault_delay().is_some();
-        let (began, give_up) = (Instant::now(), self.give_up);
         let open = move || {
             if device == "-" {
                 return Radio::from_reader(io::stdin(), &overrides).context("standard input");
@@ -96,9 +95,7 @@ impl Args {
             let mut last_cause = String::new();
             loop {
                 match Radio::open(&device, &tuning) {
-                    Err(Error::Device(cause))
-                        if waits && give_up.is_none_or(|it| began.elapsed() < it) =>
-                    {
+                    Err(Error::Device(cause)) if waits => {
                         if cause != last_cause {
                             say(&format!("note: {cause}; still trying"));
                         }

@@ -111,7 +111,7 @@ impl Session {
 
     /// Waits for something that can block for ever, such as a silent pipe, unless a stop comes.
     pub fn wait_for<T: Send + 'static>(
-        &self,
+        &mut self,
         open: impl FnOnce() -> T + Send + 'static,
     ) -> Option<T> {
         let (sender, opened) = mpsc::channel();
@@ -119,7 +119,7 @@ impl Session {
         while !self.is_over() {
             match opened.recv_timeout(TICK) {
                 Ok(value) => return Some(value),
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => self.check_silence(self.began.elapsed()),
                 Err(RecvTimeoutError::Disconnected) => panic!("the source could not be opened"),
             }
         }
@@ -163,14 +163,7 @@ impl Session {
             }
             self.count_saved();
             console.refresh(self.tally.bursts);
-            if let Some(patience) = self.patience.take_if(|patience| console.silence() > *patience)
-            {
-                self.lose_radio(&format!(
-                    "no samples for {}: giving up",
-                    span(patience.as_secs_f64())
-                ));
-                self.stop.now();
-            }
+            self.check_silence(console.silence());
             if self.is_over() {
                 receiver.stop_handle().stop();
             }
@@ -208,9 +201,13 @@ impl Session {
         }
     }
 
-    fn lose_radio(&mut self, why: &str) {
-        self.fail(why);
-        self.report_radio_gone(why);
+    fn check_silence(&mut self, silence: Duration) {
+        if let Some(patience) = self.patience.take_if(|patience| silence > *patience) {
+            let why = format!("no samples for {}: giving up", span(patience.as_secs_f64()));
+            self.fail(&why);
+            self.report_radio_gone(&why);
+            self.stop.now();
+        }
     }
 
     fn show_health(&mut self, change: impl FnOnce(&mut Health)) {

@@ -83,3 +83,10 @@ fn the_duration_ends_a_pipe_that_never_speaks() {
     let outcome = Running::start(lut406(&listen_to_iq()).args(["--duration", "0.3"])).finish();
     assert!(outcome.ids().is_empty());
 }
+
+#[test]
+fn a_pipe_that_never_speaks_can_be_given_up_on() {
+    Running::start(lut406(&listen_to_iq()).args(["--give-up", "0.3"]))
+        .finish()
+        .assert_refused("giving up");
+}
