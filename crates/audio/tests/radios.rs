@@ -181,21 +181,34 @@ fn the_unprotected_end_of_an_orbitography_message_is_used_only_without_clicks() 
     assert_eq!(score(58.0), all_complete(10));
 }
 
-#[test]
-fn a_pulse_in_the_middle_of_each_bit_and_none_between_is_enough() {
-    for (rate_hz, width_s) in [(8e3, 0.0), (22_050.0, 3e-4), (44_100.0, 3e-4), (48e3, 0.0)] {
-        let mut tape = Tape::of(Tap::Discriminator, rate_hz, beacons(10, 55.0)).map(|_, _| 0.0);
-        for (burst, sent) in tape.truth.clone().iter().enumerate() {
-            let sync = lut406_fgb::format::sync_pattern(sent.self_test);
-            for (n, &bit) in (-24..).zip(sync.iter().chain(sent.message.on_air_bits().unwrap())) {
-                let at = tape.index(burst, f64::from(n) + 0.5);
-                tape.audio[at..=at + (width_s * rate_hz) as usize].fill(if bit {
-                    -0.8
-                } else {
-                    0.8
-                });
-            }
+/// A pulse in the middle of each bit, and none between bits.
+fn pulses(count: u32, rate_hz: f64, width_s: f64) -> Tape {
+    let mut tape = Tape::of(Tap::Discriminator, rate_hz, beacons(count, 55.0)).map(|_, _| 0.0);
+    for (burst, sent) in tape.truth.clone().iter().enumerate() {
+        let sync = lut406_fgb::format::sync_pattern(sent.self_test);
+        for (n, &bit) in (-24..).zip(sync.iter().chain(sent.message.on_air_bits().unwrap())) {
+            let at = tape.index(burst, f64::from(n) + 0.5);
+            tape.audio[at..=at + (width_s * rate_hz) as usize].fill(if bit { -0.8 } else { 0.8 });
         }
-        assert_eq!(tape.score(), all_complete(10), "{rate_hz}");
+    }
+    tape
+}
+
+#[test]
+fn a_pulse_in_the_middle_of_each_bit_is_enough() {
+    for (rate_hz, width_s) in [(8e3, 0.0), (22_050.0, 3e-4), (44_100.0, 3e-4), (48e3, 0.0)] {
+        assert_eq!(pulses(10, rate_hz, width_s).score(), all_complete(10), "{rate_hz}");
+    }
+}
+
+#[test]
+fn such_pulses_with_a_bit_lost_give_nothing_wrong() {
+    for bit in [0.0, 1.0, 82.0, 83.0] {
+        let mut tape = pulses(30, RATE_HZ, 3e-4);
+        for burst in (0..30).rev() {
+            tape.audio.drain(tape.index(burst, bit)..tape.index(burst, bit + 1.0));
+        }
+        let score = tape.score();
+        assert!(score.partial + score.rejected >= 15, "{bit}: {score:?}");
     }
 }

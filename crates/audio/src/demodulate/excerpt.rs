@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lut406_dsp::statistics::{quantile, variance};
+use lut406_dsp::statistics::{mean, quantile, variance};
 use lut406_fgb::format::{SHORT_BITS, SYNC_BITS};
 
 use super::rows::{LEAD, MAX_ORDER, Rows};
@@ -16,6 +16,13 @@ const MUTED: f32 = 0.05;
 
 /// The rows of the first bits also hold the carrier, which is no biphase symbol.
 const SETTLING_BITS: usize = 3;
+
+/// Bits of the preamble that have ones on both sides.
+const STEADY_ONES: Range<usize> = 3..14;
+
+/// There, any filter leaves each half-bit the negative of the last: a correlation of −1. Lone pulses
+/// that fill up to a quarter of a bit have more than this.
+const ALTERNATING: f32 = -1.0 / 3.0;
 
 /// A point of a correction to an excerpt's timing and loudness.
 pub(crate) struct Knot {
@@ -88,13 +95,19 @@ impl Excerpt {
     }
 
     /// For audio that has only the edge in the middle of each bit, as from a generator or a data
-    /// slicer. The edge between two bits is minus the mean of those on either side, so this makes it.
-    pub fn with_edges_between_bits(&self, timing: Timing) -> Self {
+    /// slicer; `None` for any other. The edge between two bits is minus the mean of those on either
+    /// side, so this makes it.
+    pub fn with_edges_between_bits(&self, timing: Timing) -> Option<Self> {
         let beside = |n: usize| {
             (self.at(n as f64 - timing.half_bit) + self.at(n as f64 + timing.half_bit)) / 2.0
         };
-        let samples = self.samples.iter().enumerate().map(|(n, x)| x - beside(n));
-        Self { samples: samples.collect(), ..*self }
+        let ones = self.indices(timing, STEADY_ONES);
+        let offset = mean(self.samples[ones.clone()].iter().copied());
+        let alike = mean(ones.clone().map(|n| (self.samples[n] - offset) * (beside(n) - offset)));
+        (alike > ALTERNATING * variance(&self.samples[ones])).then(|| {
+            let samples = self.samples.iter().enumerate().map(|(n, x)| x - beside(n));
+            Self { samples: samples.collect(), ..*self }
+        })
     }
 
     fn indices(&self, timing: Timing, bits: Range<usize>) -> Range<usize> {
