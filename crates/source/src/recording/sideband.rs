@@ -140,10 +140,12 @@ mod tests {
             let mut iq: Vec<_> = sound.chunks(77).flat_map(|block| sideband.push(block)).collect();
             iq.extend(sideband.finish());
             assert_eq!(iq.len(), sound.len());
-            assert!(
-                (3000..6000).all(|n| (2.0 * iq[n] - Complex32::cis(phase(n))).norm() < 0.1),
-                "{tone_hz}"
-            );
+            // One sample's delay would turn it by 0.2 rad or more.
+            let along = |sense: f32| {
+                (3000..6000).map(|n| iq[n] * Complex32::cis(-sense * phase(n))).sum::<Complex32>()
+                    / 1500.0
+            };
+            assert!((along(1.0) - 1.0).norm() < 0.02 && along(-1.0).norm() < 0.02, "{tone_hz}");
         }
     }
 }
