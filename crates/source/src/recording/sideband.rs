@@ -5,6 +5,7 @@
 
 use std::f32::consts::PI;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use num_complex::Complex32;
@@ -32,9 +33,12 @@ const MEAN_OVER_MEDIAN: f32 = 1.12;
 /// A floor that is this far under the passband's lies beyond the filter.
 const STOPPED: f32 = 0.25;
 
+/// A plan never changes, so no panic can leave it, or a recording, half changed.
+type Plan = AssertUnwindSafe<Arc<dyn Fft<f32>>>;
+
 pub(super) struct Sideband {
-    forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
+    forward: Plan,
+    inverse: Plan,
     /// Its square is a Hann window, so that frames add up to one.
     window: Vec<f32>,
     /// From the start of the next frame.
@@ -51,8 +55,8 @@ impl Sideband {
         let groups = (FRAME_S * rate_hz / (2 * GROUP) as f64).round() as usize;
         let (length, mut planner) = (2 * GROUP * groups, FftPlanner::new());
         Self {
-            forward: planner.plan_fft_forward(length),
-            inverse: planner.plan_fft_inverse(length),
+            forward: AssertUnwindSafe(planner.plan_fft_forward(length)),
+            inverse: AssertUnwindSafe(planner.plan_fft_inverse(length)),
             window: (0..length).map(|n| (PI * n as f32 / length as f32).sin()).collect(),
             sound: vec![0.0; length / 2],
             overlap: None,
