@@ -11,7 +11,7 @@ pub(super) const CONVERT: &str = "convert it with `ffmpeg -i FILE OUT.wav`";
 const UNPACK: &str = "unpack it first";
 
 /// Sound for the decoder: offset and bytes of the signature, and name.
-const COMPRESSED: [(usize, &[u8], &str); 10] = [
+const COMPRESSED: [(usize, &[u8], &str); 9] = [
     (0, b"fLaC", "FLAC"),
     (0, b"OggS", "Ogg"),
     (0, b"ID3\x02", "MPEG"),
@@ -19,13 +19,14 @@ const COMPRESSED: [(usize, &[u8], &str); 10] = [
     (0, b"ID3\x04", "MPEG"),
     (4, b"ftyp", "MP4"),
     (0, b"\x1A\x45\xDF\xA3", "Matroska"),
-    (0, b"caff", "CAF"),
     (8, b"AIFF", "AIFF"),
     (8, b"AIFC", "AIFF"),
 ];
 
 /// Files that are not read: the same, and the way out.
-const FOREIGN: [(usize, &[u8], &str, &str); 8] = [
+const FOREIGN: [(usize, &[u8], &str, &str); 9] = [
+    // Its reader allocates whatever a damaged header says.
+    (0, b"caff", "CAF", CONVERT),
     (0, b"#!AMR", "AMR", CONVERT),
     (0, b"\x30\x26\xB2\x75\x8E\x66", "WMA", CONVERT),
     (0, b"RIFX", "big-endian WAV", CONVERT),
