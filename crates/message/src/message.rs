@@ -12,6 +12,9 @@ use crate::{
 pub(crate) const NORMAL_SYNC: &str = "FFFE2F";
 pub(crate) const SELF_TEST_SYNC: &str = "FFFED0";
 
+/// The length of a second of latitude.
+const KM_PER_ARCSEC: f64 = 1.852 / 60.0;
+
 /// A beacon's message, or its ID alone.
 ///
 /// It comes from text ([`parse`](Self::parse)), from a demodulator ([`from_fgb`](Self::from_fgb),
@@ -156,6 +159,12 @@ impl Message {
     /// Where the beacon says it is.
     pub fn position(&self) -> Option<Position> {
         self.fields.position
+    }
+
+    /// The spacing of the positions that the message can give, if it is over a kilometre.
+    pub fn coarse_step_km(&self) -> Option<f64> {
+        let step_km = self.fields.position_step_arcsec? * KM_PER_ARCSEC;
+        (step_km > 1.0).then_some(step_km)
     }
 
     /// The kind of beacon and whose it is, in a few words.

@@ -25,6 +25,12 @@ impl Position {
     pub(crate) fn is_on_earth(self) -> bool {
         self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
     }
+
+    /// The URL of a map with a pin here.
+    pub fn map_link(self) -> String {
+        let Self { latitude, longitude } = self;
+        format!("https://www.openstreetmap.org/?mlat={latitude:.5}&mlon={longitude:.5}")
+    }
 }
 
 impl fmt::Display for Position {

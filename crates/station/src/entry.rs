@@ -17,9 +17,6 @@ pub(crate) const TOA_ROUNDING_S: f64 = 2e-8;
 /// Bits 25 to 104 of a first-generation message. For one ID, only the coarse position changes them.
 const FIRST_FIELD_DIGITS: usize = 20;
 
-/// The length of a second of latitude.
-const KM_PER_ARCSEC: f64 = 1.852 / 60.0;
-
 /// One station's reception of one burst.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -60,12 +57,6 @@ impl Entry {
 
     pub(crate) fn first_field(&self) -> Option<&str> {
         self.record.message.message_hex()?.get(..FIRST_FIELD_DIGITS)
-    }
-
-    /// The spacing of the positions that the message can give, if it is over a kilometre.
-    pub(crate) fn coarse_step_km(&self) -> Option<f64> {
-        let step_km = self.record.message.fields().position_step_arcsec? * KM_PER_ARCSEC;
-        (step_km > 1.0).then_some(step_km)
     }
 
     pub(crate) fn hex_id(&self) -> &str {

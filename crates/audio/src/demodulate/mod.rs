@@ -66,7 +66,7 @@ pub(crate) fn receive(excerpt: &Excerpt, candidate: &Candidate) -> Option<Burst>
         is_strong.then(|| track::straighten(excerpt, &estimate))
     });
     or_from(best, candidate, || {
-        excerpt.with_edges_between_bits(candidate.timing).filter(|_| candidate.score > CLEAN)
+        (candidate.score > CLEAN).then(|| excerpt.with_edges_between_bits(candidate.timing))?
     })
 }
 

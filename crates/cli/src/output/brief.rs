@@ -1,7 +1,7 @@
 //! A record at a glance: who, where and how strong, on a line each.
 
 use anstyle::{AnsiColor, Style};
-use lut406_message::{Category, Integrity, Message, Position};
+use lut406_message::{Category, Integrity, Message};
 use lut406_record::{Burst, Record};
 
 use super::printable;
@@ -11,9 +11,6 @@ const BOLD: Style = Style::new().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default();
 
 const ALARM: Style = AnsiColor::Red.on_default().bold().invert();
-
-/// The length of a second of latitude.
-const KM_PER_ARCSEC: f64 = 1.852 / 60.0;
 
 pub fn render(record: &Record) -> String {
     let message = &record.message;
@@ -74,16 +71,14 @@ fn place(record: &Record) -> String {
     let fields = message.fields();
     match (fields.position, fields.position_status) {
         (Some(position), _) => {
-            let step_km = fields.position_step_arcsec.unwrap_or(0.0) * KM_PER_ARCSEC;
-            let coarse = if step_km > 1.0 {
-                format!(" (coarse: {step_km:.0} km steps)")
-            } else {
-                String::new()
-            };
+            let coarse = message
+                .coarse_step_km()
+                .map(|km| format!(" (coarse: {km:.0} km steps)"))
+                .unwrap_or_default();
             let course = record.range_km.zip(record.bearing_deg).map(|(km, degrees)| {
                 format!("  {km:.1} km, bearing {:03.0}°", degrees.round() % 360.0)
             });
-            format!("{position}{coarse}{}  {}", course.unwrap_or_default(), map_link(position))
+            format!("{position}{coarse}{}  {}", course.unwrap_or_default(), position.map_link())
         }
         _ if message.message_hex().is_none() => String::new(),
         (None, Some(status)) => format!("no position ({status})"),
@@ -107,10 +102,6 @@ fn emergency(message: &Message) -> String {
         [] => String::new(),
         _ => format!("emergency code (no parity guards it): {}", code.join(", ")),
     }
-}
-
-pub fn map_link(Position { latitude, longitude }: Position) -> String {
-    format!("https://www.openstreetmap.org/?mlat={latitude:.5}&mlon={longitude:.5}")
 }
 
 fn reception(record: &Record) -> Vec<String> {

@@ -14,7 +14,7 @@ use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 
 use super::container::CONVERT;
-use super::encoding::{Encoding, Scalar};
+use super::encoding::Encoding;
 use super::header::{Compressed, Header, TO_THE_END};
 use super::input::{Input, Part};
 use crate::{Error, Kind};
@@ -69,8 +69,7 @@ pub(super) fn open(
         }
     };
     let (decoder, decoding, is_lossless) = guarded(|| Decoder::open(source)).map_err(unread)?;
-    header.encoding =
-        Some(Ok(Encoding { scalar: Scalar::F32, big_endian: cfg!(target_endian = "big") }));
+    header.encoding = Some(Ok(Encoding::NATIVE_F32));
     (header.rate_hz, header.values) =
         (Some(decoder.shape.rate_hz.into()), Some(decoder.shape.channels));
     (header.may_be_stereo, header.data) = (true, 0..TO_THE_END);

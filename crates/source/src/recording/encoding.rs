@@ -61,6 +61,10 @@ impl From<SampleFormat> for Encoding {
 }
 
 impl Encoding {
+    /// Floats as they lie in this computer's memory.
+    pub const NATIVE_F32: Self =
+        Self { scalar: Scalar::F32, big_endian: cfg!(target_endian = "big") };
+
     pub fn bytes(self) -> usize {
         match self.scalar {
             Scalar::U8 | Scalar::I8 => 1,

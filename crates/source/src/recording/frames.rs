@@ -53,10 +53,7 @@ impl Framer {
 
     #[cfg(feature = "sound-card")]
     pub fn of_audio(channels: usize, channel: Option<usize>) -> Self {
-        let encoding = Encoding {
-            scalar: super::encoding::Scalar::F32,
-            big_endian: cfg!(target_endian = "big"),
-        };
+        let encoding = Encoding::NATIVE_F32;
         Self::new(Layout { encoding, values: channels, kind: Kind::Audio, channel })
     }
 

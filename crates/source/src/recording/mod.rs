@@ -74,8 +74,7 @@ impl Recording {
     }
 
     /// Reads a stream such as standard input: WAV, compressed sound, SDRangel or bare samples.
-    /// This waits for the
-    /// first bytes.
+    /// This waits for the first bytes.
     pub fn from_reader(
         reader: impl Read + Send + 'static,
         overrides: &Overrides,

@@ -64,8 +64,8 @@ pub(super) fn plan(
         (None, None) => name.encoding,
     };
     let rate_hz = overrides.rate_hz.or(header.rate_hz).or(name.rate_hz);
+    let center_hz = overrides.center_hz.or(header.captures[0].center_hz).or(name.center_hz);
     let (Some(encoding), Some(rate_hz)) = (encoding, rate_hz) else {
-        let center_hz = overrides.center_hz.or(header.captures[0].center_hz).or(name.center_hz);
         let lacks_center = center_hz.is_none() && stated != Some(Kind::Audio);
         return Err(missing(header, [encoding.is_none(), rate_hz.is_none(), lacks_center]));
     };
@@ -81,7 +81,6 @@ pub(super) fn plan(
     };
     let layout = Layout { encoding, values, kind, channel: overrides.channel };
     check_channels(layout)?;
-    let center_hz = overrides.center_hz.or(header.captures[0].center_hz).or(name.center_hz);
     let could_be_sound =
         header.may_be_stereo && stated.or(name.kind).is_none() && is_of_sound_card(rate_hz);
     let is_guess = kind == Kind::Iq && could_be_sound && center_hz.is_none();

@@ -15,8 +15,8 @@ use crate::hook::{Call, GRACE, Hook, TIME_LIMIT};
 use crate::hub::Hub;
 use crate::stopping::Stopping;
 
-/// How long an alert waits for the command of another beacon, and for the disk. Quick commands so run in
-/// order, and one that hangs delays the next by little.
+/// How long an alert waits for the command of another beacon, and for the disk. Quick commands so
+/// run in order, and one that hangs delays the next by little.
 const PATIENCE: Duration = Duration::from_secs(1);
 
 /// How long a station that is stopping goes on trying commands that have failed.

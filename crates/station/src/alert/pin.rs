@@ -21,7 +21,7 @@ impl Pin {
     pub fn of(entry: &Entry) -> Option<Self> {
         Some(Self {
             place: entry.record.message.position()?.try_into().ok()?,
-            step_km: entry.coarse_step_km().unwrap_or(0.0),
+            step_km: entry.record.message.coarse_step_km().unwrap_or(0.0),
             first_field: entry.first_field().map(String::from),
             checked: entry.heard(),
         })

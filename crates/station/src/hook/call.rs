@@ -1,7 +1,7 @@
 //! What a command is given: JSON on its standard input, and variables.
 
 use jiff::Timestamp;
-use lut406_message::{Category, Position};
+use lut406_message::Category;
 use serde_json::json;
 
 use crate::alert::{Alert, Reason};
@@ -75,16 +75,14 @@ fn status(entry: &Entry) -> &'static str {
 fn text(entry: &Entry, what: &str) -> String {
     let message = &entry.record.message;
     let doubt = if entry.record.confirmed() == Some(false) { " (unconfirmed)" } else { "" };
-    let place = match (message.position(), entry.coarse_step_km()) {
+    let place = match (message.position(), message.coarse_step_km()) {
         (None, _) => "no position".into(),
         (Some(position), None) => format!("at {position}"),
         (Some(position), Some(km)) => format!("near {position} (coarse: {km:.0} km steps)"),
     };
     let heard = if entry.has_clock() { "heard" } else { "decoded" };
     let by = entry.station().map(|name| format!(" by {name}")).unwrap_or_default();
-    let link = message.position().map(|Position { latitude, longitude }| {
-        format!(" https://www.openstreetmap.org/?mlat={latitude:.5}&mlon={longitude:.5}")
-    });
+    let link = message.position().map(|position| format!(" {}", position.map_link()));
     format!(
         "{what}{doubt}: {}, {place}; {}, {}; {heard} {}{by}{}",
         message.hex_id(),

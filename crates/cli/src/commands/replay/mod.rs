@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use lut406_source::{Error, Overrides, Recording};
 
@@ -27,15 +28,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut paths = without_companions(&args.files);
+    let paths: Arc<[PathBuf]> = without_companions(&args.files).into();
     let mut session = Session::new(&args.session, paths.len())?;
     session.keeps_page = args.session.station.http.is_some();
-    while let Some(path) = paths.first().cloned() {
+    let mut next = 0;
+    while let Some(path) = paths.get(next) {
         let name =
-            if is_stdin(&path) { "standard input".into() } else { path.display().to_string() };
-        let (overrides, candidates) = (args.samples.overrides(), paths.clone());
+            if is_stdin(path) { "standard input".into() } else { path.display().to_string() };
+        let (overrides, candidates) = (args.samples.overrides(), Arc::clone(&paths));
         let join = move || {
-            open(&candidates[0], &overrides).map(|first| Joined::new(first, &candidates, overrides))
+            open(&candidates[next], &overrides)
+                .map(|first| Joined::new(first, &candidates[next..], overrides))
         };
         let mut used = 1;
         match session.wait_for(join) {
@@ -46,13 +49,13 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
                 });
                 let title =
                     format!("{name}{}: {}", more.unwrap_or_default(), recording.description());
-                session.files = if is_stdin(&path) { Files::default() } else { files };
+                session.files = if is_stdin(path) { Files::default() } else { files };
                 session.receive(&title, Box::new(recording))?;
             }
             Some(Err(fault)) => session.fail(&format!("{name}: {fault}")),
             None => break,
         }
-        paths.drain(..used);
+        next += used;
     }
     Ok(session.close())
 }
