@@ -19,6 +19,7 @@ pub use filter::resampler::Resampler;
 pub use num_complex::{Complex32, Complex64};
 pub use span::{Span, SpanMut};
 pub use spectrum::fft::Fft;
+pub use spectrum::spectrogram::{Periodogram, SegmentLevels, Spectrogram};
 pub use spectrum::window;
 pub use trace::Trace;
 pub use track::gain::{GainCell, GainEstimate, GainTracker};

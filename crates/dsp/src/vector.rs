@@ -9,11 +9,11 @@ use num_complex::Complex32;
 use crate::simd::vectorized;
 
 /// Floats in the widest vector register, that of AVX-512.
-pub(crate) const LANES: usize = 16;
+const LANES: usize = 16;
 
 /// Adds the lanes pairwise, as a vector unit does.
 #[inline(always)]
-pub(crate) fn sum_lanes(lanes: [f32; LANES]) -> f32 {
+fn sum_lanes(lanes: [f32; LANES]) -> f32 {
     let eight: [f32; 8] = from_fn(|i| lanes[i] + lanes[i + 8]);
     let four: [f32; 4] = from_fn(|i| eight[i] + eight[i + 4]);
     (four[0] + four[2]) + (four[1] + four[3])
@@ -94,18 +94,6 @@ pub fn correlation(samples: &[Complex32], reference: &[Complex32]) -> Complex32 
 #[inline(always)]
 pub fn add_scaled(sums: &mut [f32], terms: &[f32], scale: f32) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += scale * term);
-}
-
-/// Adds the squared magnitude of each sample to its sum.
-pub fn add_powers(samples: &[Complex32], sums: &mut [f32]) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for (sum, sample) in sums.iter_mut().zip(samples) {
-                *sum += sample.norm_sqr();
-            }
-        },
-    )
 }
 
 /// Subtracts `replica`, but where the stream was blanked or lost and so never held it.

@@ -75,7 +75,12 @@ impl Attempt {
     /// Adds it to `bursts`, if it had a sync pattern.
     pub fn note_in(&self, bursts: &mut Sidebands) {
         if let Some(reception) = &self.reception {
-            bursts.add(self.candidate, reception.extent_s(), reception.toa_s(), Remains::Whole);
+            bursts.add(
+                as_received(self.candidate, reception),
+                reception.extent_s(),
+                reception.toa_s(),
+                Remains::Whole,
+            );
         }
     }
 
@@ -143,7 +148,12 @@ impl Memory {
                 traces: reception.traces(),
             },
         };
-        self.sidebands.add(candidate, report.extent_s.clone(), report.toa_s, remains);
+        self.sidebands.add(
+            as_received(candidate, &reception),
+            report.extent_s.clone(),
+            report.toa_s,
+            remains,
+        );
         Some(report)
     }
 
@@ -178,6 +188,19 @@ impl Memory {
         combined
             .filter(|(decision, _)| decision.is_complete() || alone.is_none())
             .or(alone.map(|decision| (decision, 1)))
+    }
+}
+
+/// The candidate that a burst would have made at its carrier. In a fade, it may have been found by a
+/// sideband or by the splatter of its start, which say little of what it hides.
+fn as_received(candidate: Candidate, reception: &Reception) -> Candidate {
+    /// A carrier's peak density over its power, when a car's fading spreads it over 70 Hz.
+    const PEAK_S: f64 = 0.03;
+    let power = (reception.model.power * PEAK_S) as f32;
+    if power > candidate.power {
+        Candidate { power, frequency_hz: reception.frequency_hz(reception.toa_s()), ..candidate }
+    } else {
+        candidate
     }
 }
 

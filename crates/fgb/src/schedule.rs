@@ -4,14 +4,13 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use lut406_dsp::latency::{HOLD_S, STEP_S};
-use lut406_dsp::{Complex32, Span, SpanMut};
+use lut406_dsp::{Complex32, Span, SpanMut, Spectrogram};
 use lut406_message::Standard;
 
 use crate::decode::{Attempt, Memory};
 use crate::demodulate::{self, LEAD_S};
 use crate::detect::sidebands::Sidebands;
-use crate::detect::spectrogram::HOP_S;
-use crate::detect::{Candidate, Detector};
+use crate::detect::{Candidate, Detector, HOP_S};
 use crate::report::{Failure, Report};
 use crate::waveform::format::{LONG_BITS, NARROWBAND_BITS};
 
@@ -80,6 +79,11 @@ impl Receiver {
         }
     }
 
+    /// The spectra that it searches, for another receiver of the same stream and band to share.
+    pub fn spectrogram(&mut self) -> &mut Spectrogram {
+        &mut self.detector.spectrogram
+    }
+
     /// Reports the bursts that have ended by `now_s` and decode completely.
     pub fn first_pass(&mut self, signal: &mut SpanMut<'_>, now_s: f64) -> Vec<Report> {
         let mut reports = Vec::new();
@@ -91,7 +95,7 @@ impl Receiver {
             self.waiting.push_back(visit);
             self.next += 1;
         }
-        self.detector.look_ahead(signal.as_span(), self.next, now_s);
+        self.detector.spectrogram.look_ahead(signal.as_span(), self.next, now_s);
         reports
     }
 

@@ -7,10 +7,14 @@ use lut406_dsp::simd::vectorized;
 use lut406_dsp::statistics::median;
 use lut406_dsp::{Complex32, Fft, Resampler, Span, vector, window};
 
+use crate::tasks;
 use crate::waveform::format::CHIP_RATE_HZ;
 
 /// The length of a frame of the short-time spectrum: 13 ms, for bins of 75 Hz.
 const FRAME_CHIPS: usize = 512;
+
+/// Half frames in one thread's share of the work. Each share costs one more frame.
+const PIECE_HOPS: usize = 16;
 
 /// The bins that are averaged to tell interference from noise.
 const SMOOTHED_BINS: usize = 7;
@@ -86,21 +90,40 @@ impl Tuner {
     /// `count` samples around `center_hz`, from `start_s` on.
     pub fn extract(&self, span: Span<'_>, center_hz: f64, start_s: f64, count: usize) -> Cleaned {
         let hop = self.window.len() / 2;
-        let hops = count.div_ceil(hop) + 2;
+        let mut samples = vec![Complex32::ZERO; count.next_multiple_of(hop)];
+        let pieces = samples.chunks_mut(PIECE_HOPS * hop).enumerate().collect();
+        let kept = tasks::run(pieces, |(index, piece): (usize, &mut [Complex32])| {
+            let start_s = start_s + (index * PIECE_HOPS * hop) as f64 / self.rate_hz;
+            self.extract_piece(span, center_hz, start_s, piece)
+        });
+        let kept = kept.iter().sum::<f64>() / (samples.len() / hop) as f64;
+        samples.truncate(count);
+        Cleaned { samples, kept }
+    }
+
+    /// Fills whole hops, and returns the sum over them of the share that was kept.
+    fn extract_piece(
+        &self,
+        span: Span<'_>,
+        center_hz: f64,
+        start_s: f64,
+        out: &mut [Complex32],
+    ) -> f64 {
+        let hop = self.window.len() / 2;
         let early_s = start_s - hop as f64 / self.rate_hz;
-        let mut samples = self.resampler.extract(span, center_hz, early_s, hops * hop);
+        let samples = self.resampler.extract(span, center_hz, early_s, out.len() + 2 * hop);
         let mut frame = Workspace::new(2 * hop);
         let mut tail = vec![Complex32::ZERO; hop];
         let mut kept = 0.0;
-        for index in 0..hops - 1 {
-            vector::weigh(&samples[index * hop..], &self.window, &mut frame.bins);
-            kept += f64::from(self.clean(&mut frame));
-            // The output overwrites input that is no longer needed, one hop earlier.
-            let out = &mut samples[index.saturating_sub(1) * hop..][..hop];
+        for (index, samples) in samples.windows(2 * hop).step_by(hop).enumerate() {
+            vector::weigh(samples, &self.window, &mut frame.bins);
+            let share = self.clean(&mut frame);
+            // The first frame only leaves its tail: the second overwrites what it gives out.
+            kept += if index > 0 { f64::from(share) } else { 0.0 };
+            let out = &mut out[index.saturating_sub(1) * hop..][..hop];
             overlap(&frame.bins, &self.window, &mut tail, out);
         }
-        samples.truncate(count);
-        Cleaned { samples, kept: kept / (hops - 1) as f64 }
+        kept
     }
 
     /// The noise power in one hertz around `center_hz`, over a stretch of the stream, with carriers

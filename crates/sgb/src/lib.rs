@@ -11,6 +11,7 @@ mod measure;
 mod places;
 mod schedule;
 mod subtract;
+mod tasks;
 mod waveform;
 
 pub use demodulate::Demodulator;

@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use lut406_decide::Combiner;
-use lut406_dsp::SpanMut;
 use lut406_dsp::latency::HOLD_S;
+use lut406_dsp::{SpanMut, Spectrogram};
 use lut406_message::Standard;
 
 use crate::demodulate::Demodulator;
@@ -54,8 +54,10 @@ const MIN_RATE_HZ: f64 = 20e3;
 pub struct Settings {
     /// Samples a second.
     pub rate_hz: f64,
-    /// The frequencies that the quick search covers, and in which the stream's noise is flat.
+    /// The frequencies that the quick search covers.
     pub band_hz: Range<f64>,
+    /// Those of them in which the stream's noise is flat. A filter's edges would pass for a burst.
+    pub flat_hz: Range<f64>,
     /// Where 406.05 MHz appears.
     pub nominal_hz: f64,
     /// How far each side of that the deep search goes.
@@ -70,6 +72,7 @@ impl Settings {
         Self {
             rate_hz,
             band_hz: -rate_hz / 2.0..rate_hz / 2.0,
+            flat_hz: -rate_hz / 2.0..rate_hz / 2.0,
             nominal_hz: 0.0,
             deep_span_hz: REACH_HZ,
             standard: Standard::default(),
@@ -102,9 +105,17 @@ struct Window {
     failed: Vec<Preamble>,
 }
 
+/// The samples that bursts are taken out of, and their spectra.
+struct Stream<'a, 's> {
+    history: SpanMut<'a>,
+    spectrogram: &'s mut Spectrogram,
+}
+
 /// Finds, decodes and subtracts the second-generation bursts in a stream.
 pub struct Receiver {
     settings: Settings,
+    /// For a caller that has none to share.
+    spectrogram: Option<Spectrogram>,
     gate: Gate,
     search: CodeSearch,
     scout: Scout,
@@ -124,8 +135,10 @@ pub struct Receiver {
 impl Receiver {
     /// A receiver at the start of a stream.
     pub fn new(settings: Settings) -> Self {
+        let spectrogram = Spectrogram::new(settings.rate_hz, settings.band_hz.clone());
         Self {
-            gate: Gate::new(settings.rate_hz, &settings.band_hz),
+            spectrogram: None,
+            gate: Gate::new(&spectrogram, &settings.flat_hz),
             search: CodeSearch::new(settings.rate_hz),
             scout: Scout::new(),
             places: Places::new(settings.deep_span_hz),
@@ -142,20 +155,40 @@ impl Receiver {
 
     /// Goes on to `now_s`, and subtracts from `history` the bursts that it tracks. Call it as
     /// [`lut406_dsp::latency`] says.
-    pub fn step(&mut self, mut history: SpanMut<'_>, now_s: f64, deep: bool) -> Vec<Outcome> {
+    pub fn step(&mut self, history: SpanMut<'_>, now_s: f64, deep: bool) -> Vec<Outcome> {
+        let Settings { rate_hz, band_hz, .. } = &self.settings;
+        let own = self.spectrogram.take();
+        let mut own = own.unwrap_or_else(|| Spectrogram::new(*rate_hz, band_hz.clone()));
+        let outcomes = self.step_sharing(history, &mut own, now_s, deep);
+        self.spectrogram = Some(own);
+        outcomes
+    }
+
+    /// The same, with the spectra that another receiver of the stream has computed.
+    ///
+    /// # Panics
+    /// If `spectrogram` is of a narrower band than the settings'.
+    pub fn step_sharing(
+        &mut self,
+        history: SpanMut<'_>,
+        spectrogram: &mut Spectrogram,
+        now_s: f64,
+        deep: bool,
+    ) -> Vec<Outcome> {
         if self.settings.rate_hz < MIN_RATE_HZ {
             return Vec::new();
         }
         let starts_s = self.reached_s..now_s - OPEN_AFTER_S;
         if starts_s.end - starts_s.start >= MIN_WINDOW_S {
             self.reached_s = starts_s.end;
-            self.gate.measure(history.as_span(), &starts_s);
+            self.gate.measure(spectrogram, history.as_span(), &starts_s);
             self.open.push_back(Window { starts_s, stale: true, ..Window::default() });
         }
-        self.search_quickly(&mut history);
+        let stream = &mut Stream { history, spectrogram };
+        self.search_quickly(stream);
         while self.open.front().is_some_and(|window| window.starts_s.start + CLOSE_AFTER_S <= now_s)
         {
-            self.close_oldest(&mut history, deep);
+            self.close_oldest(stream, deep);
         }
         let forgotten_s = now_s - CLOSE_AFTER_S - DURATION_S;
         self.settled.retain(|preamble| preamble.start_s > forgotten_s);
@@ -169,18 +202,18 @@ impl Receiver {
         self.places.mistuning(self.reached_s)
     }
 
-    fn search_quickly(&mut self, history: &mut SpanMut<'_>) {
+    fn search_quickly(&mut self, stream: &mut Stream<'_, '_>) {
         while let Some(index) = self.open.iter().rposition(|window| window.stale) {
             self.open[index].stale = false;
-            let found = self.quick_preambles(history, index);
-            self.attempt_each(history, index, &found, false);
+            let found = self.quick_preambles(&stream.history, index);
+            self.attempt_each(stream, index, &found, false);
         }
     }
 
     /// The new preambles at the first frequency that has any.
     fn quick_preambles(&mut self, history: &SpanMut<'_>, index: usize) -> Vec<Preamble> {
         let (span, starts_s) = (history.as_span(), self.open[index].starts_s.clone());
-        let verdict = self.gate.judge(span, &starts_s);
+        let verdict = self.gate.judge(&starts_s);
         let near_hump =
             verdict.hump_hz.iter().flat_map(|hz| QUICK_OFFSETS_HZ.map(|offset| hz + offset));
         // A hump cut off by the edge of the band, or two that overlap, mislead the gate.
@@ -201,21 +234,25 @@ impl Receiver {
         Vec::new()
     }
 
-    fn close_oldest(&mut self, history: &mut SpanMut<'_>, deep: bool) {
+    fn close_oldest(&mut self, stream: &mut Stream<'_, '_>, deep: bool) {
         while !self.open[0].failed.is_empty() {
             let preamble = self.open[0].failed.remove(0);
-            self.attempt(history, 0, preamble, true);
-            self.search_quickly(history);
+            // A stronger burst, found since, may have made it and taken it away again.
+            let is_doubted = self.settled.iter().any(|other| other.explains(&preamble));
+            if !is_doubted || self.search.finds_again(stream.history.as_span(), &preamble) {
+                self.attempt(stream, 0, preamble, true);
+            }
+            self.search_quickly(stream);
         }
         for _ in 0..if deep { MAX_DEEP_ROUNDS } else { 0 } {
-            let found = self.deep_preambles(history);
-            self.attempt_each(history, 0, &found, true);
+            let found = self.deep_preambles(&stream.history);
+            self.attempt_each(stream, 0, &found, true);
             if found.iter().all(|preamble| preamble.snr < HIDING_SNR) {
                 break;
             }
         }
-        let found = self.scouted_preambles(history, deep);
-        self.attempt_each(history, 0, &found, true);
+        let found = self.scouted_preambles(&stream.history, deep);
+        self.attempt_each(stream, 0, &found, true);
         self.open.pop_front();
     }
 
@@ -267,7 +304,7 @@ impl Receiver {
     /// Tries each preamble but those that turn out to be further paths of an earlier one.
     fn attempt_each(
         &mut self,
-        history: &mut SpanMut<'_>,
+        stream: &mut Stream<'_, '_>,
         index: usize,
         found: &[Preamble],
         last: bool,
@@ -275,20 +312,26 @@ impl Receiver {
         for preamble in found {
             if self.is_new(preamble) {
                 let in_band = |hz| self.in_band(hz);
-                let preamble = self.search.unaliased(history.as_span(), *preamble, in_band);
-                self.attempt(history, index, preamble, last);
+                let preamble = self.search.unaliased(stream.history.as_span(), *preamble, in_band);
+                self.attempt(stream, index, preamble, last);
             }
         }
     }
 
     /// Demodulates a burst. Unless this is its `last` chance, a failure is kept for later.
-    fn attempt(&mut self, history: &mut SpanMut<'_>, index: usize, preamble: Preamble, last: bool) {
+    fn attempt(
+        &mut self,
+        stream: &mut Stream<'_, '_>,
+        index: usize,
+        preamble: Preamble,
+        last: bool,
+    ) {
         let window = &mut self.open[index];
         window.demodulations += 1;
         let outcome = if window.demodulations > MAX_DEMODULATIONS {
             Outcome::Skipped(preamble)
         } else {
-            let burst = self.demodulator.demodulate(history.as_span(), &preamble);
+            let burst = self.demodulator.demodulate(stream.history.as_span(), &preamble);
             let failed = burst.as_ref().is_none_or(|burst| burst.message.is_none());
             // Clipping leaves traces of a burst with the other sign of Q or at other frequencies.
             if failed && self.settled.iter().any(|other| other.starts_near(&preamble)) {
@@ -302,19 +345,23 @@ impl Receiver {
             }
             let echoes_s = burst.iter().flat_map(|burst| burst.starts_s().skip(1));
             self.settled.extend(echoes_s.map(|start_s| Preamble { start_s, ..preamble }));
-            burst.map_or(Outcome::Lost(preamble), |burst| self.subtract(history, burst))
+            burst.map_or(Outcome::Lost(preamble), |burst| self.subtract(stream, burst))
         };
         self.settled.push(preamble);
         self.outcomes.push(outcome);
     }
 
     /// A burst without a message goes too: most of its bits are right.
-    fn subtract(&mut self, history: &mut SpanMut<'_>, mut burst: Burst) -> Outcome {
+    fn subtract(&mut self, stream: &mut Stream<'_, '_>, mut burst: Burst) -> Outcome {
         if burst.message.is_none() {
             burst.combine(&mut self.combiner);
         }
-        burst.subtract(&self.demodulator.tuner, history);
-        self.gate.remeasure(history.as_span(), burst.start_s..burst.start_s + DURATION_S);
+        burst.subtract(&self.demodulator.tuner, &mut stream.history);
+        self.gate.remeasure(
+            stream.spectrogram,
+            stream.history.as_span(),
+            burst.start_s..burst.start_s + DURATION_S,
+        );
         self.open.iter_mut().for_each(|window| window.stale = true);
         if self.heard.iter().any(|other| burst.is_copy_of(other)) {
             return Outcome::Image(burst.into());

@@ -9,6 +9,7 @@ use lut406_dsp::simd::vectorized;
 use lut406_dsp::{Complex32, Complex64, SpanMut, narrow, phasor, simd, vector};
 
 use crate::demodulate::track::{Track, between};
+use crate::tasks;
 use crate::waveform::Pulse;
 use crate::waveform::format::{self, CHIP_RATE_HZ, CHIPS, DURATION_S, Spreading};
 
@@ -21,6 +22,9 @@ const PHASES: usize = 128;
 
 /// Samples over which phase, delay and gain are taken to be straight lines.
 const PIECE: usize = 256;
+
+/// Samples in one thread's share of the work.
+const TASK: usize = 64 * PIECE;
 
 /// Below this, what the nominal pulse leaves is far under the noise.
 const LEARNING_CN0_DBHZ: f64 = 46.0;
@@ -58,7 +62,12 @@ impl Replica {
         }
         let mut table = self.nominal_table();
         for round in 0.. {
-            self.for_pieces(span, |samples, piece| remove(samples, piece, &chips, &table));
+            let SpanMut { samples, first, rate_hz } = self.during(span);
+            let shares = (first..).step_by(TASK).zip(samples.chunks_mut(TASK));
+            let shares = shares.map(|(first, samples)| SpanMut { samples, first, rate_hz });
+            tasks::run(shares.collect(), |share| {
+                self.for_pieces(share, |samples, piece| remove(samples, piece, &chips, &table));
+            });
             let learning = cn0_dbhz > LEARNING_CN0_DBHZ && round < LEARNING_ROUNDS;
             match learning.then(|| self.learn(span, &chips)).flatten() {
                 Some(rest) => table = rest,
@@ -82,7 +91,7 @@ impl Replica {
     fn learn(&self, span: &mut SpanMut<'_>, chips: &[Complex32]) -> Option<Box<Table>> {
         let mut sums = Box::new([[Complex32::ZERO; TAPS]; PHASES]);
         let (mut weights, mut counts, mut energy) = ([0.0; PHASES], [0.0; PHASES], 0.0);
-        self.for_pieces(span, |samples, piece| {
+        self.for_pieces(self.during(span), |samples, piece| {
             correlate(samples, piece, chips, &mut sums);
             energy += vector::energy(samples);
             for (place, carrier) in piece.places[..samples.len()].iter().zip(&piece.carrier) {
@@ -102,12 +111,17 @@ impl Replica {
         (explained > 2.0 * unknowns * energy / counts.iter().sum::<f32>()).then_some(sums)
     }
 
-    fn for_pieces(&self, span: &mut SpanMut<'_>, mut work: impl FnMut(&mut [Complex32], &Piece)) {
+    /// The samples of `span` that the burst reaches.
+    fn during<'a>(&self, span: &'a mut SpanMut<'_>) -> SpanMut<'a> {
         let (track, rate_hz) = (&self.track, span.rate_hz);
         let index_at =
             |chips: f64| ((track.start_s() + chips / track.chip_rate_hz()) * rate_hz) as i64;
         let tail = (SPAN_CHIPS / 2) as f64;
-        let part = span.part(index_at(-tail)..index_at(CHIPS as f64 + tail));
+        span.part(index_at(-tail)..index_at(CHIPS as f64 + tail))
+    }
+
+    fn for_pieces(&self, part: SpanMut<'_>, mut work: impl FnMut(&mut [Complex32], &Piece)) {
+        let (track, rate_hz) = (&self.track, part.rate_hz);
         for (first, samples) in (part.first..).step_by(PIECE).zip(part.samples.chunks_mut(PIECE)) {
             let ends_s = [first, first + PIECE as i64].map(|index| index as f64 / rate_hz);
             let sent_s = ends_s.map(|t| track.chips_at(t) / CHIP_RATE_HZ - DURATION_S / 2.0);

@@ -1,14 +1,11 @@
 //! A [`Decimator`] for 8-bit samples, in integer arithmetic.
 //!
-//! A multiply-add of 16-bit pairs does twice the work of one on floats, and the samples are never
-//! converted at the input rate.
+//! [`ByteDownconverter`](crate::simd::ByteDownconverter) does this work faster, with the tuning.
 
 use num_complex::Complex32;
 
 use super::decimator::Decimator;
 use crate::simd::vectorized;
-#[cfg(target_arch = "x86_64")]
-use crate::simd::x86;
 
 /// Samples are widened to twice their value, so that the zero of unsigned ones, 127.5, is whole.
 const FULL_SCALE: f32 = 256.0;
@@ -17,9 +14,9 @@ const FULL_SCALE: f32 = 256.0;
 /// [`widen_unsigned`] or [`widen_signed`]. Full scale comes out as 1.
 #[derive(Clone, Debug)]
 pub struct ByteDecimator {
-    pub(crate) weights: [Vec<i16>; 2],
-    pub(crate) stride: usize,
-    pub(crate) gain: f32,
+    weights: [Vec<i16>; 2],
+    stride: usize,
+    gain: f32,
 }
 
 impl ByteDecimator {
@@ -41,15 +38,6 @@ impl ByteDecimator {
 
     /// As [`Decimator::filter`], on interleaved I and Q.
     pub fn filter(&self, input: &[i16], out: &mut [Complex32]) {
-        #[cfg(target_arch = "x86_64")]
-        let (input, out) = {
-            let done = x86::filter(self, input, out);
-            (input.get(done * self.stride..).unwrap_or_default(), &mut out[done..])
-        };
-        self.filter_plainly(input, out);
-    }
-
-    fn filter_plainly(&self, input: &[i16], out: &mut [Complex32]) {
         let [re, im] = &self.weights;
         filter_portable(input, self.stride, re, im, self.gain, out);
     }
@@ -123,25 +111,6 @@ mod tests {
             decimator.filter(bytemuck::cast_slice(&floats), &mut expected);
             ByteDecimator::new(&decimator).filter(&wide, &mut actual);
             assert!(expected.iter().zip(actual).all(|(a, b)| (a - b).norm() < 1e-4), "{factor}");
-        }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[test]
-    fn each_kernel_gives_exactly_what_the_plain_one_gives() {
-        let mut rng = rand_pcg::Pcg64::seed_from_u64(2);
-        for factor in [1, 3, 10, 77] {
-            let decimator = Decimator::new(factor, -0.21, 0.3 / factor as f64, 60.0);
-            let wide: Vec<_> =
-                (0..2 * decimator.inputs_for(24)).map(|_| rng.random_range(-256..256)).collect();
-            let (filter, mut expected) = (ByteDecimator::new(&decimator), [Complex32::ZERO; 24]);
-            filter.filter_plainly(&wide, &mut expected);
-            for kernel in [x86::filter, x86::filter_without_vnni] {
-                let mut actual = [Complex32::ZERO; 24];
-                let done = kernel(&filter, &wide, &mut actual);
-                assert_eq!(done > 0, is_x86_feature_detected!("avx2"));
-                assert_eq!(actual[..done], expected[..done]);
-            }
         }
     }
 

@@ -9,13 +9,8 @@ use num_complex::{Complex32, Complex64};
 
 use super::kaiser;
 use super::oscillator::Oscillator;
-use crate::simd::vectorized;
+use crate::simd::fir::{self, TAP_UNIT};
 use crate::span::Span;
-use crate::vector::{LANES, sum_lanes};
-
-/// Windows are padded with zeros to a multiple of this many samples: one 512-bit register of
-/// 16-bit pairs.
-pub(crate) const WINDOW_UNIT: usize = 16;
 
 /// A band-pass filter that keeps every `factor`-th sample. Output `m` is centred on input
 /// `m × factor`: there is no delay.
@@ -35,13 +30,7 @@ impl Decimator {
     /// # Panics
     /// If the band is as wide as the output rate or wider, and the factor is over 1.
     pub fn new(factor: usize, center: f64, half_width: f64, attenuation_db: f64) -> Self {
-        let stop = 1.0 / factor as f64 - half_width;
-        assert!(factor == 1 || stop > half_width, "the band must fit the output rate");
-        let taps = if factor == 1 {
-            vec![1.0]
-        } else {
-            kaiser::low_pass(half_width, stop, attenuation_db)
-        };
+        let taps = anti_alias_taps(factor, half_width, attenuation_db);
         let reach = taps.len() / 2;
         let mut weights = [Vec::new(), Vec::new()];
         for (offset, tap) in (-(reach as i64)..).zip(&taps) {
@@ -49,7 +38,7 @@ impl Decimator {
             weights[0].extend([tap.re as f32, -tap.im as f32]);
             weights[1].extend([tap.im as f32, tap.re as f32]);
         }
-        let window = taps.len().next_multiple_of(WINDOW_UNIT);
+        let window = taps.len().next_multiple_of(TAP_UNIT);
         weights.iter_mut().for_each(|weights| weights.resize(2 * window, 0.0));
         let tuning = Oscillator { cycles_per_sample: -center * factor as f64 };
         Self { weights, factor, reach, tuning }
@@ -88,8 +77,9 @@ impl Decimator {
         if self.factor == 1 {
             return out.copy_from_slice(&input[..out.len()]);
         }
-        let [re, im] = &self.weights;
-        filter_floats(bytemuck::cast_slice(input), 2 * self.factor, re, im, out);
+        let weights = self.weights.each_ref().map(|weights| weights.as_chunks().0);
+        let windows = (0..).map(|index: usize| (&input[index * self.factor..], weights));
+        fir::filter(windows, |[re, im]| Complex32::new(re.re + re.im, im.re + im.im), out);
     }
 
     /// `count` tuned outputs of a stream, from output number `first` on.
@@ -114,25 +104,11 @@ impl Decimator {
     }
 }
 
-fn filter_floats(input: &[f32], stride: usize, re: &[f32], im: &[f32], out: &mut [Complex32]) {
-    vectorized(
-        #[inline(always)]
-        || {
-            const WIDTH: usize = 2 * WINDOW_UNIT;
-            let (len, re, im) = (re.len(), re.as_chunks::<WIDTH>().0, im.as_chunks::<WIDTH>().0);
-            for (index, output) in out.iter_mut().enumerate() {
-                let window = input[index * stride..][..len].as_chunks::<WIDTH>().0;
-                let (mut sum_re, mut sum_im) = ([0.0; LANES], [0.0; LANES]);
-                for ((x, re), im) in window.iter().zip(re).zip(im) {
-                    for i in 0..LANES {
-                        sum_re[i] += x[i] * re[i] + x[i + LANES] * re[i + LANES];
-                        sum_im[i] += x[i] * im[i] + x[i + LANES] * im[i + LANES];
-                    }
-                }
-                *output = Complex32::new(sum_lanes(sum_re), sum_lanes(sum_im));
-            }
-        },
-    )
+/// The low-pass filter that [`Decimator::new`] describes.
+pub(crate) fn anti_alias_taps(factor: usize, half_width: f64, attenuation_db: f64) -> Vec<f64> {
+    let stop = 1.0 / factor as f64 - half_width;
+    assert!(factor == 1 || stop > half_width, "the band must fit the output rate");
+    if factor == 1 { vec![1.0] } else { kaiser::low_pass(half_width, stop, attenuation_db) }
 }
 
 #[cfg(test)]

@@ -1,10 +1,11 @@
 //! A numerically controlled oscillator, for tuning.
 
 use std::f64::consts::TAU;
+use std::iter::successors;
 
 use num_complex::{Complex32, Complex64};
 
-use crate::simd::vectorized;
+use crate::simd::{self, vectorized};
 
 /// e^(2πj × `cycles`), to about 1e-7 for a phase of a few cycles. It has no branches or calls, so
 /// a loop around it vectorises.
@@ -44,7 +45,8 @@ impl Oscillator {
             *entry = narrow(value);
             value *= step;
         }
-        mix_by_table(samples, &table, self.at(first), value);
+        let starts = successors(Some(self.at(first)), |start| Some(start * value));
+        simd::multiply_by_runs(samples, &table, starts.map(narrow));
     }
 }
 
@@ -61,26 +63,6 @@ pub fn narrow(value: Complex64) -> Complex32 {
 #[inline(always)]
 pub fn widen(value: Complex32) -> Complex64 {
     Complex64::new(value.re.into(), value.im.into())
-}
-
-fn mix_by_table(
-    samples: &mut [Complex32],
-    table: &[Complex32; TABLE],
-    mut start: Complex64,
-    step: Complex64,
-) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for chunk in samples.chunks_mut(TABLE) {
-                let turn = narrow(start);
-                for (sample, entry) in chunk.iter_mut().zip(table) {
-                    *sample *= entry * turn;
-                }
-                start *= step;
-            }
-        },
-    )
 }
 
 /// Turns each sample forward by its own phase, in cycles.

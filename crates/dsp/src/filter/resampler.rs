@@ -4,9 +4,8 @@ use num_complex::Complex32;
 
 use super::kaiser;
 use super::oscillator::Oscillator;
-use crate::simd;
+use crate::simd::fir::{self, TAP_UNIT};
 use crate::span::Span;
-use crate::vector::LANES;
 
 /// Filters in the bank. Taking the nearest leaves an error 45 dB below a tone at the band's edge.
 const PHASES: usize = 128;
@@ -19,8 +18,8 @@ const ONE_SAMPLE: u64 = 1 << 32;
 /// Cuts a band out of a stream, at a rate and from an instant of the caller's choice.
 #[derive(Clone, Debug)]
 pub struct Resampler {
-    /// The taps of each filter in turn.
-    bank: Vec<Complex32>,
+    /// The taps of each filter in turn, each given twice.
+    bank: Vec<f32>,
     /// Input samples in a filter.
     window: usize,
     phases: usize,
@@ -35,14 +34,14 @@ impl Resampler {
         let fine_rate_hz = input_rate_hz * PHASES as f64;
         let (pass, stop) = (pass_hz / fine_rate_hz, (slower_hz - pass_hz) / fine_rate_hz);
         let taps = kaiser::low_pass(pass, stop, ATTENUATION_DB);
-        let window = taps.len().div_ceil(PHASES).next_multiple_of(LANES / 2);
+        let window = taps.len().div_ceil(PHASES).next_multiple_of(TAP_UNIT);
         let tap = |phase: usize, sample: usize| {
             let index = (taps.len() / 2 + (sample + 1) * PHASES)
                 .checked_sub(window / 2 * PHASES + phase)
                 .and_then(|index| taps.get(index));
             index.map_or(0.0, |tap| (tap * PHASES as f64) as f32)
         };
-        let bank = (0..PHASES * window).map(|i| tap(i / window, i % window).into()).collect();
+        let bank = (0..PHASES * window).flat_map(|i| [tap(i / window, i % window); 2]).collect();
         Self { bank, window, phases: PHASES, output_rate_hz }
     }
 
@@ -55,7 +54,7 @@ impl Resampler {
         grid_s: f64,
         response: impl Fn(f64) -> f64,
     ) -> Self {
-        let window = (2 * (reach_s * input_rate_hz).ceil() as usize).next_multiple_of(LANES / 2);
+        let window = (2 * (reach_s * input_rate_hz).ceil() as usize).next_multiple_of(TAP_UNIT);
         let phases = (grid_s * input_rate_hz).recip().ceil() as usize;
         let filter = |phase: usize| {
             let peak = (window / 2 - 1) as f64 + phase as f64 / phases as f64;
@@ -63,7 +62,7 @@ impl Resampler {
                 .map(|sample| response((sample as f64 - peak) / input_rate_hz))
                 .collect();
             let gain: f64 = taps.iter().sum();
-            taps.into_iter().map(move |tap| Complex32::from((tap / gain) as f32))
+            taps.into_iter().flat_map(move |tap| [(tap / gain) as f32; 2])
         };
         Self { bank: (0..phases).flat_map(filter).collect(), window, phases, output_rate_hz }
     }
@@ -97,15 +96,14 @@ impl Resampler {
             input.copy_to(first, &mut tuned);
             tuning.mix(first, &mut tuned);
             let start = fixed(position - position.floor());
-            let (step, phases, window) = (fixed(ratio), self.phases as u64, self.window);
-            let taps = |position: u64| {
+            let (step, phases, units) = (fixed(ratio), self.phases as u64, self.window / TAP_UNIT);
+            let (tuned, bank) = (&tuned[..], self.bank.as_chunks().0);
+            let window = move |index: u64| {
+                let position = start + index * step;
                 let phase = (position % ONE_SAMPLE * phases / ONE_SAMPLE) as usize;
-                (
-                    &self.bank[phase * window..][..window],
-                    &tuned[(position / ONE_SAMPLE) as usize..][..window],
-                )
+                (&tuned[(position / ONE_SAMPLE) as usize..], [&bank[phase * units..][..units]])
             };
-            simd::dots((0..).map(|index| taps(start + index * step)), piece);
+            fir::filter((0..).map(window), |[sum]| sum, piece);
         }
         out
     }

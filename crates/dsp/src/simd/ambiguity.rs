@@ -7,19 +7,26 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use num_complex::Complex32;
-use pulp::Simd;
 
+use super::integer::{Integers, Kernel, LANES, UNITY, Words, dispatch};
 use super::lane_fft::LaneFft;
-use super::register::{LANES, Register, Row};
+use super::register::Row;
+use super::signed_sums::{Delayed, GROUP_CHIPS, SignedSums};
 
 const BLOCK_CHIPS: usize = CrossAmbiguity::BLOCK_CHIPS;
 
+/// The rms of a sample is at most this, or noise would often clip the sums of three.
+const LARGEST_GAIN: f32 = 8.0;
+
+/// A perfect match gets this far towards the limit of 16 bits.
+const LARGEST_BIN: f32 = 30_000.0;
+
 thread_local! {
-    static ROWS: RefCell<Vec<Row>> = const { RefCell::new(Vec::new()) };
+    static WORKSPACE: RefCell<Workspace> = RefCell::default();
 }
 
 /// A delay and frequency at which the signal resembles a code.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct AmbiguityPeak {
     /// The delay, in half chips.
@@ -32,120 +39,172 @@ pub struct AmbiguityPeak {
     pub snr: f32,
 }
 
-/// One sample a chip, with the real and imaginary parts apart for vector loads.
-pub struct Planes {
-    re: Vec<f32>,
-    im: Vec<f32>,
+/// The signal-to-noise ratios that a search asks for.
+#[derive(Clone, Copy, Debug)]
+pub struct AmbiguityLimits {
+    /// Of a cell, to be looked at with its neighbours.
+    pub cell_snr: f32,
+    /// Of the best point among them, to be a peak.
+    pub peak_snr: f32,
 }
 
-impl Planes {
-    /// Keeps every second of `samples`.
-    pub fn new(samples: &[Complex32]) -> Self {
-        let pairs = samples.as_chunks::<2>().0;
-        Self {
-            re: pairs.iter().map(|x| x[0].re).collect(),
-            im: pairs.iter().map(|x| x[0].im).collect(),
-        }
-    }
+/// Something for each half of a block, on I and on Q.
+type Block<T> = [[T; 2]; 2];
+
+/// The sum of a block as bytes: at two registers of delays, with either sign of Q.
+type Despread = [[Words; 2]; 2];
+
+/// A signal, made ready for one [`CrossAmbiguity`].
+pub struct AmbiguityInput {
+    sums: SignedSums,
+    /// The [`SignedSums::place`] of all that the codes pick, at no delay.
+    places: [Vec<Block<u32>>; 2],
 }
 
-/// The chips of one block: for each, those of I and Q in either code.
-type Block = [[[f32; 2]; 2]; BLOCK_CHIPS];
-
-/// A search for two quadrature codes, each with either sign of Q.
+/// A search for two offset-quadrature codes, each with either sign of Q.
 pub struct CrossAmbiguity {
     fft: LaneFft,
-    blocks: Vec<Block>,
+    /// The [`SignedSums::table`] that the codes' chips pick.
+    blocks: [Vec<Block<u8>>; 2],
+    /// Where each block goes in the transform's input.
+    order: Vec<usize>,
 }
 
 impl CrossAmbiguity {
     /// Chips in a block. The frequencies tried span one cycle a block.
-    pub const BLOCK_CHIPS: usize = 6;
+    pub const BLOCK_CHIPS: usize = 2 * GROUP_CHIPS;
 
     /// Delays are tried this many at a time.
-    pub const DELAYS: usize = LANES;
+    pub const DELAYS: usize = 2 * LANES;
 
-    /// A search over 4^`digits` blocks, for 16 or more. `levels` gives a chip's I and Q, of unit
-    /// power each, in both codes.
-    pub fn new(digits: u32, levels: impl Fn(usize) -> [[f32; 2]; 2]) -> Self {
-        let fft = LaneFft::new(digits);
-        let chips: Vec<_> = (0..fft.points() * BLOCK_CHIPS).map(levels).collect();
-        Self { fft, blocks: chips.as_chunks().0.to_vec() }
+    /// A search at so many frequencies: 4ⁿ or nine times that, for n from 2. `codes` are the
+    /// levels, ±1, of I and Q in either code. Their whole blocks are used, `points` at most.
+    ///
+    /// # Panics
+    /// If `points` is any other number.
+    pub fn new(points: usize, codes: [[&[f32]; 2]; 2]) -> Self {
+        let fft = LaneFft::new(points);
+        let blocks = codes.map(|channels| {
+            let [i, q] = channels.map(|levels| levels.as_chunks().0.as_chunks::<2>().0);
+            let tables =
+                |channel, halves: &[_; 2]| halves.map(|half| SignedSums::table(channel, half));
+            i.iter().zip(q).take(points).map(|(i, q)| [tables(0, i), tables(1, q)]).collect()
+        });
+        let mut order: Vec<_> = (0..points).collect();
+        order.sort_by_key(|&place| fft.point_at(place));
+        Self { fft, blocks, order }
     }
 
     /// The chips that a correlation spans.
     pub fn chips(&self) -> usize {
-        self.blocks.len() * BLOCK_CHIPS
+        self.blocks[0].len() * BLOCK_CHIPS
     }
 
-    /// The best point near each cell that is over `cell_snr`, in samples of unit power. `delays`
-    /// are in chips, and are rounded up to a multiple of [`DELAYS`](Self::DELAYS).
+    /// Makes ready `samples` of unit power, which fall on the chips of I and Q in turn.
+    pub fn prepare(&self, samples: &[Complex32]) -> AmbiguityInput {
+        let sums = SignedSums::new(samples, self.gain());
+        let places = self.blocks.each_ref().map(|blocks| {
+            let places = (0..).step_by(BLOCK_CHIPS).zip(blocks).map(|(chip, &[i, q])| {
+                let halves =
+                    |[a, b]: [u8; 2]| [sums.place(a, chip), sums.place(b, chip + GROUP_CHIPS)];
+                [halves(i), halves(q)]
+            });
+            places.collect()
+        });
+        AmbiguityInput { sums, places }
+    }
+
+    /// The peaks at `delays`, which are in chips, and are rounded up to a multiple of
+    /// [`DELAYS`](Self::DELAYS).
+    ///
+    /// # Panics
+    /// If the signal ends before the last of those correlations does.
     pub fn peaks(
         &self,
-        planes: &Planes,
+        signal: &AmbiguityInput,
         delays: Range<usize>,
-        cell_snr: f32,
+        limits: AmbiguityLimits,
     ) -> Vec<AmbiguityPeak> {
-        ROWS.with_borrow_mut(|rows| {
-            // A row between the transforms keeps them out of each other's cache sets.
-            rows.resize(rows.len().max(4 * (self.fft.points() + 1)), Row::default());
-            search(self, planes, delays, cell_snr, rows)
+        WORKSPACE.with_borrow_mut(|space| {
+            dispatch(Search { codes: self, signal, delays, limits, space })
         })
     }
-}
 
-#[pulp::with_simd(search = pulp::Arch::new())]
-#[inline(always)]
-fn search_with<S: Simd>(
-    simd: S,
-    codes: &CrossAmbiguity,
-    planes: &Planes,
-    delays: Range<usize>,
-    cell_snr: f32,
-    rows: &mut [Row],
-) -> Vec<AmbiguityPeak> {
-    let (fft, noise) = (&codes.fft, 2.0 * codes.chips() as f32);
-    let (mut peaks, mut strong) = (Vec::new(), Vec::new());
-    for delay in delays.step_by(LANES) {
-        despread(simd, planes, delay, &codes.blocks, rows);
-        for (rows, variant) in rows.chunks_mut(fft.points() + 1).zip(0..4) {
-            fft.process(simd, &mut rows[..fft.points()], cell_snr * noise, &mut strong);
-            let cells = Cells { rows, fft, delay, variant, noise };
-            for &row in &strong {
-                cells.collect_peaks(row, cell_snr, &mut peaks);
-            }
-        }
+    fn gain(&self) -> f32 {
+        LARGEST_GAIN.min(LARGEST_BIN / (2 * self.chips()) as f32)
     }
-    peaks
+
+    /// The mean power of a cell of noise.
+    fn noise(&self) -> f32 {
+        (2 * self.chips()) as f32 * self.gain().powi(2)
+    }
 }
 
-/// Writes the block sums for each variant in turn, with a spare row after each.
-#[inline(always)]
-fn despread<S: Simd>(
-    simd: S,
-    planes: &Planes,
-    first_chip: usize,
-    blocks: &[Block],
-    rows: &mut [Row],
-) {
-    const REACH: usize = BLOCK_CHIPS + LANES - 1;
-    let stride = blocks.len() + 1;
-    for (index, block) in blocks.iter().enumerate() {
-        let at = first_chip + index * BLOCK_CHIPS;
-        for part in Row::parts::<S>() {
-            let mut sums = [[Register::zero(simd); 2]; 2];
-            let (re, im) = (&planes.re[at..][..REACH], &planes.im[at..][..REACH]);
-            for (k, chips) in block.iter().enumerate() {
-                let samples = Register::load(simd, re, im, k + part * S::F32_LANES);
-                for (sum, &chip) in sums.as_flattened_mut().iter_mut().zip(chips.as_flattened()) {
-                    sum.add_scaled(samples, chip);
+#[derive(Default)]
+struct Workspace {
+    despread: Vec<Despread>,
+    rows: Vec<Row>,
+    strong: Vec<usize>,
+}
+
+struct Search<'a> {
+    codes: &'a CrossAmbiguity,
+    signal: &'a AmbiguityInput,
+    delays: Range<usize>,
+    limits: AmbiguityLimits,
+    space: &'a mut Workspace,
+}
+
+impl Kernel for Search<'_> {
+    type Output = Vec<AmbiguityPeak>;
+
+    #[inline(always)]
+    fn run<I: Integers>(self, it: I) -> Self::Output {
+        let Self { codes, signal, delays, limits, space: Workspace { despread, rows, strong } } =
+            self;
+        let (fft, noise) = (&codes.fft, codes.noise());
+        despread.clear();
+        despread.resize(fft.points(), Despread::default());
+        rows.resize(fft.rows(), Row::default());
+        strong.resize(fft.points(), 0);
+        let threshold = it.splat((limits.cell_snr * noise / UNITY - 0.5).round() as i16);
+        let mut peaks = Vec::new();
+        for first in delays.step_by(CrossAmbiguity::DELAYS) {
+            for (code, places) in signal.places.iter().enumerate() {
+                despread_blocks(it, signal.sums.delayed(first), places, &codes.order, despread);
+                for (register, sign) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                    let strong = fft.process(
+                        it,
+                        (despread, |sums| &sums[register][sign]),
+                        rows,
+                        threshold,
+                        strong,
+                    );
+                    let (delay, variant) = (first + register * LANES, 2 * code + sign);
+                    let cells =
+                        Cells { rows, fft, delay, variant, noise, peak_snr: limits.peak_snr };
+                    cells.collect_peaks(it, strong, threshold, &mut peaks);
                 }
             }
-            for (code, [i, q]) in sums.into_iter().enumerate() {
-                let [plus, minus] = i.in_quadrature(q);
-                rows[2 * code * stride + index].store(part, plus);
-                rows[(2 * code + 1) * stride + index].store(part, minus);
-            }
+        }
+        peaks
+    }
+}
+
+#[inline(always)]
+fn despread_blocks<I: Integers>(
+    it: I,
+    signal: Delayed<'_>,
+    blocks: &[Block<u32>],
+    order: &[usize],
+    out: &mut [Despread],
+) {
+    for ([i, q], &place) in blocks.iter().zip(order) {
+        let (i0, i1) = (signal.load::<I>(i[0]), signal.load::<I>(i[1]));
+        let (q0, q1) = (signal.load::<I>(q[0]), signal.load::<I>(q[1]));
+        for (n, out) in out[place].iter_mut().enumerate() {
+            let (i, q) = (it.add_bytes(i0[n], i1[n]), it.add_bytes(q0[n], q1[n]));
+            *out = [it.store(it.add_bytes(i, q)), it.store(it.subtract_bytes(i, q))];
         }
     }
 }
@@ -157,83 +216,123 @@ struct Cells<'a> {
     delay: usize,
     variant: usize,
     noise: f32,
+    peak_snr: f32,
 }
 
 impl Cells<'_> {
+    /// Looks at each cell over `threshold`, in the four rows from each of `strong` on.
     #[inline(always)]
-    fn collect_peaks(&self, row: usize, cell_snr: f32, peaks: &mut Vec<AmbiguityPeak>) {
-        for lane in 0..LANES {
-            if self.rows[row].lane(lane).norm_sqr() > cell_snr * self.noise {
-                peaks.push(self.interpolate(self.fft.reversed(row), lane));
+    fn collect_peaks<I: Integers>(
+        &self,
+        it: I,
+        strong: &[usize],
+        threshold: I::Vector,
+        peaks: &mut Vec<AmbiguityPeak>,
+    ) {
+        /// One of each lane's two bits.
+        const LANE_BITS: u32 = 0x5555_5555;
+        for &first in strong {
+            let mut over = 0;
+            for (index, row) in self.rows[first..][..4].iter().enumerate() {
+                let lanes = it.over(row.load(it).powers(), threshold) & LANE_BITS;
+                over |= u128::from(lanes) << (2 * LANES * index);
+            }
+            while over != 0 {
+                let cell = over.trailing_zeros() as usize / 2;
+                if let Some(peak) = self.peak_near(first + cell / LANES, cell % LANES) {
+                    peaks.push(peak);
+                }
+                over &= over - 1;
             }
         }
     }
 
     /// The best of a cell and the points halfway to its neighbours. A signal between cells loses up
     /// to 4 dB in each direction, and most of that is in the neighbour.
-    fn interpolate(&self, bin: usize, lane: usize) -> AmbiguityPeak {
-        let points = self.fft.points();
-        let row =
-            |step: isize| &self.rows[self.fft.reversed((bin + points).wrapping_add_signed(step))];
-        let own = row(0);
-        let mut best = (0.0, 0, 0);
-        for bin_step in [0, -1, 1] {
-            let other = row(bin_step);
-            // A tone between two bins is in opposite phase in them.
-            let across = |lane| match bin_step {
-                0 => own.lane(lane),
-                _ => (own.lane(lane) - other.lane(lane)) * std::f32::consts::FRAC_1_SQRT_2,
-            };
-            for lane_step in [0, -1, 1] {
-                let power = match lane.wrapping_add_signed(lane_step) {
-                    _ if lane_step == 0 => across(lane).norm_sqr(),
-                    next @ ..LANES => (across(lane) + across(next)).norm_sqr() / 2.0,
-                    _ => 0.0,
-                };
-                if power > best.0 {
-                    best = (power, bin_step, lane_step);
-                }
-            }
-        }
-        let cycles = (bin as f64 + best.1 as f64 / 2.0) / points as f64;
-        AmbiguityPeak {
-            half_chips: (2 * (self.delay + lane)).saturating_add_signed(best.2),
+    #[inline(always)]
+    fn peak_near(&self, row: usize, lane: usize) -> Option<AmbiguityPeak> {
+        let (sides, bin) = self.fft.around(row);
+        let cell = |row: usize, lane: usize| self.rows[row].lane(lane);
+        let own = cell(row, lane);
+        // A tone between two bins is in opposite phase in them.
+        let across = [own - cell(sides[0], lane), own - cell(sides[1], lane)];
+        let is_above = across[1].norm_sqr() > across[0].norm_sqr();
+        let (side, across) = (sides[usize::from(is_above)], across[usize::from(is_above)]);
+        let [early, late] = [lane.abs_diff(1), LANES - 1 - lane.abs_diff(LANES - 2)];
+        let along = [own + cell(row, early), own + cell(row, late)];
+        let is_late = along[1].norm_sqr() > along[0].norm_sqr();
+        let (next, along) = ([early, late][usize::from(is_late)], along[usize::from(is_late)]);
+        let corner = across + (along - own) - cell(side, next);
+
+        let halfway = [across.norm_sqr() / 2.0, along.norm_sqr() / 2.0];
+        let powers = [own.norm_sqr(), halfway[0], halfway[1], corner.norm_sqr() / 4.0];
+        let best = powers.iter().fold(0, |best, power| power.to_bits().max(best));
+        let snr = Some(f32::from_bits(best) / self.noise).filter(|&snr| snr > self.peak_snr)?;
+        let point = powers.iter().position(|power| power.to_bits() == best)?;
+        let bins = if point % 2 == 0 { 0.0 } else { f64::from(is_above) - 0.5 };
+        let cycles = (bin as f64 + bins) / self.fft.points() as f64;
+        Some(AmbiguityPeak {
+            half_chips: 2 * self.delay + lane + if point < 2 { lane } else { next },
             cycles_per_chip: (cycles - f64::from(cycles > 0.5)) / BLOCK_CHIPS as f64,
             variant: self.variant,
-            snr: best.0 / self.noise,
-        }
+            snr,
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::f32::consts::FRAC_1_SQRT_2;
+
     use rand::{Rng, SeedableRng};
     use rand_distr::StandardNormal;
 
+    use super::super::integer::Plain;
     use super::*;
+    use crate::phasor;
+
+    const LIMITS: AmbiguityLimits = AmbiguityLimits { cell_snr: 12.0, peak_snr: 0.0 };
+
+    fn random_codes(points: usize) -> (CrossAmbiguity, [[Vec<f32>; 2]; 2]) {
+        let mut rng = rand_pcg::Pcg64::seed_from_u64(2);
+        let mut code =
+            || (0..points * BLOCK_CHIPS).map(|_| [1.0, -1.0][rng.random_range(0..2)]).collect();
+        let codes: [[Vec<f32>; 2]; 2] = [[code(), code()], [code(), code()]];
+        (CrossAmbiguity::new(points, codes.each_ref().map(|[i, q]| [&i[..], &q[..]])), codes)
+    }
 
     #[test]
     fn vector_and_plain_code_find_the_same_few_peaks_in_noise() {
         let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
-        let mut part = || rng.sample::<f32, _>(StandardNormal) * std::f32::consts::FRAC_1_SQRT_2;
+        let mut part = || rng.sample::<f32, _>(StandardNormal) * FRAC_1_SQRT_2;
         let samples: Vec<_> = (0..40_000).map(|_| Complex32::new(part(), part())).collect();
-        let chips: Vec<[[f32; 2]; 2]> = (0..384)
-            .map(|_| {
-                rng.random::<[[bool; 2]; 2]>()
-                    .map(|code| code.map(|one| if one { -1.0 } else { 1.0 }))
-            })
-            .collect();
-        let (codes, planes) = (CrossAmbiguity::new(3, |k| chips[k]), Planes::new(&samples));
-        let peaks = codes.peaks(&planes, 0..12_800, 12.0);
-        let mut rows = vec![Row::default(); 4 * 65];
-        let plain = search_with(pulp::Scalar::new(), &codes, &planes, 0..12_800, 12.0, &mut rows);
-        // 3.3 million cells times e^-12 are 20, and three standard deviations are 14.
-        assert!((6..=34).contains(&peaks.len()), "{}", peaks.len());
-        assert_eq!(peaks.len(), plain.len());
-        let place = |peak: &AmbiguityPeak| (peak.half_chips, peak.cycles_per_chip, peak.variant);
-        for (a, b) in peaks.iter().zip(&plain) {
-            assert_eq!(place(a), place(b));
-            assert!((a.snr - b.snr).abs() < 1e-3);
+        for (points, delays) in [(64, 0..12_864), (576, 0..1440)] {
+            let codes = &random_codes(points).0;
+            let (signal, space) = (&codes.prepare(&samples), &mut Workspace::default());
+            let peaks = codes.peaks(signal, delays.clone(), LIMITS);
+            assert_eq!(peaks, Search { codes, signal, delays, limits: LIMITS, space }.run(Plain));
+            // 3.3 million cells times e^-12 are 20, and three standard deviations are 14.
+            assert!((6..=34).contains(&peaks.len()), "{}", peaks.len());
+        }
+    }
+
+    #[test]
+    fn a_signal_without_noise_peaks_where_it_is_and_does_not_overflow() {
+        for (points, variant, bin) in [(64, 0, -9), (256, 1, 0), (576, 2, 70), (576, 3, -1)] {
+            let (codes, levels) = random_codes(points);
+            let cycles_per_chip = f64::from(bin) / codes.chips() as f64;
+            let ([i, q], sign) = (&levels[variant / 2], [1.0, -1.0][variant % 2]);
+            let chips = i.iter().zip(q).flat_map(|(&i, &q)| [i.into(), Complex32::I * q * sign]);
+            let mut samples = vec![Complex32::ZERO; 2 * 21];
+            let tone = |n: u32| phasor((cycles_per_chip * f64::from(n) / 2.0).fract() as f32);
+            samples.extend((0..).zip(chips).map(|(n, chip)| chip * tone(n)));
+            samples.resize(samples.len() + 2 * 32, Complex32::ZERO);
+            let peaks = codes.peaks(&codes.prepare(&samples), 0..32, LIMITS);
+            let best = peaks.iter().max_by(|a, b| a.snr.total_cmp(&b.snr)).unwrap();
+            assert_eq!((best.half_chips, best.variant), (2 * 21, variant));
+            assert!((best.cycles_per_chip - cycles_per_chip).abs() < 1e-12);
+            // The blocks lose 7 % at most at these frequencies, and rounding 10 % either way.
+            assert!((0.83..1.1).contains(&(best.snr / (2 * codes.chips()) as f32)), "{best:?}");
         }
     }
 }

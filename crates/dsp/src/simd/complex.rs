@@ -55,6 +55,78 @@ pub fn add_scaled_rows<'a, const N: usize>(
     pulp::Arch::new().dispatch(Add(rows, terms));
 }
 
+/// Writes, for each run of `N` samples, the sum of the samples times their chips and the `tuning`.
+/// The chips and both parts of the tuning are each given twice, for both parts of a sample.
+pub fn despread<const N: usize>(
+    samples: &[Complex32],
+    chips: &[[f32; 2]],
+    tuning: &[[[f32; 2]; N]; 2],
+    out: &mut [Complex32],
+) {
+    struct Despread<'a, const N: usize> {
+        samples: &'a [[Complex32; N]],
+        chips: &'a [[[f32; 2]; N]],
+        tuning: &'a [[[f32; 2]; N]; 2],
+        out: &'a mut [Complex32],
+    }
+    impl<const N: usize> pulp::WithSimd for Despread<'_, N> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            let registers = |values| S::as_simd_f32s(bytemuck::cast_slice::<[f32; 2], _>(values)).0;
+            let (re, im) = (registers(&self.tuning[0]), registers(&self.tuning[1]));
+            for ((out, samples), chips) in self.out.iter_mut().zip(self.samples).zip(self.chips) {
+                // Each sum takes the registers in turn, so that none waits for the one before.
+                let mut sums = [[simd.splat_f32s(0.0); 2]; 2];
+                let terms = registers(bytemuck::cast_slice(samples)).iter().zip(registers(chips));
+                for ((&sample, &chip), (&re, &im)) in terms.zip(re.iter().zip(im)) {
+                    let ([a, b], product) = (sums[0], simd.mul_f32s(sample, chip));
+                    let added =
+                        [simd.mul_add_e_f32s(product, re, a), simd.mul_add_e_f32s(product, im, b)];
+                    sums = [sums[1], added];
+                }
+                let mut totals = [Complex32::ZERO; 2];
+                for (part, total) in totals.iter_mut().enumerate() {
+                    let both = [sums[0][part], sums[1][part]];
+                    *total = bytemuck::cast_slice::<_, Complex32>(&both).iter().sum();
+                }
+                *out = totals[0] + Complex32::I * totals[1];
+            }
+        }
+    }
+    let (samples, chips) = (samples.as_chunks().0, chips.as_chunks().0);
+    pulp::Arch::new().dispatch(Despread { samples, chips, tuning, out });
+}
+
+/// Multiplies each run of `N` samples by the `table`, and by its own factor. The last may be short.
+#[inline(always)]
+pub(crate) fn multiply_by_runs<const N: usize>(
+    samples: &mut [Complex32],
+    table: &[Complex32; N],
+    factors: impl Iterator<Item = Complex32>,
+) {
+    struct Runs<'a, I, const N: usize>(&'a mut [Complex32], &'a [Complex32; N], I);
+    impl<I: Iterator<Item = Complex32>, const N: usize> pulp::WithSimd for Runs<'_, I, N> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            let ((runs, rest), mut last) = (self.0.as_chunks_mut(), [Complex32::ZERO; N]);
+            last[..rest.len()].copy_from_slice(rest);
+            let short = (!rest.is_empty()).then_some(&mut last);
+            for (run, factor) in runs.iter_mut().chain(short).zip(self.2) {
+                let (run, factor) = (S::as_mut_simd_c32s(run).0, simd.splat_c32s(factor));
+                for (sample, &entry) in run.iter_mut().zip(S::as_simd_c32s(self.1).0) {
+                    *sample = simd.mul_e_c32s(*sample, simd.mul_e_c32s(factor, entry));
+                }
+            }
+            rest.copy_from_slice(&last[..rest.len()]);
+        }
+    }
+    pulp::Arch::new().dispatch(Runs(samples, table, factors));
+}
+
 /// Multiplies each sample by its factor.
 pub fn multiply(samples: &mut [Complex32], factors: &[Complex32]) {
     multiply_on_this_processor(samples, factors);
@@ -85,6 +157,10 @@ mod tests {
         dots([(&a[..], &b[..])].into_iter(), &mut sum);
         add_scaled_rows(&mut rows, [(1, &b, a[0])].into_iter());
         multiply(&mut products, &b);
+        let (chips, mut total) = (a.map(|x| [x.re; 2]), [Complex32::ZERO]);
+        despread(&a, &chips, &[b.map(|x| [x.re; 2]), b.map(|x| [x.im; 2])], &mut total);
+        let plain: Complex32 = (0..24).map(|i| a[i] * a[i].re * b[i]).sum();
+        assert!((total[0] - plain).norm() < 1e-5);
         assert!((0..24).all(|i| (products[i] - a[i] * b[i]).norm() < 1e-6));
         assert!((sum[0] - products.iter().sum::<Complex32>()).norm() < 1e-5);
         assert!(rows[0] == b && (0..24).all(|i| (rows[1][i] - a[i] - b[i] * a[0]).norm() < 1e-6));

@@ -1,139 +1,239 @@
-//! Sixteen Fourier transforms at once, one in each lane of a vector register.
+//! Sixteen Fourier transforms at once, one in each lane, in 16-bit integers.
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex32;
-use pulp::Simd;
+use super::integer::{Integers, Words, factor};
+use super::register::{Factor, Register, Row};
 
-use super::register::{Register, Row};
-
-/// A forward transform of radix 4, in place, that leaves its bins in digit-reversed order.
+/// A forward transform of 4ⁿ points or nine times that, for n from 2, from bytes to words.
+///
+/// Nothing is scaled on the way, so no bin may exceed 16 bits. The passes of radix 4 are in place.
+/// Nine has no factor in common with their length, so no twiddle factors lie between its pass and
+/// theirs, only an order of input and output (Good and Thomas).
 pub(super) struct LaneFft {
-    /// The twiddle factors of each pass but the last.
-    passes: Vec<Vec<[Complex32; 3]>>,
-    /// The row that holds each bin, which is also the bin that each row holds.
-    order: Vec<usize>,
+    /// The points of each transform of radix 4. A spare row after each keeps them out of each
+    /// other's cache sets.
+    len: usize,
+    /// The twiddle factors of each of its passes but the last, from the second butterfly on.
+    passes: Vec<Vec<[Factor; 3]>>,
+    /// Those between the two passes of radix 3 that make up nine points.
+    ninths: [[Factor; 2]; 2],
+    /// The row that holds each bin, and the bin that each row holds.
+    rows: Vec<usize>,
+    bins: Vec<usize>,
 }
 
 impl LaneFft {
-    /// A transform of 4^`digits` points.
-    pub fn new(digits: u32) -> Self {
+    pub fn new(points: usize) -> Self {
+        let parts = if points.is_multiple_of(9) { 9 } else { 1 };
+        let (len, digits) = (points / parts, (points / parts).ilog(4));
+        assert!(digits >= 2 && len == 4usize.pow(digits), "no transform has {points} points");
         let pass = |digits| {
             let len = 4usize.pow(digits);
-            let twiddle = |k: usize| Complex32::cis((-TAU * k as f64 / len as f64) as f32);
-            (0..len / 4).map(|k| [k, 2 * k, 3 * k].map(twiddle)).collect()
+            let twiddle = |k: usize| Factor::of_angle(-TAU * k as f64 / len as f64);
+            (1..len / 4).map(|k| [k, 2 * k, 3 * k].map(twiddle)).collect()
         };
         let reversed = |bin: usize| (0..digits).fold(0, |row, i| row << 2 | bin >> (2 * i) & 3);
+        let part = |bin: usize| bin % parts % 3 * 3 + bin % parts / 3;
+        let rows: Vec<_> = (0..points).map(|bin| part(bin) * (len + 1) + reversed(bin)).collect();
+        let mut bins = vec![0; points + parts];
+        rows.iter().enumerate().for_each(|(bin, &row)| bins[row] = bin);
         Self {
+            len,
             passes: (2..=digits).rev().map(pass).collect(),
-            order: (0..4usize.pow(digits)).map(reversed).collect(),
+            ninths: [[1.0, 2.0], [2.0, 4.0]].map(|k| k.map(|k| Factor::of_angle(-TAU * k / 9.0))),
+            rows,
+            bins,
         }
     }
 
     pub fn points(&self) -> usize {
-        self.order.len()
+        self.rows.len()
     }
 
-    /// The row of a bin, or the bin of a row.
-    pub fn reversed(&self, index: usize) -> usize {
-        self.order[index & (self.order.len() - 1)]
+    /// The number of the point that belongs at a `place` in the input.
+    pub fn point_at(&self, place: usize) -> usize {
+        if self.points() == self.len {
+            return place;
+        }
+        let (third, column, ninth) = (place / 3 / self.len, place / 3 % self.len, place % 3);
+        (9 * column + self.len * (third + 3 * ninth)) % self.points()
     }
 
-    /// Transforms `rows`, and lists the rows near which some lane has a power over `threshold`.
+    /// The rows that it works in.
+    pub fn rows(&self) -> usize {
+        self.bins.len()
+    }
+
+    /// The rows of the bins below and above that of `row`, and its own bin.
     #[inline(always)]
-    pub fn process<S: Simd>(
+    pub fn around(&self, row: usize) -> ([usize; 2], usize) {
+        let (bin, last) = (self.bins[row], self.points() - 1);
+        let sides = [bin.checked_sub(1).unwrap_or(last), if bin < last { bin + 1 } else { 0 }];
+        (sides.map(|bin| self.rows[bin]), bin)
+    }
+
+    /// Transforms the `bytes` of `input` into `rows`. Gives the first of each four rows in which some lane has
+    /// [`Register::powers`] over `threshold`, in `strong`, which has room for them all.
+    #[inline(always)]
+    pub fn process<'s, I: Integers, T>(
         &self,
-        simd: S,
+        it: I,
+        (input, bytes): (&[T], impl Fn(&T) -> &Words),
         rows: &mut [Row],
-        threshold: f32,
-        strong: &mut Vec<usize>,
-    ) {
-        strong.clear();
-        pass(simd, rows, &self.passes[0]);
-        // Each quarter is finished while it is in the nearest cache.
-        let len = rows.len() / 4;
-        for (index, quarter) in rows.chunks_exact_mut(len).enumerate() {
-            for twiddles in &self.passes[1..] {
-                pass(simd, quarter, twiddles);
+        threshold: I::Vector,
+        strong: &'s mut [usize],
+    ) -> &'s [usize] {
+        let mut count = 0;
+        let is_nines = self.points() > self.len;
+        if is_nines {
+            self.first_pass_of_three(it, (input, bytes), rows);
+        } else {
+            for (row, input) in rows.iter_mut().zip(input) {
+                *row = Register::of_bytes(it, bytes(input)).row();
             }
-            for (first, group) in (index * len..).step_by(4).zip(quarter.as_chunks_mut().0) {
-                if last_butterfly(simd, group) > threshold {
-                    strong.extend(first..first + 4);
+        }
+        // Each third is finished while it is in the nearest cache.
+        let stride = self.len + 1;
+        for (start, third) in (0..).step_by(3 * stride).zip(rows.chunks_mut(3 * stride)) {
+            if is_nines {
+                second_pass_of_three(it, third);
+            }
+            for (start, part) in (start..).step_by(stride).zip(third.chunks_exact_mut(stride)) {
+                let part = &mut part[..self.len];
+                for twiddles in &self.passes {
+                    // The shortest pass is compiled for its length, or its loop would outweigh it.
+                    match <&[_; 3]>::try_from(&twiddles[..]) {
+                        Ok(twiddles) => pass(it, part, twiddles),
+                        Err(_) => pass(it, part, twiddles),
+                    }
                 }
+                for (first, group) in (start..).step_by(4).zip(part.as_chunks_mut().0) {
+                    // Without a branch, which noise would make unforeseeable.
+                    strong[count] = first;
+                    count += usize::from(it.over(last_butterfly(it, group), threshold) != 0);
+                }
+            }
+        }
+        &strong[..count]
+    }
+
+    /// Nine points are three transforms of three, and then three more across them.
+    #[inline(always)]
+    fn first_pass_of_three<I: Integers, T>(
+        &self,
+        it: I,
+        (input, bytes): (&[T], impl Fn(&T) -> &Words),
+        rows: &mut [Row],
+    ) {
+        let [a, b, c] = thirds(rows);
+        let (a, b, c) = (thirds(a), thirds(b), thirds(c));
+        let twiddles = [None, Some(&self.ninths[0]), Some(&self.ninths[1])];
+        let inputs = input.as_chunks().0.chunks_exact(self.len).zip(twiddles);
+        for (((a, b), c), (input, twiddles)) in a.into_iter().zip(b).zip(c).zip(inputs) {
+            let twiddles = twiddles.map(|[b, c]| [Register::splat(it, b), Register::splat(it, c)]);
+            for (((a, b), c), [x, y, z]) in a.iter_mut().zip(b).zip(c).zip(input) {
+                let (x, y) = (Register::of_bytes(it, bytes(x)), Register::of_bytes(it, bytes(y)));
+                let mut out = transform_of_three(it, [x, y, Register::of_bytes(it, bytes(z))]);
+                if let Some(twiddles) = twiddles {
+                    (out[1], out[2]) = (out[1].times(twiddles[0]), out[2].times(twiddles[1]));
+                }
+                (*a, *b, *c) = (out[0].row(), out[1].row(), out[2].row());
             }
         }
     }
 }
 
 #[inline(always)]
-fn butterfly<S: Simd>(simd: S, [a, b, c, d]: [&Row; 4], part: usize) -> [Register<S>; 4] {
-    let [a, b, c, d] =
-        [a.load(simd, part), b.load(simd, part), c.load(simd, part), d.load(simd, part)];
+fn second_pass_of_three<I: Integers>(it: I, rows: &mut [Row]) {
+    let [a, b, c] = thirds(rows);
+    for ((a, b), c) in a.iter_mut().zip(b).zip(c) {
+        let out = transform_of_three(it, [a.load(it), b.load(it), c.load(it)]);
+        (*a, *b, *c) = (out[0].row(), out[1].row(), out[2].row());
+    }
+}
+
+#[inline(always)]
+fn thirds(rows: &mut [Row]) -> [&mut [Row]; 3] {
+    let (first, rest) = rows.split_at_mut(rows.len() / 3);
+    let (second, last) = rest.split_at_mut(first.len());
+    [first, second, last]
+}
+
+#[inline(always)]
+fn transform_of_three<I: Integers>(it: I, [a, b, c]: [Register<I>; 3]) -> [Register<I>; 3] {
+    let (half, sine) = (it.splat(factor(0.5)), it.splat(factor(0.75f64.sqrt())));
+    let [first, second] = (a - (b + c).scaled(half)).in_quadrature((b - c).scaled(sine));
+    [a + (b + c), first, second]
+}
+
+#[inline(always)]
+fn butterfly<I: Integers>(it: I, [a, b, c, d]: [&Row; 4]) -> [Register<I>; 4] {
+    let [a, b, c, d] = [a.load(it), b.load(it), c.load(it), d.load(it)];
     let [first, third] = (a - c).in_quadrature(b - d);
     [(a + c) + (b + d), first, (a + c) - (b + d), third]
 }
 
 #[inline(always)]
-fn pass<S: Simd>(simd: S, rows: &mut [Row], twiddles: &[[Complex32; 3]]) {
-    let len = twiddles.len();
+fn pass<I: Integers>(it: I, rows: &mut [Row], twiddles: &[[Factor; 3]]) {
+    let len = 1 + twiddles.len();
     for group in rows.chunks_exact_mut(4 * len) {
         let (front, back) = group.split_at_mut(2 * len);
         let ((a, b), (c, d)) = (front.split_at_mut(len), back.split_at_mut(len));
-        for ((((a, b), c), d), twiddles) in a.iter_mut().zip(b).zip(c).zip(d).zip(twiddles) {
-            for part in Row::parts::<S>() {
-                let out = butterfly(simd, [a, b, c, d], part);
-                a.store(part, out[0]);
-                b.store(part, out[1].times(twiddles[0]));
-                c.store(part, out[2].times(twiddles[1]));
-                d.store(part, out[3].times(twiddles[2]));
-            }
+        let out = butterfly(it, [&a[0], &b[0], &c[0], &d[0]]);
+        (a[0], b[0], c[0], d[0]) = (out[0].row(), out[1].row(), out[2].row(), out[3].row());
+        let rest = a[1..].iter_mut().zip(&mut b[1..]).zip(&mut c[1..]).zip(&mut d[1..]);
+        for ((((a, b), c), d), twiddles) in rest.zip(twiddles) {
+            let out = butterfly(it, [a, b, c, d]);
+            *a = out[0].row();
+            *b = out[1].times(Register::splat(it, &twiddles[0])).row();
+            *c = out[2].times(Register::splat(it, &twiddles[1])).row();
+            *d = out[3].times(Register::splat(it, &twiddles[2])).row();
         }
     }
 }
 
-/// A butterfly without twiddles, which returns the highest power among its results.
+/// A butterfly without twiddles, which returns each lane's highest power among its results.
 #[inline(always)]
-fn last_butterfly<S: Simd>(simd: S, group: &mut [Row; 4]) -> f32 {
-    let mut highest = simd.splat_f32s(0.0);
-    for part in Row::parts::<S>() {
-        let out = butterfly(simd, group.each_ref(), part);
-        for (row, value) in group.iter_mut().zip(out) {
-            row.store(part, value);
-            highest = simd.max_f32s(highest, value.powers());
-        }
-    }
-    simd.reduce_max_f32s(highest)
+fn last_butterfly<I: Integers>(it: I, group: &mut [Row; 4]) -> I::Vector {
+    let [a, b, c, d] = butterfly(it, group.each_ref());
+    *group = [a.row(), b.row(), c.row(), d.row()];
+    it.max(it.max(a.powers(), b.powers()), it.max(c.powers(), d.powers()))
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::Fft;
+    use num_complex::Complex32;
     use rand::{Rng, SeedableRng};
 
-    use super::super::register::LANES;
+    use super::super::integer::{LANES, Plain};
     use super::*;
+    use crate::Fft;
 
     #[test]
-    fn every_lane_agrees_with_a_plain_transform() {
-        check(pulp::Scalar::new());
-        check_on_this_processor();
-    }
-
-    #[pulp::with_simd(check_on_this_processor = pulp::Arch::new())]
-    fn check<S: Simd>(simd: S) {
+    fn every_lane_agrees_with_a_transform_in_floats() {
         let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
-        for digits in [2, 3, 5] {
-            let fft = LaneFft::new(digits);
-            let row = |_| Row { re: rng.random(), im: rng.random() };
-            let input: Vec<_> = (0..fft.points()).map(row).collect();
-            let (mut rows, mut strong) = (input.clone(), Vec::new());
-            fft.process(simd, &mut rows, fft.points().pow(2) as f32 / 4.0, &mut strong);
-            assert_eq!(strong, [0, 1, 2, 3], "only the mean stands out");
+        for points in [16, 64, 144, 256, 576] {
+            let fft = LaneFft::new(points);
+            let mut byte = || rng.random_range(0..40i8);
+            let bytes: Vec<_> = (0..points).map(|_| [(); LANES].map(|()| [byte(), 0])).collect();
+            let input: Vec<Words> =
+                (0..points).map(|n| bytemuck::cast(bytes[fft.point_at(n)])).collect();
+            let mut rows = vec![Row::default(); fft.rows()];
+            // Half the amplitude of the mean.
+            let threshold = Plain.splat((10 * points).pow(2).div_euclid(1 << 15) as i16);
+            let mut strong = vec![0; points];
+            let strong =
+                fft.process(Plain, (&input, |words| words), &mut rows, threshold, &mut strong);
+            assert!(strong == [0] || points < 64, "only the mean stands out");
             for lane in 0..LANES {
-                let mut plain: Vec<_> = input.iter().map(|row| row.lane(lane)).collect();
-                Fft::forward(fft.points()).process(&mut plain);
-                for (bin, plain) in plain.iter().enumerate() {
-                    assert!((rows[fft.reversed(bin)].lane(lane) - plain).norm() < 1e-3);
+                let sample = |bytes: &[[i8; 2]; LANES]| Complex32::from(f32::from(bytes[lane][0]));
+                let mut plain: Vec<_> = bytes.iter().map(sample).collect();
+                Fft::forward(points).process(&mut plain);
+                for (plain, &row) in plain.iter().zip(&fft.rows) {
+                    // The first pass rounds by up to a half in each row, and the rest add them up.
+                    let error = (rows[row].lane(lane) - plain).norm();
+                    assert!(error < points as f32 / 4.0, "{points}: {error}");
                 }
             }
         }

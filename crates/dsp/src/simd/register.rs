@@ -1,117 +1,117 @@
-//! Complex numbers in the lanes of a vector register.
-//!
-//! Nothing here moves between lanes, so the same code is quick on AVX-512, AVX2 and NEON.
+//! Complex integers in the lanes of a vector register. Nothing here moves between lanes.
 
-use std::ops::{Add, Range, Sub};
+use std::ops::{Add, Sub};
 
 use num_complex::Complex32;
-use pulp::Simd;
 
-/// Floats in the widest vector register, that of AVX-512.
-pub(super) const LANES: usize = 16;
+use super::integer::{Integers, LANES, Words, factor};
 
 /// One complex number in each lane, in memory.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
 pub(super) struct Row {
-    pub re: [f32; LANES],
-    pub im: [f32; LANES],
+    pub re: Words,
+    pub im: Words,
 }
 
 impl Row {
-    /// The numbers of the registers that make up a row.
     #[inline(always)]
-    pub fn parts<S: Simd>() -> Range<usize> {
-        0..LANES / S::F32_LANES
-    }
-
     pub fn lane(&self, lane: usize) -> Complex32 {
-        Complex32::new(self.re[lane], self.im[lane])
+        Complex32::new(self.re.0[lane].into(), self.im.0[lane].into())
     }
 
     #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S, part: usize) -> Register<S> {
-        Register::load(simd, &self.re, &self.im, part * S::F32_LANES)
-    }
-
-    #[inline(always)]
-    pub fn store<S: Simd>(&mut self, part: usize, value: Register<S>) {
-        S::as_mut_simd_f32s(&mut self.re).0[part] = value.re;
-        S::as_mut_simd_f32s(&mut self.im).0[part] = value.im;
+    pub fn load<I: Integers>(&self, it: I) -> Register<I> {
+        Register { it, re: it.load(&self.re), im: it.load(&self.im) }
     }
 }
 
-/// As much of a row as this processor holds at once.
+/// A complex factor for every lane. Each part is held twice, since 32 bits are spread over a
+/// register as they are loaded, and 16 take a further step.
+pub(super) struct Factor {
+    re: u32,
+    im: u32,
+}
+
+impl Factor {
+    pub fn of_angle(radians: f64) -> Self {
+        let twice = |part| bytemuck::cast([factor(part); 2]);
+        Self { re: twice(radians.cos()), im: twice(radians.sin()) }
+    }
+}
+
+/// A row, as this processor holds it.
 #[derive(Clone, Copy)]
-pub(super) struct Register<S: Simd> {
-    simd: S,
-    re: S::f32s,
-    im: S::f32s,
+pub(super) struct Register<I: Integers> {
+    it: I,
+    re: I::Vector,
+    im: I::Vector,
 }
 
-impl<S: Simd> Register<S> {
+impl<I: Integers> Register<I> {
+    /// From a byte each for the real and the imaginary part.
     #[inline(always)]
-    pub fn zero(simd: S) -> Self {
-        Self { simd, re: simd.splat_f32s(0.0), im: simd.splat_f32s(0.0) }
+    pub fn of_bytes(it: I, bytes: &Words) -> Self {
+        let [re, im] = it.split_bytes(it.load(bytes));
+        Self { it, re, im }
     }
 
     #[inline(always)]
-    pub fn load(simd: S, re: &[f32], im: &[f32], at: usize) -> Self {
-        let (re, im) = (&re[at..][..S::F32_LANES], &im[at..][..S::F32_LANES]);
-        Self { simd, re: S::as_simd_f32s(re).0[0], im: S::as_simd_f32s(im).0[0] }
+    pub fn splat(it: I, factor: &Factor) -> Self {
+        let spread = |part: u32| bytemuck::cast([part; LANES / 2]);
+        Self { it, re: spread(factor.re), im: spread(factor.im) }
     }
 
     #[inline(always)]
-    pub fn powers(self) -> S::f32s {
-        self.simd.mul_add_e_f32s(self.re, self.re, self.simd.mul_f32s(self.im, self.im))
+    pub fn row(self) -> Row {
+        Row { re: self.it.store(self.re), im: self.it.store(self.im) }
     }
 
-    /// Adds `other` times `factor`.
+    /// The squared magnitudes, over 2¹⁵. They are right to within one.
     #[inline(always)]
-    pub fn add_scaled(&mut self, other: Self, factor: f32) {
-        let factor = self.simd.splat_f32s(factor);
-        self.re = self.simd.mul_add_e_f32s(other.re, factor, self.re);
-        self.im = self.simd.mul_add_e_f32s(other.im, factor, self.im);
+    pub fn powers(self) -> I::Vector {
+        self.it.add(self.it.scale(self.re, self.re), self.it.scale(self.im, self.im))
     }
 
     /// This minus, and plus, j times `other`.
     #[inline(always)]
     pub fn in_quadrature(self, other: Self) -> [Self; 2] {
-        let Self { simd, re, im } = self;
+        let Self { it, re, im } = self;
         [
-            Self { simd, re: simd.add_f32s(re, other.im), im: simd.sub_f32s(im, other.re) },
-            Self { simd, re: simd.sub_f32s(re, other.im), im: simd.add_f32s(im, other.re) },
+            Self { it, re: it.add(re, other.im), im: it.subtract(im, other.re) },
+            Self { it, re: it.subtract(re, other.im), im: it.add(im, other.re) },
         ]
     }
 
+    /// Times a real factor, as [`Integers::scale`] has it.
     #[inline(always)]
-    pub fn times(self, factor: Complex32) -> Self {
-        let Self { simd, re, im } = self;
-        let (cos, sin) = (simd.splat_f32s(factor.re), simd.splat_f32s(factor.im));
-        Self {
-            simd,
-            re: simd.negate_mul_add_e_f32s(im, sin, simd.mul_f32s(re, cos)),
-            im: simd.mul_add_e_f32s(re, sin, simd.mul_f32s(im, cos)),
-        }
+    pub fn scaled(self, factor: I::Vector) -> Self {
+        Self { it: self.it, re: self.it.scale(self.re, factor), im: self.it.scale(self.im, factor) }
+    }
+
+    /// Times a complex one.
+    #[inline(always)]
+    pub fn times(self, factor: Self) -> Self {
+        self.scaled(factor.re).in_quadrature(self.scaled(factor.im))[1]
     }
 }
 
-impl<S: Simd> Add for Register<S> {
+impl<I: Integers> Add for Register<I> {
     type Output = Self;
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let Self { simd, re, im } = self;
-        Self { simd, re: simd.add_f32s(re, other.re), im: simd.add_f32s(im, other.im) }
+        let Self { it, re, im } = self;
+        Self { it, re: it.add(re, other.re), im: it.add(im, other.im) }
     }
 }
 
-impl<S: Simd> Sub for Register<S> {
+impl<I: Integers> Sub for Register<I> {
     type Output = Self;
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        let Self { simd, re, im } = self;
-        Self { simd, re: simd.sub_f32s(re, other.re), im: simd.sub_f32s(im, other.im) }
+        let Self { it, re, im } = self;
+        Self { it, re: it.subtract(re, other.re), im: it.subtract(im, other.im) }
     }
 }

@@ -49,12 +49,22 @@ impl Fft {
     /// # Panics
     /// If the length of `samples` is no multiple of the number of points.
     pub fn process(&self, samples: &mut [Complex32]) {
-        SCRATCH.with_borrow_mut(|scratch| {
-            let len = self.0.get_inplace_scratch_len();
-            if scratch.len() < len {
-                scratch.resize(len, Complex32::ZERO);
-            }
-            self.0.process_with_scratch(samples, &mut scratch[..len]);
-        });
+        let len = self.0.get_inplace_scratch_len();
+        with_scratch(len, |scratch| self.0.process_with_scratch(samples, scratch));
     }
+
+    /// The same from `samples` to `bins`, which are as many.
+    pub(crate) fn process_into(&self, samples: &[Complex32], bins: &mut [Complex32]) {
+        let len = self.0.get_immutable_scratch_len();
+        with_scratch(len, |scratch| self.0.process_immutable_with_scratch(samples, bins, scratch));
+    }
+}
+
+fn with_scratch(len: usize, work: impl FnOnce(&mut [Complex32])) {
+    SCRATCH.with_borrow_mut(|scratch| {
+        if scratch.len() < len {
+            scratch.resize(len, Complex32::ZERO);
+        }
+        work(&mut scratch[..len]);
+    });
 }

@@ -136,6 +136,7 @@ impl Baseband {
         Integrator {
             integral: Integral::new(&self.samples),
             first: self.first as f64,
+            period_s: self.rate_hz.recip(),
             rate_hz: self.rate_hz,
         }
     }
@@ -146,12 +147,13 @@ pub(crate) struct Integrator {
     integral: Integral,
     first: f64,
     rate_hz: f64,
+    period_s: f64,
 }
 
 impl Integrator {
     #[inline]
     pub fn up_to(&self, time_s: f64) -> Complex64 {
-        self.integral.up_to(time_s * self.rate_hz - self.first) / self.rate_hz
+        self.integral.up_to(time_s * self.rate_hz - self.first) * self.period_s
     }
 
     #[inline]

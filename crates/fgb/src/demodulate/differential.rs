@@ -3,7 +3,7 @@
 //! Neighbouring bits are compared, so the gain may fade and turn as it likes over more than 5 ms.
 //! That takes a few decibels more than the coherent search of [`sync`](super::sync).
 
-use lut406_dsp::{Complex32, narrow};
+use lut406_dsp::{Complex32, narrow, vector};
 
 use super::baseband::Integrator;
 use super::matched_filter::{Bit, Clock};
@@ -11,7 +11,7 @@ use crate::waveform::format::{self, BIT_RATE_HZ, SHORT_BITS, SYNC_BITS};
 
 /// Points in a bit at which the matched filter is computed.
 pub(crate) const TICKS: usize = 16;
-const TICK_S: f64 = 1.0 / (BIT_RATE_HZ * TICKS as f64);
+pub(crate) const TICK_S: f64 = 1.0 / (BIT_RATE_HZ * TICKS as f64);
 
 /// A worn beacon's bit rate may be 4 % off. The pattern is tried in steps that slip an eighth of a
 /// bit at its ends, and the clock in steps that slip a twentieth at the end of a short burst.
@@ -33,6 +33,7 @@ const LEAST_SCORE: f32 = 0.2;
 pub(crate) struct Outputs {
     start_s: f64,
     values: Vec<Complex32>,
+    powers: Vec<f32>,
 }
 
 impl Outputs {
@@ -40,9 +41,11 @@ impl Outputs {
     pub fn new(signal: &Integrator, earliest_s: f64, end_s: f64) -> Self {
         let start_s = earliest_s - QUIET_BITS as f64 / BIT_RATE_HZ;
         let clock = Clock { start_s, bit_s: BIT_RATE_HZ.recip() };
-        let ticks = 0..((end_s - start_s) / TICK_S) as u32;
-        let bits: Vec<_> =
-            ticks.map(|tick| Bit::new(signal, clock, f64::from(tick) / TICKS as f64)).collect();
+        let ticks = 0..((end_s - start_s) / TICK_S) as u32 + TICKS as u32;
+        let integrals: Vec<_> =
+            ticks.map(|tick| clock.integral(signal, f64::from(tick) / TICKS as f64)).collect();
+        let bit = |at: &[_; TICKS + 1]| Bit::between(at[0], at[TICKS / 2], at[TICKS]);
+        let bits: Vec<_> = integrals.array_windows().map(bit).collect();
         let powers: Vec<f64> =
             bits.chunks(TICKS).map(|bit| bit.iter().map(Bit::power).sum()).collect();
         let levelled = bits.chunks(TICKS).enumerate().flat_map(|(index, ticks)| {
@@ -52,7 +55,8 @@ impl Outputs {
             let gain = if power > 0.0 { power.sqrt().recip() } else { 0.0 };
             ticks.iter().map(move |bit| narrow(bit.difference * gain))
         });
-        Self { start_s, values: levelled.collect() }
+        let values: Vec<_> = levelled.collect();
+        Self { start_s, powers: values.iter().map(Complex32::norm_sqr).collect(), values }
     }
 
     /// The clock of the likeliest sync pattern that starts by `latest_s`, good over its 24 bits.
@@ -72,13 +76,13 @@ impl Outputs {
             let ticks: [_; QUIET_BITS + SYNC_BITS] =
                 std::array::from_fn(|bit| ((bit * TICKS) as f64 * stretch).round() as usize);
             let (quiet, pattern) = ticks.split_at(QUIET_BITS);
-            for first in (0..starts - pattern[0]).step_by(2) {
-                let data: f32 = quiet.iter().map(|tick| self.values[first + tick].norm_sqr()).sum();
-                let sum: Complex32 = pattern
-                    .iter()
-                    .zip(signs)
-                    .map(|(tick, sign)| products[first + tick] * sign)
-                    .sum();
+            let count = starts - pattern[0];
+            let (mut data, mut sums) = (vec![0.0; count], vec![Complex32::ZERO; count]);
+            quiet.iter().for_each(|&tick| vector::add_scaled(&mut data, &self.powers[tick..], 1.0));
+            for (&tick, sign) in pattern.iter().zip(signs) {
+                sums.iter_mut().zip(&products[tick..]).for_each(|(sum, x)| *sum += x * sign);
+            }
+            for (first, (data, sum)) in data.iter().zip(sums).enumerate().step_by(2) {
                 let score = sum.norm_sqr().sqrt() - data / 2.0;
                 if score > best.0 {
                     let start_s = self.start_s + (first + pattern[0]) as f64 * TICK_S;
@@ -108,13 +112,18 @@ impl Outputs {
         })
     }
 
+    /// The power of the data in one bit of `clock`, if it came early by each number of ticks.
+    pub fn early_powers(&self, clock: Clock, bit: usize) -> [f32; TICKS] {
+        let tick = ((clock.at(bit as f64) - self.start_s) / TICK_S + 0.5) as usize;
+        let powers = self.powers.get(..=tick).and_then(<[_]>::last_chunk::<TICKS>);
+        powers.map_or([0.0; TICKS], |powers| std::array::from_fn(|early| powers[TICKS - 1 - early]))
+    }
+
     /// The power of the data in each bit of `clock`.
     pub fn powers(&self, clock: Clock) -> impl Iterator<Item = f32> {
         let (first, step) = ((clock.start_s - self.start_s) / TICK_S + 0.5, clock.bit_s / TICK_S);
         (0..).map(move |bit| {
-            self.values
-                .get((first + f64::from(bit) * step) as usize)
-                .map_or(0.0, Complex32::norm_sqr)
+            self.powers.get((first + f64::from(bit) * step) as usize).copied().unwrap_or(0.0)
         })
     }
 }

@@ -4,7 +4,7 @@
 //! and the burst's early end gives the rest.
 
 use super::baseband::{Gap, Integrator};
-use super::differential::{Outputs, TICKS};
+use super::differential::{Outputs, TICK_S, TICKS};
 use super::matched_filter::{Bit, Clock};
 use crate::waveform::format::SYNC_BITS;
 
@@ -39,18 +39,17 @@ impl Gap {
 fn both_clocks(outputs: &Outputs, pattern: Clock, length: usize) -> (Clock, f64) {
     let mut best = (f32::NEG_INFINITY, pattern, 0.0);
     for clock in Outputs::clocks_near(pattern) {
-        let before: Vec<_> = outputs.powers(clock).take(length).collect();
-        let whole: f32 = before.iter().sum();
-        for lost_s in (0..TICKS).map(|ticks| clock.bit_s * ticks as f64 / TICKS as f64) {
-            let after = outputs.powers(Clock { start_s: clock.start_s - lost_s, ..clock });
-            // The most that any run of the last bits gains from the later clock.
-            let gain = before
-                .iter()
-                .zip(after)
-                .skip(SYNC_BITS)
-                .fold(0.0, |gain: f32, (was, is)| gain.max(0.0) + is - was);
+        let whole: f32 = outputs.powers(clock).take(length).sum();
+        // For each loss, the most that any run of the last bits gains from the later clock.
+        let mut gains = [0f32; TICKS];
+        for powers in (SYNC_BITS..length).map(|bit| outputs.early_powers(clock, bit)) {
+            for (gain, power) in gains.iter_mut().zip(powers) {
+                *gain = gain.max(0.0) + power - powers[0];
+            }
+        }
+        for (ticks, gain) in gains.into_iter().enumerate() {
             if whole + gain > best.0 {
-                best = (whole + gain, clock, lost_s);
+                best = (whole + gain, clock, ticks as f64 * TICK_S);
             }
         }
     }

@@ -22,6 +22,14 @@ impl Clock {
     pub fn at(&self, bits: f64) -> f64 {
         self.start_s + bits * self.bit_s
     }
+
+    /// The softened integral of `signal` up to then, over the length of a bit.
+    #[inline]
+    pub fn integral(&self, signal: &Integrator, bits: f64) -> Complex64 {
+        let time_s = self.at(bits);
+        (signal.up_to(time_s - SOFTENING_S) + signal.up_to(time_s + SOFTENING_S))
+            * (0.5 / self.bit_s)
+    }
 }
 
 /// The means over one bit.
@@ -36,11 +44,12 @@ pub(crate) struct Bit {
 impl Bit {
     /// The bit that starts `bits` into the clock.
     pub fn new(signal: &Integrator, clock: Clock, bits: f64) -> Self {
-        let [start, middle, end] = [0.0, 0.5, 1.0].map(|part| {
-            let time_s = clock.at(bits + part);
-            (signal.up_to(time_s - SOFTENING_S) + signal.up_to(time_s + SOFTENING_S))
-                / (2.0 * clock.bit_s)
-        });
+        let at = |part: f64| clock.integral(signal, bits + part);
+        Self::between(at(0.0), at(0.5), at(1.0))
+    }
+
+    /// From the [`Clock::integral`] at its start, middle and end.
+    pub fn between(start: Complex64, middle: Complex64, end: Complex64) -> Self {
         Self { sum: end - start, difference: 2.0 * middle - start - end }
     }
 

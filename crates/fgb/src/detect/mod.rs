@@ -1,13 +1,13 @@
 //! Finds carriers that have just come up, anywhere in the band.
 
 pub(crate) mod sidebands;
-pub(crate) mod spectrogram;
 
 use std::ops::Range;
 
-use lut406_dsp::{Span, vector};
+use lut406_dsp::{SegmentLevels, Span, Spectrogram, vector};
 
-use self::spectrogram::{HOP_S, SEGMENT, Spectrogram};
+pub(crate) const HOP_S: f64 = Spectrogram::HOP_S;
+const SEGMENT: usize = Spectrogram::SEGMENT;
 
 /// How often noise alone makes a candidate, which costs time but never gives a record.
 const FALSE_ALARMS_PER_S: f64 = 0.1;
@@ -32,7 +32,7 @@ pub(crate) struct Candidate {
 }
 
 pub(crate) struct Detector {
-    spectrogram: Spectrogram,
+    pub spectrogram: Spectrogram,
     /// A peak's least power over the noise.
     threshold: f32,
 }
@@ -45,17 +45,14 @@ impl Detector {
         Self { spectrogram, threshold }
     }
 
-    /// Does ahead of time what the frames from number `first` on will need.
-    pub fn look_ahead(&mut self, signal: Span<'_>, first: i64, now_s: f64) {
-        self.spectrogram.look_ahead(signal, first, now_s);
-    }
-
     /// The carriers that peak in frame `number`, strongest first.
     pub fn candidates(&mut self, signal: Span<'_>, number: i64) -> Vec<Candidate> {
         let frames = self.spectrogram.frames(signal, number - 3);
         let [earliest, earlier, before, powers, after] = frames.map(|frame| &frame.powers[..]);
         let mut peaks = Vec::new();
-        for (first, &(peak, noise)) in (0..).step_by(SEGMENT).zip(&frames[3].segments) {
+        for (first, &SegmentLevels { peak, noise, .. }) in
+            (0..).step_by(SEGMENT).zip(&frames[3].segments)
+        {
             let least = SEGMENT_MARGIN * self.threshold * noise;
             if peak <= least {
                 continue;

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use lut406_decide::Arrival;
 
-use super::Candidate;
-use super::spectrogram::HOP_S;
+use super::{Candidate, HOP_S};
 
 /// The main lobe of a burst's data. Beyond it, its spectrum falls with the square of the distance.
 const MAIN_LOBE_HZ: f64 = 600.0;

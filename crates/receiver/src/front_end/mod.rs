@@ -2,6 +2,7 @@
 
 mod blanker;
 mod downconverter;
+mod outputs;
 pub(crate) mod plan;
 mod steps;
 

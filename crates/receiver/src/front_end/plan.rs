@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use lut406_dsp::latency::STEP_S;
+use lut406_dsp::simd::ByteDownconverter;
 use lut406_source::{Kind, StreamInfo};
 
 use crate::{Config, Error};
@@ -23,6 +24,10 @@ const SPREAD_HALF_WIDTH_HZ: f64 = 38.4e3;
 
 /// The decimated rate over the width kept. The rest is the filter's transition.
 const OVERSAMPLING: f64 = 1.3;
+
+/// The share of the search that is flat and free of aliases: every channel in use, on a tuner 100 ppm off.
+/// At the very edge, aliases are still 30 dB down, and the filter is 40 % shorter for it.
+const PROTECTED: f64 = 0.78;
 
 /// A step holds whole vectors of samples.
 const STEP_MULTIPLE: usize = 64;
@@ -81,6 +86,25 @@ impl Plan {
         (STEP_S * self.rate_hz / STEP_MULTIPLE as f64).round() as usize * STEP_MULTIPLE
     }
 
+    /// How far each side of 0 Hz the front end's filter is flat and lets in no aliases.
+    pub fn protected_hz(&self) -> f64 {
+        PROTECTED * self.search_hz.end.max(-self.search_hz.start)
+    }
+
+    /// The offsets that the front end leaves as they came.
+    pub fn flat_hz(&self) -> Range<f64> {
+        if self.factor > 1 {
+            -self.protected_hz()..self.protected_hz()
+        } else {
+            self.search_hz.clone()
+        }
+    }
+
+    /// The shift is a multiple of this, so that a short table can mix 8-bit samples.
+    pub fn tuning_step_hz(&self) -> f64 {
+        self.rate_hz / ByteDownconverter::STEPS as f64
+    }
+
     /// A frequency for the user: absolute if the centre is known, else from the centre.
     pub fn frequency_hz(&self, offset_hz: f64) -> f64 {
         self.center_hz.unwrap_or(0.0) + self.shift_hz + offset_hz
@@ -98,7 +122,8 @@ impl Plan {
         }
         self.factor = ((edge_hz / (OVERSAMPLING * half_width_hz)) as usize).max(1);
         self.rate_hz /= self.factor as f64;
-        self.shift_hz = if self.factor > 1 { offset_hz } else { 0.0 };
+        let steps = if self.factor > 1 { (offset_hz / self.tuning_step_hz()).round() } else { 0.0 };
+        self.shift_hz = steps * self.tuning_step_hz();
         self.nominal_hz = offset_hz - self.shift_hz;
         self.search_hz = (offset_hz - half_width_hz).max(-edge_hz) - self.shift_hz
             ..(offset_hz + half_width_hz).min(edge_hz) - self.shift_hz;

@@ -5,6 +5,7 @@ use lut406_source::{Kind, SampleFormat, Samples};
 
 use super::blanker::Blanker;
 use super::downconverter::Downconverter;
+use super::outputs::Outputs;
 use super::plan::Plan;
 
 /// Outputs are blanked and tuned in pieces of this many, while they are still in the cache. The
@@ -19,7 +20,7 @@ pub(crate) struct Stepper {
     blanker: Option<Blanker>,
     step_len: usize,
     /// The step being filled and what follows it, its first sample's number, and how much is clean.
-    outputs: Vec<Complex32>,
+    outputs: Outputs,
     first: i64,
     clean: usize,
     has_ended: bool,
@@ -32,7 +33,7 @@ impl Stepper {
             downconverter: Downconverter::new(plan, format, swap_iq),
             blanker: (plan.kind == Kind::Iq).then(|| Blanker::new(plan.rate_hz)),
             step_len: plan.step_len(),
-            outputs: Vec::new(),
+            outputs: Outputs::default(),
             first: 0,
             clean: 0,
             has_ended: false,
@@ -55,28 +56,25 @@ impl Stepper {
 
     /// The next step, if it is whole. `spare` gives a buffer for the one after.
     pub fn next_step(&mut self, spare: impl FnOnce() -> Vec<Complex32>) -> Option<Vec<Complex32>> {
-        let len =
-            if self.has_ended { self.step_len.min(self.outputs.len()) } else { self.step_len };
+        let outputs = self.outputs.samples();
+        let len = if self.has_ended { self.step_len.min(outputs.len()) } else { self.step_len };
         let lookahead = self.blanker.as_ref().map_or(0, Blanker::lookahead);
         while self.clean < len {
             let end = len.min(self.clean + PIECE);
-            let seen = self.outputs.len().min(end + lookahead);
+            let seen = outputs.len().min(end + lookahead);
             if seen < end + lookahead && !self.has_ended {
                 return None;
             }
             if let Some(blanker) = &mut self.blanker {
-                blanker.clean(&mut self.outputs[self.clean..seen], end - self.clean);
+                blanker.clean(&mut outputs[self.clean..seen], end - self.clean);
             }
             let first = self.first + self.clean as i64;
-            self.downconverter.tune(first, &mut self.outputs[self.clean..end]);
+            self.downconverter.tune(first, &mut outputs[self.clean..end]);
             self.clean = end;
         }
         (len > 0).then(|| {
-            let mut rest = spare();
-            rest.clear();
-            rest.extend(self.outputs.drain(len..));
             (self.first, self.clean) = (self.first + len as i64, 0);
-            std::mem::replace(&mut self.outputs, rest)
+            self.outputs.take(len, spare())
         })
     }
 }

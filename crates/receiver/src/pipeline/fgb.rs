@@ -1,6 +1,6 @@
 //! First-generation bursts.
 
-use lut406_dsp::SpanMut;
+use lut406_dsp::{SpanMut, Spectrogram};
 use lut406_fgb::{Decoded, Failure, Receiver, Report};
 use lut406_message::Generation;
 use lut406_record::Burst;
@@ -14,6 +14,10 @@ pub(crate) struct FgbStage(Receiver);
 impl FgbStage {
     pub fn new(plan: &Plan, config: &Config) -> Self {
         Self(Receiver::new(plan.rate_hz, plan.search_hz.clone(), config.standard))
+    }
+
+    pub fn spectrogram(&mut self) -> &mut Spectrogram {
+        self.0.spectrogram()
     }
 
     pub fn first_pass(&mut self, mut history: SpanMut<'_>, now_s: f64, found: &mut Findings) {

@@ -80,7 +80,7 @@ impl Segment {
             // Each pass subtracts what it decodes, and so uncovers bursts for the next.
             Stages::Iq(fgb, sgb) => {
                 fgb.first_pass(history.span_mut(), now_s, found);
-                sgb.step(history.span_mut(), now_s, deep, found);
+                sgb.step(history.span_mut(), fgb.spectrogram(), now_s, deep, found);
                 fgb.second_pass(history.span_mut(), now_s, found);
             }
             Stages::Audio(audio) => audio.step(history.span(), now_s, found),

@@ -1,6 +1,6 @@
 //! Second-generation bursts.
 
-use lut406_dsp::SpanMut;
+use lut406_dsp::{SpanMut, Spectrogram};
 use lut406_message::Generation;
 use lut406_record::Burst;
 use lut406_sgb::{
@@ -29,6 +29,7 @@ impl SgbStage {
     pub fn new(plan: &Plan, config: &Config) -> Self {
         let mut settings = Settings::new(plan.rate_hz);
         settings.band_hz = plan.search_hz.clone();
+        settings.flat_hz = plan.flat_hz();
         settings.nominal_hz = plan.nominal_hz;
         settings.deep_span_hz = config.deep_span_hz;
         settings.standard = config.standard;
@@ -50,8 +51,15 @@ impl SgbStage {
 
     /// Called for each step. After the stream's end, `now_s` goes on while the history stands still.
     /// `deep` is false for a quick search, and while the deep one is shed.
-    pub fn step(&mut self, history: SpanMut<'_>, now_s: f64, deep: bool, found: &mut Findings) {
-        for outcome in self.receiver.step(history, now_s, deep) {
+    pub fn step(
+        &mut self,
+        history: SpanMut<'_>,
+        spectrogram: &mut Spectrogram,
+        now_s: f64,
+        deep: bool,
+        found: &mut Findings,
+    ) {
+        for outcome in self.receiver.step_sharing(history, spectrogram, now_s, deep) {
             found.add(match outcome {
                 Outcome::Tracked(burst) => tracked(*burst),
                 Outcome::Image(burst) => {

@@ -6,9 +6,10 @@
 use std::sync::LazyLock;
 
 use lut406_dsp::simd::vectorized;
-use lut406_dsp::{Complex32, Complex64, Fft, phasor, rotate, widen};
+use lut406_dsp::{Complex32, Complex64, Fft, Oscillator, phasor, rotate, simd, widen};
 
 use super::track::{Parabola, part_time_s};
+use crate::tasks;
 use crate::waveform::Pulse;
 use crate::waveform::format::{self, BIT_CHIPS, CELLS, CHIP_RATE_HZ, CHIPS, Spreading};
 
@@ -27,11 +28,15 @@ const CELL_SAMPLES: usize = BIT_CHIPS * SAMPLES_PER_CHIP;
 /// The samples of a burst. The first is [`REACH_CHIPS`] before the middle of the first I chip.
 pub(super) const SAMPLES: usize = CHIPS * SAMPLES_PER_CHIP + LAGS;
 
+/// The shares in which threads take the work. Each has whole cells.
+const TASKS: usize = 10;
+const _: () = assert!(CELLS.is_multiple_of(TASKS));
+
 type Spectrum = [Complex32; BINS];
 
 /// The frequency of a bin, in cycles a chip.
 fn frequency(bin: usize) -> f32 {
-    (bin as f32 - (BINS / 2) as f32) / (2 * REACH_CHIPS) as f32
+    (bin as i32 - (BINS / 2) as i32) as f32 / (2 * REACH_CHIPS) as f32
 }
 
 /// The filter matched to a pulse.
@@ -63,31 +68,33 @@ impl Despread {
         samples: &[Complex32],
         spreading: Spreading,
         cell_parts: usize,
-        cycles: impl Fn(f64) -> f64,
+        cycles: impl Fn(f64) -> f64 + Sync,
     ) -> Self {
         const SAMPLE_S: f64 = 1.0 / (SAMPLES_PER_CHIP as f64 * CHIP_RATE_HZ);
         let (fft, codes) = (Fft::forward(LAGS), format::codes(spreading.self_test));
         let turns = [Complex32::ONE, -Complex32::I * spreading.q_sign.factor()];
         let (parts, chips, len) =
             (CELLS * cell_parts, BIT_CHIPS / cell_parts, CELL_SAMPLES / cell_parts);
-        let (mut tuned, mut phases) = (vec![Complex32::ZERO; len + LAGS], vec![0.0; len + LAGS]);
         let part = |part: usize| {
-            tuned.copy_from_slice(&samples[part * len..][..len + LAGS]);
+            let mut tuned = samples[part * len..][..len + LAGS].to_vec();
             let (middle_s, half_s) = (part_time_s(part, parts), (len / 2) as f64 * SAMPLE_S);
             let slope = (cycles(middle_s + half_s) - cycles(middle_s - half_s)) / len as f64;
             let lead = ((len + LAGS - SAMPLES_PER_CHIP) / 2) as f64;
-            let (first, slope) = ((cycles(middle_s) - slope * lead).fract() as f32, slope as f32);
-            (0i32..).zip(&mut phases).for_each(|(n, phase)| *phase = -first - slope * n as f32);
-            rotate(&mut tuned, &phases);
+            Oscillator { cycles_per_sample: -slope }.mix(0, &mut tuned);
+            let start = phasor(-(cycles(middle_s) - slope * lead).fract() as f32);
             [0, 1].map(|half| {
                 let chips = &codes[half][part * chips..][..chips];
                 let mut lags = correlate(&tuned[half * SAMPLES_PER_CHIP / 2..], chips);
                 lags.rotate_left(LAGS / 2);
                 fft.process(&mut lags);
-                std::array::from_fn(|bin| lags[(bin + LAGS - BINS / 2) % LAGS] * turns[half])
+                let turn = turns[half] * start;
+                std::array::from_fn(|bin| lags[(bin + LAGS - BINS / 2) % LAGS] * turn)
             })
         };
-        Self((0..parts).map(part).collect())
+        let share = parts / TASKS;
+        let task =
+            |index: usize| (index * share..(index + 1) * share).map(part).collect::<Vec<_>>();
+        Self(tasks::run((0..TASKS).collect(), task).concat())
     }
 
     /// The time of the middle of a part, from the middle of the burst.
@@ -169,20 +176,15 @@ fn correlate(samples: &[Complex32], chips: &[f32]) -> [Complex32; LAGS] {
 
 /// The weights that pick a pulse `chips` late out of a spectrum.
 fn delayed(weights: &[f32; BINS], chips: f32) -> Spectrum {
-    vectorized(
-        #[inline(always)]
-        || {
-            let mut taps = [Complex32::ZERO; BINS];
-            for (bin, (tap, weight)) in taps.iter_mut().zip(weights).enumerate() {
-                *tap = phasor(frequency(bin) * chips) * weight;
-            }
-            taps
-        },
-    )
+    let mut taps = weights.map(Complex32::from);
+    rotate(&mut taps, &std::array::from_fn::<_, BINS, _>(|bin| frequency(bin) * chips));
+    taps
 }
 
 fn dot(a: &Spectrum, b: &Spectrum) -> Complex32 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let mut sum = [Complex32::ZERO];
+    simd::dots([(&a[..], &b[..])].into_iter(), &mut sum);
+    sum[0]
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use lut406_dsp::{Complex32, Fft, simd, vector};
 use super::despread::{LAGS, SAMPLES_PER_CHIP};
 use super::track::cell_time_s;
 use crate::baseband::SILENCE;
+use crate::tasks;
 use crate::waveform::format::{self, BIT_CHIPS, CELLS};
 
 /// How far on either side the code is looked for: 10 ms.
@@ -16,6 +17,9 @@ pub(super) const REACH_CHIPS: usize = 384;
 /// The transform spans a cell and that reach, at two samples a chip.
 const POINTS: usize = 2 * (BIT_CHIPS + 2 * REACH_CHIPS);
 const DELAYS: usize = 4 * REACH_CHIPS;
+
+/// Undoes the gain of the transforms, so that no power overflows.
+const SCALE: f32 = 1.0 / (POINTS * BIT_CHIPS) as f32;
 
 /// Cells whose powers are added: 67 ms, in which a clock 200 ppm off moves half a chip.
 const BLOCK_CELLS: usize = 10;
@@ -40,16 +44,15 @@ pub(super) struct Sighting {
 pub(super) fn sightings(samples: &[Complex32], self_test: bool) -> Vec<Sighting> {
     let (forward, inverse) = (Fft::forward(POINTS), Fft::inverse(POINTS));
     let [i, q] = format::codes(self_test);
-    let [mut signal, mut code, mut lags] = [(); 3].map(|()| vec![Complex32::ZERO; POINTS]);
-    let (mut found, mut powers) = (Vec::new(), [0.0; DELAYS]);
-    for first in (0..CELLS).step_by(BLOCK_CELLS) {
-        let mut sums = [0.0; DELAYS];
+    let block = |first: usize| {
+        let [mut signal, mut code, mut lags] = [(); 3].map(|()| vec![Complex32::ZERO; POINTS]);
+        let (mut found, mut powers, mut sums) = (Vec::new(), [0.0; DELAYS], [0.0; DELAYS]);
         for chip in (first..first + BLOCK_CELLS).map(|cell| cell * BIT_CHIPS) {
             let near = samples[chip * SAMPLES_PER_CHIP + LAGS / 2 - 1..].windows(3).step_by(2);
             signal.iter_mut().zip(near).for_each(|(sum, x)| *sum = x[0] + x[1] + x[2]);
             code.fill(Complex32::ZERO);
             for (k, pair) in code.as_chunks_mut().0[..BIT_CHIPS].iter_mut().enumerate() {
-                *pair = [i[chip + k].into(), Complex32::I * q[chip + k]];
+                *pair = [(SCALE * i[chip + k]).into(), Complex32::new(0.0, SCALE * q[chip + k])];
             }
             forward.process(&mut signal);
             inverse.process(&mut code);
@@ -58,7 +61,6 @@ pub(super) fn sightings(samples: &[Complex32], self_test: bool) -> Vec<Sighting>
                 lags.copy_from_slice(&signal);
                 simd::multiply(&mut lags, &code);
                 inverse.process(&mut lags);
-                lags.iter_mut().for_each(|lag| *lag /= (POINTS * BIT_CHIPS) as f32);
                 vector::powers(&lags, &mut powers);
                 let noise = vector::noise_mean(&powers).max(SILENCE);
                 vector::add_scaled(&mut sums, &powers, 0.5 / BLOCK_CELLS as f32 / noise);
@@ -74,7 +76,9 @@ pub(super) fn sightings(samples: &[Complex32], self_test: bool) -> Vec<Sighting>
                 found.push((power, Sighting { delay_chips, time_s }));
             }
         }
-    }
+        found
+    };
+    let mut found = tasks::run((0..CELLS).step_by(BLOCK_CELLS).collect(), block).concat();
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
     found.into_iter().map(|(_, sighting)| sighting).collect()
 }

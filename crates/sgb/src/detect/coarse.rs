@@ -2,17 +2,19 @@
 
 use std::ops::Range;
 
-use lut406_dsp::simd::{AmbiguityPeak, CrossAmbiguity, Planes};
+use lut406_dsp::Complex32;
+use lut406_dsp::simd::{AmbiguityInput, AmbiguityLimits, AmbiguityPeak, CrossAmbiguity};
 
 use crate::waveform::format::{self, BIT_CHIPS, CHIP_RATE_HZ, PREAMBLE_CHIPS, Spreading};
 
-/// A cell is looked at with its neighbours from this signal-to-noise ratio on. Noise gets there in
-/// one cell of 3,000.
-const CELL_SNR: f32 = 8.0;
+/// Noise passes in one cell of 3,000, and makes a few peaks in ten million.
+pub(super) const FOR_STRONG_BURSTS: AmbiguityLimits =
+    AmbiguityLimits { cell_snr: 8.0, peak_snr: 15.0 };
 
-/// A peak goes on to the fine search from this ratio on. Noise makes a few peaks in a million
-/// cells, which keeps the fine search to a tenth of the work.
-const PEAK_SNR: f32 = 15.0;
+/// Noise passes in one cell of 1,100, and makes twenty peaks in a million. Each of the two then adds
+/// a tenth to the work. They lose 3 % of bursts at 27.5 dB-Hz, and 0.3 % at 29.
+pub(super) const FOR_WEAKEST_BURSTS: AmbiguityLimits =
+    AmbiguityLimits { cell_snr: 7.0, peak_snr: 12.0 };
 
 /// A place worth a closer look.
 #[derive(Clone, Copy, Debug)]
@@ -24,42 +26,29 @@ pub(super) struct Peak {
     pub snr: f32,
 }
 
-/// The levels of I and Q at the middle of I chip `k`, each of unit power. Q is then between two of
-/// its chips, and interpolating it lets both use the same samples, which halves the loads.
-fn levels(self_test: bool, k: usize) -> [f32; 2] {
-    /// A filtered chip, a half and one and a half chips from its middle.
-    const TAPS: [f32; 4] = [-0.17, 0.686, 0.686, -0.17];
-    let [i, q] = format::codes(self_test);
-    [i[k], q[k - 2..].iter().zip(TAPS).map(|(chip, tap)| chip * tap).sum()]
-}
-
 /// Correlates with one stretch of the codes.
 pub(super) struct CoarseSearch {
     codes: CrossAmbiguity,
+    limits: AmbiguityLimits,
     /// The chips from the first of the samples to that stretch.
     lead: usize,
 }
 
 impl CoarseSearch {
-    /// A search over the last 4^`digits` blocks of six chips in the preamble. Its start would be a
+    /// A search over the last so many blocks of six chips in the preamble. Its start would be a
     /// poor choice, as the normal I code opens with long runs of zeros. It spans ±3.2 kHz, and loses
     /// 0.5 dB at ±1.2 kHz.
-    pub fn new(digits: u32) -> Self {
-        let lead = PREAMBLE_CHIPS - 4usize.pow(digits) * CrossAmbiguity::BLOCK_CHIPS;
-        let levels = |k| [false, true].map(|code| levels(code, lead + k));
-        Self { codes: CrossAmbiguity::new(digits, levels), lead }
+    pub fn new(blocks: usize, limits: AmbiguityLimits) -> Self {
+        let lead = PREAMBLE_CHIPS - blocks * CrossAmbiguity::BLOCK_CHIPS;
+        Self { codes: CrossAmbiguity::new(blocks, codes(lead..PREAMBLE_CHIPS)), limits, lead }
     }
 
     /// A search over one cell, `lead` chips into the samples. Its two bits need not be known: if
     /// they differ, the cell shows with the other sign of Q.
     pub fn of_cell(cell: usize, lead: usize) -> Self {
-        const DIGITS: u32 = 3;
-        let chips = 4usize.pow(DIGITS) * CrossAmbiguity::BLOCK_CHIPS;
-        // The rest of the transform is empty, and the mean power must still be one.
-        let gain = |k| if k < BIT_CHIPS { (chips as f32 / BIT_CHIPS as f32).sqrt() } else { 0.0 };
-        let levels =
-            |k| [false, true].map(|code| levels(code, cell * BIT_CHIPS + k).map(|x| x * gain(k)));
-        Self { codes: CrossAmbiguity::new(DIGITS, levels), lead }
+        const POINTS: usize = 64;
+        let codes = CrossAmbiguity::new(POINTS, codes(cell * BIT_CHIPS..(cell + 1) * BIT_CHIPS));
+        Self { codes, limits: FOR_STRONG_BURSTS, lead }
     }
 
     /// The chips that a correlation spans.
@@ -67,16 +56,30 @@ impl CoarseSearch {
         self.codes.chips()
     }
 
-    /// The peaks at `delays`, in chips. The samples have unit power.
-    pub fn peaks(&self, planes: &Planes, delays: Range<usize>) -> Vec<Peak> {
-        let first = self.lead;
+    /// The chips before those.
+    pub fn lead(&self) -> usize {
+        self.lead
+    }
+
+    /// Makes ready as much of `samples`, of unit power, as so many `delays` need.
+    pub fn prepare(&self, samples: &[Complex32], delays: usize) -> AmbiguityInput {
+        let chips = delays.next_multiple_of(CrossAmbiguity::DELAYS) + self.chips();
+        self.codes.prepare(&samples[2 * self.lead..][..2 * chips])
+    }
+
+    /// The peaks at `delays`, in chips.
+    pub fn peaks(&self, signal: &AmbiguityInput, delays: Range<usize>) -> Vec<Peak> {
         let peak = |found: AmbiguityPeak| Peak {
-            sample: found.half_chips.saturating_sub(2 * first),
+            sample: found.half_chips,
             offset_hz: found.cycles_per_chip * CHIP_RATE_HZ,
             spreading: Spreading::ALL[found.variant],
             snr: found.snr,
         };
-        let found = self.codes.peaks(planes, delays.start + first..delays.end + first, CELL_SNR);
-        found.into_iter().filter(|found| found.snr > PEAK_SNR).map(peak).collect()
+        self.codes.peaks(signal, delays, self.limits).into_iter().map(peak).collect()
     }
+}
+
+/// Some chips of the normal and the self-test codes.
+fn codes(chips: Range<usize>) -> [[&'static [f32]; 2]; 2] {
+    [false, true].map(|code| format::codes(code).each_ref().map(|levels| &levels[chips.clone()]))
 }

@@ -2,10 +2,10 @@
 
 use std::sync::LazyLock;
 
-use lut406_dsp::{Complex32, Fft, Oscillator, phasor, simd, vector};
+use lut406_dsp::{Complex32, Fft, phasor, rotate, simd, vector};
 
 use super::coarse::Peak;
-use crate::waveform::format::{self, CHIP_RATE_HZ, PREAMBLE_CHIPS, Spreading};
+use crate::waveform::format::{self, CHIP_RATE_HZ, PREAMBLE_CHIPS};
 
 /// Samples that are summed before the frequency is known any better: 3.3 ms, good for ±50 Hz.
 const SEGMENT: usize = 256;
@@ -18,12 +18,11 @@ const POINTS: usize = 192;
 /// A satellite in low orbit adds up to 100 Hz/s. Halfway between two of these costs 0.1 dB.
 const DRIFTS_HZ_PER_S: [f64; 7] = [0.0, -40.0, 40.0, -80.0, 80.0, -120.0, 120.0];
 
-/// The chips of each preamble, I and Q in turn, and Q turned onto I, in the order of [`Spreading::ALL`].
-static PREAMBLES: LazyLock<[Vec<Complex32>; 4]> = LazyLock::new(|| {
-    Spreading::ALL.map(|spreading| {
-        let [i, q] = format::codes(spreading.self_test);
-        let onto_i = -Complex32::I * spreading.q_sign.factor();
-        (0..PREAMBLE_CHIPS).flat_map(|k| [i[k].into(), onto_i * q[k]]).collect()
+/// The chips of the normal and the self-test preamble, I and Q in turn, each given twice.
+static PREAMBLES: LazyLock<[Vec<[f32; 2]>; 2]> = LazyLock::new(|| {
+    [false, true].map(|self_test| {
+        let [i, q] = format::codes(self_test);
+        (0..PREAMBLE_CHIPS).flat_map(|k| [[i[k]; 2], [q[k]; 2]]).collect()
     })
 });
 
@@ -56,16 +55,11 @@ impl FineSearch {
 
     /// `samples` are two a chip, at unit power.
     pub fn fit(&self, samples: &[Complex32], peak: &Peak) -> Fit {
-        let mut tuning = [Complex32::ONE; SEGMENT];
-        let oscillator = Oscillator { cycles_per_sample: -peak.offset_hz / (2.0 * CHIP_RATE_HZ) };
-        oscillator.mix(0, &mut tuning);
-        let preamble = &PREAMBLES[peak.spreading.index()];
-        let first = peak.sample.saturating_sub(1);
-
+        let despreader = Despreader::new(peak);
         let mut best = Fit::default();
-        for (sample, mut sums) in (first..).zip(despread(&samples[first..], preamble, &tuning)) {
-            Oscillator { cycles_per_sample: oscillator.cycles_per_sample * SEGMENT as f64 }
-                .mix(0, &mut sums);
+        for sample in (peak.sample.saturating_sub(1)..).take(3) {
+            let mut sums = [Complex32::ZERO; SEGMENTS];
+            despreader.sum(&samples[sample..], &mut sums);
             for (chirp, drift_hz_per_s) in self.chirps.iter().zip(DRIFTS_HZ_PER_S) {
                 if let Some((snr, offset_hz)) = self.tone_over(best.snr, &sums, chirp) {
                     let offset_hz = peak.offset_hz + offset_hz;
@@ -91,17 +85,46 @@ impl FineSearch {
     }
 }
 
-/// The sum over each segment of the samples times the chips and the tuning, at three delays.
-fn despread(
-    samples: &[Complex32],
-    chips: &[Complex32],
-    tuning: &[Complex32; SEGMENT],
-) -> [[Complex32; SEGMENTS]; 3] {
-    let mut sums = [[Complex32::ZERO; 3]; SEGMENTS];
-    for ((first, chips), sums) in (0..).step_by(SEGMENT).zip(chips.chunks(SEGMENT)).zip(&mut sums) {
-        let mut replica = *tuning;
-        simd::multiply(&mut replica, chips);
-        simd::dots(samples[first..].windows(SEGMENT).map(|late| (late, &replica[..])), sums);
+/// The signal-to-noise ratio of the preamble's first `chips`, at the very place of a peak.
+pub(super) fn opening_snr(samples: &[Complex32], peak: &Peak, chips: usize) -> f32 {
+    let sums = &mut [Complex32::ZERO; SEGMENTS][..2 * chips / SEGMENT];
+    Despreader::new(peak).sum(&samples[peak.sample..], sums);
+    sums.iter().sum::<Complex32>().norm_sqr() / (sums.len() * SEGMENT) as f32
+}
+
+/// Takes a peak's code and frequency out of the samples.
+struct Despreader {
+    chips: &'static [[f32; 2]],
+    /// The tone within a segment, which also turns Q onto I, as [`simd::despread`] takes it.
+    tuning: [[[f32; 2]; SEGMENT]; 2],
+    cycles_per_segment: f32,
+}
+
+impl Despreader {
+    fn new(peak: &Peak) -> Self {
+        let cycles_per_sample = (-peak.offset_hz / (2.0 * CHIP_RATE_HZ)) as f32;
+        let onto_i = -peak.spreading.q_sign.factor() / 4.0;
+        let [mut re, mut im] = [[[0.0; 2]; SEGMENT]; 2];
+        simd::vectorized(
+            #[inline(always)]
+            || {
+                for (n, (re, im)) in (0i32..).zip(re.iter_mut().zip(&mut im)) {
+                    let tone = phasor(cycles_per_sample * n as f32 + onto_i * (n & 1) as f32);
+                    (*re, *im) = ([tone.re; 2], [tone.im; 2]);
+                }
+            },
+        );
+        Self {
+            chips: &PREAMBLES[usize::from(peak.spreading.self_test)],
+            tuning: [re, im],
+            cycles_per_segment: (-peak.offset_hz * SEGMENT_S).fract() as f32,
+        }
     }
-    [0, 1, 2].map(|delay| sums.map(|sums| sums[delay]))
+
+    /// Writes the sum over each of the first segments.
+    fn sum(&self, samples: &[Complex32], sums: &mut [Complex32]) {
+        simd::despread(samples, self.chips, &self.tuning, sums);
+        let cycles: [f32; SEGMENTS] = std::array::from_fn(|k| self.cycles_per_segment * k as f32);
+        rotate(sums, &cycles);
+    }
 }

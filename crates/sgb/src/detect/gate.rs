@@ -2,24 +2,21 @@
 
 use std::collections::VecDeque;
 use std::f32::consts::PI;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use lut406_dsp::statistics::{mean, median};
-use lut406_dsp::{Complex32, Fft, Span, vector, window};
+use lut406_dsp::{Span, Spectrogram, vector};
 
 use crate::baseband::SILENCE;
 
 /// The time over which a spectrum is averaged.
 const SPECTRUM_S: f64 = 0.25;
 
-/// Bins are at most this wide.
-const MAX_BIN_HZ: f64 = 1200.0;
+/// The spectrogram's segments in a group, which is then 4 to 5 kHz wide.
+const GROUP_SEGMENTS: usize = 2;
 
-/// A group of this many bins counts by its median, which a carrier does not move.
-const GROUP_BINS: usize = 5;
-
-/// The median of a group varies as the mean of this many independent bins would.
-const GROUP_FREEDOM: f32 = 2.2;
+/// The relative variance of a group's level in one frame.
+const GROUP_VARIANCE: f32 = Spectrogram::NOISE_VARIANCE / GROUP_SEGMENTS as f32;
 
 /// The spectrum of either pulse is close to a raised cosine that ends this far from the carrier.
 const HUMP_HALF_WIDTH_HZ: f64 = 42e3;
@@ -30,9 +27,8 @@ const STEP_HZ: f64 = 1000.0;
 /// A hump must stand this many standard deviations high. A burst of 40 dB-Hz stands about twelve.
 const MIN_SCORE: f32 = 5.0;
 
-/// A burst that began in a window is on the air right after it. Looking at so short a time, with a
-/// lower bar, saves searching for one that begins later.
-const ONSET_S: f64 = 0.06;
+/// A burst that began in a window is on the air right after it. Looking at the first frame
+/// alone, with a lower bar, saves searching for one that begins later.
 const MIN_ONSET_SCORE: f32 = 2.0;
 
 /// The noise floor is the quieter half of this many spectra.
@@ -41,13 +37,40 @@ const FLOOR_SPECTRA: usize = 20;
 /// So many spectra after a window lie within any burst that began in it.
 const BURST_SPECTRA: usize = 3;
 
-/// A group this many standard deviations over the median of the five around it is another signal.
-const NARROW_SCORE: f32 = 4.0;
+/// A group's shoulders lie so many groups to either side. A strong first-generation burst, or what
+/// is left of one, does not reach them.
+const SHOULDER: RangeInclusive<usize> = 3..=5;
+
+/// A hump's top is less than this many times as high as its shoulders. A group that is so many
+/// standard deviations higher still is another signal.
+const STEEPEST: f32 = 2.5;
+const NARROW_SCORE: f32 = 3.0;
+
+/// Scores are summed in so many lanes.
+const LANES: usize = 8;
 
 /// The power in each group of bins, lowest frequency first, over some frames.
 struct Spectrum {
     groups: Vec<f32>,
     frames: usize,
+    /// The level of the band as a whole.
+    loudness: f32,
+}
+
+impl Spectrum {
+    fn new(groups: Vec<f32>, frames: usize) -> Self {
+        Self { loudness: vector::noise_mean(&groups), groups, frames }
+    }
+
+    /// The mean over the frames of some spectra.
+    fn mean<'a>(spectra: impl Iterator<Item = &'a Self> + Clone) -> Option<Self> {
+        let frames: usize = spectra.clone().map(|one| one.frames).sum();
+        let mut groups = vec![0.0; spectra.clone().next()?.groups.len()];
+        for one in spectra {
+            vector::add_scaled(&mut groups, &one.groups, one.frames as f32 / frames as f32);
+        }
+        Some(Self::new(groups, frames))
+    }
 }
 
 /// What the gate makes of a window.
@@ -75,76 +98,103 @@ impl Hump {
 }
 
 pub(crate) struct Gate {
-    fft: Fft,
-    /// A Hann window.
-    taper: Vec<f32>,
-    /// The bins in the band, counted from 0 Hz.
-    bins: Range<i64>,
-    /// Each possible centre, with the shape of a hump there at unit norm.
-    humps: Vec<(f64, Vec<f32>)>,
-    /// Recent spectra and their starts, oldest first; none where there was silence.
-    spectra: VecDeque<(f64, Option<Spectrum>)>,
+    groups: usize,
+    /// Those in which noise is flat.
+    flat: Range<usize>,
+    humps: Vec<Template>,
+    /// Oldest first.
+    measured: VecDeque<Measured>,
+}
+
+/// The shape of a hump at one possible centre.
+struct Template {
+    center_hz: f64,
+    /// At unit norm, and padded with zeros to whole vectors.
+    shape: Vec<f32>,
+    /// The norm that is left without the shape's mean.
+    varying: f32,
+}
+
+/// The stream right after a window. There is no spectrum of silence.
+struct Measured {
+    start_s: f64,
+    /// Its first frame, its first three, and all up to those of the next window.
+    onset: Option<Spectrum>,
+    opening: Option<Spectrum>,
+    whole: Option<Spectrum>,
 }
 
 impl Gate {
-    pub fn new(rate_hz: f64, band_hz: &Range<f64>) -> Self {
-        let len = ((rate_hz / MAX_BIN_HZ).ceil() as usize).next_power_of_two().max(16);
-        let bin_hz = rate_hz / len as f64;
-        let bins = (band_hz.start / bin_hz).ceil() as i64..(band_hz.end / bin_hz).floor() as i64;
-        let groups_hz = (bins.start..=bins.end - GROUP_BINS as i64).step_by(GROUP_BINS);
-        let groups_hz = groups_hz.map(|bin| (bin + GROUP_BINS as i64 / 2) as f64 * bin_hz);
-        let hump = |center_hz: f64| {
-            let height = |hz: f64| {
-                let distance = ((hz - center_hz) / HUMP_HALF_WIDTH_HZ).clamp(-1.0, 1.0);
+    pub fn new(spectrogram: &Spectrogram, flat_hz: &Range<f64>) -> Self {
+        const GROUP_BINS: usize = GROUP_SEGMENTS * Spectrogram::SEGMENT;
+        let groups = spectrogram.bins() / GROUP_BINS;
+        let middle_hz =
+            |group: usize| spectrogram.frequency_hz(group * GROUP_BINS + GROUP_BINS / 2);
+        let below = |hz: f64| (0..groups).filter(|&group| middle_hz(group) < hz).count();
+        let flat = below(flat_hz.start)..below(flat_hz.end);
+        let template = |center_hz: f64| {
+            let height = |group: usize| {
+                let distance =
+                    ((middle_hz(group) - center_hz) / HUMP_HALF_WIDTH_HZ).clamp(-1.0, 1.0);
                 1.0 + (PI * distance as f32).cos()
             };
-            let shape: Vec<_> = groups_hz.clone().map(height).collect();
-            let norm = shape.iter().map(|x| x * x).sum::<f32>().sqrt();
-            (center_hz, shape.iter().map(|x| x / norm).collect())
+            let norm = (0..groups).map(|group| height(group).powi(2)).sum::<f32>().sqrt();
+            let shape = padded((0..groups).map(|group| height(group) / norm).collect());
+            let varying = 1.0 - shape.iter().sum::<f32>().powi(2) / groups as f32;
+            Template { center_hz, shape, varying: varying.max(f32::EPSILON).sqrt() }
         };
+        let band_hz = spectrogram.frequency_hz(0)..spectrogram.frequency_hz(spectrogram.bins());
         let centers_hz = (0..).map(|step| band_hz.start + STEP_HZ * f64::from(step));
-        Self {
-            fft: Fft::forward(len),
-            taper: window::hann(len).collect(),
-            humps: centers_hz.take_while(|hz| band_hz.contains(hz)).map(hump).collect(),
-            bins,
-            spectra: VecDeque::new(),
-        }
+        let humps = centers_hz.take_while(|hz| band_hz.contains(hz)).map(template).collect();
+        Self { groups, flat, humps, measured: VecDeque::new() }
     }
 
     /// Measures the stream that follows a new window.
-    pub fn measure(&mut self, span: Span<'_>, window_s: &Range<f64>) {
-        if self.spectra.len() == FLOOR_SPECTRA {
-            self.spectra.pop_front();
+    pub fn measure(
+        &mut self,
+        spectrogram: &mut Spectrogram,
+        span: Span<'_>,
+        window_s: &Range<f64>,
+    ) {
+        if self.measured.len() == FLOOR_SPECTRA {
+            self.measured.pop_front();
         }
-        self.spectra.push_back((window_s.end, self.spectrum(span, window_s.end, SPECTRUM_S)));
+        self.measured.push_back(self.after(spectrogram, span, window_s.end));
     }
 
     /// Measures again wherever the stream has changed.
-    pub fn remeasure(&mut self, span: Span<'_>, changed_s: Range<f64>) {
-        for index in 0..self.spectra.len() {
-            let start_s = self.spectra[index].0;
-            if (changed_s.start - SPECTRUM_S..changed_s.end).contains(&start_s) {
-                self.spectra[index].1 = self.spectrum(span, start_s, SPECTRUM_S);
+    pub fn remeasure(
+        &mut self,
+        spectrogram: &mut Spectrogram,
+        span: Span<'_>,
+        changed_s: Range<f64>,
+    ) {
+        for index in 0..self.measured.len() {
+            let start_s = self.measured[index].start_s;
+            if (changed_s.start - SPECTRUM_S - Spectrogram::HOP_S
+                ..changed_s.end + Spectrogram::HOP_S)
+                .contains(&start_s)
+            {
+                self.measured[index] = self.after(spectrogram, span, start_s);
             }
         }
     }
 
     /// Whether a burst may have begun in a window that was measured.
-    pub fn judge(&self, span: Span<'_>, window_s: &Range<f64>) -> Verdict {
-        let after = self.spectra.iter().find(|(start_s, _)| *start_s >= window_s.end);
-        let Some((_, Some(after))) = after else { return Verdict { hump_hz: None, unsure: false } };
+    pub fn judge(&self, window_s: &Range<f64>) -> Verdict {
+        let after = self.measured.iter().find(|after| after.start_s >= window_s.end);
+        let Some(Measured { onset, opening: Some(opening), .. }) = after else {
+            return Verdict { hump_hz: None, unsure: false };
+        };
         let floor = self.floor_before(window_s.start);
         let unsure = floor.is_none();
-        let floor = floor.unwrap_or_else(|| flat_floor(after));
-        let rise = rise(after, &floor);
-        let scores = self.humps.iter().map(|hump| (score(&rise, &hump.1), hump));
+        let floor = floor.unwrap_or_else(|| flat_floor(opening));
         let best =
-            scores.filter(|(score, _)| *score > MIN_SCORE).max_by(|a, b| a.0.total_cmp(&b.0));
-        let hump_hz = best.and_then(|(_, (center_hz, shape))| {
-            let onset = self.spectrum(span, window_s.end, ONSET_S)?;
-            (score(&self::rise(&onset, &floor), shape) > MIN_ONSET_SCORE).then_some(*center_hz)
-        });
+            self.best(&rise(opening, &floor), |_| 1.0).filter(|(score, _)| *score > MIN_SCORE);
+        let has_begun = |hump: &&Template| {
+            onset.as_ref().is_some_and(|onset| hump.score(&rise(onset, &floor)) > MIN_ONSET_SCORE)
+        };
+        let hump_hz = best.map(|(_, hump)| hump).filter(has_begun).map(|hump| hump.center_hz);
         Verdict { hump_hz, unsure }
     }
 
@@ -152,77 +202,83 @@ impl Gate {
     /// against flat noise, as bursts may fill most of that floor. Only the spectrum's shape counts,
     /// so the tuner's gain may change meanwhile.
     pub fn lasting_humps(&self, window_s: &Range<f64>) -> impl Iterator<Item = Hump> {
-        let after = self.spectra.iter().filter(|(start_s, _)| *start_s >= window_s.end);
-        let after: Vec<_> = after.take(BURST_SPECTRA).flat_map(|(_, spectrum)| spectrum).collect();
+        let after = self.measured.iter().filter(|after| after.start_s >= window_s.end);
+        let after: Vec<_> = after.take(BURST_SPECTRA).flat_map(|after| &after.whole).collect();
         let floors = self.floor_before(window_s.start).map(Some).into_iter().chain([None]);
         floors.flat_map(move |floor| {
-            let rise = shape_rise(&after, floor.as_ref())?;
-            let hump = |(center_hz, shape): &(f64, Vec<f32>)| {
-                // The part of the hump that is a constant went with the level.
-                let left = 1.0 - shape.iter().sum::<f32>().powi(2) / shape.len() as f32;
-                let score = score(&rise, shape) / left.max(f32::EPSILON).sqrt();
-                Hump { center_hz: *center_hz, score, is_recent: floor.is_some() }
-            };
-            let humps = self.humps.iter().map(hump).filter(|hump| hump.score.is_finite());
-            humps.max_by(|a, b| a.score.total_cmp(&b.score))
+            let groups = if floor.is_some() { 0..self.groups } else { self.flat.clone() };
+            // The part of the hump that is a constant went with the level.
+            let (score, hump) =
+                self.best(&shape_rise(&after, floor.as_ref(), groups)?, |hump| hump.varying)?;
+            Some(Hump { center_hz: hump.center_hz, score, is_recent: floor.is_some() })
         })
+    }
+
+    /// The hump with the highest score over its `norm`.
+    fn best(&self, rise: &[f32], norm: fn(&Template) -> f32) -> Option<(f32, &Template)> {
+        let scores = self.humps.iter().map(|hump| (hump.score(rise) / norm(hump), hump));
+        scores.filter(|(score, _)| score.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     fn floor_before(&self, time_s: f64) -> Option<Spectrum> {
-        let earlier = self.spectra.iter().filter(|(start_s, _)| *start_s < time_s);
-        let loudness = |spectrum: &Spectrum| vector::noise_mean(&spectrum.groups);
-        let mut quiet: Vec<_> =
-            earlier.flat_map(|(_, spectrum)| spectrum).map(|one| (loudness(one), one)).collect();
-        quiet.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let earlier = self.measured.iter().filter(|earlier| earlier.start_s < time_s);
+        let mut quiet: Vec<_> = earlier.flat_map(|earlier| &earlier.whole).collect();
+        quiet.sort_by(|a, b| a.loudness.total_cmp(&b.loudness));
         quiet.truncate(quiet.len().div_ceil(2));
-        let mean = |group: usize| {
-            quiet.iter().map(|(_, one)| one.groups[group]).sum::<f32>() / quiet.len() as f32
-        };
-        Some(Spectrum {
-            groups: (0..quiet.first()?.1.groups.len()).map(mean).collect(),
-            frames: quiet.iter().map(|(_, one)| one.frames).sum(),
-        })
+        Spectrum::mean(quiet.into_iter())
     }
 
-    fn spectrum(&self, span: Span<'_>, start_s: f64, duration_s: f64) -> Option<Spectrum> {
-        let len = self.taper.len();
-        let part = span.part(span.index_at(start_s)..span.index_at(start_s + duration_s));
-        let (mut bins, mut sums) = (vec![Complex32::ZERO; len], vec![0.0; len]);
-        let mut frames = 0;
-        for frame in part.samples.chunks_exact(len) {
-            vector::weigh(frame, &self.taper, &mut bins);
-            self.fft.process(&mut bins);
-            vector::add_powers(&bins, &mut sums);
-            frames += usize::from(bins[0] != Complex32::ZERO);
-        }
-        let mean = |bin: i64| sums[bin.rem_euclid(len as i64) as usize] / frames as f32;
-        let mut band: Vec<_> = self.bins.clone().map(mean).collect();
-        let median =
-            |group: &mut [f32]| *group.select_nth_unstable_by(GROUP_BINS / 2, f32::total_cmp).1;
-        let groups: Vec<_> = band.chunks_exact_mut(GROUP_BINS).map(median).collect();
-        (frames > 0 && vector::peak(&groups) > SILENCE).then_some(Spectrum { groups, frames })
+    fn after(&self, spectrogram: &mut Spectrogram, span: Span<'_>, start_s: f64) -> Measured {
+        // The first frame's middle is 30 ms before the start at most.
+        let [first, end] = [start_s, start_s + SPECTRUM_S]
+            .map(|time_s| (time_s / Spectrogram::HOP_S + 0.2).round() as i64);
+        let spectrum = |number: i64| {
+            let [frame] = spectrogram.frames(span, number);
+            let groups = frame.segments.as_chunks::<GROUP_SEGMENTS>().0[..self.groups].iter();
+            let groups: Vec<_> = groups.map(|group| mean(group.map(|one| one.noise))).collect();
+            (vector::peak(&groups) > SILENCE).then(|| Spectrum::new(groups, 1))
+        };
+        let mut frames: Vec<_> = (first..first + 3).map(spectrum).collect();
+        let opening = Spectrum::mean(frames.iter().flatten());
+        let whole = Spectrum::mean(frames.iter().take((end - first) as usize).flatten());
+        Measured { start_s, onset: frames.swap_remove(0), opening, whole }
     }
+}
+
+impl Template {
+    fn score(&self, rise: &[f32]) -> f32 {
+        vector::dot::<LANES>(rise, &self.shape)
+    }
+}
+
+fn padded(mut groups: Vec<f32>) -> Vec<f32> {
+    groups.resize(groups.len().next_multiple_of(LANES), 0.0);
+    groups
 }
 
 /// A floor for a stream that opens with a burst: the lower quartile, everywhere.
 fn flat_floor(spectrum: &Spectrum) -> Spectrum {
     let len = spectrum.groups.len();
     let level = *spectrum.groups.clone().select_nth_unstable_by(len / 4, f32::total_cmp).1;
-    Spectrum { groups: vec![level; len], frames: spectrum.frames }
+    Spectrum::new(vec![level; len], spectrum.frames)
 }
 
-/// How far each group stands above the floor, in standard deviations.
+/// How far each group stands above the floor, in standard deviations, less any narrow signals.
 fn rise(spectrum: &Spectrum, floor: &Spectrum) -> Vec<f32> {
-    let variance = (1.0 / spectrum.frames as f32 + 1.0 / floor.frames as f32) / GROUP_FREEDOM;
+    let variance = (1.0 / spectrum.frames as f32 + 1.0 / floor.frames as f32) * GROUP_VARIANCE;
     let rise = |(power, floor): (&f32, &f32)| (power / floor.max(SILENCE) - 1.0) / variance.sqrt();
-    spectrum.groups.iter().zip(&floor.groups).map(rise).collect()
+    padded(broad(spectrum.groups.iter().zip(&floor.groups).map(rise).collect()))
 }
 
-/// The same for the mean shape of some spectra, less its level and any narrow signals.
-fn shape_rise(spectra: &[&Spectrum], floor: Option<&Spectrum>) -> Option<Vec<f32>> {
+/// The same for the mean shape of some spectra in some `groups`, less its level.
+fn shape_rise(
+    spectra: &[&Spectrum],
+    floor: Option<&Spectrum>,
+    groups: Range<usize>,
+) -> Option<Vec<f32>> {
     let frames: usize = spectra.iter().map(|spectrum| spectrum.frames).sum();
     let floor_variance = floor.map_or(0.0, |floor| 1.0 / floor.frames as f32);
-    let sigma = ((1.0 / frames as f32 + floor_variance) / GROUP_FREEDOM).sqrt();
+    let sigma = ((1.0 / frames as f32 + floor_variance) * GROUP_VARIANCE).sqrt();
     let mut sums = vec![0.0; spectra.first()?.groups.len()];
     for spectrum in spectra {
         let ratio = |group: usize| {
@@ -232,21 +288,37 @@ fn shape_rise(spectra: &[&Spectrum], floor: Option<&Spectrum>) -> Option<Vec<f32
         let weight = spectrum.frames as f32 / frames as f32 / sigma;
         vector::add_scaled(&mut sums, &ratios, weight / median(ratios.iter().copied())?);
     }
-    let broad = |(group, &sum): (usize, &f32)| {
-        let near = &sums[group.saturating_sub(2)..sums.len().min(group + 3)];
-        median(near.iter().copied()).filter(|near| sum > near + NARROW_SCORE).unwrap_or(sum)
-    };
-    let broad: Vec<_> = sums.iter().enumerate().map(broad).collect();
-    let level = mean(broad.iter().copied());
-    Some(broad.iter().map(|sum| sum - level).collect())
+    sums.iter_mut().for_each(|sum| *sum -= sigma.recip());
+    let broad = broad(sums);
+    let level = mean(broad.get(groups.clone())?.iter().copied());
+    let rise =
+        |(group, sum): (usize, &f32)| if groups.contains(&group) { sum - level } else { 0.0 };
+    Some(padded(broad.iter().enumerate().map(rise).collect()))
 }
 
-fn score(rise: &[f32], shape: &[f32]) -> f32 {
-    rise.iter().zip(shape).map(|(a, b)| a * b).sum()
+/// Lowers each group that a narrow signal has raised, to its higher shoulder.
+fn broad(mut rises: Vec<f32>) -> Vec<f32> {
+    let mut order: Vec<_> = (0..rises.len()).collect();
+    order.sort_by(|&a, &b| rises[b].total_cmp(&rises[a]));
+    // Highest first, so that a peak no longer counts when its skirts are judged.
+    for group in order {
+        let side = |sign: isize| {
+            let groups = SHOULDER.flat_map(|apart| group.checked_add_signed(sign * apart as isize));
+            median(groups.flat_map(|group| rises.get(group).copied()))
+        };
+        if rises[group] > NARROW_SCORE
+            && let Some(shoulder) = [-1, 1].into_iter().flat_map(side).reduce(f32::max)
+            && rises[group] > NARROW_SCORE + STEEPEST * shoulder
+        {
+            rises[group] = shoulder;
+        }
+    }
+    rises
 }
 
 #[cfg(test)]
 mod tests {
+    use lut406_dsp::Complex32;
     use rand::{Rng, SeedableRng};
 
     use super::*;
@@ -256,14 +328,16 @@ mod tests {
         const RATE_HZ: f64 = 250e3;
         let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
         let mut part = || rng.sample::<f32, _>(rand_distr::StandardNormal);
-        let mut gate = Gate::new(RATE_HZ, &(-90e3..90e3));
-        gate.humps.retain(|(center_hz, _)| *center_hz == 0.0);
+        let mut spectrogram = Spectrogram::new(RATE_HZ, -90e3..90e3);
+        let mut gate = Gate::new(&spectrogram, &(-90e3..90e3));
+        gate.humps.retain(|hump| hump.center_hz.abs() < STEP_HZ / 2.0);
         let window_s = |step: i64| (step - 1) as f64 * SPECTRUM_S..step as f64 * SPECTRUM_S;
-        let mut squares = [Vec::new(), Vec::new()];
+        let (mut squares, mut samples) = ([Vec::new(), Vec::new()], vec![Complex32::ZERO; 125_000]);
         for step in 0..300 {
-            let samples: Vec<_> = (0..62_500).map(|_| Complex32::new(part(), part())).collect();
-            let span = Span { samples: &samples, first: 62_500 * step, rate_hz: RATE_HZ };
-            gate.measure(span, &window_s(step));
+            samples.drain(..samples.len() - 125_000);
+            samples.extend((0..62_500).map(|_| Complex32::new(part(), part())));
+            let span = Span { samples: &samples, first: 62_500 * (step - 1), rate_hz: RATE_HZ };
+            gate.measure(&mut spectrogram, span, &window_s(step));
             for hump in gate.lasting_humps(&window_s(step - 2)).filter(|_| step > 3) {
                 squares[usize::from(hump.is_recent)].push(hump.score.powi(2));
             }

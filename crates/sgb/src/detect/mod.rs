@@ -8,13 +8,13 @@ pub(crate) mod scout;
 
 use std::ops::Range;
 
-use lut406_dsp::simd::{CrossAmbiguity, Planes};
+use lut406_dsp::simd::CrossAmbiguity;
 use lut406_dsp::{Complex32, Span};
-use rayon::prelude::*;
 
-use self::coarse::{CoarseSearch, Peak};
+use self::coarse::{CoarseSearch, FOR_STRONG_BURSTS, FOR_WEAKEST_BURSTS, Peak};
 use self::fine::{FineSearch, Fit};
 use crate::baseband::Tuner;
+use crate::tasks;
 use crate::waveform::format::{
     BIT_CHIPS, CELL_S, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, Spreading,
 };
@@ -29,11 +29,15 @@ const FALSE_ALARMS_PER_S: f64 = 1.0 / 86_400.0;
 /// four spreadings.
 const TRIES_PER_S: f64 = 1e9;
 
-/// The chips times the delays in one thread's share of the work: about 0.3 ms.
+/// The chips times the delays in one thread's share of the work: about 0.4 ms.
 const TASK_SIZE: usize = 1 << 20;
 
-/// The most peaks of one task that get a fine search. Noise gives about two.
-const TASK_PEAKS: usize = 6;
+/// The most peaks of one task that get a fine search. Noise gives up to fifteen.
+const TASK_PEAKS: usize = 32;
+
+/// A full search's peak gets that search only if the rest of the preamble brings it up to this.
+/// One peak of noise in a hundred gets there, and a burst that falls short could hardly be confirmed.
+const LIKELY_SNR: f32 = 19.0;
 
 /// The code correlates with itself at other delays and frequencies, but by less than this.
 const SIDELOBE: f32 = 0.02;
@@ -56,7 +60,7 @@ const PREAMBLE_S: f64 = PREAMBLE_CELLS as f64 * CELL_S;
 pub enum Depth {
     /// 10 ms, for bursts of 40 dB-Hz and up.
     Shallow,
-    /// 160 ms, for any burst that can be decoded, at twenty times the cost.
+    /// 90 ms, for any burst that can be decoded, at ten times the cost.
     Full,
     /// 40 ms, for bursts of 33 dB-Hz and up, at four times the cost of a shallow search.
     Middle,
@@ -131,9 +135,9 @@ impl CodeSearch {
     pub fn new(rate_hz: f64) -> Self {
         Self {
             tuner: Tuner::for_search(rate_hz),
-            shallow: CoarseSearch::new(3),
-            middle: CoarseSearch::new(4),
-            full: CoarseSearch::new(5),
+            shallow: CoarseSearch::new(64, FOR_STRONG_BURSTS),
+            middle: CoarseSearch::new(256, FOR_STRONG_BURSTS),
+            full: CoarseSearch::new(576, FOR_WEAKEST_BURSTS),
             probes: PROBED_CELLS
                 .map(|cell| CoarseSearch::of_cell(cell, probe::CELLS / 2 * BIT_CHIPS)),
             fine: FineSearch::new(),
@@ -155,9 +159,21 @@ impl CodeSearch {
             Depth::Full => &self.full,
         };
         let confirm = |samples: &[Complex32], peak: &Peak| {
-            Some(self.fine.fit(samples, peak)).filter(|fit| fit.snr > rarity_nats())
+            let is_likely = depth != Depth::Full
+                || peak.snr + fine::opening_snr(samples, peak, coarse.lead()) > LIKELY_SNR;
+            is_likely.then(|| self.fine.fit(samples, peak)).filter(|fit| fit.snr > rarity_nats())
         };
         self.search(span, starts_s, center_hz, (coarse, 0..PREAMBLE_CELLS), confirm)
+    }
+
+    /// Whether a preamble is still in the stream. One that was only inferred is taken to be.
+    pub(crate) fn finds_again(&self, span: Span<'_>, preamble: &Preamble) -> bool {
+        let Preamble { start_s, frequency_hz, spreading, snr, .. } = *preamble;
+        // From one sample before the middle of the first chip, to one after that of the last.
+        let count = 2 * PREAMBLE_CELLS * BIT_CHIPS + 2;
+        let samples = self.tuner.extract(span, frequency_hz, start_s, count).samples;
+        let peak = Peak { sample: 1, offset_hz: 0.0, spreading, snr };
+        preamble.is_inferred() || self.fine.fit(&samples, &peak).snr > LIKELY_SNR
     }
 
     /// The strongest of a preamble and its aliases. Chips cannot tell a whole turn from one to the
@@ -211,10 +227,10 @@ impl CodeSearch {
         if samples.iter().all(|&sample| sample == Complex32::ZERO) {
             return Vec::new();
         }
-        let planes = Planes::new(&samples);
+        let signal = coarse.prepare(&samples, delays);
         let share = (TASK_SIZE / coarse.chips()).next_multiple_of(CrossAmbiguity::DELAYS);
         let task = |index: usize| {
-            let peaks = coarse.peaks(&planes, index * share..delays.min((index + 1) * share));
+            let peaks = coarse.peaks(&signal, index * share..delays.min((index + 1) * share));
             let fits =
                 strongest(peaks).flat_map(|peak| Some((confirm(&samples, &peak)?, peak.spreading)));
             fits.map(|(fit, spreading)| Preamble {
@@ -225,13 +241,10 @@ impl CodeSearch {
                 spreading,
                 seen_s,
             })
+            .collect::<Vec<_>>()
         };
-        let tasks = 0..delays.div_ceil(share);
-        distinct(match rayon::current_thread_index() {
-            // Threads take one task at a time, so that none is left with a long run at the end.
-            Some(_) => tasks.into_par_iter().with_max_len(1).flat_map_iter(task).collect(),
-            None => tasks.flat_map(task).collect(),
-        })
+        let found = tasks::run((0..delays.div_ceil(share)).collect(), task);
+        distinct(found.concat())
     }
 }
 

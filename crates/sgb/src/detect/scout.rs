@@ -8,8 +8,8 @@ use lut406_dsp::Span;
 use super::gate::Hump;
 use super::{CodeSearch, Depth, PROBED_CELLS, Preamble, REACH_HZ};
 
-/// Work is counted in searches of middle depth, of which about five make a deep one. A band that
-/// always seems to hold a hump gets this much a window: 5 % of the deep search.
+/// Work is counted in searches of middle depth, of which two or three make a deep one. A band that
+/// always seems to hold a hump gets this much a window: a tenth of the deep search.
 const WORK_A_WINDOW: f64 = 0.25;
 
 /// A burst's hump also shows in the windows before its own, and the burst repays their work.
@@ -23,7 +23,7 @@ const PROBE_WORK: f64 = 0.3;
 const FAINT_REACH_HZ: f64 = 50e3;
 
 /// By Rice's formula, noise makes a hump this many standard deviations high within that reach in
-/// 1.6 % of windows for each floor. That costs the deep search 3 %. A burst of 34 dB-Hz stands 4.5.
+/// 1.6 % of windows for each floor. That costs the deep search 6 %. A burst of 34 dB-Hz stands 4.5.
 const FAINT_SCORE: f32 = 2.8;
 
 /// Noise makes this one once in days, which even the quick search can afford. Bursts under it are

@@ -5,8 +5,10 @@ use std::io;
 use super::encoding::Encoding;
 use crate::{Kind, SampleFormat, Samples};
 
-/// Large enough to make the system call cheap, small enough to stay in the cache.
-const BLOCK_BYTES: usize = 256 << 10;
+/// Large enough to make the system call cheap, small enough to stay in the cache, and no whole
+/// number of pages. A large buffer begins 16 bytes into a page, and AMD's Zen 3 copies five times
+/// more slowly to just after the source's own place in a page.
+const BLOCK_BYTES: usize = (128 << 10) + 64;
 /// Another audio channel takes over when it has this many times the power.
 const TAKEOVER_RATIO: f32 = 4.0;
 

@@ -84,7 +84,9 @@ impl Blanker {
     /// strong enough to hide an impulse.
     fn is_quiet(&mut self, samples: &[Complex32]) -> bool {
         gate::is_even(samples, &mut self.powers)
-            && self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain < PREDICTION_GAIN
+            && (samples.first_chunk().is_some_and(predictor::is_white::<PROBE>)
+                || self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain
+                    < PREDICTION_GAIN)
     }
 
     fn repair(&mut self) {

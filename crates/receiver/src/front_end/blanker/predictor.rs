@@ -1,7 +1,7 @@
 //! Linear prediction by Burg's method, which stays stable however pure a tone is.
 
-use lut406_dsp::simd::vectorized;
-use lut406_dsp::{Complex32, Complex64};
+use lut406_dsp::simd::{self, vectorized};
+use lut406_dsp::{Complex32, Complex64, vector};
 
 use super::gate::Impulse;
 
@@ -11,9 +11,24 @@ pub(super) const ORDER: usize = 8;
 /// Sums run in this many lanes, so every processor gives the same result.
 const LANES: usize = 8;
 
+/// Terms that are computed at a time.
+const RUN: usize = 256;
+
 /// Nothing is predicted to better than 60 dB. Beyond that lie rounding, and the finest detail of a
 /// signal without noise, and neither is an impulse.
 const DEEPEST: f32 = 1e-6;
+
+/// Whether `samples` are too weakly correlated for any prediction to halve their power. It is a
+/// tenth of the work of a fit. `N` is a multiple of eight.
+pub(super) fn is_white<const N: usize>(samples: &[Complex32; N]) -> bool {
+    /// The limit of the squared correlations together. Noise has order / samples, and a signal as
+    /// strong as the noise and a quarter as wide has 0.3.
+    const CORRELATED: f32 = 0.15;
+    let conjugates = samples.map(|sample| sample.conj());
+    let mut lags = [Complex32::ZERO; ORDER + 1];
+    simd::dots(samples.windows(N - ORDER).map(|late| (late, &conjugates[..N - ORDER])), &mut lags);
+    lags[1..].iter().map(|lag| (lag / lags[0].re).norm_sqr()).sum::<f32>() < CORRELATED
+}
 
 pub(super) struct Predictor {
     /// The filter that gives the error of prediction. Its first tap is 1.
@@ -102,21 +117,28 @@ impl Lattice {
     /// The coefficient that leaves the least of both errors.
     #[inline(always)]
     fn reflection(&self, stage: usize) -> Complex32 {
-        fn rows(values: &[f32], first: usize) -> impl Iterator<Item = &[f32; LANES]> {
-            values[first..].as_chunks().0.iter()
-        }
-        let forward = rows(&self.forward.re, ORDER).zip(rows(&self.forward.im, ORDER));
-        let first = ORDER - stage;
-        let backward = rows(&self.backward.re, first).zip(rows(&self.backward.im, first));
-        let [mut re, mut im, mut power] = [[0f32; LANES]; 3];
-        for (((fr, fi), (br, bi)), w) in forward.zip(backward).zip(rows(&self.weights, ORDER)) {
-            for n in 0..LANES {
-                re[n] += w[n] * (fr[n] * br[n] + fi[n] * bi[n]);
-                im[n] += w[n] * (fi[n] * br[n] - fr[n] * bi[n]);
-                power[n] += w[n] * (fr[n] * fr[n] + fi[n] * fi[n] + br[n] * br[n] + bi[n] * bi[n]);
+        let len = (self.weights.len() - ORDER) / LANES * LANES;
+        let (weights, first) = (&self.weights[ORDER..][..len], ORDER - stage);
+        let (fr, fi) = (&self.forward.re[ORDER..][..len], &self.forward.im[ORDER..][..len]);
+        let (br, bi) = (&self.backward.re[first..][..len], &self.backward.im[first..][..len]);
+        // The terms come first and their sums after, or the compiler vectorises neither.
+        let mut terms = [[0.0; RUN]; 3];
+        let mut sums = [0.0; 3];
+        for start in (0..len).step_by(RUN) {
+            let run = start..len.min(start + RUN);
+            let [re, im, power] = terms.each_mut().map(|terms| &mut terms[..run.len()]);
+            let (fr, fi, w) = (&fr[run.clone()], &fi[run.clone()], &weights[run.clone()]);
+            let (br, bi) = (&br[run.clone()], &bi[run.clone()]);
+            for n in 0..run.len() {
+                re[n] = fr[n] * br[n] + fi[n] * bi[n];
+                im[n] = fi[n] * br[n] - fr[n] * bi[n];
+                power[n] = fr[n] * fr[n] + fi[n] * fi[n] + br[n] * br[n] + bi[n] * bi[n];
+            }
+            for (sum, terms) in sums.iter_mut().zip([re, im, power]) {
+                *sum += vector::dot::<LANES>(terms, w);
             }
         }
-        let [re, im, power] = [re, im, power].map(|lanes| lanes.iter().sum::<f32>());
+        let [re, im, power] = sums;
         if power > 0.0 { Complex32::new(re / power, im / power) * -2.0 } else { Complex32::ZERO }
     }
 

@@ -1,0 +1,138 @@
+//! Arithmetic on sixteen 16-bit integers at once, which does twice the work of floats.
+//!
+//! A kernel is written once, against [`Integers`], and gives the same bits on every processor.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod plain;
+
+use bytemuck::{Pod, Zeroable};
+
+pub(super) use self::plain::Plain;
+
+pub(super) const LANES: usize = 16;
+
+/// The factor that [`Integers::scale`] takes for one.
+pub(super) const UNITY: f32 = 32_768.0;
+
+/// A register's worth of integers, in memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub(super) struct Words(pub [i16; LANES]);
+
+/// The instructions of one kind of processor. Sums and differences wrap.
+pub(super) trait Integers: Copy {
+    /// The same bytes as [`Words`].
+    type Vector: Pod;
+    /// Running sums of products, in 32 bits.
+    type Sums: Pod;
+
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn subtract(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a` × `b` / 2¹⁵, rounded. They must not both be −2¹⁵.
+    fn scale(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Two bits for each lane, which are set if `a` is over `b` there.
+    fn over(self, a: Self::Vector, b: Self::Vector) -> u32;
+
+    /// Adds the two bytes of each lane apart.
+    fn add_bytes(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn subtract_bytes(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The first and the second byte of each lane, as signed numbers.
+    fn split_bytes(self, a: Self::Vector) -> [Self::Vector; 2];
+
+    /// Turns the bytes I₀ Q₀ I₁ Q₁ into the lanes I₀ I₁ Q₀ Q₁, times 256, and so on.
+    fn widen_in_pairs(self, bytes: &[u8; LANES]) -> Self::Vector;
+    /// Turns those into Q₀ Q₁ I₀ I₁.
+    fn swap_pairs(self, a: Self::Vector) -> Self::Vector;
+    fn add_products(self, sums: Self::Sums, a: Self::Vector, b: Self::Vector) -> Self::Sums;
+    /// For each of `sums`, the total over the lanes of I and that over the lanes of Q.
+    fn totals(self, sums: [Self::Sums; 4]) -> [[i32; 2]; 4];
+
+    #[inline(always)]
+    fn load(self, words: &Words) -> Self::Vector {
+        bytemuck::cast(*words)
+    }
+
+    #[inline(always)]
+    fn store(self, vector: Self::Vector) -> Words {
+        bytemuck::cast(vector)
+    }
+
+    #[inline(always)]
+    fn splat(self, value: i16) -> Self::Vector {
+        bytemuck::cast([value; LANES])
+    }
+}
+
+/// Work for any [`Integers`]. Mark `run` and all that it calls `#[inline(always)]`, or they are
+/// compiled without the vector instructions.
+pub(super) trait Kernel {
+    type Output;
+
+    fn run<I: Integers>(self, integers: I) -> Self::Output;
+}
+
+/// Runs `kernel` with the best instructions that this processor has.
+#[inline(always)]
+pub(super) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    let found = pulp::x86::V3::try_new();
+    #[cfg(target_arch = "aarch64")]
+    let found = pulp::aarch64::Neon::try_new();
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    if let Some(integers) = found {
+        return integers.vectorize(
+            #[inline(always)]
+            || kernel.run(integers),
+        );
+    }
+    kernel.run(Plain)
+}
+
+/// The nearest factor for [`Integers::scale`] that is safe with any other.
+pub(super) fn factor(value: f64) -> i16 {
+    ((value * f64::from(UNITY)).round() as i16).max(-i16::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[derive(Clone, Copy)]
+    struct Everything([Words; 2]);
+
+    impl Kernel for Everything {
+        type Output = (Vec<Words>, u32, [[i32; 2]; 4]);
+
+        fn run<I: Integers>(self, it: I) -> Self::Output {
+            let [a, b] = self.0.map(|words| it.load(&words));
+            let bytes: [[u8; LANES]; 2] = bytemuck::cast(a);
+            let pairs = [I::add, I::subtract, I::max, I::scale, I::add_bytes, I::subtract_bytes];
+            let vectors = pairs.map(|operation| operation(it, a, b)).into_iter();
+            let others = [it.widen_in_pairs(&bytes[0]), it.swap_pairs(a)];
+            let vectors = vectors.chain(it.split_bytes(a)).chain(others);
+            let once = it.add_products(Zeroable::zeroed(), a, b);
+            let sums = [(a, a), (b, b), (a, b)].map(|(a, b)| it.add_products(once, a, b));
+            let totals = it.totals([once, sums[0], sums[1], sums[2]]);
+            (vectors.map(|vector| it.store(vector)).collect(), it.over(a, b), totals)
+        }
+    }
+
+    #[test]
+    fn this_processor_gives_the_bits_that_plain_code_gives() {
+        let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
+        for _ in 0..1000 {
+            let mut value = |_| match rng.random_range(0..4) {
+                0 => [-i16::MAX, -1, 0, i16::MAX][rng.random_range(0..4)],
+                _ => rng.random_range(-i16::MAX..=i16::MAX),
+            };
+            let kernel = Everything([(); 2].map(|()| Words(std::array::from_fn(&mut value))));
+            assert_eq!(dispatch(kernel), kernel.run(Plain));
+        }
+    }
+}
