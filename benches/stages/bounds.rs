@@ -10,11 +10,10 @@ use crate::group;
 use crate::signals::{PIECE_FRAMES, STREAM_FRAMES, noise};
 
 /// The sizes of transform in a stream of 240 kS/s, and what each serves.
-const TRANSFORMS: [(&str, usize); 6] = [
+const TRANSFORMS: [(&str, usize); 5] = [
     ("shallow_code_search", 64),
     ("fine_code_search", 192),
-    ("gate", 256),
-    ("full_code_search", 1024),
+    ("full_code_search", 576),
     ("despread_channel", 2048),
     ("carrier_detection", 24_576),
 ];

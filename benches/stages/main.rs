@@ -32,7 +32,7 @@ fn brief() -> Criterion {
 criterion_group! {
     name = stages;
     config = brief();
-    targets = front_end::convert, front_end::decimate, fgb::detect, fgb::pll, fgb::demodulate,
+    targets = front_end::decimate, fgb::detect, fgb::pll, fgb::demodulate,
         sgb::search, sgb::despread, codes::bch, codes::message, pipeline::pipeline, bounds::copy,
         bounds::fft
 }

@@ -237,11 +237,7 @@ impl Receiver {
     fn close_oldest(&mut self, stream: &mut Stream<'_, '_>, deep: bool) {
         while !self.open[0].failed.is_empty() {
             let preamble = self.open[0].failed.remove(0);
-            // A stronger burst, found since, may have made it and taken it away again.
-            let is_doubted = self.settled.iter().any(|other| other.explains(&preamble));
-            if !is_doubted || self.search.finds_again(stream.history.as_span(), &preamble) {
-                self.attempt(stream, 0, preamble, true);
-            }
+            self.attempt(stream, 0, preamble, true);
             self.search_quickly(stream);
         }
         for _ in 0..if deep { MAX_DEEP_ROUNDS } else { 0 } {
@@ -293,11 +289,11 @@ impl Receiver {
 
     fn is_new(&self, preamble: &Preamble) -> bool {
         let mut failed = self.open.iter().flat_map(|window| &window.failed);
-        // What distortion leaves of a strong burst holds shifts of its code, which fool a probe.
+        // A strong burst, or what distortion leaves of it, holds shifts of its code that fool a probe.
         let is_remnant = |other: &Preamble| {
             preamble.is_inferred() && other.snr > HIDING_SNR && other.overlaps(preamble)
         };
-        !failed.any(|other| other.explains(preamble))
+        !failed.any(|other| other.explains(preamble) || is_remnant(other))
             && !self.settled.iter().any(|other| other.is_same_as(preamble) || is_remnant(other))
     }
 

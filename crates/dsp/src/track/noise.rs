@@ -24,6 +24,10 @@ pub fn noise_levels(squares: &[Option<f64>], expected: f64) -> Vec<f64> {
     // The cost and level of the run between two places.
     let run = |from: usize, to: usize| {
         let (sum, count) = (totals[to].0 - totals[from].0, totals[to].1 - totals[from].1);
+        // A level of its own gains less than this square does, which spares most logarithms.
+        if (sum - count).powi(2) <= 2.0 * LN_OWN_LEVEL * sum.min(count) {
+            return (sum, 1.0);
+        }
         let own = count * (f64::from(ln((sum / count) as f32)) + 1.0) + LN_OWN_LEVEL;
         // The mean precision of a level that is itself estimated is that of one cell fewer.
         if count > 1.0 && sum > 0.0 && own < sum { (own, sum / (count - 1.0)) } else { (sum, 1.0) }

@@ -219,7 +219,8 @@ impl<'a> Tracker<'a> {
 
     fn precisions(&self, index: usize) -> [f64; 2] {
         let least = LEAST_VARIANCE * self.bits[index].power();
-        [0, 1].map(|view| (self.noise[view][index].max(least) + self.leaks[index]).recip())
+        let precision = |noise: &[f64]| (noise[index].max(least) + self.leaks[index]).recip();
+        [precision(&self.noise[0]), precision(&self.noise[1])]
     }
 
     fn expected_noise(&self) -> [f64; 2] {

@@ -7,6 +7,7 @@ pub(crate) mod plan;
 mod steps;
 
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 use lut406_dsp::Complex32;
@@ -55,6 +56,8 @@ pub(crate) struct Step {
     /// The segment's origin, whose time a live source keeps correcting.
     pub origin: Origin,
     pub clipping: Clipping,
+    /// The front end's time on the whole stream so far.
+    pub work: Duration,
 }
 
 pub(crate) struct FrontEnd {
@@ -67,6 +70,7 @@ pub(crate) struct FrontEnd {
     frames: u64,
     stepper: Option<Stepper>,
     clipping: Clipping,
+    work: Duration,
     /// What is ready to be taken.
     feed: VecDeque<Feed>,
     /// Buffers of steps that have been used.
@@ -84,6 +88,7 @@ impl FrontEnd {
             frames: 0,
             stepper: None,
             clipping: Clipping::default(),
+            work: Duration::ZERO,
             feed: VecDeque::new(),
             spares: Vec::new(),
         })
@@ -125,6 +130,7 @@ impl FrontEnd {
     }
 
     pub fn push(&mut self, block: &Samples) {
+        let began = Instant::now();
         if self.stepper.as_ref().is_none_or(|stepper| stepper.format != block.format()) {
             self.end_segment();
             self.feed.push_back(Feed::Begin(self.plan.clone(), self.origin));
@@ -134,6 +140,7 @@ impl FrontEnd {
         self.clipping.inspect(block, self.plan.clips_above);
         self.count(block.frames() as u64);
         self.cut_steps();
+        self.work += began.elapsed();
     }
 
     /// `dropped` says that the receiver itself had no room for the frames.
@@ -174,6 +181,7 @@ impl FrontEnd {
                 frames: self.frames,
                 origin,
                 clipping,
+                work: self.work,
             }));
         }
     }

@@ -129,6 +129,7 @@ impl BackEnd {
             let mut status = self.meter.status.clone();
             status.noise_dbfs_per_hz = self.analyser.analyse(some, &segment.plan).floor_db();
             status.frames = step.frames;
+            status.front_end_time = step.work;
             status.lost_s = self.summary.lost_s;
             status.deep_search_shed = self.shedder.is_shedding();
             self.events.push(Event::Status(status));

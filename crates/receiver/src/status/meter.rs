@@ -27,6 +27,10 @@ pub struct Status {
     pub clipping: f64,
     /// The time spent demodulating over the length of the signal; above 1, it falls behind a radio.
     pub load: f64,
+    /// The time spent so far on tuning, decimating and taking out impulses.
+    pub front_end_time: Duration,
+    /// The time spent so far on demodulating, however many threads shared it.
+    pub demodulation_time: Duration,
     /// The length of all gaps so far.
     pub lost_s: f64,
     /// Whether the deep search was asked for and is resting, for want of time.
@@ -73,6 +77,7 @@ pub(crate) struct Meter {
 impl Meter {
     pub fn count(&mut self, signal_s: f64, work: Duration, clipping: Clipping) {
         let (status, weight) = (&mut self.status, (signal_s / MEMORY_S).min(1.0));
+        status.demodulation_time += work;
         status.load += weight * (work.as_secs_f64() / signal_s - status.load);
         if clipping.seen > 0 {
             let share = clipping.clipped as f64 / clipping.seen as f64;

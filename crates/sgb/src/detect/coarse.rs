@@ -12,7 +12,7 @@ pub(super) const FOR_STRONG_BURSTS: AmbiguityLimits =
     AmbiguityLimits { cell_snr: 8.0, peak_snr: 15.0 };
 
 /// Noise passes in one cell of 1,100, and makes twenty peaks in a million. Each of the two then adds
-/// a tenth to the work. They lose 3 % of bursts at 27.5 dB-Hz, and 0.3 % at 29.
+/// a tenth to the work. They lose 3 or 4 % of bursts at 27.5 dB-Hz.
 pub(super) const FOR_WEAKEST_BURSTS: AmbiguityLimits =
     AmbiguityLimits { cell_snr: 7.0, peak_snr: 12.0 };
 

@@ -346,4 +346,46 @@ mod tests {
         let deviations = squares.map(|squares| mean(squares).sqrt());
         assert!(deviations.iter().all(|x| (x - 1.0).abs() < 0.21), "{deviations:?}");
     }
+
+    /// A gate that has measured a band of plain noise, and then one with this density.
+    fn after_noise(flat_hz: Range<f64>, density: impl Fn(f64) -> f32) -> (Gate, Range<f64>) {
+        let mut gate = Gate::new(&Spectrogram::new(240e3, -90e3..90e3), &flat_hz);
+        let group_hz = 180e3 / gate.groups as f64;
+        for step in 0..12 {
+            let level = |group: usize| match step {
+                ..8 => 1.0,
+                _ => density((group as f64 + 0.5) * group_hz - 90e3),
+            };
+            let spectrum =
+                |frames| Some(Spectrum::new((0..gate.groups).map(level).collect(), frames));
+            let (onset, opening, whole) = (spectrum(1), spectrum(3), spectrum(3));
+            let start_s = f64::from(step) * SPECTRUM_S;
+            gate.measured.push_back(Measured { start_s, onset, opening, whole });
+        }
+        (gate, 7.0 * SPECTRUM_S..8.0 * SPECTRUM_S)
+    }
+
+    #[test]
+    fn a_hump_is_found_at_any_strength_and_a_narrow_signal_at_none() {
+        for height in [0.2, 3.0, 1e4] {
+            let hump = |hz: f64| (PI * ((hz - 20e3) / 42e3).clamp(-1.0, 1.0) as f32 / 2.0).cos();
+            let (gate, window_s) = after_noise(-90e3..90e3, |hz| 1.0 + height * hump(hz).powi(2));
+            // The quick search's first try reaches 3 kHz.
+            assert!((gate.judge(&window_s).hump_hz.unwrap() - 20e3).abs() <= 3e3, "{height}");
+            let narrow = |hz: f64| if (hz - 20e3).abs() < 10e3 { 1.0 + 10.0 * height } else { 1.0 };
+            let (gate, window_s) = after_noise(-90e3..90e3, narrow);
+            assert_eq!(gate.judge(&window_s).hump_hz, None, "{height}");
+            assert!(gate.lasting_humps(&window_s).all(|hump| hump.score < 1.0), "{height}");
+        }
+    }
+
+    #[test]
+    fn the_edges_of_a_known_filter_are_no_hump() {
+        let filtered = |hz: f64| if hz.abs() < 70e3 { 1.0 } else { 0.8 };
+        let [told, untold] = [-70e3..70e3, -90e3..90e3].map(|flat_hz| {
+            let (gate, window_s) = after_noise(flat_hz, filtered);
+            gate.lasting_humps(&window_s).find(|hump| !hump.is_recent).unwrap().score
+        });
+        assert!(told < 1.0 && untold > 3.0, "{told} and {untold}");
+    }
 }

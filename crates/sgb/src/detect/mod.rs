@@ -166,16 +166,6 @@ impl CodeSearch {
         self.search(span, starts_s, center_hz, (coarse, 0..PREAMBLE_CELLS), confirm)
     }
 
-    /// Whether a preamble is still in the stream. One that was only inferred is taken to be.
-    pub(crate) fn finds_again(&self, span: Span<'_>, preamble: &Preamble) -> bool {
-        let Preamble { start_s, frequency_hz, spreading, snr, .. } = *preamble;
-        // From one sample before the middle of the first chip, to one after that of the last.
-        let count = 2 * PREAMBLE_CELLS * BIT_CHIPS + 2;
-        let samples = self.tuner.extract(span, frequency_hz, start_s, count).samples;
-        let peak = Peak { sample: 1, offset_hz: 0.0, spreading, snr };
-        preamble.is_inferred() || self.fine.fit(&samples, &peak).snr > LIKELY_SNR
-    }
-
     /// The strongest of a preamble and its aliases. Chips cannot tell a whole turn from one to the
     /// next, so a burst also shows a chip rate to either side, 6 dB down and with Q inverted.
     pub(crate) fn unaliased(

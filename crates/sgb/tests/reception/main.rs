@@ -4,5 +4,6 @@ mod harness;
 mod interference;
 mod mistuning;
 mod outdoors;
+mod search;
 mod streams;
 mod tolerances;

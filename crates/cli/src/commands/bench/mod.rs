@@ -1,5 +1,6 @@
 //! `lut406 bench`: measures how fast this computer runs the receiver.
 
+mod bounds;
 mod report;
 mod tape;
 mod workload;
@@ -14,6 +15,7 @@ use indicatif::ProgressBar;
 use lut406_receiver::Search;
 use lut406_source::{Hertz, SampleFormat, parse_hertz};
 
+use self::bounds::Bounds;
 use self::report::Report;
 use self::tape::Tape;
 use self::workload::Workload;
@@ -56,7 +58,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut config = lut406_receiver::Config::default();
     config.threads = args.threads;
     config.check().unwrap_or_else(|fault| crate::output::wrong_call(&fault.to_string()));
-    let threads = args.threads.or(available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
+    let cores = available_parallelism().unwrap_or(NonZeroUsize::MIN);
+    let threads = args.threads.unwrap_or(cores);
 
     say("Timing the receiver on test signals. Other busy programs will lower the figures.");
     let quiet = Tape::quiet_band(rate_hz, sample_format)?;
@@ -68,7 +71,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let runs = alternate(&mut workloads, args.runs)?;
 
     let [quick, deep, full_band] = workloads.map(Workload::finish);
-    let report = Report { rate_hz, sample_format, threads, runs, quick, deep, full_band };
+    let bounds = Bounds::measure(rate_hz, sample_format, threads.min(cores).get());
+    let report = Report { rate_hz, sample_format, threads, runs, quick, deep, full_band, bounds };
     match io::stdout().write_all(&report.render(args.output)?) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
         _ if report.score().is_perfect() => Ok(ExitCode::SUCCESS),

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use lut406_source::{Hertz, SampleFormat};
 use serde_json::{Value, json};
 
+use super::bounds::Bounds;
 use super::tape::FULL_BAND_RATE_HZ;
 use super::workload::{Outcome, Score};
 use crate::output::Format;
@@ -20,6 +21,7 @@ pub struct Report {
     pub quick: Outcome,
     pub deep: Outcome,
     pub full_band: Outcome,
+    pub bounds: Bounds,
 }
 
 impl Report {
@@ -44,9 +46,15 @@ impl Report {
         })
     }
 
+    /// The speeds of the front end, and of the demodulators at either search level.
+    fn stages(&self) -> [f64; 3] {
+        let Self { quick, deep, .. } = self;
+        [quick.front_end_load, quick.demodulation_load, deep.demodulation_load].map(f64::recip)
+    }
+
     fn fields(&self) -> impl Iterator<Item = (&'static str, Value)> {
         let rounded = |value: f64| json!((value * 100.0).round() / 100.0);
-        let score = self.score();
+        let (score, [front_end, quick, deep]) = (self.score(), self.stages());
         [
             ("rate_hz", json!(self.rate_hz)),
             ("sample_format", json!(self.sample_format.to_string())),
@@ -61,6 +69,12 @@ impl Report {
             ("bursts_sent", json!(score.sent)),
             ("bursts_decoded", json!(score.decoded)),
             ("wrong_records", json!(score.wrong)),
+            ("front_end_times_real_time", rounded(front_end)),
+            ("front_end_bound_times_real_time", rounded(self.bounds.copy)),
+            ("quick_stage_times_real_time", rounded(quick)),
+            ("quick_stage_bound_times_real_time", rounded(self.bounds.spectra)),
+            ("deep_stage_times_real_time", rounded(deep)),
+            ("deep_stage_bound_times_real_time", rounded(self.bounds.code_transforms)),
         ]
         .into_iter()
     }
@@ -71,12 +85,26 @@ impl Report {
             let decimals = usize::from(value < 100.0) + usize::from(value < 1.0);
             format!("  {label:<16}{value:>7.decimals$} {unit}")
         };
+        let stage = |label: &str, speed: f64, bound: f64, work: &str| {
+            row(label, speed, &format!("{bound:>7.0}  {work}"))
+        };
+        let ([front_end, quick_stage, deep_stage], bounds) = (self.stages(), &self.bounds);
+        let slower = |other: f64| if front_end < other { "front end" } else { "demodulators" };
         let score @ Score { sent, decoded, wrong } = self.score();
         let lines = [
             format!("Threads: {threads}. Runs of each test: {runs}. Figures are medians.\n"),
             format!("A quiet band, from a radio at {:#} ({sample_format}):", Hertz(self.rate_hz)),
             row("--search quick", quick.times_real_time, "times real time"),
             row("--search deep", deep.times_real_time, "times real time (the default)\n"),
+            format!("{:<18}{:>7} {:>7}", "Its stages:", "Speed", "Bound"),
+            stage("front end", front_end, bounds.copy, "copying the samples"),
+            stage("quick search", quick_stage, bounds.spectra, "its FFTs alone"),
+            stage("deep search", deep_stage, bounds.code_transforms, "its FFTs alone, in floats"),
+            format!(
+                "The pace is set by the {} when quick, and by the {} when deep.\n",
+                slower(quick_stage),
+                slower(deep_stage)
+            ),
             format!("A full band, every channel in use, at {:#}:", Hertz(FULL_BAND_RATE_HZ)),
             row("--search quick", full_band.bursts_per_s, "bursts decoded a second"),
             row("", full_band.times_real_time, "times real time\n"),

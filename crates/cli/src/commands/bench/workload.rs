@@ -5,7 +5,7 @@ use std::ops::Add;
 use std::time::Instant;
 
 use lut406_message::Message;
-use lut406_receiver::{Config, Event, Receiver, Search};
+use lut406_receiver::{Config, Event, Receiver, Search, Status};
 use lut406_record::Record;
 
 use super::tape::Tape;
@@ -21,14 +21,24 @@ pub struct Workload {
     tape: Tape,
     config: Config,
     laps: usize,
-    elapsed_s: Vec<f64>,
+    runs: Vec<Run>,
     score: Score,
+}
+
+/// The seconds that one run took, and those of its two stages for each second of signal.
+struct Run {
+    elapsed_s: f64,
+    front_end_load: f64,
+    demodulation_load: f64,
 }
 
 /// The median speed of a workload, and how its bursts came out.
 pub struct Outcome {
     pub times_real_time: f64,
     pub bursts_per_s: f64,
+    /// The seconds that each stage works on a second of signal.
+    pub front_end_load: f64,
+    pub demodulation_load: f64,
     pub score: Score,
 }
 
@@ -45,46 +55,55 @@ impl Workload {
     pub fn new(tape: Tape, search: Search, threads: NonZeroUsize) -> Self {
         let mut config = Config::default();
         (config.search, config.threads) = (search, Some(threads));
-        Self { tape, config, laps: 1, elapsed_s: Vec::new(), score: Score::default() }
+        Self { tape, config, laps: 1, runs: Vec::new(), score: Score::default() }
     }
 
     /// One lap that is not counted, from which the length of the runs follows.
     pub fn warm_up(&mut self) -> anyhow::Result<()> {
-        self.laps = (RUN_S / self.time(1)?).ceil() as usize;
+        self.laps = (RUN_S / self.time(1)?.elapsed_s).ceil() as usize;
         Ok(())
     }
 
     pub fn run(&mut self) -> anyhow::Result<()> {
-        let elapsed_s = self.time(self.laps)?;
-        self.elapsed_s.push(elapsed_s);
+        let run = self.time(self.laps)?;
+        self.runs.push(run);
         Ok(())
     }
 
     /// Call after one [`run`](Self::run) or more.
     pub fn finish(self) -> Outcome {
-        let elapsed_s = median(self.elapsed_s);
+        let median = |figure: fn(&Run) -> f64| median(self.runs.iter().map(figure).collect());
+        let elapsed_s = median(|run| run.elapsed_s);
         Outcome {
+            front_end_load: median(|run| run.front_end_load),
+            demodulation_load: median(|run| run.demodulation_load),
             times_real_time: self.laps as f64 * self.tape.lap_s() / elapsed_s,
             bursts_per_s: self.tape.bursts(self.laps).count() as f64 / elapsed_s,
             score: self.score,
         }
     }
 
-    /// Scores so many laps, and gives the seconds that they took.
-    fn time(&mut self, laps: usize) -> anyhow::Result<f64> {
+    /// Scores and times so many laps.
+    fn time(&mut self, laps: usize) -> anyhow::Result<Run> {
         let source = Box::new(self.tape.play(laps));
-        let mut records = Vec::new();
+        let (mut records, mut last) = (Vec::new(), Status::default());
         let began = Instant::now();
         let mut receiver = Receiver::start(source, self.config.clone())?;
         for event in &mut receiver {
-            if let Event::Record(record) = event {
-                records.push(*record);
+            match event {
+                Event::Record(record) => records.push(*record),
+                Event::Status(status) => last = status,
+                _ => {}
             }
         }
         receiver.finish()?;
         let elapsed_s = began.elapsed().as_secs_f64();
         self.score = self.score + Score::new(self.tape.bursts(laps), &records);
-        Ok(elapsed_s)
+        Ok(Run {
+            elapsed_s,
+            front_end_load: last.front_end_time.as_secs_f64() / last.position_s,
+            demodulation_load: last.demodulation_time.as_secs_f64() / last.position_s,
+        })
     }
 }
 
@@ -119,7 +138,7 @@ impl Add for Score {
     }
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2])
 }

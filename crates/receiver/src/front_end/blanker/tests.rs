@@ -185,6 +185,22 @@ fn a_strong_burst_keeps_its_start_and_its_edges() {
 
 /// Sparks that all ring alike are as predictable as a signal, and gather their power in one band.
 #[test]
+fn what_passes_for_white_cannot_be_predicted() {
+    let (noise, neighbour) = (noise(1), neighbour(30e3));
+    let scale = (power(&noise) / power(&neighbour)).sqrt();
+    for strength in [0.0, 0.3, 0.5, 0.7, 1.0, 2.0] {
+        let signal: Vec<_> = neighbour.iter().map(|x| x * scale * strength).collect();
+        let both = plus(&noise, &signal);
+        let probes = both.as_chunks::<PROBE>().0;
+        let white: Vec<_> = probes.iter().filter(|probe| predictor::is_white(probe)).collect();
+        let gain = |probe: &[Complex32]| Lattice::default().fit(probe, &[], 0).gain;
+        assert!(white.iter().all(|probe| gain(&probe[..]) < PREDICTION_GAIN), "{strength}");
+        // In noise the sum is one of eight exponentials, which passes its limit once in 350.
+        assert!(strength > 0.0 || 50 * white.len() > 49 * probes.len());
+    }
+}
+
+#[test]
 fn ringing_is_not_learnt() {
     let ring = |n: usize| Complex32::from(100.0 * 0.9f32.powi((n % 613) as i32));
     let clean = cleaned(plus(&noise(1), &(0..LEN).map(ring).collect::<Vec<_>>()));
