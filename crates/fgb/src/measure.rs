@@ -33,6 +33,9 @@ const CARRIER_REACH_S: f64 = 0.065;
 const CELL_S: f64 = 2.5e-3;
 const LEAST_VARIANCE: f64 = 1e-3;
 
+/// Samples over which the gain stands still: a quarter of a millisecond.
+const STEADY_SAMPLES: usize = 4;
+
 /// No carrier is told from silence in a fade deeper than this, as an amplitude.
 const DEEPEST_FADE: f64 = 0.1;
 
@@ -159,10 +162,16 @@ impl<'a> WaveformFit<'a> {
             self.wipe(self.start_s + self.modulator.carrier_s..self.extent_s().end);
         let period_s = self.reception.baseband.rate_hz.recip();
         let (mut left, mut swing) = (0.0, 0.0);
-        for ((index, &sample), &cycles) in (0u32..).zip(&samples).zip(&modulation) {
-            let seen = widen(sample) * self.gain.at(first_s + f64::from(index) * period_s).conj();
-            let phase_rad = TAU * f64::from(cycles);
-            (left, swing) = (left + seen.im * phase_rad, swing + seen.re * phase_rad * phase_rad);
+        let runs = samples.chunks(STEADY_SAMPLES).zip(modulation.chunks(STEADY_SAMPLES));
+        for (index, (samples, modulation)) in (0u32..).zip(runs) {
+            let middle = (f64::from(index) + 0.5) * STEADY_SAMPLES as f64 - 0.5;
+            let gain = self.gain.at(first_s + middle * period_s).conj();
+            let (mut once, mut twice) = (Complex32::ZERO, Complex32::ZERO);
+            for (sample, cycles) in samples.iter().zip(modulation) {
+                (once, twice) = (once + sample * cycles, twice + sample * (cycles * cycles));
+            }
+            left += TAU * (widen(once) * gain).im;
+            swing += TAU * TAU * (widen(twice) * gain).re;
         }
         if swing > 0.0 {
             self.modulator.index_rad *= 1.0 + (left / swing).clamp(-0.5, 0.5);
@@ -242,8 +251,12 @@ impl<'a> WaveformFit<'a> {
         let times_s = self.start_s - CARRIER_REACH_S..self.start_s + CARRIER_REACH_S;
         let (mut excess, mut least) = (0.0, (0.0, self.start_s));
         let faintest = DEEPEST_FADE.powi(2) * self.power();
-        for (time_s, sample, gain) in self.wiped(times_s) {
-            excess += (sample * gain.conj()).re - gain.norm_sqr().max(faintest) / 2.0;
+        let ((first_s, samples, _), rate_hz) =
+            (self.wipe(times_s), self.reception.baseband.rate_hz);
+        for (index, &sample) in (0u32..).zip(&samples) {
+            let time_s = first_s + f64::from(index) / rate_hz;
+            let gain = self.gain.at(time_s);
+            excess += (widen(sample) * gain.conj()).re - gain.norm_sqr().max(faintest) / 2.0;
             if excess < least.0 {
                 least = (excess, time_s);
             }

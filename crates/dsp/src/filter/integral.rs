@@ -29,8 +29,9 @@ impl Integral {
     #[inline]
     pub fn up_to(&self, position: f64) -> Complex64 {
         let position = (position + 0.5).clamp(0.0, (self.sums.len() - 2) as f64);
-        let index = position as usize;
-        let (before, after) = (self.sums[index], self.sums[index + 1]);
+        // A signed number converts in one step each way.
+        let index = position as isize;
+        let (before, after) = (self.sums[index as usize], self.sums[index as usize + 1]);
         before + (after - before) * (position - index as f64)
     }
 

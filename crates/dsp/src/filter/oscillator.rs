@@ -13,15 +13,25 @@ use crate::simd::{self, vectorized};
 pub fn phasor(cycles: f32) -> Complex32 {
     /// Adding and removing 1.5 × 2^23 rounds a float to a whole number.
     const ROUND: f32 = 12_582_912.0;
-    let half_turns = (2.0 * cycles + ROUND) - ROUND;
-    let odd = half_turns * 0.5 != (half_turns * 0.5 + ROUND) - ROUND;
-    let x = (cycles - 0.5 * half_turns) * std::f32::consts::TAU;
-    // Taylor series in Horner's form, within ±π/2.
-    let series =
-        |divisors: [f32; 6]| divisors.iter().fold(1.0, |sum, d| 1.0 - sum * (x * x) * (1.0 / d));
-    let cos = series([132.0, 90.0, 56.0, 30.0, 12.0, 2.0]);
-    let sin = series([156.0, 110.0, 72.0, 42.0, 20.0, 6.0]) * x;
-    Complex32::new(cos, sin) * if odd { -1.0 } else { 1.0 }
+    /// The Taylor series of cos x and of sin x / x in x², from the highest power down.
+    const COS: [f32; 7] = series(0.0);
+    const SIN: [f32; 7] = series(1.0);
+    let rounded = 2.0 * cycles + ROUND;
+    // Within ±π/2. An odd number of half turns has left its last bit set, and inverts the result.
+    let x = (cycles - 0.5 * (rounded - ROUND)) * std::f32::consts::TAU;
+    let sign = f32::from_bits(1f32.to_bits() | rounded.to_bits() << 31);
+    let sum = |[first, rest @ ..]: [f32; 7]| rest.iter().fold(first, |sum, c| sum * (x * x) + c);
+    Complex32::new(sum(COS), sum(SIN) * x) * sign
+}
+
+const fn series<const N: usize>(odd: f32) -> [f32; N] {
+    let (mut terms, mut n) = ([1.0; N], 1);
+    while n < N {
+        let power = 2.0 * n as f32 + odd;
+        terms[N - 1 - n] = -terms[N - n] / (power * (power - 1.0));
+        n += 1;
+    }
+    terms
 }
 
 /// A tone of steady frequency.

@@ -127,6 +127,37 @@ pub(crate) fn multiply_by_runs<const N: usize>(
     pulp::Arch::new().dispatch(Runs(samples, table, factors));
 }
 
+/// For each of `weights`, adds the samples times it to `sums`, and then moves `stride` samples on.
+/// The sums are a multiple of 32.
+pub fn add_shifted(sums: &mut [Complex32], samples: &[Complex32], stride: usize, weights: &[f32]) {
+    add_shifted_on_this_processor(sums, samples, stride, weights);
+}
+
+#[pulp::with_simd(add_shifted_on_this_processor = pulp::Arch::new())]
+#[inline(always)]
+fn add_shifted_with<S: Simd>(
+    simd: S,
+    sums: &mut [Complex32],
+    samples: &[Complex32],
+    stride: usize,
+    weights: &[f32],
+) {
+    /// Few enough sums to stay in registers.
+    const WIDTH: usize = 32;
+    for (first, out) in (0..).step_by(WIDTH).zip(sums.as_chunks_mut::<WIDTH>().0) {
+        let mut sums: [f32; 2 * WIDTH] = bytemuck::cast(*out);
+        for (index, &weight) in weights.iter().enumerate() {
+            let window = bytemuck::cast_slice(&samples[first + index * stride..][..WIDTH]);
+            for (sum, &x) in
+                S::as_mut_simd_f32s(&mut sums).0.iter_mut().zip(S::as_simd_f32s(window).0)
+            {
+                *sum = simd.mul_add_e_f32s(x, simd.splat_f32s(weight), *sum);
+            }
+        }
+        *out = bytemuck::cast(sums);
+    }
+}
+
 /// Multiplies each sample by its factor.
 pub fn multiply(samples: &mut [Complex32], factors: &[Complex32]) {
     multiply_on_this_processor(samples, factors);
@@ -157,6 +188,9 @@ mod tests {
         dots([(&a[..], &b[..])].into_iter(), &mut sum);
         add_scaled_rows(&mut rows, [(1, &b, a[0])].into_iter());
         multiply(&mut products, &b);
+        let (long, mut sums) = ([a, b].concat(), [Complex32::ONE; 32]);
+        add_shifted(&mut sums, &long, 7, &[2.0, -3.0]);
+        assert!((0..32).all(|i| (sums[i] - 1.0 - 2.0 * long[i] + 3.0 * long[i + 7]).norm() < 1e-5));
         let (chips, mut total) = (a.map(|x| [x.re; 2]), [Complex32::ZERO]);
         despread(&a, &chips, &[b.map(|x| [x.re; 2]), b.map(|x| [x.im; 2])], &mut total);
         let plain: Complex32 = (0..24).map(|i| a[i] * a[i].re * b[i]).sum();

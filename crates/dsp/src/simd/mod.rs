@@ -12,7 +12,7 @@ mod signed_sums;
 pub use ambiguity::{AmbiguityInput, AmbiguityLimits, AmbiguityPeak, CrossAmbiguity};
 pub use byte_downconverter::{ByteCoding, ByteDownconverter};
 pub(crate) use complex::multiply_by_runs;
-pub use complex::{add_scaled_rows, despread, dots, multiply};
+pub use complex::{add_scaled_rows, add_shifted, despread, dots, multiply};
 
 /// Runs `work` compiled for the widest vector instructions that this processor has. Mark the
 /// closure `#[inline(always)]`, or it stays outside that compilation.

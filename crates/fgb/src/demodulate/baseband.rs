@@ -111,10 +111,8 @@ impl Baseband {
 
     /// The same with a phase taken out.
     pub fn derotated(&self, cycles: &Curve<f64>) -> Self {
-        let (first, period_s) = (self.first as f64, self.rate_hz.recip());
-        let turns: Vec<_> = (0..self.samples.len() as i32)
-            .map(|n| -cycles.extended_at((first + f64::from(n)) * period_s) as f32)
-            .collect();
+        let first_s = self.first as f64 / self.rate_hz;
+        let turns = cycles.negated(first_s, self.rate_hz.recip(), self.samples.len());
         let mut samples = self.samples.clone();
         rotate(&mut samples, &turns);
         Self { samples, ..*self }

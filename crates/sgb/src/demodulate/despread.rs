@@ -5,7 +5,6 @@
 
 use std::sync::LazyLock;
 
-use lut406_dsp::simd::vectorized;
 use lut406_dsp::{Complex32, Complex64, Fft, Oscillator, phasor, rotate, simd, widen};
 
 use super::track::{Parabola, part_time_s};
@@ -150,28 +149,9 @@ impl Despread {
 
 /// The sum of `chips` times every fourth sample, from each of the first [`LAGS`] samples on.
 fn correlate(samples: &[Complex32], chips: &[f32]) -> [Complex32; LAGS] {
-    vectorized(
-        #[inline(always)]
-        || {
-            /// Floats that are summed at a time: few enough to stay in registers.
-            const WIDTH: usize = 64;
-            let floats = bytemuck::cast_slice::<_, f32>(samples);
-            let mut lags = [[0.0; WIDTH]; 2 * LAGS / WIDTH];
-            for (part, out) in lags.iter_mut().enumerate() {
-                let mut sums = [0.0; WIDTH];
-                let windows = floats[part * WIDTH..].windows(WIDTH).step_by(2 * SAMPLES_PER_CHIP);
-                for (window, chip) in windows.zip(chips) {
-                    for i in 0..WIDTH {
-                        sums[i] += window[i] * chip;
-                    }
-                }
-                *out = sums;
-            }
-            bytemuck::cast_slice(lags.as_flattened())
-                .try_into()
-                .expect("there are two floats a lag")
-        },
-    )
+    let mut lags = [Complex32::ZERO; LAGS];
+    simd::add_shifted(&mut lags, samples, SAMPLES_PER_CHIP, chips);
+    lags
 }
 
 /// The weights that pick a pulse `chips` late out of a spectrum.
