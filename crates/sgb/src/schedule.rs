@@ -289,7 +289,7 @@ impl Receiver {
 
     fn is_new(&self, preamble: &Preamble) -> bool {
         let mut failed = self.open.iter().flat_map(|window| &window.failed);
-        // A strong burst, or what distortion leaves of it, holds shifts of its code that fool a probe.
+        // A strong burst, or what is left of it, holds shifts of its code that fool a probe.
         let is_remnant = |other: &Preamble| {
             preamble.is_inferred() && other.snr > HIDING_SNR && other.overlaps(preamble)
         };

@@ -73,8 +73,8 @@ impl LaneFft {
         (sides.map(|bin| self.rows[bin]), bin)
     }
 
-    /// Transforms the `bytes` of `input` into `rows`. Gives the first of each four rows in which some lane has
-    /// [`Register::powers`] over `threshold`, in `strong`, which has room for them all.
+    /// Transforms the `bytes` of `input` into `rows`. Gives the first of each four rows in which
+    /// some lane has [`Register::powers`] over `threshold`, in `strong`, which has room for them all.
     #[inline(always)]
     pub fn process<'s, I: Integers, T>(
         &self,

@@ -25,8 +25,8 @@ const SPREAD_HALF_WIDTH_HZ: f64 = 38.4e3;
 /// The decimated rate over the width kept. The rest is the filter's transition.
 const OVERSAMPLING: f64 = 1.3;
 
-/// The share of the search that is flat and free of aliases: every channel in use, on a tuner 100 ppm off.
-/// At the very edge, aliases are still 30 dB down, and the filter is 40 % shorter for it.
+/// The share of the search that is flat and free of aliases: every channel in use, on a tuner
+/// 100 ppm off. At the very edge, aliases are still 30 dB down, with a filter 40 % shorter.
 const PROTECTED: f64 = 0.78;
 
 /// A step holds whole vectors of samples.

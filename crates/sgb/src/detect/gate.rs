@@ -169,12 +169,11 @@ impl Gate {
         span: Span<'_>,
         changed_s: Range<f64>,
     ) {
+        let margin_s = Spectrogram::HOP_S;
+        let starts_s = changed_s.start - SPECTRUM_S - margin_s..changed_s.end + margin_s;
         for index in 0..self.measured.len() {
             let start_s = self.measured[index].start_s;
-            if (changed_s.start - SPECTRUM_S - Spectrogram::HOP_S
-                ..changed_s.end + Spectrogram::HOP_S)
-                .contains(&start_s)
-            {
+            if starts_s.contains(&start_s) {
                 self.measured[index] = self.after(spectrogram, span, start_s);
             }
         }
@@ -288,6 +287,7 @@ fn shape_rise(
         let weight = spectrum.frames as f32 / frames as f32 / sigma;
         vector::add_scaled(&mut sums, &ratios, weight / median(ratios.iter().copied())?);
     }
+    // Narrow signals are told by their height over the median.
     sums.iter_mut().for_each(|sum| *sum -= sigma.recip());
     let broad = broad(sums);
     let level = mean(broad.get(groups.clone())?.iter().copied());
