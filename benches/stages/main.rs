@@ -6,6 +6,7 @@ mod bounds;
 mod codes;
 mod fgb;
 mod front_end;
+mod locate;
 mod pipeline;
 mod sgb;
 mod signals;
@@ -34,6 +35,6 @@ criterion_group! {
     config = brief();
     targets = front_end::decimate, fgb::detect, fgb::pll, fgb::demodulate,
         sgb::search, sgb::despread, codes::bch, codes::message, pipeline::pipeline, bounds::copy,
-        bounds::fft
+        bounds::fft, locate::fix, locate::growth
 }
 criterion_main!(stages);

@@ -1,6 +1,7 @@
 //! The `lut406` command: arguments and printing.
 
 mod commands;
+mod filter;
 mod input;
 mod output;
 mod saved;

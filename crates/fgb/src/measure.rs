@@ -4,7 +4,9 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Complex64, GainCell, LeastSquares, phasor, rotate, widen};
+use lut406_dsp::{
+    Complex32, Complex64, GainCell, LeastSquares, frequency_sigma_hz, phasor, rotate, widen,
+};
 
 use crate::demodulate::baseband::Sweep;
 use crate::demodulate::curve::Curve;
@@ -25,6 +27,9 @@ const ASYMMETRY_SIGMA: f64 = 0.03;
 /// An edge is fitted no sharper than the samples can show, and no longer than half of a half-bit.
 const SHORTEST_EDGE_SAMPLES: f64 = 1.5;
 const LONGEST_EDGE_S: f64 = 400e-6;
+
+/// The standard leaves the shape of an edge open, which moves its time by about this.
+const EDGE_SHAPE_S: f64 = 0.25e-6;
 
 /// How far the carrier's length may be from nominal. The standard allows 1.6 ms.
 const CARRIER_REACH_S: f64 = 0.065;
@@ -57,6 +62,10 @@ pub struct Measurement {
     pub index_rad: f64,
     /// Whether the spectrum is mirrored.
     pub inverted: bool,
+    /// The standard deviation of `toa_s`.
+    pub toa_sigma_s: Option<f64>,
+    /// That of `frequency_hz`.
+    pub frequency_sigma_hz: Option<f64>,
 }
 
 pub(crate) struct WaveformFit<'a> {
@@ -65,6 +74,7 @@ pub(crate) struct WaveformFit<'a> {
     modulator: Modulator,
     start_s: f64,
     noise_density: f64,
+    toa_sigma_s: Option<f64>,
     /// The gain, and the cells that it was measured from.
     gain: Curve<Complex64>,
     cells: Vec<GainCell>,
@@ -84,8 +94,15 @@ impl<'a> WaveformFit<'a> {
         let noise_density = spectrum.map_or(0.0, |spectrum| spectrum.noise_density()).into();
 
         let gain = reception.gain.clone();
-        let mut fit =
-            Self { reception, modulator, start_s, noise_density, gain, cells: Vec::new() };
+        let mut fit = Self {
+            reception,
+            modulator,
+            start_s,
+            noise_density,
+            toa_sigma_s: None,
+            gain,
+            cells: Vec::new(),
+        };
         fit.measure_index();
         (0..ITERATIONS).for_each(|_| fit.adjust());
         fit.measure_index();
@@ -102,9 +119,12 @@ impl<'a> WaveformFit<'a> {
         let Reception { baseband, cycles, sync, .. } = self.reception;
         let middle_s = self.start_s + self.modulator.duration_s() / 2.0;
         let cells = self.gain.times_s().zip(&self.gain.values).zip(&self.cells);
-        let cells =
-            cells.map(|((time_s, &gain), &cell)| (time_s, cycles.extended_at(time_s), gain, cell));
-        let Sweep { frequency_hz, drift_hz_per_s, .. } = Sweep::fit(middle_s, cells);
+        let cells: Vec<_> = cells
+            .map(|((time_s, &gain), &cell)| {
+                (time_s - middle_s, cycles.extended_at(time_s), gain, cell)
+            })
+            .collect();
+        let Sweep { frequency_hz, drift_hz_per_s, .. } = Sweep::fit(0.0, cells.iter().copied());
         Measurement {
             toa_s: self.start_s + self.modulator.toa_s(),
             frequency_hz: baseband.tuned_hz + frequency_hz,
@@ -113,6 +133,8 @@ impl<'a> WaveformFit<'a> {
             bit_rate_hz: self.modulator.bit_rate_hz,
             index_rad: self.modulator.index_rad.abs(),
             inverted: sync.inverted,
+            toa_sigma_s: self.toa_sigma_s,
+            frequency_sigma_hz: frequency_sigma_hz(cells.into_iter()),
         }
     }
 
@@ -232,6 +254,10 @@ impl<'a> WaveformFit<'a> {
         let expect = |sigma: f64| variance / sigma.powi(2);
         fit.add([0.0, 0.0, 1.0, 0.0], -modulator.asymmetry, expect(ASYMMETRY_SIGMA));
         fit.add([0.0, 0.0, 0.0, 1.0], (EDGE_S / modulator.edge_s).ln(), expect(LN_EDGE_SIGMA));
+
+        let sync_s = modulator.toa_s() - modulator.carrier_s;
+        let toa_variance = fit.variance([1.0, -sync_s, 0.0, 0.0]);
+        self.toa_sigma_s = toa_variance.map(|it| (it * variance).sqrt().hypot(EDGE_SHAPE_S));
 
         let Some([late_s, faster, asymmetry, ln_edge]) = fit.solve() else { return };
         // Beyond an edge's own length, the derivatives say nothing.

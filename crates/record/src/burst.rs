@@ -51,6 +51,13 @@ pub struct Burst {
     /// The chip rate, nominally 38,400 Hz (SGB).
     #[serde(default, skip_serializing_if = "unknown", serialize_with = "optional::<3, _>")]
     pub chip_rate_hz: Option<f64>,
+    /// The standard deviation that noise gives `toa_s`. The receiver's clock and the path are not
+    /// in it.
+    #[serde(default, skip_serializing_if = "unknown", serialize_with = "sigma")]
+    pub toa_sigma_s: Option<f64>,
+    /// The same for `frequency_hz`.
+    #[serde(default, skip_serializing_if = "unknown", serialize_with = "sigma")]
+    pub frequency_sigma_hz: Option<f64>,
 }
 
 impl Burst {
@@ -71,6 +78,8 @@ impl Burst {
             bit_rate_hz: None,
             modulation_index_rad: None,
             chip_rate_hz: None,
+            toa_sigma_s: None,
+            frequency_sigma_hz: None,
         }
     }
 }
@@ -99,6 +108,11 @@ fn optional<const DECIMALS: i32, S: Serializer>(
     to: S,
 ) -> Result<S::Ok, S::Error> {
     value.map(|value| round(value, DECIMALS)).serialize(to)
+}
+
+/// Two significant digits.
+fn sigma<S: Serializer>(value: &Option<f64>, to: S) -> Result<S::Ok, S::Error> {
+    value.and_then(|value| format!("{value:.1e}").parse::<f64>().ok()).serialize(to)
 }
 
 /// Nine decimals, but doubt is never rounded away.

@@ -16,11 +16,13 @@
 //! ```
 
 mod burst;
+mod relay;
 
 use lut406_message::{Category, Message};
 use serde::{Deserialize, Serialize};
 
 pub use burst::Burst;
+pub use relay::{Constellation, Downlink, Relay, RelayChannel, UnknownDownlink};
 
 /// One message, and how it arrived.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,6 +46,9 @@ pub struct Record {
     /// The same way's start, clockwise from true north.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bearing_deg: Option<f64>,
+    /// The satellite downlink that it came by. `None` for a beacon heard directly.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relay: Option<Relay>,
 }
 
 impl Record {
@@ -56,6 +61,7 @@ impl Record {
             source: None,
             range_km: None,
             bearing_deg: None,
+            relay: None,
         }
     }
 

@@ -30,6 +30,10 @@ pub struct Burst {
     pub start_s: f64,
     /// The frequency in the stream, at the middle of the burst.
     pub frequency_hz: f64,
+    /// The standard deviation of `start_s`.
+    pub start_sigma_s: Option<f64>,
+    /// That of `frequency_hz`.
+    pub frequency_sigma_hz: Option<f64>,
     /// The slope of the frequency.
     pub drift_hz_per_s: f64,
     /// The mean chip rate.
@@ -144,6 +148,8 @@ impl Burst {
             bursts_combined: 1,
             start_s,
             frequency_hz: track.center_hz + offset_hz,
+            start_sigma_s: track.start_variance.map(|variance| variance.sqrt() / CHIP_RATE_HZ),
+            frequency_sigma_hz: paths[0].frequency_sigma_hz(&levels),
             drift_hz_per_s,
             soft_bits: llrs,
             traces,

@@ -7,6 +7,12 @@ use lut406_record::{Burst, Record};
 /// Two decodings of one recording agree on a burst's time far better than this.
 pub(crate) const SAME_RECEPTION: SignedDuration = SignedDuration::from_millis(10);
 
+/// Copies of a burst by two satellites differ by more than this, in time or in hertz.
+const SAME_COPY: (SignedDuration, f64) = (SignedDuration::from_micros(100), 2.0);
+
+/// Only a satellite's downlink is above this.
+const DOWNLINKS_HZ: f64 = 1e9;
+
 /// How far the clocks of two stations may differ. It is under half the shortest interval between
 /// bursts, which is the 5 s of an ELT(DT).
 pub(crate) const CLOCK_TOLERANCE: SignedDuration = SignedDuration::from_secs(2);
@@ -89,6 +95,11 @@ impl Entry {
         }
     }
 
+    /// The frequency of a burst that came through a satellite.
+    fn relayed_hz(&self) -> Option<f64> {
+        self.burst()?.frequency_hz.filter(|&hz| self.record.relay.is_some() || hz > DOWNLINKS_HZ)
+    }
+
     /// Whether `other` is this very reception, replayed or delivered again.
     pub(crate) fn repeats(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.record.message, &other.record.message);
@@ -99,7 +110,13 @@ impl Entry {
             return false;
         }
         if let Some((ours, theirs)) = self.dated().zip(other.dated()) {
-            return ours.duration_since(theirs).abs() <= SAME_RECEPTION;
+            let apart = ours.duration_since(theirs).abs();
+            return match self.relayed_hz().zip(other.relayed_hz()) {
+                Some((ours, theirs)) => {
+                    apart <= SAME_COPY.0 && (ours - theirs).abs() <= SAME_COPY.1
+                }
+                None => apart <= SAME_RECEPTION,
+            };
         }
         // Without a clock, the noise in the measurements tells one recording from another.
         let agree = |measure: fn(&Burst) -> Option<f64>, rounding: f64| {

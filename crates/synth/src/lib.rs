@@ -22,6 +22,7 @@ mod error;
 mod fm;
 mod propagation;
 mod scene;
+pub mod sky;
 mod source;
 mod tolerances;
 

@@ -6,37 +6,18 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use jiff::Timestamp;
-use lut406_message::Category;
-use lut406_station::{Export, Filter, History, Name};
+use lut406_station::{Export, Filter, History};
 
-use crate::output::{self, OutputArgs, say, wrong_call};
-use crate::time::parse_time;
-
-/// The length of a 23 Hex ID.
-const LONGEST_ID: usize = 23;
+use crate::filter::FilterArgs;
+use crate::output::{self, OutputArgs, say};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The history that `listen`, `replay` or `serve` wrote
     #[arg(long, value_name = "FILE")]
     db: PathBuf,
-    /// From this time on: 2026-06-03, "2026-06-03 08:30" (UTC unless it has an offset), or an age
-    /// such as 2h or 7d
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| parse_time(text, 0), allow_hyphen_values = true)]
-    since: Option<Timestamp>,
-    /// Before this time; a date alone means the end of that day
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| parse_time(text, 1), allow_hyphen_values = true)]
-    until: Option<Timestamp>,
-    /// Only the beacons with these IDs, or whose IDs start so
-    #[arg(long, value_name = "HEX", value_delimiter = ',', value_parser = id)]
-    id: Vec<String>,
-    /// Only what this station heard
-    #[arg(long, value_name = "NAME")]
-    station: Option<Name>,
-    /// Only these of distress, self-test, test and orbitography
-    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = category)]
-    category: Vec<Category>,
+    #[command(flatten)]
+    filter: FilterArgs,
     /// How to print records
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT", ignore_case = true)]
     output: Format,
@@ -58,14 +39,7 @@ enum Format {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    if args.since.zip(args.until).is_some_and(|(since, until)| since > until) {
-        wrong_call("--since is later than --until");
-    }
-    let mut filter = Filter::default();
-    (filter.since, filter.until) = (args.since, args.until);
-    filter.id_prefixes = args.id;
-    filter.station = args.station.map(|name| name.to_string());
-    filter.categories = args.category;
+    let filter = args.filter.filter();
     let history = History::open(&args.db)?;
     let stdout = || BufWriter::new(io::stdout().lock());
     let damaged = match args.output {
@@ -117,18 +91,4 @@ fn export(
         say(&format!("note: records left out for want of a position: {unplaced}"));
     }
     Ok(damaged)
-}
-
-/// IDs are printed on labels in groups of five.
-fn id(text: &str) -> Result<String, &'static str> {
-    let digits = text.to_ascii_uppercase().replace(|c: char| c.is_whitespace() || c == '-', "");
-    let digits = digits.trim_start_matches("0X");
-    let is_id =
-        (1..=LONGEST_ID).contains(&digits.len()) && digits.chars().all(|c| c.is_ascii_hexdigit());
-    is_id.then(|| digits.into()).ok_or("give a 15 or 23 Hex ID, or its first digits")
-}
-
-fn category(text: &str) -> Result<Category, &'static str> {
-    serde_json::from_value(text.trim().to_lowercase().replace('-', "_").into())
-        .map_err(|_| "the categories are distress, self-test, test and orbitography")
 }

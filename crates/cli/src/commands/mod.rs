@@ -7,6 +7,7 @@ mod drill;
 mod encode;
 mod history;
 mod listen;
+mod locate;
 mod prune;
 mod replay;
 mod serve;
@@ -26,6 +27,8 @@ pub enum Command {
     Decode(decode::Args),
     /// Build messages from the JSON that `decode` prints
     Encode(encode::Args),
+    /// Work out where beacons are from their times and frequencies at satellites
+    Locate(locate::Args),
     /// Write a recording with known beacons in it
     Synth(synth::Args),
     /// Measure how fast this computer runs the receiver
@@ -48,6 +51,7 @@ impl Command {
             Self::Devices(args) => devices::run(args),
             Self::Decode(args) => decode::run(args),
             Self::Encode(args) => encode::run(args),
+            Self::Locate(args) => locate::run(args),
             Self::Synth(args) => synth::run(args),
             Self::Bench(args) => bench::run(args),
             Self::History(args) => history::run(args),

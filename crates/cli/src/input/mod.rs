@@ -4,6 +4,8 @@ mod cell;
 pub mod json;
 mod lines;
 pub mod list;
+pub mod number;
+pub mod table;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};

@@ -23,7 +23,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 7] = [
+const APPENDED: [&str; 11] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -31,6 +31,10 @@ const APPENDED: [&str; 7] = [
     "source",
     "range_km",
     "bearing_deg",
+    "burst.toa_sigma_s",
+    "burst.frequency_sigma_hz",
+    "relay.downlink",
+    "relay.channel",
 ];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every
@@ -58,7 +62,8 @@ pub fn bits(message: &Message, with_header: bool) -> anyhow::Result<String> {
     table(&columns, &rows, with_header)
 }
 
-fn table(columns: &[String], rows: &[Value], with_header: bool) -> anyhow::Result<String> {
+/// Each column is a path into a row.
+pub fn table(columns: &[String], rows: &[Value], with_header: bool) -> anyhow::Result<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     if with_header {
         writer.write_record(columns)?;

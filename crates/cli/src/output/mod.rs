@@ -1,7 +1,7 @@
 //! Prints records to standard output, for every command alike.
 
 mod brief;
-mod csv;
+pub mod csv;
 mod detail;
 pub mod stderr;
 
@@ -115,7 +115,8 @@ pub fn wrong_call(why: &str) -> ! {
     clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("{why}\n")).exit()
 }
 
-fn write(mut to: impl Write, text: &str) -> anyhow::Result<ControlFlow<()>> {
+/// `Break` means that the reader has closed the pipe.
+pub fn write(mut to: impl Write, text: &str) -> anyhow::Result<ControlFlow<()>> {
     match to.write_all(text.as_bytes()).and_then(|()| to.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
         result => result.map(ControlFlow::Continue).context("cannot write to standard output"),

@@ -23,6 +23,13 @@ impl<const N: usize> LeastSquares<N> {
         }
     }
 
+    /// The variance of the sum of the unknowns times `terms`, if each weight was one over the
+    /// variance of its observation.
+    pub fn variance(&self, terms: [f64; N]) -> Option<f64> {
+        let spread = Self { matrix: self.matrix, target: terms }.solve()?;
+        Some(spread.iter().zip(terms).map(|(a, b)| a * b).sum()).filter(|&sum: &f64| sum > 0.0)
+    }
+
     /// The unknowns, unless the observations leave them open.
     pub fn solve(self) -> Option<[f64; N]> {
         let Self { mut matrix, mut target } = self;
@@ -51,6 +58,8 @@ mod tests {
             assert_eq!(fit.clone().solve(), None);
             fit.add([1.0, x, x * x], 3.0 - x + 0.5 * x * x, 1.0);
         }
+        // A parabola through three points has each point's own variance there.
+        assert!((fit.variance([1.0, 2.0, 4.0]).unwrap() - 1.0).abs() < 1e-12);
         let found = fit.solve().unwrap();
         assert!(found.iter().zip([3.0, -1.0, 0.5]).all(|(a, b)| (a - b).abs() < 1e-12));
     }

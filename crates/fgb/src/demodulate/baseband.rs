@@ -1,10 +1,10 @@
 //! One candidate's stretch of the band, tuned to it and at a low rate.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use lut406_dsp::{
-    Complex32, Complex64, Decimator, GainCell, Integral, LeastSquares, Span, phasor, rotate, widen,
+    Complex32, Complex64, Decimator, GainCell, Integral, LeastSquares, Span, phases, phasor,
+    rotate, widen,
 };
 
 use super::curve::Curve;
@@ -29,16 +29,10 @@ impl Sweep {
     /// The sweep from `time_s` that fits a burst's phase best. Each of `cells` is a time, the cycles
     /// that were taken out then, the gain that is left, and the cell that it was estimated for.
     pub fn fit(time_s: f64, cells: impl Iterator<Item = (f64, f64, Complex64, GainCell)>) -> Self {
-        let (mut fit, mut turned) = (LeastSquares::default(), 0.0);
-        for (at_s, cycles, gain, cell) in cells {
-            let (since_s, weight) = (at_s - time_s, cell.strength * gain.norm_sqr());
-            if weight.is_normal() {
-                let step = gain.arg() / TAU - turned;
-                turned += step - step.round();
-                // The cell's own phase is too noisy to unwrap, so it only corrects the gain's.
-                let error = (cell.sum * gain.conj()).im / weight / TAU;
-                fit.add([1.0, since_s, since_s.powi(2) / 2.0], cycles + turned + error, weight);
-            }
+        let mut fit = LeastSquares::default();
+        for (at_s, cycles, weight) in phases(cells) {
+            let since_s = at_s - time_s;
+            fit.add([1.0, since_s, since_s.powi(2) / 2.0], cycles, weight);
         }
         let [_, frequency_hz, drift_hz_per_s] = fit.solve().unwrap_or_default();
         Self { time_s, frequency_hz, drift_hz_per_s }

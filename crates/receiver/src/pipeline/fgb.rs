@@ -39,6 +39,8 @@ fn finding(report: Report) -> Finding {
             burst.drift_hz_per_s = Some(measurement.drift_hz_per_s);
             burst.bit_rate_hz = Some(measurement.bit_rate_hz);
             burst.modulation_index_rad = Some(measurement.index_rad);
+            burst.toa_sigma_s = measurement.toa_sigma_s;
+            burst.frequency_sigma_hz = measurement.frequency_sigma_hz;
             burst.inverted = Some(measurement.inverted);
             burst.confidence = Some(frame.confidence);
             burst.bursts_combined = bursts_combined as u32;

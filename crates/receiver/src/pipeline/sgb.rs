@@ -99,6 +99,8 @@ fn tracked(heard: lut406_sgb::Burst) -> Finding {
     burst.drift_hz_per_s = Some(heard.drift_hz_per_s);
     burst.chip_rate_hz = Some(heard.chip_rate_hz);
     burst.cn0_dbhz = Some(heard.cn0_dbhz);
+    burst.toa_sigma_s = heard.start_sigma_s;
+    burst.frequency_sigma_hz = heard.frequency_sigma_hz;
     burst.inverted = Some(heard.q_sign == QSign::Minus);
     burst.bursts_combined = heard.bursts_combined as u32;
     burst.confidence = heard.message.is_some().then_some(heard.confidence);

@@ -7,6 +7,7 @@ mod first_generation;
 mod live;
 mod mistuning;
 mod outdoors;
+mod sigmas;
 mod stream;
 
 use lut406_dsp::Complex32;

@@ -41,6 +41,7 @@ impl<'a> Estimate<'a> {
             middle_s: preamble.start_s + DURATION_S / 2.0,
             center_hz: preamble.frequency_hz,
             delay: timing::blind_delay(&despread, -lead_s, 0.25),
+            start_variance: None,
             chirp,
             wander_rad: vec![0.0; CELLS],
         };
@@ -67,7 +68,7 @@ impl<'a> Estimate<'a> {
         let Self { track, despread, .. } = self;
         let reference = Reference::new(&self.cells, levels, &track.wander_rad);
         self.filter = reference.best_filter(despread, track.delay);
-        track.delay = reference.refine(despread, self.filter, track.delay);
+        (track.delay, track.start_variance) = reference.refine(despread, self.filter, track.delay);
         self.cells = symbols::cells(despread, self.filter, track.delay)?;
         track.wander_rad = carrier::aided_track(&self.cells, levels, &track.wander_rad);
         Some(())

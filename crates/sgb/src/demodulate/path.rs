@@ -1,7 +1,7 @@
 //! One path of a burst, with no assumption that its gain is steady.
 
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Complex64, Trace};
+use lut406_dsp::{Complex32, Complex64, GainCell, Trace, frequency_sigma_hz};
 
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
 use super::fading::Fading;
@@ -131,7 +131,8 @@ impl<'a> Path<'a> {
 
         let reference = Reference::faded(&gains, levels, &self.noise);
         self.filter = reference.best_filter(&self.despread, self.track.delay);
-        self.track.delay = reference.refine(&self.despread, self.filter, self.track.delay);
+        (self.track.delay, self.track.start_variance) =
+            reference.refine(&self.despread, self.filter, self.track.delay);
         let Some((course, fading)) = best.1 else { return self.read() };
         Self { fading, ..self }.steered(&course)
     }
@@ -156,6 +157,17 @@ impl<'a> Path<'a> {
         let readings = sequence::readings(&self.symbols, levels);
         let power = mean(gains.iter().zip(readings).map(|(gain, x)| (gain.conj() * x).re));
         (gains.iter().map(|gain| gain * scale).collect(), power * scale * scale)
+    }
+
+    /// The standard deviation of the frequency at the middle of the burst.
+    pub fn frequency_sigma_hz(&self, levels: &[[f64; 2]]) -> Option<f64> {
+        let (gains, readings) = (self.gains(levels), sequence::readings(&self.symbols, levels));
+        let slot = |slot: usize| {
+            let (time_s, strength) = (track::part_time_s(slot, SLOTS), self.noise[slot].recip());
+            let cell = GainCell { sum: readings[slot] * strength, strength };
+            (time_s, self.track.tuned_cycles(time_s), gains[slot], cell)
+        };
+        frequency_sigma_hz((0..SLOTS).map(slot))
     }
 
     /// Whether the bits at `levels` are this path's. I times Q needs no gain to tell.

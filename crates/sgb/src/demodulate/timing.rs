@@ -5,7 +5,7 @@ use lut406_dsp::{Complex64, LeastSquares, vector};
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
 use super::symbols::Cell;
 use super::track::{Parabola, cell_time_s};
-use crate::waveform::format::{CELL_SLOTS, CELLS};
+use crate::waveform::format::{CELL_SLOTS, CELLS, DURATION_S};
 
 /// The chip rate is looked for this far from nominal: the beacon's 0.6 chips/s (T.018 2.3.1.2) and
 /// a receiver's clock that is 200 ppm off.
@@ -99,8 +99,14 @@ impl Reference {
             .map_or(&FILTERS[0], |best| best.1)
     }
 
-    /// One step of Newton's method towards the likeliest delay.
-    pub fn refine(&self, despread: &Despread, filter: &Filter, delay: Parabola) -> Parabola {
+    /// One step of Newton's method towards the likeliest delay, and the variance of that at the
+    /// start of the burst.
+    pub fn refine(
+        &self,
+        despread: &Despread,
+        filter: &Filter,
+        delay: Parabola,
+    ) -> (Parabola, Option<f64>) {
         let [early, prompt, late] = [-SPACING_CHIPS, 0.0, SPACING_CHIPS]
             .map(|chips| self.fits(despread, filter, delay.plus([chips, 0.0, 0.0])));
         let bend: f64 = (0..prompt.len()).map(|k| 2.0 * prompt[k] - early[k] - late[k]).sum();
@@ -122,11 +128,16 @@ impl Reference {
         };
         let heard_s2 = 12.0 * (moment(2) - moment(1).powi(2));
         let change_sigma = (720.0 / bend).sqrt() * SPACING_CHIPS / heard_s2;
+        let start_s = -DURATION_S / 2.0;
+        let variances =
+            (line.variance([1.0, start_s]), parabola.variance(Parabola::terms(start_s)));
         match (line.solve(), parabola.solve()) {
-            _ if bend <= 0.0 => delay,
-            (_, Some(bent)) if bent[2].abs() > SIGNIFICANT * change_sigma => Parabola(bent),
-            (Some([offset, rate]), _) => Parabola([offset, rate, 0.0]),
-            _ => delay,
+            _ if bend <= 0.0 => (delay, None),
+            (_, Some(bent)) if bent[2].abs() > SIGNIFICANT * change_sigma => {
+                (Parabola(bent), variances.1)
+            }
+            (Some([offset, rate]), _) => (Parabola([offset, rate, 0.0]), variances.0),
+            _ => (delay, None),
         }
     }
 }

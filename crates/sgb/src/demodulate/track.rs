@@ -54,6 +54,8 @@ pub(crate) struct Track {
     pub center_hz: f64,
     /// How late the chips come, in chips.
     pub delay: Parabola,
+    /// The variance of that at the start of the burst, once it is refined.
+    pub start_variance: Option<f64>,
     /// The phase of the carrier after tuning, in cycles.
     pub chirp: Parabola,
     /// What the phase in each cell has on top of the chirp.
@@ -64,7 +66,14 @@ impl Track {
     /// A burst that keeps to its time and frequency.
     pub fn straight(middle_s: f64, center_hz: f64) -> Self {
         let (delay, chirp) = Default::default();
-        Self { middle_s, center_hz, delay, chirp, wander_rad: vec![0.0; CELLS] }
+        Self {
+            middle_s,
+            center_hz,
+            delay,
+            start_variance: None,
+            chirp,
+            wander_rad: vec![0.0; CELLS],
+        }
     }
 
     /// The chips sent by the stream's time `time_s`.

@@ -1,0 +1,133 @@
+//! Fixes for people.
+
+use anstyle::{AnsiColor, Style};
+use lut406_locate::{Candidate, Ellipse, Fix, Orbits};
+
+use super::report::Report;
+use crate::output::printable;
+
+const BOLD: Style = Style::new().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default();
+
+/// Motion is worth a line if it would widen the radius by this factor.
+const WIDER: f64 = 1.3;
+
+/// An encoded position is doubted beyond this many radii, and its own coarseness.
+const DOUBTED_RADII: f64 = 2.0;
+
+pub fn render(reports: &[Report], orbits: &Orbits) -> String {
+    let one = |report: &Report| {
+        let about = report.message.map(|it| format!("  {}  {}", it.country(), it.description()));
+        let lines = match &report.fix {
+            Ok(fix) => lines(report, fix, orbits),
+            Err(reason) => vec![format!("{WARNING}no fix:{WARNING:#} {reason}")],
+        };
+        let head =
+            format!("{BOLD}{}{BOLD:#}{}\n", printable(report.name), about.unwrap_or_default());
+        lines.iter().fold(head, |text, line| format!("{text}    {line}\n"))
+    };
+    reports.iter().map(one).collect::<Vec<_>>().join("\n")
+}
+
+fn lines(report: &Report, fix: &Fix, orbits: &Orbits) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (rank, candidate) in fix.candidates.iter().enumerate() {
+        let chance = match fix.candidates.len() {
+            1 => String::new(),
+            _ => format!(", {} likely", percent(candidate.probability)),
+        };
+        let (or, position) = (if rank == 0 { "" } else { "or " }, candidate.position);
+        let radius = length(candidate.radius_95_m);
+        lines.push(format!(
+            "{or}{BOLD}{position}{BOLD:#} within {radius}{chance}  {}",
+            position.map_link()
+        ));
+        if rank == 0 || candidate.probability >= 0.01 {
+            lines.push(format!("    {}{}", ellipse(&candidate.ellipse_95), motion(candidate)));
+        }
+    }
+    lines.extend(encoded(report, fix));
+    let name = |&number: &u32| orbits.name(number).map_or(number.to_string(), printable);
+    let satellites = match &fix.satellites[..] {
+        few @ ([_] | [_, _]) => few.iter().map(name).collect::<Vec<_>>().join(" and "),
+        many => format!("{} satellites", many.len()),
+    };
+    let scatter = [
+        fix.time_residual_s.map(|seconds| format!("{:.1} µs", seconds * 1e6)),
+        fix.frequency_residual_hz.map(|hz| format!("{hz:.2} Hz")),
+    ];
+    let scatter = scatter.into_iter().flatten().collect::<Vec<_>>().join(" and ");
+    lines.push(format!(
+        "at {}, from {} by {satellites}{}{}",
+        fix.time.strftime("%Y-%m-%d %H:%M:%S UTC"),
+        count(fix.bursts, "burst"),
+        if scatter.is_empty() { scatter } else { format!("; scatter {scatter}") },
+        if fix.outliers > 0 {
+            format!(", {}", count(fix.outliers, "outlier"))
+        } else {
+            String::new()
+        }
+    ));
+    lines.extend(report.left_out.iter().map(|what| format!("left out: {what}")));
+    lines
+}
+
+fn ellipse(&Ellipse { semi_major_m, semi_minor_m, azimuth_deg, .. }: &Ellipse) -> String {
+    let (long, wide) = (length(semi_major_m), length(semi_minor_m));
+    format!("95 % ellipse ±{long} along {:03.0}°, ±{wide} across", azimuth_deg.round() % 180.0)
+}
+
+fn motion(candidate: &Candidate) -> String {
+    let wider = candidate.radius_95_if_moving_m.filter(|&it| it > WIDER * candidate.radius_95_m);
+    match (candidate.speed_m_s.zip(candidate.course_deg), wider) {
+        (Some((speed, course)), _) => {
+            format!("; moving at {speed:.1} m/s towards {:03.0}°", course.round() % 360.0)
+        }
+        (None, Some(radius_m)) => {
+            format!("; within {} if it drifts or is carried", length(radius_m))
+        }
+        (None, None) if candidate.moving_probability > 0.5 => "; probably moving".into(),
+        (None, None) => String::new(),
+    }
+}
+
+fn encoded(report: &Report, fix: &Fix) -> Option<String> {
+    let position = report.encoded()?;
+    let distances = fix.candidates.iter().map(|it| it.distance_m(position));
+    let (rank, distance_m) = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let coarse_m = report.message?.coarse_step_km().map(|km| 1e3 * km);
+    let agrees =
+        distance_m <= DOUBTED_RADII * fix.candidates[rank].radius_95_m + coarse_m.unwrap_or(0.0);
+    Some(format!(
+        "its {}encoded position, {position}, is {} from {}{}",
+        if coarse_m.is_some() { "coarse " } else { "" },
+        length(distance_m),
+        if fix.candidates.len() == 1 {
+            "the fix".into()
+        } else {
+            format!("candidate {}", rank + 1)
+        },
+        if agrees { String::new() } else { format!(": {WARNING}they disagree{WARNING:#}") }
+    ))
+}
+
+pub fn length(metres: f64) -> String {
+    match metres {
+        ..995.0 => format!("{:.0} m", (metres / 10.0).ceil() * 10.0),
+        ..9950.0 => format!("{:.1} km", metres / 1e3),
+        _ => format!("{:.0} km", metres / 1e3),
+    }
+}
+
+/// Nothing is called certain.
+pub fn percent(probability: f64) -> String {
+    match 100.0 * probability {
+        ..1.0 => "under 1 %".into(),
+        99.0.. => "over 99 %".into(),
+        percent => format!("{percent:.0} %"),
+    }
+}
+
+fn count(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,60 @@
+//! The flags that choose records from a history.
+
+use jiff::Timestamp;
+use lut406_message::Category;
+use lut406_station::{Filter, Name};
+
+use crate::output::wrong_call;
+use crate::time::parse_time;
+
+/// The length of a 23 Hex ID.
+const LONGEST_ID: usize = 23;
+
+#[derive(clap::Args)]
+#[group(requires = "db")]
+pub struct FilterArgs {
+    /// From this time on: 2026-06-03, "2026-06-03 08:30" (UTC unless it has an offset), or an age
+    /// such as 2h or 7d
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| parse_time(text, 0), allow_hyphen_values = true)]
+    since: Option<Timestamp>,
+    /// Before this time; a date alone means the end of that day
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| parse_time(text, 1), allow_hyphen_values = true)]
+    until: Option<Timestamp>,
+    /// Only the beacons with these IDs, or whose IDs start so
+    #[arg(long, value_name = "HEX", value_delimiter = ',', value_parser = id)]
+    id: Vec<String>,
+    /// Only what this station heard
+    #[arg(long, value_name = "NAME")]
+    station: Option<Name>,
+    /// Only these of distress, self-test, test and orbitography
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = category)]
+    category: Vec<Category>,
+}
+
+impl FilterArgs {
+    pub fn filter(self) -> Filter {
+        if self.since.zip(self.until).is_some_and(|(since, until)| since > until) {
+            wrong_call("--since is later than --until");
+        }
+        let mut filter = Filter::default();
+        (filter.since, filter.until) = (self.since, self.until);
+        filter.id_prefixes = self.id;
+        filter.station = self.station.map(|name| name.to_string());
+        filter.categories = self.category;
+        filter
+    }
+}
+
+/// IDs are printed on labels in groups of five.
+fn id(text: &str) -> Result<String, &'static str> {
+    let digits = text.to_ascii_uppercase().replace(|c: char| c.is_whitespace() || c == '-', "");
+    let digits = digits.trim_start_matches("0X");
+    let is_id =
+        (1..=LONGEST_ID).contains(&digits.len()) && digits.chars().all(|c| c.is_ascii_hexdigit());
+    is_id.then(|| digits.into()).ok_or("give a 15 or 23 Hex ID, or its first digits")
+}
+
+fn category(text: &str) -> Result<Category, &'static str> {
+    serde_json::from_value(text.trim().to_lowercase().replace('-', "_").into())
+        .map_err(|_| "the categories are distress, self-test, test and orbitography")
+}

@@ -1,0 +1,190 @@
+//! The linear Gaussian model of a beacon and of every error in its measurements.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use nalgebra::{Vector2, Vector3};
+
+use super::kalman::{Filter, Row, Wander};
+use super::outliers::Grade;
+use super::prior::{Axis, Levels, Mobility};
+
+/// Where each quantity is in the state.
+pub mod state {
+    /// East, north and up.
+    pub const POSITION: usize = 0;
+    pub const VELOCITY: usize = 3;
+    /// The beacon's frequency and its slope, which link lone bursts.
+    pub const CARRIER: usize = 6;
+    pub const SLOPE: usize = 7;
+    /// What all the copies of one burst share. The time is in metres.
+    pub const BURST_FREQUENCY: usize = 8;
+    pub const BURST_TIME: usize = 9;
+    /// The error of the antenna's clock, in standard deviations.
+    pub const CLOCK: usize = 10;
+    /// Those of the satellites in view, likewise.
+    pub const ARCS: usize = 11;
+}
+
+/// A satellite's errors: along its track, across it, two of height, and the signal's delay.
+pub const ARC_STATES: usize = 5;
+
+/// Priors so wide as to say nothing, and no wider, or the covariance would lose its digits.
+const ANY_PLACE_M: f64 = 1e6;
+const ANY_TIME_M: f64 = 3e6;
+const ANY_FREQUENCY_HZ: f64 = 3e3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A measured time, in metres.
+    Time,
+    /// A measured frequency.
+    Frequency,
+    /// The chance of a step in the carrier before a lone burst.
+    Step,
+}
+
+/// Something that may be an outlier.
+#[derive(Clone, Debug)]
+pub struct Term {
+    pub kind: Kind,
+    /// Which copy of its burst it is of.
+    pub copy: usize,
+    pub row: Row,
+    /// What the track leaves of the measurement, and what `row` makes of the track itself.
+    pub residual: f64,
+    pub expected: f64,
+    /// Before any scatter beyond what is stated.
+    pub variance: f64,
+    /// Whether the search found it far off.
+    pub suspect: bool,
+}
+
+impl Term {
+    /// A step is sized against the `variance` of the frequency that follows it.
+    pub fn step(variance: f64) -> Self {
+        let (kind, row) = (Kind::Step, Row::new());
+        Self { kind, copy: 0, row, residual: 0.0, expected: 0.0, variance, suspect: false }
+    }
+
+    pub fn variance(&self, levels: Levels, grade: Grade) -> f64 {
+        let axis = if self.kind == Kind::Time { Axis::TimeScatter } else { Axis::FrequencyScatter };
+        grade.variance(self.kind, self.variance * levels.of(axis).powi(2))
+    }
+}
+
+/// One burst.
+#[derive(Clone, Debug)]
+pub struct Epoch {
+    pub elapsed_s: f64,
+    /// For a lone burst, since the last lone one.
+    pub carrier_elapsed_s: Option<f64>,
+    /// The first states of the arcs that start here.
+    pub new_arcs: Vec<usize>,
+    pub terms: Range<usize>,
+}
+
+/// A Gaussian weight on the last place, with a peak of 1 at the track's origin.
+#[derive(Clone, Copy, Debug)]
+pub struct Window {
+    row: [(usize, f64); 2],
+    sigma_m: f64,
+}
+
+impl Window {
+    pub fn new(direction: Vector2<f64>, sigma_m: f64) -> Self {
+        Self { row: [0, 1].map(|axis| (state::POSITION + axis, direction[axis])), sigma_m }
+    }
+}
+
+/// All that is assumed in one run of the filter.
+#[derive(Clone, Debug)]
+pub struct Assumptions {
+    pub mobility: Mobility,
+    pub levels: Levels,
+    /// One for each term.
+    pub grades: Vec<Grade>,
+    pub window: Option<Window>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    states: usize,
+    /// Where the track starts, and the height of the ground.
+    start_m: Vector3<f64>,
+    pub epochs: Vec<Epoch>,
+    pub terms: Vec<Term>,
+    /// The part of the log-likelihood that no assumption changes.
+    pub log_constant: f64,
+}
+
+impl Model {
+    pub fn new(states: usize, start_m: Vector3<f64>) -> Self {
+        Self { states, start_m, epochs: Vec::new(), terms: Vec::new(), log_constant: 0.0 }
+    }
+
+    /// About how many multiplications one run takes.
+    pub fn work(&self) -> usize {
+        self.terms.len() * self.states * (self.states + 16)
+    }
+
+    /// Runs through all the bursts. The filter is left at the last.
+    pub fn filter<'a>(
+        &'a self,
+        given: &'a Assumptions,
+        levels: Levels,
+        will_smooth: bool,
+    ) -> Filter<'a> {
+        let (motion, orbit) = (given.mobility.wander(levels), levels.of(Axis::Orbit));
+        let slope =
+            Wander { sigma: levels.of(Axis::Slope), memory_s: levels.of(Axis::SlopeMemory) };
+        let mut filter = Filter::new(self.states, will_smooth);
+        let (start_m, height_m) = (self.start_m, given.mobility.height_m(levels, self.start_m.z));
+        let places = [(start_m.x, ANY_PLACE_M), (start_m.y, ANY_PLACE_M), height_m];
+        for (axis, (mean, sigma)) in places.into_iter().enumerate() {
+            filter.renew(state::POSITION + axis, mean, sigma);
+            filter.renew(state::VELOCITY + axis, 0.0, motion[axis].sigma);
+        }
+        filter.renew(state::CARRIER, 0.0, ANY_FREQUENCY_HZ);
+        filter.renew(state::SLOPE, 0.0, slope.sigma);
+        filter.renew(state::CLOCK, 0.0, levels.of(Axis::Clock));
+
+        for epoch in &self.epochs {
+            for (axis, &wander) in motion.iter().enumerate().filter(|(_, it)| it.sigma > 0.0) {
+                filter.advance(
+                    state::POSITION + axis,
+                    state::VELOCITY + axis,
+                    wander,
+                    epoch.elapsed_s,
+                );
+            }
+            let mut walk = 0.0;
+            if let Some(elapsed_s) = epoch.carrier_elapsed_s {
+                filter.advance(state::CARRIER, state::SLOPE, slope, elapsed_s);
+                walk = levels.of(Axis::Walk).powi(2) * elapsed_s;
+            } else {
+                filter.renew(state::BURST_TIME, 0.0, ANY_TIME_M);
+                filter.renew(state::BURST_FREQUENCY, 0.0, ANY_FREQUENCY_HZ);
+            }
+            for state in epoch.new_arcs.iter().flat_map(|&arc| arc..arc + ARC_STATES) {
+                filter.renew(state, 0.0, orbit);
+            }
+            for (term, &grade) in
+                self.terms[epoch.terms.clone()].iter().zip(&given.grades[epoch.terms.clone()])
+            {
+                let variance = term.variance(levels, grade);
+                match term.kind {
+                    Kind::Step => filter.disturb(state::CARRIER, walk + variance),
+                    _ => filter.observe(&term.row, term.residual + term.expected, variance),
+                }
+            }
+            filter.mark();
+        }
+        if let Some(Window { row, sigma_m }) = &given.window {
+            filter.observe(row, 0.0, sigma_m * sigma_m);
+            filter.log_likelihood += (TAU * sigma_m * sigma_m).ln() / 2.0;
+        }
+        filter.log_likelihood += self.log_constant;
+        filter
+    }
+}

@@ -1,0 +1,343 @@
+//! The measurements with a satellite chosen for each, and their linear form about a track.
+
+use std::collections::BTreeMap;
+
+use nalgebra::{Vector2, Vector3, Vector6};
+
+use super::kalman::Row;
+use super::model::{ARC_STATES, Epoch, Kind, Model, Term, state};
+use super::outliers::Grade;
+use super::prior::Axis;
+use crate::bursts::{Burst, Bursts, HORIZON};
+use crate::geodesy::{LIGHT_M_S, Site, spin};
+use crate::link::{Leg, Link};
+use crate::orbits::{OrbitError, Satellite};
+use crate::search::{Start, median};
+use crate::{Measurement, Settings};
+
+/// A satellite not heard for this long is taken to have new errors.
+const ARC_GAP_S: f64 = 4.0 * 3600.0;
+
+/// Multipath and the ionosphere move every measurement by about this, however strong the burst.
+const LEAST_TIME_SIGMA_S: f64 = 1e-7;
+const LEAST_FREQUENCY_SIGMA_HZ: f64 = 0.05;
+
+/// Where the ladder starts for a frequency whose sigma is not stated.
+const UNSTATED_SIGMA_HZ: f64 = 0.2;
+
+/// The carrier's scatter from burst to burst. T.001 2.3.1 allows three times this.
+const JITTER_HZ: f64 = 0.4;
+
+/// What the ionosphere adds to a range at 406 MHz differs by about this between satellites, and
+/// the delay of a repeater by about this.
+const IONOSPHERE_M: f64 = 75.0;
+const REPEATER_M: f64 = 400.0;
+
+/// The log-likelihood that a copy loses for each unit of sine below the horizon, and at most.
+const HIDDEN_SLOPE: f64 = 200.0;
+const HIDDEN_MOST: f64 = 7.0;
+
+/// Where a beacon is at each burst: east, north and up from `origin`, then its velocity.
+#[derive(Clone, Debug)]
+pub struct Track {
+    /// On the ground, under the last point.
+    pub origin: Site,
+    pub points: Vec<Vector6<f64>>,
+}
+
+impl Track {
+    pub fn moved(&self, by_m: Vector2<f64>) -> Self {
+        Self { origin: self.origin.moved(by_m.push(0.0)), points: self.points.clone() }
+    }
+
+    /// Goes a `share` of the way to `points`.
+    pub fn approach(&mut self, points: &[Vector6<f64>], share: f64) {
+        self.points.iter_mut().zip(points).for_each(|(own, to)| *own = own.lerp(to, share));
+        let last_m = self.points[self.points.len() - 1].xy();
+        self.origin = self.origin.moved(last_m.push(0.0));
+        for point in &mut self.points {
+            (point.x, point.y) = (point.x - last_m.x, point.y - last_m.y);
+        }
+    }
+}
+
+/// One copy by one satellite.
+struct Sighting<'a> {
+    measurement: &'a Measurement,
+    satellite: &'a Satellite,
+    /// At the instants of its time and of its frequency.
+    links: [Link; 2],
+    error: OrbitError,
+    /// The first of the states of this satellite's errors.
+    arc: usize,
+    starts_arc: bool,
+    suspect: [bool; 2],
+}
+
+pub struct Scene<'a> {
+    bursts: Vec<(&'a Burst<'a>, Vec<Sighting<'a>>)>,
+    start: Site,
+    states: usize,
+    time_error_s: f64,
+    height_m: Option<f64>,
+    /// For the copies that have no satellite.
+    log_unmatched: f64,
+    /// How many those are.
+    pub unmatched: usize,
+    /// The ladders that matter here, and those of them for which nothing is usual.
+    pub axes: Vec<Axis>,
+    pub unknown_axes: Vec<Axis>,
+}
+
+impl<'a> Scene<'a> {
+    /// `None` if the elements fail at a moment that is needed.
+    pub fn new(bursts: &'a Bursts<'a>, start: &Start, settings: &Settings) -> Option<Self> {
+        let mut scene = Self {
+            bursts: Vec::new(),
+            start: start.site,
+            states: state::ARCS,
+            time_error_s: settings.time_error_s,
+            height_m: settings.height_m,
+            log_unmatched: 0.0,
+            unmatched: 0,
+            axes: Vec::new(),
+            unknown_axes: Vec::new(),
+        };
+        for (burst, matches) in bursts.all.iter().zip(&start.matches) {
+            let mut sightings = Vec::new();
+            for (copy, matched) in burst.copies.iter().zip(matches) {
+                let measurement = copy.measurement;
+                let Some(matched) = matched else {
+                    scene.unmatched += 1;
+                    scene.log_unmatched +=
+                        kinds(burst, measurement).map(Grade::log_junk).sum::<f64>();
+                    continue;
+                };
+                let satellite = burst.relays[matched.relay].0;
+                let link =
+                    |later_s| Link::new(satellite, measurement.time, later_s, copy.ground.as_ref());
+                sightings.push(Sighting {
+                    measurement,
+                    satellite,
+                    links: [link(0.0)?, link(measurement.frequency_delay_s)?],
+                    error: satellite.error(measurement.time, settings.orbit_error_m),
+                    arc: 0,
+                    starts_arc: false,
+                    suspect: matched.suspect,
+                });
+            }
+            scene.bursts.push((burst, sightings));
+        }
+        scene.place_arcs();
+        scene.choose_axes();
+        (scene.sightings().count() > 1).then_some(scene)
+    }
+
+    /// Gives each arc its states. Those of an arc that is over are used again, so that the cost of
+    /// a burst does not grow with the number of passes.
+    fn place_arcs(&mut self) {
+        // From the end back, since an arc's states are free only once its last burst is known.
+        let (mut later, mut ends) = (BTreeMap::new(), Vec::new());
+        for (burst, sightings) in self.bursts.iter().rev() {
+            for sighting in sightings.iter().rev() {
+                let next = later.insert(sighting.satellite.number, burst.time);
+                ends.push(next.is_none_or(|next| -burst.seconds_after(next) > ARC_GAP_S));
+            }
+        }
+        let (mut open, mut free) = (BTreeMap::new(), Vec::new());
+        for (_, sightings) in &mut self.bursts {
+            let mut over = Vec::new();
+            for sighting in sightings {
+                let number = sighting.satellite.number;
+                sighting.starts_arc = !open.contains_key(&number);
+                sighting.arc = *open.entry(number).or_insert_with(|| {
+                    free.pop().unwrap_or_else(|| {
+                        self.states += ARC_STATES;
+                        self.states - ARC_STATES
+                    })
+                });
+                if ends.pop() == Some(true) {
+                    over.extend(open.remove(&number));
+                }
+            }
+            free.append(&mut over);
+        }
+    }
+
+    fn choose_axes(&mut self) {
+        let any = |test: &dyn Fn(&Burst, &Measurement) -> bool| {
+            self.sightings().any(|(burst, sighting)| test(burst, sighting.measurement))
+        };
+        let matters = |axis: &Axis| match axis {
+            Axis::Slope | Axis::SlopeMemory | Axis::Walk => any(&|burst, _| burst.is_lone()),
+            Axis::TimeScatter => any(&|burst, it| kinds(burst, it).count() == 2),
+            Axis::Clock => any(&|_, it| it.downlink.is_some()),
+            Axis::Height => self.height_m.is_none(),
+            _ => true,
+        };
+        let is_unknown = |axis: &Axis| match axis {
+            Axis::Slope | Axis::Walk => any(&|_, it| !it.drift_is_limited),
+            Axis::FrequencyScatter => any(&|_, it| it.frequency_sigma_hz.is_none()),
+            _ => false,
+        };
+        let axes: Vec<_> = super::prior::AXES.into_iter().filter(matters).collect();
+        (self.unknown_axes, self.axes) = (axes.iter().copied().filter(is_unknown).collect(), axes);
+    }
+
+    fn sightings(&self) -> impl Iterator<Item = (&Burst<'a>, &Sighting<'a>)> {
+        self.bursts.iter().flat_map(|(burst, all)| all.iter().map(move |one| (*burst, one)))
+    }
+
+    /// The satellite of each copy that has one.
+    pub fn satellites(&self) -> impl Iterator<Item = u32> {
+        self.sightings().map(|(_, sighting)| sighting.satellite.number)
+    }
+
+    pub fn least_orbit_error_m(&self) -> f64 {
+        self.sightings().map(|(_, sighting)| sighting.error.along_m).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Where the search left the beacon.
+    pub fn at_rest(&self) -> Track {
+        Track { origin: self.start, points: vec![Vector6::zeros(); self.bursts.len()] }
+    }
+
+    pub fn linearise(&self, track: &Track) -> Model {
+        let mut model =
+            Model::new(self.states, track.points[0].xy().push(self.height_m.unwrap_or(0.0)));
+        model.log_constant = self.log_unmatched;
+        let (mut before, mut lone_before) = (self.bursts[0].0.time, None);
+        let mut carrier_terms = Vec::new();
+        for (&(burst, ref sightings), point) in self.bursts.iter().zip(&track.points) {
+            let beacon = Beacon {
+                site: track.origin.moved(point.xyz()),
+                velocity: track.origin.axes * point.fixed_rows::<3>(3),
+                point,
+                origin: &track.origin,
+            };
+            let first = model.terms.len();
+            let lone_before = burst.is_lone().then(|| lone_before.replace(burst.time)).flatten();
+            for (copy, sighting) in sightings.iter().enumerate() {
+                let sine = beacon.site.sine_of_elevation(&sighting.links[0].satellite.position);
+                model.log_constant -= (HIDDEN_SLOPE * (HORIZON - sine)).clamp(0.0, HIDDEN_MOST);
+                for kind in kinds(burst, sighting.measurement) {
+                    let term = self.term(kind, burst, (copy, sighting), &beacon);
+                    if lone_before.is_some() {
+                        model.terms.push(Term::step(term.variance));
+                    }
+                    model.terms.push(term);
+                }
+            }
+            // The unknown time and frequency are counted from where most copies put them.
+            let of = |kind, terms: &[Term]| {
+                Vec::from_iter((first..terms.len()).filter(|&index| terms[index].kind == kind))
+            };
+            if burst.is_lone() {
+                carrier_terms.extend(of(Kind::Frequency, &model.terms));
+            } else {
+                for kind in [Kind::Time, Kind::Frequency] {
+                    centre(&of(kind, &model.terms), &mut model.terms);
+                }
+            }
+            model.epochs.push(Epoch {
+                elapsed_s: burst.seconds_after(std::mem::replace(&mut before, burst.time)),
+                carrier_elapsed_s: lone_before.map(|time| burst.seconds_after(time)),
+                new_arcs: sightings.iter().filter(|it| it.starts_arc).map(|it| it.arc).collect(),
+                terms: first..model.terms.len(),
+            });
+        }
+        centre(&carrier_terms, &mut model.terms);
+        model
+    }
+
+    fn term(
+        &self,
+        kind: Kind,
+        burst: &Burst,
+        (copy, sighting): (usize, &Sighting),
+        beacon: &Beacon,
+    ) -> Term {
+        let is_time = kind == Kind::Time;
+        let (link, measurement) = (&sighting.links[usize::from(!is_time)], sighting.measurement);
+        let up = link.up(&beacon.site, &beacon.velocity);
+        // What a metre, and a metre a second, of either leg are in the term's own unit.
+        let heard_hz = measurement.uplink_hz();
+        let effect = |(range, rate): (f64, f64), hz: f64| {
+            if is_time { range } else { -rate * hz / LIGHT_M_S }
+        };
+        let of_satellite = |position: Vector3<f64>, velocity: Vector3<f64>| {
+            let of = |leg: &Leg, hz| effect(leg.shifted(&position, &velocity), hz);
+            of(&up, heard_hz)
+                + link.down.map_or(0.0, |down| of(&down, heard_hz + link.translation_hz))
+        };
+
+        let mut row = Row::with_capacity(8 + ARC_STATES);
+        let by_ground = up.rate_by_ground();
+        for (index, axis) in beacon.origin.axes.column_iter().enumerate() {
+            let along = -up.toward.dot(&axis);
+            row.push((state::POSITION + index, effect((along, by_ground.dot(&axis)), heard_hz)));
+            row.extend(
+                (!is_time).then(|| (state::VELOCITY + index, effect((0.0, along), heard_hz))),
+            );
+        }
+        let expected = row.iter().map(|&(index, slope)| slope * beacon.point[index]).sum();
+
+        let satellite = &link.satellite;
+        let (position, velocity, pull) =
+            (satellite.position, satellite.velocity, satellite.acceleration());
+        let OrbitError { along_m, across_m } = sighting.error;
+        let (late_s, outward) = (along_m / velocity.norm(), across_m * position.normalize());
+        let sideways = across_m * position.cross(&velocity).normalize();
+        // An error of eccentricity lifts and lowers the satellite once in each orbit.
+        let motion = sighting.satellite.mean_motion_rad_s();
+        let (sin, cos) = (motion * burst.seconds_after(self.bursts[0].0.time)).sin_cos();
+        let delay_m = IONOSPHERE_M.hypot(if link.down.is_some() { REPEATER_M } else { 0.0 });
+        let errors: [f64; ARC_STATES] = [
+            of_satellite(late_s * velocity, late_s * pull),
+            of_satellite(sideways, Vector3::zeros()),
+            of_satellite(cos * outward, -motion * sin * outward),
+            of_satellite(sin * outward, motion * cos * outward),
+            effect((delay_m, 0.0), heard_hz),
+        ];
+        row.extend((sighting.arc..).zip(errors));
+        if link.down.is_some() {
+            let late = of_satellite(velocity - spin(&position), pull - spin(&velocity));
+            row.push((state::CLOCK, self.time_error_s * late));
+        }
+
+        let (unknown, residual, sigma) = if is_time {
+            let sigma_s = measurement.time_sigma_s.unwrap_or(0.0).hypot(LEAST_TIME_SIGMA_S);
+            let after_m = -burst.seconds_after(measurement.time) * LIGHT_M_S;
+            (state::BURST_TIME, after_m - link.range_m(&up), sigma_s * LIGHT_M_S)
+        } else {
+            let stated_hz = measurement.frequency_sigma_hz.unwrap_or(UNSTATED_SIGMA_HZ);
+            let (unknown, least_hz) = match burst.is_lone() {
+                true => (state::CARRIER, JITTER_HZ),
+                false => (state::BURST_FREQUENCY, LEAST_FREQUENCY_SIGMA_HZ),
+            };
+            (unknown, link.sent_hz(&up, heard_hz), stated_hz.hypot(least_hz))
+        };
+        row.push((unknown, 1.0));
+        let suspect = sighting.suspect[usize::from(!is_time)];
+        Term { kind, copy, row, residual, expected, variance: sigma * sigma, suspect }
+    }
+}
+
+/// The beacon at one point of a track.
+struct Beacon<'a> {
+    site: Site,
+    velocity: Vector3<f64>,
+    point: &'a Vector6<f64>,
+    origin: &'a Site,
+}
+
+/// A time counts only against those of other copies.
+fn kinds(burst: &Burst, measurement: &Measurement) -> impl Iterator<Item = Kind> + use<> {
+    let is_timed = !burst.is_lone() && measurement.time_sigma_s.is_some();
+    is_timed.then_some(Kind::Time).into_iter().chain([Kind::Frequency])
+}
+
+fn centre(indices: &[usize], terms: &mut [Term]) {
+    let middle = median(&mut Vec::from_iter(indices.iter().map(|&index| terms[index].residual)));
+    indices.iter().for_each(|&index| terms[index].residual -= middle);
+}

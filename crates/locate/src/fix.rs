@@ -1,0 +1,161 @@
+//! What is found, or why nothing is.
+
+use std::f64::consts::TAU;
+
+use jiff::Timestamp;
+use lut406_message::Position;
+use nalgebra::Vector3;
+use serde::Serialize;
+
+use crate::geodesy::Site;
+
+/// Where a beacon may be.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Fix {
+    /// The likeliest first. There is at least one.
+    pub candidates: Vec<Candidate>,
+    /// The time of the last burst, at which the candidates hold.
+    pub time: Timestamp,
+    /// How many bursts were used.
+    pub bursts: usize,
+    /// How many measurements those had.
+    pub measurements: usize,
+    /// How many of the measurements fit too badly to count in full.
+    pub outliers: usize,
+    /// The NORAD numbers of the satellites.
+    pub satellites: Vec<u32>,
+    /// The scatter of the times about the fit, without the outliers. `None` if none is to spare.
+    pub time_residual_s: Option<f64>,
+    /// The same for the frequencies.
+    pub frequency_residual_hz: Option<f64>,
+    /// How many other measurements could not be used, by reason.
+    #[serde(skip)]
+    pub left_out: Vec<(LeftOut, usize)>,
+}
+
+/// One place where a beacon may be.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The place.
+    #[serde(flatten)]
+    pub position: Position,
+    /// The probability that this is the right candidate.
+    pub probability: f64,
+    /// If it is, the beacon is within this distance 95 times in 100.
+    pub radius_95_m: f64,
+    /// And as often within this ellipse.
+    pub ellipse_95: Ellipse,
+    /// The probability that the beacon moves.
+    pub moving_probability: f64,
+    /// The radius for a beacon that is known to move. `None` if the measurements rule that out.
+    pub radius_95_if_moving_m: Option<f64>,
+    /// The speed over the ground, if the measurements show it.
+    pub speed_m_s: Option<f64>,
+    /// The course, clockwise from true north.
+    pub course_deg: Option<f64>,
+}
+
+/// An ellipse on the ground.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Ellipse {
+    /// Half of its length.
+    pub semi_major_m: f64,
+    /// Half of its width.
+    pub semi_minor_m: f64,
+    /// The direction of its length, clockwise from true north and under 180°.
+    pub azimuth_deg: f64,
+}
+
+impl Candidate {
+    /// How far `position` is from here, along the ground.
+    pub fn distance_m(&self, position: Position) -> f64 {
+        Site::new(self.position, 0.0).distance_m(&Site::new(position, 0.0))
+    }
+
+    /// So many points round the ellipse, anticlockwise.
+    pub fn outline(&self, points: usize) -> Vec<Position> {
+        let Ellipse { semi_major_m, semi_minor_m, azimuth_deg } = self.ellipse_95;
+        let (centre, (sin, cos)) =
+            (Site::new(self.position, 0.0), azimuth_deg.to_radians().sin_cos());
+        let (long, wide) = (Vector3::new(sin, cos, 0.0), Vector3::new(-cos, sin, 0.0));
+        let point = |index| {
+            let (sin, cos) = (TAU * index as f64 / points as f64).sin_cos();
+            centre.moved(semi_major_m * cos * long + semi_minor_m * sin * wide).coordinates()
+        };
+        (0..points).map(point).collect()
+    }
+}
+
+/// Why a beacon has no fix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoFix {
+    /// There are fewer equations than unknowns.
+    #[error(
+        "too few measurements: it takes three bursts of a low satellite's pass, or a burst by two \
+         satellites at once"
+    )]
+    TooFew,
+    /// Too few are left, and most of the others were left out for this reason.
+    #[error("its measurements are {0}")]
+    LeftOut(#[from] LeftOut),
+    /// The 95 % radius would be of no use.
+    #[error(
+        "bad geometry: the measurements leave more than {0} km of doubt; it takes more bursts, or \
+         another satellite"
+    )]
+    Vague(u32),
+    /// Many places fit, each by other satellites.
+    #[error(
+        "the measurements fit many places: it takes more copies of a burst, or the satellites' numbers"
+    )]
+    Ambiguous,
+    /// No place fits.
+    #[error(
+        "the measurements fit no place: check that they are of one beacon, and check the clock, the \
+         antenna's place and the elements"
+    )]
+    Inconsistent,
+}
+
+/// Why a measurement was not used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+#[non_exhaustive]
+pub enum LeftOut {
+    /// Its frequency or a sigma is out of range, or not a number.
+    #[error("not possible: a frequency or a sigma is out of range")]
+    Invalid,
+    /// It may belong to an earlier distress.
+    #[error("more than a day before the last")]
+    Old,
+    /// The burst has one by that satellite already.
+    #[error("listed twice")]
+    Duplicate,
+    /// A burst through a downlink says nothing of the place unless it has several copies.
+    #[error("of bursts that came by one satellite only")]
+    SingleCopy,
+    /// [`Settings::antenna`](crate::Settings::antenna) is needed.
+    #[error("from a downlink, and the antenna's place is not given")]
+    NoAntenna,
+    /// There are none for the satellite with this number or, if it is not named, for any of its kind.
+    #[error("by {}, for which there are no elements", satellite(*.0))]
+    NoElements(Option<u32>),
+    /// The elements are so many days from the measurement.
+    #[error("{0} days from the elements, which are stale: get some of that date")]
+    StaleElements(u32),
+    /// The antenna cannot have heard it.
+    #[error("by satellites below the antenna's horizon: check the clock and the antenna's place")]
+    BelowHorizon,
+    /// It has too many satellites to choose from, or its burst too many copies.
+    #[error(
+        "among too many satellites: name them, or give only the elements of those with a repeater"
+    )]
+    Crowded,
+}
+
+fn satellite(number: Option<u32>) -> String {
+    number.map_or("a kind of satellite".into(), |number| format!("satellite {number}"))
+}

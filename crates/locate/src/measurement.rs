@@ -1,0 +1,118 @@
+//! What is measured of one copy of a burst.
+
+use jiff::Timestamp;
+use lut406_message::{BeaconType, Generation};
+use lut406_record::{Downlink, Record, RelayChannel};
+
+/// From the start of a first-generation burst to the end of bit 24: 160 ms and 24 bits at 400 bit/s.
+const FGB_TOA_S: f64 = 0.22;
+
+/// A record this near the frequency of a downlink came by it: half of the band that is searched.
+const DOWNLINK_REACH_HZ: f64 = 90e3;
+
+/// The middle of the beacons' band.
+const BAND_HZ: f64 = 406.05e6;
+
+/// The arrival of one burst by one satellite.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// When it arrived. Those within 0.2 s of each other are copies of one burst.
+    pub time: Timestamp,
+    /// Its carrier, with the downlink's nominal translation taken off or not.
+    pub frequency_hz: f64,
+    /// How long after `time` the carrier had that frequency.
+    pub frequency_delay_s: f64,
+    /// The NORAD number of the satellite, if it is known.
+    pub satellite: Option<u32>,
+    /// The downlink through which it was measured on the ground. `None` means aboard the satellite.
+    pub downlink: Option<Downlink>,
+    /// The standard deviation of `time`. `None` if the time only dates the frequency.
+    pub time_sigma_s: Option<f64>,
+    /// The standard deviation of `frequency_hz`. `None` if it is to be found from the scatter.
+    pub frequency_sigma_hz: Option<f64>,
+    /// Whether T.001 2.3.1 limits the drift of the carrier. Nothing limits that of an ELT(DT) or a
+    /// second-generation beacon.
+    pub drift_is_limited: bool,
+}
+
+/// Why a record is no measurement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unusable {
+    /// It has neither a relay nor the frequency of a downlink.
+    #[error("heard directly, not through a satellite")]
+    Direct,
+    /// It is from a satellite's processed data stream.
+    #[error("stored by a satellite, so its time and frequency are unknown")]
+    Stored,
+    /// It came as text, or from a recording without a clock.
+    #[error("without a time in UTC")]
+    NoTime,
+    /// It came from audio, or from a recording without a centre frequency.
+    #[error("without a frequency")]
+    NoFrequency,
+}
+
+impl Measurement {
+    /// A frequency measured aboard a satellite that is not named.
+    pub fn new(time: Timestamp, frequency_hz: f64) -> Self {
+        Self {
+            time,
+            frequency_hz,
+            frequency_delay_s: 0.0,
+            satellite: None,
+            downlink: None,
+            time_sigma_s: None,
+            frequency_sigma_hz: None,
+            drift_is_limited: true,
+        }
+    }
+
+    /// The measurement in a record. One without a `relay` came by `downlink` if that is given, or
+    /// else by the only downlink that it is near in frequency.
+    pub fn from_record(record: &Record, downlink: Option<Downlink>) -> Result<Self, Unusable> {
+        if record.relay.is_some_and(|relay| relay.channel != RelayChannel::Repeater) {
+            return Err(Unusable::Stored);
+        }
+        let burst = record.burst.as_ref().ok_or(Unusable::NoTime)?;
+        let frequency_hz = burst.frequency_hz.filter(|_| burst.frequency_is_absolute);
+        let frequency_hz = frequency_hz.ok_or(Unusable::NoFrequency)?;
+        let downlink = record.relay.map(|relay| relay.downlink).or(downlink);
+        let downlink = downlink.or_else(|| downlink_at(frequency_hz)).ok_or(Unusable::Direct)?;
+        let is_first = record.message.generation() == Generation::First;
+        let (toa_s, usual_duration_s) = if is_first { (FGB_TOA_S, 0.52) } else { (0.0, 1.0) };
+        Ok(Self {
+            time: burst.time.ok_or(Unusable::NoTime)?,
+            frequency_hz,
+            frequency_delay_s: burst.duration_s.unwrap_or(usual_duration_s) / 2.0 - toa_s,
+            satellite: None,
+            downlink: Some(downlink),
+            // Where a record states none, what Cospas-Sarsat asks of a ground station.
+            time_sigma_s: burst.toa_sigma_s.or(Some(if is_first { 25e-6 } else { 1e-6 })),
+            frequency_sigma_hz: burst.frequency_sigma_hz,
+            drift_is_limited: is_first
+                && record.message.fields().beacon_type != Some(BeaconType::EltDt),
+        })
+    }
+
+    /// The frequency with the downlink's translation taken off.
+    pub(crate) fn uplink_hz(&self) -> f64 {
+        let translation_hz = self.downlink.map_or(0.0, Downlink::translation_hz);
+        self.frequency_hz - if self.frequency_hz > translation_hz { translation_hz } else { 0.0 }
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        let is_sigma = |sigma: Option<f64>| sigma.is_none_or(|it| it.is_finite() && it >= 0.0);
+        (1e6..1e11).contains(&self.uplink_hz())
+            && self.frequency_delay_s.abs() < 10.0
+            && is_sigma(self.time_sigma_s)
+            && is_sigma(self.frequency_sigma_hz)
+    }
+}
+
+fn downlink_at(frequency_hz: f64) -> Option<Downlink> {
+    let mut near = Downlink::all()
+        .filter(|it| (frequency_hz - it.translation_hz() - BAND_HZ).abs() < DOWNLINK_REACH_HZ);
+    near.next().filter(|_| near.next().is_none())
+}

@@ -1,0 +1,295 @@
+//! How badly a place explains some measurements, with the satellites chosen to suit it.
+//!
+//! Times and frequencies are both put in metres: about as far as the beacon would have to move.
+
+use std::collections::BTreeMap;
+
+use nalgebra::{Vector2, Vector3};
+
+use crate::bursts::{Arrival, Burst, Bursts, HORIZON, MOST_IN_VIEW};
+use crate::geodesy::{EQUATOR_M, LIGHT_M_S, Site, spin};
+use crate::link::{Leg, Link};
+
+/// Lone bursts further apart than this are in different passes.
+const PASS_GAP_S: f64 = 1200.0;
+
+/// The search looks at no more groups, and bursts of a pass, than these.
+const SAMPLED_GROUPS: usize = 5;
+const SAMPLED_BURSTS: usize = 10;
+
+/// Measurements that share an unknown time and frequency, which therefore cancel.
+#[derive(Clone)]
+pub enum Group<'a> {
+    /// The copies of the burst with this index.
+    Copies(usize, &'a Burst<'a>),
+    /// Lone bursts in one pass of one satellite, with their indices.
+    Pass(Vec<(usize, &'a Burst<'a>)>),
+}
+
+/// The unknowns of a burst are taken from one copy and one satellite: the anchor.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    /// The copy with this index, counted round, is tried with each of its satellites.
+    OneAnchor(usize),
+    /// Every copy is.
+    Full,
+}
+
+/// What a place leaves of one copy.
+#[derive(Clone, Copy, Debug)]
+pub struct Misfit {
+    /// An index into the burst's relays.
+    pub relay: usize,
+    /// Of its time and its frequency.
+    pub off_m: [Option<f64>; 2],
+    /// How a move east and north lessens each.
+    pub slopes: [Vector2<f64>; 2],
+}
+
+/// What a beacon at some place must have sent, for a copy to have come by some satellite.
+#[derive(Clone, Copy)]
+struct Sent {
+    copy: usize,
+    relay: usize,
+    time_m: Option<f64>,
+    frequency_m: f64,
+}
+
+impl Sent {
+    fn off_m(&self, anchor: &Self) -> [Option<f64>; 2] {
+        let time_m = self.time_m.zip(anchor.time_m).map(|(own, anchor)| own - anchor);
+        [time_m, Some(self.frequency_m - anchor.frequency_m)]
+    }
+
+    /// From 0 to 1, which it reaches at twice the tolerance. Time and frequency count apart, since
+    /// speed spoils only the second.
+    fn cost(&self, anchor: &Self, tolerance_m: f64) -> f64 {
+        let scale = 0.25 / (tolerance_m * tolerance_m);
+        let bounded =
+            |off_m: f64| if scale * off_m * off_m < 1.0 { scale * off_m * off_m } else { 1.0 };
+        let frequency = bounded(self.frequency_m - anchor.frequency_m);
+        self.off_m(anchor)[0].map_or(frequency, |off_m| (bounded(off_m) + frequency) / 2.0)
+    }
+}
+
+impl<'a> Group<'a> {
+    pub fn all(bursts: &'a Bursts) -> Vec<Self> {
+        let mut groups = Vec::new();
+        // For each satellite that is named, and for those that are not, its latest pass.
+        let mut open = BTreeMap::new();
+        for (index, burst) in bursts.all.iter().enumerate() {
+            if !burst.is_lone() {
+                groups.push(Self::Copies(index, burst));
+                continue;
+            }
+            let latest = open.entry(burst.copies[0].measurement.satellite).or_insert(usize::MAX);
+            match groups.get_mut(*latest) {
+                Some(Self::Pass(pass)) if burst.seconds_after(pass[0].1.time) < PASS_GAP_S => {
+                    pass.push((index, burst));
+                }
+                _ => {
+                    *latest = groups.len();
+                    groups.push(Self::Pass(vec![(index, burst)]));
+                }
+            }
+        }
+        groups
+    }
+
+    /// The largest group of each stretch of time, thinned out.
+    pub fn sample(groups: &[Self]) -> Vec<Self> {
+        let stretches = groups.chunks(groups.len().div_ceil(SAMPLED_GROUPS));
+        let thinned = |group: &Self| match group {
+            Self::Pass(pass) if pass.len() > SAMPLED_BURSTS => {
+                let pick = |index| pass[index * (pass.len() - 1) / (SAMPLED_BURSTS - 1)];
+                Self::Pass((0..SAMPLED_BURSTS).map(pick).collect())
+            }
+            other => other.clone(),
+        };
+        stretches.filter_map(|it| it.iter().max_by_key(|it| it.copies())).map(thinned).collect()
+    }
+
+    pub fn copies(&self) -> usize {
+        match self {
+            Self::Copies(_, burst) => burst.copies.len(),
+            Self::Pass(pass) => pass.len(),
+        }
+    }
+
+    /// The index of the burst of each copy.
+    pub fn bursts(&self) -> impl Iterator<Item = usize> {
+        (0..self.copies()).map(move |copy| match self {
+            Self::Copies(index, _) => *index,
+            Self::Pass(pass) => pass[copy].0,
+        })
+    }
+
+    /// About how many of the copies the place leaves unexplained.
+    pub fn cost(&self, site: &Site, tolerance_m: f64, effort: Effort) -> f64 {
+        self.explain(site, tolerance_m, effort).map_or(self.copies() as f64, |found| found.0)
+    }
+
+    /// One for each copy, or `None` if it has no satellite.
+    pub fn misfits(&self, site: &Site, tolerance_m: f64, effort: Effort) -> Vec<Option<Misfit>> {
+        let mut misfits = vec![None; self.copies()];
+        let Some((_, anchor, mut options)) = self.explain(site, tolerance_m, effort) else {
+            return misfits;
+        };
+        // The nearer of two that cost the same comes first.
+        options.sort_by_cached_key(|it| {
+            let off_m: f64 = it.off_m(&anchor).into_iter().flatten().map(f64::abs).sum();
+            ((1e6 * it.cost(&anchor, tolerance_m)) as u32, off_m as u32)
+        });
+        let mut taken = Vec::new();
+        for sent in options {
+            let (index, burst) = match self {
+                Self::Copies(index, burst) => (*index, *burst),
+                Self::Pass(pass) => pass[sent.copy],
+            };
+            let (satellite, link) = &burst.relays[sent.relay];
+            if misfits[sent.copy].is_none() && !taken.contains(&(index, satellite.number)) {
+                taken.retain(|it| it.0 == index);
+                taken.push((index, satellite.number));
+                let up = link.up(site, &Vector3::zeros());
+                let by_rate = -up.rate_by_ground() * self.metres_for_rate();
+                let slopes = [-up.toward, by_rate].map(|slope| site.axes.tr_mul(&slope).xy());
+                let off_m = sent.off_m(&anchor);
+                misfits[sent.copy] = Some(Misfit { relay: sent.relay, off_m, slopes });
+            }
+        }
+        misfits
+    }
+
+    /// For a pass, the image of `site` in the satellite's track.
+    pub fn mirror(&self, site: &Site) -> Option<Site> {
+        let Self::Pass(pass) = self else { return None };
+        let relays = pass.iter().zip(self.misfits(site, EQUATOR_M, Effort::Full));
+        let states =
+            relays.filter_map(|((_, burst), it)| Some(burst.relays[it?.relay].1.satellite));
+        let nearest = states.min_by_key(|state| (state.position - site.position).norm() as u64)?;
+        let over_ground = nearest.velocity - spin(&nearest.position);
+        let normal = nearest.position.cross(&over_ground).normalize();
+        let image = site.position - 2.0 * site.position.dot(&normal) * normal;
+        let near = Site::under(image, 0.0);
+        Some(near.moved(near.axes.tr_mul(&(image - near.position)).xy().push(0.0)))
+    }
+
+    /// How far a beacon moves to change the range rate by 1 m/s: the range over the speed.
+    fn metres_for_rate(&self) -> f64 {
+        let burst = match self {
+            Self::Copies(_, burst) => burst,
+            Self::Pass(pass) => pass[0].1,
+        };
+        let state = &burst.relays[0].1.satellite;
+        (state.position.norm() - 0.85 * EQUATOR_M) / state.velocity.norm()
+    }
+
+    /// The least cost, with its anchor and every way that each copy may have come.
+    fn explain(
+        &self,
+        site: &Site,
+        tolerance_m: f64,
+        effort: Effort,
+    ) -> Option<(f64, Sent, Vec<Sent>)> {
+        // A place within the tolerance may see what this one does not.
+        let horizon = HORIZON - 2.0 * tolerance_m / EQUATOR_M;
+        let up = |link: &Link| {
+            let is_up = site.sine_of_elevation(&link.satellite.position) > horizon;
+            is_up.then(|| link.up(site, &Vector3::zeros()))
+        };
+        let metres_for_rate = self.metres_for_rate();
+        match self {
+            Self::Copies(_, burst) => {
+                let ups: Vec<_> = burst.relays.iter().map(|(_, link)| up(link)).collect();
+                let metres_each_hz =
+                    metres_for_rate * LIGHT_M_S / burst.copies[0].measurement.uplink_hz();
+                let mut options = Vec::with_capacity(2 * MOST_IN_VIEW);
+                for (copy, arrival) in burst.copies.iter().enumerate() {
+                    options.extend(arrival.options.iter().filter_map(|&relay| {
+                        Some(sent(burst, (copy, arrival), relay, &ups[relay]?, metres_each_hz))
+                    }));
+                }
+                let is_anchor = |sent: &&Sent| match effort {
+                    Effort::OneAnchor(index) => sent.copy == index % burst.copies.len(),
+                    Effort::Full => true,
+                };
+                let by_copy: Vec<_> = options.chunk_by(|a, b| a.copy == b.copy).collect();
+                let mut best: Option<(f64, Sent)> = None;
+                for anchor in options.iter().filter(is_anchor) {
+                    let limit = best.map_or(f64::INFINITY, |best| best.0);
+                    best = cost_of(&by_copy, anchor, tolerance_m, limit)
+                        .map(|it| (it, *anchor))
+                        .or(best);
+                }
+                let hidden = burst.copies.len() - by_copy.len();
+                best.map(|(cost, anchor)| (cost + hidden as f64, anchor, options))
+            }
+            Self::Pass(pass) => {
+                let metres_each_hz =
+                    metres_for_rate * LIGHT_M_S / pass[0].1.copies[0].measurement.uplink_hz();
+                let by = |number: u32| {
+                    let option = |(copy, (_, burst)): (usize, &(usize, &Burst))| {
+                        let relay = burst.relays.iter().position(|it| it.0.number == number)?;
+                        let up = up(&burst.relays[relay].1)?;
+                        let sent =
+                            sent(burst, (copy, &burst.copies[0]), relay, &up, metres_each_hz);
+                        Some(Sent { time_m: None, ..sent })
+                    };
+                    let options: Vec<_> = pass.iter().enumerate().filter_map(option).collect();
+                    let mut frequencies_m: Vec<_> =
+                        options.iter().map(|it| it.frequency_m).collect();
+                    let anchor =
+                        Sent { frequency_m: median(&mut frequencies_m), ..*options.first()? };
+                    let cost: f64 = options.iter().map(|it| it.cost(&anchor, tolerance_m)).sum();
+                    Some((cost + (pass.len() - options.len()) as f64, anchor, options))
+                };
+                let relays = &pass[pass.len() / 2].1.relays;
+                relays.iter().filter_map(|it| by(it.0.number)).min_by(|a, b| a.0.total_cmp(&b.0))
+            }
+        }
+    }
+}
+
+fn sent(
+    burst: &Burst,
+    (copy, arrival): (usize, &Arrival),
+    relay: usize,
+    up: &Leg,
+    metres_each_hz: f64,
+) -> Sent {
+    let (link, measurement) = (&burst.relays[relay].1, arrival.measurement);
+    let after_m = -burst.seconds_after(measurement.time) * LIGHT_M_S;
+    Sent {
+        copy,
+        relay,
+        time_m: measurement.time_sigma_s.map(|_| after_m - link.range_m(up)),
+        frequency_m: link.sent_hz(up, measurement.uplink_hz()) * metres_each_hz,
+    }
+}
+
+/// Each copy of a burst takes the best of its `options`, but none shares the anchor's satellite.
+/// `None` if the cost comes to `limit`.
+fn cost_of(options: &[&[Sent]], anchor: &Sent, tolerance_m: f64, limit: f64) -> Option<f64> {
+    let mut total = 0.0;
+    for options in options {
+        let mut least = 1.0;
+        for sent in *options {
+            let is_free = (sent.copy == anchor.copy) == (sent.relay == anchor.relay);
+            let cost = sent.cost(anchor, tolerance_m);
+            least = if is_free && cost < least { cost } else { least };
+        }
+        total += least;
+        if total >= limit {
+            return None;
+        }
+    }
+    Some(total)
+}
+
+/// Zero for no values.
+pub fn median(values: &mut [f64]) -> f64 {
+    if values.is_empty() {
+        return 0.0;
+    }
+    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+}

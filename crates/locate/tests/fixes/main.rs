@@ -1,0 +1,8 @@
+//! Fixes of simulated beacons, and whether what they claim comes true.
+
+mod differences;
+mod doppler;
+mod elements;
+mod refusals;
+mod scene;
+mod score;
