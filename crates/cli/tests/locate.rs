@@ -243,3 +243,9 @@ fn a_label_stays_text_in_every_format() {
     let long_m = point["properties"]["ellipse_95"]["semi_major_m"].as_f64().unwrap();
     assert!((distance_m(&point["properties"], corner) / long_m - 1.0).abs() < 0.01);
 }
+
+#[test]
+fn labels_that_look_alike_are_pointed_out() {
+    let outcome = locate("- --output json", table().replacen("raft", "Raft.", 1));
+    assert!(outcome.fixes().len() == 3 && outcome.log.contains("\"Raft.\" and \"raft\""));
+}

@@ -16,6 +16,9 @@ const SAME_BURST: SignedDuration = SignedDuration::from_millis(200);
 /// Beacons must last a day. What is older may be another distress, somewhere else.
 const OLDEST: SignedDuration = SignedDuration::from_hours(24);
 
+/// Longer than any gap within a pass.
+const SILENCE_S: f64 = 900.0;
+
 /// Measurements of unnamed satellites this alike are one copy, listed twice.
 const SAME_COPY: (SignedDuration, f64) = (SignedDuration::from_micros(1), 0.01);
 
@@ -24,7 +27,7 @@ const SAME_COPY: (SignedDuration, f64) = (SignedDuration::from_micros(1), 0.01);
 pub const HORIZON: f64 = -0.052;
 
 /// More than any constellation shows at once. A whole catalogue would fit anything.
-pub const MOST_IN_VIEW: usize = 24;
+const MOST_IN_VIEW: usize = 24;
 
 /// One burst, as it arrived aboard or at the antenna.
 pub struct Burst<'a> {
@@ -112,6 +115,19 @@ impl<'a> Bursts<'a> {
             burst.copies.len() - 1 + timed.count().saturating_sub(1)
         };
         lone.saturating_sub(1) + self.all.iter().map(differences).sum::<usize>()
+    }
+
+    /// The index of the first burst after the last long silence.
+    pub fn latest_spell(&self) -> usize {
+        let is_silence = |pair: &[Burst]| pair[1].seconds_after(pair[0].time) > SILENCE_S;
+        self.all.windows(2).rposition(is_silence).map_or(0, |index| index + 1)
+    }
+
+    /// Leaves out all that is before it. Returns whether there was any, and enough remains.
+    pub fn keep_latest_spell(&mut self) -> bool {
+        let earlier: usize = self.all.drain(..self.latest_spell()).map(|it| it.copies.len()).sum();
+        self.left_out.push((LeftOut::Elsewhere, earlier));
+        earlier > 0 && self.equations() >= 2
     }
 
     pub fn last(&self) -> Timestamp {

@@ -131,6 +131,9 @@ pub enum LeftOut {
     /// It may belong to an earlier distress.
     #[error("more than a day before the last")]
     Old,
+    /// It is from before a long silence, and no one track fits both sides of that.
+    #[error("from before a silence, and at odds with the later ones")]
+    Elsewhere,
     /// The burst has one by that satellite already.
     #[error("listed twice")]
     Duplicate,

@@ -52,10 +52,17 @@ pub fn locate(
     orbits: &Orbits,
     settings: &Settings,
 ) -> Result<Fix, NoFix> {
-    let bursts = Bursts::gather(measurements, orbits, settings)?;
-    let starts = search::starts(&bursts)?;
+    let mut bursts = Bursts::gather(measurements, orbits, settings)?;
+    match fix(&bursts, settings) {
+        // It may have been switched off, and taken somewhere else.
+        Err(NoFix::Inconsistent) if bursts.keep_latest_spell() => fix(&bursts, settings),
+        outcome => outcome,
+    }
+}
+
+fn fix(bursts: &Bursts, settings: &Settings) -> Result<Fix, NoFix> {
+    let starts = search::starts(bursts)?;
     let scenes: Vec<_> =
-        starts.iter().filter_map(|start| fit::Scene::new(&bursts, start, settings)).collect();
-    let solutions = fit::solve(&scenes, settings.motion);
-    posterior::fix(&bursts, &solutions)
+        starts.iter().filter_map(|start| fit::Scene::new(bursts, start, settings)).collect();
+    posterior::fix(bursts, &fit::solve(&scenes, settings.motion))
 }

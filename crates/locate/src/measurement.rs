@@ -7,8 +7,11 @@ use lut406_record::{Downlink, Record, RelayChannel};
 /// From the start of a first-generation burst to the end of bit 24: 160 ms and 24 bits at 400 bit/s.
 const FGB_TOA_S: f64 = 0.22;
 
-/// A record this near the frequency of a downlink came by it: half of the band that is searched.
-const DOWNLINK_REACH_HZ: f64 = 90e3;
+/// A record this near the frequency of a downlink came by it: half of the band, and its Doppler.
+const DOWNLINK_REACH_HZ: f64 = 55e3;
+
+/// Only a downlink is above this.
+const DOWNLINKS_HZ: f64 = 1e9;
 
 /// The middle of the beacons' band.
 const BAND_HZ: f64 = 406.05e6;
@@ -43,6 +46,9 @@ pub enum Unusable {
     /// It has neither a relay nor the frequency of a downlink.
     #[error("heard directly, not through a satellite")]
     Direct,
+    /// It has no relay, and its frequency is of no known downlink.
+    #[error("from a downlink that is not named")]
+    UnknownDownlink,
     /// It is from a satellite's processed data stream.
     #[error("stored by a satellite, so its time and frequency are unknown")]
     Stored,
@@ -70,7 +76,7 @@ impl Measurement {
     }
 
     /// The measurement in a record. One without a `relay` came by `downlink` if that is given, or
-    /// else by the only downlink that it is near in frequency.
+    /// else by the downlink that it is near in frequency.
     pub fn from_record(record: &Record, downlink: Option<Downlink>) -> Result<Self, Unusable> {
         if record.relay.is_some_and(|relay| relay.channel != RelayChannel::Repeater) {
             return Err(Unusable::Stored);
@@ -79,7 +85,7 @@ impl Measurement {
         let frequency_hz = burst.frequency_hz.filter(|_| burst.frequency_is_absolute);
         let frequency_hz = frequency_hz.ok_or(Unusable::NoFrequency)?;
         let downlink = record.relay.map(|relay| relay.downlink).or(downlink);
-        let downlink = downlink.or_else(|| downlink_at(frequency_hz)).ok_or(Unusable::Direct)?;
+        let downlink = downlink.map_or_else(|| downlink_at(frequency_hz), Ok)?;
         let is_first = record.message.generation() == Generation::First;
         let (toa_s, usual_duration_s) = if is_first { (FGB_TOA_S, 0.52) } else { (0.0, 1.0) };
         Ok(Self {
@@ -111,8 +117,10 @@ impl Measurement {
     }
 }
 
-fn downlink_at(frequency_hz: f64) -> Option<Downlink> {
-    let mut near = Downlink::all()
-        .filter(|it| (frequency_hz - it.translation_hz() - BAND_HZ).abs() < DOWNLINK_REACH_HZ);
-    near.next().filter(|_| near.next().is_none())
+fn downlink_at(frequency_hz: f64) -> Result<Downlink, Unusable> {
+    let is_near =
+        |it: &Downlink| (frequency_hz - it.translation_hz() - BAND_HZ).abs() < DOWNLINK_REACH_HZ;
+    let why =
+        if frequency_hz > DOWNLINKS_HZ { Unusable::UnknownDownlink } else { Unusable::Direct };
+    Downlink::all().find(is_near).ok_or(why)
 }

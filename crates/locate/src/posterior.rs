@@ -59,11 +59,20 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
     found.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
     let &((heaviest, _), best) = found.first().ok_or(NoFix::Inconsistent)?;
 
-    let measurements = bursts.all.iter().map(|burst| burst.copies.len()).sum::<usize>();
     let (outliers, [time_m, frequency_residual_hz]) = best.residuals();
+    let tally = |first: usize| {
+        let copies = bursts.all[first..].iter().map(|burst| burst.copies.len());
+        (copies.sum::<usize>(), outliers[first..].iter().sum::<usize>())
+    };
+    // A fix that ignores the latest bursts is not of their time.
+    let is_spoilt = [0, bursts.latest_spell()]
+        .map(tally)
+        .into_iter()
+        .any(|(copies, outliers)| outliers > 1 && outliers as f64 > MOST_OUTLIERS * copies as f64);
+    let (measurements, outliers) = tally(0);
     let time_residual_s = time_m.map(|metres| metres / LIGHT_M_S);
     let is_unforeseen = |axis| best.given.levels.of(axis) > 3.0;
-    if outliers as f64 > MOST_OUTLIERS * measurements as f64
+    if is_spoilt
         || best.given.levels.carrier_scatter_hz() > MOST_FREQUENCY_RESIDUAL_HZ
         || best.orbit_error_m() > MOST_ORBIT_ERROR_M
         || (time_residual_s > Some(MOST_TIME_RESIDUAL_S) && is_unforeseen(Axis::TimeScatter))

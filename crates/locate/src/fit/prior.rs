@@ -27,12 +27,12 @@ impl Mobility {
     }
 
     pub fn log_prior(self) -> f64 {
-        [0.75f64, 0.22, 0.025, 0.005][self as usize].ln()
+        [0.6f64, 0.37, 0.025, 0.005][self as usize].ln()
     }
 
     /// Of its place east, north and up.
     pub fn wander(self, levels: Levels) -> [Wander; 3] {
-        let sigma = [0.0, 1.2, 10.0, 120.0][self as usize];
+        let sigma = [0.0, levels.of(Axis::Pace), 10.0, 120.0][self as usize];
         [sigma, sigma, sigma / 20.0]
             .map(|sigma| Wander { sigma, memory_s: levels.of(Axis::Course) })
     }
@@ -62,11 +62,13 @@ pub enum Axis {
     Orbit,
     /// The rms height, in metres.
     Height,
+    /// The rms speed of a slow beacon along each axis, in m/s.
+    Pace,
     /// How long a course is held, in seconds.
     Course,
 }
 
-pub const AXES: [Axis; 9] = [
+pub const AXES: [Axis; 10] = [
     Axis::Clock,
     Axis::Slope,
     Axis::FrequencyScatter,
@@ -75,6 +77,7 @@ pub const AXES: [Axis; 9] = [
     Axis::Walk,
     Axis::Orbit,
     Axis::Height,
+    Axis::Pace,
     Axis::Course,
 ];
 
@@ -106,6 +109,8 @@ impl Axis {
             Self::Orbit => ladder(1.0, 2.0, 8, 0.88, 0.45),
             // The coast and the lowlands, or mountains.
             Self::Height => ladder(200.0, 7.0, 2, 0.93, 0.0),
+            // A walk or a raft before the wind, or a current alone.
+            Self::Pace => ladder(1.3, 0.25, 2, 0.55, 0.0),
             // A current, a walk or waves.
             Self::Course => ladder(10.0 * 3600.0, 1.0 / 30.0, 3, 0.4, 0.7),
         }

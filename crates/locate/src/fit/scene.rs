@@ -82,8 +82,6 @@ pub struct Scene<'a> {
     height_m: Option<f64>,
     /// For the copies that have no satellite.
     log_unmatched: f64,
-    /// How many those are.
-    pub unmatched: usize,
     /// The ladders that matter here, and those of them for which nothing is usual.
     pub axes: Vec<Axis>,
     pub unknown_axes: Vec<Axis>,
@@ -99,7 +97,6 @@ impl<'a> Scene<'a> {
             time_error_s: settings.time_error_s,
             height_m: settings.height_m,
             log_unmatched: 0.0,
-            unmatched: 0,
             axes: Vec::new(),
             unknown_axes: Vec::new(),
         };
@@ -108,7 +105,6 @@ impl<'a> Scene<'a> {
             for (copy, matched) in burst.copies.iter().zip(matches) {
                 let measurement = copy.measurement;
                 let Some(matched) = matched else {
-                    scene.unmatched += 1;
                     scene.log_unmatched +=
                         kinds(burst, measurement).map(Grade::log_junk).sum::<f64>();
                     continue;
@@ -191,6 +187,11 @@ impl<'a> Scene<'a> {
     /// The satellite of each copy that has one.
     pub fn satellites(&self) -> impl Iterator<Item = u32> {
         self.sightings().map(|(_, sighting)| sighting.satellite.number)
+    }
+
+    /// How many copies of each burst have no satellite.
+    pub fn unmatched(&self) -> impl Iterator<Item = usize> {
+        self.bursts.iter().map(|(burst, sightings)| burst.copies.len() - sightings.len())
     }
 
     pub fn least_orbit_error_m(&self) -> f64 {

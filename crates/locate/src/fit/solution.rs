@@ -162,9 +162,10 @@ impl<'a> Solution<'a> {
 
     /// The ladders that matter.
     pub fn axes(&self) -> Vec<Axis> {
-        let matters = |axis: &Axis| match self.given.mobility {
-            Mobility::Still => *axis != Axis::Course,
-            Mobility::Flying => *axis != Axis::Height,
+        let matters = |axis: &Axis| match axis {
+            Axis::Course => self.given.mobility != Mobility::Still,
+            Axis::Pace => self.given.mobility == Mobility::Slow,
+            Axis::Height => self.given.mobility != Mobility::Flying,
             _ => true,
         };
         self.scene.axes.iter().copied().filter(matters).collect()
@@ -199,9 +200,9 @@ impl<'a> Solution<'a> {
         estimate
     }
 
-    /// How many copies have an outlier in them, and the scatter of the sound times, in metres,
+    /// How many copies of each burst have an outlier in them, and the scatter of the sound times, in metres,
     /// and frequencies.
-    pub fn residuals(&self) -> (usize, [Option<f64>; 2]) {
+    pub fn residuals(&self) -> (Vec<usize>, [Option<f64>; 2]) {
         let (terms, Assumptions { levels, grades, .. }) = (&self.model.terms, &self.given);
         let deletions = self.smooth().deletions;
         let rms = |kind| {
@@ -223,7 +224,10 @@ impl<'a> Solution<'a> {
             copies.dedup();
             copies.len()
         });
-        (outliers.sum::<usize>() + self.scene.unmatched, [Kind::Time, Kind::Frequency].map(rms))
+        (
+            outliers.zip(self.scene.unmatched()).map(|(a, b)| a + b).collect(),
+            [Kind::Time, Kind::Frequency].map(rms),
+        )
     }
 
     fn smooth(&self) -> Smoothed {

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Vector2, Vector3};
 
-use crate::bursts::{Arrival, Burst, Bursts, HORIZON, MOST_IN_VIEW};
+use crate::bursts::{Arrival, Burst, Bursts, HORIZON};
 use crate::geodesy::{EQUATOR_M, LIGHT_M_S, Site, spin};
 use crate::link::{Leg, Link};
 
@@ -203,7 +203,11 @@ impl<'a> Group<'a> {
                 let ups: Vec<_> = burst.relays.iter().map(|(_, link)| up(link)).collect();
                 let metres_each_hz =
                     metres_for_rate * LIGHT_M_S / burst.copies[0].measurement.uplink_hz();
-                let mut options = Vec::with_capacity(2 * MOST_IN_VIEW);
+                // A place that sees too few satellites is not worth the matching.
+                if 2 * ups.iter().flatten().count() < burst.copies.len().min(ups.len()) {
+                    return None;
+                }
+                let mut options = Vec::with_capacity(burst.copies.len() * ups.len());
                 for (copy, arrival) in burst.copies.iter().enumerate() {
                     options.extend(arrival.options.iter().filter_map(|&relay| {
                         Some(sent(burst, (copy, arrival), relay, &ups[relay]?, metres_each_hz))

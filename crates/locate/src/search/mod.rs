@@ -112,11 +112,11 @@ pub fn starts(bursts: &Bursts) -> Result<Vec<Start>, NoFix> {
     Ok(sites.into_iter().map(|site| start(bursts, &groups, site)).collect())
 }
 
-/// The cells with their costs. From the second group on, each halves the field.
+/// The cells with their costs. Each group halves the field for the next.
 fn scored_grid(sample: &[Group]) -> Vec<(f64, Site)> {
     let mut cells: Vec<_> = GRID.iter().map(|&cell| (0.0, cell)).collect();
     for (index, group) in sample.iter().enumerate() {
-        if index >= 2 {
+        if index > 0 {
             let half = cells.len() / 2;
             cells.select_nth_unstable_by(half, |a, b| f64::total_cmp(&a.0, &b.0));
             cells.truncate(half);

@@ -86,3 +86,24 @@ fn an_earlier_distress_is_left_out() {
     let other = locate(&all, &ORBITS, &Scene::settings()).unwrap();
     assert_eq!((other.candidates, other.left_out), (fix.candidates, vec![(LeftOut::Old, 1)]));
 }
+
+#[test]
+fn a_beacon_that_was_taken_elsewhere_is_fixed_where_it_was_last() {
+    for way in [Way::Low(20.0, 70.0), Way::Medium(5), Way::Antenna(6)] {
+        let (long, short) = (Scene::new(way, 14), Scene::new(way, 6));
+        let pairs = long.cases(4).zip(short.cases(5)).filter(|(earlier, later)| {
+            later.measurements[0].time
+                > earlier.measurements[0].time + SignedDuration::from_hours(1)
+        });
+        let mut outside = 0;
+        for (earlier, later) in pairs.take(20) {
+            let all = [earlier.measurements, later.measurements].concat();
+            let fix = locate(&all, &ORBITS, &Scene::settings()).unwrap();
+            outside += u32::from(
+                fix.candidates.iter().all(|it| it.distance_m(later.truth) > it.radius_95_m),
+            );
+        }
+        // One is expected, and three deviations are three more.
+        assert!(outside <= 4, "{outside}");
+    }
+}

@@ -12,7 +12,7 @@ use lut406_record::{Downlink, Record};
 use lut406_station::{Filter, History};
 
 use super::table;
-use crate::input;
+use crate::input::{self, quoted};
 use crate::output::{note, say};
 
 /// After so many bad rows of one file, the rest are only counted.
@@ -89,6 +89,17 @@ impl Beacons {
             self.had_fault = true;
         }
         Ok(())
+    }
+
+    /// Labels that differ only in case or punctuation may be a slip, or may be two beacons.
+    pub fn note_lookalikes(&self) {
+        let mut seen = HashMap::new();
+        for Beacon { name, .. } in &self.all {
+            let letters = name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+            if let Some(other) = seen.insert(letters, name) {
+                note(format!("{} and {} are taken for two beacons", quoted(other), quoted(name)));
+            }
+        }
     }
 
     pub fn need_antenna(&self) -> bool {

@@ -126,6 +126,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         settings.antenna.is_some() || !beacons.need_antenna(),
         "these were measured through a downlink: say where with --location LAT,LON"
     );
+    beacons.note_lookalikes();
     if beacons.all.is_empty() {
         say("no measurements");
     }

@@ -1,6 +1,6 @@
 //! What is said of each beacon, and its form in JSON and CSV.
 
-use lut406_locate::{Candidate, Fix, Orbits, Settings, locate};
+use lut406_locate::{Candidate, Fix, Orbits, Settings, Unusable, locate};
 use lut406_message::{Message, Position};
 use serde_json::{Value, json};
 
@@ -45,6 +45,9 @@ impl<'a> Report<'a> {
     pub fn new(beacon: &'a Beacon, orbits: &Orbits, settings: &Settings) -> Self {
         let commonest = beacon.unusable.iter().max_by_key(|(_, count)| **count);
         let fix = match commonest {
+            Some((Unusable::UnknownDownlink, _)) if beacon.measurements.is_empty() => {
+                Err("its frequency is of no known downlink: name one with --downlink".into())
+            }
             Some((why, _)) if beacon.measurements.is_empty() => {
                 Err(format!("its records are {why}"))
             }
@@ -134,7 +137,7 @@ fn round(key: &str, value: &mut Value) {
                 Some("m" | "deg") => 0,
                 Some("s") if key.ends_with("_m_s") => 1,
                 Some("s") => 9,
-                Some("hz") => 2,
+                Some("hz") => 3,
                 Some("probability") => 3,
                 _ => 6,
             });

@@ -91,7 +91,7 @@ fn parse_time(cell: &str) -> anyhow::Result<Timestamp> {
 
 fn parse_frequency(cell: &str) -> anyhow::Result<f64> {
     let fault = |why: &str| anyhow!("frequency_hz {} {why}", quoted(cell));
-    let digits = cell.strip_suffix("Hz").unwrap_or(cell);
+    let digits = ["Hz", "hz", "HZ"].iter().find_map(|unit| cell.strip_suffix(unit)).unwrap_or(cell);
     let hz = number::parse(digits).map_err(fault)?;
     let mantissa = digits.split(['e', 'E']).next().unwrap_or(digits);
     if !FREQUENCIES_HZ.contains(&hz) {

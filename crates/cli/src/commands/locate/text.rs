@@ -54,7 +54,7 @@ fn lines(report: &Report, fix: &Fix, orbits: &Orbits) -> Vec<String> {
     };
     let scatter = [
         fix.time_residual_s.map(|seconds| format!("{:.1} µs", seconds * 1e6)),
-        fix.frequency_residual_hz.map(|hz| format!("{hz:.2} Hz")),
+        fix.frequency_residual_hz.map(|hz| format!("{hz:.0$} Hz", if hz < 0.1 { 3 } else { 2 })),
     ];
     let scatter = scatter.into_iter().flatten().collect::<Vec<_>>().join(" and ");
     lines.push(format!(
