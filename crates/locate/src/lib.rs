@@ -36,6 +36,7 @@ mod link;
 mod measurement;
 mod orbits;
 mod posterior;
+mod residuals;
 mod search;
 mod settings;
 

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use nalgebra::{Matrix2, Vector2};
 
 use crate::bursts::Bursts;
-use crate::fit::{Axis, Estimate, Mobility, Solution};
-use crate::geodesy::LIGHT_M_S;
+use crate::fit::{Estimate, Mobility, Solution};
+use crate::residuals::{self, Residuals};
 use crate::{Candidate, Ellipse, Fix, NoFix};
 
 const CONFIDENCE: f64 = 0.95;
@@ -29,12 +29,6 @@ const TEMPERING: f64 = 0.8;
 /// No candidate is listed under this probability but the mirror image of a single pass, and none
 /// is called less likely: the model is not that good.
 const LEAST_PROBABILITY: f64 = 1e-3;
-
-/// With more outliers or larger errors than these, something is wrong with the input.
-const MOST_OUTLIERS: f64 = 0.4;
-const MOST_ORBIT_ERROR_M: f64 = 40e3;
-const MOST_TIME_RESIDUAL_S: f64 = 250e-6;
-const MOST_FREQUENCY_RESIDUAL_HZ: f64 = 50.0;
 
 /// Points that stand for a candidate's distribution. Evenly spread, they give a radius to 1 %.
 const POINTS: u32 = 4096;
@@ -59,33 +53,12 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
     found.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
     let &((heaviest, _), best) = found.first().ok_or(NoFix::Inconsistent)?;
 
-    let (outliers, [time_m, frequency_residual_hz]) = best.residuals();
-    let tally = |first: usize| {
-        let copies = bursts.all[first..].iter().map(|burst| burst.copies.len());
-        (copies.sum::<usize>(), outliers[first..].iter().sum::<usize>())
-    };
-    // A fix that ignores the latest bursts is not of their time.
-    let is_spoilt = [0, bursts.latest_spell()]
-        .map(tally)
-        .into_iter()
-        .any(|(copies, outliers)| outliers > 1 && outliers as f64 > MOST_OUTLIERS * copies as f64);
-    let (measurements, outliers) = tally(0);
-    let time_residual_s = time_m.map(|metres| metres / LIGHT_M_S);
-    let is_unforeseen = |axis| best.given.levels.of(axis) > 3.0;
-    if is_spoilt
-        || best.given.levels.carrier_scatter_hz() > MOST_FREQUENCY_RESIDUAL_HZ
-        || best.orbit_error_m() > MOST_ORBIT_ERROR_M
-        || (time_residual_s > Some(MOST_TIME_RESIDUAL_S) && is_unforeseen(Axis::TimeScatter))
-        || (frequency_residual_hz > Some(MOST_FREQUENCY_RESIDUAL_HZ)
-            && is_unforeseen(Axis::FrequencyScatter))
-    {
-        return Err(NoFix::Inconsistent);
-    }
+    let Residuals { outliers, time_s, frequency_hz } = residuals::check(bursts, best)?;
 
     let mut satellites: Vec<_> = best.scene.satellites().collect();
     satellites.sort_unstable();
     satellites.dedup();
-    let is_one_pass = satellites.len() == 1 && -bursts.all[0].seconds_after(bursts.last()) < 1800.0;
+    let is_one_pass = satellites.len() == 1 && bursts.latest_spell() == 0;
     let mut candidates = Vec::new();
     for (rank, ((log_weight, candidate), _)) in found.into_iter().enumerate() {
         let odds = (TEMPERING * (log_weight - heaviest)).exp();
@@ -104,11 +77,11 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
         candidates,
         time: bursts.last(),
         bursts: bursts.all.len(),
-        measurements,
+        measurements: bursts.all.iter().map(|burst| burst.copies.len()).sum(),
         outliers,
         satellites,
-        time_residual_s,
-        frequency_residual_hz,
+        time_residual_s: time_s,
+        frequency_residual_hz: frequency_hz,
         left_out: bursts.left_out.clone(),
     })
 }

@@ -5,6 +5,7 @@ mod model;
 mod outliers;
 mod prior;
 mod scene;
+mod sighting;
 mod solution;
 
 use std::collections::BinaryHeap;

@@ -2,36 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{Vector2, Vector3, Vector6};
+use nalgebra::{Vector2, Vector6};
 
-use super::kalman::Row;
 use super::model::{ARC_STATES, Epoch, Kind, Model, Term, state};
 use super::outliers::Grade;
-use super::prior::Axis;
+use super::prior::{AXES, Axis};
+use super::sighting::{Beacon, Sighting};
 use crate::bursts::{Burst, Bursts, HORIZON};
-use crate::geodesy::{LIGHT_M_S, Site, spin};
-use crate::link::{Leg, Link};
-use crate::orbits::{OrbitError, Satellite};
+use crate::geodesy::Site;
+use crate::link::Link;
 use crate::search::{Start, median};
 use crate::{Measurement, Settings};
 
 /// A satellite not heard for this long is taken to have new errors.
 const ARC_GAP_S: f64 = 4.0 * 3600.0;
-
-/// Multipath and the ionosphere move every measurement by about this, however strong the burst.
-const LEAST_TIME_SIGMA_S: f64 = 1e-7;
-const LEAST_FREQUENCY_SIGMA_HZ: f64 = 0.05;
-
-/// Where the ladder starts for a frequency whose sigma is not stated.
-const UNSTATED_SIGMA_HZ: f64 = 0.2;
-
-/// The carrier's scatter from burst to burst. T.001 2.3.1 allows three times this.
-const JITTER_HZ: f64 = 0.4;
-
-/// What the ionosphere adds to a range at 406 MHz differs by about this between satellites, and
-/// the delay of a repeater by about this.
-const IONOSPHERE_M: f64 = 75.0;
-const REPEATER_M: f64 = 400.0;
 
 /// The log-likelihood that a copy loses for each unit of sine below the horizon, and at most.
 const HIDDEN_SLOPE: f64 = 200.0;
@@ -61,24 +45,10 @@ impl Track {
     }
 }
 
-/// One copy by one satellite.
-struct Sighting<'a> {
-    measurement: &'a Measurement,
-    satellite: &'a Satellite,
-    /// At the instants of its time and of its frequency.
-    links: [Link; 2],
-    error: OrbitError,
-    /// The first of the states of this satellite's errors.
-    arc: usize,
-    starts_arc: bool,
-    suspect: [bool; 2],
-}
-
 pub struct Scene<'a> {
     bursts: Vec<(&'a Burst<'a>, Vec<Sighting<'a>>)>,
     start: Site,
     states: usize,
-    time_error_s: f64,
     height_m: Option<f64>,
     /// For the copies that have no satellite.
     log_unmatched: f64,
@@ -94,7 +64,6 @@ impl<'a> Scene<'a> {
             bursts: Vec::new(),
             start: start.site,
             states: state::ARCS,
-            time_error_s: settings.time_error_s,
             height_m: settings.height_m,
             log_unmatched: 0.0,
             axes: Vec::new(),
@@ -117,6 +86,7 @@ impl<'a> Scene<'a> {
                     satellite,
                     links: [link(0.0)?, link(measurement.frequency_delay_s)?],
                     error: satellite.error(measurement.time, settings.orbit_error_m),
+                    time_error_s: settings.time_error_s,
                     arc: 0,
                     starts_arc: false,
                     suspect: matched.suspect,
@@ -176,7 +146,7 @@ impl<'a> Scene<'a> {
             Axis::FrequencyScatter => any(&|_, it| it.frequency_sigma_hz.is_none()),
             _ => false,
         };
-        let axes: Vec<_> = super::prior::AXES.into_iter().filter(matters).collect();
+        let axes: Vec<_> = AXES.into_iter().filter(matters).collect();
         (self.unknown_axes, self.axes) = (axes.iter().copied().filter(is_unknown).collect(), axes);
     }
 
@@ -215,6 +185,7 @@ impl<'a> Scene<'a> {
                 velocity: track.origin.axes * point.fixed_rows::<3>(3),
                 point,
                 origin: &track.origin,
+                first: self.bursts[0].0.time,
             };
             let first = model.terms.len();
             let lone_before = burst.is_lone().then(|| lone_before.replace(burst.time)).flatten();
@@ -222,7 +193,7 @@ impl<'a> Scene<'a> {
                 let sine = beacon.site.sine_of_elevation(&sighting.links[0].satellite.position);
                 model.log_constant -= (HIDDEN_SLOPE * (HORIZON - sine)).clamp(0.0, HIDDEN_MOST);
                 for kind in kinds(burst, sighting.measurement) {
-                    let term = self.term(kind, burst, (copy, sighting), &beacon);
+                    let term = sighting.term(kind, (copy, burst), &beacon);
                     if lone_before.is_some() {
                         model.terms.push(Term::step(term.variance));
                     }
@@ -250,86 +221,6 @@ impl<'a> Scene<'a> {
         centre(&carrier_terms, &mut model.terms);
         model
     }
-
-    fn term(
-        &self,
-        kind: Kind,
-        burst: &Burst,
-        (copy, sighting): (usize, &Sighting),
-        beacon: &Beacon,
-    ) -> Term {
-        let is_time = kind == Kind::Time;
-        let (link, measurement) = (&sighting.links[usize::from(!is_time)], sighting.measurement);
-        let up = link.up(&beacon.site, &beacon.velocity);
-        // What a metre, and a metre a second, of either leg are in the term's own unit.
-        let heard_hz = measurement.uplink_hz();
-        let effect = |(range, rate): (f64, f64), hz: f64| {
-            if is_time { range } else { -rate * hz / LIGHT_M_S }
-        };
-        let of_satellite = |position: Vector3<f64>, velocity: Vector3<f64>| {
-            let of = |leg: &Leg, hz| effect(leg.shifted(&position, &velocity), hz);
-            of(&up, heard_hz)
-                + link.down.map_or(0.0, |down| of(&down, heard_hz + link.translation_hz))
-        };
-
-        let mut row = Row::with_capacity(8 + ARC_STATES);
-        let by_ground = up.rate_by_ground();
-        for (index, axis) in beacon.origin.axes.column_iter().enumerate() {
-            let along = -up.toward.dot(&axis);
-            row.push((state::POSITION + index, effect((along, by_ground.dot(&axis)), heard_hz)));
-            row.extend(
-                (!is_time).then(|| (state::VELOCITY + index, effect((0.0, along), heard_hz))),
-            );
-        }
-        let expected = row.iter().map(|&(index, slope)| slope * beacon.point[index]).sum();
-
-        let satellite = &link.satellite;
-        let (position, velocity, pull) =
-            (satellite.position, satellite.velocity, satellite.acceleration());
-        let OrbitError { along_m, across_m } = sighting.error;
-        let (late_s, outward) = (along_m / velocity.norm(), across_m * position.normalize());
-        let sideways = across_m * position.cross(&velocity).normalize();
-        // An error of eccentricity lifts and lowers the satellite once in each orbit.
-        let motion = sighting.satellite.mean_motion_rad_s();
-        let (sin, cos) = (motion * burst.seconds_after(self.bursts[0].0.time)).sin_cos();
-        let delay_m = IONOSPHERE_M.hypot(if link.down.is_some() { REPEATER_M } else { 0.0 });
-        let errors: [f64; ARC_STATES] = [
-            of_satellite(late_s * velocity, late_s * pull),
-            of_satellite(sideways, Vector3::zeros()),
-            of_satellite(cos * outward, -motion * sin * outward),
-            of_satellite(sin * outward, motion * cos * outward),
-            effect((delay_m, 0.0), heard_hz),
-        ];
-        row.extend((sighting.arc..).zip(errors));
-        if link.down.is_some() {
-            let late = of_satellite(velocity - spin(&position), pull - spin(&velocity));
-            row.push((state::CLOCK, self.time_error_s * late));
-        }
-
-        let (unknown, residual, sigma) = if is_time {
-            let sigma_s = measurement.time_sigma_s.unwrap_or(0.0).hypot(LEAST_TIME_SIGMA_S);
-            let after_m = -burst.seconds_after(measurement.time) * LIGHT_M_S;
-            (state::BURST_TIME, after_m - link.range_m(&up), sigma_s * LIGHT_M_S)
-        } else {
-            let stated_hz = measurement.frequency_sigma_hz.unwrap_or(UNSTATED_SIGMA_HZ);
-            let (unknown, least_hz) = match burst.is_lone() {
-                true => (state::CARRIER, JITTER_HZ),
-                false => (state::BURST_FREQUENCY, LEAST_FREQUENCY_SIGMA_HZ),
-            };
-            (unknown, link.sent_hz(&up, heard_hz), stated_hz.hypot(least_hz))
-        };
-        row.push((unknown, 1.0));
-        let suspect = sighting.suspect[usize::from(!is_time)];
-        Term { kind, copy, row, residual, expected, variance: sigma * sigma, suspect }
-    }
-}
-
-/// The beacon at one point of a track.
-struct Beacon<'a> {
-    site: Site,
-    velocity: Vector3<f64>,
-    point: &'a Vector6<f64>,
-    origin: &'a Site,
 }
 
 /// A time counts only against those of other copies.

@@ -16,6 +16,9 @@ pub(super) const FOR_STRONG_BURSTS: AmbiguityLimits =
 pub(super) const FOR_WEAKEST_BURSTS: AmbiguityLimits =
     AmbiguityLimits { cell_snr: 7.0, peak_snr: 12.0 };
 
+/// Noise makes six peaks in a million, and confirming them takes about as long as the search.
+const FOR_PROBES: AmbiguityLimits = AmbiguityLimits { cell_snr: 7.0, peak_snr: 13.0 };
+
 /// A place worth a closer look.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Peak {
@@ -48,7 +51,7 @@ impl CoarseSearch {
     pub fn of_cell(cell: usize, lead: usize) -> Self {
         const POINTS: usize = 64;
         let codes = CrossAmbiguity::new(POINTS, codes(cell * BIT_CHIPS..(cell + 1) * BIT_CHIPS));
-        Self { codes, limits: FOR_STRONG_BURSTS, lead }
+        Self { codes, limits: FOR_PROBES, lead }
     }
 
     /// The chips that a correlation spans.

@@ -44,7 +44,7 @@ const SIDELOBE: f32 = 0.02;
 
 /// The cells that are searched when the preamble is not found. The code can lose the 15 before the
 /// first, and the others are far enough on to be out of a walker's fade.
-const PROBED_CELLS: [usize; 3] = [40, 75, 110];
+const PROBED_CELLS: [usize; 5] = [40, 62, 84, 106, 128];
 
 /// The reach of one chip's correlation, and the error of two starts.
 const SAME_CHIPS: f64 = 2.5;

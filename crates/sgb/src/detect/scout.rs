@@ -16,8 +16,8 @@ const WORK_A_WINDOW: f64 = 0.25;
 const WORK_A_BURST: f64 = 16.0;
 const MAX_WORK: f64 = 48.0;
 
-/// A probe is as much work as a shallow search.
-const PROBE_WORK: f64 = 0.3;
+/// A probe is a shallow search, and the confirming of what that finds.
+const PROBE_WORK: f64 = 0.4;
 
 /// Faint humps are followed this far from 406.05 MHz: a tuner's 100 ppm, and the hump's own error.
 const FAINT_REACH_HZ: f64 = 50e3;
@@ -26,9 +26,12 @@ const FAINT_REACH_HZ: f64 = 50e3;
 /// 1.6 % of windows for each floor. That costs the deep search 6 %. A burst of 34 dB-Hz stands 4.5.
 const FAINT_SCORE: f32 = 2.8;
 
-/// Noise makes this one once in days, which even the quick search can afford. Bursts under it are
-/// too weak for a probe.
+/// Noise makes this one once in days, which even the quick search can afford.
 const CLEAR_SCORE: f32 = 5.0;
+
+/// Noise makes this one in one window in 3,000. A burst under it is too weak for a probe, even at
+/// the crest of its fading.
+const PROBED_SCORE: f32 = 4.0;
 
 /// Searches step outwards from the hump, to two standard errors of its frequency.
 const OFFSETS_HZ: [f64; 5] = [0.0, -5e3, 5e3, -10e3, 10e3];
@@ -90,7 +93,8 @@ impl Scout {
         let around = OFFSETS_HZ.iter().map(|offset| hump.center_hz + offset).filter(is_apart);
         let centers_hz = places_hz.iter().copied().chain(around).filter(is_near);
         let preambles = centers_hz.clone().filter(|hz| !deep || is_apart(hz)).map(|hz| (hz, None));
-        let probes = (0..PROBED_CELLS.len()).filter(|_| is_clear(&hump));
+        let probes =
+            (0..PROBED_CELLS.len()).filter(|_| hump.is_recent && hump.score > PROBED_SCORE);
         let probes = probes.flat_map(|probe| centers_hz.clone().map(move |hz| (hz, Some(probe))));
         for (center_hz, probe) in preambles.chain(probes) {
             if self.work <= 0.0 {

@@ -1,0 +1,121 @@
+//! How one copy's time and frequency depend on the beacon, and on every error.
+
+use jiff::Timestamp;
+use nalgebra::{Vector3, Vector6};
+
+use super::kalman::Row;
+use super::model::{ARC_STATES, Kind, Term, state};
+use crate::Measurement;
+use crate::bursts::Burst;
+use crate::geodesy::{LIGHT_M_S, Site, spin};
+use crate::link::{Leg, Link};
+use crate::orbits::{OrbitError, Satellite};
+
+/// Multipath and the ionosphere move every measurement by about this, however strong the burst.
+const LEAST_TIME_SIGMA_S: f64 = 1e-7;
+const LEAST_FREQUENCY_SIGMA_HZ: f64 = 0.05;
+
+/// Where the ladder starts for a frequency whose sigma is not stated.
+const UNSTATED_SIGMA_HZ: f64 = 0.2;
+
+/// The carrier's scatter from burst to burst. T.001 2.3.1 allows three times this.
+const JITTER_HZ: f64 = 0.4;
+
+/// What the ionosphere adds to a range at 406 MHz differs by about this between satellites, and
+/// the delay of a repeater by about this.
+const IONOSPHERE_M: f64 = 75.0;
+const REPEATER_M: f64 = 400.0;
+
+/// One copy by one satellite.
+pub struct Sighting<'a> {
+    pub measurement: &'a Measurement,
+    pub satellite: &'a Satellite,
+    /// At the instants of its time and of its frequency.
+    pub links: [Link; 2],
+    pub error: OrbitError,
+    /// That of the antenna's clock.
+    pub time_error_s: f64,
+    /// The first of the states of this satellite's errors.
+    pub arc: usize,
+    pub starts_arc: bool,
+    pub suspect: [bool; 2],
+}
+
+/// The beacon at one point of a track.
+pub struct Beacon<'a> {
+    pub site: Site,
+    pub velocity: Vector3<f64>,
+    pub point: &'a Vector6<f64>,
+    pub origin: &'a Site,
+    /// The time of its first burst.
+    pub first: Timestamp,
+}
+
+impl Sighting<'_> {
+    /// The term of `kind`, for the copy with this index in `burst`.
+    pub fn term(&self, kind: Kind, (copy, burst): (usize, &Burst), beacon: &Beacon) -> Term {
+        let is_time = kind == Kind::Time;
+        let (link, measurement) = (&self.links[usize::from(!is_time)], self.measurement);
+        let up = link.up(&beacon.site, &beacon.velocity);
+        // What a metre, and a metre a second, of either leg are in the term's own unit.
+        let heard_hz = measurement.uplink_hz();
+        let effect = |(range, rate): (f64, f64), hz: f64| {
+            if is_time { range } else { -rate * hz / LIGHT_M_S }
+        };
+        let of_satellite = |position: Vector3<f64>, velocity: Vector3<f64>| {
+            let of = |leg: &Leg, hz| effect(leg.shifted(&position, &velocity), hz);
+            of(&up, heard_hz)
+                + link.down.map_or(0.0, |down| of(&down, heard_hz + link.translation_hz))
+        };
+
+        let mut row = Row::with_capacity(8 + ARC_STATES);
+        let by_ground = up.rate_by_ground();
+        for (index, axis) in beacon.origin.axes.column_iter().enumerate() {
+            let along = -up.toward.dot(&axis);
+            row.push((state::POSITION + index, effect((along, by_ground.dot(&axis)), heard_hz)));
+            row.extend(
+                (!is_time).then(|| (state::VELOCITY + index, effect((0.0, along), heard_hz))),
+            );
+        }
+        let expected = row.iter().map(|&(index, slope)| slope * beacon.point[index]).sum();
+
+        let satellite = &link.satellite;
+        let (position, velocity, pull) =
+            (satellite.position, satellite.velocity, satellite.acceleration());
+        let OrbitError { along_m, across_m } = self.error;
+        let (late_s, outward) = (along_m / velocity.norm(), across_m * position.normalize());
+        let sideways = across_m * position.cross(&velocity).normalize();
+        // An error of eccentricity lifts and lowers the satellite once in each orbit.
+        let motion = self.satellite.mean_motion_rad_s();
+        let (sin, cos) = (motion * burst.seconds_after(beacon.first)).sin_cos();
+        let delay_m = IONOSPHERE_M.hypot(if link.down.is_some() { REPEATER_M } else { 0.0 });
+        let errors: [f64; ARC_STATES] = [
+            of_satellite(late_s * velocity, late_s * pull),
+            of_satellite(sideways, Vector3::zeros()),
+            of_satellite(cos * outward, -motion * sin * outward),
+            of_satellite(sin * outward, motion * cos * outward),
+            effect((delay_m, 0.0), heard_hz),
+        ];
+        row.extend((self.arc..).zip(errors));
+        if link.down.is_some() {
+            let late = of_satellite(velocity - spin(&position), pull - spin(&velocity));
+            row.push((state::CLOCK, self.time_error_s * late));
+        }
+
+        let (unknown, residual, sigma) = if is_time {
+            let sigma_s = measurement.time_sigma_s.unwrap_or(0.0).hypot(LEAST_TIME_SIGMA_S);
+            let after_m = -burst.seconds_after(measurement.time) * LIGHT_M_S;
+            (state::BURST_TIME, after_m - link.range_m(&up), sigma_s * LIGHT_M_S)
+        } else {
+            let stated_hz = measurement.frequency_sigma_hz.unwrap_or(UNSTATED_SIGMA_HZ);
+            let (unknown, least_hz) = match burst.is_lone() {
+                true => (state::CARRIER, JITTER_HZ),
+                false => (state::BURST_FREQUENCY, LEAST_FREQUENCY_SIGMA_HZ),
+            };
+            (unknown, link.sent_hz(&up, heard_hz), stated_hz.hypot(least_hz))
+        };
+        row.push((unknown, 1.0));
+        let suspect = self.suspect[usize::from(!is_time)];
+        Term { kind, copy, row, residual, expected, variance: sigma * sigma, suspect }
+    }
+}

@@ -1,0 +1,45 @@
+//! Whether the best solution explains the measurements well enough to be a fix.
+
+use crate::NoFix;
+use crate::bursts::Bursts;
+use crate::fit::{Axis, Solution};
+use crate::geodesy::LIGHT_M_S;
+
+/// With more outliers or larger errors than these, something is wrong with the input.
+const MOST_OUTLIERS: f64 = 0.4;
+const MOST_ORBIT_ERROR_M: f64 = 40e3;
+const MOST_TIME_RESIDUAL_S: f64 = 250e-6;
+const MOST_FREQUENCY_RESIDUAL_HZ: f64 = 50.0;
+
+/// A large residual is no fault if the stated sigmas are within this factor of it.
+const FORESEEN: f64 = 3.0;
+
+pub struct Residuals {
+    pub outliers: usize,
+    pub time_s: Option<f64>,
+    pub frequency_hz: Option<f64>,
+}
+
+pub fn check(bursts: &Bursts, best: &Solution) -> Result<Residuals, NoFix> {
+    let (outliers, [time_m, frequency_hz]) = best.residuals();
+    let (levels, time_s) = (best.given.levels, time_m.map(|metres| metres / LIGHT_M_S));
+    let is_spoilt_from = |first: usize| {
+        let copies: usize = bursts.all[first..].iter().map(|burst| burst.copies.len()).sum();
+        let outliers: usize = outliers[first..].iter().sum();
+        outliers > 1 && outliers as f64 > MOST_OUTLIERS * copies as f64
+    };
+    let is_unforeseen = |axis| levels.of(axis) > FORESEEN;
+    let faults = [
+        is_spoilt_from(0),
+        // A fix that ignores the latest bursts is not of their time.
+        is_spoilt_from(bursts.latest_spell()),
+        levels.carrier_scatter_hz() > MOST_FREQUENCY_RESIDUAL_HZ,
+        best.orbit_error_m() > MOST_ORBIT_ERROR_M,
+        time_s > Some(MOST_TIME_RESIDUAL_S) && is_unforeseen(Axis::TimeScatter),
+        frequency_hz > Some(MOST_FREQUENCY_RESIDUAL_HZ) && is_unforeseen(Axis::FrequencyScatter),
+    ];
+    if faults.contains(&true) {
+        return Err(NoFix::Inconsistent);
+    }
+    Ok(Residuals { outliers: outliers.iter().sum(), time_s, frequency_hz })
+}
