@@ -22,7 +22,7 @@ pub use spectrum::fft::Fft;
 pub use spectrum::spectrogram::{Periodogram, SegmentLevels, Spectrogram};
 pub use spectrum::window;
 pub use trace::Trace;
-pub use track::frequency::{frequency_sigma_hz, phases};
+pub use track::frequency::{FrequencyError, phases};
 pub use track::gain::{GainCell, GainEstimate, GainTracker};
 pub use track::least_squares::LeastSquares;
 pub use track::noise::noise_levels;

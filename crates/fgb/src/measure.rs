@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use lut406_dsp::statistics::mean;
 use lut406_dsp::{
-    Complex32, Complex64, GainCell, LeastSquares, frequency_sigma_hz, phasor, rotate, widen,
+    Complex32, Complex64, FrequencyError, GainCell, LeastSquares, phasor, rotate, widen,
 };
 
 use crate::demodulate::baseband::Sweep;
@@ -134,7 +134,7 @@ impl<'a> WaveformFit<'a> {
             index_rad: self.modulator.index_rad.abs(),
             inverted: sync.inverted,
             toa_sigma_s: self.toa_sigma_s,
-            frequency_sigma_hz: frequency_sigma_hz(cells.into_iter()),
+            frequency_sigma_hz: FrequencyError::of(cells.into_iter()).map(|it| it.total_hz),
         }
     }
 

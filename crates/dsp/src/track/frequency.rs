@@ -13,20 +13,27 @@ const CHANCE: f64 = 7.8;
 /// What a cubic term does to the variance of a slope: 75 over 12, less the slope's own.
 const BEND_OVER_SLOPE: f64 = 5.25;
 
-/// The standard deviation of the carrier's frequency at time zero, in the middle of a burst.
-///
-/// Each of `cells` is a time, the cycles that were taken out then, the gain that is left, and the
-/// cell that it was estimated for. Noise alone gives the error of a parabola through the phase. An
-/// oscillator that wanders, or a path that fades, shows in higher powers of time, and is counted as
-/// if all of it were the cube.
-pub fn frequency_sigma_hz(
-    cells: impl Iterator<Item = (f64, f64, Complex64, GainCell)>,
-) -> Option<f64> {
-    let phases: Vec<_> = phases(cells)
-        .map(|(time_s, cycles, ratio)| (time_s, cycles, 2.0 * TAU * TAU * ratio))
-        .collect();
-    let ((noise, stiff), (_, supple)) = (polynomial::<3>(&phases)?, polynomial::<6>(&phases)?);
-    Some((noise * (1.0 + BEND_OVER_SLOPE * (stiff - supple - CHANCE).max(0.0))).sqrt())
+/// The standard deviations of a burst's frequency, as a parabola through its phase gives it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FrequencyError {
+    /// From noise alone.
+    pub noise_hz: f64,
+    /// With what an oscillator that wanders, or a path that fades, does at the middle.
+    pub total_hz: f64,
+}
+
+impl FrequencyError {
+    /// Each of `cells` is a time from the middle of the burst, the cycles that were taken out then,
+    /// the gain that is left, and the cell that it was estimated for. Wander shows in higher powers
+    /// of time, and is counted as if all of it were the cube.
+    pub fn of(cells: impl Iterator<Item = (f64, f64, Complex64, GainCell)>) -> Option<Self> {
+        let weighted = |(time_s, cycles, ratio)| (time_s, cycles, 2.0 * TAU * TAU * ratio);
+        let phases: Vec<_> = phases(cells).map(weighted).collect();
+        let ((noise, stiff), (_, supple)) = (polynomial::<3>(&phases)?, polynomial::<6>(&phases)?);
+        let wander = noise * BEND_OVER_SLOPE * (stiff - supple - CHANCE).max(0.0);
+        Some(Self { noise_hz: noise.sqrt(), total_hz: (noise + wander).sqrt() })
+    }
 }
 
 /// The variance of the slope at zero, and the weighted squares that are left.
@@ -64,7 +71,7 @@ mod tests {
         let cell = GainCell { sum: 10.0.into(), strength: 10.0 };
         let times_s = (0..1000).map(|index| (f64::from(index) + 0.5) / 1000.0 - 0.5);
         let cells = times_s.map(|time_s| (time_s, cycles(time_s), 1.0.into(), cell));
-        frequency_sigma_hz(cells).unwrap()
+        FrequencyError::of(cells).unwrap().total_hz
     }
 
     #[test]

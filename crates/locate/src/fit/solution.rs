@@ -200,8 +200,8 @@ impl<'a> Solution<'a> {
         estimate
     }
 
-    /// How many copies of each burst have an outlier in them, and the scatter of the sound times, in metres,
-    /// and frequencies.
+    /// How many copies of each burst have an outlier in them, and the scatter of the sound
+    /// times, in metres, and frequencies.
     pub fn residuals(&self) -> (Vec<usize>, [Option<f64>; 2]) {
         let (terms, Assumptions { levels, grades, .. }) = (&self.model.terms, &self.given);
         let deletions = self.smooth().deletions;
@@ -291,7 +291,8 @@ impl<'a> Solution<'a> {
         best != first
     }
 
-    /// Goes along each ladder for as long as the likelihood rises, since the prior may dip on the way.
+    /// Goes along each ladder for as long as the likelihood rises, since the prior may dip on the
+    /// way.
     fn climb_from(&mut self, mut best: Levels, axes: &[Axis]) -> Levels {
         for _ in 0..MOST_SWEEPS {
             let before = best;

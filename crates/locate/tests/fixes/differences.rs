@@ -23,8 +23,10 @@ fn one_burst_is_enough() {
 
 #[test]
 fn two_or_three_satellites_give_an_honest_fix_or_none() {
-    for (satellites, bursts) in [(2, 1), (3, 1), (2, 12)] {
-        Score::of(&Scene::new(Way::Medium(satellites), bursts), 100).is_honest();
+    let score = |satellites, bursts| Score::of(&Scene::new(Way::Medium(satellites), bursts), 100);
+    score(2, 1).is_honest();
+    for (satellites, bursts) in [(3, 1), (2, 12)] {
+        score(satellites, bursts).is_honest().finds(0.9, 20.0);
     }
 }
 
@@ -95,8 +97,12 @@ fn one_antenna_tells_the_satellites_apart() {
 
 #[test]
 fn one_antenna_with_few_copies_gives_an_honest_fix_or_none() {
-    for (satellites, bursts) in [(5, 1), (3, 1), (2, 1), (3, 6), (2, 12)] {
-        Score::of(&Scene::new(Way::Antenna(satellites), bursts), 25).is_honest();
+    let score = |satellites, bursts| Score::of(&Scene::new(Way::Antenna(satellites), bursts), 25);
+    for (satellites, bursts) in [(5, 1), (3, 1), (3, 6)] {
+        score(satellites, bursts).is_honest().finds(0.9, 20.0);
+    }
+    for bursts in [1, 12] {
+        score(2, bursts).is_honest();
     }
 }
 

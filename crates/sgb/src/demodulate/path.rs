@@ -1,7 +1,7 @@
 //! One path of a burst, with no assumption that its gain is steady.
 
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Complex64, GainCell, Trace, frequency_sigma_hz};
+use lut406_dsp::{Complex32, Complex64, FrequencyError, GainCell, Trace};
 
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
 use super::fading::Fading;
@@ -22,6 +22,13 @@ const SMOOTHING_CELLS: [usize; 2] = [20, 5];
 
 /// Where a path has less than this share of its mean power, its frequency is left as it was.
 const FAINT: f64 = 0.03;
+
+/// Below this share of its mean power, a path fades, and its own Doppler moves the frequency.
+const FADED: f64 = 0.25;
+
+/// A random walk ends about four times as far off as its middle is uncertain, and the track says
+/// nothing of about one cell in all.
+const ENDS: f64 = 4.0 / CELLS as f64;
 
 /// A path carries a word if the word explains this share of its power. Another beacon's, which
 /// differs in a quarter of the cells or more, explains half at most.
@@ -159,7 +166,7 @@ impl<'a> Path<'a> {
         (gains.iter().map(|gain| gain * scale).collect(), power * scale * scale)
     }
 
-    /// The standard deviation of the frequency at the middle of the burst.
+    /// The standard deviation of the mean frequency.
     pub fn frequency_sigma_hz(&self, levels: &[[f64; 2]]) -> Option<f64> {
         let (gains, readings) = (self.gains(levels), sequence::readings(&self.symbols, levels));
         let slot = |slot: usize| {
@@ -167,7 +174,14 @@ impl<'a> Path<'a> {
             let cell = GainCell { sum: readings[slot] * strength, strength };
             (time_s, self.track.tuned_cycles(time_s), gains[slot], cell)
         };
-        frequency_sigma_hz((0..SLOTS).map(slot))
+        let FrequencyError { noise_hz, total_hz, .. } = FrequencyError::of((0..SLOTS).map(slot))?;
+        let power = mean(gains.iter().map(Complex64::norm_sqr));
+        if gains.iter().any(|gain| gain.norm_sqr() < FADED * power) {
+            return Some(total_hz);
+        }
+        // Without fades, the mean needs only the phase at both ends. The variance of a loop's phase
+        // grows with the fourth root of the wander, and the half cells beyond the track add theirs.
+        Some((noise_hz.powf(0.75) * total_hz.powf(0.25)).hypot(ENDS * total_hz))
     }
 
     /// Whether the bits at `levels` are this path's. I times Q needs no gain to tell.
