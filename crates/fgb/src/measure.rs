@@ -34,6 +34,13 @@ const EDGE_SHAPE_S: f64 = 0.25e-6;
 /// How far the carrier's length may be from nominal. The standard allows 1.6 ms.
 const CARRIER_REACH_S: f64 = 0.065;
 
+/// The power may take up to 5 ms to rise (T.001 2.3.2), and half of that passes for carrier: this
+/// is the rms over such beacons.
+const RISE_DOUBT_S: f64 = 1.25e-3;
+
+/// The likeliest instant of a step in white noise has a variance of 26 over the square of 2C/N0.
+const STEP_DOUBT: f64 = 2.55;
+
 /// The gain is measured in cells of about a bit, and the waveform is good to 30 dB in each.
 const CELL_S: f64 = 2.5e-3;
 const LEAST_VARIANCE: f64 = 1e-3;
@@ -125,6 +132,9 @@ impl<'a> WaveformFit<'a> {
             })
             .collect();
         let Sweep { frequency_hz, drift_hz_per_s, .. } = Sweep::fit(0.0, cells.iter().copied());
+        // A carrier that drifts is known only as well as the middle is, and so the start.
+        let start_sigma_s = RISE_DOUBT_S.hypot(STEP_DOUBT * self.noise_density / self.power());
+        let sigma_hz = |it: FrequencyError| it.total_hz.hypot(drift_hz_per_s * start_sigma_s / 2.0);
         Measurement {
             toa_s: self.start_s + self.modulator.toa_s(),
             frequency_hz: baseband.tuned_hz + frequency_hz,
@@ -134,7 +144,7 @@ impl<'a> WaveformFit<'a> {
             index_rad: self.modulator.index_rad.abs(),
             inverted: sync.inverted,
             toa_sigma_s: self.toa_sigma_s,
-            frequency_sigma_hz: FrequencyError::of(cells.into_iter()).map(|it| it.total_hz),
+            frequency_sigma_hz: FrequencyError::of(cells.into_iter()).map(sigma_hz),
         }
     }
 
