@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use jiff::{SignedDuration, Timestamp};
-use lut406_record::Downlink;
+use lut406_record::{Downlink, Orbit};
 
 use crate::geodesy::Site;
 use crate::link::{Ground, Link};
@@ -80,7 +80,7 @@ impl<'a> Bursts<'a> {
         // What was measured aboard shares no clock with what was measured on the ground.
         let mut kinds: [Vec<Burst>; 2] = Default::default();
         for measurement in sorted {
-            let bursts = &mut kinds[usize::from(measurement.downlink.is_some())];
+            let bursts = &mut kinds[usize::from(measurement.needs_antenna())];
             let time = measurement.time;
             if bursts.last().is_none_or(|burst| time.duration_since(burst.time) > SAME_BURST) {
                 bursts.push(Burst { time, copies: Vec::new(), relays: Vec::new() });
@@ -145,6 +145,8 @@ impl<'a> Sky<'a, '_> {
     fn add(&self, measurement: &'a Measurement, burst: &mut Burst<'a>) -> Result<(), LeftOut> {
         if !measurement.is_valid() {
             return Err(LeftOut::Invalid);
+        } else if measurement.downlink.is_some_and(|it| it.orbit() == Orbit::Geostationary) {
+            return Err(LeftOut::Geostationary);
         } else if self.last.duration_since(measurement.time) > OLDEST {
             return Err(LeftOut::Old);
         } else if burst.copies.iter().any(|copy| is_same(copy.measurement, measurement)) {
@@ -152,7 +154,8 @@ impl<'a> Sky<'a, '_> {
         } else if burst.copies.len() == MOST_IN_VIEW {
             return Err(LeftOut::Crowded);
         }
-        let ground = measurement.downlink.map(|downlink| self.ground(downlink)).transpose()?;
+        let downlink = measurement.downlink.filter(|_| measurement.needs_antenna());
+        let ground = downlink.map(|downlink| self.ground(downlink)).transpose()?;
         let alike = |copy: &&Arrival| {
             let other = copy.measurement;
             (other.satellite, other.downlink) == (measurement.satellite, measurement.downlink)
@@ -182,13 +185,14 @@ impl<'a> Sky<'a, '_> {
         time: Timestamp,
         ground: Option<&Ground>,
     ) -> Result<Vec<(&'a Satellite, Link)>, LeftOut> {
-        let mut satellites: Vec<_> = match (measurement.satellite, measurement.downlink) {
+        let orbit = measurement.downlink.map(Downlink::orbit);
+        let mut satellites: Vec<_> = match (measurement.satellite, orbit) {
             (Some(number), _) => self.orbits.get(number, self.last).into_iter().collect(),
-            (None, Some(downlink)) => {
+            (None, Some(Orbit::Medium(constellation))) => {
                 let all = self.orbits.all(self.last);
-                all.filter(|satellite| satellite.belongs_to(downlink.constellation())).collect()
+                all.filter(|satellite| satellite.belongs_to(constellation)).collect()
             }
-            (None, None) => self.orbits.all(self.last).filter(|it| it.is_low()).collect(),
+            (None, _) => self.orbits.all(self.last).filter(|it| it.is_low()).collect(),
         };
         let ages = satellites.iter().map(|satellite| satellite.age_days(self.last) as u32);
         let days = ages.min().ok_or(LeftOut::NoElements(measurement.satellite))?;
@@ -198,8 +202,9 @@ impl<'a> Sky<'a, '_> {
         if relays.is_empty() {
             return Err(LeftOut::StaleElements(days));
         }
+        let antenna = measurement.downlink.and_then(|downlink| self.ground(downlink).ok());
         relays.retain(|(_, link)| {
-            ground.is_none_or(|it| it.site.sine_of_elevation(&link.satellite.position) > HORIZON)
+            antenna.is_none_or(|it| it.site.sine_of_elevation(&link.satellite.position) > HORIZON)
         });
         match relays.len() {
             0 => Err(LeftOut::BelowHorizon),

@@ -140,6 +140,9 @@ pub enum LeftOut {
     /// A burst through a downlink says nothing of the place unless it has several copies.
     #[error("of bursts that came by one satellite only")]
     SingleCopy,
+    /// A satellite that stands still gives no Doppler.
+    #[error("by a geostationary satellite, which gives no position")]
+    Geostationary,
     /// [`Settings::antenna`](crate::Settings::antenna) is needed.
     #[error("from a downlink, and the antenna's place is not given")]
     NoAntenna,

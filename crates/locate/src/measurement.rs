@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 use lut406_message::{BeaconType, Generation};
-use lut406_record::{Downlink, Record, RelayChannel};
+use lut406_record::{Downlink, Orbit, Record, RelayChannel};
 
 /// From the start of a first-generation burst to the end of bit 24: 160 ms and 24 bits at 400 bit/s.
 const FGB_TOA_S: f64 = 0.22;
@@ -12,9 +12,6 @@ const DOWNLINK_REACH_HZ: f64 = 55e3;
 
 /// Only a downlink is above this.
 const DOWNLINKS_HZ: f64 = 1e9;
-
-/// The middle of the beacons' band.
-const BAND_HZ: f64 = 406.05e6;
 
 /// The arrival of one burst by one satellite.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +26,7 @@ pub struct Measurement {
     /// The NORAD number of the satellite, if it is known.
     pub satellite: Option<u32>,
     /// The downlink through which it was measured on the ground. `None` means aboard the satellite.
+    /// A low satellite's downlink also gives the frequency as it was aboard.
     pub downlink: Option<Downlink>,
     /// The standard deviation of `time`. `None` if the time only dates the frequency.
     pub time_sigma_s: Option<f64>,
@@ -78,13 +76,13 @@ impl Measurement {
     /// The measurement in a record. One without a `relay` came by `downlink` if that is given, or
     /// else by the downlink that it is near in frequency.
     pub fn from_record(record: &Record, downlink: Option<Downlink>) -> Result<Self, Unusable> {
-        if record.relay.is_some_and(|relay| relay.channel != RelayChannel::Repeater) {
+        if record.relay.as_ref().is_some_and(|relay| relay.channel != RelayChannel::Repeater) {
             return Err(Unusable::Stored);
         }
         let burst = record.burst.as_ref().ok_or(Unusable::NoTime)?;
         let frequency_hz = burst.frequency_hz.filter(|_| burst.frequency_is_absolute);
         let frequency_hz = frequency_hz.ok_or(Unusable::NoFrequency)?;
-        let downlink = record.relay.map(|relay| relay.downlink).or(downlink);
+        let downlink = record.relay.as_ref().map(|relay| relay.downlink).or(downlink);
         let downlink = downlink.map_or_else(|| downlink_at(frequency_hz), Ok)?;
         let is_first = record.message.generation() == Generation::First;
         let (toa_s, usual_duration_s) = if is_first { (FGB_TOA_S, 0.52) } else { (0.0, 1.0) };
@@ -95,11 +93,22 @@ impl Measurement {
             satellite: None,
             downlink: Some(downlink),
             // Where a record states none, what Cospas-Sarsat asks of a ground station.
-            time_sigma_s: burst.toa_sigma_s.or(Some(if is_first { 25e-6 } else { 1e-6 })),
+            time_sigma_s: burst
+                .toa_sigma_s
+                .or(Some(if is_first { 25e-6 } else { 1e-6 }))
+                .filter(|_| downlink.orbit() != Orbit::Low),
             frequency_sigma_hz: burst.frequency_sigma_hz,
             drift_is_limited: is_first
                 && record.message.fields().beacon_type != Some(BeaconType::EltDt),
         })
+    }
+
+    /// Whether the way down to the antenna counts, so that [`Settings::antenna`] is needed. From a
+    /// low orbit it takes under 10 ms, in which the satellite moves by less than 80 m.
+    ///
+    /// [`Settings::antenna`]: crate::Settings::antenna
+    pub fn needs_antenna(&self) -> bool {
+        self.downlink.is_some_and(|downlink| matches!(downlink.orbit(), Orbit::Medium(_)))
     }
 
     /// The frequency with the downlink's translation taken off.
@@ -118,8 +127,9 @@ impl Measurement {
 }
 
 fn downlink_at(frequency_hz: f64) -> Result<Downlink, Unusable> {
-    let is_near =
-        |it: &Downlink| (frequency_hz - it.translation_hz() - BAND_HZ).abs() < DOWNLINK_REACH_HZ;
+    let is_near = |it: &Downlink| {
+        it.orbit() != Orbit::Low && (frequency_hz - it.center_hz()).abs() < DOWNLINK_REACH_HZ
+    };
     let why =
         if frequency_hz > DOWNLINKS_HZ { Unusable::UnknownDownlink } else { Unusable::Direct };
     Downlink::all().find(is_near).ok_or(why)

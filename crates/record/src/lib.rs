@@ -16,13 +16,15 @@
 //! ```
 
 mod burst;
+mod downlink;
 mod relay;
 
 use lut406_message::{Category, Message};
 use serde::{Deserialize, Serialize};
 
 pub use burst::Burst;
-pub use relay::{Constellation, Downlink, Relay, RelayChannel, UnknownDownlink};
+pub use downlink::{Constellation, Downlink, Orbit, Repeater, UnknownDownlink};
+pub use relay::{Relay, RelayChannel};
 
 /// One message, and how it arrived.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,6 +75,11 @@ impl Record {
     /// [`Burst::confirmed`], if there is a burst and it was judged.
     pub fn confirmed(&self) -> Option<bool> {
         self.burst.as_ref()?.confirmed
+    }
+
+    /// Whether it comes from a satellite's memory, and so is no sign that the beacon is still on.
+    pub fn is_stored(&self) -> bool {
+        self.relay.as_ref().is_some_and(|relay| relay.stored)
     }
 
     /// Whether this counts as distress only because its burst could not be told from a self-test.

@@ -23,7 +23,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 11] = [
+const APPENDED: [&str; 13] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -35,6 +35,8 @@ const APPENDED: [&str; 11] = [
     "burst.frequency_sigma_hz",
     "relay.downlink",
     "relay.channel",
+    "relay.stored",
+    "relay.raw_hex",
 ];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every

@@ -137,7 +137,7 @@ impl<'a> Scene<'a> {
         let matters = |axis: &Axis| match axis {
             Axis::Slope | Axis::SlopeMemory | Axis::Walk => any(&|burst, _| burst.is_lone()),
             Axis::TimeScatter => any(&|burst, it| kinds(burst, it).count() == 2),
-            Axis::Clock => any(&|_, it| it.downlink.is_some()),
+            Axis::Clock => any(&|_, it| it.needs_antenna()),
             Axis::Height => self.height_m.is_none(),
             _ => true,
         };

@@ -103,7 +103,7 @@ impl Beacons {
     }
 
     pub fn need_antenna(&self) -> bool {
-        self.all.iter().flat_map(|beacon| &beacon.measurements).any(|it| it.downlink.is_some())
+        self.all.iter().flat_map(|beacon| &beacon.measurements).any(Measurement::needs_antenna)
     }
 
     fn add(&mut self, record: Record) {
