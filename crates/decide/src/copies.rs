@@ -1,12 +1,27 @@
-//! Whether one reception is only a copy of another: a tuner's image, a harmonic or an echo.
+//! Whether one reception is a copy of another: a tuner's image, a harmonic, an echo, or the same
+//! burst by another satellite.
 
-use lut406_message::Message;
+use lut406_message::codes::{FGB_FIRST, NARROWBAND, SGB};
+use lut406_message::{Message, Waveform};
+
+use crate::limits::{FIRST_GENERATION_DOUBT, MAX_LLR, SECOND_GENERATION_DOUBT};
+use crate::pairing::change_odds;
+use crate::prior::STRANGER_ODDS;
+use crate::soft_bits::{Decision, capped};
 
 /// Copies arrive together, but for the error of a weak one's time and the longest echo.
 const SAME_INSTANT_S: f64 = 5e-3;
 
 /// A tuner's image is at least 23 dB down.
 const IMAGE_POWER: f64 = 0.005;
+
+/// Copies by two satellites are told apart by this much delay, or this much frequency. Less may be
+/// one path: it is five times the error of the weakest copy, and twice a helicopter's Doppler spread.
+const OTHER_PATH_S: f64 = 250e-6;
+const OTHER_PATH_HZ: f64 = 200.0;
+
+/// Copies by satellites in medium orbit arrive within this: each leg differs by 6,000 km at most.
+pub const COPIES_WITHIN_S: f64 = 0.05;
 
 /// One reception of a burst.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +40,14 @@ impl Arrival<'_> {
         (self.toa_s - other.toa_s).abs() < SAME_INSTANT_S
     }
 
+    /// Whether two receptions of a burst, `apart_hz` from each other, came by different satellites.
+    /// What a tuner makes of a burst has its very delay, and is far under it.
+    pub fn is_by_another_satellite(&self, other: &Self, apart_hz: f64) -> bool {
+        let is_alike = self.power.min(other.power) > IMAGE_POWER * self.power.max(other.power);
+        (self.toa_s - other.toa_s).abs() > OTHER_PATH_S
+            || (is_alike && apart_hz.abs() > OTHER_PATH_HZ)
+    }
+
     /// Whether both are one transmission, heard twice. Without a message to tell by, one must be
     /// as far under the other as an image is.
     pub fn is_copy_of(&self, other: &Self) -> bool {
@@ -37,9 +60,43 @@ impl Arrival<'_> {
     }
 }
 
+impl Decision {
+    /// The same decision for a signal with these soft bits, if that is nearly certain to be this
+    /// burst by another satellite. It may be too weak to be decoded alone. The field with the ID
+    /// settles it, since no beacon sends two bursts at once.
+    pub fn for_copy(&self, llrs: &[f32]) -> Option<Self> {
+        let (code, max_doubt) = match self.message.waveform() {
+            Waveform::Fgb => (&FGB_FIRST, FIRST_GENERATION_DOUBT),
+            Waveform::Sgb => (&SGB, SECOND_GENERATION_DOUBT),
+            _ => (&NARROWBAND, FIRST_GENERATION_DOUBT),
+        };
+        let (llrs, word) = (llrs.get(..code.word_bits())?, self.bits.get(..code.word_bits())?);
+        let doubt = self.doubt + STRANGER_ODDS * change_odds(code, &capped(llrs, MAX_LLR), word);
+        (doubt <= max_doubt).then(|| Self { doubt, ..self.clone() })
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn decision(serial: u32) -> Decision {
+        let message = Message::test_fgb(227, serial, None).unwrap();
+        Decision { bits: message.on_air_bits().unwrap().to_vec(), message, doubt: 0.0 }
+    }
+
+    fn llrs(decision: &Decision, strength: f32) -> Vec<f32> {
+        decision.bits.iter().map(|&bit| if bit { -strength } else { strength }).collect()
+    }
+
+    #[test]
+    fn neither_the_next_serial_number_nor_silence_passes_for_a_copy() {
+        let (ours, next) = (decision(40), decision(41));
+        assert!(ours.for_copy(&llrs(&ours, 4.0)).is_some());
+        for strength in [0.0, 0.5, 2.0, 4.0, 30.0] {
+            assert!(ours.for_copy(&llrs(&next, strength)).is_none(), "{strength}");
+        }
+    }
 
     #[test]
     fn a_copy_comes_at_the_same_instant_and_is_the_same_beacon_or_far_weaker() {

@@ -20,5 +20,5 @@ mod soft_bits;
 
 pub use combine::{Combiner, Place};
 pub use confirm::Confirmer;
-pub use copies::Arrival;
+pub use copies::{Arrival, COPIES_WITHIN_S};
 pub use soft_bits::{Decision, SoftBits};

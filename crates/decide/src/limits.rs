@@ -8,6 +8,10 @@ pub const FIRST_GENERATION_DOUBT: f64 = 2e-4;
 /// The same for the second generation, whose long code makes certainty cheap.
 pub const SECOND_GENERATION_DOUBT: f64 = 1e-4;
 
+/// The same for a message from a satellite's memory. Thousands come in a pass, and each comes round
+/// again, so one in doubt can wait.
+pub const STORED_DOUBT: f64 = 1e-6;
+
 /// Noise is never quite Gaussian, so no bit is surer than about one in 30,000.
 pub const MAX_LLR: f32 = 10.3;
 

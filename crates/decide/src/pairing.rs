@@ -47,7 +47,7 @@ pub(crate) fn odds(code: &Code, bursts: &[Vec<f32>], word: &[bool], prior: f64, 
 }
 
 /// The odds that `llrs` are those of a changed message, over that they are `word`'s.
-fn change_odds(code: &Code, llrs: &[f32], word: &[bool]) -> f64 {
+pub(crate) fn change_odds(code: &Code, llrs: &[f32], word: &[bool]) -> f64 {
     let kind = |chance: f64| {
         // The prior of a change is that of one more soft bit, for the word, on each data bit.
         let (pull, mut pulled) = (((1.0 - chance) / chance).ln() as f32, llrs.to_vec());

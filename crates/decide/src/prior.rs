@@ -54,3 +54,7 @@ pub(crate) const COARSE_CHANGE_ODDS: f64 = 0.1;
 /// Bursts that agree slipped together or not at all. Their data could tempt them alike, so each
 /// after the surest lowers the odds of that by no more than this.
 pub(crate) const SLIPPED_ALIKE: f64 = 0.1;
+
+/// The odds that a burst which starts within 50 ms of another, through satellites, is a stranger's:
+/// a third of the world sends about one burst a second, and each has a few copies.
+pub(crate) const STRANGER_ODDS: f64 = 0.1;

@@ -1,14 +1,17 @@
 //! One try at a candidate, and what is made of it in the end.
 
-use lut406_decide::{Combiner, Decision, Place};
+use std::ops::Range;
+
+use lut406_decide::{Arrival, Combiner, Decision, Place};
 use lut406_dsp::{Span, SpanMut};
 
+use crate::copies::{self, Copy};
 use crate::demodulate::Demodulator;
 use crate::demodulate::reception::Reception;
 use crate::detect::Candidate;
 use crate::detect::sidebands::{Origin, Remains, Sidebands};
 use crate::frame::decide;
-use crate::measure::WaveformFit;
+use crate::measure::{Measurement, WaveformFit};
 use crate::report::{Decoded, Failure, Report};
 use crate::waveform::format::{CARRIER_S, SHORT_BITS, SYNC_BITS};
 
@@ -17,6 +20,9 @@ const UNMISTAKABLE_LLR: f32 = 25.0;
 
 /// The clarity of a burst with a few unsure bits at most.
 const CLEAR: f64 = 0.95;
+
+/// A carrier's peak density over its power, when a car's fading spreads it over 70 Hz.
+const PEAK_S: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Merit {
@@ -104,18 +110,24 @@ impl Attempt {
 pub(crate) struct Memory {
     combiner: Combiner,
     pub sidebands: Sidebands,
+    /// Whether a burst comes by several satellites, each of which is to be measured.
+    pub has_copies: bool,
 }
 
 impl Memory {
     pub fn new() -> Self {
-        Self { combiner: Combiner::first_generation(), sidebands: Sidebands::default() }
+        Self {
+            combiner: Combiner::first_generation(),
+            sidebands: Sidebands::default(),
+            has_copies: false,
+        }
     }
 
     /// Makes the most of an attempt, and subtracts its burst if its bits are known.
-    pub fn settle(&mut self, signal: &mut SpanMut<'_>, attempt: Attempt) -> Option<Report> {
+    pub fn settle(&mut self, signal: &mut SpanMut<'_>, attempt: Attempt) -> Vec<Report> {
         let Attempt { candidate, is_signal, reception, decision } = attempt;
         let Some(reception) = reception else {
-            return self.dismiss(&candidate, Failure::NoSync).filter(|_| is_signal);
+            return Vec::from_iter(self.dismiss(&candidate, Failure::NoSync).filter(|_| is_signal));
         };
         let (extent_s, toa_s) = (reception.extent_s(), reception.toa_s());
         let origin = self.sidebands.over(&candidate, Some(toa_s));
@@ -133,9 +145,26 @@ impl Memory {
             let bits: Vec<_> = reception.llrs.iter().map(|&llr| llr < 0.0).collect();
             WaveformFit::new(&reception, &bits).replica().subtract_from(signal);
         }
+        let mut reports = Vec::new();
         let report = match (best, origin) {
-            (Some((decision, bursts)), _) => decoded(signal, &reception, decision, bursts),
-            (None, Origin::Residue) => return None,
+            (Some((decision, bursts)), _) => {
+                let fit = WaveformFit::new(&reception, &sent_bits(&reception, &decision));
+                if self.has_copies {
+                    reports = self.take_copies(signal, &fit, &decision, bursts, candidate);
+                }
+                // A path that fades fast is beyond the fit of copies, and left to its own.
+                let measurement = fit.measurement();
+                if let Some(own) = reports.iter_mut().find(|report| is_of(report, &measurement)) {
+                    own.traces = reception.traces();
+                    return reports;
+                }
+                fit.replica().subtract_from(signal);
+                Report {
+                    traces: reception.traces(),
+                    ..decoded(fit.extent_s(), measurement, decision, bursts)
+                }
+            }
+            (None, Origin::Residue) => return reports,
             (None, _) => Report {
                 extent_s,
                 toa_s,
@@ -154,7 +183,25 @@ impl Memory {
             report.toa_s,
             remains,
         );
-        Some(report)
+        reports.push(report);
+        reports
+    }
+
+    fn take_copies(
+        &mut self,
+        signal: &mut SpanMut<'_>,
+        fit: &WaveformFit<'_>,
+        decision: &Decision,
+        bursts: usize,
+        candidate: Candidate,
+    ) -> Vec<Report> {
+        let report = |Copy { extent_s, measurement, decision, power }| {
+            let Measurement { toa_s, frequency_hz, .. } = measurement;
+            let its = Candidate { power: (power * PEAK_S) as f32, frequency_hz, ..candidate };
+            self.sidebands.add(its, extent_s.clone(), toa_s, Remains::OfFading);
+            decoded(extent_s, measurement, decision, bursts)
+        };
+        copies::take(signal, fit, decision).into_iter().map(report).collect()
     }
 
     /// The report of a candidate that gave no bits, unless it is part of a stronger burst.
@@ -194,8 +241,6 @@ impl Memory {
 /// The candidate that a burst would have made at its carrier. In a fade, it may have been found by a
 /// sideband or by the splatter of its start, which say little of what it hides.
 fn as_received(candidate: Candidate, reception: &Reception) -> Candidate {
-    /// A carrier's peak density over its power, when a car's fading spreads it over 70 Hz.
-    const PEAK_S: f64 = 0.03;
     let power = (reception.model.power * PEAK_S) as f32;
     if power > candidate.power {
         Candidate { power, frequency_hz: reception.frequency_hz(reception.toa_s()), ..candidate }
@@ -204,21 +249,28 @@ fn as_received(candidate: Candidate, reception: &Reception) -> Candidate {
     }
 }
 
+fn sent_bits(reception: &Reception, decision: &Decision) -> Vec<bool> {
+    let sent =
+        |(&bit, &llr): (&bool, &f32)| if llr.abs() > UNMISTAKABLE_LLR { llr < 0.0 } else { bit };
+    decision.bits.iter().zip(&reception.llrs).map(sent).collect()
+}
+
+/// Whether a copy is the one that was measured so.
+fn is_of(report: &Report, measurement: &Measurement) -> bool {
+    let arrival = |toa_s| Arrival { toa_s, power: 1.0, message: None };
+    let apart_hz = report.frequency_hz - measurement.frequency_hz;
+    !arrival(report.toa_s).is_by_another_satellite(&arrival(measurement.toa_s), apart_hz)
+}
+
 fn decoded(
-    signal: &mut SpanMut<'_>,
-    reception: &Reception,
+    extent_s: Range<f64>,
+    measurement: Measurement,
     decision: Decision,
     bursts: usize,
 ) -> Report {
-    let sent =
-        |(&bit, &llr): (&bool, &f32)| if llr.abs() > UNMISTAKABLE_LLR { llr < 0.0 } else { bit };
-    let bits: Vec<_> = decision.bits.iter().zip(&reception.llrs).map(sent).collect();
-    let fit = WaveformFit::new(reception, &bits);
-    fit.replica().subtract_from(signal);
-    let measurement = fit.measurement();
     Report {
-        extent_s: fit.extent_s(),
-        traces: reception.traces(),
+        extent_s,
+        traces: Vec::new(),
         toa_s: measurement.toa_s,
         frequency_hz: measurement.frequency_hz,
         outcome: Ok(Decoded { frame: decision.into(), measurement, bursts_combined: bursts }),

@@ -5,7 +5,10 @@
 //! ```text
 //! detect ─> demodulate ─> decode ─> measure ─> subtract      as `schedule` orders
 //! ```
+//!
+//! Through satellites, `copies` then finds the same burst by each of the others.
 
+mod copies;
 mod decode;
 mod demodulate;
 mod detect;

@@ -13,23 +13,14 @@ use crate::demodulate::curve::Curve;
 use crate::demodulate::reception::Reception;
 use crate::demodulate::tones::Periodogram;
 use crate::subtract::Replica;
-use crate::waveform::Modulator;
 use crate::waveform::format::{CARRIER_S, INDEX_RAD};
+use crate::waveform::{Modulator, shape};
 
 /// Gauss-Newton steps. The clock is within a tenth of an edge already.
 const ITERATIONS: usize = 4;
 
-/// What T.001 2.3.6 leads one to expect of the edge time's logarithm, and of the asymmetry.
-const EDGE_S: f64 = 150e-6;
-const LN_EDGE_SIGMA: f64 = 0.4;
-const ASYMMETRY_SIGMA: f64 = 0.03;
-
-/// An edge is fitted no sharper than the samples can show, and no longer than half of a half-bit.
-const SHORTEST_EDGE_SAMPLES: f64 = 1.5;
-const LONGEST_EDGE_S: f64 = 400e-6;
-
 /// The standard leaves the shape of an edge open, which moves its time by about this.
-const EDGE_SHAPE_S: f64 = 0.25e-6;
+pub(crate) const EDGE_SHAPE_S: f64 = 0.25e-6;
 
 /// How far the carrier's length may be from nominal. The standard allows 1.6 ms.
 const CARRIER_REACH_S: f64 = 0.065;
@@ -132,9 +123,8 @@ impl<'a> WaveformFit<'a> {
             })
             .collect();
         let Sweep { frequency_hz, drift_hz_per_s, .. } = Sweep::fit(0.0, cells.iter().copied());
-        // A carrier that drifts is known only as well as the middle is, and so the start.
-        let start_sigma_s = RISE_DOUBT_S.hypot(STEP_DOUBT * self.noise_density / self.power());
-        let sigma_hz = |it: FrequencyError| it.total_hz.hypot(drift_hz_per_s * start_sigma_s / 2.0);
+        let sigma_hz =
+            |it: FrequencyError| it.total_hz.hypot(drift_hz_per_s * self.middle_sigma_s());
         Measurement {
             toa_s: self.start_s + self.modulator.toa_s(),
             frequency_hz: baseband.tuned_hz + frequency_hz,
@@ -158,6 +148,16 @@ impl<'a> WaveformFit<'a> {
             gain: &self.gain,
             gap: self.reception.gap,
         }
+    }
+
+    /// The burst as it was sent, and when that began.
+    pub fn waveform(&self) -> (&Modulator, f64) {
+        (&self.modulator, self.start_s)
+    }
+
+    /// A carrier that drifts is known only as well as the middle is, and so the start.
+    pub fn middle_sigma_s(&self) -> f64 {
+        RISE_DOUBT_S.hypot(STEP_DOUBT * self.noise_density / self.power()) / 2.0
     }
 
     /// The mean over any fading.
@@ -242,43 +242,24 @@ impl<'a> WaveformFit<'a> {
         let (modulator, rate_hz) = (&self.modulator, self.reception.baseband.rate_hz);
         let (data_s, step_s) = (self.start_s + modulator.carrier_s, modulator.step_s());
         let mut fit = LeastSquares::default();
-        // Only samples in or beside a step say anything of its timing.
-        let (half_bit_s, reach_s) = (0.5 / modulator.bit_rate_hz, modulator.step_reach_s());
-        let half_bits =
-            ((modulator.duration_s() - modulator.carrier_s) / half_bit_s).round() as u32;
-        for boundary_s in (0..half_bits).map(|number| data_s + f64::from(number) * half_bit_s) {
-            if modulator.edge_near(boundary_s - self.start_s).rise == 0.0 {
-                continue;
-            }
-            for (time_s, sample, gain) in self.wiped(boundary_s - reach_s..boundary_s + reach_s) {
-                let edge = modulator.edge_near(time_s - self.start_s);
-                if edge.is_moving() && gain.norm_sqr().is_normal() {
-                    let slope = modulator.index_rad * edge.slope() / step_s;
-                    let by_asymmetry = edge.rise * half_bit_s / 2.0;
-                    let by = [-1.0, time_s - data_s, by_asymmetry, -edge.progress * step_s];
-                    fit.add(by.map(|seconds| slope * seconds), (sample / gain).im, gain.norm_sqr());
+        for Range { start, end } in shape::steps_s(modulator) {
+            for (time_s, sample, gain) in self.wiped(self.start_s + start..self.start_s + end) {
+                let by = shape::slopes(modulator, time_s - self.start_s, time_s - data_s);
+                if let Some(by) = by.filter(|_| gain.norm_sqr().is_normal()) {
+                    fit.add(by, (sample / gain).im, gain.norm_sqr());
                 }
             }
         }
         let variance = rate_hz * self.noise_density / 2.0;
-        let expect = |sigma: f64| variance / sigma.powi(2);
-        fit.add([0.0, 0.0, 1.0, 0.0], -modulator.asymmetry, expect(ASYMMETRY_SIGMA));
-        fit.add([0.0, 0.0, 0.0, 1.0], (EDGE_S / modulator.edge_s).ln(), expect(LN_EDGE_SIGMA));
+        shape::expect(modulator, &mut fit, variance);
 
         let sync_s = modulator.toa_s() - modulator.carrier_s;
         let toa_variance = fit.variance([1.0, -sync_s, 0.0, 0.0]);
         self.toa_sigma_s = toa_variance.map(|it| (it * variance).sqrt().hypot(EDGE_SHAPE_S));
 
-        let Some([late_s, faster, asymmetry, ln_edge]) = fit.solve() else { return };
-        // Beyond an edge's own length, the derivatives say nothing.
-        let most = step_s / self.modulator.duration_s();
-        let modulator = &mut self.modulator;
+        let Some([late_s, changes @ ..]) = fit.solve() else { return };
         self.start_s += late_s.clamp(-step_s, step_s);
-        modulator.bit_rate_hz *= 1.0 + faster.clamp(-most, most);
-        modulator.asymmetry += asymmetry.clamp(-ASYMMETRY_SIGMA, ASYMMETRY_SIGMA);
-        modulator.edge_s = (modulator.edge_s * ln_edge.exp())
-            .max(SHORTEST_EDGE_SAMPLES / rate_hz)
-            .min(LONGEST_EDGE_S);
+        shape::change(&mut self.modulator, changes, rate_hz);
     }
 
     /// Going back from the first bit, the carrier is likely for as long as samples are nearer to it

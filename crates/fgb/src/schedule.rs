@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use lut406_decide::COPIES_WITHIN_S;
 use lut406_dsp::latency::{HOLD_S, STEP_S};
 use lut406_dsp::{Complex32, Span, SpanMut, Spectrogram};
 use lut406_message::Standard;
@@ -25,6 +26,9 @@ const MOST_BURSTS: usize = 64;
 
 /// Candidates this close are the same carrier.
 const SAME_CARRIER_HZ: f64 = 20.0;
+
+/// A burst makes candidates up to this far from its carrier.
+const SIDEBANDS_HZ: f64 = 1500.0;
 
 /// A receiver for first-generation bursts in complex baseband.
 ///
@@ -77,6 +81,13 @@ impl Receiver {
             next: 0,
             waiting: VecDeque::new(),
         }
+    }
+
+    /// The same for a band that several satellites relay: every copy of a burst is reported.
+    #[must_use]
+    pub fn with_copies(mut self) -> Self {
+        self.memory.has_copies = true;
+        Self { lag_s: demodulate::reach_s(self.lengths) + COPIES_WITHIN_S, ..self }
     }
 
     /// The spectra that it searches, for another receiver of the same stream and band to share.
@@ -149,7 +160,16 @@ impl Receiver {
                 break;
             };
             visit.done_hz.push(accepted.candidate.frequency_hz);
-            reports.extend(self.memory.settle(signal, accepted));
+            let settled = self.memory.settle(signal, accepted);
+            // What failed beside a copy may have been that copy, which is now gone.
+            if self.memory.has_copies {
+                let is_near = |attempt: &mut Attempt| {
+                    let hz = attempt.candidate.frequency_hz;
+                    settled.iter().any(|report| (report.frequency_hz - hz).abs() < SIDEBANDS_HZ)
+                };
+                failures -= visit.leftovers.extract_if(.., is_near).count();
+            }
+            reports.extend(settled);
             // Those that failed get another try without it, if there is time for them all.
             if pass == Pass::Second && failures + visit.leftovers.len() < MOST_FAILURES {
                 visit.leftovers.clear();

@@ -1,11 +1,17 @@
 use std::num::NonZeroUsize;
 
+use lut406_downlink::Sense;
+use lut406_downlink::format::MESSAGE_BITS;
 use lut406_message::Standard;
+use lut406_record::Downlink;
 
 use crate::Error;
 
 /// Doppler from a low orbit stays under 10 kHz at 406 MHz, and under 50 kHz through a repeater.
 const MAX_DEEP_SPAN_HZ: f64 = 100e3;
+
+/// Clear of the data stream, and within what is kept of a downlink.
+const SUBCARRIERS_HZ: std::ops::RangeInclusive<f64> = 20e3..=300e3;
 
 /// The worst crystals and sound cards are a few hundred ppm off.
 const MAX_PPM: f64 = 10_000.0;
@@ -30,7 +36,7 @@ pub enum Search {
 pub struct Config {
     /// How hard second-generation bursts are looked for.
     pub search: Search,
-    /// How far each side of 406.05 MHz the deep search goes.
+    /// How far each side of 406.05 MHz the deep search goes. A downlink adds 6 kHz for Doppler.
     pub deep_span_hz: f64,
     /// Where 406.05 MHz appears, if not there. With no known centre, it is an offset from it.
     pub band_hz: Option<f64>,
@@ -46,6 +52,15 @@ pub struct Config {
     pub spectra: bool,
     /// Whether to send an [`Event::Capture`](crate::Event::Capture) for each burst.
     pub captures: bool,
+    /// The satellite downlink to receive. By default, all those that the stream covers.
+    pub downlink: Option<Downlink>,
+    /// Where 406.05 MHz lies in a downlink's phase modulation. By default it is found.
+    pub subcarrier_hz: Option<f64>,
+    /// Whether that band is inverted. By default its bursts tell.
+    pub sense: Option<Sense>,
+    /// The bit, from 0, at which a message starts in each word of a processed data stream. By
+    /// default it is found.
+    pub message_bit: Option<usize>,
 }
 
 impl Default for Config {
@@ -60,6 +75,10 @@ impl Default for Config {
             standard: Standard::default(),
             spectra: false,
             captures: false,
+            downlink: None,
+            subcarrier_hz: None,
+            sense: None,
+            message_bit: None,
         }
     }
 }
@@ -76,6 +95,14 @@ impl Config {
             format!("there can be at most {MAX_THREADS} threads")
         } else if self.band_hz.is_some_and(|band_hz| !band_hz.is_finite()) {
             "the band must be a frequency in hertz".to_owned()
+        } else if self.band_hz.is_some() && self.downlink.is_some() {
+            "a downlink has its own frequency: give a band or a downlink, not both".to_owned()
+        } else if self.subcarrier_hz.is_some_and(|hz| !SUBCARRIERS_HZ.contains(&hz)) {
+            let [low, high] = [SUBCARRIERS_HZ.start(), SUBCARRIERS_HZ.end()].map(|hz| hz / 1e3);
+            format!("the subcarrier must be from {low} to {high} kHz")
+        } else if self.message_bit.is_some_and(|bit| !MESSAGE_BITS.contains(&bit)) {
+            let (first, last) = MESSAGE_BITS.into_inner();
+            format!("a message must start from {first} to {last} bits into its word")
         } else {
             return Ok(());
         };

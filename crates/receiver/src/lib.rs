@@ -39,6 +39,7 @@ mod status;
 pub use config::{Config, Search};
 pub use error::Error;
 pub use event::Event;
+pub use lut406_downlink::{Sense, State as DownlinkState};
 pub use pipeline::Pipeline;
 pub use pipeline::capture::Capture;
 pub use run::{Receiver, StopHandle};

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use lut406_decide::prior::DISTURBED_MISFIT_ODDS;
-use lut406_decide::{Arrival, Combiner, Place, SoftBits};
+use lut406_decide::{Arrival, COPIES_WITHIN_S, Combiner, Decision, Place, SoftBits};
 use lut406_dsp::{LeastSquares, Span, SpanMut, Trace};
 use lut406_message::Message;
 
@@ -46,6 +46,8 @@ pub struct Burst {
     pub soft_bits: Vec<f32>,
     /// The demodulator's inner signals.
     pub traces: Vec<Trace>,
+    /// What the message rests on.
+    decision: Option<Decision>,
     /// One for each path.
     replicas: Vec<Replica>,
     /// The mean power, at the scale of the stream.
@@ -70,6 +72,27 @@ impl Burst {
             && self.arrival().is_copy_of(&other.arrival())
     }
 
+    /// Whether the two can be one burst by two satellites. A tuner's image is mirrored.
+    pub(crate) fn is_by_another_satellite(&self, other: &Self) -> bool {
+        let apart_hz = self.frequency_hz - other.frequency_hz;
+        self.replicas[0].spreading == other.replicas[0].spreading
+            && (self.start_s - other.start_s).abs() < COPIES_WITHIN_S
+            && self.arrival().is_by_another_satellite(&other.arrival(), apart_hz)
+    }
+
+    /// Takes the message of `other`, if this is the same burst by another satellite.
+    pub(crate) fn adopt(&mut self, other: &Self) {
+        let theirs = other.decision.as_ref().filter(|_| self.is_by_another_satellite(other));
+        if let Some(decision) = theirs.and_then(|decision| decision.for_copy(&self.soft_bits)) {
+            self.accept(decision, other.bursts_combined);
+        }
+    }
+
+    fn accept(&mut self, decision: Decision, bursts: usize) {
+        (self.confidence, self.bursts_combined) = (1.0 - decision.doubt, bursts);
+        (self.message, self.decision) = (Some(decision.message.clone()), Some(decision));
+    }
+
     fn arrival(&self) -> Arrival<'_> {
         Arrival { toa_s: self.start_s, power: self.power, message: self.message.as_ref() }
     }
@@ -85,8 +108,7 @@ impl Burst {
             DISTURBED_MISFIT_ODDS,
         );
         if let Some((decision, bursts)) = combiner.add(place, &soft) {
-            (self.confidence, self.bursts_combined) = (1.0 - decision.doubt, bursts);
-            self.message = Some(decision.message);
+            self.accept(decision, bursts);
         }
     }
 
@@ -144,7 +166,8 @@ impl Burst {
         let density = tuner.noise_density(span, track.center_hz, start_s, 0.98);
         (power > 0.0).then(|| Self {
             confidence: decision.as_ref().map_or(0.0, |decision| 1.0 - decision.doubt),
-            message: decision.map(|decision| decision.message),
+            message: decision.as_ref().map(|decision| decision.message.clone()),
+            decision,
             bursts_combined: 1,
             start_s,
             frequency_hz: track.center_hz + offset_hz,

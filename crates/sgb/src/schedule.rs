@@ -42,6 +42,9 @@ const MAX_QUICK_SEARCHES: usize = 32;
 const MAX_DEEP_ROUNDS: usize = 3;
 const MAX_DEMODULATIONS: usize = 12;
 
+/// A dozen satellites may be up, and two beacons start in one window.
+const COPIES_WORK: usize = 3;
+
 /// A burst with a preamble this strong (40 dB-Hz) raises the noise by 1 dB, and may hide others.
 const HIDING_SNR: f32 = 1500.0;
 
@@ -64,6 +67,8 @@ pub struct Settings {
     pub deep_span_hz: f64,
     /// The edition of T.018 that messages follow.
     pub standard: Standard,
+    /// Whether a burst comes by several satellites, each of which is to be measured.
+    pub copies: bool,
 }
 
 impl Settings {
@@ -76,6 +81,7 @@ impl Settings {
             nominal_hz: 0.0,
             deep_span_hz: REACH_HZ,
             standard: Standard::default(),
+            copies: false,
         }
     }
 }
@@ -136,13 +142,15 @@ impl Receiver {
     /// A receiver at the start of a stream.
     pub fn new(settings: Settings) -> Self {
         let spectrogram = Spectrogram::new(settings.rate_hz, settings.band_hz.clone());
+        let mut demodulator = Demodulator::new(settings.rate_hz, settings.standard);
+        demodulator.has_echoes = !settings.copies;
         Self {
             spectrogram: None,
             gate: Gate::new(&spectrogram, &settings.flat_hz),
             search: CodeSearch::new(settings.rate_hz),
             scout: Scout::new(),
             places: Places::new(settings.deep_span_hz),
-            demodulator: Demodulator::new(settings.rate_hz, settings.standard),
+            demodulator,
             combiner: Combiner::second_generation(settings.standard),
             settings,
             open: VecDeque::new(),
@@ -324,13 +332,18 @@ impl Receiver {
     ) {
         let window = &mut self.open[index];
         window.demodulations += 1;
-        let outcome = if window.demodulations > MAX_DEMODULATIONS {
+        let most = MAX_DEMODULATIONS * if self.settings.copies { COPIES_WORK } else { 1 };
+        let outcome = if window.demodulations > most {
             Outcome::Skipped(preamble)
         } else {
             let burst = self.demodulator.demodulate(stream.history.as_span(), &preamble);
             let failed = burst.as_ref().is_none_or(|burst| burst.message.is_none());
             // Clipping leaves traces of a burst with the other sign of Q or at other frequencies.
-            if failed && self.settled.iter().any(|other| other.starts_near(&preamble)) {
+            let copies = self.settings.copies;
+            let is_trace = |other: &Preamble| {
+                other.starts_near(&preamble) && (!copies || other.spreading != preamble.spreading)
+            };
+            if failed && self.settled.iter().any(is_trace) {
                 self.settled.push(preamble);
                 return;
             }
@@ -349,6 +362,12 @@ impl Receiver {
 
     /// A burst without a message goes too: most of its bits are right.
     fn subtract(&mut self, stream: &mut Stream<'_, '_>, mut burst: Burst) -> Outcome {
+        let copies = self.settings.copies;
+        for other in self.heard.iter().filter(|_| copies) {
+            if burst.message.is_none() {
+                burst.adopt(other);
+            }
+        }
         if burst.message.is_none() {
             burst.combine(&mut self.combiner);
         }
@@ -359,7 +378,9 @@ impl Receiver {
             burst.start_s..burst.start_s + DURATION_S,
         );
         self.open.iter_mut().for_each(|window| window.stale = true);
-        if self.heard.iter().any(|other| burst.is_copy_of(other)) {
+        let is_image_of =
+            |other| burst.is_copy_of(other) && !(copies && burst.is_by_another_satellite(other));
+        if self.heard.iter().any(is_image_of) {
             return Outcome::Image(burst.into());
         }
         if let Some(message) = &burst.message {

@@ -6,6 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
+use lut406_record::{Downlink, Repeater};
 use lut406_source::{Error, Gain, Kind, Overrides, Radio, Tuning};
 
 use crate::output::{say, wrong_call};
@@ -130,9 +131,16 @@ impl Args {
     }
 
     fn tuning(&self) -> Tuning {
-        let mut tuning = Tuning::new(self.session.receiver.band.unwrap_or(BAND_HZ));
+        let downlink = self.session.satellites.downlink;
+        let band_hz = self.session.receiver.band.or(downlink.map(Downlink::center_hz));
+        let mut tuning = Tuning::new(band_hz.unwrap_or(BAND_HZ));
         tuning.rate_hz = self.samples.rate;
-        tuning.center_hz = self.samples.center;
+        // A carrier's sidebands need the room on both sides, and pass clear of the DC spike.
+        let has_sidebands = |it: &Downlink| it.repeater() != Repeater::Translating;
+        tuning.center_hz = self
+            .samples
+            .center
+            .or(band_hz.filter(|_| downlink.as_ref().is_some_and(has_sidebands)));
         tuning.ppm = self.session.receiver.ppm;
         tuning.gain.clone_from(&self.radio.gain);
         tuning.antenna.clone_from(&self.radio.antenna);

@@ -17,7 +17,7 @@ pub fn render(record: &Record) -> String {
     let time = record.burst.as_ref().map(|burst| time(burst) + "  ").unwrap_or_default();
     let warnings =
         message.warnings().iter().map(|text| format!("{WARNING}warning:{WARNING:#} {text}"));
-    let lines = [place(record), emergency(message), reception(record).join(", ")];
+    let lines = [place(record), emergency(message), reception(record).join(", "), storage(record)];
     let lines = lines.into_iter().chain(doubts(record)).chain(warnings);
     let lines = lines.filter(|line| !line.is_empty());
     lines.fold(format!("{time}{}\n", headline(record)), |text, line| format!("{text}    {line}\n"))
@@ -31,7 +31,8 @@ fn headline(record: &Record) -> String {
         _ => String::new(),
     };
     let (id, country, kind) = (message.hex_id(), message.country(), message.description());
-    format!("{style}{status}{style:#}{unconfirmed}  {BOLD}{id}{BOLD:#}  {country}  {kind}")
+    let stored = if record.is_stored() { " (stored)" } else { "" };
+    format!("{style}{status}{style:#}{stored}{unconfirmed}  {BOLD}{id}{BOLD:#}  {country}  {kind}")
 }
 
 fn status(record: &Record) -> (&'static str, Style) {
@@ -121,10 +122,19 @@ fn reception(record: &Record) -> Vec<String> {
             count => Some(format!("{count} bits corrected")),
         },
         (message.integrity() == Integrity::Partial).then(|| "first field only".into()),
+        record.relay.as_ref().map(|relay| format!("relayed by {}", relay.downlink)),
         record.station.as_ref().map(|name| format!("heard by {}", printable(name))),
         record.source.as_ref().map(|file| format!("in {}", printable(file))),
     ];
     parts.into_iter().flatten().collect()
+}
+
+fn storage(record: &Record) -> String {
+    let Some(relay) = record.relay.as_ref().filter(|relay| relay.stored) else {
+        return String::new();
+    };
+    let raw = relay.raw_hex.as_ref().map(|hex| format!("; raw {}", printable(hex)));
+    format!("from the satellite's memory, and perhaps many hours old{}", raw.unwrap_or_default())
 }
 
 fn frequency(burst: &Burst) -> Option<String> {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use lut406_message::Standard;
 use lut406_receiver::Config;
+use lut406_record::Downlink;
 use lut406_source::{Kind, Overrides, SampleFormat, parse_hertz};
 
 use crate::output::{OutputArgs, wrong_call};
@@ -62,6 +63,8 @@ impl SampleArgs {
 pub struct SessionArgs {
     #[command(flatten, next_help_heading = "Receiver")]
     pub receiver: ReceiverArgs,
+    #[command(flatten, next_help_heading = "Satellites")]
+    pub satellites: SatelliteArgs,
     #[command(flatten, next_help_heading = "Results")]
     pub output: OutputArgs,
     /// Print every field of each message, with its bits, as `decode --explain` does
@@ -82,10 +85,10 @@ pub struct ReceiverArgs {
     /// How hard to look for second-generation bursts
     #[arg(long, value_enum, default_value_t, value_name = "LEVEL", ignore_case = true)]
     search: Search,
-    /// How far each side of 406.05 MHz the deep search goes [default: 3k]
+    /// How far each side of 406.05 MHz the deep search goes. A downlink adds 6k [default: 3k]
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
     deep_span: Option<f64>,
-    /// Where 406.05 MHz appears: a training frequency, a downconverter, a satellite repeater
+    /// Where 406.05 MHz appears: a training frequency, a downconverter, a plain repeater
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
     pub band: Option<f64>,
     /// The tuner's error, as rtl_test -p reports it
@@ -102,6 +105,40 @@ pub struct ReceiverArgs {
     standard: Standard,
 }
 
+#[derive(Debug, clap::Args)]
+pub struct SatelliteArgs {
+    /// Receive only this downlink, and tune a radio to it [default: all that the samples cover]
+    #[arg(long, value_name = "NAME", conflicts_with = "band", long_help = downlink_help())]
+    pub downlink: Option<Downlink>,
+    /// Where 406.05 MHz lies in a carrier's phase modulation [default: found from the signal]
+    #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
+    subcarrier: Option<f64>,
+    /// The way up of that band [default: found from its bursts]
+    #[arg(long, value_enum, value_name = "WAY", ignore_case = true)]
+    sense: Option<Sense>,
+    /// How many bits into each word of the processed data stream its message starts [default:
+    /// found from the signal]
+    #[arg(long, value_name = "N")]
+    message_bit: Option<usize>,
+}
+
+fn downlink_help() -> String {
+    let names: Vec<_> = Downlink::all().map(<&str>::from).collect();
+    format!(
+        "Receive only this downlink, and tune a radio to it: {}. leosar is any low satellite, and \
+         geosar any geostationary one [default: all that the samples cover]",
+        names.join(", ")
+    )
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Sense {
+    /// A higher beacon gives a higher frequency
+    Upright,
+    /// It gives a lower one
+    Inverted,
+}
+
 #[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
 enum Search {
     /// Those of 40 dB-Hz and up, anywhere in the band
@@ -111,9 +148,26 @@ enum Search {
     Deep,
 }
 
-impl ReceiverArgs {
+impl SessionArgs {
     /// A setting out of range is a wrong call, and ends the program as clap's own checks do.
     pub fn config(&self) -> Config {
+        let (mut config, satellites) = (self.receiver.config(), &self.satellites);
+        config.downlink = satellites.downlink;
+        config.subcarrier_hz = satellites.subcarrier;
+        config.message_bit = satellites.message_bit;
+        config.sense = satellites.sense.map(|sense| match sense {
+            Sense::Upright => lut406_receiver::Sense::Upright,
+            Sense::Inverted => lut406_receiver::Sense::Inverted,
+        });
+        if let Err(fault) = config.check() {
+            wrong_call(&fault.to_string());
+        }
+        config
+    }
+}
+
+impl ReceiverArgs {
+    fn config(&self) -> Config {
         let mut config = Config::default();
         config.search = match self.search {
             Search::Quick => lut406_receiver::Search::Quick,
@@ -125,9 +179,6 @@ impl ReceiverArgs {
         config.swap_iq = self.swap_iq;
         config.threads = self.threads;
         config.standard = self.standard;
-        if let Err(fault) = config.check() {
-            wrong_call(&fault.to_string());
-        }
         config
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lut406_receiver::Status;
+use lut406_receiver::{DownlinkState, Status};
 use lut406_source::StreamInfo;
 
 use super::tally::{counted, span};
@@ -80,6 +80,7 @@ impl Console {
         let status = &self.status;
         let mut parts =
             vec![span(status.position_s), format!("{} heard", counted(bursts, "burst"))];
+        parts.extend(status.downlink.as_ref().map(downlink));
         if self.live && self.reported.elapsed() > STALE {
             parts.push(format!("no samples for {}", span(self.reported.elapsed().as_secs_f64())));
         } else if self.live {
@@ -93,6 +94,17 @@ impl Console {
         parts.extend((status.lost_s > 0.0).then(|| format!("{} lost", span(status.lost_s))));
         parts.extend(status.deep_search_shed.then(|| "deep search shed".into()));
         parts.join(", ")
+    }
+}
+
+/// What it takes to aim an antenna.
+fn downlink(state: &DownlinkState) -> String {
+    let Some(carrier) = state.carrier else { return "no carrier".into() };
+    let level =
+        format!("{:.1} dB-Hz, Doppler {:+.1} kHz", carrier.cn0_dbhz, carrier.offset_hz / 1e3);
+    match state.is_modulated() {
+        true => format!("{} locked, {level}, {}", state.downlink, counted(state.frames, "frame")),
+        false => format!("bare carrier, {level}"),
     }
 }
 

@@ -63,7 +63,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(args: &SessionArgs, streams: usize) -> anyhow::Result<Self> {
-        let mut config = args.receiver.config();
+        let mut config = args.config();
         config.captures = args.save_bursts.is_some();
         config.spectra = args.station.http.is_some();
         let folder = args.save_bursts.as_deref().map(|path| Folder::new(path, args.dump_signals));

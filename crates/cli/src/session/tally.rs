@@ -1,13 +1,16 @@
 //! The closing summary: what was heard, what was rejected, and why.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lut406_message::Generation;
 use lut406_receiver::{Rejection, Summary};
 use lut406_record::Record;
 
 const LISTED_BEACONS: usize = 12;
+
+/// Copies of a burst by several satellites come within this, and a beacon's next burst does not.
+const SAME_BURST_S: f64 = 0.2;
 
 /// The totals over all the streams of a session.
 #[derive(Default)]
@@ -18,27 +21,53 @@ pub struct Tally {
     pub unsaved: u64,
     /// First-generation bursts whose spectrum was upside down.
     mirrored: u64,
-    /// The number of bursts and the description, by ID.
-    beacons: BTreeMap<String, (u64, String)>,
+    /// Records of a burst that had come by another satellite.
+    copies: u64,
+    /// The messages from satellites' memories, the IDs in them, and their repeats.
+    stored: u64,
+    stored_ids: BTreeSet<String>,
+    repeats: u64,
+    /// By ID.
+    beacons: BTreeMap<String, Beacon>,
     rejected: BTreeMap<Rejection, u64>,
     duration_s: f64,
     gaps: u64,
     lost_s: f64,
 }
 
+struct Beacon {
+    bursts: u64,
+    description: String,
+    /// When it was last relayed.
+    relayed_s: Option<f64>,
+}
+
 impl Tally {
-    pub fn hear(&mut self, Record { message, burst, .. }: &Record) {
-        self.bursts += 1;
+    pub fn hear(&mut self, record: &Record) {
+        let Record { message, burst, relay, .. } = record;
+        if record.is_stored() {
+            self.stored += 1;
+            self.stored_ids.insert(message.hex_id().to_owned());
+            return;
+        }
+        let new = || Beacon { bursts: 0, description: message.description(), relayed_s: None };
+        let beacon = self.beacons.entry(message.hex_id().to_owned()).or_insert_with(new);
+        let relayed_s = relay.as_ref().and(burst.as_ref()).map(|burst| burst.toa_s);
+        let both_s = std::mem::replace(&mut beacon.relayed_s, relayed_s).zip(relayed_s);
+        if both_s.is_some_and(|(before_s, now_s)| (now_s - before_s).abs() < SAME_BURST_S) {
+            self.copies += 1;
+            return;
+        }
+        (self.bursts, beacon.bursts) = (self.bursts + 1, beacon.bursts + 1);
         let inverted = burst.as_ref().is_some_and(|burst| burst.inverted == Some(true));
         self.mirrored += u64::from(inverted && message.generation() == Generation::First);
-        let beacon = self.beacons.entry(message.hex_id().to_owned());
-        beacon.or_insert_with(|| (0, message.description())).0 += 1;
     }
 
     pub fn add(&mut self, summary: &Summary) {
         self.streams += 1;
         self.duration_s += summary.duration_s;
         self.gaps += summary.gaps;
+        self.repeats += summary.repeats;
         self.lost_s += summary.lost_s;
         for (&reason, count) in &summary.rejected {
             *self.rejected.entry(reason).or_default() += count;
@@ -48,6 +77,15 @@ impl Tally {
     pub fn lines(&self) -> Vec<String> {
         let mut lines = vec![self.headline()];
         lines.extend(self.beacon_lines());
+        if self.copies > 0 {
+            lines.push(format!("Satellites relayed them {} times.", self.bursts + self.copies));
+        }
+        if self.stored > 0 {
+            let (messages, repeats) =
+                (counted(self.stored, "stored message"), counted(self.repeats, "repeat"));
+            let beacons = counted(self.stored_ids.len() as u64, "beacon");
+            lines.push(format!("Read {messages} of {beacons}, and left out {repeats}."));
+        }
         if !self.rejected.is_empty() {
             lines.push(format!("Rejected {}:", counted(self.rejected.values().sum(), "signal")));
             lines.extend(self.rejected.iter().map(|(why, count)| format!("{count:>5} × {why}")));
@@ -75,7 +113,8 @@ impl Tally {
             length += &format!(" of {} recordings", self.streams);
         }
         if self.bursts == 0 {
-            return format!("Heard no beacon in {length}.");
+            let what = if self.stored > 0 { "live burst" } else { "beacon" };
+            return format!("Heard no {what} in {length}.");
         }
         let beacons = counted(self.beacons.len() as u64, "beacon");
         format!("Heard {} from {beacons} in {length}:", counted(self.bursts, "burst"))
@@ -84,11 +123,12 @@ impl Tally {
     /// Those heard most come first.
     fn beacon_lines(&self) -> Vec<String> {
         let mut beacons: Vec<_> = self.beacons.iter().collect();
-        beacons.sort_by_key(|(_, (bursts, _))| Reverse(bursts));
+        beacons.sort_by_key(|(_, beacon)| Reverse(beacon.bursts));
         let rest = beacons.split_off(beacons.len().min(LISTED_BEACONS)).len();
         let width = beacons.iter().map(|(id, _)| id.len()).max().unwrap_or(0);
-        let listed =
-            beacons.iter().map(|(id, (count, what))| format!("{count:>5} × {id:width$}  {what}"));
+        let listed = beacons
+            .iter()
+            .map(|(id, it)| format!("{:>5} × {id:width$}  {}", it.bursts, it.description));
         listed.chain((rest > 0).then(|| format!("        and {rest} more"))).collect()
     }
 }

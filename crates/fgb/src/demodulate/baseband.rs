@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use lut406_dsp::{
-    Complex32, Complex64, Decimator, GainCell, Integral, LeastSquares, Span, phases, phasor,
-    rotate, widen,
+    Complex32, Complex64, Decimator, GainCell, Integral, LeastSquares, Span, SpanMut, phases,
+    phasor, rotate, widen,
 };
 
 use super::curve::Curve;
@@ -85,8 +85,19 @@ pub(crate) struct Baseband {
 impl Baseband {
     /// What the signal holds of `times_s`.
     pub fn extract(signal: Span<'_>, tuned_hz: f64, times_s: Range<f64>) -> Self {
-        let factor = ((signal.rate_hz / RATE_HZ).round() as usize).max(1);
-        let (center, half_width) = (tuned_hz / signal.rate_hz, HALF_WIDTH / factor as f64);
+        Self::extract_at(signal, tuned_hz, times_s, RATE_HZ, HALF_WIDTH)
+    }
+
+    /// The same at about `rate_hz`, of which the share `half_width` on each side is flat.
+    pub fn extract_at(
+        signal: Span<'_>,
+        tuned_hz: f64,
+        times_s: Range<f64>,
+        rate_hz: f64,
+        half_width: f64,
+    ) -> Self {
+        let factor = ((signal.rate_hz / rate_hz).round() as usize).max(1);
+        let (center, half_width) = (tuned_hz / signal.rate_hz, half_width / factor as f64);
         let held = signal.part(signal.index_at(times_s.start)..signal.index_at(times_s.end));
         let [first, end] = [held.first, held.end()].map(|index| index.div_euclid(factor as i64));
         let decimator = Decimator::new(factor, center, half_width, ATTENUATION_DB);
@@ -96,6 +107,10 @@ impl Baseband {
 
     pub fn span(&self) -> Span<'_> {
         Span { samples: &self.samples, first: self.first, rate_hz: self.rate_hz }
+    }
+
+    pub fn span_mut(&mut self) -> SpanMut<'_> {
+        SpanMut { samples: &mut self.samples, first: self.first, rate_hz: self.rate_hz }
     }
 
     pub fn during(&self, times_s: Range<f64>) -> Span<'_> {

@@ -2,5 +2,6 @@
 
 pub mod format;
 mod modulator;
+pub(crate) mod shape;
 
 pub use modulator::Modulator;

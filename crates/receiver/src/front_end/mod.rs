@@ -2,6 +2,8 @@
 
 mod blanker;
 mod downconverter;
+mod downlinks;
+mod lane;
 mod outputs;
 pub(crate) mod plan;
 mod steps;
@@ -11,10 +13,11 @@ use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 use lut406_dsp::Complex32;
-use lut406_source::{Samples, StreamInfo};
+use lut406_source::{SampleFormat, Samples, StreamInfo};
 
+use self::lane::Lane;
+pub(crate) use self::lane::Relayed;
 use self::plan::Plan;
-use self::steps::Stepper;
 use crate::status::meter::Clipping;
 use crate::{Config, Error};
 
@@ -23,8 +26,8 @@ const LONGEST_FILLED_GAP_S: f64 = 0.25;
 
 /// What the front end hands on.
 pub(crate) enum Feed {
-    /// An unbroken segment of the stream begins.
-    Begin(Plan, Origin),
+    /// An unbroken segment of the stream begins, with a plan for each of its bands.
+    Begin(Vec<Plan>, Origin),
     Step(Step),
     End,
     Gap {
@@ -49,6 +52,9 @@ impl Origin {
 }
 
 pub(crate) struct Step {
+    /// The index of its band's plan.
+    pub lane: usize,
+    pub relayed: Option<Relayed>,
     /// Only the last step of a segment is shorter than the others.
     pub samples: Vec<Complex32>,
     /// Frames of the whole stream so far.
@@ -62,13 +68,16 @@ pub(crate) struct Step {
 
 pub(crate) struct FrontEnd {
     config: Config,
-    plan: Plan,
+    plans: Vec<Plan>,
     origin: Origin,
     /// Frames since the origin, since the last restart, and in all.
     frames_since: u64,
     frames_since_restart: u64,
     frames: u64,
-    stepper: Option<Stepper>,
+    /// One for each plan, or none between segments.
+    lanes: Vec<Lane>,
+    /// That of every block of the segment; audio has none.
+    format: Option<SampleFormat>,
     clipping: Clipping,
     work: Duration,
     /// What is ready to be taken.
@@ -81,12 +90,13 @@ impl FrontEnd {
     pub fn new(info: &StreamInfo, config: &Config) -> Result<Self, Error> {
         Ok(Self {
             config: config.clone(),
-            plan: Plan::new(info, config)?,
+            plans: Plan::all(info, config)?,
             origin: Origin { elapsed_s: 0.0, time: info.start_time },
             frames_since: 0,
             frames_since_restart: 0,
             frames: 0,
-            stepper: None,
+            lanes: Vec::new(),
+            format: None,
             clipping: Clipping::default(),
             work: Duration::ZERO,
             feed: VecDeque::new(),
@@ -112,7 +122,7 @@ impl FrontEnd {
     /// Goes on with a stream that is described anew.
     pub fn restart(&mut self, info: &StreamInfo) -> Result<(), Error> {
         self.end_segment();
-        self.plan = Plan::new(info, &self.config)?;
+        self.plans = Plan::all(info, &self.config)?;
         self.origin.time = info.start_time;
         self.frames_since_restart = 0;
         Ok(())
@@ -131,13 +141,14 @@ impl FrontEnd {
 
     pub fn push(&mut self, block: &Samples) {
         let began = Instant::now();
-        if self.stepper.as_ref().is_none_or(|stepper| stepper.format != block.format()) {
+        if self.lanes.is_empty() || self.format != block.format() {
             self.end_segment();
-            self.feed.push_back(Feed::Begin(self.plan.clone(), self.origin));
+            self.feed.push_back(Feed::Begin(self.plans.clone(), self.origin));
+            let lane = |plan| Lane::new(plan, block.format(), self.config.swap_iq);
+            (self.lanes, self.format) = (self.plans.iter().map(lane).collect(), block.format());
         }
-        let begin = || Stepper::new(&self.plan, block.format(), self.config.swap_iq);
-        self.stepper.get_or_insert_with(begin).push(block);
-        self.clipping.inspect(block, self.plan.clips_above);
+        self.lanes.iter_mut().for_each(|lane| lane.stepper.push(block));
+        self.clipping.inspect(block, self.plans[0].clips_above);
         self.count(block.frames() as u64);
         self.cut_steps();
         self.work += began.elapsed();
@@ -148,22 +159,20 @@ impl FrontEnd {
         let lost_s = self.seconds(frames);
         self.feed.push_back(Feed::Gap { lost_s, dropped });
         self.count(frames);
-        match &mut self.stepper {
-            Some(stepper) if lost_s <= LONGEST_FILLED_GAP_S => {
-                stepper.push_silence(frames as usize)
-            }
-            _ => self.end_segment(),
+        if self.lanes.is_empty() || lost_s > LONGEST_FILLED_GAP_S {
+            self.end_segment();
         }
+        self.lanes.iter_mut().for_each(|lane| lane.stepper.push_silence(frames as usize));
         self.cut_steps();
     }
 
     /// Lets out all that has been pushed.
     pub fn end_segment(&mut self) {
-        if let Some(stepper) = &mut self.stepper {
-            stepper.end();
+        if !self.lanes.is_empty() {
+            self.lanes.iter_mut().for_each(|lane| lane.stepper.end());
             self.cut_steps();
             self.feed.push_back(Feed::End);
-            self.stepper = None;
+            self.lanes.clear();
         }
         let frames = std::mem::take(&mut self.frames_since);
         let length_s = self.seconds(frames);
@@ -172,17 +181,22 @@ impl FrontEnd {
     }
 
     fn cut_steps(&mut self) {
-        while let Some(stepper) = &mut self.stepper
-            && let Some(samples) = stepper.next_step(|| self.spares.pop().unwrap_or_default())
-        {
-            let (origin, clipping) = (self.origin, std::mem::take(&mut self.clipping));
-            self.feed.push_back(Feed::Step(Step {
-                samples,
-                frames: self.frames,
-                origin,
-                clipping,
-                work: self.work,
-            }));
+        for (index, lane) in self.lanes.iter_mut().enumerate() {
+            while let Some((samples, relayed)) = lane.next_step(&mut self.spares) {
+                self.feed.push_back(Feed::Step(Step {
+                    lane: index,
+                    relayed,
+                    samples,
+                    frames: self.frames,
+                    origin: self.origin,
+                    clipping: if index == 0 {
+                        std::mem::take(&mut self.clipping)
+                    } else {
+                        Clipping::default()
+                    },
+                    work: self.work,
+                }));
+            }
         }
     }
 
@@ -193,6 +207,6 @@ impl FrontEnd {
     }
 
     fn seconds(&self, frames: u64) -> f64 {
-        frames as f64 / (self.plan.rate_hz * self.plan.factor as f64)
+        frames as f64 / (self.plans[0].rate_hz * self.plans[0].factor as f64)
     }
 }

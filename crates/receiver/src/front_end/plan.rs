@@ -4,14 +4,16 @@ use std::ops::Range;
 
 use lut406_dsp::latency::STEP_S;
 use lut406_dsp::simd::ByteDownconverter;
+use lut406_record::{Downlink, Orbit};
 use lut406_source::{Kind, StreamInfo};
 
+use super::downlinks;
 use crate::{Config, Error};
 
 const NOMINAL_HZ: f64 = 406.05e6;
 
 /// The band is 406.0 to 406.1 MHz.
-const HALF_BAND_HZ: f64 = 50e3;
+pub(super) const HALF_BAND_HZ: f64 = 50e3;
 
 /// The error allowed for in a tuner that nobody calibrated.
 const TUNER_ERROR: f64 = 100e-6;
@@ -20,7 +22,7 @@ const TUNER_ERROR: f64 = 100e-6;
 const BLIND_HALF_WIDTH_HZ: f64 = 100e3;
 
 /// The main lobe of a second-generation burst, each side of its carrier: the chip rate.
-const SPREAD_HALF_WIDTH_HZ: f64 = 38.4e3;
+pub(super) const SPREAD_HALF_WIDTH_HZ: f64 = 38.4e3;
 
 /// The decimated rate over the width kept. The rest is the filter's transition.
 const OVERSAMPLING: f64 = 1.3;
@@ -54,10 +56,24 @@ pub(crate) struct Plan {
     pub clips_above: Option<f32>,
     /// What the user should know of the above.
     pub notices: Vec<String>,
+    /// How far each side of 406.05 MHz the deep search goes.
+    pub deep_span_hz: f64,
+    pub route: Route,
+}
+
+/// The way from the beacons to baseband.
+#[derive(Clone, Debug)]
+pub(crate) enum Route {
+    Direct,
+    /// By a repeater that only moves the band.
+    Translated(Downlink),
+    /// By one that may have a carrier. The stream is first cut to a wider plan, and demodulated.
+    Demodulated(Box<Plan>, lut406_downlink::Settings),
 }
 
 impl Plan {
-    pub fn new(info: &StreamInfo, config: &Config) -> Result<Self, Error> {
+    /// One plan for each band to be heard, and never none.
+    pub fn all(info: &StreamInfo, config: &Config) -> Result<Vec<Self>, Error> {
         if !RATES_HZ.contains(&info.rate_hz) {
             return Err(Error::Setting(format!(
                 "a rate of {} samples a second cannot be received: it must be from 2k to 1G",
@@ -77,13 +93,26 @@ impl Plan {
             center_hz,
             clips_above: info.clips_above,
             notices: Vec::new(),
+            deep_span_hz: config.deep_span_hz,
+            route: Route::Direct,
         };
-        Ok(if info.kind == Kind::Audio { whole } else { whole.narrowed(config) })
+        let relayed = downlinks::plans(&whole, config)?;
+        Ok(match info.kind {
+            _ if !relayed.is_empty() => relayed,
+            Kind::Audio => vec![whole],
+            Kind::Iq => vec![whole.direct(config)],
+        })
     }
 
     /// The baseband samples in a step.
     pub fn step_len(&self) -> usize {
         (STEP_S * self.rate_hz / STEP_MULTIPLE as f64).round() as usize * STEP_MULTIPLE
+    }
+
+    /// Whether a burst may come by several satellites at once. Geostationary ones share a frequency
+    /// too, but a dish hears only one.
+    pub fn has_copies(&self) -> bool {
+        matches!(self.route, Route::Translated(it) if matches!(it.orbit(), Orbit::Medium(_)))
     }
 
     /// How far each side of 0 Hz the front end's filter is flat and lets in no aliases.
@@ -110,9 +139,13 @@ impl Plan {
         self.center_hz.unwrap_or(0.0) + self.shift_hz + offset_hz
     }
 
-    fn narrowed(mut self, config: &Config) -> Self {
+    fn direct(mut self, config: &Config) -> Self {
         let (offset_hz, half_width_hz) = self.place_band(config);
-        let half_width_hz = half_width_hz.max(config.deep_span_hz + SPREAD_HALF_WIDTH_HZ);
+        self.narrowed(offset_hz, half_width_hz.max(config.deep_span_hz + SPREAD_HALF_WIDTH_HZ))
+    }
+
+    /// The plan for part of this one, which is the whole stream's.
+    pub(super) fn narrowed(mut self, offset_hz: f64, half_width_hz: f64) -> Self {
         let edge_hz = self.rate_hz / 2.0;
         if self.rate_hz < 2.0 * SPREAD_HALF_WIDTH_HZ {
             self.notices.push(format!(
@@ -120,7 +153,7 @@ impl Plan {
                 self.rate_hz / 1e3
             ));
         }
-        self.factor = ((edge_hz / (OVERSAMPLING * half_width_hz)) as usize).max(1);
+        self.factor = self.factor_for(half_width_hz);
         self.rate_hz /= self.factor as f64;
         let steps = if self.factor > 1 { (offset_hz / self.tuning_step_hz()).round() } else { 0.0 };
         self.shift_hz = steps * self.tuning_step_hz();
@@ -128,6 +161,11 @@ impl Plan {
         self.search_hz = (offset_hz - half_width_hz).max(-edge_hz) - self.shift_hz
             ..(offset_hz + half_width_hz).min(edge_hz) - self.shift_hz;
         self
+    }
+
+    /// By how much baseband can be decimated, and still hold that much each side.
+    pub(super) fn factor_for(&self, half_width_hz: f64) -> usize {
+        ((self.rate_hz / 2.0 / (OVERSAMPLING * half_width_hz)) as usize).max(1)
     }
 
     /// The middle of the band, from the tuner's centre, and how far each side to search.
@@ -141,16 +179,26 @@ impl Plan {
             self.notices.push(self.blind_notice(band_hz));
             return (0.0, BLIND_HALF_WIDTH_HZ);
         }
-        if offset_hz.abs() + HALF_BAND_HZ > edge_hz {
-            let [low, high] = [-edge_hz, edge_hz].map(|hz| self.frequency_hz(hz) / 1e6);
+        self.check_cover(offset_hz, band_hz);
+        (offset_hz, half_width_hz)
+    }
+
+    /// The whole stream's frequencies, for the user.
+    pub(super) fn span(&self) -> String {
+        let [low, high] = [-0.5, 0.5].map(|share| self.frequency_hz(share * self.rate_hz) / 1e6);
+        format!("the signal spans {low:.3} to {high:.3} MHz")
+    }
+
+    /// Says so if the stream lacks part of the band around `band_hz`, which is at `offset_hz`.
+    pub(super) fn check_cover(&mut self, offset_hz: f64, band_hz: f64) {
+        if offset_hz.abs() + HALF_BAND_HZ > self.rate_hz / 2.0 {
             self.notices.push(format!(
-                "the signal spans {low:.3} to {high:.3} MHz, which does not cover the whole band, \
-                 {:.3} to {:.3} MHz",
+                "{}, which does not cover the whole band, {:.3} to {:.3} MHz",
+                self.span(),
                 (band_hz - HALF_BAND_HZ) / 1e6,
                 (band_hz + HALF_BAND_HZ) / 1e6,
             ));
         }
-        (offset_hz, half_width_hz)
     }
 
     fn blind_notice(&self, band_hz: f64) -> String {
@@ -177,7 +225,8 @@ mod tests {
     use super::*;
 
     fn plan(rate_hz: f64, center_hz: f64, config: &Config) -> Plan {
-        Plan::new(&StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz), config).unwrap()
+        let info = StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz);
+        Plan::all(&info, config).unwrap().remove(0)
     }
 
     fn searched_khz(plan: &Plan) -> [f64; 2] {

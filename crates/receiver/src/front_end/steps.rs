@@ -13,8 +13,6 @@ use super::plan::Plan;
 const PIECE: usize = 4096;
 
 pub(crate) struct Stepper {
-    /// That of every block; audio has none.
-    pub format: Option<SampleFormat>,
     downconverter: Downconverter,
     /// The clicks of FM audio are left to its own demodulator.
     blanker: Option<Blanker>,
@@ -23,16 +21,15 @@ pub(crate) struct Stepper {
     outputs: Outputs,
     first: i64,
     clean: usize,
-    has_ended: bool,
+    pub has_ended: bool,
 }
 
 impl Stepper {
-    pub fn new(plan: &Plan, format: Option<SampleFormat>, swap_iq: bool) -> Self {
+    pub fn new(plan: &Plan, step_len: usize, format: Option<SampleFormat>, swap_iq: bool) -> Self {
         Self {
-            format,
             downconverter: Downconverter::new(plan, format, swap_iq),
             blanker: (plan.kind == Kind::Iq).then(|| Blanker::new(plan.rate_hz)),
-            step_len: plan.step_len(),
+            step_len,
             outputs: Outputs::default(),
             first: 0,
             clean: 0,

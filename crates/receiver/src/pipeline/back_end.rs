@@ -3,14 +3,17 @@
 use std::time::Instant;
 
 use lut406_decide::Confirmer;
+use lut406_decide::limits::CONFIRMED_DOUBT;
+use lut406_downlink::Repeats;
 use lut406_dsp::Complex32;
 use lut406_record::Record;
 use lut406_source::Kind;
 
+use super::relay::stored_record;
 use super::segment::{Outcome, Segment};
 use super::shedding::Shedder;
 use crate::front_end::plan::Plan;
-use crate::front_end::{Feed, Origin, Step};
+use crate::front_end::{Feed, Origin, Relayed, Step};
 use crate::status::meter::Meter;
 use crate::status::spectrum::{self, Analyser};
 use crate::{Config, Event, Search, Summary};
@@ -27,7 +30,11 @@ pub(crate) struct BackEnd {
     pub events: Vec<Event>,
     /// The frames of a radio that wait to be demodulated.
     pub backlog_frames: usize,
-    segment: Option<Segment>,
+    /// One for each band of the stream.
+    segments: Vec<Segment>,
+    /// What waits for the other bands to have come as far.
+    outcomes: Vec<Outcome>,
+    repeats: Repeats,
     /// It outlives each segment, so that a burst before a gap confirms one after it.
     confirmer: Confirmer,
     analyser: Analyser,
@@ -36,6 +43,7 @@ pub(crate) struct BackEnd {
     pub summary: Summary,
     /// The notices of the last plan, which a reconnection does not repeat.
     noticed: Vec<String>,
+    last_words: Vec<String>,
     next_gap_notice_s: f64,
 }
 
@@ -45,13 +53,16 @@ impl BackEnd {
             config,
             events: Vec::new(),
             backlog_frames: 0,
-            segment: None,
+            segments: Vec::new(),
+            outcomes: Vec::new(),
+            repeats: Repeats::default(),
             confirmer: Confirmer::default(),
             analyser: Analyser::new(),
             meter: Meter::default(),
             shedder: Shedder::new(),
             summary: Summary::default(),
             noticed: Vec::new(),
+            last_words: Vec::new(),
             next_gap_notice_s: 0.0,
         }
     }
@@ -59,9 +70,9 @@ impl BackEnd {
     /// Deals with one thing from the front end, and gives back a step's buffer.
     pub fn process(&mut self, feed: Feed) -> Option<Vec<Complex32>> {
         match feed {
-            Feed::Begin(plan, origin) => self.begin(plan, origin),
-            Feed::Step(step) => {
-                self.step(&step);
+            Feed::Begin(plans, origin) => self.begin(plans, origin),
+            Feed::Step(mut step) => {
+                self.step(&mut step);
                 return Some(step.samples);
             }
             Feed::End => self.end(),
@@ -71,33 +82,65 @@ impl BackEnd {
         None
     }
 
-    fn begin(&mut self, plan: Plan, origin: Origin) {
-        for notice in plan.notices.iter().filter(|notice| !self.noticed.contains(notice)) {
-            self.events.push(Event::Notice(notice.clone()));
+    fn begin(&mut self, plans: Vec<Plan>, origin: Origin) {
+        let mut noticed = Vec::new();
+        for notice in plans.iter().flat_map(|plan| &plan.notices) {
+            if !self.noticed.contains(notice) && !noticed.contains(notice) {
+                self.events.push(Event::Notice(notice.clone()));
+            }
+            noticed.push(notice.clone());
         }
-        self.noticed.clone_from(&plan.notices);
-        self.segment = Some(Segment::new(plan, origin, &self.config));
+        self.noticed = noticed;
+        self.segments =
+            plans.into_iter().map(|it| Segment::new(it, origin, &self.config)).collect();
     }
 
     fn end(&mut self) {
-        if let Some(mut segment) = self.segment.take() {
-            self.report(segment.finish(self.is_deep()));
+        let (mut segments, deep) = (std::mem::take(&mut self.segments), self.is_deep());
+        self.outcomes.extend(segments.iter_mut().flat_map(|segment| segment.finish(deep)));
+        self.report(f64::INFINITY);
+        for mut segment in segments {
             self.events.extend(segment.notice().map(Event::Notice));
+            // A radio that keeps dropping out is not told so each time.
+            let word = segment.last_word().filter(|word| !self.last_words.contains(word));
+            self.last_words.extend(word.clone());
+            self.events.extend(word.map(Event::Notice));
         }
     }
 
-    fn step(&mut self, step: &Step) {
-        let Some(mut segment) = self.segment.take() else { return };
+    fn step(&mut self, step: &mut Step) {
+        let mut segments = std::mem::take(&mut self.segments);
+        let segment = &mut segments[step.lane];
         let began = Instant::now();
         segment.origin = step.origin;
         self.pace(&segment.plan);
-        let outcomes = segment.step(&step.samples, self.is_deep());
-        let signal_s = step.samples.len() as f64 / segment.plan.rate_hz;
-        self.meter.count(signal_s, began.elapsed(), step.clipping);
-        self.show(&segment, step);
-        self.report(outcomes);
-        self.events.extend(segment.notice().map(Event::Notice));
-        self.segment = Some(segment);
+        if let Some(relayed) = step.relayed.take() {
+            self.take_relayed(segment, relayed);
+        }
+        self.outcomes.extend(segment.step(&step.samples, self.is_deep()));
+        self.meter.add_work(began.elapsed());
+        if step.lane == 0 {
+            self.meter.count(step.samples.len() as f64 / segment.plan.rate_hz, step.clipping);
+            self.show(segment, step);
+        }
+        let notice = segment.notice();
+        self.report(segments.iter().map(Segment::settled_s).fold(f64::INFINITY, f64::min));
+        self.events.extend(notice.map(Event::Notice));
+        self.segments = segments;
+    }
+
+    fn take_relayed(&mut self, segment: &mut Segment, Relayed { state, stored }: Relayed) {
+        self.events.extend(segment.expect(state).into_iter().map(Event::Notice));
+        self.meter.status.downlink = Some(state);
+        for stored in stored {
+            let toa_s = segment.origin.elapsed_s + stored.time_s;
+            if self.repeats.is_news(&stored.message, toa_s) {
+                let record = Ok(stored_record(stored, &state, segment.origin));
+                self.outcomes.push(Outcome { toa_s, record, capture: None });
+            } else {
+                self.summary.repeats += 1;
+            }
+        }
     }
 
     fn is_deep(&self) -> bool {
@@ -150,15 +193,23 @@ impl BackEnd {
         }
     }
 
-    fn confirm(&mut self, Record { message, burst, .. }: &mut Record) {
-        let Some(burst) = burst else { return };
+    /// A stored message may be the very burst that the repeater gave, so neither is a witness of
+    /// the other.
+    fn confirm(&mut self, record: &mut Record) {
+        let is_stored = record.is_stored();
+        let Record { message, burst: Some(burst), .. } = record else { return };
         let doubt = 1.0 - burst.confidence.unwrap_or(0.0);
-        burst.confirmed =
-            Some(self.confirmer.add(message, burst.toa_s, doubt, burst.bursts_combined));
+        burst.confirmed = Some(match is_stored {
+            true => doubt < CONFIRMED_DOUBT,
+            false => self.confirmer.add(message, burst.toa_s, doubt, burst.bursts_combined),
+        });
     }
 
-    fn report(&mut self, outcomes: Vec<Outcome>) {
-        for Outcome { record, mut capture } in outcomes {
+    /// Gives out, in order, what arrived before `time_s`.
+    fn report(&mut self, time_s: f64) {
+        self.outcomes.sort_by(|a, b| a.toa_s.total_cmp(&b.toa_s));
+        let later = self.outcomes.split_off(self.outcomes.partition_point(|it| it.toa_s <= time_s));
+        for Outcome { record, mut capture, .. } in std::mem::replace(&mut self.outcomes, later) {
             match record {
                 Ok(mut record) => {
                     self.confirm(&mut record);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use lut406_dsp::statistics::median;
 use lut406_dsp::{Complex32, Oscillator, SpanMut, vector};
 
-use crate::front_end::plan::Plan;
+use crate::front_end::plan::{Plan, Route};
 
 /// The spike is the median of its level in so many steps. A burst is in three of them at most.
 const STEPS: usize = 7;
@@ -24,10 +24,12 @@ pub(crate) struct DcSpike {
 }
 
 impl DcSpike {
-    /// There is none if the tuner's centre lies outside the band searched.
+    /// There is none if the tuner's centre lies outside the band searched, or if a downlink's
+    /// demodulator has seen to it.
     pub fn new(plan: &Plan) -> Option<Self> {
         let tone = Oscillator { cycles_per_sample: -plan.shift_hz / plan.rate_hz };
-        plan.search_hz.contains(&-plan.shift_hz).then(|| Self {
+        let is_as_tuned = !matches!(plan.route, Route::Demodulated(..));
+        (is_as_tuned && plan.search_hz.contains(&-plan.shift_hz)).then(|| Self {
             tone,
             levels: VecDeque::new(),
             level: None,

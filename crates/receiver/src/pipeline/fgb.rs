@@ -13,7 +13,8 @@ pub(crate) struct FgbStage(Receiver);
 
 impl FgbStage {
     pub fn new(plan: &Plan, config: &Config) -> Self {
-        Self(Receiver::new(plan.rate_hz, plan.search_hz.clone(), config.standard))
+        let receiver = Receiver::new(plan.rate_hz, plan.search_hz.clone(), config.standard);
+        Self(if plan.has_copies() { receiver.with_copies() } else { receiver })
     }
 
     pub fn spectrogram(&mut self) -> &mut Spectrogram {

@@ -29,6 +29,13 @@ impl Finding {
         Arrival { toa_s: self.burst.toa_s, power, message: self.outcome.as_ref().ok() }
     }
 
+    /// An image is mirrored, and a harmonic or what subtraction left has the very same delay.
+    fn is_by_another_satellite(&self, other: &Self) -> bool {
+        let apart_hz = self.burst.frequency_hz.zip(other.burst.frequency_hz).map(|(a, b)| a - b);
+        self.burst.inverted == other.burst.inverted
+            && self.arrival().is_by_another_satellite(&other.arrival(), apart_hz.unwrap_or(0.0))
+    }
+
     fn merit(&self) -> (bool, bool, Option<f64>) {
         let complete = |message: &Message| message.integrity() == Integrity::Complete;
         let has_mode = |message: &Message| message.self_test().is_some();
@@ -40,13 +47,18 @@ impl Finding {
     }
 }
 
-#[derive(Default)]
 pub(crate) struct Findings {
+    /// Whether a burst comes by several satellites, each of which counts.
+    has_copies: bool,
     /// In order of arrival.
     held: Vec<Finding>,
 }
 
 impl Findings {
+    pub fn new(has_copies: bool) -> Self {
+        Self { has_copies, held: Vec::new() }
+    }
+
     /// Holds a finding. Of two copies of a transmission, the worse becomes an image, or is dropped
     /// if it is only an echo or what subtraction left.
     pub fn add(&mut self, mut finding: Finding) {
@@ -54,6 +66,7 @@ impl Findings {
             finding.outcome.is_ok()
                 && held.outcome.is_ok()
                 && held.arrival().is_copy_of(&finding.arrival())
+                && !(self.has_copies && held.is_by_another_satellite(&finding))
         };
         if let Some(mut twin) =
             self.held.iter().position(is_twin).map(|index| self.held.remove(index))

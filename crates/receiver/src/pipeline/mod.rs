@@ -7,6 +7,8 @@ mod dc_spike;
 mod fgb;
 mod findings;
 mod history;
+mod relay;
+mod relay_notices;
 mod segment;
 mod sgb;
 mod shedding;

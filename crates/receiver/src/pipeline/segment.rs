@@ -1,8 +1,9 @@
 //! The demodulators of one unbroken segment of the stream.
 
+use lut406_downlink::State;
 use lut406_dsp::Complex32;
 use lut406_dsp::latency::HOLD_S;
-use lut406_record::Record;
+use lut406_record::{Record, Relay, RelayChannel};
 use lut406_source::Kind;
 
 use super::audio::AudioStage;
@@ -10,9 +11,11 @@ use super::dc_spike::DcSpike;
 use super::fgb::FgbStage;
 use super::findings::{Finding, Findings};
 use super::history::History;
+use super::relay::Corrections;
+use super::relay_notices::RelayNotices;
 use super::sgb::SgbStage;
 use crate::front_end::Origin;
-use crate::front_end::plan::Plan;
+use crate::front_end::plan::{Plan, Route};
 use crate::{Capture, Config, Rejection};
 
 enum Stages {
@@ -22,6 +25,7 @@ enum Stages {
 
 /// A finding, in the user's time and frequency.
 pub(crate) struct Outcome {
+    pub toa_s: f64,
     pub record: Result<Record, Rejection>,
     pub capture: Option<Capture>,
 }
@@ -36,6 +40,8 @@ pub(crate) struct Segment {
     dc_spike: Option<DcSpike>,
     stages: Stages,
     findings: Findings,
+    corrections: Option<Corrections>,
+    relay_notices: RelayNotices,
     steps: u64,
 }
 
@@ -51,10 +57,15 @@ impl Segment {
             residual: History::new(plan.rate_hz),
             original: config.captures.then(|| History::new(plan.rate_hz)),
             dc_spike: DcSpike::new(&plan).filter(|_| plan.kind == Kind::Iq),
+            findings: Findings::new(plan.has_copies()),
+            corrections: match &plan.route {
+                Route::Demodulated(_, it) => Some(Corrections::new(it.center_hz, config.sense)),
+                _ => None,
+            },
+            relay_notices: RelayNotices::default(),
             plan,
             origin,
             stages,
-            findings: Findings::default(),
             steps: 0,
         }
     }
@@ -62,6 +73,23 @@ impl Segment {
     /// The time from the start of the segment to its newest sample.
     pub fn length_s(&self) -> f64 {
         self.residual.span().end() as f64 / self.plan.rate_hz
+    }
+
+    /// The time in the whole stream before which all findings have been given out.
+    pub fn settled_s(&self) -> f64 {
+        self.origin.elapsed_s + self.now_s() - HOLD_S
+    }
+
+    /// Takes the state of a downlink in the next step, and says what is new in it.
+    pub fn expect(&mut self, state: State) -> Vec<String> {
+        let until_s = self.now_s() + self.plan.step_len() as f64 / self.plan.rate_hz;
+        self.corrections.iter_mut().for_each(|corrections| corrections.add(until_s, state));
+        self.relay_notices.update(state, &self.plan)
+    }
+
+    /// What to say once it is finished.
+    pub fn last_word(&self) -> Option<String> {
+        self.relay_notices.last_word(&self.plan)
     }
 
     /// Takes one more step, and gives what is now settled.
@@ -113,16 +141,36 @@ impl Segment {
         findings.into_iter().map(|finding| self.outcome(finding)).collect()
     }
 
-    fn outcome(&self, finding: Finding) -> Outcome {
+    fn outcome(&mut self, finding: Finding) -> Outcome {
         let mut burst = finding.burst.clone();
         burst.time = self.origin.time_at(burst.toa_s);
         burst.toa_s += self.origin.elapsed_s;
         burst.frequency_hz = burst.frequency_hz.map(|offset_hz| self.plan.frequency_hz(offset_hz));
         burst.frequency_is_absolute = burst.frequency_hz.and(self.plan.center_hz).is_some();
-        let record = finding.outcome.clone().map(|message| Record::received(message, burst));
-        let capture = self.original.as_ref().and_then(|original| {
+        let state = self.corrections.as_ref().and_then(|it| it.state_of(&finding));
+        if let Some((corrections, state)) = self.corrections.as_mut().zip(state) {
+            corrections.correct(&mut burst, &finding, state);
+        }
+        let downlink = match self.plan.route {
+            Route::Translated(downlink) => Some(downlink),
+            _ => state.map(|state| state.downlink),
+        };
+        let toa_s = burst.toa_s;
+        let record = finding.outcome.clone().map(|message| {
+            self.relay_notices.note_record();
+            let mut record = Record::received(message, burst);
+            record.relay = downlink.map(|downlink| Relay::new(downlink, RelayChannel::Repeater));
+            record
+        });
+        let mut capture = self.original.as_ref().and_then(|original| {
             Capture::cut(original.span(), &self.plan, self.origin, &finding, record.clone())
         });
-        Outcome { record, capture }
+        // A band that was demodulated is at no frequency that a replay could make use of.
+        if let Some(capture) =
+            capture.as_mut().filter(|_| state.is_some_and(|it| it.is_modulated()))
+        {
+            capture.info.center_hz = None;
+        }
+        Outcome { toa_s, record, capture }
     }
 }

@@ -31,7 +31,8 @@ impl SgbStage {
         settings.band_hz = plan.search_hz.clone();
         settings.flat_hz = plan.flat_hz();
         settings.nominal_hz = plan.nominal_hz;
-        settings.deep_span_hz = config.deep_span_hz;
+        settings.deep_span_hz = plan.deep_span_hz;
+        settings.copies = plan.has_copies();
         settings.standard = config.standard;
         let is_direct = (plan.frequency_hz(plan.nominal_hz) - NOMINAL_HZ).abs() < 1.0;
         Self { receiver: Receiver::new(settings), ppm: is_direct.then_some(config.ppm), told: None }

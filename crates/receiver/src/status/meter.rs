@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use lut406_downlink::State;
 use lut406_source::Samples;
 
 /// The time between two reports.
@@ -35,6 +36,8 @@ pub struct Status {
     pub lost_s: f64,
     /// Whether the deep search was asked for and is resting, for want of time.
     pub deep_search_shed: bool,
+    /// What is found of a satellite's carrier, if the stream may hold one.
+    pub downlink: Option<State>,
 }
 
 /// How many of a sample of values were at full scale.
@@ -71,11 +74,18 @@ impl Clipping {
 #[derive(Default)]
 pub(crate) struct Meter {
     pub status: Status,
+    /// The work since the last count.
+    work: Duration,
     reported: Option<Instant>,
 }
 
 impl Meter {
-    pub fn count(&mut self, signal_s: f64, work: Duration, clipping: Clipping) {
+    pub fn add_work(&mut self, work: Duration) {
+        self.work += work;
+    }
+
+    pub fn count(&mut self, signal_s: f64, clipping: Clipping) {
+        let work = std::mem::take(&mut self.work);
         let (status, weight) = (&mut self.status, (signal_s / MEMORY_S).min(1.0));
         status.demodulation_time += work;
         status.load += weight * (work.as_secs_f64() / signal_s - status.load);

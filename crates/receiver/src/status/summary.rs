@@ -15,6 +15,8 @@ pub struct Summary {
     pub gaps: u64,
     /// The length of those gaps together.
     pub lost_s: f64,
+    /// How many messages of a processed data stream gave no record, as they had come before.
+    pub repeats: u64,
 }
 
 /// Why a signal gave no record. It prints as a phrase that fits after "rejected: 3 × ".

@@ -38,6 +38,8 @@ const LOOPS_TRIED: usize = 3;
 pub struct Demodulator {
     pub(crate) tuner: Tuner,
     standard: Standard,
+    /// Whether the code at another delay is an echo, and not a burst of its own.
+    pub(crate) has_echoes: bool,
 }
 
 /// A burst as one model of its gain has it.
@@ -62,7 +64,7 @@ impl Reception<'_> {
 impl Demodulator {
     /// A demodulator for streams of `rate_hz` samples a second.
     pub fn new(rate_hz: f64, standard: Standard) -> Self {
-        Self { tuner: Tuner::for_demodulation(rate_hz), standard }
+        Self { tuner: Tuner::for_demodulation(rate_hz), standard, has_echoes: true }
     }
 
     /// The burst that `preamble` opens, unless it cannot be tracked at all.
@@ -72,7 +74,8 @@ impl Demodulator {
         let count = SAMPLES + 2 * MARGIN;
         let cleaned = self.tuner.extract(span, preamble.frequency_hz, first_s, count);
         let samples = &cleaned.samples[..];
-        let mut attempts = Attempts { samples, preamble, standard: self.standard, count: 0 };
+        let Self { standard, has_echoes, .. } = *self;
+        let mut attempts = Attempts { samples, preamble, standard, has_echoes, count: 0 };
 
         let mut best = attempts.steady();
         // Only the preamble tells the sign of Q from an inversion of all its bits.
@@ -95,6 +98,7 @@ struct Attempts<'a> {
     samples: &'a [Complex32],
     preamble: &'a Preamble,
     standard: Standard,
+    has_echoes: bool,
     /// How many sets of soft bits have been judged.
     count: u32,
 }
@@ -126,7 +130,7 @@ impl<'a> Attempts<'a> {
         let mut reception = Reception { paths: vec![estimate.into_path()?], llrs, decision };
         let levels = format::cell_levels(&reception.word());
         reception.paths[0].fit_fading(&levels);
-        let others = rake::other_paths(self.samples, &reception.paths[0]);
+        let others = self.other_paths(&reception.paths[0]);
         reception.paths.extend(rake::settled(others, &levels));
         Some(reception)
     }
@@ -138,7 +142,7 @@ impl<'a> Attempts<'a> {
         let track = Track::straight(start_s + DURATION_S / 2.0, frequency_hz);
         let seen_s = self.preamble.seen_s - DURATION_S / 2.0;
         let first = rake::acquire(Path::seen(&self.samples[MARGIN..], spreading, track, seen_s)?)?;
-        let others = rake::other_paths(self.samples, &first);
+        let others = self.other_paths(&first);
         let mut paths = vec![first];
         paths.extend(others.into_iter().flat_map(rake::acquire));
 
@@ -155,6 +159,10 @@ impl<'a> Attempts<'a> {
         reception.paths.push(paths.remove(0).refine(&levels)?);
         reception.paths.extend(rake::settled(paths, &levels));
         Some(reception)
+    }
+
+    fn other_paths(&self, first: &Path<'_>) -> Vec<Path<'a>> {
+        if self.has_echoes { rake::other_paths(self.samples, first) } else { Vec::new() }
     }
 
     /// The message in `llrs`, which rest on a guess that had the given `chance`. Any attempt could

@@ -1,0 +1,7 @@
+//! The residual carrier, which is the reference for both sidebands.
+
+pub(crate) mod search;
+pub(crate) mod track;
+
+/// The fastest that Doppler moves it: overhead, from 700 km.
+pub(crate) const MAX_DRIFT_HZ_PER_S: f64 = 400.0;
