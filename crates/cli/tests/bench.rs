@@ -22,6 +22,9 @@ fn every_burst_comes_out_right() {
     for name in ["quick_times_real_time", "deep_times_real_time", "full_band_bursts_per_s"] {
         assert!(report[name].is_f64(), "{name} in {report}");
     }
+    for downlink in ["sarr_1", "sarr_2", "galileo"] {
+        assert!(report[format!("{downlink}_times_real_time")].is_f64(), "{downlink} in {report}");
+    }
     for stage in ["front_end", "quick_stage", "deep_stage"] {
         for name in [format!("{stage}_times_real_time"), format!("{stage}_bound_times_real_time")] {
             assert!(report[&name].as_f64().is_some_and(|speed| speed > 0.0), "{name} in {report}");

@@ -2,7 +2,8 @@
 //!
 //! A [`Scene`] lists [`Beacon`]s and steady carriers. It plays as a
 //! [`Source`](lut406_source::Source) of IQ or FM audio, a block at a time, and tells the [`Truth`]
-//! about each burst. [`Fading`], [`Echo`]es and [`Impulses`] take it outdoors.
+//! about each burst. [`Fading`], [`Echo`]es and [`Impulses`] take it outdoors, and
+//! [`Scene::relayed`] by way of satellites.
 //!
 //! ```
 //! use lut406_message::Message;
@@ -20,7 +21,9 @@ mod biquad;
 mod emission;
 mod error;
 mod fm;
+mod phase_modulation;
 mod propagation;
+mod relay;
 mod scene;
 pub mod sky;
 mod source;
@@ -30,6 +33,7 @@ pub use beacon::{Beacon, Truth};
 pub use error::Error;
 pub use fm::Tap;
 pub use lut406_sgb::{Pulse, QSign};
+pub use phase_modulation::{DataStream, PhaseModulation};
 pub use propagation::{Echo, Fading, Impulses};
 pub use scene::{Carrier, Output, Scene};
 pub use source::SceneSource;

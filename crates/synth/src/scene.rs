@@ -9,8 +9,10 @@ use rand_pcg::Pcg64Mcg;
 use crate::beacon::{MAX_BURSTS, MAX_DURATION_S};
 use crate::error::{Error, check};
 use crate::fm::HALF_CHANNEL_HZ;
+use crate::phase_modulation::CORNER_HZ;
 use crate::propagation::subseed;
-use crate::{Beacon, Impulses, SceneSource, Tap, Truth};
+use crate::relay::BAND_HZ;
+use crate::{Beacon, Impulses, PhaseModulation, SceneSource, Tap, Truth};
 
 /// The form in which a scene is recorded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +59,8 @@ pub struct Scene {
     pub carriers: Vec<Carrier>,
     /// Impulsive noise. It stays when the white noise is left out.
     pub impulses: Option<Impulses>,
+    /// The carrier that the beacons come on, if a satellite relays them so.
+    pub phase_modulation: Option<PhaseModulation>,
 }
 
 impl Scene {
@@ -74,6 +78,7 @@ impl Scene {
             beacons: Vec::new(),
             carriers: Vec::new(),
             impulses: None,
+            phase_modulation: None,
         }
     }
 
@@ -163,7 +168,18 @@ impl Scene {
             {
                 return Err(Error::SpreadSpectrumAudio);
             }
-            self.check_signal(beacon.frequency_hz, beacon.half_width_hz(), beacon.cn0_dbhz)?;
+            if self.phase_modulation.is_some() {
+                check("a C/N0 in dB-Hz", beacon.cn0_dbhz, 0.0..=200.0)?;
+                let band_hz = BAND_HZ - CORNER_HZ..=BAND_HZ + CORNER_HZ;
+                check("a frequency in the repeater", beacon.frequency_hz, band_hz)?;
+            } else {
+                self.check_signal(beacon.frequency_hz, beacon.half_width_hz(), beacon.cn0_dbhz)?;
+            }
+        }
+        if let Some(it) = &self.phase_modulation {
+            let doppler_hz =
+                it.offsets_hz.iter().flatten().fold(0.0, |most, hz| hz.abs().max(most));
+            self.check_signal(it.center_hz, it.half_width_hz() + doppler_hz, it.cn0_dbhz)?;
         }
         self.carriers
             .iter()

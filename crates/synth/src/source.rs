@@ -11,8 +11,10 @@ use rand_pcg::Pcg64Mcg;
 
 use crate::emission::{Emission, Modulator, turned};
 use crate::fm::FmReceiver;
-use crate::propagation::{Channel, Draw, Sparks};
-use crate::{Beacon, Error, Output, Scene};
+use crate::phase_modulation::PhaseModulator;
+use crate::propagation::{Channel, Draw, Sparks, subseed};
+use crate::relay::BAND_HZ;
+use crate::{Beacon, Error, Output, Scene, Truth};
 
 const DEFAULT_BLOCK_FRAMES: usize = 1 << 15;
 
@@ -55,7 +57,16 @@ struct Air {
     /// The rms of the noise, even if that is left out: every strength is stated against it.
     reference: f32,
     sparks: Option<Sparks>,
+    downlink: Option<Box<Downlink>>,
     rng: Pcg64Mcg,
+}
+
+/// A satellite's carrier, and the signal at the satellite's own antenna.
+#[derive(Clone, Debug)]
+struct Downlink {
+    aboard: Air,
+    modulator: PhaseModulator,
+    amplitude: f32,
 }
 
 impl SceneSource {
@@ -143,8 +154,21 @@ impl Recorder {
 
 impl Air {
     /// Scaled so that the noise, if there is any, has unit variance in I and in Q.
-    fn new(scene: &Scene, truth: &[crate::Truth], rate_hz: f64) -> Result<Self, Error> {
+    fn new(scene: &Scene, truth: &[Truth], rate_hz: f64) -> Result<Self, Error> {
         let amplitude = |cn0_dbhz: f64| (2.0 * 10f64.powf(cn0_dbhz / 10.0) / rate_hz).sqrt() as f32;
+        if let Some(modulation) = &scene.phase_modulation {
+            let seed = subseed(!scene.seed, 0);
+            let mut aboard = Scene::iq(rate_hz, BAND_HZ, scene.duration_s).with_seed(seed);
+            aboard.beacons.clone_from(&scene.beacons);
+            let mut aboard = Self::new(&aboard, truth, rate_hz)?;
+            aboard.waiting.iter_mut().for_each(|it| it.offset_hz *= modulation.stretch(it.start_s));
+            let modulator = PhaseModulator::new(modulation, rate_hz, scene.center_hz, !seed)?;
+            let downlink =
+                Downlink { aboard, modulator, amplitude: amplitude(modulation.cn0_dbhz) };
+            let ground =
+                Self::new(&Scene { phase_modulation: None, ..scene.clone() }, &[], rate_hz)?;
+            return Ok(Self { downlink: Some(downlink.into()), ..ground });
+        }
         let peak_gain = |beacon: &Beacon| beacon.propagation.peak(beacon.modulator()?.extent_s());
         let peak_gains = scene.beacons.iter().map(peak_gain).collect::<Result<Vec<_>, _>>()?;
         let emissions = truth.iter().map(|burst| {
@@ -181,6 +205,7 @@ impl Air {
                 .impulses
                 .as_ref()
                 .map(|impulses| Sparks::new(impulses, rate_hz, scene.impulse_seed())),
+            downlink: None,
             rng: Pcg64Mcg::seed_from_u64(scene.seed),
         })
     }
@@ -193,7 +218,8 @@ impl Air {
             together.push(emission);
             together.iter().map(|emission| emission.amplitude * emission.peak_gain).sum::<f32>()
         });
-        let carriers: f32 = self.carriers.iter().map(|(amplitude, _)| amplitude).sum();
+        let carriers = self.carriers.iter().map(|(amplitude, _)| amplitude);
+        let carriers: f32 = carriers.chain(self.downlink.as_ref().map(|it| &it.amplitude)).sum();
         let sparks = self.sparks.as_ref().map_or(0.0, |sparks| sparks.peak() * self.reference);
         CREST_FACTOR * (bursts.fold(1e-9, f32::max) + carriers)
             + NOISE_HEADROOM * self.noise
@@ -203,6 +229,7 @@ impl Air {
     fn scale(&mut self, gain: f32) {
         self.waiting.iter_mut().for_each(|emission| emission.amplitude *= gain);
         self.carriers.iter_mut().for_each(|(amplitude, _)| *amplitude *= gain);
+        self.downlink.iter_mut().for_each(|downlink| downlink.amplitude *= gain);
         self.noise *= gain;
         self.reference *= gain;
     }
@@ -216,6 +243,11 @@ impl Air {
             for (n, sample) in (first..).zip(&mut block) {
                 *sample += amplitude * turned(n as f64 * cycles_per_sample);
             }
+        }
+        if let Some(Downlink { aboard, modulator, amplitude }) = self.downlink.as_deref_mut() {
+            let mut sent = aboard.next_block(len);
+            modulator.modulate(&mut sent, first);
+            block.iter_mut().zip(sent).for_each(|(sample, sent)| *sample += *amplitude * sent);
         }
         if let Some(sparks) = &mut self.sparks {
             sparks.add_to(&mut block, first, self.reference);

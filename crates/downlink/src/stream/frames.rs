@@ -37,11 +37,14 @@ impl Framer {
     pub fn push(&mut self, half_bits: &[HalfBit]) -> Vec<Word> {
         self.waiting.extend(half_bits);
         let (mut words, mut start) = (Vec::new(), 0);
-        while let Some(frame) = self.waiting[start..].get(..NEEDED).map(Frame) {
-            let starts = (0..WORDS).map(|word| (word_start(word), &WORD_SYNC[..]));
-            let agreement = frame.agreement(starts.chain([(0, &FRAME_SYNC[..])]));
+        while let Some(half_bits) = self.waiting[start..].get(..=NEEDED) {
+            let frame = Frame(&half_bits[..NEEDED]);
+            let agreement = frame.match_of_patterns();
             start += 1;
-            if agreement.abs() > MATCH {
+            // Half a bit early, each bit is the mean of two, and the match is still 0.7.
+            if agreement.abs() > MATCH
+                && agreement.abs() > Frame(&half_bits[1..]).match_of_patterns().abs()
+            {
                 self.frames += 1;
                 words.extend((0..WORDS).filter_map(|word| frame.word(word, agreement.signum())));
                 // The next may come early, if the clock has slipped.
@@ -68,6 +71,11 @@ impl Frame<'_> {
     /// The two halves of a bit cancel, and leave as much noise as it has.
     fn noise(&self, bit: usize) -> f32 {
         self.0[2 * bit].value + self.0[2 * bit + 1].value
+    }
+
+    fn match_of_patterns(&self) -> f32 {
+        let words = (0..WORDS).map(|word| (word_start(word), &WORD_SYNC[..]));
+        self.agreement(words.chain([(0, &FRAME_SYNC[..])]))
     }
 
     /// The correlation coefficient with patterns that start at the given bits.

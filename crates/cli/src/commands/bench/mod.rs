@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 use lut406_receiver::Search;
+use lut406_record::Downlink;
 use lut406_source::{Hertz, SampleFormat, parse_hertz};
 
 use self::bounds::Bounds;
@@ -22,9 +23,12 @@ use self::workload::Workload;
 use crate::output::{Format, note, say, wrong_call};
 
 /// Rounds go on for this long, within these counts. A median needs three.
-const BUDGET: Duration = Duration::from_secs(8);
+const BUDGET: Duration = Duration::from_secs(15);
 const FEWEST_ROUNDS: usize = 3;
 const MOST_ROUNDS: usize = 9;
+
+/// One of each kind: the others take the same work as one of these.
+const DOWNLINKS: [Downlink; 3] = [Downlink::Sarr1, Downlink::Sarr2, Downlink::Galileo];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,7 +42,7 @@ pub struct Args {
     /// How many threads demodulate [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// How many times to run each test [default: 3 to 9, for about ten seconds in all]
+    /// How many times to run each test [default: 3 to 9, for about twenty seconds in all]
     #[arg(long, value_name = "N")]
     runs: Option<NonZeroUsize>,
     /// How to print the results
@@ -63,16 +67,25 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
     say("Timing the receiver on test signals. Other busy programs will lower the figures.");
     let quiet = Tape::quiet_band(rate_hz, sample_format)?;
+    let [sarr_1, sarr_2, galileo] = DOWNLINKS.map(|downlink| {
+        let tape = Tape::downlink(rate_hz, sample_format, downlink)?;
+        anyhow::Ok(Workload::of_downlink(tape, downlink, threads))
+    });
     let mut workloads = [
         Workload::new(quiet.clone(), Search::Quick, threads),
         Workload::new(quiet, Search::Deep, threads),
         Workload::new(Tape::full_band(sample_format)?, Search::Quick, threads),
+        sarr_1?,
+        sarr_2?,
+        galileo?,
     ];
     let runs = alternate(&mut workloads, args.runs)?;
 
-    let [quick, deep, full_band] = workloads.map(Workload::finish);
+    let [quick, deep, full_band, relayed @ ..] = workloads.map(Workload::finish);
+    let downlinks = DOWNLINKS.into_iter().zip(relayed).collect();
     let bounds = Bounds::measure(rate_hz, sample_format, threads.min(cores).get());
-    let report = Report { rate_hz, sample_format, threads, runs, quick, deep, full_band, bounds };
+    let report =
+        Report { rate_hz, sample_format, threads, runs, quick, deep, full_band, downlinks, bounds };
     match io::stdout().write_all(&report.render(args.output)?) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
         _ if report.score().is_perfect() => Ok(ExitCode::SUCCESS),

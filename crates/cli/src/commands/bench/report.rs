@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 
+use lut406_record::Downlink;
 use lut406_source::{Hertz, SampleFormat};
 use serde_json::{Value, json};
 
@@ -21,21 +22,20 @@ pub struct Report {
     pub quick: Outcome,
     pub deep: Outcome,
     pub full_band: Outcome,
+    pub downlinks: Vec<(Downlink, Outcome)>,
     pub bounds: Bounds,
 }
 
 impl Report {
     pub fn score(&self) -> Score {
-        self.quick.score + self.deep.score + self.full_band.score
+        let direct = self.quick.score + self.deep.score + self.full_band.score;
+        self.downlinks.iter().fold(direct, |sum, (_, outcome)| sum + outcome.score)
     }
 
     pub fn render(&self, format: Format) -> anyhow::Result<Vec<u8>> {
         Ok(match format {
             Format::Text => self.text().into_bytes(),
-            Format::Json => {
-                let fields = self.fields().map(|(name, value)| (name.to_owned(), value));
-                format!("{}\n", Value::from_iter(fields)).into_bytes()
-            }
+            Format::Json => format!("{}\n", Value::from_iter(self.fields())).into_bytes(),
             Format::Csv => {
                 let cell = |value: Value| value.as_str().map_or(value.to_string(), str::to_owned);
                 let mut table = csv::Writer::from_writer(Vec::new());
@@ -52,7 +52,7 @@ impl Report {
         [quick.front_end_load, quick.demodulation_load, deep.demodulation_load].map(f64::recip)
     }
 
-    fn fields(&self) -> impl Iterator<Item = (&'static str, Value)> {
+    fn fields(&self) -> impl Iterator<Item = (String, Value)> {
         let rounded = |value: f64| json!((value * 100.0).round() / 100.0);
         let (score, [front_end, quick, deep]) = (self.score(), self.stages());
         [
@@ -77,6 +77,11 @@ impl Report {
             ("deep_stage_bound_times_real_time", rounded(self.bounds.code_transforms)),
         ]
         .into_iter()
+        .map(|(name, value)| (name.to_owned(), value))
+        .chain(self.downlinks.iter().map(move |(downlink, outcome)| {
+            let name = downlink.to_string().replace('-', "_");
+            (format!("{name}_times_real_time"), rounded(outcome.times_real_time))
+        }))
     }
 
     fn text(&self) -> String {
@@ -91,6 +96,11 @@ impl Report {
         let ([front_end, quick_stage, deep_stage], bounds) = (self.stages(), &self.bounds);
         let slower = |other: f64| if front_end < other { "front end" } else { "demodulators" };
         let score @ Score { sent, decoded, wrong } = self.score();
+        let relayed = |(downlink, outcome): &(Downlink, Outcome)| {
+            let share = outcome.times_real_time / deep.times_real_time;
+            let unit = format!("times real time, {share:.2} of the deep search\n");
+            row(&downlink.to_string(), outcome.times_real_time, &unit)
+        };
         let lines = [
             format!("Threads: {threads}. Runs of each test: {runs}. Figures are medians.\n"),
             format!("A quiet band, from a radio at {:#} ({sample_format}):", Hertz(self.rate_hz)),
@@ -108,6 +118,8 @@ impl Report {
             format!("A full band, every channel in use, at {:#}:", Hertz(FULL_BAND_RATE_HZ)),
             row("--search quick", full_band.bursts_per_s, "bursts decoded a second"),
             row("", full_band.times_real_time, "times real time\n"),
+            "The quiet band by way of satellites, with --downlink:".to_owned(),
+            self.downlinks.iter().map(relayed).collect(),
             match score.is_perfect() {
                 true => format!("All {sent} bursts came out right."),
                 false => format!("Bursts right: {decoded} of {sent}. Wrong records: {wrong}."),

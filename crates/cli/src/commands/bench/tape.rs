@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use lut406_message::Message;
+use lut406_message::{Message, Position};
+use lut406_record::Downlink;
 use lut406_source::{Error, Event, MemorySource, SampleFormat, Samples, Source, StreamInfo};
 use lut406_synth::{Beacon, Scene, Truth};
 
@@ -25,6 +26,12 @@ const CHANNEL_STEP_HZ: f64 = 3e3;
 /// About what the receiver brings any faster stream down to. Making a full band at a radio's own
 /// rate would take longer than all the tests.
 pub const FULL_BAND_RATE_HZ: f64 = 250e3;
+
+/// The least that holds every downlink.
+const LOWEST_DOWNLINK_RATE_HZ: f64 = 600e3;
+
+/// Any place has satellites over it.
+const ANTENNA: Position = Position { latitude: 48.0, longitude: -4.0 };
 
 /// The whole band.
 const LOWEST_RATE_HZ: f64 = 100e3;
@@ -59,11 +66,28 @@ impl Tape {
 
     /// Noise, with a burst of each generation every ten seconds.
     pub fn quiet_band(rate_hz: f64, format: SampleFormat) -> anyhow::Result<Self> {
+        Self::quiet(rate_hz, format, None)
+    }
+
+    /// The same by way of every satellite that is up.
+    pub fn downlink(
+        rate_hz: f64,
+        format: SampleFormat,
+        downlink: Downlink,
+    ) -> anyhow::Result<Self> {
+        Self::quiet(rate_hz.max(LOWEST_DOWNLINK_RATE_HZ), format, Some(downlink))
+    }
+
+    fn quiet(
+        rate_hz: f64,
+        format: SampleFormat,
+        downlink: Option<Downlink>,
+    ) -> anyhow::Result<Self> {
         let beacons = [
             Beacon::new(Message::test_sgb(227, 1, None)?).at(0.1),
             Beacon::new(Message::test_fgb(227, 1, None)?).at(0.4),
         ];
-        Self::new(rate_hz, format, beacons.into(), QUIET_CLIPS - 1)
+        Self::new(rate_hz, format, beacons.into(), QUIET_CLIPS - 1, downlink)
     }
 
     /// Every first-generation channel in use without a break, over a second-generation burst.
@@ -75,7 +99,7 @@ impl Tape {
                 .with_frequency(FIRST_CHANNEL_HZ + CHANNEL_STEP_HZ * channel);
             beacons.push(beacon.at(0.02 + CLIP_S / 2.0 * turn + 0.003 * channel));
         }
-        Self::new(FULL_BAND_RATE_HZ, format, beacons, 0)
+        Self::new(FULL_BAND_RATE_HZ, format, beacons, 0, None)
     }
 
     /// A lap is `quiet_clips` of noise, then a clip with the `beacons`. Both kinds are cut from one
@@ -85,6 +109,7 @@ impl Tape {
         format: SampleFormat,
         beacons: Vec<Beacon>,
         quiet_clips: usize,
+        downlink: Option<Downlink>,
     ) -> anyhow::Result<Self> {
         let blocks = (CLIP_S * rate_hz / MAX_BLOCK_FRAMES as f64).ceil() as usize;
         let block_frames = (CLIP_S * rate_hz) as usize / blocks;
@@ -96,9 +121,14 @@ impl Tape {
         });
         // A radio is tuned to one side of the band, where there is room, to keep its DC spike out.
         let center_hz = BAND_HZ + if rate_hz >= 1e6 { 250e3 } else { 0.0 };
-        let scene = Scene::iq(rate_hz, center_hz, (lead + blocks) as f64 * block_s)
+        let mut scene = Scene::iq(rate_hz, center_hz, (lead + blocks) as f64 * block_s)
             .with_format(format)
             .with_beacons(placed);
+        if let Some(downlink) = downlink {
+            scene = scene.relayed(downlink, ANTENNA)?;
+            // A clip must end on the frequency that it starts on.
+            scene.phase_modulation.iter_mut().for_each(|it| it.offsets_hz.truncate(1));
+        }
         let source = scene.source()?;
         let info = source.info().clone();
         let recording = MemorySource::new(source.into_samples(), info);

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use lut406_message::Message;
 use lut406_receiver::{Config, Event, Receiver, Search, Status};
-use lut406_record::Record;
+use lut406_record::{Downlink, Record};
 
 use super::tape::Tape;
 
@@ -58,6 +58,13 @@ impl Workload {
         Self { tape, config, laps: 1, runs: Vec::new(), score: Score::default() }
     }
 
+    /// The deep search on that downlink alone, whatever else the rate covers.
+    pub fn of_downlink(tape: Tape, downlink: Downlink, threads: NonZeroUsize) -> Self {
+        let mut workload = Self::new(tape, Search::Deep, threads);
+        workload.config.downlink = Some(downlink);
+        workload
+    }
+
     /// One lap that is not counted, from which the length of the runs follows.
     pub fn warm_up(&mut self) -> anyhow::Result<()> {
         self.laps = (RUN_S / self.time(1)?.elapsed_s).ceil() as usize;
@@ -91,7 +98,7 @@ impl Workload {
         let mut receiver = Receiver::start(source, self.config.clone())?;
         for event in &mut receiver {
             match event {
-                Event::Record(record) => records.push(*record),
+                Event::Record(record) if !record.is_stored() => records.push(*record),
                 Event::Status(status) => last = status,
                 _ => {}
             }

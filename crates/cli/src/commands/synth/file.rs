@@ -74,6 +74,6 @@ fn annotation(burst: &Truth, scene: &Scene) -> Annotation {
     let mode = if burst.self_test { ", self-test" } else { "" };
     annotation.comment =
         burst.message.message_hex().map(|hex| format!("{hex} at {} dB-Hz{mode}", burst.cn0_dbhz));
-    annotation.band_hz = Some(burst.band_hz.clone());
+    annotation.band_hz = scene.phase_modulation.is_none().then(|| burst.band_hz.clone());
     annotation
 }

@@ -8,7 +8,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
 use jiff::Timestamp;
-use lut406_message::{Category, Standard};
+use lut406_message::{Category, Position, Standard};
+use lut406_record::{Downlink, Repeater};
 use lut406_source::{SampleFormat, parse_hertz};
 use lut406_synth::{Beacon, Carrier, Impulses, Scene, Tap, Truth};
 
@@ -33,19 +34,30 @@ pub struct Args {
     /// Write the audio of an FM receiver instead of IQ
     #[arg(long, value_name = "FROM")]
     audio: Option<AudioFrom>,
+    /// Write this downlink of the invented satellites in recordings/invented.tle, such as galileo or
+    /// sarr-2. Each beacon is at its lat and lon, and its C/N0 is that by each satellite
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["audio", "start_time"])]
+    downlink: Option<Downlink>,
+    /// Where the antenna for that downlink is
+    #[arg(long, value_name = "LAT,LON", default_value = "48.36,-4.57")]
+    #[arg(requires = "downlink", allow_hyphen_values = true)]
+    location: Position,
+    /// The C/N0 of that downlink, if it has a carrier [default: 60]
+    #[arg(long, value_name = "DB_HZ", requires = "downlink")]
+    downlink_cn0: Option<f64>,
     /// cu8, cs8, cs16 or cf32
     #[arg(long, value_name = "FORMAT", default_value = "cs16", conflicts_with = "audio")]
     sample_format: SampleFormat,
-    /// Samples a second [default: 125k, or 48k for audio]
+    /// Samples a second [default: 125k; 48k for audio; 600k for a downlink with a carrier]
     #[arg(long, value_name = "HZ", value_parser = parse_hertz)]
     rate: Option<f64>,
-    /// The frequency tuned to [default: 406.05M, or 406.04M for audio]
+    /// The frequency tuned to [default: 406.05M; 406.04M for audio; a downlink's own]
     #[arg(long, value_name = "HZ", value_parser = parse_hertz)]
     center: Option<f64>,
     /// The length of the recording [default: until just after the last burst]
     #[arg(long, value_name = "SECONDS")]
     duration: Option<f64>,
-    /// The C/N0 of beacons that do not give their own [default: 50, or 60 for audio]
+    /// The C/N0 of beacons that do not give their own [default: 50; 60 for audio; 42 for a downlink]
     #[arg(long, value_name = "DB_HZ")]
     cn0: Option<f64>,
     /// Add a steady carrier, such as 406.03M:45
@@ -84,7 +96,8 @@ enum AudioFrom {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let scene = args.scene()?;
+    let sent = args.scene()?;
+    let scene = args.downlink.map_or(Ok(sent.clone()), |it| args.relayed(sent.clone(), it))?;
     let truth = scene.truth()?;
     ensure!(
         scene.duration_s * scene.rate_hz <= MOST_SAMPLES,
@@ -96,10 +109,13 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         eprintln!("{}", describe(burst));
     }
     eprintln!("Wrote {:.1} s to {}", scene.duration_s, path.display());
-    for (index, beacon) in scene.beacons.iter().enumerate() {
+    let sent_truth = sent.truth()?;
+    for (index, beacon) in sent.beacons.iter().enumerate() {
         let id = beacon.message.hex_id();
-        if !truth.iter().any(|burst| burst.beacon == index) {
+        if !sent_truth.iter().any(|burst| burst.beacon == index) {
             eprintln!("{id} is not in it: it sends outside the recording's time");
+        } else if !truth.iter().any(|burst| burst.message == beacon.message) {
+            eprintln!("{id} is not in it: no satellite sees both it and the antenna");
         } else if beacon.message.category() == Category::Distress && !beacon.self_test {
             eprintln!("{id} is not test-coded: on the air it would raise a real alert");
         }
@@ -114,14 +130,16 @@ impl Args {
             Some(AudioFrom::Discriminator) => Scene::audio(Tap::Discriminator, 48e3, 0.0),
             Some(AudioFrom::Speaker) => Scene::audio(Tap::Speaker, 48e3, 0.0),
         };
-        scene.rate_hz = self.rate.unwrap_or(scene.rate_hz);
-        scene.center_hz = self.center.unwrap_or(scene.center_hz);
+        let has_carrier = self.downlink.is_some_and(|it| it.repeater() != Repeater::Translating);
+        scene.rate_hz = self.rate.unwrap_or(if has_carrier { 600e3 } else { scene.rate_hz });
         scene.start_time = self.start_time;
         scene.seed = self.seed;
         scene.noise = !self.no_noise;
         scene.gain_db = self.gain;
-        scene.carriers.clone_from(&self.carrier);
         scene.impulses.clone_from(&self.impulses);
+        if self.downlink.is_none() {
+            self.tune(&mut scene);
+        }
 
         let (mut next_s, mut end_s) = (GAP_S, GAP_S);
         for spec in self.specs() {
@@ -138,6 +156,23 @@ impl Args {
         Ok(scene)
     }
 
+    /// Sets what is on the scale of the recording's own frequencies.
+    fn tune(&self, scene: &mut Scene) {
+        scene.center_hz = self.center.unwrap_or(scene.center_hz);
+        scene.carriers.clone_from(&self.carrier);
+    }
+
+    fn relayed(&self, sent: Scene, downlink: Downlink) -> anyhow::Result<Scene> {
+        let mut scene = sent.relayed(downlink, self.location)?;
+        self.tune(&mut scene);
+        if let Some(cn0_dbhz) = self.downlink_cn0 {
+            let modulation = scene.phase_modulation.as_mut();
+            modulation.context("this downlink has no carrier: --cn0 sets its bursts")?.cn0_dbhz =
+                cn0_dbhz;
+        }
+        Ok(scene)
+    }
+
     fn specs(&self) -> Vec<Spec> {
         match (self.beacons.is_empty(), self.audio) {
             (false, _) => self.beacons.clone(),
@@ -146,10 +181,12 @@ impl Args {
         }
     }
 
-    /// An FM receiver is tuned to the beacon, and needs more signal to be free of clicks.
+    /// An FM receiver is tuned to the beacon, and needs more signal to be free of clicks. A satellite
+    /// is far away.
     fn usual(&self, beacon: Beacon, center_hz: f64) -> Beacon {
         let beacon = match self.audio {
             Some(_) => beacon.with_frequency(center_hz).with_cn0(60.0),
+            None if self.downlink.is_some() => beacon.with_cn0(42.0),
             None => beacon,
         };
         let cn0_dbhz = self.cn0.unwrap_or(beacon.cn0_dbhz);
