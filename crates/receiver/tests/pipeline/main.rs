@@ -3,6 +3,9 @@
 mod combining;
 mod confidence;
 mod confirming;
+mod copies;
+mod data_stream;
+mod downlinks;
 mod first_generation;
 mod live;
 mod mistuning;
@@ -14,16 +17,19 @@ use lut406_dsp::Complex32;
 use lut406_dsp::statistics::mean;
 use lut406_message::{Category, Integrity, Message, Position};
 use lut406_receiver::{Capture, Config, Event, Receiver, Search, Summary};
-use lut406_record::{Burst, Record};
+use lut406_record::{Burst, Downlink, Record};
 use lut406_source::{Kind, MemorySource, Samples, Source, StreamInfo};
 use lut406_synth::{Beacon, Scene, Truth};
 
 const CENTER_HZ: f64 = 406.03e6;
 const RATE_HZ: f64 = 32e3;
+const ANTENNA: Position = Position { latitude: 47.0, longitude: -1.0 };
 
 #[derive(Default)]
 struct Run {
     records: Vec<Record>,
+    /// Those from a satellite's memory, which are not among the others.
+    stored: Vec<Record>,
     notices: Vec<String>,
     captures: Vec<Capture>,
     summary: Summary,
@@ -45,6 +51,7 @@ impl Run {
         let mut run = Self::default();
         for event in &mut receiver {
             match event {
+                Event::Record(record) if record.is_stored() => run.stored.push(*record),
                 Event::Record(record) => run.records.push(*record),
                 Event::Notice(notice) => run.notices.push(notice),
                 Event::Capture(capture) => run.captures.push(*capture),
@@ -60,6 +67,11 @@ impl Run {
 
     fn complete(&self) -> impl Iterator<Item = &Record> {
         self.records.iter().filter(|record| record.message.integrity() == Integrity::Complete)
+    }
+
+    #[track_caller]
+    fn assert_noticed(&self, words: &str) {
+        assert!(self.notices.iter().any(|notice| notice.contains(words)), "{:?}", self.notices);
     }
 
     /// All that each record claims was sent at its time, and no burst gave two.

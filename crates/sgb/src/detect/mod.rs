@@ -178,9 +178,14 @@ impl CodeSearch {
         let starts_s = preamble.start_s - reach_s..preamble.start_s + reach_s;
         let sides_hz = [-CHIP_RATE_HZ, CHIP_RATE_HZ].map(|hz| preamble.frequency_hz + hz);
         let sides_hz = sides_hz.into_iter().filter(|&hz| in_band(hz) && !preamble.is_inferred());
-        let found = sides_hz.flat_map(|hz| self.find(span, starts_s.clone(), hz, Depth::Full));
-        let aliases = found.filter(|other| other.is_same_as(&preamble));
-        aliases.fold(preamble, |best, other| if other.snr > best.snr { other } else { best })
+        let find = |hz| self.find(span, starts_s.clone(), hz, Depth::Full);
+        let stronger = |best: Preamble, other: Preamble| {
+            if other.is_same_as(&preamble) && other.snr > best.snr { other } else { best }
+        };
+        let best = sides_hz.flat_map(find).fold(preamble, stronger);
+        // It may have been measured under a burst that has since been subtracted.
+        let again = (best.snr > preamble.snr).then(|| find(preamble.frequency_hz));
+        again.into_iter().flatten().fold(best, stronger)
     }
 
     /// The preambles that go with one of the [`PROBED_CELLS`], and the cells around it.
