@@ -39,10 +39,11 @@ mod posterior;
 mod residuals;
 mod search;
 mod settings;
+pub mod words;
 
 pub use fix::{Candidate, Ellipse, Fix, LeftOut, NoFix};
 pub use measurement::{Measurement, Unusable};
-pub use orbits::{ElementsError, Orbits};
+pub use orbits::{ElementsError, InView, Orbits};
 pub use settings::{Antenna, Motion, Settings};
 
 use bursts::Bursts;

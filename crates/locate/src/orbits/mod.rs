@@ -2,6 +2,7 @@
 
 mod elements;
 mod satellite;
+mod view;
 
 use std::collections::BTreeMap;
 use std::str::FromStr;
@@ -10,6 +11,7 @@ use jiff::Timestamp;
 
 pub use self::elements::ElementsError;
 pub(crate) use self::satellite::{OrbitError, Satellite, State};
+pub use self::view::InView;
 
 /// The elements of any number of satellites.
 ///
@@ -29,6 +31,11 @@ impl Orbits {
     /// The name that the elements give the satellite with this NORAD number.
     pub fn name(&self, number: u32) -> Option<&str> {
         self.by_number.get(&number)?.iter().find_map(|satellite| satellite.name.as_deref())
+    }
+
+    /// The NORAD numbers of the satellites whose elements are too far from `time` for a fix.
+    pub fn stale(&self, time: Timestamp) -> impl Iterator<Item = u32> {
+        self.all(time).filter(move |it| it.is_stale(time)).map(|it| it.number)
     }
 
     fn add(&mut self, satellite: Satellite) {

@@ -1,10 +1,10 @@
 //! Fixes with their ellipses, in GeoJSON (RFC 7946) and GPX 1.1.
 
+use lut406_locate::words::{length, percent};
 use lut406_message::Position;
 use serde_json::{Value, json};
 
 use super::report::Report;
-use super::text::{length, percent};
 use crate::output::{printable, say};
 
 /// A polygon of so many sides is within 0.2 % of its ellipse.

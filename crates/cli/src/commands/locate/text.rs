@@ -1,6 +1,7 @@
 //! Fixes for people.
 
 use anstyle::{AnsiColor, Style};
+use lut406_locate::words::{length, percent};
 use lut406_locate::{Candidate, Ellipse, Fix, Orbits};
 
 use super::report::Report;
@@ -109,23 +110,6 @@ fn encoded(report: &Report, fix: &Fix) -> Option<String> {
         },
         if agrees { String::new() } else { format!(": {WARNING}they disagree{WARNING:#}") }
     ))
-}
-
-pub fn length(metres: f64) -> String {
-    match metres {
-        ..995.0 => format!("{:.0} m", (metres / 10.0).ceil() * 10.0),
-        ..9950.0 => format!("{:.1} km", metres / 1e3),
-        _ => format!("{:.0} km", metres / 1e3),
-    }
-}
-
-/// Nothing is called certain.
-pub fn percent(probability: f64) -> String {
-    match 100.0 * probability {
-        ..1.0 => "under 1 %".into(),
-        99.0.. => "over 99 %".into(),
-        percent => format!("{percent:.0} %"),
-    }
 }
 
 fn count(count: usize, noun: &str) -> String {
