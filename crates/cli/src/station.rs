@@ -1,14 +1,17 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
+use std::fs::File;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::NonEmptyStringValueParser;
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
-    Address, Broker, Health, HostName, Line, Location, Name, Options, Role, Station, Tiles,
+    Address, Broker, Fixing, Health, HostName, Line, Location, Name, Options, Role, Station, Tiles,
 };
 
+use crate::commands::locate::flags::{ErrorArgs, antenna};
+use crate::input;
 use crate::output::{say, stderr, wrong_call};
 use crate::time::parse_seconds;
 
@@ -38,6 +41,10 @@ pub struct StationArgs {
     /// Raise alerts for test-coded and training beacons too
     #[arg(long, requires = "on_alert")]
     exercise: bool,
+    /// Raise alerts, and the page's alarm, for beacons that come by a satellite too. They may be
+    /// an ocean away
+    #[arg(long)]
+    alert_relayed: bool,
     /// Run this shell command for every record
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_burst: Option<String>,
@@ -58,12 +65,41 @@ pub struct StationArgs {
     /// The name of this station, which goes into each record
     #[arg(long, value_name = "NAME")]
     station: Option<Name>,
-    /// Where this station is, for range and bearing, like 47.61,-122.33
-    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
-    pub location: Option<Location>,
+    /// Where this station is, for range, bearing and fixes: 47.61,-122.33 or, with the antenna's
+    /// height, 47.61,-122.33,60
+    #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = place, allow_hyphen_values = true)]
+    location: Option<Place>,
+    /// Fix relayed beacons, by the satellites' two-line elements or OMM JSON in this file. It may
+    /// be repeated, and is read again when it changes
+    #[arg(long, value_name = "FILE")]
+    orbits: Vec<PathBuf>,
+    #[command(flatten)]
+    errors: ErrorArgs,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    location: Location,
+    height_m: Option<f64>,
+}
+
+fn place(text: &str) -> Result<Place, String> {
+    text.parse().map(|location| Place { location, height_m: None }).or_else(|_| {
+        let antenna = antenna(text)?;
+        let location = Location::try_from(antenna.position).map_err(|why| why.to_string())?;
+        Ok(Place { location, height_m: Some(antenna.height_m) })
+    })
 }
 
 impl StationArgs {
+    pub fn location(&self) -> Option<Location> {
+        self.location.map(|place| place.location)
+    }
+
+    pub fn fixes(&self) -> bool {
+        !self.orbits.is_empty()
+    }
+
     pub fn has_hook(&self) -> bool {
         self.on_alert.is_some() || self.on_burst.is_some() || self.on_fault.is_some()
     }
@@ -80,12 +116,22 @@ impl StationArgs {
 
     /// Starts the station, unless no flag asks for one.
     pub fn start(&self, role: Role) -> anyhow::Result<Option<Station>> {
-        if !self.has_part() && self.station.is_none() {
+        if self.alert_relayed && self.on_alert.is_none() && self.http.is_none() {
+            wrong_call(
+                "--alert-relayed would alert nobody; give --on-alert COMMAND or --http ADDR",
+            );
+        }
+        if self.orbits.iter().any(|path| path.as_os_str() == "-") {
+            wrong_call("a station reads --orbits again as it runs, so name a file and not -");
+        }
+        if !self.has_part() && self.station.is_none() && !self.fixes() {
             return Ok(None);
         }
         let mut options = Options::default();
         options.name = self.station.clone();
-        options.location = self.location;
+        options.location = self.location();
+        options.height_m = self.location.and_then(|place| place.height_m);
+        options.fixing = self.fixes().then(|| self.fixing());
         options.history = self.db.clone();
         options.http = self.http.clone();
         options.tiles = self.tiles.clone().unwrap_or_default();
@@ -93,6 +139,7 @@ impl StationArgs {
         options.role = role;
         options.alert_command = self.on_alert.clone();
         options.exercise = self.exercise;
+        options.alert_relayed = self.alert_relayed;
         options.burst_command = self.on_burst.clone();
         options.fault_command = self.on_fault.clone();
         options.fault_delay = self.fault_delay;
@@ -108,6 +155,13 @@ impl StationArgs {
             say(&format!("Web page: http://{address}/"));
         }
         Ok(Some(station))
+    }
+
+    fn fixing(&self) -> Fixing {
+        let mut fixing = Fixing::new(self.orbits.clone());
+        fixing.read = |path| input::read_text(File::open(path)?);
+        fixing.settings = self.errors.settings();
+        fixing
     }
 
     fn broker(&self, url: &str) -> Broker {

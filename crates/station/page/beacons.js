@@ -1,23 +1,26 @@
 // The list of beacons, its filters, and the banner of an emergency.
 
 import { byId, hexId, html, show } from "./dom.js";
+import { fixLine } from "./fix.js";
 import * as format from "./format.js";
 
 /** After this silence, a beacon no longer counts as an emergency under way. */
 const ACTIVE_S = 6 * 3600;
 const MAX_ALARMS = 3;
 const MAX_LISTED = 300;
+/** A pass brings thousands of stored beacons, so only the last are loaded. */
+export const MAX_STORED = 100;
 
 /** A record that has just come counts whatever its date, since its station's clock may be wrong. */
-export const isEmergency = (beacon, now) =>
+export const isEmergency = (beacon, status) =>
   format.kind(beacon) === "distress" &&
-  [beacon.last_heard, beacon.last_received].some(
-    (time) => time && format.secondsSince(time, now) < ACTIVE_S,
+  (status.alert_relayed ? [beacon.last_heard, beacon.last_received] : [beacon.last_direct]).some(
+    (time) => time && format.secondsSince(time, status.time) < ACTIVE_S,
   );
 
 /** The beacons that pass the filters: emergencies first, and otherwise the last heard first. */
 export function listed({ beacons, hidden, status }) {
-  const rank = (beacon) => Number(isEmergency(beacon, status.time));
+  const rank = (beacon) => Number(isEmergency(beacon, status));
   return beacons
     .filter((beacon) => !hidden.has(format.kind(beacon)))
     .sort((a, b) => rank(b) - rank(a));
@@ -30,6 +33,13 @@ export const badge = (beacon) =>
 export const unconfirmed = (beacon) =>
   beacon.confirmed === false && html("span", { class: "unconfirmed" }, "Unconfirmed");
 
+/** Marks a beacon that is not heard directly. */
+export const route = (beacon) =>
+  beacon.route !== "direct" &&
+  html("span", { class: "route" }, format.isStored(beacon) ? "Stored" : "Relayed");
+
+const hasMoreStored = ({ beacons }) => beacons.filter(format.isStored).length >= MAX_STORED;
+
 export function showBeacons(state, actions) {
   const beacons = listed(state);
   show(
@@ -41,9 +51,17 @@ export function showBeacons(state, actions) {
     beacons.slice(0, MAX_LISTED).map((beacon) => card(beacon, state, actions)),
     beacons.length > MAX_LISTED &&
       html("p", { class: "empty" }, `and ${beacons.length - MAX_LISTED} older ones`),
+    hasMoreStored(state) &&
+      !state.hidden.has("stored") &&
+      html(
+        "p",
+        { class: "empty" },
+        `These are the last ${MAX_STORED} stored beacons. All are at `,
+        html("a", { href: "api/beacons" }, "api/beacons"),
+      ),
     !state.beacons.length && html("p", { class: "empty" }, "No beacon has been heard yet."),
   );
-  const emergencies = state.beacons.filter((beacon) => isEmergency(beacon, state.status.time));
+  const emergencies = state.beacons.filter((beacon) => isEmergency(beacon, state.status));
   show(
     byId("alarms"),
     emergencies.slice(0, MAX_ALARMS).map((beacon) => alarm(beacon, state.status.time, actions)),
@@ -56,13 +74,14 @@ export function showBeacons(state, actions) {
 
 function filter(kind, state, actions) {
   const number = state.beacons.filter((beacon) => format.kind(beacon) === kind).length;
+  const more = kind === "stored" && hasMoreStored(state) ? "+" : "";
   const attributes = { class: kind, "data-key": kind, "aria-pressed": !state.hidden.has(kind) };
   return (
     number > 0 &&
     html(
       "button",
       { ...attributes, click: () => actions.toggle(kind) },
-      `${format.kindName(kind)} ${number}`,
+      `${format.kindName(kind)} ${number}${more}`,
     )
   );
 }
@@ -70,6 +89,8 @@ function filter(kind, state, actions) {
 function place(beacon) {
   if (!beacon.position) return "no position";
   const notes = [
+    format.isStored(beacon) && "stored",
+    beacon.fix && "encoded",
     beacon.position_is_coarse && "coarse",
     beacon.confirmed && beacon.position_confirmed === false && "unconfirmed",
   ].filter(Boolean);
@@ -92,9 +113,13 @@ function card(beacon, state, actions) {
       "aria-current": id === state.chosen,
       click: () => actions.choose(id),
     },
-    row([badge(beacon), format.country(beacon)], format.age(beacon.last_heard, state.status.time)),
-    row(hexId(id), unconfirmed(beacon)),
-    row(place(beacon), format.count(beacon.bursts, "burst")),
+    row(
+      [badge(beacon), format.country(beacon)],
+      format.isStored(beacon) ? "age unknown" : format.age(beacon.last_heard, state.status.time),
+    ),
+    row(hexId(id), [route(beacon), unconfirmed(beacon)]),
+    row(place(beacon), !format.isStored(beacon) && format.count(beacon.bursts, "burst")),
+    beacon.fix && row(fixLine(beacon.fix)),
     row(nearest && format.course(nearest) + from, format.signal(strongest)),
   );
 }
@@ -104,10 +129,12 @@ function alarm(beacon, now, actions) {
     "button",
     { "data-key": beacon.hex_id, click: () => actions.choose(beacon.hex_id) },
     html("strong", {}, format.title(beacon)),
+    route(beacon),
     unconfirmed(beacon),
     hexId(beacon.hex_id),
     html("span", {}, `${beacon.description} · ${format.country(beacon)}`),
     html("span", {}, place(beacon)),
+    beacon.fix && html("span", { "aria-hidden": true }, fixLine(beacon.fix)),
     html("span", { "aria-hidden": true }, `heard ${format.age(beacon.last_heard, now)}`),
   );
 }

@@ -1,7 +1,8 @@
 // The chosen beacon: where it is, how it is heard, and every field of one burst.
 
-import { badge, unconfirmed } from "./beacons.js";
-import { byId, facts, hexId, html, show, svg } from "./dom.js";
+import { badge, route, unconfirmed } from "./beacons.js";
+import { byId, facts, hexId, html, mapLinks, show, svg } from "./dom.js";
+import { fixPanel } from "./fix.js";
 import * as format from "./format.js";
 
 /** The number of `series-N` colours in the style sheet. */
@@ -13,8 +14,9 @@ export function showDetail(state, actions) {
     return show(byId("detail"), html("p", { class: "empty" }, "The chosen beacon appears here."));
   const bursts = state.bursts.filter((burst) => burst.records[0].hex_id === beacon.hex_id);
   const burst = bursts.find((burst) => burst.time === state.burstTime) ?? bursts[0];
-  const record =
-    burst?.records.find((record) => record.station === state.heardBy) ?? burst?.records[0];
+  const record = burst?.records[state.reception] ?? burst?.records[0];
+  const isStored = format.isStored(beacon);
+  const noun = isStored ? "Stored messages" : "Bursts";
   const panel = byId("detail");
   const scrolled = panel.querySelector(".bursts")?.scrollTop;
   show(
@@ -23,9 +25,17 @@ export function showDetail(state, actions) {
       "div",
       { class: `title ${format.kind(beacon)}` },
       badge(beacon),
+      route(beacon),
       unconfirmed(beacon),
       hexId(beacon.hex_id),
       html("p", {}, `${beacon.description} · ${format.country(beacon)}`),
+      isStored &&
+        html(
+          "p",
+          { class: "caution" },
+          "From a satellite's memory, and up to about 18 hours old when it came down. " +
+            "The beacon may be off by now.",
+        ),
       beacon.may_be_self_test &&
         html(
           "p",
@@ -34,27 +44,23 @@ export function showDetail(state, actions) {
         ),
     ),
     position(beacon),
-    facts([
-      ["First heard (UTC)", format.moment(beacon.first_heard)],
-      ["Last heard (UTC)", format.moment(beacon.last_heard)],
-      ["Bursts", String(beacon.bursts)],
-      ["Interval", beacon.interval_s && `${beacon.interval_s} s`],
-    ]),
+    fixPanel(beacon),
+    facts([...(isStored ? [] : liveFacts(beacon)), ...satelliteFacts(beacon)]),
     stations(beacon),
     chart(beacon, bursts),
     burst && [
-      html("h2", {}, bursts.length < beacon.bursts ? `The last ${bursts.length} bursts` : "Bursts"),
+      html("h2", {}, bursts.length < beacon.bursts ? `The last ${bursts.length} bursts` : noun),
       html(
         "div",
         { class: "bursts" },
         bursts.map((each) => burstRow(each, each === burst, actions)),
       ),
-      html("h2", {}, `Burst at ${format.moment(burst.time)} UTC`),
+      html("h2", {}, `${isStored ? "Received" : "Burst"} at ${format.moment(burst.time)} UTC`),
       burst.records.length > 1 &&
         html(
           "div",
           { class: "tabs" },
-          burst.records.map((each) => tab(each, each === record, actions)),
+          burst.records.map((each, index) => tab(burst, index, each === record, actions)),
         ),
       html(
         "table",
@@ -68,26 +74,36 @@ export function showDetail(state, actions) {
   panel.querySelector(".bursts")?.scrollTo(0, scrolled);
 }
 
+const liveFacts = (beacon) => [
+  ["First heard (UTC)", format.moment(beacon.first_heard)],
+  ["Last heard (UTC)", format.moment(beacon.last_heard)],
+  ["Bursts", String(beacon.bursts)],
+  ["Interval", beacon.interval_s && `${beacon.interval_s} s`],
+];
+
+function satelliteFacts(beacon) {
+  const { downlinks, stored } = beacon;
+  const place = !format.isStored(beacon) && stored?.position;
+  return [
+    ["Downlink", downlinks.join(", ") || null],
+    ["Stored messages", stored && String(stored.messages)],
+    ["Stored, received (UTC)", stored && format.moment(stored.last_received)],
+    ["Stored position, age unknown", place ? format.degrees(place) : null],
+  ];
+}
+
 function position(beacon) {
   const { position, position_time, replaced_position: replaced } = beacon;
   if (!position)
     return html("div", { class: "position" }, html("p", {}, "The beacon has given no position."));
-  const [north, east] = format.degrees(position).split(", ");
+  const when = position_time ? `at ${format.clock(position_time)} UTC` : "at an unknown time";
   return html(
     "div",
     { class: "position" },
+    (beacon.fix || beacon.no_fix) && html("h3", {}, "Position encoded by the beacon"),
     html("strong", {}, format.degreesMinutes(position)),
-    html("p", {}, `${format.degrees(position)} at ${format.clock(position_time)} UTC`),
-    html(
-      "a",
-      {
-        href: `https://www.openstreetmap.org/?mlat=${north}&mlon=${east}`,
-        target: "_blank",
-        rel: "noreferrer",
-      },
-      "OpenStreetMap",
-    ),
-    html("a", { href: `geo:${north},${east}` }, "Map app"),
+    html("p", {}, `${format.degrees(position)} ${when}`),
+    mapLinks(position),
     beacon.position_confirmed === false &&
       html(
         "p",
@@ -135,12 +151,14 @@ function stations(beacon) {
   );
 }
 
-/** C/N0 burst by burst, with a line for each station. */
+/** C/N0 burst by burst, with a line for the strongest copy at each station. */
 function chart(beacon, bursts) {
   const [width, height, left, margin] = [360, 84, 24, 8];
   const points = bursts.flatMap((burst, age) =>
     burst.records
       .filter((record) => record.burst?.cn0_dbhz != null)
+      .sort((a, b) => b.burst.cn0_dbhz - a.burst.cn0_dbhz)
+      .filter((record, at, all) => all.findIndex((it) => it.station === record.station) === at)
       .map((record) => ({ age, station: record.station ?? null, level: record.burst.cn0_dbhz })),
   );
   if (bursts.length < 2 || !points.length) return null;
@@ -179,15 +197,16 @@ function chart(beacon, bursts) {
 
 function burstRow({ time, records }, isChosen, actions) {
   const [best] = records;
+  const copies = records.filter(({ relay }) => relay && !relay.stored).length;
   const notes = [
     best.position ? format.degrees(best.position) : "no position",
     best.integrity !== "complete" && best.integrity,
     best.category !== "distress" && format.kindName(best.category).toLowerCase(),
     best.category === "distress" && best.self_test === null && "mode unknown",
     best.burst?.confirmed === false && "unconfirmed",
+    copies > 0 && (copies > 1 ? `${copies} relayed copies` : "relayed"),
   ];
-  const heardBy = records
-    .map((record) => record.station)
+  const heardBy = [...new Set(records.map((record) => record.station))]
     .filter(Boolean)
     .sort()
     .join(", ");
@@ -205,12 +224,15 @@ function burstRow({ time, records }, isChosen, actions) {
   );
 }
 
-function tab({ station }, isChosen, actions) {
-  const attributes = { "data-key": `by ${station}`, "aria-pressed": isChosen };
+function tab({ time, records }, index, isChosen, actions) {
+  const { station } = records[index];
+  const own = records.filter((record) => record.station === station);
+  const attributes = { "data-key": `reception ${index}`, "aria-pressed": isChosen };
   return html(
     "button",
-    { ...attributes, click: () => actions.chooseStation(station) },
+    { ...attributes, click: () => actions.chooseReception(time, index) },
     format.stationName(station),
+    own.length > 1 && ` · ${own.indexOf(records[index]) + 1}`,
   );
 }
 

@@ -46,6 +46,16 @@ export const facts = (pairs) =>
       .map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))),
   );
 
+/** Links that show a place in other maps. */
+export function mapLinks({ latitude, longitude }) {
+  const [north, east] = [latitude.toFixed(5), longitude.toFixed(5)];
+  const href = `https://www.openstreetmap.org/?mlat=${north}&mlon=${east}`;
+  return [
+    html("a", { href, target: "_blank", rel: "noreferrer" }, "OpenStreetMap"),
+    html("a", { href: `geo:${north},${east}` }, "Map app"),
+  ];
+}
+
 /** An ID in groups of five, as on a beacon's label. It is copied without spaces. */
 export const hexId = (id) =>
   html(

@@ -6,14 +6,20 @@ const KINDS = {
   self_test: "Self-test",
   test: "Test",
   orbitography: "Orbitography",
+  stored: "Stored",
 };
 
-/** The category of a beacon, or "cancelled". It is also a class name. */
-export const kind = (beacon) => (beacon.cancelled ? "cancelled" : beacon.category);
+/** Whether all that is known of a beacon comes from a satellite's memory. */
+export const isStored = (beacon) => beacon.route === "stored";
+const category = (beacon) => (beacon.cancelled ? "cancelled" : beacon.category);
+/** The category of a beacon, "cancelled" or "stored". It is also a class name. */
+export const kind = (beacon) => (isStored(beacon) ? "stored" : category(beacon));
 export const kindName = (kind) => KINDS[kind] ?? kind;
 /** The name of a beacon's kind, which claims no more than is known. */
 export const title = (beacon) =>
-  beacon.may_be_self_test && !beacon.cancelled ? "Distress or self-test" : kindName(kind(beacon));
+  beacon.may_be_self_test && !beacon.cancelled
+    ? "Distress or self-test"
+    : kindName(category(beacon));
 export const kinds = Object.keys(KINDS);
 
 export const stationName = (name) => name ?? "This station";
@@ -58,6 +64,16 @@ export function degreesMinutes({ latitude, longitude }) {
 export function distance(km) {
   if (km < 1) return `${Math.round(km * 1000)} m`;
   return `${km < 100 ? Number(km.toFixed(1)) : Math.round(km)} km`;
+}
+
+/** A radius is rounded up. */
+export const radius = (metres) =>
+  distance(metres < 1000 ? Math.ceil(metres / 10) / 100 : Math.ceil(metres / 100) / 10);
+
+/** Nothing is called certain. */
+export function chance(probability) {
+  if (probability < 0.01) return "under 1 %";
+  return probability >= 0.99 ? "over 99 %" : `${Math.round(100 * probability)} %`;
 }
 
 export const bearing = (angle) => `${String(Math.round(angle) % 360).padStart(3, "0")}°T`;

@@ -1,10 +1,12 @@
 // Polls the station, keeps the page's state, and hands it to each panel.
 
-import { isEmergency, listed, showBeacons } from "./beacons.js";
+import { MAX_STORED, isEmergency, listed, showBeacons } from "./beacons.js";
 import { showDetail } from "./detail.js";
 import { byId } from "./dom.js";
+import * as format from "./format.js";
 import { showHealth } from "./health.js";
 import { BeaconMap } from "./map.js";
+import { showSky } from "./sky.js";
 import { Waterfall } from "./waterfall.js";
 
 const POLL_MS = 1000;
@@ -22,20 +24,22 @@ const state = {
   picked: location.hash.slice(1).toUpperCase(),
   bursts: [],
   burstTime: null,
-  heardBy: null,
+  /** Which of that burst's records is shown. */
+  reception: 0,
+  sky: null,
 };
 
 const actions = {
   choose(id) {
-    change({ picked: id, burstTime: null });
+    change({ picked: id, burstTime: null, reception: 0 });
     history.replaceState(null, "", `#${id}`);
     map.follow("chosen");
     byId("detail").scrollIntoView({ block: "nearest", behavior: "smooth" });
     // If this fails, the next poll tries again and says so.
     loadBursts().then(render, () => {});
   },
-  chooseBurst: (burstTime) => change({ burstTime, picked: state.chosen }),
-  chooseStation: (heardBy) => change({ heardBy }),
+  chooseBurst: (burstTime) => change({ burstTime, reception: 0, picked: state.chosen }),
+  chooseReception: (burstTime, reception) => change({ burstTime, reception, picked: state.chosen }),
   toggle(kind) {
     if (!state.hidden.delete(kind)) state.hidden.add(kind);
     render();
@@ -64,6 +68,7 @@ function render() {
   showHealth(state);
   showBeacons(state, actions);
   showDetail(state, actions);
+  showSky(state.sky);
   map.show({
     beacons: listed(state),
     chosen,
@@ -79,7 +84,7 @@ async function get(path) {
 }
 
 async function loadBeacons() {
-  const { started, revision, stations, time } = state.status;
+  const { started, revision, stations } = state.status;
   const version = JSON.stringify([
     started,
     revision,
@@ -87,19 +92,23 @@ async function loadBeacons() {
   ]);
   if (version === loaded.beacons) return;
   const emergencies = () =>
-    state.beacons.filter((beacon) => isEmergency(beacon, time)).map((beacon) => beacon.hex_id);
+    state.beacons.filter((beacon) => isEmergency(beacon, state.status)).map(({ hex_id }) => hex_id);
   const before = emergencies();
-  state.beacons = await get("api/beacons");
+  state.beacons = await get(
+    `api/beacons?max_stored=${MAX_STORED}&keep=${encodeURIComponent(state.picked)}`,
+  );
   loaded.beacons = version;
   // An emergency matters more than a view that takes in every beacon.
   if (!state.picked && emergencies().some((id) => !before.includes(id))) map.follow("chosen");
 }
 
 async function loadBursts() {
-  const id = chosenBeacon()?.hex_id;
+  const beacon = chosenBeacon();
+  const id = beacon?.hex_id;
   const version = `${id} ${loaded.beacons}`;
   if (!id || version === loaded.bursts) return;
-  state.bursts = await get(`api/beacons/${id}/bursts?limit=${BURSTS}`);
+  const list = format.isStored(beacon) ? "stored" : "bursts";
+  state.bursts = await get(`api/beacons/${id}/${list}?limit=${BURSTS}`);
   loaded.bursts = version;
 }
 
@@ -110,6 +119,7 @@ async function poll() {
     state.status = status;
     await loadBeacons();
     await loadBursts();
+    state.sky = status.has_orbits ? await get("api/satellites") : null;
     if (status.stations[0].health && !document.hidden) {
       waterfall.add(await get(`page/waterfall?from=${waterfall.nextRow}`));
     }

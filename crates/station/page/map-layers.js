@@ -1,6 +1,7 @@
 // What is drawn on the map. None of it needs tiles.
 
 import { html, svg } from "./dom.js";
+import { doubt, notable, outline } from "./fix.js";
 import * as format from "./format.js";
 import { travel } from "./map-view.js";
 
@@ -27,10 +28,12 @@ export function layers(view, { beacons, stations, chosen }, choose) {
   const courses = chosen?.courses.filter(origin) ?? [];
   const centre = courses.length ? origin(format.nearest(courses)) : located[0]?.location;
   // Labels are placed in order of importance, and drawn in the opposite order.
-  const placed = beacons
-    .filter((beacon) => beacon.position)
-    .sort((a, b) => (b === chosen) - (a === chosen));
-  const markers = placed.map((beacon) => marker(view, beacon, beacon === chosen, label, choose));
+  const markers = [...beacons]
+    .sort((a, b) => (b === chosen) - (a === chosen))
+    .map((beacon) => [
+      beacon.fix && candidates(view, beacon, beacon === chosen, label, choose),
+      beacon.position && marker(view, beacon, beacon === chosen, label, choose),
+    ]);
   const masts = located.map((station) => mast(view, station, label));
   const legs = courses.map((course) => leg(view, origin(course), chosen.position, course, label));
   return [
@@ -77,6 +80,13 @@ function marker(view, beacon, isChosen, label, choose) {
   const kind = format.kind(beacon);
   const dot = (fix) =>
     svg("circle", { class: "fix", cx: view.pixel(fix)[0], cy: view.pixel(fix)[1], r: 2 });
+  const isStored = format.isStored(beacon);
+  const r = isStored ? 4 : 7;
+  const notes = [
+    isStored && "stored",
+    beacon.fix && "encoded",
+    beacon.position_is_coarse && "coarse",
+  ].filter(Boolean);
   const name = isChosen ? beacon.hex_id : `${format.kindName(kind)} · ${format.country(beacon)}`;
   return svg(
     "g",
@@ -89,8 +99,33 @@ function marker(view, beacon, isChosen, label, choose) {
     beacon.track.length > 1 && polyline(view, beacon.track, "track"),
     isChosen && beacon.track.map(dot),
     svg("circle", { class: isChosen ? "halo" : "target", cx, cy, r: 15 }),
-    svg("circle", { class: beacon.position_is_coarse ? "pin coarse" : "pin", cx, cy, r: 7 }),
-    label([cx, cy], name + (beacon.position_is_coarse ? " (coarse)" : ""), isChosen ? 19 : 12),
+    svg("circle", { class: beacon.position_is_coarse ? "pin coarse" : "pin", cx, cy, r }),
+    (isChosen || !isStored) &&
+      label([cx, cy], name + (notes.length ? ` (${notes.join(", ")})` : ""), isChosen ? 19 : 12),
+  );
+}
+
+/** A fix is a cross in its ellipse, where an encoded position is a dot. */
+function candidates(view, beacon, isChosen, label, choose) {
+  const { fix, hex_id } = beacon;
+  const one = (candidate, rank) => {
+    const [x, y] = view.pixel(candidate);
+    const what = `${rank ? "Or here" : "Fix"} ${doubt(fix, candidate)}`;
+    const isSpeck = candidate.ellipse_95.semi_major_m < 1000 * view.kmPerPixel;
+    return svg(
+      "g",
+      { class: rank ? "rival" : "likeliest" },
+      svg("title", {}, `${hex_id}\n${what}\n${format.degrees(candidate)}`),
+      !isSpeck && svg("polygon", { class: "ellipse", points: view.line(outline(candidate)).join(" ") }),
+      svg("circle", { class: "target", cx: x, cy: y, r: 12 }),
+      svg("path", { class: "cross", d: `M${x - 7},${y - 7} l14,14 m0,-14 l-14,14` }),
+      label([x, y], isChosen ? what : `${what} · ${format.country(beacon)}`, 14),
+    );
+  };
+  return svg(
+    "g",
+    { class: `fixed ${format.kind(beacon)}`, "data-id": hex_id, click: () => choose(hex_id) },
+    (isChosen ? fix.candidates : notable(fix)).map(one),
   );
 }
 

@@ -89,7 +89,7 @@ export class View {
   }
 
   /** Shows all of `places`, leaving out the widest stretch of longitude that has none. */
-  fit(places) {
+  fit(places, closest = FIT_ZOOM) {
     if (!places.length) return;
     const points = places.map(project).sort((a, b) => a.x - b.x);
     const gaps = points.map(({ x }, i) => (i ? x - points[i - 1].x : x + 1 - points.at(-1).x));
@@ -102,6 +102,6 @@ export class View {
     );
     this.x = points[widest].x + across / 2;
     this.y = (rows[0] + rows.at(-1)) / 2;
-    this.zoom = clamp(Math.log2(scale / TILE_PX), 0, FIT_ZOOM);
+    this.zoom = clamp(Math.log2(scale / TILE_PX), 0, closest);
   }
 }

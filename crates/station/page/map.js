@@ -1,12 +1,15 @@
 // The map: its gestures, its tiles, and when it follows the beacons.
 
 import { byId, html, show } from "./dom.js";
+import { notable, outline } from "./fix.js";
 import * as format from "./format.js";
 import { layers } from "./map-layers.js";
 import { MAX_ZOOM, TILE_PX, View } from "./map-view.js";
 
 /** A pointer that moves less is clicking. */
 const DRAG_PX = 4;
+/** The ellipse of a good fix is some hundred metres long. */
+const FIX_ZOOM = 15;
 const KEYS = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80] };
 
 export class BeaconMap {
@@ -92,6 +95,13 @@ export class BeaconMap {
     };
   }
 
+  #fit() {
+    const { chosen } = this.#scene;
+    if (this.#follows === "chosen" && chosen?.fix)
+      this.#view.fit([...notable(chosen.fix).flatMap(outline), ...chosen.track], FIX_ZOOM);
+    else this.#view.fit(this.#followed());
+  }
+
   #followed() {
     const { beacons, stations, chosen } = this.#scene;
     if (this.#follows === "chosen" && chosen?.position) {
@@ -103,8 +113,10 @@ export class BeaconMap {
       );
       return [...chosen.track, ...origins.map((station) => station.location)].filter(Boolean);
     }
+    // Stored beacons are from all over the world.
+    const live = beacons.filter((beacon) => !format.isStored(beacon));
     return [
-      ...beacons.flatMap((beacon) => beacon.track),
+      ...(live.length ? live : beacons).flatMap((it) => [...it.track, ...notable(it.fix)]),
       ...stations.map((station) => station.location),
     ].filter(Boolean);
   }
@@ -115,7 +127,7 @@ export class BeaconMap {
       height: this.#element.clientHeight,
     });
     if (!view.width || !view.height) return;
-    if (this.#follows) view.fit(this.#followed());
+    if (this.#follows) this.#fit();
     show(byId("layers"), layers(view, this.#scene, this.#choose));
     const { tiles } = this.#scene;
     byId("use-tiles").hidden = !tiles;

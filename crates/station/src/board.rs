@@ -3,19 +3,22 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
+use lut406_locate::Antenna;
 use serde::{Deserialize, Serialize};
 
 use crate::alert::Key;
 use crate::beacons::Beacons;
 use crate::waterfall::Waterfall;
-use crate::{Health, Location, Name};
+use crate::{Health, Location, Name, Role};
 
 /// The state that the web page shows.
 #[derive(Debug, Default)]
 pub struct Board {
     pub name: Option<Name>,
     pub location: Option<Location>,
+    pub height_m: Option<f64>,
+    pub role: Role,
     /// With the time of the report.
     pub health: Option<(Health, Instant)>,
     /// What no history holds: without one, all that has been heard.
@@ -39,6 +42,8 @@ pub struct Board {
 pub struct Presence {
     pub online: bool,
     pub location: Option<Location>,
+    /// That of its antenna. To state it is to say that the location is good enough for fixes.
+    pub height_m: Option<f64>,
     pub health: Option<Health>,
     /// Seconds since the receiver last reported its health.
     pub silent_s: Option<u64>,
@@ -72,6 +77,8 @@ pub enum Part {
     Clock(Name),
     BurstHook,
     FaultHook,
+    UnreadableElements,
+    StaleElements,
 }
 
 impl Board {
@@ -80,10 +87,35 @@ impl Board {
         Presence {
             online: true,
             location: self.location,
+            height_m: self.height_m,
             health: self.health.as_ref().map(|(health, _)| health.clone()),
             silent_s: running.map(|(_, reported)| reported.elapsed().as_secs()),
             time: Some(Timestamp::now()),
         }
+    }
+
+    /// The time that the station is at: that of the recording which it replays, or else now.
+    pub fn stream_time(&self) -> Option<Timestamp> {
+        match &self.health {
+            None => (self.role == Role::Collector).then(Timestamp::now),
+            Some((health, _)) if health.live => Some(Timestamp::now()),
+            Some((health, _)) => {
+                let position = SignedDuration::try_from_secs_f64(health.position_s).ok()?;
+                health.start_time?.checked_add(position).ok()
+            }
+        }
+    }
+
+    /// Where the station of that name measures, as far as it is known.
+    pub fn antenna(&self, station: Option<&str>) -> Option<Antenna> {
+        let own = || Some((self.location?, self.height_m.unwrap_or(0.0)));
+        let peer = || {
+            let peer = self.peers.get(&station?.parse().ok()?)?;
+            peer.location.zip(peer.height_m)
+        };
+        let is_own = station == self.name.as_ref().map(Name::as_str);
+        let (location, height_m) = is_own.then(own).flatten().or_else(peer)?;
+        Some(Antenna::new(location.position(), height_m))
     }
 
     pub fn link(&mut self) -> &mut Link {

@@ -3,12 +3,20 @@
 use jiff::{SignedDuration, Timestamp};
 use lut406_message::Integrity;
 use lut406_record::{Burst, Record};
+use serde::Serialize;
 
 /// Two decodings of one recording agree on a burst's time far better than this.
 pub(crate) const SAME_RECEPTION: SignedDuration = SignedDuration::from_millis(10);
 
 /// Copies of a burst by two satellites differ by more than this, in time or in hertz.
 const SAME_COPY: (SignedDuration, f64) = (SignedDuration::from_micros(100), 2.0);
+
+/// A burst by a satellite comes no later than this after the first that is heard of it: the way
+/// up to a geostationary one and down again is at most 84,000 km.
+pub(crate) const LONGEST_RELAY_S: f64 = 0.3;
+
+/// A satellite keeps a message for about 18 hours. One that comes a day later was sent anew.
+pub(crate) const SATELLITE_MEMORY: SignedDuration = SignedDuration::from_hours(24);
 
 /// Only a satellite's downlink is above this.
 const DOWNLINKS_HZ: f64 = 1e9;
@@ -22,6 +30,28 @@ pub(crate) const TOA_ROUNDING_S: f64 = 2e-8;
 
 /// Bits 25 to 104 of a first-generation message. For one ID, only the coarse position changes them.
 const FIRST_FIELD_DIGITS: usize = 20;
+
+/// How a record reached its station, the nearest way first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Route {
+    Direct,
+    /// Through a satellite, as it was sent.
+    Relayed,
+    /// Out of a satellite's memory.
+    Stored,
+}
+
+impl Route {
+    /// As a command has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Direct => "direct",
+            Self::Relayed => "relayed",
+            Self::Stored => "stored",
+        }
+    }
+}
 
 /// One station's reception of one burst.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,6 +91,14 @@ impl Entry {
         self.burst()?.time
     }
 
+    pub(crate) fn route(&self) -> Route {
+        match &self.record.relay {
+            None => Route::Direct,
+            Some(relay) if relay.stored => Route::Stored,
+            Some(_) => Route::Relayed,
+        }
+    }
+
     pub(crate) fn first_field(&self) -> Option<&str> {
         self.record.message.message_hex()?.get(..FIRST_FIELD_DIGITS)
     }
@@ -83,7 +121,7 @@ impl Entry {
 
     /// Whether `time` is that of the burst itself.
     pub(crate) fn has_clock(&self) -> bool {
-        self.dated().is_some()
+        self.dated().is_some() && !self.record.is_stored()
     }
 
     /// Seconds since `earlier`: by the clock, or else by the position in the recording.
@@ -100,14 +138,19 @@ impl Entry {
         self.burst()?.frequency_hz.filter(|&hz| self.record.relay.is_some() || hz > DOWNLINKS_HZ)
     }
 
-    /// Whether `other` is this very reception, replayed or delivered again.
+    /// Whether `other` is this very reception, replayed or delivered again, or a stored message
+    /// that has come round again.
     pub(crate) fn repeats(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.record.message, &other.record.message);
         if self.station() != other.station()
             || ours.message_hex() != theirs.message_hex()
             || ours.self_test() != theirs.self_test()
+            || self.record.is_stored() != other.record.is_stored()
         {
             return false;
+        }
+        if self.is_stored_with(other) {
+            return true;
         }
         if let Some((ours, theirs)) = self.dated().zip(other.dated()) {
             let apart = ours.duration_since(theirs).abs();
@@ -131,14 +174,30 @@ impl Entry {
             && agree(|burst| burst.cn0_dbhz, 0.01)
     }
 
-    /// Whether `other`, of the same beacon, is the same transmission as heard by another station.
+    /// Whether both are stored, and may be one and the same message in a satellite's memory.
+    pub(crate) fn is_stored_with(&self, other: &Self) -> bool {
+        self.record.is_stored()
+            && other.record.is_stored()
+            && self.record.message.message_hex() == other.record.message.message_hex()
+            && self.time.duration_since(other.time).abs() <= SATELLITE_MEMORY
+    }
+
+    /// Whether `other`, of the same beacon, is the same transmission as heard by another station or
+    /// through another satellite.
     pub(crate) fn coincides(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.record.message, &other.record.message);
         let is_partial = [ours, theirs].iter().any(|it| it.integrity() == Integrity::Partial);
-        self.station() != other.station()
+        let is_relayed = self.route().max(other.route()) == Route::Relayed;
+        // Without a clock, times are comparable only within a recording.
+        let is_comparable = self.has_clock() || self.record.source == other.record.source;
+        let within_s = match self.station() == other.station() {
+            false => CLOCK_TOLERANCE.as_secs_f64(),
+            true if is_relayed && is_comparable => LONGEST_RELAY_S,
+            true => return false,
+        };
+        self.seconds_since(other).is_some_and(|s| s.abs() <= within_s)
             && ours.category() == theirs.category()
             && self.first_field() == other.first_field()
             && (is_partial || ours.position() == theirs.position())
-            && self.seconds_since(other).is_some_and(|s| s.abs() <= CLOCK_TOLERANCE.as_secs_f64())
     }
 }

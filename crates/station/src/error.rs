@@ -43,6 +43,14 @@ pub enum Error {
     /// There is nothing to check the broker's certificate against.
     #[error("{0}")]
     Certificates(String),
+    /// A file of elements is of no use.
+    #[error("cannot read the orbits in {path}: {cause}")]
+    Orbits {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: Cause,
+    },
     /// The system refused a thread.
     #[error("cannot start the station: {0}")]
     Start(io::Error),

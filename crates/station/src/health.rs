@@ -1,5 +1,6 @@
 //! How a receiver is doing.
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 /// The state of a receiver, for its own page and for that of a team.
@@ -13,6 +14,8 @@ pub struct Health {
     pub live: bool,
     /// Whether the stream has ended.
     pub finished: bool,
+    /// When the stream began, if that is known.
+    pub start_time: Option<Timestamp>,
     /// Seconds of the stream so far.
     pub position_s: f64,
     /// The noise density in the band.

@@ -4,12 +4,15 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use jiff::Timestamp;
+use rusqlite::Connection;
 use tokio::sync::mpsc::{Sender, UnboundedSender};
 
 use crate::Entry;
 use crate::alert::{News, Scope, Told};
+use crate::beacons::Beacon;
 use crate::board::{Board, Part};
-use crate::history::{Keeper, Stored};
+use crate::fixing::Fixer;
+use crate::history::{Keeper, Stored, recall, schema};
 
 /// What the threads and tasks of a station share.
 pub struct Hub {
@@ -23,6 +26,10 @@ pub struct Hub {
     pub alerts: UnboundedSender<News>,
     pub bursts: Option<Sender<Entry>>,
     pub outbox: Option<UnboundedSender<Entry>>,
+    /// `None` for a station without elements.
+    pub fixer: Option<Fixer>,
+    /// Whether a relayed beacon raises the page's alarm.
+    pub alerts_relayed: bool,
 }
 
 impl Hub {
@@ -43,8 +50,41 @@ impl Hub {
             Some(stored) => stored == Stored::New,
             None => self.keep_in_memory(entry, told),
         };
-        self.publish(entry.clone());
+        // A satellite sends its stored messages round and round.
+        if is_new || !entry.record.is_stored() {
+            self.publish(entry.clone());
+        }
+        self.fix(entry);
         is_new
+    }
+
+    /// Has the entry's beacon fixed anew. The entry is to be in memory or in the history by now.
+    pub fn fix(&self, entry: &Entry) {
+        self.fixer.as_ref().inspect(|fixer| fixer.hear(entry));
+    }
+
+    /// A history that cannot be read is the writer's to report.
+    pub fn read_history(&self) -> Option<Connection> {
+        schema::open_read_only(self.keeper.as_ref()?.path()).ok()
+    }
+
+    /// The last transmissions of one beacon, and how many of its rows are damaged. This reads the
+    /// disk.
+    pub fn recall(&self, db: Option<&Connection>, hex_id: &str) -> (Beacon, usize) {
+        // Memory first, since an entry that leaves it is on the disk by then.
+        let unstored = self.board().unstored.get(hex_id).cloned().unwrap_or_default();
+        match db.and_then(|db| recall::beacon(db, hex_id).ok()) {
+            Some((mut stored, damaged)) if !stored.is_empty() || damaged > 0 => {
+                unstored.entries().for_each(|entry| _ = stored.add(entry.clone()));
+                (stored, damaged)
+            }
+            _ => (unstored, 0),
+        }
+    }
+
+    /// The same, for one beacon alone.
+    pub fn beacon(&self, hex_id: &str) -> Beacon {
+        self.recall(self.read_history().as_ref(), hex_id).0
     }
 
     fn keep_in_memory(&self, entry: &Entry, told: Option<Told>) -> bool {

@@ -1,5 +1,5 @@
 //! Turns a stream of records into a station: beacons over time, a history, a web page, alerts,
-//! and MQTT between receivers.
+//! fixes of relayed beacons, and MQTT between receivers.
 //!
 //! Every part is optional. None of them can hold up the caller for more than a second, and one
 //! that fails is reported and tried again.
@@ -36,6 +36,7 @@ mod broker;
 mod entry;
 mod error;
 mod export;
+mod fixing;
 mod health;
 mod history;
 mod hook;
@@ -55,6 +56,7 @@ pub use broker::Broker;
 pub use entry::Entry;
 pub use error::{Error, ParseError};
 pub use export::{Export, write_geojson, write_gpx};
+pub use fixing::Fixing;
 pub use health::Health;
 pub use history::{Filter, History, Retention};
 #[cfg(fuzzing)]

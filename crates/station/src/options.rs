@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{Address, Broker, HostName, Location, Name, Tiles};
+use crate::{Address, Broker, Fixing, HostName, Location, Name, Tiles};
 
 /// The parts that a station runs. The default is none.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +36,13 @@ pub struct Options {
     pub fault_delay: Option<Duration>,
     /// The names, beside this computer's own, by which a page on loopback may be asked for.
     pub http_hosts: Vec<HostName>,
+    /// Whether beacons that come by a satellite raise alerts too, and the page's alarm.
+    pub alert_relayed: bool,
+    /// How high the antenna at `location` is. A collector fixes this station's medium-orbit records
+    /// only if it is given.
+    pub height_m: Option<f64>,
+    /// Has relayed beacons fixed, and the satellites in view shown.
+    pub fixing: Option<Fixing>,
 }
 
 impl Options {

@@ -12,6 +12,7 @@ use tokio::task::JoinSet;
 
 use crate::alert::{self, Scope};
 use crate::board::{Board, Part};
+use crate::fixing::Worker;
 use crate::history::{Duties, Writer};
 use crate::hook::{self, Hook, Output};
 use crate::hub::Hub;
@@ -43,6 +44,9 @@ impl Station {
         let http_address = listener.as_ref().and_then(|listener| listener.local_addr().ok());
         let dialer =
             options.broker.as_ref().map(|broker| Dialer::new(broker, &options)).transpose()?;
+        let has_page = listener.is_some();
+        let fixing = options.fixing.clone().map(|fixing| Worker::new(fixing, has_page));
+        let (fixer, worker) = fixing.transpose()?.unzip();
         let duties = duties(&options);
         let history = options.history.clone().map(|path| Writer::open(path, duties));
         let (keeper, writer) = history.transpose()?.unzip();
@@ -50,8 +54,9 @@ impl Station {
         let (alerts, news) = mpsc::unbounded_channel();
         let (bursts, heard) = mpsc::channel(hook::MAX_WAITING_BURSTS);
         let (outbox, unsent) = mpsc::unbounded_channel();
+        let Options { location, height_m, role, .. } = options;
         let board =
-            Board { name: options.name.clone(), location: options.location, ..Board::default() };
+            Board { name: options.name.clone(), location, height_m, role, ..Board::default() };
         let hub = Arc::new(Hub {
             board: Mutex::new(board),
             report: Box::new(report),
@@ -61,6 +66,8 @@ impl Station {
             alerts,
             bursts: options.burst_command.is_some().then_some(bursts),
             outbox: duties.publishes.then_some(outbox),
+            fixer,
+            alerts_relayed: options.alert_relayed,
         });
         if let Some(mut writer) = writer {
             writer.resume(&hub);
@@ -93,7 +100,11 @@ impl Station {
             let mut stopping = stopping;
             threads.push(spawn("web", move || run_to_end(web_runtime, stopping.wait()))?);
         }
-        Ok(Self { hub, name: options.name, http_address, stop, threads })
+        let station = Self { hub: hub.clone(), name: options.name, http_address, stop, threads };
+        if let Some(worker) = worker {
+            spawn("fixes", move || worker.run(&hub))?;
+        }
+        Ok(station)
     }
 
     /// Where the web page is served.
@@ -107,10 +118,13 @@ impl Station {
         if let Some(name) = &self.name {
             record.station = Some(name.to_string());
         }
-        self.hub.board().waterfall.mark(record);
+        if !record.is_stored() {
+            self.hub.board().waterfall.mark(record);
+        }
         let entry = Entry::new(record.clone());
-        self.hub.accept(&entry);
-        self.hub.run_burst_command(entry);
+        if self.hub.accept(&entry) || !record.is_stored() {
+            self.hub.run_burst_command(entry);
+        }
     }
 
     /// Adds a line to the waterfall.
@@ -142,11 +156,12 @@ impl Station {
         }
     }
 
-    /// Stops the station. Alerts, the broker and the disk get some seconds to take what is left,
-    /// and whatever they do not take is reported.
+    /// Stops the station. Alerts, the broker, the disk and the fixes get some time for what is
+    /// left, and whatever they do not take is reported.
     pub fn finish(self) {}
 
     /// The same, but the burst command gets 10 s for all the records that wait, and not for each.
+    /// No fix is waited for.
     pub fn interrupt(self) {
         self.hub.board().is_in_a_hurry = true;
     }
@@ -161,12 +176,21 @@ impl Drop for Station {
         if self.hub.keeper.as_ref().is_some_and(|keeper| !keeper.finish()) {
             self.hub.notice("the disk does not answer; the last records may not be in the history");
         }
+        if let Some(fixer) = &self.hub.fixer {
+            let is_in_a_hurry = self.hub.board().is_in_a_hurry;
+            let left = fixer.finish(is_in_a_hurry);
+            if left > 0 && !is_in_a_hurry {
+                self.hub.notice(&format!(
+                    "beacons that there was no time to fix: {left}; `lut406 locate` fixes them"
+                ));
+            }
+        }
     }
 }
 
 fn duties(options: &Options) -> Duties {
     let collects = options.role == Role::Collector;
-    let scope = if options.exercise { Scope::Exercise } else { Scope::Distress };
+    let scope = Scope { exercise: options.exercise, relayed: options.alert_relayed };
     let alerts = options.alert_command.is_some().then_some(scope);
     Duties { alerts, publishes: options.broker.is_some() && !collects, collects }
 }

@@ -7,7 +7,7 @@ mod drill;
 mod encode;
 mod history;
 mod listen;
-mod locate;
+pub mod locate;
 mod prune;
 mod replay;
 mod serve;

@@ -19,7 +19,8 @@ pub fn run(Args { station: args }: Args) -> anyhow::Result<ExitCode> {
         wrong_call("there are no records to serve; give --db FILE, --mqtt URL, or both");
     }
     let merges = args.db.is_some() && args.mqtt.is_some();
-    if !merges && args.http.is_none() && !args.has_hook() {
+    let prints_fixes = args.fixes() && args.mqtt.is_some();
+    if !merges && !prints_fixes && args.http.is_none() && !args.has_hook() {
         wrong_call("the records would go nowhere; give --http ADDR, such as --http 8406");
     }
     let stop = Stop::on_signals()?;

@@ -82,7 +82,7 @@ impl Session {
             patience: None,
             pace: None,
             began: Instant::now(),
-            location: args.station.location,
+            location: args.station.location(),
             stdout: match args.station.has_part() {
                 true => Stdout::isolated(printer)?,
                 false => Stdout::Direct(printer),
@@ -140,6 +140,7 @@ impl Session {
         let center = info.center_hz.map(|hz| format!(", centre {}", Hertz(hz)));
         let start = info.start_time.map(|time| time.strftime(", from %F %T UTC").to_string());
         say(&format!("{title}{}{}", center.unwrap_or_default(), start.unwrap_or_default()));
+        (self.health.start_time, self.health.position_s) = (info.start_time, 0.0);
         self.show_health(|health| (health.source, health.finished) = (title.into(), false));
         self.pace = self.is_paced.then(|| Pace::new(info.rate_hz));
         self.follow(&mut receiver, Console::new(&info))?;

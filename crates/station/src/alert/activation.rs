@@ -56,6 +56,11 @@ impl Activations {
         }
     }
 
+    /// Whether the beacon was heard within `span` of `time`.
+    pub fn is_near(&self, time: Timestamp, span: SignedDuration) -> bool {
+        self.0.iter().any(|activation| activation.is_near(time, span))
+    }
+
     /// Whether the emergency under way at `time` has been called off.
     pub fn is_cancelled(&self, time: Timestamp) -> bool {
         let activation = self.0.iter().rfind(|activation| activation.covers(time));
@@ -75,7 +80,11 @@ impl Activation {
     }
 
     fn covers(&self, time: Timestamp) -> bool {
-        self.first.duration_since(time) <= SILENCE && time.duration_since(self.last) <= SILENCE
+        self.is_near(time, SILENCE)
+    }
+
+    fn is_near(&self, time: Timestamp, span: SignedDuration) -> bool {
+        self.first.duration_since(time) <= span && time.duration_since(self.last) <= span
     }
 
     fn add(&mut self, entry: &Entry) -> Option<Reason> {

@@ -13,7 +13,7 @@ use std::fmt;
 use jiff::Timestamp;
 use lut406_message::Category;
 
-use crate::Entry;
+use crate::entry::{Entry, Route};
 
 pub use activation::{Activations, SILENCE};
 pub use claim::Claim;
@@ -82,20 +82,27 @@ impl fmt::Display for Key {
 
 /// Which beacons raise alerts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    Distress,
-    /// Also those coded for tests and training.
-    Exercise,
+pub struct Scope {
+    /// Beside distress beacons, those coded for tests and training.
+    pub exercise: bool,
+    /// Beside those heard directly, those that come by a satellite.
+    pub relayed: bool,
 }
 
 impl Scope {
+    /// Every real emergency.
+    pub const DISTRESS: Self = Self { exercise: false, relayed: true };
+
     pub fn includes(self, entry: &Entry) -> bool {
+        if entry.route() != Route::Direct && !self.relayed {
+            return false;
+        }
         let message = &entry.record.message;
         match message.category() {
             Category::Distress => true,
             // A training beacon may send every burst as a self-test, so that satellites ignore it.
             Category::Test | Category::SelfTest => {
-                self == Self::Exercise && message.fields().test_protocol == Some(true)
+                self.exercise && message.fields().test_protocol == Some(true)
             }
             _ => false,
         }

@@ -4,7 +4,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::{Activations, Alert, Reason};
-use crate::Entry;
+use crate::entry::{Entry, Route, SATELLITE_MEMORY};
 
 /// This many positions of an emergency go out at once.
 const AT_ONCE: u32 = 5;
@@ -16,6 +16,18 @@ const LONGEST_GAP_MINUTES: u32 = 10;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Told {
+    /// Apart from the rest, so that a satellite's word never silences a beacon that is near.
+    #[serde(flatten)]
+    direct: Story,
+    relayed: Story,
+    /// When a stored message last came.
+    last_stored: Option<Timestamp>,
+}
+
+/// What has been told of the bursts that came by one route.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Story {
     activations: Activations,
     /// The turns that positions have had since the last `distress`.
     turns: u32,
@@ -25,10 +37,37 @@ pub struct Told {
 impl Told {
     /// Takes it that whatever `entry` had to say has been said.
     pub fn assume(&mut self, entry: &Entry) {
-        self.activations.add(entry);
+        if entry.route() == Route::Direct {
+            self.direct.activations.add(entry);
+        }
     }
 
     pub fn judge(&mut self, entry: &Entry, now: Timestamp) -> Option<Alert> {
+        match entry.route() {
+            Route::Direct => self.direct.judge(entry, now),
+            Route::Relayed => self.relayed.judge(entry, now),
+            Route::Stored => self.judge_stored(entry),
+        }
+    }
+
+    /// Stored messages come in no known order, so none can move a beacon or cancel it. One is news
+    /// only if nothing has been told of the time in which it may have been sent.
+    fn judge_stored(&mut self, entry: &Entry) -> Option<Alert> {
+        if entry.record.message.is_cancellation() {
+            return None;
+        }
+        let (time, before) = (entry.heard(), self.last_stored.replace(entry.heard()));
+        let is_told = before.is_some_and(|at| time.duration_since(at).abs() <= SATELLITE_MEMORY)
+            || [&self.direct, &self.relayed]
+                .iter()
+                .any(|story| story.activations.is_near(time, SATELLITE_MEMORY));
+        let reason = (!is_told).then_some(Reason::Distress)?;
+        Some(Alert { reason, entry: entry.clone(), turn: None, is_overtaken: false })
+    }
+}
+
+impl Story {
+    fn judge(&mut self, entry: &Entry, now: Timestamp) -> Option<Alert> {
         self.activations.set_back(entry, now);
         let reason = self.activations.add(entry)?;
         let turn = match reason {
@@ -62,8 +101,14 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_state_from_before_satellites_is_that_of_the_direct_route() {
+        let told: Told = serde_json::from_str(r#"{"activations":[],"turns":3}"#).unwrap();
+        assert_eq!((told.direct.turns, told.relayed.turns), (3, 0));
+    }
+
+    #[test]
     fn five_positions_go_at_once_and_later_ones_share_ever_rarer_turns() {
-        let (mut told, at) = (Told::default(), |s| Timestamp::from_second(s).unwrap());
+        let (mut told, at) = (Story::default(), |s| Timestamp::from_second(s).unwrap());
         let mut turn = |now| told.next_turn(at(now)).map(Timestamp::as_second);
         assert_eq!([0, 1, 2, 3, 4].map(&mut turn), [None; 5]);
         assert_eq!([5, 63, 65, 185].map(&mut turn), [64, 64, 184, 364].map(Some));

@@ -1,15 +1,14 @@
 //! A beacon at a glance.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use lut406_message::{Category, Position};
-use lut406_record::Record;
+use lut406_record::{Downlink, Record};
 use serde::Serialize;
 
 use super::{Beacon, Fix, Track, Transmission};
-use crate::Entry;
-use crate::alert::SILENCE;
+use crate::entry::{Entry, Route, SATELLITE_MEMORY};
 
 /// The interval and the signal trend are taken over this many bursts.
 const RECENT: usize = 12;
@@ -46,6 +45,23 @@ pub struct Summary {
     pub replaced_position: Option<Fix>,
     pub track: Vec<Fix>,
     pub heard_by: Vec<Signal>,
+    /// The nearest way by which it is heard. If that is `Stored`, no time here is the beacon's.
+    pub route: Route,
+    pub downlinks: BTreeSet<Downlink>,
+    /// When a current record without a relay was last heard, or came from another station.
+    pub last_direct: Option<Timestamp>,
+    pub stored: Option<StoredMessages>,
+}
+
+/// What satellites have kept of a beacon.
+#[derive(Clone, Debug, Serialize)]
+pub struct StoredMessages {
+    /// How many, without their repeats.
+    pub messages: usize,
+    /// When the last of them first came down.
+    pub last_received: Timestamp,
+    /// That of one of them. Which was sent last is not known.
+    pub position: Option<Position>,
 }
 
 /// How one station hears a beacon.
@@ -68,8 +84,11 @@ pub enum Trend {
 
 impl Summary {
     pub fn of(beacon: &Beacon) -> Option<Self> {
-        let (first, last) = (beacon.transmissions.front()?, beacon.transmissions.back()?);
-        let current = current(beacon);
+        let is_live = !beacon.transmissions.is_empty();
+        let all = if is_live { &beacon.transmissions } else { &beacon.stored };
+        let (first, last) = (all.front()?, all.back()?);
+        let stored = most_telling(beacon);
+        let current = if is_live { beacon.current() } else { Vec::from_iter(stored) };
         let latest = current.last()?.best();
         let message = &latest.record.message;
         let mut track = Track::default();
@@ -77,13 +96,18 @@ impl Summary {
         let track = track.fixes().to_vec();
         let fix = track.last().copied();
         let is_coarse = fix.is_some_and(|fix| fix.coarse);
-        let records = || current.iter().flat_map(|sent| sent.receptions()).map(|e| &e.record);
+        let entries = || current.iter().flat_map(|sent| sent.receptions());
+        let records = || entries().map(|entry| &entry.record);
+        let direct = entries().filter(|entry| entry.route() == Route::Direct);
         Some(Self {
             hex_id: message.hex_id().to_owned(),
             generation: message.generation().number(),
             category: message.category(),
             cancelled: message.category() == Category::Distress
-                && beacon.activations.is_cancelled(latest.heard()),
+                && match is_live {
+                    true => beacon.activations.is_cancelled(latest.heard()),
+                    false => message.is_cancellation(),
+                },
             confirmed: records().filter_map(Record::confirmed).max(),
             may_be_self_test: records().all(Record::may_be_self_test),
             description: message.description(),
@@ -95,31 +119,35 @@ impl Summary {
             last_received: current.iter().filter_map(|sent| sent.received()).max(),
             interval_s: interval_s(&current),
             position: fix.map(|fix| fix.position),
-            position_time: fix.map(|fix| fix.time),
+            position_time: fix.filter(|_| is_live).map(|fix| fix.time),
             position_is_coarse: is_coarse,
             position_confirmed: fix.and_then(|fix| fix.confirmed),
             replaced_position: track.iter().rfind(|fix| is_coarse && !fix.coarse).copied(),
             track,
             heard_by: signals(&current),
+            route: entries().map(Entry::route).min()?,
+            downlinks: records().filter_map(|it| Some(it.relay.as_ref()?.downlink)).collect(),
+            last_direct: direct.flat_map(|it| [Some(it.heard()), it.received]).flatten().max(),
+            stored: stored.zip(beacon.stored.back()).map(|(shown, last)| StoredMessages {
+                messages: beacon.stored.len(),
+                last_received: last.time(),
+                position: shown.best().record.message.position(),
+            }),
         })
     }
 }
 
-/// The transmissions since the beacon was last switched on. If any was a distress call, only
-/// those: a self-test neither hides an emergency nor lends it a position.
-fn current(beacon: &Beacon) -> Vec<&Transmission> {
-    let all = &beacon.transmissions;
-    let follows_silence = |&i: &usize| all[i].time().duration_since(all[i - 1].time()) > SILENCE;
-    let start = (1..all.len()).rfind(follows_silence).unwrap_or(0);
-    let is_distress =
-        |sent: &&Transmission| sent.best().record.message.category() == Category::Distress;
-    let mut distress: Vec<_> = all.range(start..).filter(is_distress).collect();
-    if distress.is_empty() {
-        // Nor does it hide one that came after it, from a station whose clock may be behind.
-        let came_since = |sent: &&Transmission| sent.received() >= Some(all[start].time());
-        distress.extend(all.iter().filter(came_since).filter(is_distress));
-    }
-    if distress.is_empty() { all.range(start..).collect() } else { distress }
+/// The stored message that stands for those of the last day. Their order is unknown, so a
+/// cancellation hides no distress call, nor a coarse position a fine one.
+fn most_telling(beacon: &Beacon) -> Option<&Transmission> {
+    let last = beacon.stored.back()?.time();
+    let recent =
+        beacon.stored.iter().filter(|it| last.duration_since(it.time()) <= SATELLITE_MEMORY);
+    recent.max_by_key(|sent| {
+        let message = &sent.best().record.message;
+        let is_call = message.category() == Category::Distress && !message.is_cancellation();
+        (is_call, message.position().is_some(), message.coarse_step_km().is_none())
+    })
 }
 
 /// The lower median, since a missed burst doubles a gap.
@@ -133,7 +161,7 @@ fn interval_s(transmissions: &[&Transmission]) -> Option<f64> {
 
 fn signals(transmissions: &[&Transmission]) -> Vec<Signal> {
     let mut by_station: BTreeMap<_, Vec<&Entry>> = BTreeMap::new();
-    for entry in transmissions.iter().flat_map(|sent| sent.receptions()) {
+    for entry in transmissions.iter().flat_map(|sent| sent.without_copies()) {
         by_station.entry(entry.station()).or_default().push(entry);
     }
     let signal = |entries: Vec<&Entry>| {

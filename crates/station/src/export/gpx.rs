@@ -18,7 +18,7 @@ pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
         let last = &group.track.fixes()[group.track.fixes().len() - 1];
         writeln!(to, "  {}", point("wpt", last, &labels(group, Some(last))))?;
     }
-    for group in &groups {
+    for group in groups.iter().filter(|group| !group.is_stored) {
         writeln!(to, "  <trk>{}<trkseg>", labels(group, None))?;
         for fix in group.track.fixes() {
             let note = match cautions(fix).collect::<Vec<_>>().join(", ") {
@@ -56,6 +56,7 @@ fn labels(group: &Group, fix: Option<&Fix>) -> String {
     // Many GPS receivers show the name alone.
     let marks = [
         (category != Category::Distress).then(|| category.to_string()),
+        group.is_stored.then(|| "stored".into()),
         group.may_be_self_test.then(|| "distress or self-test".into()),
         fix.filter(|fix| fix.confirmed == Some(false)).map(|_| "unconfirmed".into()),
     ];

@@ -8,6 +8,7 @@ use crate::Entry;
 use crate::beacons::Track;
 
 /// The entries of one beacon in one category, so that a self-test is not part of a distress track.
+/// Stored messages are a group of their own, with no track since their order is unknown.
 #[derive(Debug)]
 pub struct Group {
     pub hex_id: String,
@@ -15,6 +16,7 @@ pub struct Group {
     /// What the last entry said of the beacon.
     pub about: String,
     pub may_be_self_test: bool,
+    pub is_stored: bool,
     pub track: Track,
 }
 
@@ -26,22 +28,30 @@ impl Group {
 }
 
 #[derive(Debug, Default)]
-pub struct Groups(BTreeMap<(String, String), Group>);
+pub struct Groups(BTreeMap<(String, String, bool), Group>);
 
 impl Groups {
     pub fn add(&mut self, entry: &Entry) {
         let message = &entry.record.message;
         let (hex_id, category) = (message.hex_id(), message.category());
-        let group = self.0.entry((hex_id.into(), category.to_string())).or_insert_with(|| Group {
-            hex_id: hex_id.into(),
-            category,
-            about: String::new(),
-            may_be_self_test: true,
-            track: Track::default(),
-        });
+        let is_stored = entry.record.is_stored();
+        let group =
+            self.0.entry((hex_id.into(), category.to_string(), is_stored)).or_insert_with(|| {
+                Group {
+                    hex_id: hex_id.into(),
+                    category,
+                    about: String::new(),
+                    may_be_self_test: true,
+                    is_stored,
+                    track: Track::default(),
+                }
+            });
         let cancelled = if message.is_cancellation() { ", cancelled" } else { "" };
         group.about = format!("{}, {}{cancelled}", message.description(), message.country());
         group.may_be_self_test &= entry.record.may_be_self_test();
+        if is_stored && message.position().is_some() {
+            group.track = Track::default();
+        }
         group.track.add(entry, entry.time);
     }
 

@@ -42,7 +42,7 @@ fn told_before_upgrade(db: &Connection, hex_id: &str) -> Result<Told> {
     let last = rows::select(db, query, (hex_id, Mark::UpgradedAt.get(db)?, KEPT as i64))?;
     let mut told = Told::default();
     let entries = last.into_iter().rev().filter_map(|(_, entry)| entry);
-    entries.filter(|entry| Scope::Distress.includes(entry)).for_each(|entry| told.assume(&entry));
+    entries.filter(|entry| Scope::DISTRESS.includes(entry)).for_each(|entry| told.assume(&entry));
     Ok(told)
 }
 

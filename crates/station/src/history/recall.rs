@@ -7,7 +7,7 @@ use super::rows;
 use super::schema::Mark;
 use crate::Entry;
 use crate::beacons::{Beacon, Earlier, KEPT};
-use crate::entry::CLOCK_TOLERANCE;
+use crate::entry::{CLOCK_TOLERANCE, LONGEST_RELAY_S};
 
 /// How far a history has been read.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,6 +37,13 @@ pub fn changes(db: &Connection, since: Bookmark) -> Result<Changes> {
     let hex_ids =
         db.prepare(query)?.query_map([since.last_id], |row| row.get(0))?.collect::<Result<_>>()?;
     Ok(Changes { hex_ids, is_whole, bookmark })
+}
+
+/// The beacons whose bursts have a time, the last heard first.
+pub fn last_heard(db: &Connection, count: usize) -> Result<Vec<String>> {
+    let query = "SELECT hex_id FROM records WHERE has_clock
+                 GROUP BY hex_id ORDER BY max(time_us) DESC LIMIT ?";
+    db.prepare(query)?.query_map([count as i64], |row| row.get(0))?.collect()
 }
 
 /// The last of a beacon's transmissions, and how many of their rows are damaged.
@@ -71,24 +78,31 @@ fn set_back(rows: &mut [(i64, Option<Entry>)]) {
 }
 
 /// The time from which a beacon's records are worth loading, and a count of those before it. Only
-/// an index is read, so years of an orbitography beacon cost little.
+/// an index is read for a burst with a time, so years of an orbitography beacon cost little.
 fn split(db: &Connection, hex_id: &str) -> Result<(i64, Earlier)> {
     let mut query = db.prepare_cached(
-        "SELECT time_us, has_clock FROM records WHERE hex_id = ? ORDER BY time_us",
+        r#"SELECT time_us, has_clock,
+                  CASE WHEN NOT has_clock AND instr(record, '"relay":{') THEN toa_s END
+           FROM records WHERE hex_id = ? AND (has_clock OR NOT instr(record, '"stored":true'))
+           ORDER BY time_us"#,
     )?;
     let tolerance_us = CLOCK_TOLERANCE.as_micros() as i64;
     let mut starts_us: Vec<i64> = Vec::new();
-    for row in query.query_map([hex_id], |row| <(i64, bool)>::try_from(row))? {
-        let (time_us, has_clock) = row?;
-        if !has_clock
-            || starts_us.last().is_none_or(|&start| time_us.saturating_sub(start) > tolerance_us)
-        {
+    let mut last_toa_s = None;
+    for row in query.query_map([hex_id], |row| <(i64, bool, Option<f64>)>::try_from(row))? {
+        let (time_us, has_clock, relayed_toa_s) = row?;
+        let toas_s = std::mem::replace(&mut last_toa_s, relayed_toa_s).zip(relayed_toa_s);
+        let is_same_burst = match has_clock {
+            true => starts_us.last().is_some_and(|&at| time_us.saturating_sub(at) <= tolerance_us),
+            false => toas_s.is_some_and(|(last, this)| (this - last).abs() <= LONGEST_RELAY_S),
+        };
+        if !is_same_burst {
             starts_us.push(time_us);
         }
     }
     let bursts = starts_us.len().saturating_sub(KEPT);
     let first_heard =
         starts_us[..bursts].first().and_then(|&us| Timestamp::from_microsecond(us).ok());
-    let from_us = starts_us.get(bursts).copied().unwrap_or(i64::MIN);
+    let from_us = starts_us.get(bursts).copied().filter(|_| bursts > 0).unwrap_or(i64::MIN);
     Ok((from_us, Earlier { bursts: bursts as u64, first_heard }))
 }

@@ -10,7 +10,7 @@ use rusqlite::{Connection, Result, TransactionBehavior};
 use super::schema::{self, Mark};
 use super::{alerts, clocks, rows};
 use crate::alert::{Alert, Key, Scope, Told};
-use crate::entry::{SAME_RECEPTION, TOA_ROUNDING_S};
+use crate::entry::{SAME_RECEPTION, SATELLITE_MEMORY, TOA_ROUNDING_S};
 use crate::{Entry, Error, Name};
 
 /// The most rows that are read at a time.
@@ -88,7 +88,7 @@ impl Store {
         let id = known.map_or_else(|| add(&change, entry), Ok)?;
         let is_judged = known.is_none() && self.duties.alerts.is_some_and(|it| it.includes(entry));
         let told = is_judged.then(|| alerts::judge(&change, id, entry)).transpose()?;
-        if self.duties.publishes {
+        if self.duties.publishes && (known.is_none() || !entry.record.is_stored()) {
             change.execute("INSERT OR IGNORE INTO outbox VALUES (?)", [id])?;
         }
         change.commit()?;
@@ -210,12 +210,23 @@ fn find(db: &Connection, entry: &Entry) -> Result<Option<i64>> {
         UNION ALL SELECT * FROM records
         WHERE hex_id = ?1 AND toa_s BETWEEN ?4 - ?5 AND ?4 + ?5
         UNION ALL SELECT * FROM records
-        WHERE hex_id = ?1 AND toa_s IS NULL AND ?4 IS NULL";
-    let (time_us, within_us) = (entry.time.as_microsecond(), SAME_RECEPTION.as_micros() as i64);
+        WHERE hex_id = ?1 AND toa_s IS NULL AND ?4 IS NULL
+        UNION ALL SELECT * FROM records
+        WHERE ?6 NOT NULL AND hex_id = ?1 AND time_us BETWEEN ?2 - ?7 AND ?2 + ?7
+              AND NOT has_clock AND instr(record, ?6)";
+    let stored_hex = entry.record.message.message_hex().filter(|_| entry.record.is_stored());
     let near = rows::select(
         db,
         query,
-        (entry.hex_id(), time_us, within_us, entry.toa_s(), TOA_ROUNDING_S),
+        (
+            entry.hex_id(),
+            entry.time.as_microsecond(),
+            SAME_RECEPTION.as_micros() as i64,
+            entry.toa_s(),
+            TOA_ROUNDING_S,
+            stored_hex,
+            SATELLITE_MEMORY.as_micros() as i64,
+        ),
     )?;
     Ok(near.into_iter().find_map(|(id, known)| known?.repeats(entry).then_some(id)))
 }

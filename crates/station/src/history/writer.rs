@@ -120,7 +120,10 @@ impl Writer {
         }
         if self.duties.collects {
             while let Ok(Some(entries)) = store.follow() {
-                entries.into_iter().for_each(|entry| hub.run_burst_command(entry));
+                for entry in entries {
+                    hub.fix(&entry);
+                    hub.run_burst_command(entry);
+                }
             }
         }
         show_owed(store, hub)?;

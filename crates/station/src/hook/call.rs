@@ -4,8 +4,9 @@ use jiff::Timestamp;
 use lut406_message::Category;
 use serde_json::json;
 
+use crate::Name;
 use crate::alert::{Alert, Reason};
-use crate::{Entry, Name};
+use crate::entry::{Entry, Route};
 
 #[derive(Debug)]
 pub struct Call {
@@ -53,8 +54,11 @@ impl Call {
 
     fn record(entry: &Entry, what: &str) -> Self {
         let confirmed = entry.record.confirmed().map_or(String::new(), |is| is.to_string());
-        let variables =
-            vec![("LUT406_CONFIRMED", confirmed), ("LUT406_TEXT", one_line(&text(entry, what)))];
+        let variables = vec![
+            ("LUT406_CONFIRMED", confirmed),
+            ("LUT406_ROUTE", entry.route().name().into()),
+            ("LUT406_TEXT", one_line(&text(entry, what))),
+        ];
         Self { variables, input: format!("{}\n", json!(entry.record)) }
     }
 }
@@ -80,11 +84,20 @@ fn text(entry: &Entry, what: &str) -> String {
         (Some(position), None) => format!("at {position}"),
         (Some(position), Some(km)) => format!("near {position} (coarse: {km:.0} km steps)"),
     };
-    let heard = if entry.has_clock() { "heard" } else { "decoded" };
+    let route = match entry.route() {
+        Route::Direct => "",
+        Route::Relayed => ", relayed by satellite",
+        Route::Stored => ", stored by a satellite, perhaps hours ago",
+    };
+    let heard = match (entry.dated(), entry.route()) {
+        (None, _) => "decoded",
+        (_, Route::Stored) => "received",
+        _ => "heard",
+    };
     let by = entry.station().map(|name| format!(" by {name}")).unwrap_or_default();
     let link = message.position().map(|position| format!(" {}", position.map_link()));
     format!(
-        "{what}{doubt}: {}, {place}; {}, {}; {heard} {}{by}{}",
+        "{what}{route}{doubt}: {}, {place}; {}, {}; {heard} {}{by}{}",
         message.hex_id(),
         message.description(),
         message.country(),

@@ -192,7 +192,13 @@ fn note_presence(hub: &Hub, name: Name, presence: Presence) {
     if is_listening || board.listening_peers.contains_key(&name) {
         board.listening_peers.insert(name.clone(), presence.clone());
     }
-    board.peers.insert(name, presence);
+    let place = |presence: &Presence| presence.location.zip(presence.height_m);
+    let (now, before) = (place(&presence), board.peers.insert(name, presence));
+    drop(board);
+    // Its records may have come before its place.
+    if now.is_some() && now != before.as_ref().and_then(place) {
+        hub.fixer.as_ref().inspect(|fixer| fixer.redo_all());
+    }
 }
 
 /// Reports the 1st, 2nd, 4th, 8th… of each kind, so that a flood cannot fill the log.

@@ -44,7 +44,8 @@ pub async fn publish(
     unsent: UnboundedReceiver<Entry>,
     stopping: Stopping,
 ) {
-    let offline = json(&Presence { location: hub.board().location, ..Presence::default() });
+    let Presence { location, height_m, .. } = hub.board().presence();
+    let offline = json(&Presence { location, height_m, ..Presence::default() });
     let mut publisher = Publisher {
         hub: hub.clone(),
         name: dialer.name.clone(),

@@ -1,5 +1,6 @@
 //! The JSON behind the page.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use axum::Json;
@@ -13,9 +14,11 @@ use lut406_record::Record;
 use serde::{Deserialize, Serialize};
 use tokio::task::{JoinError, spawn_blocking};
 
-use super::{Site, catalogue};
-use crate::beacons::{Summary, Transmission};
+use super::Site;
+use super::fix::FixOrReason;
+use crate::beacons::{self, Summary, Transmission};
 use crate::board::{Board, Link, Presence};
+use crate::entry::Route;
 use crate::place::Course;
 use crate::waterfall::Update;
 use crate::{Location, Name};
@@ -25,6 +28,8 @@ struct Beacon<'a> {
     #[serde(flatten)]
     summary: &'a Summary,
     courses: Vec<CourseFrom>,
+    #[serde(flatten)]
+    fix: FixOrReason,
 }
 
 #[derive(Serialize)]
@@ -40,6 +45,10 @@ pub struct Search {
     max_age_s: Option<u64>,
     #[serde(default)]
     text: String,
+    /// So many of the beacons that are only stored.
+    max_stored: Option<usize>,
+    /// The ID of one that is listed beside those.
+    keep: Option<String>,
 }
 
 impl Search {
@@ -52,7 +61,7 @@ impl Search {
             .chain(&beacon.country)
             .chain(stations);
         let has = |word: &str| about.clone().any(|text| text.to_lowercase().contains(word));
-        self.max_age_s.is_none_or(|max_s| age_s <= max_s as f64)
+        self.max_age_s.is_none_or(|max_s| age_s <= max_s as f64 && beacon.route != Route::Stored)
             && self.text.to_lowercase().split_whitespace().all(has)
     }
 }
@@ -62,7 +71,7 @@ pub async fn summaries(site: Arc<Site>) -> Result<Vec<Arc<Summary>>, JoinError> 
     spawn_blocking(move || catalogue.summaries(&site.hub)).await
 }
 
-/// `GET /api/beacons?max_age_s=N&text=WORDS`
+/// `GET /api/beacons?max_age_s=N&text=WORDS&max_stored=N&keep=ID`
 pub async fn beacons(
     State(site): State<Arc<Site>>,
     Query(search): Query<Search>,
@@ -78,9 +87,19 @@ pub async fn beacons(
             })
         };
         let courses = stations.iter().filter_map(from).collect();
-        serde_json::to_string(&Beacon { summary: &summary, courses })
+        let fix = FixOrReason::of(&summary, &site.hub);
+        serde_json::to_string(&Beacon { summary: &summary, courses, fix })
     };
-    Ok(array(all.into_iter().filter(move |beacon| search.finds(beacon, now)).map(with_courses)))
+    let mut stored = 0;
+    let is_listed = move |beacon: &Arc<Summary>| {
+        if !search.finds(beacon, now) {
+            return false;
+        }
+        stored += usize::from(beacon.route == Route::Stored);
+        search.max_stored.is_none_or(|most| stored <= most)
+            || search.keep.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(&beacon.hex_id))
+    };
+    Ok(array(all.into_iter().filter(is_listed).map(with_courses)))
 }
 
 /// A JSON array whose items are made as the browser takes them.
@@ -96,7 +115,7 @@ fn array(items: impl Iterator<Item = serde_json::Result<String>> + Send + 'stati
 #[derive(Serialize)]
 pub struct Burst {
     time: Timestamp,
-    /// One for each station, the best first.
+    /// One for each station and satellite, the best first.
     records: Vec<Record>,
 }
 
@@ -110,7 +129,27 @@ pub async fn bursts(
     State(site): State<Arc<Site>>,
     Path(hex_id): Path<String>,
     Query(Limit { limit }): Query<Limit>,
-) -> Result<Json<Vec<Burst>>, (StatusCode, &'static str)> {
+) -> Bursts {
+    list(site, hex_id, limit, |beacon| beacon.transmissions).await
+}
+
+/// `GET /api/beacons/ID/stored?limit=N`, in the same form.
+pub async fn stored(
+    State(site): State<Arc<Site>>,
+    Path(hex_id): Path<String>,
+    Query(Limit { limit }): Query<Limit>,
+) -> Bursts {
+    list(site, hex_id, limit, |beacon| beacon.stored).await
+}
+
+type Bursts = Result<Json<Vec<Burst>>, (StatusCode, &'static str)>;
+
+async fn list(
+    site: Arc<Site>,
+    hex_id: String,
+    limit: Option<usize>,
+    part: fn(beacons::Beacon) -> VecDeque<Transmission>,
+) -> Bursts {
     let burst = |sent: &Transmission| {
         let best = sent.best();
         let others = sent.receptions().iter().filter(|entry| !std::ptr::eq(*entry, best));
@@ -120,9 +159,9 @@ pub async fn bursts(
     let permit = site.reading.clone().acquire_owned().await;
     let read = spawn_blocking(move || {
         let _permit = permit;
-        catalogue::beacon(&site.hub, &hex_id.to_ascii_uppercase()).transmissions
+        site.hub.beacon(&hex_id.to_ascii_uppercase())
     });
-    let sent = read.await.ok().filter(|sent| !sent.is_empty());
+    let sent = read.await.ok().filter(|beacon| !beacon.is_empty()).map(part);
     let sent = sent.ok_or((StatusCode::NOT_FOUND, "no beacon with this ID has been heard\n"))?;
     Ok(Json(sent.iter().rev().take(limit.unwrap_or(usize::MAX)).map(burst).collect()))
 }
@@ -139,6 +178,9 @@ pub struct Status {
     stations: Vec<Station>,
     mqtt: Option<Link>,
     problems: Vec<String>,
+    /// Whether the station has elements, and so fixes beacons.
+    has_orbits: bool,
+    alert_relayed: bool,
 }
 
 #[derive(Serialize)]
@@ -169,6 +211,8 @@ pub async fn status(State(site): State<Arc<Site>>) -> Json<Status> {
         stations: stations(&board),
         mqtt: board.link.clone(),
         problems: board.problems.values().cloned().collect(),
+        has_orbits: site.hub.fixer.is_some(),
+        alert_relayed: site.hub.alerts_relayed,
     })
 }
 

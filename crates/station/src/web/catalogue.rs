@@ -3,11 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use rusqlite::Connection;
-
-use crate::beacons::{Beacon, Summary};
+use crate::beacons::Summary;
+use crate::entry::Route;
 use crate::history::recall::{self, Bookmark};
-use crate::history::schema;
 use crate::hub::Hub;
 
 /// Records are read again when they are needed, so a beacon costs the memory of its summary.
@@ -21,11 +19,13 @@ pub struct Catalogue {
 }
 
 impl Catalogue {
-    /// The beacon heard last comes first. This reads the disk, and the first time reads all of it.
+    /// The beacon heard last comes first, and those that are only stored come last. This reads the
+    /// disk, and the first time reads all of it.
     pub fn summaries(&mut self, hub: &Hub) -> Vec<Arc<Summary>> {
         self.refresh(hub);
         let mut all: Vec<_> = self.summaries.values().cloned().collect();
-        all.sort_by(|a, b| (b.last_heard, &a.hex_id).cmp(&(a.last_heard, &b.hex_id)));
+        let rank = |it: &Summary| (it.route != Route::Stored, it.last_heard);
+        all.sort_by(|a, b| (rank(b), &a.hex_id).cmp(&(rank(a), &b.hex_id)));
         all
     }
 
@@ -35,7 +35,10 @@ impl Catalogue {
         let is_stale = |(id, version): &(&String, &u64)| self.unstored.get(*id) != Some(version);
         let mut stale: HashSet<_> =
             unstored.iter().filter(is_stale).map(|(id, _)| id.clone()).collect();
-        let db = open(hub);
+        let db = hub.read_history();
+        if hub.keeper.is_none() {
+            self.summaries.retain(|id, _| unstored.contains_key(id));
+        }
         if let Some(changes) = db.as_ref().and_then(|db| recall::changes(db, self.bookmark).ok()) {
             stale.extend(changes.hex_ids);
             self.bookmark = changes.bookmark;
@@ -46,34 +49,12 @@ impl Catalogue {
         self.unstored = unstored;
         let mut damaged = 0;
         for hex_id in stale {
-            let (beacon, damaged_rows) = read(hub, db.as_ref(), &hex_id);
+            let (beacon, damaged_rows) = hub.recall(db.as_ref(), &hex_id);
             damaged += damaged_rows;
             self.summaries.extend(Summary::of(&beacon).map(|summary| (hex_id, Arc::new(summary))));
         }
         if damaged > 0 && !std::mem::replace(&mut self.has_reported_damage, true) {
             hub.notice(&format!("damaged rows passed over in the history: {damaged}"));
         }
-    }
-}
-
-/// The last transmissions of one beacon. This reads the disk.
-pub fn beacon(hub: &Hub, hex_id: &str) -> Beacon {
-    read(hub, open(hub).as_ref(), hex_id).0
-}
-
-/// A history that cannot be read is the writer's to report.
-fn open(hub: &Hub) -> Option<Connection> {
-    schema::open_read_only(hub.keeper.as_ref()?.path()).ok()
-}
-
-fn read(hub: &Hub, db: Option<&Connection>, hex_id: &str) -> (Beacon, usize) {
-    // Memory first, since an entry that leaves it is on the disk by then.
-    let unstored = hub.board().unstored.get(hex_id).cloned().unwrap_or_default();
-    match db.and_then(|db| recall::beacon(db, hex_id).ok()) {
-        Some((mut stored, damaged)) if !stored.transmissions.is_empty() || damaged > 0 => {
-            unstored.entries().for_each(|entry| _ = stored.add(entry.clone()));
-            (stored, damaged)
-        }
-        _ => (unstored, 0),
     }
 }

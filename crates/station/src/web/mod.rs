@@ -3,8 +3,10 @@
 mod api;
 mod catalogue;
 mod connections;
+mod fix;
 mod host;
 mod settings;
+mod sky;
 
 use std::sync::Arc;
 
@@ -34,6 +36,7 @@ const FILES: &[(&str, &str)] = &files![
     "beacons.js",
     "detail.js",
     "dom.js",
+    "fix.js",
     "format.js",
     "health.js",
     "icon.svg",
@@ -42,6 +45,7 @@ const FILES: &[(&str, &str)] = &files![
     "map-layers.js",
     "map-view.js",
     "plots.css",
+    "sky.js",
     "style.css",
     "waterfall.js",
 ];
@@ -86,6 +90,8 @@ pub(crate) async fn serve(
         .route("/page/waterfall", get(api::waterfall))
         .route("/api/beacons", get(api::beacons))
         .route("/api/beacons/{hex_id}/bursts", get(api::bursts))
+        .route("/api/beacons/{hex_id}/stored", get(api::stored))
+        .route("/api/satellites", get(sky::satellites))
         .route("/api/status", get(api::status))
         .layer(from_fn_with_state(site.clone(), check_host))
         .layer(map_response_with_state(site.clone(), guard))

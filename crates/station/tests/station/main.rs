@@ -5,6 +5,9 @@
 mod alerts;
 mod beacons;
 mod export;
+mod fixes;
 mod history;
+mod relayed;
 mod rig;
+mod sky;
 mod web;

@@ -1,31 +1,27 @@
 //! `lut406 locate`: fixes beacons from their times and frequencies at satellites.
 
 mod beacons;
+pub mod flags;
 mod map;
 mod report;
 mod table;
 mod text;
 
 use std::io;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use anyhow::Context;
-use lut406_locate::{Antenna, Motion, Orbits, Settings};
+use lut406_locate::{Antenna, Motion, Orbits};
 use lut406_record::Downlink;
 use rayon::prelude::*;
 
 use self::beacons::Beacons;
+use self::flags::{ErrorArgs, antenna, height};
 use self::report::Report;
 use crate::filter::FilterArgs;
 use crate::input;
 use crate::output::{self, say, wrong_call};
-use crate::time::parse_seconds;
-
-/// From the shore of the Dead Sea to above the highest summit.
-const HEIGHTS_M: RangeInclusive<f64> = -500.0..=9000.0;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -46,12 +42,8 @@ pub struct Args {
     /// The downlink of records that do not name theirs, as from `replay --band`
     #[arg(long, value_name = "NAME")]
     downlink: Option<Downlink>,
-    /// How far the satellites are from where the elements put them, rms [default: by their age]
-    #[arg(long, value_name = "METRES", value_parser = orbit_error)]
-    orbit_error: Option<f64>,
-    /// How far the clock at the antenna is from UTC, rms [default: 0.1]
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    time_error: Option<Duration>,
+    #[command(flatten)]
+    errors: ErrorArgs,
     /// Whether the beacons move, if you know
     #[arg(long, value_enum, ignore_case = true)]
     motion: Option<Known>,
@@ -95,10 +87,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.files.iter().chain(&args.orbits).filter(|path| *path == "-").count() > 1 {
         wrong_call("standard input can be read only once");
     }
-    let mut settings = Settings::default();
-    (settings.antenna, settings.orbit_error_m) = (args.location, args.orbit_error);
-    settings.time_error_s = args.time_error.map_or(settings.time_error_s, |it| it.as_secs_f64());
-    settings.height_m = args.height;
+    let mut settings = args.errors.settings();
+    (settings.antenna, settings.height_m) = (args.location, args.height);
     settings.motion = match args.motion {
         None => Motion::Unknown,
         Some(Known::Still) => Motion::Still,
@@ -145,25 +135,4 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 fn read(path: &str) -> anyhow::Result<String> {
     Ok(input::read_text(input::open(path)?)?)
-}
-
-/// The height is a third number after two that are a position by themselves.
-fn antenna(text: &str) -> Result<Antenna, String> {
-    let with_height = text.rsplit_once(',').filter(|(place, _)| place.matches(',').count() == 1);
-    match with_height.and_then(|(place, rest)| Some((place.parse().ok()?, rest))) {
-        Some((position, rest)) => Ok(Antenna::new(position, height(rest)?)),
-        None => text.parse().map(|it| Antenna::new(it, 0.0)).map_err(|why| format!("{why}")),
-    }
-}
-
-fn height(text: &str) -> Result<f64, &'static str> {
-    metres(text, HEIGHTS_M).ok_or("give a height above the sea in metres, like 60")
-}
-
-fn orbit_error(text: &str) -> Result<f64, &'static str> {
-    metres(text, 0.0..=30e3).ok_or("give metres up to 30000, like 700")
-}
-
-fn metres(text: &str, allowed: RangeInclusive<f64>) -> Option<f64> {
-    text.trim().trim_end_matches('m').trim().parse().ok().filter(|metres| allowed.contains(metres))
 }

@@ -5,4 +5,5 @@ mod alerts;
 mod faults;
 mod history;
 mod isolation;
+mod relayed;
 mod rig;

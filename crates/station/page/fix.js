@@ -1,0 +1,77 @@
+// A fix: where the satellites' measurements put a beacon, whatever it says itself.
+
+import { html, mapLinks } from "./dom.js";
+import * as format from "./format.js";
+import { degrees, radians, travel } from "./map-view.js";
+
+/** A polygon of so many sides is within 0.2 % of its ellipse. */
+const SIDES = 60;
+
+/** A rival that is less likely is shown, but the map does not zoom out for it. */
+const NOTABLE = 0.01;
+
+export const notable = (fix) =>
+  fix?.candidates.filter(({ probability }, rank) => !rank || probability >= NOTABLE) ?? [];
+
+/** The closed line of a candidate's 95 % ellipse. */
+export function outline(candidate) {
+  const { semi_major_m, semi_minor_m, azimuth_deg } = candidate.ellipse_95;
+  return Array.from({ length: SIDES + 1 }, (_, i) => {
+    const angle = radians((360 * i) / SIDES);
+    const [along, across] = [semi_major_m * Math.cos(angle), semi_minor_m * Math.sin(angle)];
+    const bearing = azimuth_deg + degrees(Math.atan2(across, along));
+    return travel(candidate, bearing, Math.hypot(along, across) / 1000);
+  });
+}
+
+/** A candidate's radius and, if it has rivals, its probability. */
+export const doubt = (fix, candidate) =>
+  `±${format.radius(candidate.radius_95_m)}` +
+  (fix.candidates.length > 1 ? `, ${format.chance(candidate.probability)}` : "");
+
+export function fixLine(fix) {
+  const [first] = fix.candidates;
+  const place = `${first.latitude.toFixed(3)}, ${first.longitude.toFixed(3)}`;
+  return `Fix ${place} ${doubt(fix, first)}`;
+}
+
+export function fixPanel({ fix, no_fix }) {
+  if (!fix && !no_fix) return null;
+  const panel = (...lines) =>
+    html("div", { class: "position computed" }, html("h3", {}, "Fix from satellites"), lines);
+  if (!fix) return panel(html("p", {}, `None: ${no_fix}.`));
+  const basis = [
+    `At ${format.moment(fix.time)} UTC, from ${format.count(fix.bursts, "burst")}`,
+    `by ${format.count(fix.satellites.length, "satellite")}`,
+    fix.station && `at ${fix.station}`,
+  ];
+  return panel(
+    fix.candidates.map((candidate, rank) => describe(fix, candidate, rank)),
+    html("p", {}, basis.filter(Boolean).join(" ")),
+  );
+}
+
+function describe(fix, candidate, rank) {
+  const { ellipse_95: ellipse, encoded_distance_m: apart_m, speed_m_s, course_deg } = candidate;
+  const likely = fix.candidates.length > 1 ? `, ${format.chance(candidate.probability)} likely` : "";
+  const within = `within ${format.radius(candidate.radius_95_m)}${likely}`;
+  if (!notable(fix).includes(candidate))
+    return html("p", { class: "candidate" }, `Or ${format.degrees(candidate)} ${within}`);
+  const [long, wide] = [ellipse.semi_major_m, ellipse.semi_minor_m].map(format.radius);
+  const notes = [
+    `${format.degrees(candidate)} ${within}`,
+    `95 % ellipse ±${long} along ${format.bearing(ellipse.azimuth_deg)}, ±${wide} across`,
+    speed_m_s != null && `Moving at ${speed_m_s.toFixed(1)} m/s towards ${format.bearing(course_deg)}`,
+    speed_m_s == null &&
+      candidate.radius_95_if_moving_m > candidate.radius_95_m &&
+      `Within ${format.radius(candidate.radius_95_if_moving_m)} if it drifts or is carried`,
+    apart_m != null && `${format.distance(apart_m / 1000)} from the encoded position`,
+  ];
+  return html(
+    "div",
+    { class: "candidate" },
+    html("strong", {}, rank > 0 && "or ", format.degreesMinutes(candidate)),
+    notes.map((note) => note && html("p", {}, note)),
+    mapLinks(candidate),
+  );
+}
