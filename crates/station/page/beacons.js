@@ -11,12 +11,19 @@ const MAX_LISTED = 300;
 /** A pass brings thousands of stored beacons, so only the last are loaded. */
 export const MAX_STORED = 100;
 
-/** A record that has just come counts whatever its date, since its station's clock may be wrong. */
-export const isEmergency = (beacon, status) =>
-  format.kind(beacon) === "distress" &&
-  (status.alert_relayed ? [beacon.last_heard, beacon.last_received] : [beacon.last_direct]).some(
-    (time) => time && format.secondsSince(time, status.time) < ACTIVE_S,
-  );
+const isRecent = (time, now) => time && format.secondsSince(time, now) < ACTIVE_S;
+
+/**
+ * A record that has just come counts whatever its date, since its station's clock may be wrong.
+ * One that came by a satellite counts only if the station was asked for that.
+ */
+export function isEmergency(beacon, { time, alert_relayed }) {
+  const times =
+    beacon.downlinks.length && !alert_relayed
+      ? [beacon.last_direct]
+      : [beacon.last_heard, beacon.last_received];
+  return format.kind(beacon) === "distress" && times.some((it) => isRecent(it, time));
+}
 
 /** The beacons that pass the filters: emergencies first, and otherwise the last heard first. */
 export function listed({ beacons, hidden, status }) {
@@ -35,8 +42,8 @@ export const unconfirmed = (beacon) =>
 
 /** Marks a beacon that is not heard directly. */
 export const route = (beacon) =>
-  beacon.route !== "direct" &&
-  html("span", { class: "route" }, format.isStored(beacon) ? "Stored" : "Relayed");
+  beacon.route !== "direct" && routeTag(format.isStored(beacon) ? "Stored" : "Relayed");
+const routeTag = (words) => html("span", { class: "route" }, words);
 
 const hasMoreStored = ({ beacons }) => beacons.filter(format.isStored).length >= MAX_STORED;
 
@@ -129,7 +136,7 @@ function alarm(beacon, now, actions) {
     "button",
     { "data-key": beacon.hex_id, click: () => actions.choose(beacon.hex_id) },
     html("strong", {}, format.title(beacon)),
-    route(beacon),
+    beacon.downlinks.length > 0 && !isRecent(beacon.last_direct, now) && routeTag("Relayed"),
     unconfirmed(beacon),
     hexId(beacon.hex_id),
     html("span", {}, `${beacon.description} · ${format.country(beacon)}`),

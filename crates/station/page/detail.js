@@ -37,6 +37,7 @@ export function showDetail(state, actions) {
             "The beacon may be off by now.",
         ),
       beacon.may_be_self_test &&
+        !isStored &&
         html(
           "p",
           { class: "caution" },

@@ -10,6 +10,9 @@ const SIDES = 60;
 /** A rival that is less likely is shown, but the map does not zoom out for it. */
 const NOTABLE = 0.01;
 
+/** Motion is worth a line if it would widen the radius by this factor. */
+const WIDER = 1.3;
+
 export const notable = (fix) =>
   fix?.candidates.filter(({ probability }, rank) => !rank || probability >= NOTABLE) ?? [];
 
@@ -63,7 +66,7 @@ function describe(fix, candidate, rank) {
     `95 % ellipse ±${long} along ${format.bearing(ellipse.azimuth_deg)}, ±${wide} across`,
     speed_m_s != null && `Moving at ${speed_m_s.toFixed(1)} m/s towards ${format.bearing(course_deg)}`,
     speed_m_s == null &&
-      candidate.radius_95_if_moving_m > candidate.radius_95_m &&
+      candidate.radius_95_if_moving_m > WIDER * candidate.radius_95_m &&
       `Within ${format.radius(candidate.radius_95_if_moving_m)} if it drifts or is carried`,
     apart_m != null && `${format.distance(apart_m / 1000)} from the encoded position`,
   ];

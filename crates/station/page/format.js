@@ -66,9 +66,11 @@ export function distance(km) {
   return `${km < 100 ? Number(km.toFixed(1)) : Math.round(km)} km`;
 }
 
-/** A radius is rounded up. */
-export const radius = (metres) =>
-  distance(metres < 1000 ? Math.ceil(metres / 10) / 100 : Math.ceil(metres / 100) / 10);
+/** To the same digits as the program prints. */
+export function radius(metres) {
+  if (metres < 995) return `${10 * Math.ceil(metres / 10)} m`;
+  return `${(metres / 1000).toFixed(metres < 9950 ? 1 : 0)} km`;
+}
 
 /** Nothing is called certain. */
 export function chance(probability) {

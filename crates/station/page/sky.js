@@ -18,11 +18,11 @@ function point(azimuth, elevation) {
 export function showSky(sky) {
   byId("sky-panel").hidden = !sky;
   if (!sky) return;
+  byId("sky-time").textContent = sky.time ? `at ${format.moment(sky.time)} UTC` : "";
   if (sky.reason) return show(byId("sky"), html("p", { class: "empty" }, `Unknown: ${sky.reason}.`));
-  const time = html("p", {}, `${format.moment(sky.time)} UTC`);
   show(
     byId("sky"),
-    html("div", {}, plot(sky.satellites), time),
+    plot(sky.satellites),
     sky.satellites.length
       ? table(sky.satellites)
       : html("p", { class: "empty" }, "None of those with fresh elements."),

@@ -105,8 +105,9 @@ impl Worker {
             stale => hub.failed(
                 Part::StaleElements,
                 format!(
-                    "satellites whose elements are stale, and give no fix: {stale}; put elements of \
-                     about the signal's date in the file of --orbits"
+                    "satellites whose elements are too stale for a fix on {}: {stale}; put elements \
+                     of about that date in the file of --orbits",
+                    time.strftime("%F")
                 ),
             ),
         }

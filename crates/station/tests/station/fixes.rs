@@ -130,7 +130,7 @@ fn the_elements_are_read_anew_and_their_faults_are_said() {
 
     // Past the life of a low satellite's elements, and within that of the others.
     replaying(&rig, 20.0 * 86_400.0);
-    wait_until(|| problems().contains("stale, and give no fix: 2;"));
+    wait_until(|| problems().contains("too stale for a fix on 2026-06-23: 2;"));
 }
 
 #[test]
