@@ -1,22 +1,26 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
 use std::fs::File;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::NonEmptyStringValueParser;
+use lut406_locate::{Antenna, Settings};
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
     Address, Broker, Fixing, Health, HostName, Line, Location, Name, Options, Role, Station, Tiles,
 };
 
-use crate::commands::locate::flags::{ErrorArgs, antenna};
 use crate::input;
 use crate::output::{say, stderr, wrong_call};
 use crate::time::parse_seconds;
 
 /// A command line can be read by every user of the computer; the environment cannot.
 const PASSWORD_VARIABLE: &str = "LUT406_MQTT_PASSWORD";
+
+/// From the shore of the Dead Sea to above the highest summit.
+const HEIGHTS_M: RangeInclusive<f64> = -500.0..=9000.0;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Station")]
@@ -175,6 +179,48 @@ impl StationArgs {
             None => broker,
         }
     }
+}
+
+// The flags from here to `metres` are also those of `locate`.
+#[derive(Debug, clap::Args)]
+pub struct ErrorArgs {
+    /// How far the satellites are from where the elements put them, rms [default: by their age]
+    #[arg(long, value_name = "METRES", value_parser = orbit_error, requires = "orbits")]
+    orbit_error: Option<f64>,
+    /// How far the clock at the antenna is from UTC, rms [default: 0.1]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "orbits")]
+    time_error: Option<Duration>,
+}
+
+impl ErrorArgs {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.orbit_error_m = self.orbit_error;
+        settings.time_error_s =
+            self.time_error.map_or(settings.time_error_s, |it| it.as_secs_f64());
+        settings
+    }
+}
+
+/// The height is a third number after two that are a position by themselves.
+pub fn antenna(text: &str) -> Result<Antenna, String> {
+    let with_height = text.rsplit_once(',').filter(|(place, _)| place.matches(',').count() == 1);
+    match with_height.and_then(|(place, rest)| Some((place.parse().ok()?, rest))) {
+        Some((position, rest)) => Ok(Antenna::new(position, height(rest)?)),
+        None => text.parse().map(|it| Antenna::new(it, 0.0)).map_err(|why| format!("{why}")),
+    }
+}
+
+pub fn height(text: &str) -> Result<f64, &'static str> {
+    metres(text, HEIGHTS_M).ok_or("give a height above the sea in metres, like 60")
+}
+
+fn orbit_error(text: &str) -> Result<f64, &'static str> {
+    metres(text, 0.0..=30e3).ok_or("give metres up to 30000, like 700")
+}
+
+fn metres(text: &str, allowed: RangeInclusive<f64>) -> Option<f64> {
+    text.trim().trim_end_matches('m').trim().parse().ok().filter(|metres| allowed.contains(metres))
 }
 
 pub fn line(spectrum: &Spectrum) -> Line<'_> {

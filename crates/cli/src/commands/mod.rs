@@ -7,7 +7,7 @@ mod drill;
 mod encode;
 mod history;
 mod listen;
-pub mod locate;
+mod locate;
 mod prune;
 mod replay;
 mod serve;

@@ -1,7 +1,6 @@
 //! `lut406 locate`: fixes beacons from their times and frequencies at satellites.
 
 mod beacons;
-pub mod flags;
 mod map;
 mod report;
 mod table;
@@ -17,11 +16,11 @@ use lut406_record::Downlink;
 use rayon::prelude::*;
 
 use self::beacons::Beacons;
-use self::flags::{ErrorArgs, antenna, height};
 use self::report::Report;
 use crate::filter::FilterArgs;
 use crate::input;
 use crate::output::{self, say, wrong_call};
+use crate::station::{ErrorArgs, antenna, height};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
