@@ -68,11 +68,11 @@ impl DataStream {
         let sendable = self.messages.iter().filter(|message| message.waveform() == Waveform::Fgb);
         let messages: Vec<_> = sendable.filter_map(Message::on_air_bits).collect();
         let count = messages.len().max(1).next_multiple_of(WORDS);
-        for (index, message) in (0..count).map(|index| (index, messages.get(index))) {
+        for (index, message) in (0..count).map(|n| (n, messages.get(n % messages.len().max(1)))) {
             bits.extend(FRAME_SYNC.iter().filter(|_| index % WORDS == 0));
             let start = bits.len();
             bits.extend(WORD_SYNC);
-            // A word without a message is empty.
+            // With no messages at all, the words are empty.
             let mut filler = || message.is_some() && rng.random();
             bits.resize_with(start + self.message_bit, &mut filler);
             bits.extend(message.copied().unwrap_or_default());
