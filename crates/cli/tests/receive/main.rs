@@ -6,6 +6,7 @@ mod formats;
 mod pipes;
 mod program;
 mod rtl_tcp;
+mod satellites;
 mod session;
 mod signal;
 #[cfg(all(unix, feature = "soapy"))]

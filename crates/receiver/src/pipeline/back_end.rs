@@ -163,6 +163,7 @@ impl BackEnd {
         self.meter.status.position_s = position_s;
         if self.config.spectra {
             let mut spectrum = self.analyser.analyse(&step.samples, &segment.plan);
+            segment.corrections.iter().for_each(|corrections| corrections.place(&mut spectrum));
             spectrum.time_s = position_s;
             spectrum.time = segment.origin.time_at(segment.length_s());
             self.events.push(Event::Spectrum(spectrum));

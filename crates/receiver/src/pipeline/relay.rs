@@ -8,6 +8,7 @@ use lut406_message::Generation;
 use lut406_record::{Burst, Orbit, Record, Relay, RelayChannel};
 
 use super::findings::Finding;
+use crate::Spectrum;
 use crate::front_end::Origin;
 
 const BAND_HZ: f64 = 406.05e6;
@@ -47,6 +48,20 @@ impl Corrections {
             rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1))
         };
         self.states.iter().min_by(nearer).map(|&(_, state)| state)
+    }
+
+    /// Puts the newest step's spectrum on the same scale as the records, if it was demodulated.
+    pub fn place(&self, spectrum: &mut Spectrum) {
+        let Some(subcarrier) = self.states.back().and_then(|(_, state)| state.subcarrier) else {
+            return;
+        };
+        if self.told.or(self.vote.0.sense()) == Some(Sense::Inverted) {
+            spectrum.powers_db.reverse();
+        }
+        let half_width_hz =
+            spectrum.powers_db.len().saturating_sub(1) as f64 * spectrum.bin_hz / 2.0;
+        spectrum.start_hz = if subcarrier.is_exact { BAND_HZ } else { 0.0 } - half_width_hz;
+        spectrum.frequency_is_absolute = subcarrier.is_exact;
     }
 
     /// Gives `burst` the frequency that `finding` had aboard, if it was demodulated from a carrier.

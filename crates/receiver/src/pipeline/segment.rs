@@ -40,7 +40,7 @@ pub(crate) struct Segment {
     dc_spike: Option<DcSpike>,
     stages: Stages,
     findings: Findings,
-    corrections: Option<Corrections>,
+    pub corrections: Option<Corrections>,
     relay_notices: RelayNotices,
     steps: u64,
 }
