@@ -6,6 +6,7 @@ mod devices;
 mod drill;
 mod encode;
 mod history;
+mod inspect;
 mod listen;
 mod locate;
 mod prune;
@@ -29,6 +30,8 @@ pub enum Command {
     Encode(encode::Args),
     /// Work out where beacons are from their times and frequencies at satellites
     Locate(locate::Args),
+    /// Measure a beacon against the standard, from a recording or live
+    Inspect(inspect::Args),
     /// Write a recording with known beacons in it
     Synth(synth::Args),
     /// Measure how fast this computer runs the receiver
@@ -52,6 +55,7 @@ impl Command {
             Self::Decode(args) => decode::run(args),
             Self::Encode(args) => encode::run(args),
             Self::Locate(args) => locate::run(args),
+            Self::Inspect(args) => inspect::run(args),
             Self::Synth(args) => synth::run(args),
             Self::Bench(args) => bench::run(args),
             Self::History(args) => history::run(args),

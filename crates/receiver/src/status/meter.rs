@@ -43,30 +43,15 @@ pub struct Status {
 /// How many of a sample of values were at full scale.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clipping {
-    clipped: usize,
+    clipped: f64,
     seen: usize,
 }
 
 impl Clipping {
     pub fn inspect(&mut self, block: &Samples, clips_above: Option<f32>) {
-        // Floats beyond 1 are on some other scale, whose limit is unknown.
-        let at_one = |x: f32| (0.99..=1.0).contains(&x.abs());
-        match block {
-            Samples::Cu8(values) => self.count(values, |x| x == u8::MIN || x == u8::MAX),
-            Samples::Cs8(values) => self.count(values, |x| x.saturating_abs() == i8::MAX),
-            // A 12-bit converter's largest value, shifted up.
-            Samples::Cs16(values) => self.count(values, |x| x.saturating_abs() >= 2047 << 4),
-            Samples::Cf32(values) => {
-                self.count(values, |z| clips_above.map_or(at_one(z.re), |most| z.norm() > most))
-            }
-            Samples::Audio(values) => self.count(values, at_one),
-        }
-    }
-
-    fn count<T: Copy>(&mut self, values: &[T], is_clipped: impl Fn(T) -> bool) {
-        let some = &values[..values.len().div_ceil(ONE_IN)];
-        self.clipped += some.iter().filter(|&&x| is_clipped(x)).count();
-        self.seen += some.len();
+        let frames = block.frames().div_ceil(ONE_IN);
+        self.clipped += block.clipped_share(frames, clips_above) * frames as f64;
+        self.seen += frames;
     }
 }
 
@@ -90,7 +75,7 @@ impl Meter {
         status.demodulation_time += work;
         status.load += weight * (work.as_secs_f64() / signal_s - status.load);
         if clipping.seen > 0 {
-            let share = clipping.clipped as f64 / clipping.seen as f64;
+            let share = clipping.clipped / clipping.seen as f64;
             status.clipping += weight * (share - status.clipping);
         }
     }

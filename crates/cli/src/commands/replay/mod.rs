@@ -60,11 +60,11 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(session.close())
 }
 
-fn is_stdin(path: &Path) -> bool {
+pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn open(path: &Path, overrides: &Overrides) -> Result<Recording, Error> {
+pub(super) fn open(path: &Path, overrides: &Overrides) -> Result<Recording, Error> {
     if is_stdin(path) {
         Recording::from_reader(io::stdin(), overrides)
     } else {
@@ -73,7 +73,7 @@ fn open(path: &Path, overrides: &Overrides) -> Result<Recording, Error> {
 }
 
 /// `replay *` names both files of a pair, which must not be decoded twice.
-fn without_companions(files: &[PathBuf]) -> Vec<PathBuf> {
+pub(super) fn without_companions(files: &[PathBuf]) -> Vec<PathBuf> {
     let split = |path: &PathBuf| {
         (path.with_extension(""), path.extension().unwrap_or_default().to_ascii_lowercase())
     };

@@ -1,0 +1,146 @@
+//! The clock and the bits of a burst as it was sent, with no use of its sync pattern or parity.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use lut406_dsp::statistics::{mean, peak_position};
+use lut406_dsp::{Complex32, Complex64, Fft, vector};
+
+use super::Tuned;
+use crate::stability::unwrap;
+
+/// The half-bit rates that are looked for.
+const HALF_BIT_RATES_HZ: Range<f64> = 680.0..920.0;
+
+/// Edges are looked for this often, between means over this long.
+const PROBE_S: f64 = 125e-6;
+const SIDE_S: f64 = 0.5e-3;
+
+/// Their line stands this far over the noise beside it. Noise alone does once in 10¹⁰ bursts.
+const LEAST_LINE: f32 = 30.0;
+
+/// The modulation's axis is followed over this many bits on either side.
+const NEAR_BITS: usize = 6;
+
+/// A burst's bits.
+pub(super) struct Biphase {
+    /// The middle of the first edge, and the time from one half-bit to the next.
+    pub start_s: f64,
+    pub half_bit_s: f64,
+    /// ln P(0) − ln P(1) of each bit, from bit 1.
+    pub llrs: Vec<f64>,
+}
+
+impl Biphase {
+    pub fn read(tuned: &Tuned, on_s: Range<f64>) -> Option<Self> {
+        let (first_s, half_bit_s) = clock(tuned, on_s.start + 0.02..on_s.end - 0.01)?;
+        let boundary_s = |half_bit: usize| first_s + half_bit as f64 * half_bit_s;
+        let count = ((on_s.end - first_s) / half_bit_s) as usize + 4;
+        let inner =
+            |k: usize| boundary_s(k) + 0.1 * half_bit_s..boundary_s(k + 1) - 0.1 * half_bit_s;
+        let halves: Vec<_> = (0..count).map(|k| tuned.mean(inner(k))).collect();
+
+        let (start, carrier, noise) = start_of_modulation(&halves)?;
+        let differences: Vec<_> =
+            halves[start..].as_chunks().0.iter().map(|[a, b]| a - b).collect();
+        // A bit's two halves always differ, so the bits end where their halves cease to.
+        let size = mean(differences.iter().take(48).map(|it| it.norm()));
+        let bits = change(differences.iter().map(|it| 0.6 * size - it.norm()));
+        let differences = differences.get(..bits).filter(|it| it.len() >= 24)?;
+
+        let near =
+            |bit: usize| &differences[bit.saturating_sub(NEAR_BITS)..bits.min(bit + NEAR_BITS + 1)];
+        let doubled = |bit| {
+            near(bit).iter().map(|it| (it / carrier / Complex64::I).powi(2)).sum::<Complex64>()
+        };
+        let mut axes_rad: Vec<_> = (0..bits).map(|bit| doubled(bit).arg()).collect();
+        unwrap(&mut axes_rad);
+        let llr = |(difference, axis_rad): (&Complex64, f64)| {
+            let along = (difference * Complex64::cis(-axis_rad / 2.0 - carrier.arg())).im;
+            -2.0 * size * along / noise.max(1e-6 * size * size)
+        };
+        let llrs = differences.iter().zip(axes_rad).map(llr).collect();
+        Some(Self { start_s: boundary_s(start), half_bit_s, llrs })
+    }
+
+    pub fn half_bits(&self) -> isize {
+        2 * self.llrs.len() as isize
+    }
+
+    /// The time at which a half-bit starts. Those of the plain carrier have negative numbers.
+    pub fn boundary_s(&self, half_bit: isize) -> f64 {
+        self.start_s + half_bit as f64 * self.half_bit_s
+    }
+
+    /// The sign of its phase: 0 for the plain carrier, and after the last bit.
+    pub fn level(&self, half_bit: isize) -> i8 {
+        let llr = usize::try_from(half_bit).ok().and_then(|half_bit| self.llrs.get(half_bit / 2));
+        llr.map_or(0, |&llr| if (llr < 0.0) == (half_bit % 2 == 0) { 1 } else { -1 })
+    }
+
+    /// The boundaries at which the phase goes from one side to the other, and the side that it ends on.
+    pub fn edges(&self) -> impl Iterator<Item = (isize, i8)> {
+        (1..self.half_bits())
+            .filter(|&k| self.level(k) != self.level(k - 1))
+            .map(|k| (k, self.level(k)))
+    }
+}
+
+/// A boundary between half-bits, and their length. Edges come only there, whatever the data.
+fn clock(tuned: &Tuned, times_s: Range<f64>) -> Option<(f64, f64)> {
+    let count = ((times_s.end - times_s.start) / PROBE_S) as usize;
+    let step = |index: usize| {
+        let time_s = times_s.start + index as f64 * PROBE_S;
+        (tuned.mean(time_s..time_s + SIDE_S) - tuned.mean(time_s - SIDE_S..time_s)).norm_sqr()
+    };
+    let steps: Vec<_> = (0..count).map(step).collect();
+    let (level, len) = (mean(steps.iter().copied()), Fft::fast_len(16 * count.max(1024)));
+    let mut bins: Vec<_> =
+        steps.iter().map(|step| Complex32::from((step / level - 1.0) as f32)).collect();
+    bins.resize(len, Complex32::ZERO);
+    Fft::forward(len).process(&mut bins);
+    let [low, high] = [HALF_BIT_RATES_HZ.start, HALF_BIT_RATES_HZ.end]
+        .map(|hz| (hz * PROBE_S * len as f64) as usize);
+    let powers: Vec<_> = bins[low..high].iter().map(Complex32::norm_sqr).collect();
+    (vector::peak(&powers) > LEAST_LINE * vector::noise_mean(&powers)).then_some(())?;
+
+    let rate_hz = (low as f64 + peak_position(&powers)) / len as f64 / PROBE_S;
+    let turned = |(index, step): (u32, &f64)| {
+        (step - level) * Complex64::cis(-TAU * rate_hz * f64::from(index) * PROBE_S)
+    };
+    let line: Complex64 = (0..).zip(&steps).map(turned).sum();
+    Some((times_s.start + (-line.arg() / TAU).rem_euclid(1.0) / rate_hz, rate_hz.recip()))
+}
+
+/// The first half-bit that is modulated, the carrier before it, and the variance of a half-bit.
+fn start_of_modulation(halves: &[Complex64]) -> Option<(usize, Complex64, f64)> {
+    /// The first step is half of the others, so it may be missed by a few half-bits.
+    const DOUBT: usize = 4;
+    const CARRIER: usize = 16;
+    let steps: Vec<_> = halves.array_windows().map(|[a, b]| (a - b).norm_sqr()).collect();
+    let late = &steps[steps.len() * 2 / 3..steps.len().saturating_sub(12).max(steps.len() * 2 / 3)];
+    let usual = mean(late.iter().copied());
+    let rough = change(steps.iter().map(|step| step - usual / 2.0)) + 1;
+    let first = rough.checked_sub(DOUBT)?;
+    let carrier =
+        halves.get(first.checked_sub(CARRIER)?..first)?.iter().sum::<Complex64>() / CARRIER as f64;
+    let noise = mean(steps[..first - 1].iter().copied()) / 2.0;
+
+    let away: Vec<_> =
+        halves.get(first..first + 6 * DOUBT)?.iter().map(|it| (it - carrier).norm()).collect();
+    let side = |parity: usize| mean(away[2 * DOUBT + parity..].iter().step_by(2).copied());
+    let least = side(0).min(side(1));
+    Some((first + change(away.iter().map(|it| it - least / 2.0)), carrier, noise))
+}
+
+/// How many of `values` come before they turn from mostly negative to mostly positive.
+fn change(values: impl Iterator<Item = f64>) -> usize {
+    let (mut sum, mut least) = (0.0, (0.0, 0));
+    for (index, value) in values.enumerate() {
+        sum += value;
+        if sum < least.0 {
+            least = (sum, index + 1);
+        }
+    }
+    least.1
+}

@@ -1,0 +1,194 @@
+//! Puts together the report of each burst.
+
+use std::collections::HashMap;
+
+use lut406_message::{Generation, Integrity, Message};
+use lut406_record::Record;
+
+use crate::gate::power;
+use crate::limits::{self, Conditions};
+use crate::measured::Measured;
+use crate::power::Envelope;
+use crate::quantity::Quantity;
+use crate::reading::Reading;
+use crate::series::{self, Sent};
+use crate::spectrum::Passband;
+use crate::{Check, Obstacle, Plot, Setup, Specimen, Verdict, coding, fgb, sgb};
+
+/// What the standards ask for, and no test with an ordinary radio shows.
+pub const NOT_MEASURED: [&str; 6] = [
+    "Output power, and the antenna's gain and pattern: a radio has no calibration of level",
+    "The 121.5 MHz homer, any AIS transmitter, and the return link",
+    "Emissions outside 406.0 to 406.1 MHz, and the power between bursts",
+    "The battery, the delay before the first burst, and anything over temperature or time",
+    "The schedule and the medium-term stability, unless they are listed: they take several bursts",
+    "Whether the beacon is registered",
+];
+
+/// After a burst, the noise is back within this of its level, unless a gain has moved.
+const STEADY_NOISE: f64 = 1.5;
+
+/// The bursts of a beacon that are remembered: an hour of the quickest schedule.
+const MOST_BURSTS: usize = 720;
+
+/// All that was found of one burst.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// When it began, from the start of the stream.
+    pub start_s: f64,
+    /// `None` for a signal with no modulation of either.
+    pub generation: Option<Generation>,
+    /// What it said, if that is nearly certain.
+    pub message: Option<Message>,
+    /// Its bits before any correction, from bit 1 or from after the preamble. Empty without samples.
+    pub bits: Vec<bool>,
+    /// Its power over the noise density.
+    pub cn0_dbhz: Option<f64>,
+    /// The checks: of the label, the message, the waveform and the series.
+    pub checks: Vec<Check>,
+    /// Diagrams of the waveform.
+    pub plots: Vec<Plot>,
+}
+
+impl Report {
+    /// The check of that name.
+    pub fn check(&self, name: &str) -> Option<&Check> {
+        self.checks.iter().find(|check| check.name == name)
+    }
+
+    /// Whether any check failed.
+    pub fn has_failed(&self) -> bool {
+        self.checks.iter().any(|check| check.verdict == Verdict::Fail)
+    }
+}
+
+/// Reports on the bursts of one stream, in their order.
+pub struct Inspector {
+    setup: Setup,
+    /// By ID.
+    beacons: HashMap<String, Vec<Sent>>,
+}
+
+impl Inspector {
+    /// An inspector that has seen no burst.
+    pub fn new(setup: Setup) -> Self {
+        Self { setup, beacons: HashMap::new() }
+    }
+
+    /// Measures a burst. `records` are what a receiver decoded while it was on the air.
+    pub fn inspect(&mut self, specimen: &Specimen, records: &[Record]) -> Report {
+        let (mut measured, has_unsteady_gain, cn0_dbhz) = self.measure(specimen);
+        let [before, after] = specimen.quiet().map(power);
+        let is_noise_steady =
+            before.max(after) <= STEADY_NOISE * before.min(after) + 1e-4 * specimen.powers().1;
+        let is_other =
+            |it: &Record| measured.generation.is_some_and(|own| own != it.message.generation());
+        let total = [
+            (specimen.is_cut, Obstacle::Cut),
+            (records.len() > 1 || records.iter().any(is_other), Obstacle::Overlap),
+            (measured.generation.is_none() && records.is_empty(), Obstacle::Unmodulated),
+            (measured.generation.is_none(), Obstacle::Weak),
+        ];
+        let conditions = Conditions {
+            total: total.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
+            is_clipped: specimen.is_clipped,
+            has_unsteady_gain: has_unsteady_gain || !is_noise_steady,
+            center_hz: specimen.center_hz,
+        };
+        let is_whole = |message: &Message| message.integrity() == Integrity::Complete;
+        let decoded = records.first().map(|record| record.message.clone());
+        let message = match measured.message.take() {
+            Some(own) if conditions.total.is_none() && (is_whole(&own) || decoded.is_none()) => {
+                Some(own)
+            }
+            own => decoded.or(own),
+        };
+        if conditions.total.is_some() {
+            measured.llrs.clear();
+            measured.generation = message.as_ref().map(Message::generation).or(measured.generation);
+        }
+        let start_s = records
+            .first()
+            .and_then(start_s)
+            .unwrap_or_else(|| Reading::gaussian(specimen.extent_s().start, 0.0).within(0.02));
+        self.report(measured, message, conditions, start_s, cn0_dbhz)
+    }
+
+    /// Reports on a burst of which there are no samples to measure, and says `why`.
+    pub fn inspect_record(&mut self, record: &Record, why: Obstacle) -> Report {
+        let measured = Measured {
+            generation: Some(record.message.generation()),
+            self_test: record.message.self_test(),
+            ..Measured::default()
+        };
+        let conditions = Conditions { total: Some(why), ..Conditions::default() };
+        let cn0_dbhz = record.burst.as_ref().and_then(|burst| burst.cn0_dbhz);
+        let start_s = start_s(record).unwrap_or(Reading::gaussian(0.0, f64::INFINITY));
+        self.report(measured, Some(record.message.clone()), conditions, start_s, cn0_dbhz)
+    }
+
+    /// Also gives whether the gain was unsteady, and the C/N0.
+    fn measure(&self, specimen: &Specimen) -> (Measured, bool, Option<f64>) {
+        if let Some(carrier_hz) = fgb::carrier_hz(specimen) {
+            let passband = Passband::around(specimen, carrier_hz, &self.setup);
+            let envelope = Envelope::new(specimen, passband.width_hz(), |_| 1.0);
+            let measured = fgb::measure(specimen, carrier_hz, &passband, &envelope, &self.setup);
+            return (measured, envelope.is_unsteady(), Some(passband.cn0_dbhz(specimen)));
+        }
+        if let Some(burst) = sgb::demodulate(specimen, &self.setup) {
+            let passband = Passband::around(specimen, burst.frequency_hz, &self.setup);
+            let (measured, is_unsteady) = sgb::measure(specimen, burst, &passband);
+            return (measured, is_unsteady, Some(passband.cn0_dbhz(specimen)));
+        }
+        let envelope = Envelope::new(specimen, specimen.rate_hz, |_| 1.0);
+        let mut measured = Measured { plots: vec![envelope.plot()], ..Measured::default() };
+        measured.readings.insert(Quantity::BurstLength, envelope.length_s().scaled(1e3));
+        (measured, false, None)
+    }
+
+    fn report(
+        &mut self,
+        measured: Measured,
+        message: Option<Message>,
+        conditions: Conditions,
+        start_s: Reading,
+        cn0_dbhz: Option<f64>,
+    ) -> Report {
+        let (setup, blind) = (&self.setup, conditions.total.unwrap_or(Obstacle::Unread));
+        let mut checks = setup.label.checks(message.as_ref());
+        checks.extend(coding::checks(&measured, message.as_ref(), blind, setup));
+        checks.extend(limits::checks(&measured, message.as_ref(), conditions, setup));
+        if let Some(message) = &message {
+            let all = self.beacons.entry(message.hex_id().to_owned()).or_default();
+            all.drain(..all.len().saturating_sub(MOST_BURSTS));
+            all.push(Sent {
+                start_s,
+                frequency_hz: measured
+                    .readings
+                    .get(&Quantity::Frequency)
+                    .copied()
+                    .filter(|_| conditions.total.is_none()),
+                is_self_test: message.self_test() == Some(true),
+                is_cancellation: message.is_cancellation(),
+            });
+            checks.extend(series::checks(all, message, setup));
+        }
+        Report {
+            start_s: start_s.value,
+            generation: measured.generation,
+            message,
+            bits: measured.bits(),
+            cn0_dbhz: cn0_dbhz.filter(|db| db.is_finite()),
+            checks,
+            plots: measured.plots,
+        }
+    }
+}
+
+/// The start of a decoded burst, if its carrier and bit rate are nominal. Intervals need no more.
+fn start_s(record: &Record) -> Option<Reading> {
+    const FGB_TOA_S: f64 = 0.22;
+    let early_s = if record.message.generation() == Generation::First { FGB_TOA_S } else { 0.0 };
+    Some(Reading::gaussian(record.burst.as_ref()?.toa_s - early_s, 0.0).within(0.5e-3))
+}

@@ -1,0 +1,48 @@
+//! Measures a beacon's bursts against the limits of C/S T.001 and T.018.
+//!
+//! A [`Gate`] cuts bursts out of a stream by their power alone, so that a faulty one is not missed.
+//! An [`Inspector`] measures each by the standard's own definitions, with no pull towards nominal
+//! values, and gives a [`Report`]. A check passes or fails only if its whole uncertainty does.
+//!
+//! ```
+//! use lut406_conformance::{Gate, Inspector, Setup, Verdict};
+//! use lut406_message::Message;
+//! use lut406_synth::{Beacon, Scene};
+//!
+//! let mut beacon = Beacon::new(Message::test_fgb(227, 1, None)?).at(0.3).with_cn0(70.0);
+//! beacon.tolerances.bit_rate_hz = 407.0;
+//! let scene = Scene::iq(250e3, 406.05e6, 1.0).with_beacon(beacon);
+//! let mut gate = Gate::new(250e3, Some(406.05e6), 0.0);
+//! let specimens = gate.push(&scene.source()?.into_samples().to_complex(), false);
+//! let report = Inspector::new(Setup::default()).inspect(&specimens[0], &[]);
+//! assert_eq!(report.check("bit_rate_bps").unwrap().verdict, Verdict::Fail);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod check;
+mod coding;
+mod fgb;
+mod gate;
+mod inspector;
+mod label;
+mod limits;
+mod measured;
+mod obstacle;
+mod plot;
+mod power;
+mod quantity;
+mod reading;
+mod series;
+mod setup;
+mod sgb;
+mod spectrum;
+mod stability;
+mod transition;
+
+pub use check::{Check, Verdict};
+pub use gate::{Gate, Specimen};
+pub use inspector::{Inspector, NOT_MEASURED, Report};
+pub use label::Label;
+pub use obstacle::Obstacle;
+pub use plot::{Line, LineKind, Plot};
+pub use setup::Setup;

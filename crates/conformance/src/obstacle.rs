@@ -1,0 +1,74 @@
+//! What stands in the way of a verdict.
+
+/// Why a check has no verdict. Each prints as the reason, and then the remedy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what it is")]
+pub enum Obstacle {
+    #[error("the uncertainty reaches past a limit: a stronger signal narrows it")]
+    Noise,
+    #[error("the recording is too narrow to show it: record 250 kHz or more around 406.05 MHz")]
+    Bandwidth,
+    #[error("the converter clips: lower the gain, or move the beacon away")]
+    Clipping,
+    #[error("the gain seems to be automatic, or the beacon moved: fix both")]
+    Gain,
+    #[error("the radio's clock is not known: say how far off it may be with --clock-error")]
+    Clock,
+    #[error(
+        "the uncertainty of the radio's clock reaches past a limit: calibrate it, and give --ppm"
+    )]
+    CoarseClock,
+    #[error("the centre frequency is not known: give --center")]
+    Center,
+    #[error(
+        "the channel is not known, and ageing allows more than the step between two: give the label's with --frequency"
+    )]
+    Channel,
+    #[error(
+        "past the limit, but an ordinary radio may be the cause: try a laboratory one, with --reference"
+    )]
+    Radio,
+    #[error("an ordinary radio drifts by more: it takes a disciplined one, with --reference")]
+    Reference,
+    #[error(
+        "within the limit of most beacons, but the message does not say which kind this is: mend that first"
+    )]
+    Kind,
+    #[error("FM audio cannot show it: record IQ")]
+    Audio,
+    #[error("a satellite's repeater hides it: test the beacon directly")]
+    Relayed,
+    #[error("the burst is too weak to measure, or runs into another: bring the beacon nearer")]
+    Weak,
+    #[error("another burst overlaps this one: test again")]
+    Overlap,
+    #[error(
+        "the burst is cut off, or samples were lost: test again, and record a second before and after"
+    )]
+    Cut,
+    #[error(
+        "the signal is no beacon's, or its modulation is dead: if it is this beacon's, have it serviced"
+    )]
+    Unmodulated,
+    #[error("the message could not be read: test again, with a stronger signal")]
+    Unread,
+    #[error("noise or the receiver may have turned those bits: test again, with a stronger signal")]
+    WeakBits,
+    #[error(
+        "the modulation is upside down: if the radio swaps I and Q, give --swap-iq; if not, it fails"
+    )]
+    Mirrored,
+    #[error("only a GNSS self-test may send a position: if this was one, check it with --place")]
+    Position,
+    #[error("the message has no position: run the GNSS self-test, under open sky")]
+    NoPosition,
+    #[error("one fix in twenty may be further off: test again")]
+    Scatter,
+    #[error(
+        "a burst may have been missed, or the beacon restarted: keep it steady, and test again"
+    )]
+    Missed,
+    #[error("a second self-test followed: if the button was pressed only once, it fails")]
+    Pressed,
+}

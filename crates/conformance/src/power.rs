@@ -1,0 +1,194 @@
+//! The envelope of a burst: when its power rises and falls, and how fast.
+
+use std::ops::Range;
+
+use lut406_dsp::statistics::mean;
+
+use crate::gate::power;
+use crate::reading::Reading;
+use crate::transition::{Smoothed, common, triangle};
+use crate::{LineKind, Plot, Specimen};
+
+/// The power is held in bins of about this: a fiftieth of the fastest limit.
+const BIN_S: f64 = 10e-6;
+
+/// Full power is the mean over this stretch from either end. The slowest ramp is over by then.
+const PLATEAU_S: Range<f64> = 0.035..0.185;
+
+/// The widest kernel.
+const WIDEST_S: f64 = 0.035;
+
+/// The noise is measured over stretches of this length: longer than a chip or a filter's memory.
+const NOISE_S: f64 = 0.5e-3;
+
+/// A transmitter's power stays within 1.5 dB. More is a gain that settles, or a path that changes.
+const STEADY: f64 = 1.4;
+
+pub(crate) struct Envelope {
+    /// The energy in each bin less that of the noise, and what a burst of unit power has there.
+    energies: Vec<f64>,
+    expected: Vec<f64>,
+    bin_s: f64,
+    on_s: Range<f64>,
+    blur_s: f64,
+}
+
+/// One end of a burst, with time running from the quiet into the burst.
+pub(crate) struct Ramp {
+    energies: Vec<f64>,
+    expected: Vec<f64>,
+    first_s: f64,
+    bin_s: f64,
+    blur_s: f64,
+    full: f64,
+    /// The variance of a mean over one second, as a share of the full power.
+    density_s: f64,
+}
+
+impl Envelope {
+    /// `shape` is the power that the modulation itself has at a time, where its mean is 1.
+    pub fn new(specimen: &Specimen, bandwidth_hz: f64, shape: impl Fn(f64) -> f64) -> Self {
+        let len = ((BIN_S * specimen.rate_hz) as usize).max(1);
+        let (bin_s, noise) = (len as f64 / specimen.rate_hz, specimen.powers().0);
+        let bins = specimen.samples.chunks_exact(len);
+        let time_s = |index: usize| index as f64 / specimen.rate_hz;
+        let expected =
+            |bin: usize| mean((bin * len..(bin + 1) * len).map(|index| shape(time_s(index))));
+        Self {
+            expected: (0..bins.len()).map(expected).collect(),
+            energies: bins.map(|bin| power(bin) - noise).collect(),
+            bin_s,
+            on_s: specimen.on_s.clone(),
+            blur_s: 1.1 / bandwidth_hz,
+        }
+    }
+
+    pub fn rise(&self) -> Ramp {
+        Ramp::new(self, self.on_s.start, 1.0)
+    }
+
+    /// Its times are negated.
+    pub fn fall(&self) -> Ramp {
+        Ramp::new(self, self.on_s.end, -1.0)
+    }
+
+    /// From 90 % of the power to 90 %.
+    pub fn length_s(&self) -> Reading {
+        let (on, off) = (self.rise().full_s(), self.fall().full_s());
+        Reading::between(-off.end - on.end..-off.start - on.start)
+    }
+
+    /// Whether the power at the start, or anywhere else, is far from that of the rest.
+    pub fn is_unsteady(&self) -> bool {
+        let bins = |time_s: f64| ((time_s / self.bin_s) as usize).min(self.energies.len());
+        let (rise, level) =
+            (self.rise(), |times_s: Range<f64>| self.level(bins(times_s.start)..bins(times_s.end)));
+        let is_off = |times_s: Range<f64>, may_be_low: bool| {
+            let doubt = 4.0 * (rise.density_s / (times_s.end - times_s.start)).sqrt();
+            let share = level(times_s) / rise.full;
+            share - doubt > STEADY || (!may_be_low && share + doubt < STEADY.recip())
+        };
+        let stretches = |from_s: f64, to_s: f64, length_s: f64| {
+            let starts_s = (0..((to_s - from_s) / length_s) as u32)
+                .map(move |n| from_s + f64::from(n) * length_s);
+            starts_s.map(move |start_s| start_s..start_s + length_s)
+        };
+        let Range { start, end } = self.on_s;
+        stretches(start, start + PLATEAU_S.start, 2e-3).any(|it| is_off(it, true))
+            || stretches(start + PLATEAU_S.start, end - PLATEAU_S.start, 0.04)
+                .any(|it| is_off(it, false))
+    }
+
+    pub fn plot(&self) -> Plot {
+        let (len, full) = (((1e-3 / self.bin_s) as usize).max(1), self.rise().full);
+        let point = |first: usize| {
+            let time_s = (first as f64 + len as f64 / 2.0) * self.bin_s - self.on_s.start;
+            [1e3 * time_s, 100.0 * self.level(first..first + len) / full]
+        };
+        let points = (0..self.energies.len().saturating_sub(len)).step_by(len).map(point);
+        let plot = Plot::new("Power", ["ms", "% of full power"]);
+        plot.with("measured", LineKind::Curve, points.filter(|[ms, _]| *ms > -50.0))
+    }
+
+    fn level(&self, bins: Range<usize>) -> f64 {
+        self.energies[bins.clone()].iter().sum::<f64>() / self.expected[bins].iter().sum::<f64>()
+    }
+}
+
+impl Ramp {
+    fn new(envelope: &Envelope, end_s: f64, direction: f64) -> Self {
+        let Envelope { bin_s, blur_s, .. } = *envelope;
+        let bin = |inward_s: f64| {
+            (((end_s + direction * inward_s) / bin_s) as usize).min(envelope.energies.len())
+        };
+        let between = |a: usize, b: usize| a.min(b)..a.max(b);
+        let plateau = between(bin(PLATEAU_S.start), bin(PLATEAU_S.end));
+        let (full, len) = (envelope.level(plateau.clone()), ((NOISE_S / bin_s) as usize).max(1));
+        let firsts = (plateau.start..plateau.end.saturating_sub(len)).step_by(len);
+        let shares: Vec<_> =
+            firsts.map(|first| envelope.level(first..first + len) / full).collect();
+        let variance = mean(shares.array_windows().map(|[a, b]| (a - b).powi(2))) / 2.0;
+
+        let held = between(bin(-2.0 * WIDEST_S), bin(PLATEAU_S.end));
+        let inward = |values: &[f64]| match direction > 0.0 {
+            true => values[held.clone()].to_vec(),
+            false => values[held.clone()].iter().rev().copied().collect(),
+        };
+        Self {
+            energies: inward(&envelope.energies),
+            expected: inward(&envelope.expected),
+            first_s: bin_s
+                * (0.5 + if direction > 0.0 { held.start as f64 } else { -(held.end as f64) }),
+            bin_s,
+            blur_s,
+            full,
+            density_s: variance * len as f64 * bin_s,
+        }
+    }
+
+    /// When the power reaches 90 %.
+    pub fn full_s(&self) -> Range<f64> {
+        let Range { start, end } = self.common(|curve| curve.instant(0.9));
+        start - self.blur_s / 2.0..end + self.blur_s / 2.0
+    }
+
+    /// The time from 10 to 90 % of the power.
+    pub fn duration_s(&self) -> Reading {
+        let reading =
+            Reading::between(self.common(|curve| curve.duration([0.1, 0.9], self.blur_s)));
+        Reading { is_blurred: self.blur_s > reading.margin, ..reading }
+    }
+
+    /// The ramp from `around_s` before its middle to as long after.
+    pub fn points(&self, around_s: f64) -> Vec<[f64; 2]> {
+        let width = ((around_s / 50.0 / self.bin_s) as usize).max(1);
+        let curve = self.smoothed(width);
+        let middle_s = self.smoothed(10 * width).crossing(0.5).start;
+        let times_s =
+            (0u32..).map(|index| curve.first_s + f64::from(index) * curve.step_s - middle_s);
+        let near = times_s.zip(&curve.values).filter(|(time_s, _)| time_s.abs() < around_s);
+        near.map(|(time_s, share)| [1e3 * time_s, 100.0 * share]).collect()
+    }
+
+    fn common(&self, bounds: impl Fn(&Smoothed) -> Range<f64>) -> Range<f64> {
+        common(2..(WIDEST_S / self.bin_s) as usize, |width| bounds(&self.smoothed(width)))
+    }
+
+    fn smoothed(&self, width: usize) -> Smoothed {
+        let [energies, expected] =
+            [&self.energies, &self.expected].map(|it| triangle(it.iter().copied(), width));
+        let width_s = width as f64 * self.bin_s;
+        let seconds = (1.5 * width_s).recip() + (PLATEAU_S.end - PLATEAU_S.start).recip();
+        Smoothed {
+            values: energies
+                .iter()
+                .zip(expected)
+                .map(|(energy, expected)| energy / expected / self.full)
+                .collect(),
+            first_s: self.first_s,
+            step_s: self.bin_s,
+            width_s,
+            sigma: (self.density_s * seconds).sqrt(),
+        }
+    }
+}

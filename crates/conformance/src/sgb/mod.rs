@@ -1,0 +1,173 @@
+//! Measures a second-generation burst. The receiver's demodulator gives its bits, and the waveform
+//! that they should make is then held against the samples, I and Q apart.
+
+mod cells;
+
+use lut406_dsp::statistics::mean;
+use lut406_dsp::{Complex32, LeastSquares, vector};
+use lut406_message::Generation;
+use lut406_sgb::{Burst, CHIP_RATE_HZ, CodeSearch, DURATION_S, Demodulator, Depth};
+
+use self::cells::{Cell, Model, PREAMBLE_CELLS};
+use crate::measured::Measured;
+use crate::power::Envelope;
+use crate::quantity::Quantity;
+use crate::reading::Reading;
+use crate::spectrum::Passband;
+use crate::stability::{self, Phase};
+use crate::{LineKind, Obstacle, Plot, Setup, Specimen};
+
+/// The main lobe, which the amplitudes and the timing of the chips need.
+const LEAST_WIDTH_HZ: f64 = 2.0 * CHIP_RATE_HZ;
+
+/// Each of these searches reaches 3 kHz, from the middle of the burst's power.
+const SEARCHES_HZ: [f64; 5] = [0.0, -5e3, 5e3, -10e3, 10e3];
+
+/// The burst, if the specimen has the spreading code of one.
+pub(crate) fn demodulate(specimen: &Specimen, setup: &Setup) -> Option<Burst> {
+    let turn = |samples: &[Complex32]| {
+        let later = samples.get(1..).unwrap_or_default();
+        vector::correlation(later, &samples[..later.len()]) / later.len().max(1) as f32
+    };
+    let own = turn(specimen.during(specimen.on_s.clone())) - turn(specimen.quiet()[0]);
+    let middle_hz = f64::from(own.arg()) / std::f64::consts::TAU * specimen.rate_hz;
+    let (search, start_s) = (CodeSearch::new(specimen.rate_hz), specimen.on_s.start);
+    let find = |hz| {
+        search.find(specimen.span(), start_s - 0.04..start_s + 0.06, middle_hz + hz, Depth::Middle)
+    };
+    let preamble = SEARCHES_HZ.into_iter().flat_map(find).max_by(|a, b| a.snr.total_cmp(&b.snr))?;
+    Demodulator::new(specimen.rate_hz, setup.standard).demodulate(specimen.span(), &preamble)
+}
+
+/// As much as can be measured, and whether the gain was unsteady.
+pub(crate) fn measure(specimen: &Specimen, burst: Burst, passband: &Passband) -> (Measured, bool) {
+    let (model, cells) = Model::fit(specimen, &burst);
+    let envelope = Envelope::new(specimen, passband.width_hz(), |time_s| model.power(time_s));
+    let mut measured = Measured {
+        generation: Some(Generation::Second),
+        llrs: burst.soft_bits.iter().map(|&llr| llr.into()).collect(),
+        self_test: Some(model.self_test),
+        message: burst.message,
+        ..Measured::default()
+    };
+    measured.readings.extend([
+        (Quantity::BurstLength, envelope.length_s().scaled(1e3)),
+        (Quantity::PowerRise, envelope.rise().duration_s().scaled(1e3)),
+        (Quantity::PowerFall, envelope.fall().duration_s().scaled(1e3)),
+    ]);
+    measured.plots.push(envelope.plot());
+    measure_carrier(&model, &cells, &mut measured);
+    measure_chips(&model, &cells, &mut measured);
+    measured.plots.push(
+        Plot::new("Edges of the power", ["ms into the burst, from either end", "% of full power"])
+            .with("rising", LineKind::Curve, envelope.rise().points(1.5e-3))
+            .with("falling", LineKind::Curve, envelope.fall().points(1.5e-3)),
+    );
+    measure_symbols(&cells, &mut measured);
+    if passband.width_hz() < LEAST_WIDTH_HZ {
+        let spoiled = [Quantity::IqOffset, Quantity::IqImbalance, Quantity::ErrorVector];
+        measured.obstacles.extend(spoiled.map(|quantity| (quantity, Obstacle::Bandwidth)));
+    }
+    passband.measure_mask(specimen, Generation::Second, &mut measured);
+    (measured, envelope.is_unsteady())
+}
+
+fn measure_carrier(model: &Model, cells: &[Cell], measured: &mut Measured) -> Option<()> {
+    let bends = cells.array_windows().map(|[a, b, c]| (a.rad - 2.0 * b.rad + c.rad).powi(2) / 6.0);
+    let variance = mean(bends).max(1e-12);
+    let phase = |cell: &Cell| Phase { time_s: cell.time_s, rad: cell.rad, variance };
+    let phases: Vec<_> = cells.iter().map(phase).collect();
+    let stability = stability::short_term_ppb(&phases, DURATION_S / 6.0);
+    measured.readings.extend(stability.map(|reading| (Quantity::ShortTermStability, reading)));
+
+    let [start, slope] = polynomial(cells, |cell| cell.rad)?;
+    // Wander moves the mean frequency by about as much as it leaves unexplained at the two ends.
+    let left = |cell: &Cell| cell.rad - start.value - slope.value * cell.time_s;
+    let frequency = slope
+        .within(2.0 * mean(cells.iter().map(|cell| left(cell).powi(2) - variance)).max(0.0).sqrt());
+    measured.readings.insert(
+        Quantity::Frequency,
+        frequency.scaled(std::f64::consts::TAU.recip()).plus(model.frequency_hz),
+    );
+    let points = cells.iter().map(|cell| [1e3 * (cell.time_s + DURATION_S / 2.0), left(cell)]);
+    measured.plots.push(Plot::new("Phase of the carrier", ["ms", "rad"]).with(
+        "measured",
+        LineKind::Curve,
+        points,
+    ));
+    Some(())
+}
+
+fn measure_chips(model: &Model, cells: &[Cell], measured: &mut Measured) -> Option<()> {
+    let late = |cell: &Cell| cell.late_chips[0].midpoint(cell.late_chips[1]);
+    let [_, slope] = polynomial(cells, late)?;
+    let [_, _, bend] = polynomial(cells, late)?;
+    let preamble = &cells[..PREAMBLE_CELLS.min(cells.len()) - 1];
+    let [_, early_slope] = polynomial(preamble, late)?;
+    let early_hz = model.chip_rate_at(mean(preamble.iter().map(|cell| cell.time_s)));
+    let [offset] = polynomial(cells, |cell| cell.late_chips[1] - cell.late_chips[0])?;
+    measured.readings.extend([
+        (Quantity::ChipRate, slope.scaled(-1.0).plus(model.chip_rate_at(0.0))),
+        (Quantity::PreambleChipRate, early_slope.scaled(-1.0).plus(early_hz)),
+        (Quantity::ChipRateChange, bend.scaled(-2.0).plus(model.burst.chip_rate_change_hz_s)),
+        // A pulse that is not quite the one assumed lets a little of I into Q.
+        (Quantity::IqOffset, offset.plus(model.burst.q_delay_chips).within(3e-4)),
+    ]);
+    Some(())
+}
+
+/// The two sides are each held against their own mean, since the imbalance has a limit of its own.
+fn measure_symbols(cells: &[Cell], measured: &mut Measured) -> Option<()> {
+    let sizes = [0, 1].map(|side| mean(cells.iter().map(|cell| cell.sizes[side])));
+    let [difference] =
+        polynomial(cells, |cell| (cell.sizes[0] - cell.sizes[1]) / sizes[0].max(sizes[1]))?;
+    measured.readings.insert(Quantity::IqImbalance, difference.abs().within(1e-3));
+
+    let size_error =
+        |cell: &Cell| mean([0, 1].map(|side| (cell.sizes[side] / sizes[side] - 1.0).powi(2)));
+    // What is quicker than three symbols is error. What is slower counts as stability.
+    let turns: Vec<_> = cells
+        .array_windows()
+        .map(|[a, b, c]| (2.0 * b.rad - a.rad - c.rad) / 6f64.sqrt())
+        .collect();
+    let total = mean(cells.iter().map(size_error)) + mean(turns.iter().map(|rad| rad * rad));
+    let noise =
+        1.5 * mean(cells.iter().map(|cell| cell.noise * mean(sizes.map(|size| size.powi(-2)))));
+    let sigma = (noise * (2.0 * total - noise).max(noise) / cells.len() as f64).sqrt();
+    let [least, most] =
+        [-3.0, 3.0].map(|sigmas| 100.0 * (total - noise + sigmas * sigma).max(0.0).sqrt());
+    measured.readings.insert(Quantity::ErrorVector, Reading::between(least..most));
+
+    let scale = sizes[0].max(sizes[1]).recip();
+    let point = |(cell, rad): (&Cell, f64)| {
+        let [i, q] = [0, 1].map(|side| scale * cell.sizes[side] * cell.levels[side]);
+        [i - q * rad, q + i * rad]
+    };
+    let points = cells[1..].iter().zip(turns).map(point);
+    measured.plots.push(Plot::new("Constellation", ["I", "Q"]).with(
+        "symbols",
+        LineKind::Scatter,
+        points,
+    ));
+    Some(())
+}
+
+/// The coefficients of the powers of time that fit `value` best, with errors from its scatter.
+fn polynomial<const N: usize>(
+    cells: &[Cell],
+    value: impl Fn(&Cell) -> f64,
+) -> Option<[Reading; N]> {
+    let terms =
+        |cell: &Cell| std::array::from_fn::<_, N, _>(|power| cell.time_s.powi(power as i32));
+    let mut fit = LeastSquares::default();
+    cells.iter().for_each(|cell| fit.add(terms(cell), value(cell), 1.0));
+    let found = fit.clone().solve()?;
+    let error = |cell| value(cell) - terms(cell).iter().zip(found).map(|(a, b)| a * b).sum::<f64>();
+    // Two more are taken off for Student's tails.
+    let freedom = cells.len().checked_sub(N + 3)? as f64;
+    let variance = cells.iter().map(|cell| error(cell).powi(2)).sum::<f64>() / freedom;
+    Some(std::array::from_fn(|index| {
+        let spread = fit.variance(std::array::from_fn(|at| f64::from(at == index)));
+        Reading::gaussian(found[index], (variance * spread.unwrap_or(f64::INFINITY)).sqrt())
+    }))
+}
