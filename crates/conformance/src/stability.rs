@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use lut406_dsp::LeastSquares;
+use lut406_dsp::statistics::mean;
 
 use crate::reading::Reading;
 
@@ -20,19 +20,25 @@ pub(crate) struct Phase {
 /// next. The windows move on by half of their length.
 pub(crate) fn short_term_ppb(phases: &[Phase], window_s: f64) -> Option<Reading> {
     let (first_s, last_s) = (phases.first()?.time_s, phases.last()?.time_s);
+    // Each instant counts alike, so that the frequency is that of the window's middle.
     let frequency = |start_s: f64| {
-        let mut line = LeastSquares::default();
-        for phase in phases.iter().filter(|it| (start_s..start_s + window_s).contains(&it.time_s)) {
-            line.add([1.0, TAU * (phase.time_s - start_s)], phase.rad, phase.variance.recip());
-        }
-        Some((line.variance([0.0, 1.0])?, line.solve()?[1]))
+        let within =
+            || phases.iter().filter(|it| (start_s..start_s + window_s).contains(&it.time_s));
+        let middle_s = mean(within().map(|it| it.time_s));
+        let sum = |term: fn(f64, &Phase) -> f64| {
+            within().map(|it| term(it.time_s - middle_s, it)).sum::<f64>()
+        };
+        let spread = TAU * sum(|time_s, _| time_s * time_s);
+        let variance = sum(|time_s, it| time_s * time_s * it.variance) / (spread * spread);
+        spread.is_normal().then(|| (middle_s, sum(|time_s, it| time_s * it.rad) / spread, variance))
     };
     let pairs = ((last_s - first_s) / window_s * 2.0 - 4.0).ceil().max(0.0);
     let change = |pair: u32| {
         let start_s =
             first_s + f64::from(pair) / pairs.max(1.0) * (last_s - first_s - 2.0 * window_s);
         let (before, after) = (frequency(start_s)?, frequency(start_s + window_s)?);
-        Some(Reading::gaussian((after.1 - before.1).abs(), (before.0 + after.0).sqrt()))
+        let change = Reading::gaussian((after.1 - before.1).abs(), (before.2 + after.2).sqrt());
+        Some(change.scaled(window_s / (after.0 - before.0)))
     };
     let changes: Option<Vec<_>> = (0..=pairs as u32).map(change).collect();
     let largest = changes?.into_iter().max_by(|a, b| a.range().end.total_cmp(&b.range().end))?;

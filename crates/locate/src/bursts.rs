@@ -8,7 +8,7 @@ use lut406_record::{Downlink, Orbit};
 use crate::geodesy::Site;
 use crate::link::{Ground, Link};
 use crate::orbits::{Orbits, Satellite};
-use crate::{LeftOut, Measurement, NoFix, Settings};
+use crate::{LeftOut, Measurement, NoFix, Settings, carrier};
 
 /// Copies of a burst arrive within this.
 const SAME_BURST: SignedDuration = SignedDuration::from_millis(200);
@@ -98,6 +98,7 @@ impl<'a> Bursts<'a> {
             !is_idle && !burst.copies.is_empty()
         });
         all.sort_by_key(|burst| burst.time);
+        settings.antenna.inspect(|antenna| carrier::identify(&mut all, antenna));
 
         let bursts = Self { all, left_out: left_out.into_iter().collect() };
         if bursts.equations() >= 2 {

@@ -29,6 +29,7 @@
 //! ```
 
 mod bursts;
+mod carrier;
 mod fit;
 mod fix;
 mod geodesy;

@@ -28,6 +28,8 @@ pub struct Measurement {
     /// The downlink through which it was measured on the ground. `None` means aboard the satellite.
     /// A low satellite's downlink also gives the frequency as it was aboard.
     pub downlink: Option<Downlink>,
+    /// How far above its nominal frequency a low satellite's carrier then reached the antenna.
+    pub carrier_offset_hz: Option<f64>,
     /// The standard deviation of `time`. `None` if the time only dates the frequency.
     pub time_sigma_s: Option<f64>,
     /// The standard deviation of `frequency_hz`. `None` if it is to be found from the scatter.
@@ -67,6 +69,7 @@ impl Measurement {
             frequency_delay_s: 0.0,
             satellite: None,
             downlink: None,
+            carrier_offset_hz: None,
             time_sigma_s: None,
             frequency_sigma_hz: None,
             drift_is_limited: true,
@@ -92,6 +95,7 @@ impl Measurement {
             frequency_delay_s: burst.duration_s.unwrap_or(usual_duration_s) / 2.0 - toa_s,
             satellite: None,
             downlink: Some(downlink),
+            carrier_offset_hz: record.relay.as_ref().and_then(|relay| relay.carrier_offset_hz),
             // Where a record states none, what Cospas-Sarsat asks of a ground station.
             time_sigma_s: burst
                 .toa_sigma_s

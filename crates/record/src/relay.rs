@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Downlink;
 
 /// The way that a record took through a satellite.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Relay {
     /// The kind of downlink.
@@ -19,12 +19,17 @@ pub struct Relay {
     /// All 24 bytes that the processed data stream gave the message, uncorrected.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub raw_hex: Option<String>,
+    /// How far above its nominal frequency the downlink's carrier was, if it has one. Its Doppler
+    /// curve tells which satellite it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub carrier_offset_hz: Option<f64>,
 }
 
 impl Relay {
     /// By that channel of that downlink.
     pub fn new(downlink: Downlink, channel: RelayChannel) -> Self {
-        Self { downlink, channel, stored: channel == RelayChannel::Processed, raw_hex: None }
+        let stored = channel == RelayChannel::Processed;
+        Self { downlink, channel, stored, raw_hex: None, carrier_offset_hz: None }
     }
 }
 

@@ -23,7 +23,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 13] = [
+const APPENDED: [&str; 14] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -37,6 +37,7 @@ const APPENDED: [&str; 13] = [
     "relay.channel",
     "relay.stored",
     "relay.raw_hex",
+    "relay.carrier_offset_hz",
 ];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every

@@ -3,6 +3,7 @@
 mod bad_input;
 mod files;
 mod formats;
+mod inspect;
 mod pipes;
 mod program;
 mod rtl_tcp;

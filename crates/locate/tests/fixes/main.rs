@@ -1,5 +1,6 @@
 //! Fixes of simulated beacons, and whether what they claim comes true.
 
+mod carrier;
 mod differences;
 mod doppler;
 mod elements;

@@ -160,6 +160,10 @@ impl Segment {
             self.relay_notices.note_record();
             let mut record = Record::received(message, burst);
             record.relay = downlink.map(|downlink| Relay::new(downlink, RelayChannel::Repeater));
+            if let Some(relay) = &mut record.relay {
+                let carrier = state.filter(State::is_modulated).and_then(|state| state.carrier);
+                relay.carrier_offset_hz = carrier.map(|carrier| carrier.offset_hz.round());
+            }
             record
         });
         let mut capture = self.original.as_ref().and_then(|original| {

@@ -91,6 +91,19 @@ impl Beacons {
         Ok(())
     }
 
+    /// A pass brings thousands of beacons that were only in the satellite's memory.
+    pub fn leave_out_stored(&mut self) {
+        let is_stored = |it: &mut Beacon| {
+            it.measurements.is_empty() && it.unusable.keys().eq([&Unusable::Stored])
+        };
+        let count = self.all.extract_if(.., is_stored).count();
+        self.by_name =
+            self.all.iter().zip(0..).map(|(it, index)| (it.name.clone(), index)).collect();
+        if count > 0 {
+            note(format!("beacons left out, whose records are all {}: {count}", Unusable::Stored));
+        }
+    }
+
     /// Labels that differ only in case or punctuation may be a slip, or may be two beacons.
     pub fn note_lookalikes(&self) {
         let mut seen = HashMap::new();

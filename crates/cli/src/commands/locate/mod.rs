@@ -115,6 +115,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         settings.antenna.is_some() || !beacons.need_antenna(),
         "these were measured through a downlink: say where with --location LAT,LON"
     );
+    beacons.leave_out_stored();
     beacons.note_lookalikes();
     if beacons.all.is_empty() {
         say("no measurements");
