@@ -67,9 +67,15 @@ impl Specimen {
         [self.during(0.0..start - 2.0 * BLOCK_S), self.during(end + 2.0 * BLOCK_S..end + 1.0)]
     }
 
+    /// The quiet before the burst or, if there is none, that after it.
+    pub(crate) fn noise(&self) -> &[Complex32] {
+        let [before, after] = self.quiet();
+        if before.is_empty() { after } else { before }
+    }
+
     /// The mean power of the noise in a sample, and that of the burst.
     pub(crate) fn powers(&self) -> (f64, f64) {
-        let noise = power(self.quiet()[0]);
+        let noise = power(self.noise());
         let total = power(self.during(self.on_s.start + BLOCK_S..self.on_s.end - BLOCK_S));
         (noise, total - noise)
     }
@@ -159,8 +165,15 @@ impl Gate {
         specimens
     }
 
-    /// Ends the stream, and gives the burst that was under way.
+    /// Ends the stream, and gives the burst that was under way. A short stream of even power may be
+    /// one burst, and is given too: only an [`Inspector`](crate::Inspector) can tell it from noise.
     pub fn finish(mut self) -> Option<Specimen> {
+        let missing = self.decimator.inputs_for(self.block_len()).saturating_sub(self.input.len());
+        if let Some(last) = self.push(&vec![Complex32::ZERO; missing], false).pop() {
+            return Some(last);
+        }
+        let whole = self.blocks.len().checked_sub(1).filter(|_| self.first == 0);
+        self.burst = self.burst.or(whole.map(|last| (0, last, 0.0)));
         self.cut()
     }
 
@@ -176,10 +189,18 @@ impl Gate {
         let (newest, loud) = (self.blocks.len() - 1, 1.0 + self.loud_share());
         let power = self.blocks[newest].power;
         let Some((start, last, noise)) = self.burst else {
-            match median(self.blocks[..newest].iter().map(|block| block.power)) {
+            let before = &self.blocks[newest.saturating_sub(LEAD)..newest];
+            // A stream may begin with its burst, as a generator's or a trimmed one does.
+            let may_be_burst = self.first == 0 && newest < LENGTHS.end;
+            match median(before.iter().map(|block| block.power)) {
                 Some(noise) if power > loud * noise => self.burst = Some((newest, newest, noise)),
-                // What was taken for noise was a burst that the stream began in.
-                Some(noise) if power * loud * loud < noise => self.forget(newest),
+                Some(noise) if power * loud * loud < noise => {
+                    match may_be_burst && newest >= LENGTHS.start {
+                        true => self.burst = Some((0, newest - 1, self.blocks[newest].power)),
+                        false => self.forget(newest),
+                    }
+                }
+                _ if may_be_burst => {}
                 _ => self.forget(self.blocks.len().saturating_sub(LEAD)),
             }
             return None;

@@ -76,20 +76,27 @@ impl Inspector {
         Self { setup, beacons: HashMap::new() }
     }
 
-    /// Measures a burst. `records` are what a receiver decoded while it was on the air.
-    pub fn inspect(&mut self, specimen: &Specimen, records: &[Record]) -> Report {
+    /// Measures a burst. `records` are what a receiver decoded while it was on the air. There is no
+    /// report of what has neither two ends nor a beacon's modulation: it may be noise.
+    pub fn inspect(&mut self, specimen: &Specimen, records: &[Record]) -> Option<Report> {
         let (mut measured, has_unsteady_gain, cn0_dbhz) = self.measure(specimen);
+        (!specimen.is_cut || measured.generation.is_some()).then_some(())?;
         let [before, after] = specimen.quiet().map(power);
-        let is_noise_steady =
-            before.max(after) <= STEADY_NOISE * before.min(after) + 1e-4 * specimen.powers().1;
+        let is_noise_steady = specimen.is_cut
+            || before.max(after) <= STEADY_NOISE * before.min(after) + 1e-4 * specimen.powers().1;
         let is_other =
             |it: &Record| measured.generation.is_some_and(|own| own != it.message.generation());
         let total = [
-            (specimen.is_cut, Obstacle::Cut),
+            (specimen.is_cut && !measured.has_every_bit(), Obstacle::Cut),
             (records.len() > 1 || records.iter().any(is_other), Obstacle::Overlap),
             (measured.generation.is_none() && records.is_empty(), Obstacle::Unmodulated),
             (measured.generation.is_none(), Obstacle::Weak),
         ];
+        if specimen.is_cut {
+            use Quantity::{BurstLength, CarrierLength, ErrorVector, Mask, PowerFall, PowerRise};
+            let lost = [BurstLength, CarrierLength, PowerRise, PowerFall, ErrorVector, Mask];
+            measured.obstacles.extend(lost.map(|quantity| (quantity, Obstacle::Cut)));
+        }
         let conditions = Conditions {
             total: total.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
             is_clipped: specimen.is_clipped,
@@ -112,7 +119,7 @@ impl Inspector {
             .first()
             .and_then(start_s)
             .unwrap_or_else(|| Reading::gaussian(specimen.extent_s().start, 0.0).within(0.02));
-        self.report(measured, message, conditions, start_s, cn0_dbhz)
+        Some(self.report(measured, message, conditions, start_s, cn0_dbhz))
     }
 
     /// Reports on a burst of which there are no samples to measure, and says `why`.
@@ -175,7 +182,7 @@ impl Inspector {
             checks.extend(series::checks(all, message, setup));
         }
         Report {
-            start_s: start_s.value,
+            start_s: start_s.value.max(0.0),
             generation: measured.generation,
             message,
             bits: measured.bits(),

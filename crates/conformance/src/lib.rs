@@ -14,7 +14,7 @@
 //! let scene = Scene::iq(250e3, 406.05e6, 1.0).with_beacon(beacon);
 //! let mut gate = Gate::new(250e3, Some(406.05e6), 0.0);
 //! let specimens = gate.push(&scene.source()?.into_samples().to_complex(), false);
-//! let report = Inspector::new(Setup::default()).inspect(&specimens[0], &[]);
+//! let report = Inspector::new(Setup::default()).inspect(&specimens[0], &[]).unwrap();
 //! assert_eq!(report.check("bit_rate_bps").unwrap().verdict, Verdict::Fail);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -156,5 +156,8 @@ fn check(
     if spoiled.is_some() || matches!(first, Some(Obstacle::Clipping | Obstacle::Gain)) {
         check.uncertainty = None;
     }
+    if matches!(spoiled, Some(Obstacle::Cut | Obstacle::Overlap | Obstacle::Weak)) {
+        check.value = None;
+    }
     check.unless(spoiled.or(first))
 }

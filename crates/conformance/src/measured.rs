@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use lut406_fgb::format::{LONG_BITS, SHORT_BITS, SYNC_BITS};
 use lut406_message::{Generation, Message};
+use lut406_sgb::WORD_BITS;
 
 use crate::quantity::Quantity;
 use crate::reading::Reading;
@@ -31,6 +33,18 @@ pub(crate) struct Measured {
 impl Measured {
     pub fn bits(&self) -> Vec<bool> {
         self.llrs.iter().map(|&llr| llr < 0.0).collect()
+    }
+
+    /// Whether all the bits that the burst announces are there, beyond doubt.
+    pub fn has_every_bit(&self) -> bool {
+        let bits = match self.generation {
+            Some(Generation::First) if self.llrs.get(SYNC_BITS).is_some_and(|&flag| flag > 0.0) => {
+                SHORT_BITS
+            }
+            Some(Generation::First) => LONG_BITS,
+            _ => WORD_BITS,
+        };
+        (0..bits).all(|bit| self.is_sure(bit))
     }
 
     pub fn is_sure(&self, bit: usize) -> bool {

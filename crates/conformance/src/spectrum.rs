@@ -45,7 +45,7 @@ impl Spectrum {
             frames += 1.0;
         }
         powers.rotate_left(len / 2);
-        let scale = frames * (len as f64 / 2.0).powi(2);
+        let scale = f64::max(frames, 1.0) * (len as f64 / 2.0).powi(2);
         powers.iter_mut().for_each(|power| *power /= scale);
         // Frames that overlap by half are all but independent.
         Self { powers, bin_hz: rate_hz / len as f64, frames: 0.95 * frames }

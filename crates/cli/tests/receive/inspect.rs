@@ -87,7 +87,7 @@ fn the_page_stands_alone_and_keeps_a_files_name_as_text() {
     let folder = tempfile::tempdir().unwrap();
     let (path, page) =
         (synth(folder.path(), "<script>.wav", SOUND), folder.path().join("report.html"));
-    Running::start(lut406("inspect --report").arg(&page).arg(&path)).finish().ids();
+    Running::start(lut406("inspect").arg("--report").arg(&page).arg(&path)).finish().ids();
     let html = std::fs::read_to_string(page).unwrap();
     for words in ["no certificate", "Not measured", "&lt;script&gt;.wav", "1C7C000002FFBFF"] {
         assert!(html.contains(words), "{words}");
@@ -95,7 +95,7 @@ fn the_page_stands_alone_and_keeps_a_files_name_as_text() {
     assert_eq!(html.matches("<svg").count(), 5);
     assert!(!["<script", "http", "src=", "NaN"].iter().any(|words| html.contains(words)));
     // A slip must not overwrite the recording.
-    Running::start(lut406("inspect --report").arg(&path).arg(&path))
+    Running::start(lut406("inspect").arg("--report").arg(&path).arg(&path))
         .finish()
         .assert_refused(".html");
 }

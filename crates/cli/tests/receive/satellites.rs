@@ -43,12 +43,13 @@ fn one_burst_through_galileo_is_fixed_within_its_radius() {
     let path = synth(folder.path(), "--downlink galileo --location 50,-5 fgb,lat=52.1,lon=-11.3");
     let lines: String =
         replay(&path, "").records.iter().map(|record| format!("{record}\n")).collect();
-    let mut running = Running::start(lut406("locate - --location 50,-5,0 --orbits").arg(ORBITS));
+    let mut running =
+        Running::start(lut406("locate - --location 50,-5,0").arg("--orbits").arg(ORBITS));
     std::io::Write::write_all(&mut running.input(), lines.as_bytes()).unwrap();
     let found = &running.finish().records[0]["candidates"][0];
     let km = |name: &str, truth: f64| 111.2 * (found[name].as_f64().unwrap() - truth);
     let error_km = km("latitude", 52.1).hypot(km("longitude", -11.3) * 52.1f64.to_radians().cos());
-    assert!(error_km < found["radius_95_km"].as_f64().unwrap().min(5.0), "{found}");
+    assert!(error_km < found["radius_95_m"].as_f64().unwrap().min(5e3) / 1e3, "{found}");
 }
 
 #[test]

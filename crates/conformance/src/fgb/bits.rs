@@ -22,6 +22,9 @@ const LEAST_LINE: f32 = 30.0;
 /// The modulation's axis is followed over this many bits on either side.
 const NEAR_BITS: usize = 6;
 
+/// A bit has this share of the usual amplitude and swing, or more.
+const LEAST_SHARE: f64 = 0.6;
+
 /// A burst's bits.
 pub(super) struct Biphase {
     /// The middle of the first edge, and the time from one half-bit to the next.
@@ -43,9 +46,13 @@ impl Biphase {
         let (start, carrier, noise) = start_of_modulation(&halves)?;
         let differences: Vec<_> =
             halves[start..].as_chunks().0.iter().map(|[a, b]| a - b).collect();
-        // A bit's two halves always differ, so the bits end where their halves cease to.
+        // A bit's two halves always differ, and both have power. The bits end where that ends.
         let size = mean(differences.iter().take(48).map(|it| it.norm()));
-        let bits = change(differences.iter().map(|it| 0.6 * size - it.norm()));
+        let lack = |[a, b]: &[Complex64; 2]| {
+            (LEAST_SHARE * size - (a - b).norm())
+                .max(LEAST_SHARE * carrier.norm() - a.norm().min(b.norm()))
+        };
+        let bits = change(halves[start..].as_chunks().0.iter().map(lack));
         let differences = differences.get(..bits).filter(|it| it.len() >= 24)?;
 
         let near =

@@ -20,7 +20,7 @@ use crate::power::Envelope;
 use crate::quantity::Quantity;
 use crate::reading::Reading;
 use crate::spectrum::Passband;
-use crate::{Setup, Specimen, stability};
+use crate::{Obstacle, Setup, Specimen, stability};
 
 /// The stretch after the start that is sure to be plain carrier, even in a faulty burst.
 const PLAIN_S: Range<f64> = 0.02..0.08;
@@ -65,7 +65,7 @@ pub(crate) fn carrier_hz(specimen: &Specimen) -> Option<f64> {
 
 /// What the tuner leaves at its own centre.
 fn spike(specimen: &Specimen) -> Complex32 {
-    let quiet = specimen.quiet()[0];
+    let quiet = specimen.noise();
     quiet.iter().sum::<Complex32>() / quiet.len().max(1) as f32
 }
 
@@ -109,6 +109,9 @@ pub(crate) fn measure(
 fn read_message(biphase: &Biphase, measured: &mut Measured, setup: &Setup) {
     let ones = biphase.llrs.iter().take(15).filter(|&&llr| llr < 0.0).count();
     measured.is_mirrored = ones <= 3;
+    measured
+        .obstacles
+        .extend(measured.is_mirrored.then_some((Quantity::Frequency, Obstacle::Mirrored)));
     let sign = if measured.is_mirrored { -1.0 } else { 1.0 };
     measured.llrs = biphase.llrs.iter().map(|llr| sign * llr).collect();
     let bits = measured.bits();

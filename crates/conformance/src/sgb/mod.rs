@@ -29,7 +29,7 @@ pub(crate) fn demodulate(specimen: &Specimen, setup: &Setup) -> Option<Burst> {
         let later = samples.get(1..).unwrap_or_default();
         vector::correlation(later, &samples[..later.len()]) / later.len().max(1) as f32
     };
-    let own = turn(specimen.during(specimen.on_s.clone())) - turn(specimen.quiet()[0]);
+    let own = turn(specimen.during(specimen.on_s.clone())) - turn(specimen.noise());
     let middle_hz = f64::from(own.arg()) / std::f64::consts::TAU * specimen.rate_hz;
     let (search, start_s) = (CodeSearch::new(specimen.rate_hz), specimen.on_s.start);
     let find = |hz| {

@@ -44,6 +44,21 @@ fn only_a_self_test_may_stop_after_bit_112_and_not_that_of_a_tracking_beacon() {
 }
 
 #[test]
+fn a_carrier_that_outlasts_the_last_bit_adds_no_bit() {
+    for after_s in [0.6e-3, 1.25e-3, 2e-3, 4e-3] {
+        let mut beacon = fgb().with_gain(move |time_s| {
+            // The long ramp that it is given is undone, and cut off.
+            let share = if time_s > 0.52 { 1.0 / (1.0 - (time_s - 0.52) / 0.02) } else { 1.0 };
+            (if (0.0..0.52 + after_s).contains(&time_s) { share as f32 } else { 0.0 }).into()
+        });
+        (beacon.tolerances.rise_s, beacon.tolerances.index_rad) = (0.02, 1.01);
+        let report = inspect(beacon);
+        assert_eq!(verdict(&report, "format_flag"), Pass);
+        assert_reads(&report, "burst_length_ms", 520.0 + 1e3 * after_s);
+    }
+}
+
+#[test]
 fn a_miscoded_message_fails_with_its_warning() {
     let report = inspect(from_hex("4E36A0000A000C8F93C0C0"));
     assert_all_pass_but(&report, &[("coding_warnings", Fail)]);

@@ -56,7 +56,7 @@ fn inspect_samples(samples: &[Complex32], scene: &Scene, setup: Setup) -> Vec<Re
     let mut gate = Gate::new(scene.rate_hz, Some(scene.center_hz), 406.05e6 - scene.center_hz);
     let (mut specimens, mut inspector) = (gate.push(samples, false), Inspector::new(setup));
     specimens.extend(gate.finish());
-    specimens.iter().map(|specimen| inspector.inspect(specimen, &[])).collect()
+    specimens.iter().filter_map(|specimen| inspector.inspect(specimen, &[])).collect()
 }
 
 #[track_caller]

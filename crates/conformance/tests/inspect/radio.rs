@@ -94,7 +94,7 @@ fn a_mirrored_burst_is_read_and_its_sense_left_open() {
     let samples: Vec<_> = iq(&scene).iter().map(Complex32::conj).collect();
     assert_all_pass_but(
         &inspect_samples(&samples, &scene, setup())[0],
-        &[("modulation_sense", Unknown(Obstacle::Mirrored))],
+        &["modulation_sense", "frequency_hz"].map(|name| (name, Unknown(Obstacle::Mirrored))),
     );
 }
 
@@ -110,9 +110,27 @@ fn a_burst_that_is_cut_off_or_has_no_modulation_gets_no_verdict_on_its_waveform(
 }
 
 #[test]
+fn a_recording_that_begins_with_its_burst_lacks_only_the_ends() {
+    for (beacon, duration_s) in [(fgb(), 0.52), (fgb(), 1.0), (sgb(), 1.0)] {
+        let mut scene = scene(beacon.at(0.0).with_flipped_bits(1, 1).unwrap());
+        scene.duration_s = duration_s;
+        let report = inspect_scene(&scene, setup());
+        assert_eq!(verdict(&report, "burst_length_ms"), Unknown(Obstacle::Cut));
+        assert_eq!(
+            ["frequency_hz", "parity_errors"].map(|name| verdict(&report, name)),
+            [Pass, Fail]
+        );
+    }
+}
+
+#[test]
 fn noise_and_a_steady_carrier_are_no_burst() {
-    let scene = Scene::iq(RATE_HZ, 406.05e6, 20.0).with_carrier(406.03e6, 70.0);
-    assert!(inspect_samples(&iq(&scene), &scene, setup()).is_empty());
+    for duration_s in [1.0, 20.0] {
+        let noise = Scene::iq(RATE_HZ, 406.05e6, duration_s);
+        for scene in [noise.clone(), noise.with_carrier(406.03e6, 70.0)] {
+            assert!(inspect_samples(&iq(&scene), &scene, setup()).is_empty());
+        }
+    }
 }
 
 #[test]

@@ -64,7 +64,7 @@ fn medium_term_stability_takes_eighteen_bursts_and_a_reference() {
             let beacon = fgb().with_self_test(false).with_frequency(406.04e6 + hz);
             let scene = Scene::iq(24e3, 406.041e6, 1.0).with_seed(n.into()).with_beacon(beacon);
             let mut gate = Gate::new(24e3, Some(406.041e6), 0.0).starting_at(50.0 * f64::from(n));
-            inspector.inspect(&gate.push(&iq(&scene), false)[0], &[])
+            inspector.inspect(&gate.push(&iq(&scene), false)[0], &[]).unwrap()
         };
         let reports: Vec<_> = (0..18).map(&mut send).collect();
         assert!(reports[16].check(names[0]).is_none());

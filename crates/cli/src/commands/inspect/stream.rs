@@ -135,8 +135,11 @@ impl Stream {
                 && let Some(specimen) = self.specimens.pop_front()
             {
                 let during = self.records.iter().take_while(|it| toa_s(it) < extent_s.end).count();
-                let records: Vec<_> = self.records.drain(..during).collect();
-                reports.push(self.inspector.inspect(&specimen, &records));
+                let records = &self.records.make_contiguous()[..during];
+                if let Some(report) = self.inspector.inspect(&specimen, records) {
+                    self.records.drain(..during);
+                    reports.push(report);
+                }
             } else {
                 return reports;
             }
