@@ -1,5 +1,8 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
+mod clipping;
+pub mod names;
+
 use std::fs::File;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -9,9 +12,11 @@ use clap::builder::NonEmptyStringValueParser;
 use lut406_locate::{Antenna, Settings};
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
-    Address, Broker, Fixing, Health, HostName, Line, Location, Name, Options, Role, Station, Tiles,
+    Address, Broker, Fixing, Gps, Health, HostName, Line, Location, Name, Options, Role, Station,
+    Tiles, Units,
 };
 
+pub use self::clipping::Clipping;
 use crate::input;
 use crate::output::{say, stderr, wrong_call};
 use crate::time::parse_seconds;
@@ -34,8 +39,9 @@ pub struct StationArgs {
     /// Let a page on this computer answer to this name too, for a reverse proxy
     #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "http")]
     http_host: Vec<HostName>,
-    /// The page's map: osm, none, or a URL with {z}, {x} and {y} [default: osm]
-    #[arg(long, value_name = "URL")]
+    /// The page's map: a folder of tiles or a raster MBTiles file, which need no internet; or osm,
+    /// none, or a URL with {z}, {x} and {y} [default: osm]
+    #[arg(long, value_name = "MAP")]
     tiles: Option<Tiles>,
     /// Run this shell command when a distress beacon appears, gives a better or a new position, or
     /// cancels, until it succeeds. The record is on its standard input, and a line of text in
@@ -73,6 +79,18 @@ pub struct StationArgs {
     /// height, 47.61,-122.33,60
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = place, allow_hyphen_values = true)]
     location: Option<Place>,
+    /// Where this station is as it moves: gpsd, gpsd:HOST:PORT, or a serial port or a log that has
+    /// NMEA
+    #[arg(long, value_name = "SOURCE", conflicts_with = "location")]
+    gps: Option<Gps>,
+    /// Name and mute known beacons, by a table with the columns hex_id, name and mute. It is read
+    /// again when it changes
+    #[arg(long, value_name = "FILE")]
+    names: Option<PathBuf>,
+    /// For text and the page: km, nm or mi, and degrees, minutes or mgrs, as in nm,minutes
+    /// [default: km,degrees]
+    #[arg(long, value_name = "UNITS")]
+    units: Option<Units>,
     /// Fix relayed beacons, by the satellites' two-line elements or OMM JSON in this file. It may
     /// be repeated, and is read again when it changes
     #[arg(long, value_name = "FILE")]
@@ -98,6 +116,10 @@ fn place(text: &str) -> Result<Place, String> {
 impl StationArgs {
     pub fn location(&self) -> Option<Location> {
         self.location.map(|place| place.location)
+    }
+
+    pub fn units(&self) -> Units {
+        self.units.unwrap_or_default()
     }
 
     pub fn fixes(&self) -> bool {
@@ -128,7 +150,8 @@ impl StationArgs {
         if self.orbits.iter().any(|path| path.as_os_str() == "-") {
             wrong_call("a station reads --orbits again as it runs, so name a file and not -");
         }
-        if !self.has_part() && self.station.is_none() && !self.fixes() {
+        let adds_to_records = self.station.is_some() || self.gps.is_some() || self.names.is_some();
+        if !self.has_part() && !adds_to_records && !self.fixes() {
             return Ok(None);
         }
         let mut options = Options::default();
@@ -136,6 +159,9 @@ impl StationArgs {
         options.location = self.location();
         options.height_m = self.location.and_then(|place| place.height_m);
         options.fixing = self.fixes().then(|| self.fixing());
+        options.gps = self.gps.clone();
+        options.names = self.names.clone().map(names::file);
+        options.units = self.units();
         options.history = self.db.clone();
         options.http = self.http.clone();
         options.tiles = self.tiles.clone().unwrap_or_default();
@@ -223,10 +249,11 @@ fn metres(text: &str, allowed: RangeInclusive<f64>) -> Option<f64> {
     text.trim().trim_end_matches('m').trim().parse().ok().filter(|metres| allowed.contains(metres))
 }
 
-pub fn line(spectrum: &Spectrum) -> Line<'_> {
+pub fn line(spectrum: &Spectrum, is_audio: bool) -> Line<'_> {
     let mut line =
         Line::new(spectrum.time_s, spectrum.start_hz, spectrum.bin_hz, &spectrum.powers_db);
     line.frequency_is_absolute = spectrum.frequency_is_absolute;
+    line.is_audio = is_audio;
     line
 }
 

@@ -19,7 +19,7 @@ mod burst;
 mod downlink;
 mod relay;
 
-use lut406_message::{Category, Message};
+use lut406_message::{Category, Message, Position};
 use serde::{Deserialize, Serialize};
 
 pub use burst::Burst;
@@ -51,6 +51,15 @@ pub struct Record {
     /// The satellite downlink that it came by. `None` for a beacon heard directly.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relay: Option<Relay>,
+    /// Where a station that moves was, by its GPS, as the burst came.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub station_position: Option<Position>,
+    /// Whether the radio was seen to clip, so that the burst's C/N0 says nothing of its strength.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub clipped: bool,
+    /// The name that the station's user has given the beacon.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub known_as: Option<String>,
 }
 
 impl Record {
@@ -64,6 +73,9 @@ impl Record {
             range_km: None,
             bearing_deg: None,
             relay: None,
+            station_position: None,
+            clipped: false,
+            known_as: None,
         }
     }
 

@@ -9,7 +9,7 @@ import * as format from "./format.js";
 const SERIES = 4;
 
 export function showDetail(state, actions) {
-  const beacon = state.beacons.find((beacon) => beacon.hex_id === state.chosen);
+  const beacon = state.chosen;
   if (!beacon)
     return show(byId("detail"), html("p", { class: "empty" }, "The chosen beacon appears here."));
   const bursts = state.bursts.filter((burst) => burst.records[0].hex_id === beacon.hex_id);
@@ -23,12 +23,15 @@ export function showDetail(state, actions) {
     panel,
     html(
       "div",
-      { class: `title ${format.kind(beacon)}` },
+      { class: `title ${format.style(beacon)}` },
       badge(beacon),
       route(beacon),
       unconfirmed(beacon),
       hexId(beacon.hex_id),
+      beacon.known_as && html("strong", { class: "known" }, beacon.known_as),
       html("p", {}, `${beacon.description} · ${format.country(beacon)}`),
+      beacon.standing === "old" &&
+        html("p", { class: "caution" }, `Silent: last heard ${format.age(beacon.last_heard, state.now)}.`),
       isStored &&
         html(
           "p",
@@ -97,13 +100,15 @@ function position(beacon) {
   const { position, position_time, replaced_position: replaced } = beacon;
   if (!position)
     return html("div", { class: "position" }, html("p", {}, "The beacon has given no position."));
+  const [first, second] = format.notations(position, beacon.mgrs);
   const when = position_time ? `at ${format.clock(position_time)} UTC` : "at an unknown time";
   return html(
     "div",
     { class: "position" },
     (beacon.fix || beacon.no_fix) && html("h3", {}, "Position encoded by the beacon"),
-    html("strong", {}, format.degreesMinutes(position)),
+    html("strong", {}, first),
     html("p", {}, `${format.degrees(position)} ${when}`),
+    html("p", {}, second),
     mapLinks(position),
     beacon.position_confirmed === false &&
       html(

@@ -34,7 +34,8 @@ export const doubt = (fix, candidate) =>
 
 export function fixLine(fix) {
   const [first] = fix.candidates;
-  const place = `${first.latitude.toFixed(3)}, ${first.longitude.toFixed(3)}`;
+  const rounded = `${first.latitude.toFixed(3)}, ${first.longitude.toFixed(3)}`;
+  const place = format.units.position === "degrees" ? rounded : format.position(first);
   return `Fix ${place} ${doubt(fix, first)}`;
 }
 
@@ -61,8 +62,10 @@ function describe(fix, candidate, rank) {
   if (!notable(fix).includes(candidate))
     return html("p", { class: "candidate" }, `Or ${format.degrees(candidate)} ${within}`);
   const [long, wide] = [ellipse.semi_major_m, ellipse.semi_minor_m].map(format.radius);
+  const [first, second] = format.notations(candidate);
   const notes = [
     `${format.degrees(candidate)} ${within}`,
+    second,
     `95 % ellipse ±${long} along ${format.bearing(ellipse.azimuth_deg)}, ±${wide} across`,
     speed_m_s != null && `Moving at ${speed_m_s.toFixed(1)} m/s towards ${format.bearing(course_deg)}`,
     speed_m_s == null &&
@@ -73,7 +76,7 @@ function describe(fix, candidate, rank) {
   return html(
     "div",
     { class: "candidate" },
-    html("strong", {}, rank > 0 && "or ", format.degreesMinutes(candidate)),
+    html("strong", {}, rank > 0 && "or ", first),
     notes.map((note) => note && html("p", {}, note)),
     mapLinks(candidate),
   );

@@ -7,13 +7,23 @@ const KINDS = {
   test: "Test",
   orbitography: "Orbitography",
   stored: "Stored",
+  muted: "Muted",
 };
+
+/** The kilometres in each, and its symbol. */
+const DISTANCES = { km: [1, "km"], nm: [1.852, "NM"], mi: [1.609344, "mi"] };
+
+/** Those in use. */
+export const units = { distance: "km", position: "degrees" };
 
 /** Whether all that is known of a beacon comes from a satellite's memory. */
 export const isStored = (beacon) => beacon.route === "stored";
 const category = (beacon) => (beacon.cancelled ? "cancelled" : beacon.category);
 /** The category of a beacon, "cancelled" or "stored". It is also a class name. */
 export const kind = (beacon) => (isStored(beacon) ? "stored" : category(beacon));
+/** The classes that colour a beacon. */
+export const style = (beacon) => `${kind(beacon)} is-${beacon.standing}`;
+export const isOn = (beacon) => ["emergency", "live"].includes(beacon?.standing);
 export const kindName = (kind) => KINDS[kind] ?? kind;
 /** The name of a beacon's kind, which claims no more than is known. */
 export const title = (beacon) =>
@@ -61,13 +71,34 @@ export function degreesMinutes({ latitude, longitude }) {
   return `${angle(latitude, 2, "NS")} ${angle(longitude, 3, "EW")}`;
 }
 
+/** In the notation that is in use. Only the station knows a place's `mgrs`. */
+export function position(place, mgrs = place.mgrs) {
+  if (units.position === "minutes") return degreesMinutes(place);
+  return (units.position === "mgrs" && mgrs) || degrees(place);
+}
+
+/** The two that are read out over the radio. MGRS leads only where it is in use. */
+export function notations(place, mgrs = place.mgrs) {
+  const both = [degreesMinutes(place), `MGRS ${mgrs}`];
+  return units.position === "mgrs" ? both.reverse() : both;
+}
+
 export function distance(km) {
-  if (km < 1) return `${Math.round(km * 1000)} m`;
-  return `${km < 100 ? Number(km.toFixed(1)) : Math.round(km)} km`;
+  const [size, symbol] = DISTANCES[units.distance];
+  const value = km / size;
+  if (km < (size === 1 ? 0.9995 : 0.1 * size)) return `${Math.round(km * 1000)} m`;
+  return `${value < 99.95 ? Number(value.toFixed(value < 1 ? 2 : 1)) : Math.round(value)} ${symbol}`;
+}
+
+/** The least distance from `km` up that is a round number as it is shown. */
+export function roundDistance(km) {
+  const [size] = DISTANCES[units.distance];
+  return roundStep(km) < 0.1 * size ? roundStep(km) : size * roundStep(km / size);
 }
 
 /** To the same digits as the program prints. */
 export function radius(metres) {
+  if (units.distance !== "km") return distance(metres / 1000);
   if (metres < 995) return `${10 * Math.ceil(metres / 10)} m`;
   return `${(metres / 1000).toFixed(metres < 9950 ? 1 : 0)} km`;
 }
@@ -84,8 +115,10 @@ export const nearest = (courses) => [...courses].sort((a, b) => a.range_km - b.r
 
 const ARROWS = { rising: " ↗", steady: " →", falling: " ↘" };
 
-export const signal = ({ cn0_dbhz, trend }) =>
-  cn0_dbhz == null ? null : `${cn0_dbhz.toFixed(0)} dB-Hz${ARROWS[trend] ?? ""}`;
+export function signal({ cn0_dbhz, trend, clipped }) {
+  if (clipped) return "clipped";
+  return cn0_dbhz == null ? null : `${cn0_dbhz.toFixed(0)} dB-Hz${ARROWS[trend] ?? ""}`;
+}
 
 /** The least of 1, 2 or 5 times a power of ten that is at least `value`. */
 export function roundStep(value) {

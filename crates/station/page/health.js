@@ -33,6 +33,7 @@ export function showHealth({ status, isConnected }) {
       ? light(["bad", "No connection"])
       : [
           own.health && light(condition(own)),
+          status.gps && light(status.gps.is_current ? ["good", "GPS"] : ["bad", "No GPS fix"]),
           others.length > 0 &&
             light([
               online === others.length ? "good" : "warn",
@@ -49,6 +50,7 @@ export function showHealth({ status, isConnected }) {
   show(
     byId("health"),
     own.health && receiver(own),
+    status.gps && gps(status.gps),
     others.map(receiver),
     !own.health && !others.length && html("p", { class: "empty" }, "No receiver is reporting."),
     link && broker(link),
@@ -82,6 +84,13 @@ function receiver(station) {
           ["Deep search", health.deep_search_shed ? "resting" : null],
         ],
   );
+}
+
+function gps({ fix, mgrs, age_s, is_current }) {
+  const when = is_current ? "Here" : `Was here ${format.duration(age_s)} ago`;
+  return block("GPS", is_current ? ["good", "Fix"] : ["bad", "No fix"], null, [
+    [when, fix && format.position(fix, mgrs)],
+  ]);
 }
 
 function broker(link) {

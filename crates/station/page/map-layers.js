@@ -3,6 +3,7 @@
 import { html, svg } from "./dom.js";
 import { doubt, notable, outline } from "./fix.js";
 import * as format from "./format.js";
+import { trailLayer } from "./map-trail.js";
 import { travel } from "./map-view.js";
 
 const GRID_PX = 130;
@@ -21,27 +22,36 @@ const range = (count) => Array.from({ length: count }, (_, i) => i);
 const polyline = (view, places, style) =>
   svg("polyline", { class: style, points: view.line(places).join(" ") });
 
-export function layers(view, { beacons, stations, chosen }, choose) {
+export function layers(view, { beacons, stations, chosen, status, isHoming, search }, choose) {
   const label = labeller(view);
-  const located = stations.filter((station) => station.location);
-  const origin = (course) => located.find((station) => station.name === course.station)?.location;
-  const courses = chosen?.courses.filter(origin) ?? [];
-  const centre = courses.length ? origin(format.nearest(courses)) : located[0]?.location;
+  const { from, course } = search;
+  const isOut = from && !from.isStation;
+  const located = stations.filter((station) => !isOut || station !== status.stations[0] || !station.is_mobile);
+  const origin = (course) => stations.find((station) => station.name === course.station).location;
+  const courses = isHoming ? [] : (chosen?.courses ?? []);
+  const nearest = courses.length ? origin(format.nearest(courses)) : stations[0]?.location;
+  const centre = isHoming ? from : nearest;
+  const you = isOut && searcher(view, from, label);
   // Labels are placed in order of importance, and drawn in the opposite order.
-  const markers = [...beacons]
+  const markers = beacons
+    .filter((beacon) => !isHoming || beacon === chosen || format.isOn(beacon))
     .sort((a, b) => (b === chosen) - (a === chosen))
     .map((beacon) => [
       beacon.fix && candidates(view, beacon, beacon === chosen, label, choose),
       beacon.position && marker(view, beacon, beacon === chosen, label, choose),
     ]);
   const masts = located.map((station) => mast(view, station, label));
-  const legs = courses.map((course) => leg(view, origin(course), chosen.position, course, label));
+  const legs = courses.map((course) => leg(view, origin(course), course, label));
+  const trail = trailLayer(view, search, label);
   return [
     graticule(view),
     centre && rings(view, centre, label),
+    trail,
     legs,
+    isHoming && course && from.isCurrent !== false && leg(view, from, course),
     masts,
     markers.reverse(),
+    you,
     scaleBar(view),
   ];
 }
@@ -87,10 +97,15 @@ function marker(view, beacon, isChosen, label, choose) {
     beacon.fix && "encoded",
     beacon.position_is_coarse && "coarse",
   ].filter(Boolean);
-  const name = isChosen ? beacon.hex_id : `${format.kindName(kind)} · ${format.country(beacon)}`;
+  const about = isChosen ? beacon.hex_id : `${format.kindName(kind)} · ${format.country(beacon)}`;
+  const name = beacon.known_as ?? about;
   return svg(
     "g",
-    { class: `marker ${kind}`, "data-id": beacon.hex_id, click: () => choose(beacon.hex_id) },
+    {
+      class: `marker ${format.style(beacon)}`,
+      "data-id": beacon.hex_id,
+      click: () => choose(beacon.hex_id),
+    },
     svg(
       "title",
       {},
@@ -100,7 +115,7 @@ function marker(view, beacon, isChosen, label, choose) {
     isChosen && beacon.track.map(dot),
     svg("circle", { class: isChosen ? "halo" : "target", cx, cy, r: 15 }),
     svg("circle", { class: beacon.position_is_coarse ? "pin coarse" : "pin", cx, cy, r }),
-    (isChosen || !isStored) &&
+    (isChosen || !["old", "stored"].includes(beacon.standing)) &&
       label([cx, cy], name + (notes.length ? ` (${notes.join(", ")})` : ""), isChosen ? 19 : 12),
   );
 }
@@ -124,8 +139,22 @@ function candidates(view, beacon, isChosen, label, choose) {
   };
   return svg(
     "g",
-    { class: `fixed ${format.kind(beacon)}`, "data-id": hex_id, click: () => choose(hex_id) },
+    { class: `fixed ${format.style(beacon)}`, "data-id": hex_id, click: () => choose(hex_id) },
     (isChosen ? fix.candidates : notable(fix)).map(one),
+  );
+}
+
+/** An arrow while they move, and hollow once the fix is old. */
+function searcher(view, from, label) {
+  const [x, y] = view.pixel(from);
+  const transform = `translate(${x},${y}) rotate(${from.heading ?? 0})`;
+  return svg(
+    "g",
+    { class: from.isCurrent ? "searcher" : "searcher lost" },
+    from.heading == null
+      ? svg("circle", { r: 8, transform })
+      : svg("path", { d: "M0,-15 L11,12 L0,6 L-11,12 Z", transform }),
+    label([x, y], from.isCurrent ? "You" : `You, ${format.duration(from.age_s)} ago`, 18),
   );
 }
 
@@ -139,8 +168,8 @@ function mast(view, station, label) {
   );
 }
 
-/** The great circle from a station to the chosen beacon. */
-function leg(view, from, to, course, label) {
+/** The great circle from a station, or the searcher, to the chosen beacon. */
+function leg(view, from, course, label) {
   const STEPS = 32;
   const places = range(STEPS).map((i) =>
     travel(from, course.bearing_deg, (course.range_km * i) / STEPS),
@@ -148,13 +177,13 @@ function leg(view, from, to, course, label) {
   return svg(
     "g",
     { class: "leg" },
-    polyline(view, [...places, to]),
-    label(view.pixel(places[STEPS / 2]), format.course(course), 8),
+    polyline(view, [...places, course.to]),
+    label?.(view.pixel(places[STEPS / 2]), format.course(course), 8),
   );
 }
 
 function rings(view, centre, label) {
-  const step = format.roundStep(RING_PX * view.kmPerPixel);
+  const step = format.roundDistance(RING_PX * view.kmPerPixel);
   const ring = (km) => [
     polyline(
       view,
@@ -205,7 +234,7 @@ function graticule(view) {
 }
 
 function scaleBar(view) {
-  const km = format.roundStep(50 * view.kmPerPixel);
+  const km = format.roundDistance(50 * view.kmPerPixel);
   const [length, y] = [km / view.kmPerPixel, view.height - 10];
   return svg(
     "g",

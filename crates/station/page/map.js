@@ -1,24 +1,27 @@
 // The map: its gestures, its tiles, and when it follows the beacons.
 
-import { byId, html, show } from "./dom.js";
+import { byId, show } from "./dom.js";
 import { notable, outline } from "./fix.js";
 import * as format from "./format.js";
 import { layers } from "./map-layers.js";
-import { MAX_ZOOM, TILE_PX, View } from "./map-view.js";
+import { Tiles } from "./map-tiles.js";
+import { View } from "./map-view.js";
 
 /** A pointer that moves less is clicking. */
 const DRAG_PX = 4;
 /** The ellipse of a good fix is some hundred metres long. */
 const FIX_ZOOM = 15;
+/** Some 500 m across a phone, for the last of a search. */
+const HOMING_ZOOM = 16;
 const KEYS = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80] };
 
 export class BeaconMap {
   #element = byId("map");
   #view = new View();
-  #scene = { beacons: [], stations: [] };
+  #scene = null;
   /** "all", "chosen", or null once the reader has moved the map. */
   #follows = "all";
-  #images = new Map();
+  #tiles = new Tiles(() => this.#draw());
   #usesTiles = localStorage.getItem("tiles") !== "off";
   #choose;
 
@@ -27,7 +30,7 @@ export class BeaconMap {
     new ResizeObserver(() => this.#draw()).observe(this.#element);
     byId("zoom-in").onclick = () => this.#move((view) => view.zoomAt(1));
     byId("zoom-out").onclick = () => this.#move((view) => view.zoomAt(-1));
-    byId("fit").onclick = () => this.follow("all");
+    byId("fit").onclick = () => this.follow(this.#scene?.isHoming ? "chosen" : "all");
     byId("use-tiles").onclick = () => {
       this.#usesTiles = !this.#usesTiles;
       localStorage.setItem("tiles", this.#usesTiles ? "on" : "off");
@@ -96,8 +99,12 @@ export class BeaconMap {
   }
 
   #fit() {
-    const { chosen } = this.#scene;
-    if (this.#follows === "chosen" && chosen?.fix)
+    const { chosen, isHoming, search } = this.#scene;
+    if (isHoming) {
+      const { from, to, levels } = search;
+      const ends = to ? [to, ...(to.ellipse_95 ? outline(to) : [])] : levels.map((it) => it.place);
+      this.#view.fit([from, ...ends].filter(Boolean), HOMING_ZOOM);
+    } else if (this.#follows === "chosen" && chosen?.fix)
       this.#view.fit([...notable(chosen.fix).flatMap(outline), ...chosen.track], FIX_ZOOM);
     else this.#view.fit(this.#followed());
   }
@@ -113,10 +120,12 @@ export class BeaconMap {
       );
       return [...chosen.track, ...origins.map((station) => station.location)].filter(Boolean);
     }
-    // Stored beacons are from all over the world.
-    const live = beacons.filter((beacon) => !format.isStored(beacon));
+    // Old beacons are from all over the year, and stored ones from all over the world.
+    const tiers = [["emergency", "live", "recent"], ["old"], ["stored"]];
+    const inTier = (tier) => beacons.filter((beacon) => tier.includes(beacon.standing));
+    const shown = tiers.map(inTier).find((some) => some.length) ?? [];
     return [
-      ...(live.length ? live : beacons).flatMap((it) => [...it.track, ...notable(it.fix)]),
+      ...shown.flatMap((it) => [...it.track, ...notable(it.fix)]),
       ...stations.map((station) => station.location),
     ].filter(Boolean);
   }
@@ -126,50 +135,13 @@ export class BeaconMap {
       width: this.#element.clientWidth,
       height: this.#element.clientHeight,
     });
-    if (!view.width || !view.height) return;
+    if (!this.#scene || !view.width || !view.height) return;
     if (this.#follows) this.#fit();
     show(byId("layers"), layers(view, this.#scene, this.#choose));
-    const { tiles } = this.#scene;
-    byId("use-tiles").hidden = !tiles;
+    const { status } = this.#scene;
+    // Only tiles from another site are worth turning off.
+    byId("use-tiles").hidden = !status.tiles || Boolean(status.tile_set);
     byId("use-tiles").setAttribute("aria-pressed", this.#usesTiles);
-    this.#drawTiles(this.#usesTiles && tiles);
-    const credit = html(
-      "a",
-      { href: "https://www.openstreetmap.org/copyright" },
-      "© OpenStreetMap contributors",
-    );
-    show(byId("credit"), this.#usesTiles && tiles?.includes("openstreetmap") && credit);
-  }
-
-  #drawTiles(template) {
-    const view = this.#view;
-    const zoom = Math.min(Math.round(view.zoom), MAX_ZOOM);
-    const [across, size] = [2 ** zoom, TILE_PX * 2 ** (view.zoom - zoom)];
-    const [left, top] = [
-      view.x * view.scale - view.width / 2,
-      view.y * view.scale - view.height / 2,
-    ];
-    const indices = (start, length) =>
-      format.multiples(1, Math.floor(start / size), (start + length) / size);
-    const rows = template ? indices(top, view.height).filter((y) => y >= 0 && y < across) : [];
-    const before = this.#images;
-    this.#images = new Map();
-    for (const y of rows) {
-      for (const x of indices(left, view.width)) {
-        const key = `${zoom}/${x}/${y}`;
-        const url = template
-          .replace("{z}", zoom)
-          .replace("{x}", ((x % across) + across) % across)
-          .replace("{y}", y);
-        // A tile shows once it has loaded, so without internet there is just the grid.
-        const load = (event) => event.target.classList.add("loaded");
-        const image =
-          before.get(key) ?? byId("tiles").appendChild(html("img", { src: url, alt: "", load }));
-        image.style.translate = `${Math.floor(x * size - left)}px ${Math.floor(y * size - top)}px`;
-        image.width = image.height = Math.ceil(size);
-        this.#images.set(key, image);
-      }
-    }
-    before.forEach((image, key) => this.#images.has(key) || image.remove());
+    this.#tiles.draw(view, this.#usesTiles || status.tile_set ? status : null);
   }
 }

@@ -1,6 +1,7 @@
 //! All that a station knows at this moment.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Instant;
 
 use jiff::{SignedDuration, Timestamp};
@@ -9,8 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::alert::Key;
 use crate::beacons::Beacons;
+use crate::gps::{Trail, Whereabouts};
 use crate::waterfall::Waterfall;
-use crate::{Health, Location, Name, Role};
+use crate::{Health, KnownBeacons, Location, Name, Role};
 
 /// The state that the web page shows.
 #[derive(Debug, Default)]
@@ -18,6 +20,12 @@ pub struct Board {
     pub name: Option<Name>,
     pub location: Option<Location>,
     pub height_m: Option<f64>,
+    /// `None` for a station without a GPS.
+    pub trail: Option<Trail>,
+    /// Whether the last record was left without the station's position.
+    pub was_lost: bool,
+    /// `None` for a station without a file of names.
+    pub known: Option<Arc<KnownBeacons>>,
     pub role: Role,
     /// With the time of the report.
     pub health: Option<(Health, Instant)>,
@@ -49,6 +57,9 @@ pub struct Presence {
     pub silent_s: Option<u64>,
     /// Its clock, as it said this.
     pub time: Option<Timestamp>,
+    /// Whether `location` is from a GPS, and so holds only as it is said.
+    #[serde(default)]
+    pub is_mobile: bool,
 }
 
 /// The state of the connection to the broker.
@@ -79,18 +90,33 @@ pub enum Part {
     FaultHook,
     UnreadableElements,
     StaleElements,
+    Gps,
+    Names,
 }
 
 impl Board {
     pub fn presence(&self) -> Presence {
         let running = self.health.as_ref().filter(|(health, _)| !health.finished);
+        let by_gps = |gps: Whereabouts| gps.fix.filter(|_| gps.is_current).map(|fix| fix.location);
         Presence {
             online: true,
-            location: self.location,
+            location: self.whereabouts().map_or(self.location, by_gps),
+            is_mobile: self.trail.is_some(),
             height_m: self.height_m,
             health: self.health.as_ref().map(|(health, _)| health.clone()),
             silent_s: running.map(|(_, reported)| reported.elapsed().as_secs()),
             time: Some(Timestamp::now()),
+        }
+    }
+
+    pub fn whereabouts(&self) -> Option<Whereabouts> {
+        Some(self.trail.as_ref()?.whereabouts(self.stream_time(), Timestamp::now()))
+    }
+
+    pub fn know(&mut self, known: KnownBeacons) {
+        if self.known.as_deref() != Some(&known) {
+            self.known = Some(Arc::new(known));
+            self.revision += 1;
         }
     }
 

@@ -57,6 +57,30 @@ pub enum Error {
     /// The test alert did not go out.
     #[error("the drill failed: {0}")]
     Drill(String),
+    /// A log of positions is of no use.
+    #[error("cannot read positions from {gps}: {cause}")]
+    Gps {
+        /// The log.
+        gps: String,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// A map on the disk is of no use.
+    #[error("cannot use the map {path}: {cause}")]
+    Tiles {
+        /// The folder or file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// A file of known beacons is of no use.
+    #[error("cannot read the names in {path}: {cause}")]
+    Names {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: io::Error,
+    },
 }
 
 /// Text that is not the setting it was given for. It says what is expected.

@@ -4,15 +4,16 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use jiff::Timestamp;
+use lut406_record::Record;
 use rusqlite::Connection;
 use tokio::sync::mpsc::{Sender, UnboundedSender};
 
-use crate::Entry;
 use crate::alert::{News, Scope, Told};
 use crate::beacons::Beacon;
 use crate::board::{Board, Part};
 use crate::fixing::Fixer;
 use crate::history::{Keeper, Stored, recall, schema};
+use crate::{Entry, Location};
 
 /// What the threads and tasks of a station share.
 pub struct Hub {
@@ -40,6 +41,34 @@ impl Hub {
 
     pub fn told(&self) -> MutexGuard<'_, HashMap<String, Told>> {
         self.told.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Gives a record this station's name for its beacon. Another station's is not taken on trust.
+    pub fn label(&self, record: &mut Record) {
+        self.board().known.clone().unwrap_or_default().label(record);
+    }
+
+    /// Gives a record the place that the GPS had at its time, and its range and bearing from there.
+    pub fn place(&self, record: &mut Record) {
+        let mut board = self.board();
+        let Some(trail) = &board.trail else { return };
+        let time = record.burst.as_ref().and_then(|burst| burst.time);
+        let (location, span) = (time.and_then(|time| trail.at(time)), trail.span());
+        let was_lost = std::mem::replace(&mut board.was_lost, location.is_none());
+        drop(board);
+        record.station_position = location.map(Location::position);
+        let why = match (location, time, span) {
+            (Some(location), ..) => return location.add_course(record),
+            _ if was_lost => return,
+            (_, None, _) => "the recording has no start time to look it up by".into(),
+            (_, _, None) => "the GPS has had no fix".into(),
+            (_, Some(time), Some((first, last))) => {
+                format!(
+                    "the GPS has none for {time:.0}; its fixes are from {first:.0} to {last:.0}"
+                )
+            }
+        };
+        self.notice(&format!("a record is without this station's position: {why}"));
     }
 
     /// Stores an entry, shows it, raises its alert and publishes it. False if it was known.
@@ -104,6 +133,10 @@ impl Hub {
     }
 
     pub fn run_burst_command(&self, entry: Entry) {
+        let (known, category) = (self.board().known.clone(), entry.record.message.category());
+        if known.is_some_and(|known| known.mutes(entry.hex_id(), category)) {
+            return;
+        }
         if self.bursts.as_ref().is_some_and(|bursts| bursts.try_send(entry).is_err()) {
             self.board().bursts_passed_over += 1;
             self.failed(

@@ -1,4 +1,4 @@
-//! The name of a station.
+//! The name of a station or a beacon.
 
 use std::fmt;
 use std::str::FromStr;
@@ -7,7 +7,7 @@ use crate::ParseError;
 
 const MAX_CHARS: usize = 64;
 
-/// What a station is called: 1 to 64 characters, none of them a control character.
+/// What a station or a beacon is called: 1 to 64 characters, none of them a control character.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Name(String);
 
@@ -33,7 +33,7 @@ impl FromStr for Name {
         if (1..=MAX_CHARS).contains(&text.chars().count()) && !text.contains(char::is_control) {
             Ok(Self(text.into()))
         } else {
-            Err(ParseError("a station's name has 1 to 64 characters, and no control characters"))
+            Err(ParseError("a name has 1 to 64 characters, and no control characters"))
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{Address, Broker, Fixing, HostName, Location, Name, Tiles};
+use crate::{Address, Broker, Fixing, Gps, HostName, Location, Name, NamesFile, Tiles, Units};
 
 /// The parts that a station runs. The default is none.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +43,12 @@ pub struct Options {
     pub height_m: Option<f64>,
     /// Has relayed beacons fixed, and the satellites in view shown.
     pub fixing: Option<Fixing>,
+    /// Where a station that moves learns its position, which then stands in for `location`.
+    pub gps: Option<Gps>,
+    /// The names of known beacons, and which are muted.
+    pub names: Option<NamesFile>,
+    /// What the page shows until its reader chooses.
+    pub units: Units,
 }
 
 impl Options {

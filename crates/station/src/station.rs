@@ -13,12 +13,13 @@ use tokio::task::JoinSet;
 use crate::alert::{self, Scope};
 use crate::board::{Board, Part};
 use crate::fixing::Worker;
+use crate::gps::{Reader, Trail};
 use crate::history::{Duties, Writer};
 use crate::hook::{self, Hook, Output};
 use crate::hub::Hub;
 use crate::mqtt::{self, Dialer};
 use crate::stopping::Stopping;
-use crate::{Address, Entry, Error, Health, Line, Name, Options, Role, web};
+use crate::{Address, Entry, Error, Health, Line, Name, NamesFile, Options, Role, web};
 
 /// A running station. Dropping it is the same as [`finish`](Self::finish).
 pub struct Station {
@@ -42,6 +43,8 @@ impl Station {
         let listener = options.http.as_ref().map(Address::bind).transpose()?;
         drop(entered);
         let http_address = listener.as_ref().and_then(|listener| listener.local_addr().ok());
+        let tile_set = options.tiles.path().map(web::TileSet::open).transpose()?;
+        let known = options.names.as_ref().map(NamesFile::read).transpose()?.map(Arc::new);
         let dialer =
             options.broker.as_ref().map(|broker| Dialer::new(broker, &options)).transpose()?;
         let has_page = listener.is_some();
@@ -55,8 +58,8 @@ impl Station {
         let (bursts, heard) = mpsc::channel(hook::MAX_WAITING_BURSTS);
         let (outbox, unsent) = mpsc::unbounded_channel();
         let Options { location, height_m, role, .. } = options;
-        let board =
-            Board { name: options.name.clone(), location, height_m, role, ..Board::default() };
+        let (name, trail) = (options.name.clone(), options.gps.as_ref().map(|_| Trail::default()));
+        let board = Board { name, location, height_m, trail, known, role, ..Board::default() };
         let hub = Arc::new(Hub {
             board: Mutex::new(board),
             report: Box::new(report),
@@ -69,6 +72,7 @@ impl Station {
             fixer,
             alerts_relayed: options.alert_relayed,
         });
+        let reader = options.gps.clone().map(|gps| Reader::new(gps, &hub)).transpose()?;
         if let Some(mut writer) = writer {
             writer.resume(&hub);
             let hub = hub.clone();
@@ -77,6 +81,15 @@ impl Station {
 
         let (stop, stopping) = watch::channel(false);
         let stopping = Stopping(stopping);
+        // Nothing waits for these, since a read may hang.
+        if let Some(reader) = reader {
+            let (hub, stopping) = (hub.clone(), stopping.clone());
+            spawn("gps", move || reader.run(&hub, &stopping))?;
+        }
+        if let Some(names) = options.names.clone() {
+            let (hub, stopping) = (hub.clone(), stopping.clone());
+            spawn("names", move || names.follow(&hub, &stopping))?;
+        }
         let (entered, output) = (runtime.enter(), Output::new().map_err(Error::Start)?);
         let mut tasks = start_hooks(&hub, &options, &output, news, heard, &stopping)?;
         match dialer {
@@ -96,7 +109,8 @@ impl Station {
         if let Some(listener) = listener {
             let own_name = options.http.as_ref().and_then(Address::host);
             let hosts = options.http_hosts.into_iter().chain(own_name).collect();
-            web_runtime.spawn(web::serve(hub.clone(), listener, options.tiles, hosts));
+            let look = web::Look { tiles: options.tiles, tile_set, units: options.units };
+            web_runtime.spawn(web::serve(hub.clone(), listener, look, hosts));
             let mut stopping = stopping;
             threads.push(spawn("web", move || run_to_end(web_runtime, stopping.wait()))?);
         }
@@ -112,12 +126,15 @@ impl Station {
         self.http_address
     }
 
-    /// Takes a record from this station's receiver and puts the station's name in it. On return it
-    /// is on disk, unless the disk has failed or taken over a second.
+    /// Takes a record from this station's receiver and adds what the station knows: its own name,
+    /// its place by the GPS, and its name for the beacon. On return the record is on disk, unless
+    /// the disk has failed or taken over a second.
     pub fn hear(&self, record: &mut Record) {
         if let Some(name) = &self.name {
             record.station = Some(name.to_string());
         }
+        self.hub.label(record);
+        self.hub.place(record);
         if !record.is_stored() {
             self.hub.board().waterfall.mark(record);
         }

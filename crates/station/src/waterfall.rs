@@ -14,6 +14,9 @@ const MAX_BINS: usize = 1024;
 const STEP_DB: f32 = 0.25;
 const FLOOR_DB: f32 = -8.0;
 
+/// The usual level of audio is the median of so many lines: 10 s, of which a burst is a twentieth.
+const USUAL_LINES: usize = 41;
+
 /// One line of a waterfall.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -28,12 +31,14 @@ pub struct Line<'a> {
     pub frequency_is_absolute: bool,
     /// The power in each bin, against any fixed reference.
     pub powers_db: &'a [f32],
+    /// Whether it is the spectrum of an FM receiver's sound, whose noise is far from flat.
+    pub is_audio: bool,
 }
 
 impl<'a> Line<'a> {
     /// A line whose frequencies are absolute.
     pub fn new(time_s: f64, start_hz: f64, bin_hz: f64, powers_db: &'a [f32]) -> Self {
-        Self { time_s, start_hz, bin_hz, frequency_is_absolute: true, powers_db }
+        Self { time_s, start_hz, bin_hz, frequency_is_absolute: true, powers_db, is_audio: false }
     }
 }
 
@@ -43,6 +48,8 @@ pub struct Waterfall {
     rows: VecDeque<Row>,
     marks: VecDeque<Mark>,
     next_row: u64,
+    /// The last lines of audio.
+    recent_db: VecDeque<Vec<f32>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -93,18 +100,38 @@ impl Waterfall {
         }
         if is_new_stream || band != self.band {
             self.rows.clear();
+            self.recent_db.clear();
             self.band = band;
         }
+        let peaks_db = peaks(line.powers_db);
+        let over_db = if line.is_audio { self.off_usual(peaks_db) } else { over_noise(peaks_db) };
         self.rows.push_back(Row {
             number: self.next_row,
             time_s: line.time_s,
-            levels: levels(line.powers_db),
+            levels: over_db.iter().map(|db| ((db - FLOOR_DB) / STEP_DB).round() as u8).collect(),
         });
         self.next_row += 1;
         if self.rows.len() > LINES {
             let gone_s = self.rows.pop_front().map_or(0.0, |row| row.time_s);
             self.marks.retain(|mark| mark.end_s > gone_s);
         }
+    }
+
+    /// How far each bin is from its own usual level, either way: a burst quiets an open squelch,
+    /// and opens a closed one.
+    fn off_usual(&mut self, peaks_db: Vec<f32>) -> Vec<f32> {
+        if self.recent_db.len() == USUAL_LINES {
+            self.recent_db.pop_front();
+        }
+        self.recent_db.push_back(peaks_db.clone());
+        let mut column = Vec::new();
+        let off = |(bin, db): (usize, f32)| {
+            column.clear();
+            column.extend(self.recent_db.iter().filter_map(|line| line.get(bin)));
+            let middle = column.len() / 2;
+            (db - *column.select_nth_unstable_by(middle, f32::total_cmp).1).abs()
+        };
+        peaks_db.into_iter().enumerate().map(off).collect()
     }
 
     pub fn mark(&mut self, record: &Record) {
@@ -141,13 +168,16 @@ impl Waterfall {
     }
 }
 
-/// Levels over the line's lower quartile, which is noise even beside a spread burst. Where bins
-/// are merged the strongest stands for all, so that a carrier stays visible.
-fn levels(powers_db: &[f32]) -> Vec<u8> {
+/// Where bins are merged the strongest stands for all, so that a carrier stays visible.
+fn peaks(powers_db: &[f32]) -> Vec<f32> {
     let merged = powers_db.chunks(powers_db.len().div_ceil(MAX_BINS).max(1));
-    let peaks: Vec<_> = merged.map(|bins| bins.iter().copied().fold(f32::MIN, f32::max)).collect();
-    let mut sorted = peaks.clone();
+    merged.map(|bins| bins.iter().copied().fold(f32::MIN, f32::max)).collect()
+}
+
+/// Levels over the line's lower quartile, which is noise even beside a spread burst.
+fn over_noise(peaks_db: Vec<f32>) -> Vec<f32> {
+    let mut sorted = peaks_db.clone();
     sorted.sort_unstable_by(f32::total_cmp);
     let noise_db = sorted.get(sorted.len() / 4).copied().unwrap_or_default();
-    peaks.iter().map(|db| ((db - noise_db - FLOOR_DB) / STEP_DB).round() as u8).collect()
+    peaks_db.into_iter().map(|db| db - noise_db).collect()
 }

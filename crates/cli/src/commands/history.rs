@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use lut406_station::{Export, Filter, History};
+use lut406_station::{Entry, Export, Filter, History, KnownBeacons, Units};
 
 use crate::filter::FilterArgs;
 use crate::output::{self, OutputArgs, say};
+use crate::station::names;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,6 +22,12 @@ pub struct Args {
     /// How to print records
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT", ignore_case = true)]
     output: Format,
+    /// Name beacons by this table, and not as they were named when they were heard
+    #[arg(long, value_name = "FILE")]
+    names: Option<PathBuf>,
+    /// For text: km, nm or mi, and degrees, minutes or mgrs, as in nm,minutes [default: km,degrees]
+    #[arg(long, value_name = "UNITS")]
+    units: Option<Units>,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -36,32 +43,55 @@ enum Format {
     Geojson,
     /// For GPS receivers: a waypoint and a track for each beacon
     Gpx,
+    /// For Google Earth: a placemark and a line for each beacon
+    Kml,
+    /// For chart plotters: a WPL sentence for each beacon
+    Nmea,
+}
+
+/// The records that are asked for.
+struct Records {
+    history: History,
+    filter: Filter,
+    known: Option<KnownBeacons>,
+}
+
+impl Records {
+    /// Returns the number of damaged rows.
+    fn read(&self, mut take: impl FnMut(Entry) -> ControlFlow<()>) -> anyhow::Result<u64> {
+        Ok(self.history.read(&self.filter, |mut entry| {
+            self.known.as_ref().inspect(|known| known.label(&mut entry.record));
+            take(entry)
+        })?)
+    }
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let filter = args.filter.filter();
-    let history = History::open(&args.db)?;
-    let stdout = || BufWriter::new(io::stdout().lock());
+    let known = args.names.map(|path| names::file(path).read()).transpose()?;
+    let records = Records { history: History::open(&args.db)?, filter, known };
+    let (stdout, units) = (|| BufWriter::new(io::stdout().lock()), args.units.unwrap_or_default());
     let damaged = match args.output {
-        Format::Text => print(&history, &filter, output::Format::Text),
-        Format::Json => print(&history, &filter, output::Format::Json),
-        Format::Csv => print(&history, &filter, output::Format::Csv),
-        Format::Geojson => export(&history, &filter, Export::geojson(stdout())),
-        Format::Gpx => export(&history, &filter, Export::gpx(stdout())),
+        Format::Text => print(&records, output::Format::Text, units),
+        Format::Json => print(&records, output::Format::Json, units),
+        Format::Csv => print(&records, output::Format::Csv, units),
+        Format::Geojson => export(&records, Export::geojson(stdout())),
+        Format::Gpx => export(&records, Export::gpx(stdout())),
+        Format::Kml => export(&records, Export::kml(stdout())),
+        Format::Nmea => export(&records, Export::nmea(stdout())),
     }?;
     anyhow::ensure!(damaged == 0, "damaged rows passed over in {}: {damaged}", args.db.display());
     Ok(ExitCode::SUCCESS)
 }
 
 /// Returns the number of damaged rows.
-fn print(history: &History, filter: &Filter, output_format: output::Format) -> anyhow::Result<u64> {
-    let mut printer = OutputArgs { output_format }.printer();
+fn print(records: &Records, output_format: output::Format, units: Units) -> anyhow::Result<u64> {
+    let mut printer = OutputArgs { output_format }.printer().with_units(units);
     let mut last = None;
-    let damaged =
-        history.read(filter, |entry| match last.insert(printer.print(&entry.record)) {
-            Ok(flow) => *flow,
-            Err(_) => ControlFlow::Break(()),
-        })?;
+    let damaged = records.read(|entry| match last.insert(printer.print(&entry.record)) {
+        Ok(flow) => *flow,
+        Err(_) => ControlFlow::Break(()),
+    })?;
     if last.transpose()?.is_none() {
         say("no records");
     }
@@ -69,13 +99,9 @@ fn print(history: &History, filter: &Filter, output_format: output::Format) -> a
 }
 
 /// Returns the number of damaged rows.
-fn export(
-    history: &History,
-    filter: &Filter,
-    mut export: Export<impl Write>,
-) -> anyhow::Result<u64> {
+fn export(records: &Records, mut export: Export<impl Write>) -> anyhow::Result<u64> {
     let (mut written, mut unplaced) = (Ok(()), 0);
-    let damaged = history.read(filter, |entry| {
+    let damaged = records.read(|entry| {
         let message = &entry.record.message;
         unplaced += u64::from(message.position().is_none());
         if message.position().is_some() || message.is_cancellation() {

@@ -3,6 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use lut406_message::{Category, Integrity, Message};
 use lut406_record::{Burst, Record};
+use lut406_station::Units;
 
 use super::printable;
 
@@ -12,12 +13,13 @@ const WARNING: Style = AnsiColor::Yellow.on_default();
 
 const ALARM: Style = AnsiColor::Red.on_default().bold().invert();
 
-pub fn render(record: &Record) -> String {
+pub fn render(record: &Record, units: Units) -> String {
     let message = &record.message;
     let time = record.burst.as_ref().map(|burst| time(burst) + "  ").unwrap_or_default();
     let warnings =
         message.warnings().iter().map(|text| format!("{WARNING}warning:{WARNING:#} {text}"));
-    let lines = [place(record), emergency(message), reception(record).join(", "), storage(record)];
+    let lines =
+        [place(record, units), emergency(message), reception(record).join(", "), storage(record)];
     let lines = lines.into_iter().chain(doubts(record)).chain(warnings);
     let lines = lines.filter(|line| !line.is_empty());
     lines.fold(format!("{time}{}\n", headline(record)), |text, line| format!("{text}    {line}\n"))
@@ -32,7 +34,11 @@ fn headline(record: &Record) -> String {
     };
     let (id, country, kind) = (message.hex_id(), message.country(), message.description());
     let stored = if record.is_stored() { " (stored)" } else { "" };
-    format!("{style}{status}{style:#}{stored}{unconfirmed}  {BOLD}{id}{BOLD:#}  {country}  {kind}")
+    let name =
+        record.known_as.as_ref().map(|name| format!(" ({})", printable(name))).unwrap_or_default();
+    format!(
+        "{style}{status}{style:#}{stored}{unconfirmed}  {BOLD}{id}{BOLD:#}{name}  {country}  {kind}"
+    )
 }
 
 fn status(record: &Record) -> (&'static str, Style) {
@@ -67,7 +73,7 @@ fn time(burst: &Burst) -> String {
     }
 }
 
-fn place(record: &Record) -> String {
+fn place(record: &Record, units: Units) -> String {
     let message = &record.message;
     let fields = message.fields();
     match (fields.position, fields.position_status) {
@@ -77,9 +83,10 @@ fn place(record: &Record) -> String {
                 .map(|km| format!(" (coarse: {km:.0} km steps)"))
                 .unwrap_or_default();
             let course = record.range_km.zip(record.bearing_deg).map(|(km, degrees)| {
-                format!("  {km:.1} km, bearing {:03.0}°", degrees.round() % 360.0)
+                format!("  {}, bearing {:03.0}°", units.distance(km), degrees.round() % 360.0)
             });
-            format!("{position}{coarse}{}  {}", course.unwrap_or_default(), position.map_link())
+            let written = units.position(position);
+            format!("{written}{coarse}{}  {}", course.unwrap_or_default(), position.map_link())
         }
         _ if message.message_hex().is_none() => String::new(),
         (None, Some(status)) => format!("no position ({status})"),
@@ -109,9 +116,10 @@ fn reception(record: &Record) -> Vec<String> {
     let (message, burst) = (&record.message, record.burst.as_ref());
     let parts = [
         burst.and_then(frequency),
-        burst
-            .and_then(|burst| burst.cn0_dbhz)
-            .map(|cn0| format!("{cn0:.1} dB-Hz ({})", strength(cn0))),
+        burst.and_then(|burst| burst.cn0_dbhz).map(|cn0| match record.clipped {
+            true => format!("{cn0:.1} dB-Hz (clipped: lower the gain)"),
+            false => format!("{cn0:.1} dB-Hz ({})", strength(cn0)),
+        }),
         burst
             .map(|burst| burst.bursts_combined)
             .filter(|&count| count > 1)
@@ -167,7 +175,10 @@ mod tests {
     fn text(hex: &str, confirmed: Option<bool>) -> String {
         let mut burst = Burst::new(0.0);
         burst.confirmed = confirmed;
-        render(&Record::received(Message::parse(hex, Standard::Current).unwrap(), burst))
+        render(
+            &Record::received(Message::parse(hex, Standard::Current).unwrap(), burst),
+            Units::default(),
+        )
     }
 
     #[test]

@@ -23,7 +23,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 13] = [
+const APPENDED: [&str; 17] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -37,6 +37,10 @@ const APPENDED: [&str; 13] = [
     "relay.channel",
     "relay.stored",
     "relay.raw_hex",
+    "station_position.latitude",
+    "station_position.longitude",
+    "clipped",
+    "known_as",
 ];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every

@@ -3,6 +3,7 @@
 use anstyle::Style;
 use lut406_message::{Explanation, Integrity, Message};
 use lut406_record::Record;
+use lut406_station::Units;
 
 use super::brief;
 
@@ -27,24 +28,24 @@ const NOT_LISTED: [&str; 12] = [
 /// Longer strings of bits go on to the next line.
 const RAW_WIDTH: usize = 24;
 
-pub fn fields(record: &Record) -> String {
+pub fn fields(record: &Record, units: Units) -> String {
     let message = &record.message;
     let fields =
         message.fields().entries().into_iter().filter(|(name, _)| !NOT_LISTED.contains(name));
     let rows = summary(message).into_iter().chain(fields);
     let rows = rows
         .map(|(name, value)| format!("    {DIM}{:<24}{DIM:#}{}\n", label(name), yes_or_no(&value)));
-    brief::render(record) + &rows.collect::<String>()
+    brief::render(record, units) + &rows.collect::<String>()
 }
 
-pub fn bits(record: &Record) -> String {
+pub fn bits(record: &Record, units: Units) -> String {
     let message = &record.message;
     let summary =
         summary(message).into_iter().map(|(name, value)| format!("    {}: {value}\n", label(name)));
     let head =
         format!("\n    {DIM}{:<9}{:<26}{:<RAW_WIDTH$}  Meaning{DIM:#}\n", "Bits", "Field", "Raw");
     let rows: String = message.explain().iter().map(row).collect();
-    brief::render(record) + &summary.collect::<String>() + &head + &rows
+    brief::render(record, units) + &summary.collect::<String>() + &head + &rows
 }
 
 fn row(field: &Explanation) -> String {

@@ -11,6 +11,7 @@ use std::ops::ControlFlow;
 
 use anyhow::Context;
 use lut406_record::Record;
+use lut406_station::Units;
 
 pub use self::stderr::{note, say};
 
@@ -39,6 +40,7 @@ impl OutputArgs {
         Printer {
             format: self.output_format,
             detail: Detail::Glance,
+            units: Units::default(),
             names_source: true,
             started: false,
         }
@@ -63,6 +65,7 @@ pub enum Detail {
 pub struct Printer {
     format: Format,
     detail: Detail,
+    units: Units,
     names_source: bool,
     started: bool,
 }
@@ -70,6 +73,10 @@ pub struct Printer {
 impl Printer {
     pub fn with_detail(self, detail: Detail) -> Self {
         Self { detail, ..self }
+    }
+
+    pub fn with_units(self, units: Units) -> Self {
+        Self { units, ..self }
     }
 
     /// For records that all come from one file, whose text need not repeat its name.
@@ -89,9 +96,11 @@ impl Printer {
         let gap = if first { "" } else { "\n" };
         let text = match (self.format, self.detail) {
             (Format::Text, Detail::Hex) => record.message.full_hex().unwrap_or_default() + "\n",
-            (Format::Text, Detail::Glance) => brief::render(record),
-            (Format::Text, Detail::Fields) => format!("{gap}{}", detail::fields(record)),
-            (Format::Text, Detail::Bits) => format!("{gap}{}", detail::bits(record)),
+            (Format::Text, Detail::Glance) => brief::render(record, self.units),
+            (Format::Text, Detail::Fields) => {
+                format!("{gap}{}", detail::fields(record, self.units))
+            }
+            (Format::Text, Detail::Bits) => format!("{gap}{}", detail::bits(record, self.units)),
             (Format::Json, Detail::Bits) => {
                 let mut json = serde_json::to_value(record)?;
                 json["explanation"] = serde_json::to_value(record.message.explain())?;

@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 
 use lut406_receiver::{Capture, Config, Event, Receiver};
 use lut406_record::Record;
-use lut406_source::{Hertz, Source};
+use lut406_source::{Hertz, Kind, Source};
 use lut406_station::{Health, Location, Role, Station};
 
 pub use self::args::{SampleArgs, SessionArgs};
@@ -31,7 +31,7 @@ pub use self::tally::counted;
 use self::tally::{Tally, span};
 use crate::output::{Detail, say};
 use crate::saved::Folder;
-use crate::station;
+use crate::station::{self, Clipping};
 
 /// How soon a stop is noticed.
 const TICK: Duration = Duration::from_millis(100);
@@ -55,6 +55,8 @@ pub struct Session {
     saver: Option<Saver>,
     station: Option<Station>,
     health: Health,
+    is_audio: bool,
+    clipping: Clipping,
     tally: Tally,
     /// A full disk is reported once, and not for each burst.
     can_save: bool,
@@ -72,6 +74,7 @@ impl Session {
         } else {
             Detail::Glance
         });
+        let printer = printer.with_units(args.station.units());
         let printer = if streams == 1 { printer.of_one_file() } else { printer };
         Ok(Self {
             config,
@@ -90,6 +93,8 @@ impl Session {
             saver: folder.transpose()?.map(Saver::new).transpose()?,
             station: args.station.start(Role::Receiver)?,
             health: Health::default(),
+            is_audio: false,
+            clipping: Clipping::default(),
             tally: Tally::default(),
             can_save: true,
             failed: false,
@@ -142,6 +147,7 @@ impl Session {
         say(&format!("{title}{}{}", center.unwrap_or_default(), start.unwrap_or_default()));
         (self.health.start_time, self.health.position_s) = (info.start_time, 0.0);
         self.show_health(|health| (health.source, health.finished) = (title.into(), false));
+        self.is_audio = info.kind == Kind::Audio;
         self.pace = self.is_paced.then(|| Pace::new(info.rate_hz));
         self.follow(&mut receiver, Console::new(&info))?;
         self.show_health(|health| health.finished = true);
@@ -178,13 +184,17 @@ impl Session {
             Event::Notice(notice) => say(&format!("note: {notice}")),
             Event::Status(status) => {
                 self.show_health(|health| station::update(health, &status));
+                // A recording goes by too fast for its reports to say which burst clipped.
+                if self.health.live && !self.is_audio {
+                    self.clipping.note(&status);
+                }
                 self.check_pace(status.position_s, console);
                 console.report(status);
             }
             Event::Spectrum(mut spectrum) => {
                 spectrum.time_s = self.files.within(spectrum.time_s);
                 if let Some(station) = &self.station {
-                    station.show_spectrum(station::line(&spectrum));
+                    station.show_spectrum(station::line(&spectrum, self.is_audio));
                 }
             }
             Event::Capture(capture) => self.save(capture, !self.health.live),
@@ -220,6 +230,7 @@ impl Session {
 
     /// A record is stored before it is printed.
     fn deliver(&mut self, mut record: Record) -> anyhow::Result<()> {
+        record.clipped = record.burst.as_ref().is_some_and(|burst| self.clipping.spoils(burst));
         self.files.place(&mut record);
         self.location.inspect(|location| location.add_course(&mut record));
         if let Some(station) = &self.station {

@@ -1,10 +1,14 @@
-"""Tests that need Chromium or Mosquitto. `.ci/station` runs them."""
+"""Tests that need Chromium, Mosquitto or gpsd. `.ci/station` runs them."""
 
+import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pytest
+from browser import Page
 from rig import Broker, Program
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
 
 
 @pytest.fixture
@@ -27,3 +31,32 @@ def broker(tmp_path: Path) -> Iterator[Broker]:
     broker = Broker(tmp_path)
     yield broker
     broker.kill()
+
+
+@pytest.fixture(scope="session")
+def driver():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    # No name resolves, so the browser reaches nothing but our servers.
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+    for flag in [
+        "--headless=new",
+        "--no-sandbox",
+        "--disable-dev-shm-usage",
+        "--disable-gpu",
+        *offline,
+    ]:
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+        yield driver
+
+
+@pytest.fixture
+def page(driver):
+    driver.get("about:blank")
+    driver.get_log("browser")
+    yield Page(driver)
+    if driver.current_url.startswith("http"):
+        driver.execute_script("localStorage.clear()")
+    driver.get("about:blank")

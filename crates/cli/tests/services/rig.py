@@ -15,6 +15,12 @@ from typing import Any, TypeVar
 BINARY = os.environ["LUT406"]
 PATIENCE_S = 90  # Only a hang takes this long.
 SAMPLES = ["--sample-format", "cu8", "--rate", "250k", "--center", "406.05M"]
+EPIRB = {
+    "protocol": "standard_epirb_serial",
+    "country_code": 227,
+    "tac": 214,
+    "serial_number": 1406,
+}
 T = TypeVar("T")
 
 
@@ -24,6 +30,11 @@ def wait_until(condition: Callable[[], T]) -> T:
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.1)
     return result
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
 
 
 def run(*args: str | Path) -> str:
@@ -72,10 +83,13 @@ class Program:
     def url(self) -> str:
         return self.wait_to_say("Web page: ").split()[0]
 
-    def get(self, path: str) -> Any:
+    def read(self, path: str) -> bytes:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(self.url + path) as response:
-            return json.load(response)
+            return bytes(response.read())
+
+    def get(self, path: str) -> Any:
+        return json.loads(self.read(path))
 
     def finish(self) -> str:
         """Ends the input, and returns the log of a run that succeeded."""
@@ -92,8 +106,7 @@ class Broker:
     """A broker without persistence: a restart makes it forget everything."""
 
     def __init__(self, folder: Path) -> None:
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.url = f"mqtt://127.0.0.1:{self.port}"
         self.folder = folder
         self.process: subprocess.Popen[bytes] | None = None

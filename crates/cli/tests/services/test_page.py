@@ -1,103 +1,17 @@
-"""The page in headless Chromium. Screenshots go to the folder `LUT406_SCREENSHOTS`."""
+"""The page as a station at rest shows it."""
 
 import http.server
-import os
-import shutil
 import threading
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import pytest
-from rig import SAMPLES, encode, run, wait_until
+from browser import PHONE
+from rig import EPIRB, SAMPLES, encode, run, wait_until
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
-DEMO = Path(__file__).parents[4] / "recordings/demo.sigmf-meta"
-EPIRB = {
-    "protocol": "standard_epirb_serial",
-    "country_code": 227,
-    "tac": 214,
-    "serial_number": 1406,
-}
-
-
-class Page:
-    def __init__(self, driver):
-        self.driver = driver
-
-    def open(self, url, width=1440, height=860, scheme="dark"):
-        self.resize(width, height, scheme)
-        self.driver.get(url)
-
-    def resize(self, width, height, scheme):
-        metrics = {
-            "width": width,
-            "height": height,
-            "deviceScaleFactor": 1.5,
-            "mobile": width < 600,
-        }
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-        features = [{"name": "prefers-color-scheme", "value": scheme}]
-        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
-
-    def texts(self, selector):
-        script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
-        return self.driver.execute_script(script, selector)
-
-    def wait_for(self, selector, words):
-        wait_until(lambda: words in "".join(self.texts(selector)))
-
-    def click(self, selector):
-        self.driver.find_element("css selector", selector).click()
-
-    def column(self, selector):
-        return self.driver.execute_script(
-            "return document.querySelector(arguments[0]).cx.baseVal.value", selector
-        )
-
-    def fields(self):
-        return dict(zip(self.texts("#fields th"), self.texts("#fields td")))
-
-    def overflows(self):
-        return self.driver.execute_script(
-            "return document.documentElement.scrollWidth > screen.width"
-        )
-
-    def errors(self):
-        return [
-            line["message"] for line in self.driver.get_log("browser") if line["level"] == "SEVERE"
-        ]
-
-    def shoot(self, name):
-        self.driver.execute_async_script("setTimeout(arguments[0], 500)")
-        self.driver.save_screenshot(f"{os.environ['LUT406_SCREENSHOTS']}/{name}.png")
-
-
-@pytest.fixture(scope="module")
-def driver():
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    # No name resolves, so the browser reaches nothing but our servers.
-    offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
-    for flag in [
-        "--headless=new",
-        "--no-sandbox",
-        "--disable-dev-shm-usage",
-        "--disable-gpu",
-        *offline,
-    ]:
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
-        yield driver
-
-
-@pytest.fixture
-def page(driver):
-    driver.get("about:blank")
-    driver.get_log("browser")
-    yield Page(driver)
-    driver.get("about:blank")
+RECORDINGS = Path(__file__).parents[4] / "recordings"
+DEMO = RECORDINGS / "demo.sigmf-meta"
 
 
 def test_the_demo_stays_up_until_interrupted(start, page):
@@ -120,7 +34,7 @@ def test_the_demo_stays_up_until_interrupted(start, page):
     drag.drag_and_drop_by_offset(page.driver.find_element("id", "map"), 100, 0).perform()
     assert page.column(pin) == pytest.approx(before + 100, abs=1)
     page.click("#filters .test")
-    assert page.texts(".card .badge") == ["Self-test"]
+    wait_until(lambda: page.texts(".card .badge") == ["Self-test"])
     assert page.errors() == []
 
     replay.interrupt()
@@ -165,6 +79,11 @@ def test_an_emergency_on_a_desktop_and_a_phone(start, page, tmp_path):
     page.resize(390, 844, "light")
     page.shoot("phone")
     assert not page.overflows()
+    page.resize(*PHONE, "light")
+    page.click(".card.test")
+    page.shoot("phone-chosen")
+    wait_until(lambda: page.is_in_sight("#detail .title"))
+    assert page.is_in_sight("#map") and page.is_in_sight("#lights")
     assert page.errors() == []
 
 
@@ -272,3 +191,45 @@ def test_a_clock_that_is_a_day_behind_hides_no_banner(start, page, broker, tmp_p
     page.wait_for("#problems", "records from ridge came 24 h after their time")
     page.wait_for("#problems", "the alert is still owed")
     page.shoot("problems")
+
+
+def test_satellites_give_a_fix_stored_beacons_and_the_sky(start, page, broker, tmp_path):
+    run("synth", tmp_path / "g.sigmf-meta", "--downlink", "galileo", "fgb,lat=52.1,lon=-11.3")
+    flags = ["--orbits", RECORDINGS / "invented.tle", "--location", "48.36,-4.57", "--db", "g.db"]
+    replay = start("replay", "g.sigmf-meta", *flags, "--http", "0", "--tiles", "none")
+    replay.wait_to_say("stays up until Ctrl-C")
+    page.open(replay.url)
+    page.wait_for(".computed", "95 % ellipse")
+    page.click(".card")
+    wait_until(lambda: page.texts(".fixed .ellipse"))
+    (fix, *_) = replay.get("api/beacons")[0]["fix"]["candidates"]
+    assert f"{fix['latitude']:.5f}, {fix['longitude']:.5f} within" in page.text(".computed")
+    assert page.texts(".card .route") == ["Relayed"]
+    up = [str(satellite["number"]) for satellite in replay.get("api/satellites")["satellites"]]
+    assert up and sorted(page.texts("#sky td:nth-child(2)")) == sorted(up)
+
+    broker.start()
+    start("serve", "--db", "g.db", "--mqtt", broker.url)
+    relay = {"downlink": "sarr-1", "channel": "processed", "stored": True}
+    record = encode(**EPIRB, position={"latitude": -30, "longitude": 60}) | {"relay": relay}
+    wait_until(lambda: broker.publish("lut406/far/bursts", record) or page.texts(".card.stored"))
+    assert "age unknown" in page.text(".card.stored") and not page.texts("#alarms *")
+    page.shoot("satellites")
+    assert page.errors() == []
+
+
+def test_a_burst_stands_out_of_the_waterfall_of_audio(start, page, tmp_path):
+    run("synth", tmp_path / "fm.wav", "--audio", "speaker", "--duration", "12", "fgb,at=6")
+    replay = start("replay", "fm.wav", "--http", "0", "--tiles", "none")
+    replay.wait_to_say("stays up until Ctrl-C")
+    update = replay.get("page/waterfall")
+
+    def mean_db(time_s):
+        row = next(row for row in update["rows"] if row["time_s"] >= time_s)
+        return update["floor_db"] + update["step_db"] * sum(row["levels"]) / len(row["levels"])
+
+    # The colours are dark up to 4 dB.
+    assert mean_db(10) < 4 < mean_db(6.25)
+    page.open(replay.url)
+    wait_until(lambda: page.texts(".mark"))
+    page.shoot("audio")

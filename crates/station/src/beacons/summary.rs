@@ -8,7 +8,9 @@ use lut406_record::{Downlink, Record};
 use serde::Serialize;
 
 use super::{Beacon, Fix, Track, Transmission};
+use crate::KnownBeacons;
 use crate::entry::{Entry, Route, SATELLITE_MEMORY};
+use crate::units::Mgrs;
 
 /// The interval and the signal trend are taken over this many bursts.
 const RECENT: usize = 12;
@@ -51,6 +53,13 @@ pub struct Summary {
     /// When a current record without a relay was last heard, or came from another station.
     pub last_direct: Option<Timestamp>,
     pub stored: Option<StoredMessages>,
+    /// That of `position`.
+    pub mgrs: Option<Mgrs>,
+    /// The first burst since it was last switched on, or of this emergency.
+    pub switched_on: Timestamp,
+    pub known_as: Option<String>,
+    /// Never for a distress call.
+    pub muted: bool,
 }
 
 /// What satellites have kept of a beacon.
@@ -72,6 +81,8 @@ pub struct Signal {
     pub frequency_hz: Option<f64>,
     pub cn0_dbhz: Option<f64>,
     pub trend: Option<Trend>,
+    /// The last burst overloaded the radio.
+    pub clipped: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -99,6 +110,7 @@ impl Summary {
         let entries = || current.iter().flat_map(|sent| sent.receptions());
         let records = || entries().map(|entry| &entry.record);
         let direct = entries().filter(|entry| entry.route() == Route::Direct);
+        let first_heard = beacon.earlier.first_heard.map_or(first.time(), |t| t.min(first.time()));
         Some(Self {
             hex_id: message.hex_id().to_owned(),
             generation: message.generation().number(),
@@ -114,7 +126,7 @@ impl Summary {
             country_code: message.country().code(),
             country: message.country().name().map(str::to_owned),
             bursts: beacon.earlier.bursts + beacon.transmissions.len() as u64,
-            first_heard: beacon.earlier.first_heard.map_or(first.time(), |t| t.min(first.time())),
+            first_heard,
             last_heard: last.time(),
             last_received: current.iter().filter_map(|sent| sent.received()).max(),
             interval_s: interval_s(&current),
@@ -133,7 +145,26 @@ impl Summary {
                 last_received: last.time(),
                 position: shown.best().record.message.position(),
             }),
+            mgrs: fix.and_then(|fix| Mgrs::of(fix.position)),
+            // The oldest burst in memory moves on with each new one.
+            switched_on: match current[0].time() {
+                time if time == first.time() => first_heard,
+                time => time,
+            },
+            known_as: latest.record.known_as.clone(),
+            muted: false,
         })
+    }
+
+    /// When it was last heard or, if that is later, a record of it came.
+    pub fn last_sign(&self) -> Timestamp {
+        self.last_received.map_or(self.last_heard, |at| at.max(self.last_heard))
+    }
+
+    /// Takes its name from `known`, and not from its last record.
+    pub fn label(&mut self, known: &KnownBeacons) {
+        self.known_as = known.name(&self.hex_id).map(String::from);
+        self.muted = known.mutes(&self.hex_id, self.category);
     }
 }
 
@@ -167,14 +198,22 @@ fn signals(transmissions: &[&Transmission]) -> Vec<Signal> {
     let signal = |entries: Vec<&Entry>| {
         let last = entries.last()?;
         let recent = &entries[entries.len().saturating_sub(RECENT)..];
-        let levels: Vec<_> = recent.iter().filter_map(|entry| entry.burst()?.cn0_dbhz).collect();
+        let level = |entry: &&Entry| entry.burst()?.cn0_dbhz;
+        // Whoever saw clipping will have changed the gain, so what came before is on another scale.
+        let unclipped = recent.rsplit(|entry| entry.record.clipped).next()?;
+        let levels: Vec<_> = unclipped.iter().filter_map(level).collect();
         let tuned = last.burst().filter(|burst| burst.frequency_is_absolute);
         Some(Signal {
             station: last.record.station.clone(),
             last_heard: last.heard(),
             frequency_hz: tuned.and_then(|burst| burst.frequency_hz).map(f64::round),
-            cn0_dbhz: levels.last().map(|level| (level * 10.0).round() / 10.0),
+            cn0_dbhz: recent
+                .iter()
+                .rev()
+                .find_map(level)
+                .map(|level| (level * 10.0).round() / 10.0),
             trend: trend(&levels),
+            clipped: last.record.clipped,
         })
     };
     by_station.into_values().filter_map(signal).collect()

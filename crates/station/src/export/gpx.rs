@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use lut406_message::{Category, Position};
+use lut406_message::Position;
 
-use super::group::{Group, Groups};
+use super::group::{Group, Groups, cautions};
+use super::xml_text;
 use crate::beacons::Fix;
 
 pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
@@ -42,31 +43,8 @@ fn point(tag: &str, fix: &Fix, more: &str) -> String {
     )
 }
 
-fn cautions(fix: &Fix) -> impl Iterator<Item = &'static str> {
-    let unconfirmed = (fix.confirmed == Some(false)).then_some("unconfirmed");
-    fix.coarse.then_some("coarse position").into_iter().chain(unconfirmed)
-}
-
 /// The labels of the group's track, or of its waypoint at `fix`.
 fn labels(group: &Group, fix: Option<&Fix>) -> String {
-    let (hex_id, category) = (&group.hex_id, group.category);
-    let notes: String =
-        fix.into_iter().flat_map(cautions).map(|text| format!(", {text}")).collect();
-    let about = format!("{}{notes}", group.about);
-    // Many GPS receivers show the name alone.
-    let marks = [
-        (category != Category::Distress).then(|| category.to_string()),
-        group.is_stored.then(|| "stored".into()),
-        group.may_be_self_test.then(|| "distress or self-test".into()),
-        fix.filter(|fix| fix.confirmed == Some(false)).map(|_| "unconfirmed".into()),
-    ];
-    let mark: String = marks.iter().flatten().map(|mark| format!(" ({mark})")).collect();
-    format!("<name>{hex_id}{mark}</name><desc>{}</desc><type>{category}</type>", xml_text(&about))
-}
-
-fn xml_text(text: &str) -> String {
-    text.replace(char::is_control, " ")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
+    let (name, about) = (xml_text(&group.title(fix)), xml_text(&group.description(fix)));
+    format!("<name>{name}</name><desc>{about}</desc><type>{}</type>", group.category)
 }

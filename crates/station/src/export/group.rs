@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lut406_message::Category;
 
 use crate::Entry;
-use crate::beacons::Track;
+use crate::beacons::{Fix, Track};
 
 /// The entries of one beacon in one category, so that a self-test is not part of a distress track.
 /// Stored messages are a group of their own, with no track since their order is unknown.
@@ -14,7 +14,9 @@ pub struct Group {
     pub hex_id: String,
     pub category: Category,
     /// What the last entry said of the beacon.
-    pub about: String,
+    about: String,
+    known_as: Option<String>,
+    pub is_cancelled: bool,
     pub may_be_self_test: bool,
     pub is_stored: bool,
     pub track: Track,
@@ -25,6 +27,28 @@ impl Group {
     pub fn confirmed(&self) -> Option<bool> {
         self.track.fixes().iter().filter_map(|fix| fix.confirmed).min()
     }
+
+    /// The name of the track, or of its waypoint at `fix`. Many GPS receivers show nothing else.
+    pub fn title(&self, fix: Option<&Fix>) -> String {
+        let marks = [
+            (self.category != Category::Distress).then(|| self.category.to_string()),
+            self.is_stored.then(|| "stored".into()),
+            self.may_be_self_test.then(|| "distress or self-test".into()),
+            fix.filter(|fix| fix.confirmed == Some(false)).map(|_| "unconfirmed".into()),
+            self.known_as.clone(),
+        ];
+        marks.iter().flatten().fold(self.hex_id.clone(), |title, mark| format!("{title} ({mark})"))
+    }
+
+    pub fn description(&self, fix: Option<&Fix>) -> String {
+        let notes = fix.into_iter().flat_map(cautions);
+        notes.fold(self.about.clone(), |text, note| format!("{text}, {note}"))
+    }
+}
+
+pub fn cautions(fix: &Fix) -> impl Iterator<Item = &'static str> {
+    let unconfirmed = (fix.confirmed == Some(false)).then_some("unconfirmed");
+    fix.coarse.then_some("coarse position").into_iter().chain(unconfirmed)
 }
 
 #[derive(Debug, Default)]
@@ -41,12 +65,16 @@ impl Groups {
                     hex_id: hex_id.into(),
                     category,
                     about: String::new(),
+                    known_as: None,
+                    is_cancelled: false,
                     may_be_self_test: true,
                     is_stored,
                     track: Track::default(),
                 }
             });
-        let cancelled = if message.is_cancellation() { ", cancelled" } else { "" };
+        group.known_as.clone_from(&entry.record.known_as);
+        group.is_cancelled = message.is_cancellation();
+        let cancelled = if group.is_cancelled { ", cancelled" } else { "" };
         group.about = format!("{}, {}{cancelled}", message.description(), message.country());
         group.may_be_self_test &= entry.record.may_be_self_test();
         if is_stored && message.position().is_some() {

@@ -3,11 +3,17 @@
 mod geojson;
 mod gpx;
 mod group;
+mod kml;
+mod nmea;
 
 use std::io::{self, Write};
 
 use self::group::Groups;
 use crate::Entry;
+
+#[cfg(test)]
+pub(crate) use self::nmea::sentence;
+pub(crate) use self::nmea::waypoint;
 
 /// A file being written from entries in order of time. Only their tracks are kept in memory.
 #[derive(Debug)]
@@ -21,6 +27,8 @@ pub struct Export<W> {
 enum Format {
     GeoJson(geojson::Features),
     Gpx,
+    Kml,
+    Nmea,
 }
 
 impl<W: Write> Export<W> {
@@ -39,12 +47,22 @@ impl<W: Write> Export<W> {
         Self { to, format: Format::Gpx, groups: Groups::default() }
     }
 
+    /// KML 2.2: the same as placemarks and lines.
+    pub fn kml(to: W) -> Self {
+        Self { to, format: Format::Kml, groups: Groups::default() }
+    }
+
+    /// NMEA 0183: for each beacon with a position, a WPL sentence with the last.
+    pub fn nmea(to: W) -> Self {
+        Self { to, format: Format::Nmea, groups: Groups::default() }
+    }
+
     /// Takes the next entry.
     pub fn add(&mut self, entry: &Entry) -> io::Result<()> {
         self.groups.add(entry);
         match &mut self.format {
             Format::GeoJson(features) => features.add_point(entry, &mut self.to),
-            Format::Gpx => Ok(()),
+            Format::Gpx | Format::Kml | Format::Nmea => Ok(()),
         }
     }
 
@@ -53,6 +71,8 @@ impl<W: Write> Export<W> {
         match self.format {
             Format::GeoJson(features) => features.finish(&self.groups, &mut self.to)?,
             Format::Gpx => gpx::write(&self.groups, &mut self.to)?,
+            Format::Kml => kml::write(&self.groups, &mut self.to)?,
+            Format::Nmea => nmea::write(&self.groups, &mut self.to)?,
         }
         self.to.flush()
     }
@@ -61,6 +81,13 @@ impl<W: Write> Export<W> {
         entries.iter().try_for_each(|entry| self.add(entry))?;
         self.finish()
     }
+}
+
+fn xml_text(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), " ")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 /// Writes a whole [`Export::geojson`]. `entries` are in order of time.

@@ -1,12 +1,14 @@
 //! What a command is given: JSON on its standard input, and variables.
 
 use jiff::Timestamp;
-use lut406_message::Category;
+use lut406_message::{Category, Position};
 use serde_json::json;
 
 use crate::Name;
 use crate::alert::{Alert, Reason};
 use crate::entry::{Entry, Route};
+use crate::export;
+use crate::units::Mgrs;
 
 #[derive(Debug)]
 pub struct Call {
@@ -54,7 +56,19 @@ impl Call {
 
     fn record(entry: &Entry, what: &str) -> Self {
         let confirmed = entry.record.confirmed().map_or(String::new(), |is| is.to_string());
+        let message = &entry.record.message;
+        let degrees =
+            |of: fn(Position) -> f64| message.position().map(|it| format!("{:.5}", of(it)));
+        let mgrs = message.position().and_then(Mgrs::of).map(|mgrs| mgrs.to_string());
         let variables = vec![
+            ("LUT406_ID", message.hex_id().into()),
+            ("LUT406_NAME", one_line(entry.record.known_as.as_deref().unwrap_or_default())),
+            ("LUT406_CATEGORY", message.category().to_string()),
+            ("LUT406_LATITUDE", degrees(|it| it.latitude).unwrap_or_default()),
+            ("LUT406_LONGITUDE", degrees(|it| it.longitude).unwrap_or_default()),
+            ("LUT406_COARSE", message.coarse_step_km().is_some().to_string()),
+            ("LUT406_MGRS", mgrs.unwrap_or_default()),
+            ("LUT406_NMEA", export::waypoint(entry).unwrap_or_default()),
             ("LUT406_CONFIRMED", confirmed),
             ("LUT406_ROUTE", entry.route().name().into()),
             ("LUT406_TEXT", one_line(&text(entry, what))),
@@ -95,9 +109,10 @@ fn text(entry: &Entry, what: &str) -> String {
         _ => "heard",
     };
     let by = entry.station().map(|name| format!(" by {name}")).unwrap_or_default();
+    let name = entry.record.known_as.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
     let link = message.position().map(|position| format!(" {}", position.map_link()));
     format!(
-        "{what}{route}{doubt}: {}, {place}; {}, {}; {heard} {}{by}{}",
+        "{what}{route}{doubt}: {}{name}, {place}; {}, {}; {heard} {}{by}{}",
         message.hex_id(),
         message.description(),
         message.country(),

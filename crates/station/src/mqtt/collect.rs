@@ -14,7 +14,7 @@ use super::{Connection, Dialer};
 use crate::board::{Part, Presence};
 use crate::hub::Hub;
 use crate::stopping::Stopping;
-use crate::{Entry, Name};
+use crate::{Entry, Location, Name};
 
 /// Some ten times the longest record.
 const MAX_PAYLOAD: usize = 32 * 1024;
@@ -130,7 +130,8 @@ async fn talk(
 async fn take(hub: &Arc<Hub>, publish: &Publish, clocks: &mut Clocks) {
     let now = Timestamp::now();
     match read(&publish.topic, &publish.payload) {
-        Ok(Message::Record { station, record, is_resent }) => {
+        Ok(Message::Record { station, mut record, is_resent }) => {
+            hub.label(&mut record);
             let mut entry = Entry::new(*record);
             if let Some(dated) = entry.dated() {
                 entry.time = with_clock(hub, clocks, &station, |clock| match is_resent {
@@ -246,5 +247,6 @@ fn record(station: &Name, payload: &[u8]) -> Option<Record> {
     let mut record: Record = serde::Deserialize::deserialize(&json).ok()?;
     record.message.message_hex()?;
     record.station = Some(station.to_string());
+    record.station_position.take_if(|place| Location::try_from(*place).is_err());
     json.get("hex_id").is_none_or(|id| id == record.message.hex_id()).then_some(record)
 }

@@ -28,8 +28,8 @@ const ECHO_WAIT: Duration = Duration::from_secs(2);
 
 const STATUS_INTERVAL: Duration = Duration::from_secs(30);
 
-/// The interval until the receiver has reported its health.
-const STARTING_INTERVAL: Duration = Duration::from_secs(2);
+/// The interval until the receiver has reported its health, and that of a station which moves.
+const SHORT_INTERVAL: Duration = Duration::from_secs(2);
 
 /// How many published records are kept for a collector that missed them.
 const RECENT: usize = 1000;
@@ -44,8 +44,9 @@ pub async fn publish(
     unsent: UnboundedReceiver<Entry>,
     stopping: Stopping,
 ) {
-    let Presence { location, height_m, .. } = hub.board().presence();
-    let offline = json(&Presence { location, height_m, ..Presence::default() });
+    let Presence { location, height_m, is_mobile, .. } = hub.board().presence();
+    let location = location.filter(|_| !is_mobile);
+    let offline = json(&Presence { location, height_m, is_mobile, ..Presence::default() });
     let mut publisher = Publisher {
         hub: hub.clone(),
         name: dialer.name.clone(),
@@ -152,7 +153,8 @@ impl Publisher {
 
     fn status(&mut self) -> String {
         let presence = self.hub.board().presence();
-        let interval = if presence.health.is_some() { STATUS_INTERVAL } else { STARTING_INTERVAL };
+        let is_settled = presence.health.is_some() && !presence.is_mobile;
+        let interval = if is_settled { STATUS_INTERVAL } else { SHORT_INTERVAL };
         self.status_due = Instant::now() + interval;
         json(&presence)
     }

@@ -14,22 +14,38 @@ use lut406_record::Record;
 use serde::{Deserialize, Serialize};
 use tokio::task::{JoinError, spawn_blocking};
 
-use super::Site;
 use super::fix::FixOrReason;
+use super::{Site, tiles};
 use crate::beacons::{self, Summary, Transmission};
 use crate::board::{Board, Link, Presence};
 use crate::entry::Route;
+use crate::gps::Whereabouts;
+use crate::hub::Hub;
 use crate::place::Course;
 use crate::waterfall::Update;
-use crate::{Location, Name};
+use crate::{Location, Name, Units};
 
 #[derive(Serialize)]
-struct Beacon<'a> {
+pub struct Beacon {
     #[serde(flatten)]
-    summary: &'a Summary,
+    summary: Arc<Summary>,
     courses: Vec<CourseFrom>,
     #[serde(flatten)]
     fix: FixOrReason,
+}
+
+impl Beacon {
+    pub fn new(summary: Arc<Summary>, stations: &[Station], hub: &Hub) -> Self {
+        let from = |station: &Station| {
+            let location: Location = station.presence.location?;
+            Some(CourseFrom {
+                station: station.name.clone(),
+                course: location.course_to(summary.position?),
+            })
+        };
+        let courses = stations.iter().filter_map(from).collect();
+        Self { fix: FixOrReason::of(&summary, hub), courses, summary }
+    }
 }
 
 #[derive(Serialize)]
@@ -45,20 +61,16 @@ pub struct Search {
     max_age_s: Option<u64>,
     #[serde(default)]
     text: String,
-    /// So many of the beacons that are only stored.
-    max_stored: Option<usize>,
-    /// The ID of one that is listed beside those.
-    keep: Option<String>,
 }
 
 impl Search {
-    fn finds(&self, beacon: &Summary, now: Timestamp) -> bool {
-        let last = beacon.last_received.map_or(beacon.last_heard, |at| at.max(beacon.last_heard));
-        let age_s = now.duration_since(last).as_secs_f64();
+    pub fn finds(&self, beacon: &Summary, now: Timestamp) -> bool {
+        let age_s = now.duration_since(beacon.last_sign()).as_secs_f64();
         let stations = beacon.heard_by.iter().filter_map(|signal| signal.station.as_ref());
         let about = [&beacon.hex_id, &beacon.description]
             .into_iter()
             .chain(&beacon.country)
+            .chain(&beacon.known_as)
             .chain(stations);
         let has = |word: &str| about.clone().any(|text| text.to_lowercase().contains(word));
         self.max_age_s.is_none_or(|max_s| age_s <= max_s as f64 && beacon.route != Route::Stored)
@@ -71,34 +83,16 @@ pub async fn summaries(site: Arc<Site>) -> Result<Vec<Arc<Summary>>, JoinError> 
     spawn_blocking(move || catalogue.summaries(&site.hub)).await
 }
 
-/// `GET /api/beacons?max_age_s=N&text=WORDS&max_stored=N&keep=ID`
+/// `GET /api/beacons?max_age_s=N&text=WORDS`
 pub async fn beacons(
     State(site): State<Arc<Site>>,
     Query(search): Query<Search>,
 ) -> Result<Response, StatusCode> {
     let all = summaries(site.clone()).await.map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     let (stations, now) = (stations(&site.hub.board()), Timestamp::now());
-    let with_courses = move |summary: Arc<Summary>| {
-        let from = |station: &Station| {
-            let location: Location = station.presence.location?;
-            Some(CourseFrom {
-                station: station.name.clone(),
-                course: location.course_to(summary.position?),
-            })
-        };
-        let courses = stations.iter().filter_map(from).collect();
-        let fix = FixOrReason::of(&summary, &site.hub);
-        serde_json::to_string(&Beacon { summary: &summary, courses, fix })
-    };
-    let mut stored = 0;
-    let is_listed = move |beacon: &Arc<Summary>| {
-        if !search.finds(beacon, now) {
-            return false;
-        }
-        stored += usize::from(beacon.route == Route::Stored);
-        search.max_stored.is_none_or(|most| stored <= most)
-            || search.keep.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(&beacon.hex_id))
-    };
+    let with_courses =
+        move |summary| serde_json::to_string(&Beacon::new(summary, &stations, &site.hub));
+    let is_listed = move |beacon: &Arc<Summary>| search.finds(beacon, now);
     Ok(array(all.into_iter().filter(is_listed).map(with_courses)))
 }
 
@@ -142,7 +136,19 @@ pub async fn stored(
     list(site, hex_id, limit, |beacon| beacon.stored).await
 }
 
-type Bursts = Result<Json<Vec<Burst>>, (StatusCode, &'static str)>;
+pub type NotFound = (StatusCode, &'static str);
+
+type Bursts = Result<Json<Vec<Burst>>, NotFound>;
+
+pub async fn recall(site: Arc<Site>, hex_id: String) -> Result<beacons::Beacon, NotFound> {
+    let permit = site.reading.clone().acquire_owned().await;
+    let read = spawn_blocking(move || {
+        let _permit = permit;
+        site.hub.beacon(&hex_id.to_ascii_uppercase())
+    });
+    let beacon = read.await.ok().filter(|beacon| !beacon.is_empty());
+    beacon.ok_or((StatusCode::NOT_FOUND, "no beacon with this ID has been heard\n"))
+}
 
 async fn list(
     site: Arc<Site>,
@@ -156,13 +162,7 @@ async fn list(
         let records = [best].into_iter().chain(others).map(|entry| entry.record.clone());
         Burst { time: sent.time(), records: records.collect() }
     };
-    let permit = site.reading.clone().acquire_owned().await;
-    let read = spawn_blocking(move || {
-        let _permit = permit;
-        site.hub.beacon(&hex_id.to_ascii_uppercase())
-    });
-    let sent = read.await.ok().filter(|beacon| !beacon.is_empty()).map(part);
-    let sent = sent.ok_or((StatusCode::NOT_FOUND, "no beacon with this ID has been heard\n"))?;
+    let sent = part(recall(site, hex_id).await?);
     Ok(Json(sent.iter().rev().take(limit.unwrap_or(usize::MAX)).map(burst).collect()))
 }
 
@@ -181,10 +181,15 @@ pub struct Status {
     /// Whether the station has elements, and so fixes beacons.
     has_orbits: bool,
     alert_relayed: bool,
+    /// `None` for a station without one.
+    gps: Option<Whereabouts>,
+    /// `None` unless the tiles are on this computer.
+    tile_set: Option<tiles::About>,
+    units: Units,
 }
 
 #[derive(Serialize)]
-struct Station {
+pub struct Station {
     name: Option<String>,
     #[serde(flatten)]
     presence: Presence,
@@ -195,7 +200,10 @@ fn stations(board: &Board) -> Vec<Station> {
         name: name.map(|name| name.as_str().into()),
         presence,
     };
-    let peers = board.peers.iter().map(|(name, presence)| station(Some(name), presence.clone()));
+    let peers = board.peers.iter().map(|(name, presence)| {
+        let location = presence.location.filter(|_| presence.online || !presence.is_mobile);
+        station(Some(name), Presence { location, ..presence.clone() })
+    });
     [station(board.name.as_ref(), board.presence())].into_iter().chain(peers).collect()
 }
 
@@ -207,12 +215,15 @@ pub async fn status(State(site): State<Arc<Site>>) -> Json<Status> {
         started: site.started,
         time: Timestamp::now(),
         revision: board.revision,
-        tiles: site.tiles.url().map(String::from),
+        tiles: site.look.tiles.url().map(String::from),
         stations: stations(&board),
         mqtt: board.link.clone(),
         problems: board.problems.values().cloned().collect(),
         has_orbits: site.hub.fixer.is_some(),
         alert_relayed: site.hub.alerts_relayed,
+        gps: board.whereabouts(),
+        tile_set: site.look.tile_set.as_ref().map(|tiles| tiles.about.clone()),
+        units: site.look.units,
     })
 }
 

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use crate::KnownBeacons;
 use crate::beacons::Summary;
 use crate::entry::Route;
 use crate::history::recall::{self, Bookmark};
@@ -15,6 +16,8 @@ pub struct Catalogue {
     bookmark: Bookmark,
     /// The version of each beacon in memory that its summary took in.
     unstored: HashMap<String, u64>,
+    /// The names that the summaries have.
+    known: Option<Arc<KnownBeacons>>,
     has_reported_damage: bool,
 }
 
@@ -47,11 +50,18 @@ impl Catalogue {
             }
         }
         self.unstored = unstored;
+        let known = hub.board().known.clone();
+        if let Some(new) = known.as_ref().filter(|_| known != self.known) {
+            self.summaries.values_mut().for_each(|summary| Arc::make_mut(summary).label(new));
+        }
+        self.known = known;
         let mut damaged = 0;
         for hex_id in stale {
             let (beacon, damaged_rows) = hub.recall(db.as_ref(), &hex_id);
             damaged += damaged_rows;
-            self.summaries.extend(Summary::of(&beacon).map(|summary| (hex_id, Arc::new(summary))));
+            let Some(mut summary) = Summary::of(&beacon) else { continue };
+            self.known.as_ref().inspect(|known| summary.label(known));
+            self.summaries.insert(hex_id, Arc::new(summary));
         }
         if damaged > 0 && !std::mem::replace(&mut self.has_reported_damage, true) {
             hub.notice(&format!("damaged rows passed over in the history: {damaged}"));

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use crate::beacons::Summary;
 use crate::entry::Route;
 use crate::hub::Hub;
+use crate::units::Mgrs;
 
 /// A beacon that is only heard directly has neither.
 #[derive(Default, Serialize)]
@@ -38,6 +39,7 @@ impl FixOrReason {
         for (index, candidate) in fix.candidates.iter().enumerate() {
             let distance_m = beacon.position.map(|position| candidate.distance_m(position).round());
             json["candidates"][index]["encoded_distance_m"] = json!(distance_m);
+            json["candidates"][index]["mgrs"] = json!(Mgrs::of(candidate.position));
         }
         Self { fix: Some(json), no_fix: None }
     }

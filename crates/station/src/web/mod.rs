@@ -4,9 +4,12 @@ mod api;
 mod catalogue;
 mod connections;
 mod fix;
+mod homing;
 mod host;
+mod listing;
 mod settings;
 mod sky;
+mod tiles;
 
 use std::sync::Arc;
 
@@ -21,10 +24,12 @@ use tokio::net::TcpListener;
 use tokio::sync::{Mutex, Semaphore};
 
 use self::catalogue::Catalogue;
+use crate::Units;
 use crate::hub::Hub;
 
 pub use host::HostName;
 pub use settings::{Address, Tiles};
+pub(crate) use tiles::TileSet;
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../page/", $name)))),*] };
@@ -34,25 +39,41 @@ const INDEX: &str = include_str!("../../page/index.html");
 
 const FILES: &[(&str, &str)] = &files![
     "beacons.js",
+    "controls.js",
     "detail.js",
     "dom.js",
     "fix.js",
     "format.js",
+    "geodesy.js",
     "health.js",
+    "homing.css",
+    "homing.js",
     "icon.svg",
     "main.js",
     "map.js",
     "map-layers.js",
+    "map-tiles.js",
+    "map-trail.js",
     "map-view.js",
+    "phone.js",
     "plots.css",
+    "search.js",
     "sky.js",
+    "sound.js",
     "style.css",
     "waterfall.js",
 ];
 
+/// What the user has chosen for the page.
+pub(crate) struct Look {
+    pub tiles: Tiles,
+    pub tile_set: Option<TileSet>,
+    pub units: Units,
+}
+
 struct Site {
     hub: Arc<Hub>,
-    tiles: Tiles,
+    look: Look,
     started: Timestamp,
     /// The names that are answered to, beside those of loopback. `None` is any.
     hosts: Option<Vec<HostName>>,
@@ -61,15 +82,10 @@ struct Site {
     reading: Arc<Semaphore>,
 }
 
-pub(crate) async fn serve(
-    hub: Arc<Hub>,
-    listener: TcpListener,
-    tiles: Tiles,
-    hosts: Vec<HostName>,
-) {
+pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, look: Look, hosts: Vec<HostName>) {
     let site = Arc::new(Site {
         hub,
-        tiles,
+        look,
         started: Timestamp::now(),
         hosts: listener.local_addr().is_ok_and(|at| at.ip().is_loopback()).then_some(hosts),
         catalogue: Arc::default(),
@@ -87,9 +103,13 @@ pub(crate) async fn serve(
             router.route(&format!("/page/{name}"), file(*name, text))
         })
         .route("/", file("index.html", INDEX))
+        .route("/page/beacons", get(listing::listing))
+        .route("/page/tiles/{zoom}/{x}/{y}", get(tiles::tile))
+        .route("/page/trail", get(homing::trail))
         .route("/page/waterfall", get(api::waterfall))
         .route("/api/beacons", get(api::beacons))
         .route("/api/beacons/{hex_id}/bursts", get(api::bursts))
+        .route("/api/beacons/{hex_id}/levels", get(homing::levels))
         .route("/api/beacons/{hex_id}/stored", get(api::stored))
         .route("/api/satellites", get(sky::satellites))
         .route("/api/status", get(api::status))
@@ -127,7 +147,7 @@ fn content_type(name: &str) -> &'static str {
 /// The page builds its elements from text, never from markup. The policy has the browser enforce
 /// that, and keeps it from loading anything but our files and the tiles.
 async fn guard(State(site): State<Arc<Site>>, mut response: Response) -> Response {
-    let tiles = site.tiles.origin().unwrap_or_default();
+    let tiles = site.look.tiles.origin().unwrap_or_default();
     let policy = format!(
         "default-src 'self'; img-src 'self' {tiles}; base-uri 'none'; form-action 'none'; \
          require-trusted-types-for 'script'"
@@ -137,6 +157,6 @@ async fn guard(State(site): State<Arc<Site>>, mut response: Response) -> Respons
         HeaderValue::try_from(policy).map(|policy| (header::CONTENT_SECURITY_POLICY, policy)),
     );
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-cache"));
     response
 }

@@ -1,6 +1,7 @@
 //! Where the page is served, and where its map comes from.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::{Error, HostName, ParseError};
@@ -49,14 +50,30 @@ impl fmt::Display for Address {
 
 const OPENSTREETMAP: &str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 
-/// The map tiles that a browser draws under the tracks: `osm` (the default), `none`, or a URL with
-/// `{z}`, `{x}` and `{y}`.
+/// The map tiles that a browser draws under the tracks: `osm` (the default), `none`, a URL with
+/// `{z}`, `{x}` and `{y}`, or the path of a folder of tiles or of a raster MBTiles file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Tiles(Option<String>);
+pub struct Tiles(Option<Map>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Map {
+    Url(String),
+    Disk(PathBuf),
+}
 
 impl Tiles {
     pub(crate) fn url(&self) -> Option<&str> {
-        self.0.as_deref()
+        Some(match self.0.as_ref()? {
+            Map::Url(url) => url,
+            Map::Disk(_) => "page/tiles/{z}/{x}/{y}",
+        })
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match self.0.as_ref()? {
+            Map::Url(_) => None,
+            Map::Disk(path) => Some(path),
+        }
     }
 
     /// The scheme, host and port: the one other place that the page may load from.
@@ -74,7 +91,7 @@ fn origin(url: &str) -> Option<&str> {
 
 impl Default for Tiles {
     fn default() -> Self {
-        Self(Some(OPENSTREETMAP.into()))
+        Self(Some(Map::Url(OPENSTREETMAP.into())))
     }
 }
 
@@ -89,9 +106,15 @@ impl FromStr for Tiles {
             _ if origin(url).is_some()
                 && ["{z}", "{x}", "{y}"].iter().all(|part| url.contains(part)) =>
             {
-                Ok(Self(Some(url.into())))
+                Ok(Self(Some(Map::Url(url.into()))))
             }
-            _ => Err(ParseError("give osm, none, or a URL such as http://HOST/{z}/{x}/{y}.png")),
+            _ if Path::new(text).is_dir() || Path::new(text).is_file() => {
+                Ok(Self(Some(Map::Disk(text.into()))))
+            }
+            _ => Err(ParseError(
+                "there is no such folder or MBTiles file; give one, or osm, none, or a URL such as \
+                 http://HOST/{z}/{x}/{y}.png",
+            )),
         }
     }
 }

@@ -90,10 +90,10 @@ fn stored_beacons_are_listed_last_and_as_many_as_are_asked_for() {
     let message = |number| Message::test_fgb(227, number, None).unwrap();
     let rig = Rig::start(|_| {});
     rig.hear([at(0.0, unplaced())]).hear((1..=50).map(|n| stored(at(n.into(), message(n)))));
-    let listed = rig.get(&format!("/api/beacons?max_stored=2&keep={}", message(7).hex_id()));
-    let ids: Vec<_> = listed.as_array().unwrap().iter().map(|it| it["hex_id"].clone()).collect();
+    let page = rig.get(&format!("/page/beacons?limit=3&picked={}", message(7).hex_id()));
+    let listed = page["beacons"].as_array().unwrap().iter().chain([&page["picked"]]);
     assert_eq!(
-        ids,
+        listed.map(|it| it["hex_id"].clone()).collect::<Vec<_>>(),
         [unplaced(), message(50), message(49), message(7)].map(|it| json!(it.hex_id()))
     );
     assert_eq!(rig.get("/api/beacons").as_array().unwrap().len(), 51);

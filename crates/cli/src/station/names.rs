@@ -1,0 +1,77 @@
+//! The table of `--names`.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, bail, ensure};
+use lut406_message::{Message, Standard};
+use lut406_station::{KnownBeacons, NamesFile};
+
+use crate::input::table::Table;
+use crate::input::{self, is_rounded, quoted};
+use crate::output::printable;
+
+pub fn file(path: PathBuf) -> NamesFile {
+    NamesFile::new(path, read)
+}
+
+fn read(path: &Path) -> io::Result<KnownBeacons> {
+    let text = input::read_text(File::open(path)?)?;
+    parse(&text).map_err(|why| io::Error::other(printable(&format!("{why:#}"))))
+}
+
+fn parse(text: &str) -> anyhow::Result<KnownBeacons> {
+    let table = Table::find(text, ["hex_id", "name", "mute", "muted"], 2)?
+        .context("it has no headings: start it with the line hex_id,name,mute")?;
+    let mut known = KnownBeacons::default();
+    for (line, row) in table.rows() {
+        row.and_then(|row| add(&mut known, row)).with_context(|| format!("line {line}"))?;
+    }
+    Ok(known)
+}
+
+fn add(known: &mut KnownBeacons, [id, name, mute, muted]: [String; 4]) -> anyhow::Result<()> {
+    ensure!(
+        !is_rounded(&id),
+        "a spreadsheet has made the number {id} of an ID: format the column as text, and type it again"
+    );
+    let message = Message::parse(&id, Standard::Current)
+        .map_err(|why| anyhow!("{} is no 15 or 23 Hex ID: {why}", quoted(&id)))?;
+    let name = name.split_whitespace().collect::<Vec<_>>().join(" ");
+    let name = (!name.is_empty()).then(|| name.parse()).transpose()?;
+    let is_muted = match &*(mute + &muted).to_lowercase() {
+        "yes" | "y" | "true" | "1" | "x" | "mute" | "muted" => true,
+        "no" | "n" | "false" | "0" | "" => false,
+        other => bail!("mute is {}: give yes or no", quoted(other)),
+    };
+    let is_new = known.insert(message.hex_id(), name, is_muted);
+    ensure!(is_new, "an earlier line says otherwise of {}: keep one", message.hex_id());
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spreadsheet_gives_the_same_names() {
+        let clean = parse("hex_id,name,mute\n2024F72524FFBFF,\"Raft, aft\",yes\n").unwrap();
+        let saved =
+            "Our beacons\nName;Hex ID;Muted;Owner\n;;;\nRaft, aft;2024f 72524 ffbff;TRUE;Jo\n";
+        assert_eq!(parse(saved).unwrap(), clean);
+    }
+
+    #[test]
+    fn a_doubtful_row_is_named() {
+        for (rows, words) in [
+            ("2024F72524FFBF,Raft", "line 2"),
+            ("2.02472E+14,Raft", "as text"),
+            ("2024F72524FFBFF,Raft,perhaps", "yes or no"),
+            ("2024F72524FFBFF,Raft\n2024F72524FFBFF,Boat", "line 3"),
+        ] {
+            let why = format!("{:#}", parse(&format!("hex_id,name,mute\n{rows}")).unwrap_err());
+            assert!(why.contains(words), "{why}");
+        }
+    }
+}

@@ -1,0 +1,153 @@
+// The homing view: the few figures that lead to one beacon, large enough for a moving car.
+
+import { badge, route, unconfirmed } from "./beacons.js";
+import { byId, hexId, html, show, svg } from "./dom.js";
+import { doubt, notable } from "./fix.js";
+import * as format from "./format.js";
+import { shades } from "./map-trail.js";
+
+/** Most beacons round to 4″, which is up to 87 m off, and each GPS adds some tens of metres. */
+const ARRIVED_KM = 0.15;
+/** A beacon varies its interval by 2.5 s either way, and a burst takes a few to decode. */
+const LATE_S = 8;
+const BARS = 12;
+const POINTS = "N NE E SE S SW W NW".split(" ");
+
+const figure = (id, label, value, unit, ...more) =>
+  html(
+    "div",
+    { id, class: "figure" },
+    html("span", { class: "label" }, label),
+    html("span", { class: "value" }, html("b", {}, value), unit),
+    more,
+  );
+const aside = (...words) => html("span", { class: "aside" }, words);
+
+export function showHoming(state, search, phone) {
+  const { chosen: beacon, now } = state;
+  if (!beacon)
+    return show(byId("homing"), html("p", { class: "empty" }, "Listening. No beacon to home on yet."));
+  const { from, to, levels } = search;
+  const course = from?.isCurrent || from?.isStation ? search.course : null;
+  show(
+    byId("homing"),
+    html(
+      "div",
+      { class: `who ${format.style(beacon)}` },
+      badge(beacon),
+      route(beacon),
+      unconfirmed(beacon),
+      beacon.known_as && html("strong", {}, beacon.known_as),
+      hexId(beacon.hex_id),
+    ),
+    to && html("div", { class: "figures way" }, range(course, beacon, search), bearing(course, from)),
+    html(
+      "div",
+      { class: to ? "figures" : "figures alone" },
+      signal(levels, state),
+      countdown(beacon, levels, now),
+    ),
+    cautions(beacon, search, phone, now).map((words) => html("p", { class: "warning" }, words)),
+    html(
+      "p",
+      { class: "footing" },
+      to && html("strong", {}, format.position(to)),
+      from?.isCurrent && html("span", {}, `From ${from.source}`),
+      html("span", {}, phone.isAwake ? "Screen stays on" : "Screen may sleep"),
+    ),
+  );
+}
+
+function range(course, beacon, { from, to }) {
+  const [value, unit] = course ? format.distance(course.range_km).split(" ") : ["–"];
+  const isRough = beacon.position_is_coarse && !to.radius_95_m;
+  const label = from?.isStation ? "Range from station" : isRough ? "Rough range" : "Range";
+  return figure("range", label, value, unit);
+}
+
+/** The arrow is only ever against the way of travel, so that it means one thing. */
+function bearing(course, from) {
+  if (!course) return figure("bearing", "Bearing", "–");
+  const digits = format.bearing(course.bearing_deg).slice(0, 3);
+  const point = POINTS[Math.round(course.bearing_deg / 45) % POINTS.length];
+  const turn = Math.round(((course.bearing_deg - from.heading + 540) % 360) - 180);
+  const side = `${Math.abs(turn)}° ${turn < 0 ? "left" : "right"}`;
+  const arrow = svg("path", { d: "M0,-10 L7,9 L0,4 L-7,9 Z", transform: `rotate(${turn})` });
+  const way =
+    from.heading == null
+      ? aside(`${point} of ${from.isStation ? "it" : "you"}`)
+      : aside(
+          svg("svg", { viewBox: "-12 -12 24 24", "aria-hidden": true }, arrow),
+          Math.abs(turn) <= 10 ? "Ahead" : Math.abs(turn) >= 160 ? "Behind" : side,
+        );
+  return figure("bearing", "Bearing", digits, "°T", way);
+}
+
+function signal(levels, { status, chosen, now }) {
+  const [last, before] = [levels.at(-1), levels.at(-2)];
+  const isOwn = !last || last.station === status.stations[0].name;
+  const label = isOwn ? "Signal" : `Signal at ${format.stationName(last.station)}`;
+  if (last?.clipped) return figure("signal", label, "Clips", null, bars(levels));
+  if (last?.cn0_dbhz == null) return figure("signal", label, "–");
+  const level = Math.round(last.cn0_dbhz);
+  const trend = chosen.heard_by.find(({ station }) => station === last.station)?.trend;
+  const change = before?.cn0_dbhz != null && !before.clipped && level - Math.round(before.cn0_dbhz);
+  const step = change !== false && `${change < 0 ? "−" : "+"}${Math.abs(change)} dB`;
+  const words = missed(chosen, last.time, now)
+    ? format.age(last.time, now)
+    : [step, trend].filter(Boolean).join(", ");
+  return figure("signal", label, String(level), "dB-Hz", aside(words), bars(levels));
+}
+
+/** The last bursts, in the colours that they have on the map. */
+function bars(levels) {
+  const { shade, share } = shades(levels);
+  const bar = (level, i) => {
+    const height = 4 + 16 * share(level);
+    return svg("rect", { class: shade(level), x: 10 * i, y: 20 - height, width: 8, height });
+  };
+  return svg(
+    "svg",
+    { class: "bars", viewBox: `0 0 ${10 * BARS} 20`, "aria-hidden": true },
+    levels.slice(-BARS).map(bar),
+  );
+}
+
+const missed = ({ interval_s }, time, now) =>
+  interval_s ? Math.max(Math.floor((format.secondsSince(time, now) - LATE_S) / interval_s), 0) : 0;
+
+/** The interval is measured, so there is no countdown before the second burst. */
+function countdown(beacon, levels, now) {
+  if (format.isStored(beacon)) return figure("countdown", "Last burst", "–");
+  const last = levels.at(-1)?.time ?? beacon.last_heard;
+  const [since, lost] = [Math.max(format.secondsSince(last, now), 0), missed(beacon, last, now)];
+  if (!beacon.interval_s || lost > 2) {
+    const [value, unit] = format.duration(since).split(" ");
+    return figure("countdown", "Last burst", value, `${unit} ago`);
+  }
+  const left = Math.round((lost + 1) * beacon.interval_s - since);
+  const note = lost > 0 && aside(`${lost} missed`);
+  const bar = html("progress", { max: beacon.interval_s, value: beacon.interval_s - left });
+  return figure("countdown", "Next burst", left > 0 ? String(left) : "Due", left > 0 && "s", note, bar);
+}
+
+function cautions(beacon, { from, to, course, levels }, phone, now) {
+  const isFix = to?.radius_95_m != null;
+  const time = isFix ? beacon.fix.time : beacon.position_time;
+  const then = course ? ` It was ${format.course(course)} then.` : "";
+  const isNear = from?.isCurrent && course?.range_km < (isFix ? to.radius_95_m / 1000 : ARRIVED_KM);
+  return [
+    !from && `Your position is not known. ${phone.excuse}`,
+    from?.isStation && `Measured from the station, not from you. ${phone.excuse}`,
+    from?.isCurrent === false && `No position for ${format.duration(from.age_s)}.${then}`,
+    levels.at(-1)?.clipped && "The radio is overloaded, so the level means nothing. Lower the gain.",
+    !to && "The beacon sends no position. Follow the signal.",
+    isFix && `To the fix from satellites, ${doubt(beacon.fix, to)}.`,
+    isFix && notable(beacon.fix).length > 1 && "The beacon may be at the other cross.",
+    to && !isFix && beacon.position_is_coarse && "Coarse position: it may be tens of kilometres off.",
+    to && !isFix && beacon.position_confirmed === false && "The position is unconfirmed.",
+    format.isStored(beacon) && "Stored by a satellite: it may be many hours old.",
+    to && time && format.secondsSince(time, now) > 300 && `The position is from ${format.age(time, now)}.`,
+    isNear && "You are as near as the position can bring you. Look, listen, and follow the signal.",
+  ].filter(Boolean);
+}

@@ -1,0 +1,176 @@
+//! The places that this station has been, by time.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use jiff::{SignedDuration, Timestamp};
+use serde::Serialize;
+
+use super::Report;
+use crate::Location;
+use crate::units::Mgrs;
+
+/// A fix stands for this long either side of its time. Receivers give one each second or two, and
+/// a car goes 125 m in it at 90 km/h.
+const CURRENT: SignedDuration = SignedDuration::from_secs(5);
+
+/// How much of a live trail is kept, and of any trail is drawn.
+const KEPT: SignedDuration = SignedDuration::from_hours(4);
+
+/// The time between the points that are drawn.
+const DRAWN_EVERY: SignedDuration = SignedDuration::from_secs(2);
+
+/// One fix of this station.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Point {
+    #[serde(flatten)]
+    pub location: Location,
+    pub time: Timestamp,
+    pub speed_m_s: Option<f32>,
+    /// Over the ground, clockwise from true north.
+    pub course_deg: Option<f32>,
+}
+
+/// What the page is told of the GPS.
+#[derive(Debug, Serialize)]
+pub struct Whereabouts {
+    /// The last one, however old.
+    pub fix: Option<Point>,
+    mgrs: Option<Mgrs>,
+    age_s: Option<f64>,
+    pub is_current: bool,
+}
+
+/// The last fix of each second.
+#[derive(Debug, Default)]
+pub struct Trail {
+    by_second: BTreeMap<i64, Point>,
+    /// When the last live fix came, which no change of the clock can make seem later.
+    arrived: Option<Instant>,
+    /// The receiver's time in that fix.
+    epoch: Option<i64>,
+}
+
+impl Trail {
+    /// A log's fix has the time that it states.
+    pub(super) fn add_logged(&mut self, report: Report) {
+        if let Some(point) = report.time.and_then(|time| report.point(time)) {
+            self.by_second.insert(point.time.as_second(), point);
+        }
+    }
+
+    /// A live fix is dated as bursts are, by this computer's clock: away from a network, that may
+    /// be far from the receiver's.
+    pub(super) fn add_live(&mut self, report: Report, now: Timestamp) {
+        let Some(point) = report.point(now) else { return };
+        let before = std::mem::replace(&mut self.epoch, report.millisecond_of_day);
+        // Another sentence on the same instant, or a receiver that is stuck, makes no fix fresh.
+        if before.is_some() && before == self.epoch {
+            if let Some(last) = self.by_second.values_mut().next_back() {
+                last.speed_m_s = point.speed_m_s.or(last.speed_m_s);
+                last.course_deg = point.course_deg.or(last.course_deg);
+            }
+            return;
+        }
+        self.by_second.split_off(&now.as_second());
+        self.by_second = self.by_second.split_off(&(now.as_second() - KEPT.as_secs()));
+        self.by_second.insert(now.as_second(), point);
+        self.arrived = Some(Instant::now());
+    }
+
+    /// Where the station was at `time`, if a fix is near enough to say.
+    pub fn at(&self, time: Timestamp) -> Option<Location> {
+        let (second, reach) = (time.as_second(), CURRENT.as_secs());
+        let apart = |point: &&Point| point.time.duration_since(time).abs();
+        let near = self.by_second.range(second - reach..=second + reach).map(|(_, point)| point);
+        near.min_by_key(apart).filter(|it| apart(it) <= CURRENT).map(|point| point.location)
+    }
+
+    /// The times of the first fix and of the last.
+    pub fn span(&self) -> Option<(Timestamp, Timestamp)> {
+        let mut times = self.by_second.values().map(|point| point.time);
+        times.clone().next().zip(times.next_back())
+    }
+
+    /// A log is read up to `stream_time`, which in a replay is not now.
+    pub fn whereabouts(&self, stream_time: Option<Timestamp>, now: Timestamp) -> Whereabouts {
+        let fix = self.until(stream_time).next_back().copied();
+        let waited_s = self.arrived.map_or(0.0, |at| at.elapsed().as_secs_f64());
+        let age_s = fix.map(|it| now.duration_since(it.time).abs().as_secs_f64().max(waited_s));
+        Whereabouts {
+            fix,
+            mgrs: fix.and_then(|fix| Mgrs::of(fix.location.position())),
+            age_s: age_s.map(|age_s| (age_s * 10.0).round() / 10.0),
+            is_current: age_s.is_some_and(|age_s| age_s <= CURRENT.as_secs_f64()),
+        }
+    }
+
+    /// The points to draw, after those that a page has.
+    pub fn drawn(&self, stream_time: Option<Timestamp>, after: Option<Timestamp>) -> Vec<Point> {
+        let Some(last) = self.until(stream_time).next_back() else { return Vec::new() };
+        let is_wanted = |point: &&Point| {
+            last.time.duration_since(point.time) <= KEPT
+                && after.is_none_or(|after| point.time.duration_since(after) >= DRAWN_EVERY)
+        };
+        let mut points: Vec<_> =
+            self.until(stream_time).rev().take_while(is_wanted).copied().collect();
+        points.reverse();
+        points.dedup_by(|next, kept| next.time.duration_since(kept.time) < DRAWN_EVERY);
+        points
+    }
+
+    fn until(&self, stream_time: Option<Timestamp>) -> impl DoubleEndedIterator<Item = &Point> {
+        let end = stream_time.filter(|_| self.arrived.is_none()).unwrap_or(Timestamp::MAX);
+        self.by_second.range(..=end.as_second()).map(|(_, point)| point)
+    }
+}
+
+impl Report {
+    fn point(self, time: Timestamp) -> Option<Point> {
+        let Self { location, speed_m_s, course_deg, .. } = self;
+        Some(Point { location: location?, time, speed_m_s, course_deg })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(second: i64) -> Timestamp {
+        Timestamp::from_second(second).unwrap()
+    }
+
+    fn report(second: i64) -> Report {
+        Report {
+            location: super::super::location(Some(second as f64), Some(0.0)),
+            time: Some(at(second)),
+            millisecond_of_day: Some(1000 * second),
+            speed_m_s: None,
+            course_deg: None,
+        }
+    }
+
+    #[test]
+    fn a_burst_takes_the_nearest_fix_and_none_across_a_gap() {
+        let mut trail = Trail::default();
+        [10, 13, 40].into_iter().for_each(|second| trail.add_logged(report(second)));
+        let latitude = |second| trail.at(at(second)).map(|it| it.position().latitude);
+        assert_eq!(
+            [4, 11, 12, 18, 19].map(latitude),
+            [None, Some(10.), Some(13.), Some(13.), None]
+        );
+        let replayed = trail.whereabouts(Some(at(14)), at(1000));
+        assert_eq!((replayed.fix.unwrap().time, replayed.is_current), (at(13), false));
+    }
+
+    #[test]
+    fn a_live_fix_goes_by_our_clock_and_ages_though_it_is_repeated() {
+        let mut trail = Trail::default();
+        trail.add_live(report(10), at(5000));
+        assert!(trail.whereabouts(None, at(5001)).is_current);
+        trail.add_live(report(10), at(5010));
+        assert!(!trail.whereabouts(None, at(5010)).is_current && trail.at(at(5010)).is_none());
+        trail.add_live(report(11), at(100));
+        assert_eq!(trail.span(), Some((at(100), at(100))), "the clock was set back");
+    }
+}

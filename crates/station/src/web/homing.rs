@@ -1,0 +1,56 @@
+//! What a searcher's map is drawn from: the way driven, and the signal along it.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::{Path, Query, State};
+use jiff::Timestamp;
+use lut406_message::Position;
+use serde::{Deserialize, Serialize};
+
+use super::Site;
+use super::api::{self, NotFound};
+use crate::entry::{Entry, Route};
+use crate::gps::Point;
+
+#[derive(Deserialize)]
+pub struct After {
+    after: Option<Timestamp>,
+}
+
+/// `GET /page/trail?after=TIME`
+pub async fn trail(
+    State(site): State<Arc<Site>>,
+    Query(After { after }): Query<After>,
+) -> Json<Vec<Point>> {
+    let board = site.hub.board();
+    Json(board.trail.as_ref().map(|it| it.drawn(board.stream_time(), after)).unwrap_or_default())
+}
+
+/// How strong one burst was at one station.
+#[derive(Serialize)]
+pub struct Level {
+    time: Timestamp,
+    station: Option<String>,
+    station_position: Option<Position>,
+    cn0_dbhz: Option<f64>,
+    clipped: bool,
+}
+
+/// `GET /api/beacons/ID/levels`, oldest first. A satellite's copy says nothing of how near a
+/// beacon is, nor does a burst from before it was last switched on.
+pub async fn levels(
+    State(site): State<Arc<Site>>,
+    Path(hex_id): Path<String>,
+) -> Result<Json<Vec<Level>>, NotFound> {
+    let beacon = api::recall(site, hex_id).await?;
+    let level = |entry: &Entry| Level {
+        time: entry.heard(),
+        station: entry.record.station.clone(),
+        station_position: entry.record.station_position,
+        cn0_dbhz: entry.burst().and_then(|burst| burst.cn0_dbhz),
+        clipped: entry.record.clipped,
+    };
+    let entries = beacon.current().into_iter().flat_map(|sent| sent.receptions());
+    Ok(Json(entries.filter(|entry| entry.route() == Route::Direct).map(level).collect()))
+}
