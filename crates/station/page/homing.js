@@ -51,8 +51,8 @@ export function showHoming(state, search, phone) {
     html(
       "p",
       { class: "footing" },
-      to && html("strong", {}, format.position(to)),
-      from?.isCurrent && html("span", {}, `From ${from.source}`),
+      to && html("span", { class: "place" }, "Beacon ", html("strong", {}, format.position(to))),
+      from?.isCurrent && html("span", {}, `Your position: ${from.source}`),
       html("span", {}, phone.isAwake ? "Screen stays on" : "Screen may sleep"),
     ),
   );
@@ -65,22 +65,23 @@ function range(course, beacon, { from, to }) {
   return figure("range", label, value, unit);
 }
 
-/** The arrow is only ever against the way of travel, so that it means one thing. */
 function bearing(course, from) {
   if (!course) return figure("bearing", "Bearing", "–");
   const digits = format.bearing(course.bearing_deg).slice(0, 3);
-  const point = POINTS[Math.round(course.bearing_deg / 45) % POINTS.length];
-  const turn = Math.round(((course.bearing_deg - from.heading + 540) % 360) - 180);
+  return figure("bearing", "Bearing", digits, "°T", direction(course, from));
+}
+
+/** The arrow is only ever against the way of travel, so that it means one thing. */
+function direction({ bearing_deg }, { heading, isStation }) {
+  const point = POINTS[Math.round(bearing_deg / 45) % POINTS.length];
+  if (heading == null) return aside(`${point} of ${isStation ? "it" : "you"}`);
+  const turn = Math.round(((bearing_deg - heading + 540) % 360) - 180);
   const side = `${Math.abs(turn)}° ${turn < 0 ? "left" : "right"}`;
   const arrow = svg("path", { d: "M0,-10 L7,9 L0,4 L-7,9 Z", transform: `rotate(${turn})` });
-  const way =
-    from.heading == null
-      ? aside(`${point} of ${from.isStation ? "it" : "you"}`)
-      : aside(
-          svg("svg", { viewBox: "-12 -12 24 24", "aria-hidden": true }, arrow),
-          Math.abs(turn) <= 10 ? "Ahead" : Math.abs(turn) >= 160 ? "Behind" : side,
-        );
-  return figure("bearing", "Bearing", digits, "°T", way);
+  return aside(
+    svg("svg", { viewBox: "-12 -12 24 24", "aria-hidden": true }, arrow),
+    Math.abs(turn) <= 10 ? "Ahead" : Math.abs(turn) >= 160 ? "Behind" : side,
+  );
 }
 
 function signal(levels, { status, chosen, now }) {

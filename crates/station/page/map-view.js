@@ -88,8 +88,8 @@ export class View {
     this.pan(right, down);
   }
 
-  /** Shows all of `places`, leaving out the widest stretch of longitude that has none. */
-  fit(places, closest = FIT_ZOOM) {
+  /** Fits `places` in a `share` of the map, less the widest stretch of longitude that has none. */
+  fit(places, closest = FIT_ZOOM, share = 0.7) {
     if (!places.length) return;
     const points = places.map(project).sort((a, b) => a.x - b.x);
     const gaps = points.map(({ x }, i) => (i ? x - points[i - 1].x : x + 1 - points.at(-1).x));
@@ -97,8 +97,8 @@ export class View {
     const across = 1 - gaps[widest];
     const rows = points.map(({ y }) => y).sort((a, b) => a - b);
     const scale = Math.min(
-      (0.7 * this.width) / Math.abs(across),
-      (0.7 * this.height) / (rows.at(-1) - rows[0]),
+      (share * this.width) / Math.abs(across),
+      (share * this.height) / (rows.at(-1) - rows[0]),
     );
     this.x = points[widest].x + across / 2;
     this.y = (rows[0] + rows.at(-1)) / 2;

@@ -13,6 +13,8 @@ const DRAG_PX = 4;
 const FIX_ZOOM = 15;
 /** Some 500 m across a phone, for the last of a search. */
 const HOMING_ZOOM = 16;
+/** It keeps both ends clear of a phone's buttons and legend. */
+const HOMING_SHARE = 0.58;
 const KEYS = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80] };
 
 export class BeaconMap {
@@ -103,7 +105,7 @@ export class BeaconMap {
     if (isHoming) {
       const { from, to, levels } = search;
       const ends = to ? [to, ...(to.ellipse_95 ? outline(to) : [])] : levels.map((it) => it.place);
-      this.#view.fit([from, ...ends].filter(Boolean), HOMING_ZOOM);
+      this.#view.fit([from, ...ends].filter(Boolean), HOMING_ZOOM, HOMING_SHARE);
     } else if (this.#follows === "chosen" && chosen?.fix)
       this.#view.fit([...notable(chosen.fix).flatMap(outline), ...chosen.track], FIX_ZOOM);
     else this.#view.fit(this.#followed());

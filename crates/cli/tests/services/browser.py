@@ -58,6 +58,10 @@ class Page:
         self.driver.execute_async_script("setTimeout(arguments[0], 500)")
         self.driver.save_screenshot(f"{os.environ['LUT406_SCREENSHOTS']}/{name}.png")
 
+    def set_geolocation(self, setting):
+        permission = {"permission": {"name": "geolocation"}, "setting": setting}
+        self.driver.execute_cdp_cmd("Browser.setPermission", permission)
+
     def text(self, selector):
         return "".join(self.texts(selector))
 

@@ -56,7 +56,9 @@ def driver():
 def page(driver):
     driver.get("about:blank")
     driver.get_log("browser")
-    yield Page(driver)
+    page = Page(driver)
+    page.set_geolocation("denied")
+    yield page
     if driver.current_url.startswith("http"):
         driver.execute_script("localStorage.clear()")
     driver.get("about:blank")

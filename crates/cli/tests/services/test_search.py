@@ -92,15 +92,15 @@ def test_a_drive_to_a_beacon(later, start, page, tmp_path):
     assert page.text("#countdown .label") == "Next burst" and "stays on" in page.text(".footing")
     assert page.texts(".trail .shade-0") and page.texts(".trail polyline.shade-4")
 
-    # The view is closer than the finest tiles, and the right one is enlarged under the beacon.
-    under = """const { x, y } = document.querySelector(".pin").getBoundingClientRect();
+    # The view is closer than the finest tiles, and the right one is enlarged under the car.
+    under = """const { x, y } = document.querySelector(".searcher path").getBoundingClientRect();
         return [...document.querySelectorAll("#tiles .loaded")].filter((tile) => {
             const { left, right, top, bottom } = tile.getBoundingClientRect();
             return left < x && x < right && top < y && y < bottom;
         }).map((tile) => new URL(tile.src).pathname)"""
-    path = "page/tiles/{}/{}/{}".format(*tile_at(BEACON, 13))
+    path = "page/tiles/{}/{}/{}".format(*tile_at(ROAD[-1], 13))
     wait_until(lambda: page.driver.execute_script(under) == [f"/{path}"])
-    assert listen.read(path) == png(*tile_at(BEACON, 13))
+    assert listen.read(path) == png(*tile_at(ROAD[-1], 13))
     assert page.text("#credit") == "© Made-up Survey"
     page.shoot("drive")
     assert all(map(page.is_in_sight, ["#range", "#countdown", "#map", "#lights"]))
@@ -166,18 +166,17 @@ def test_the_phone_stands_in_and_keeps_its_position_to_itself(start, page, broke
     flags = ["--http", "0", "--tiles", "none", "--location", "48,-4", "--units", "nm,mgrs"]
     serve = start("serve", "--mqtt", broker.url, *flags)
     wait_until(lambda: broker.publish("lut406/car/bursts", epirb()) or serve.get("api/beacons"))
-    command = page.driver.execute_cdp_cmd
-    command("Browser.grantPermissions", {"permissions": ["geolocation"]})
 
     def stand(accuracy):
         place = {"latitude": ROAD[0][0], "longitude": ROAD[0][1], "accuracy": accuracy}
-        command("Emulation.setGeolocationOverride", place)
+        page.driver.execute_cdp_cmd("Emulation.setGeolocationOverride", place)
 
     stand(900)
+    page.set_geolocation("granted")
     page.open(serve.url + "#/homing", *PHONE, "light")
     page.wait_for("#homing", "not from you. This phone's position is too rough")
     wait_until(lambda: stand(8) or shows_the_way(page, ROAD[0], unit_km=1.852))
-    assert "From this phone" in page.text(".footing")
+    assert "this phone" in page.text(".footing")
     grid = ["GeoConvert", "-m", "-p", "-1", "--input-string", "{} {}".format(*BEACON)]
     square = subprocess.check_output(grid, text=True).strip()
     assert page.text(".footing strong").replace(" ", "") == square
@@ -189,8 +188,6 @@ def test_the_phone_stands_in_and_keeps_its_position_to_itself(start, page, broke
     page.type("#position", "Deg,")
     page.wait_for(".card", "48°24.000′N 003°54.000′W")
     assert page.errors() == []
-    command("Browser.resetPermissions", {})
-    command("Emulation.clearGeolocationOverride", {})
 
 
 def test_a_log_places_a_replay_and_the_recipes_pass_it_on(later, start, tmp_path):
