@@ -10,6 +10,8 @@ import { shades } from "./map-trail.js";
 const ARRIVED_KM = 0.15;
 /** A beacon varies its interval by 2.5 s either way, and a burst takes a few to decode. */
 const LATE_S = 8;
+/** As for the trend: less is within the scatter of fading. */
+const TURN_DB = 3;
 const BARS = 12;
 const POINTS = "N NE E SE S SW W NW".split(" ");
 
@@ -18,7 +20,7 @@ const figure = (id, label, value, unit, ...more) =>
     "div",
     { id, class: "figure" },
     html("span", { class: "label" }, label),
-    html("span", { class: "value" }, html("b", {}, value), unit),
+    html("span", { class: value.length > 3 ? "value long" : "value" }, html("b", {}, value), unit),
     more,
   );
 const aside = (...words) => html("span", { class: "aside" }, words);
@@ -59,7 +61,9 @@ export function showHoming(state, search, phone) {
 }
 
 function range(course, beacon, { from, to }) {
-  const [value, unit] = course ? format.distance(course.range_km).split(" ") : ["–"];
+  // No beacon knows its place to better than 10 m.
+  const km = course && Math.round(100 * course.range_km) / 100;
+  const [value, unit] = course ? format.distance(km).split(" ") : ["–"];
   const isRough = beacon.position_is_coarse && !to.radius_95_m;
   const label = from?.isStation ? "Range from station" : isRough ? "Rough range" : "Range";
   return figure("range", label, value, unit);
@@ -94,9 +98,11 @@ function signal(levels, { status, chosen, now }) {
   const trend = chosen.heard_by.find(({ station }) => station === last.station)?.trend;
   const change = before?.cn0_dbhz != null && !before.clipped && level - Math.round(before.cn0_dbhz);
   const step = change !== false && `${change < 0 ? "−" : "+"}${Math.abs(change)} dB`;
+  // The trend is that of many bursts, and must not hide that the last has turned against it.
+  const hasTurned = Math.abs(change) >= TURN_DB && trend !== (change > 0 ? "rising" : "falling");
   const words = missed(chosen, last.time, now)
     ? format.age(last.time, now)
-    : [step, trend].filter(Boolean).join(", ");
+    : [step, trend && (hasTurned ? `was ${trend}` : trend)].filter(Boolean).join(", ");
   return figure("signal", label, String(level), "dB-Hz", aside(words), bars(levels));
 }
 
@@ -135,12 +141,12 @@ function countdown(beacon, levels, now) {
 function cautions(beacon, { from, to, course, levels }, phone, now) {
   const isFix = to?.radius_95_m != null;
   const time = isFix ? beacon.fix.time : beacon.position_time;
-  const then = course ? ` It was ${format.course(course)} then.` : "";
+  const then = course ? `, with the beacon at ${format.course(course)}` : "";
   const isNear = from?.isCurrent && course?.range_km < (isFix ? to.radius_95_m / 1000 : ARRIVED_KM);
   return [
     !from && `Your position is not known. ${phone.excuse}`,
     from?.isStation && `Measured from the station, not from you. ${phone.excuse}`,
-    from?.isCurrent === false && `No position for ${format.duration(from.age_s)}.${then}`,
+    from?.isCurrent === false && `Your position was lost ${format.duration(from.age_s)} ago${then}.`,
     levels.at(-1)?.clipped && "The radio is overloaded, so the level means nothing. Lower the gain.",
     !to && "The beacon sends no position. Follow the signal.",
     isFix && `To the fix from satellites, ${doubt(beacon.fix, to)}.`,

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use geoconvert::LatLon;
 use lut406_message::Position;
+use mgrs_convert::{LatLon, Precision};
 use serde::Serialize;
 
 use crate::ParseError;
@@ -122,9 +122,8 @@ pub(crate) struct Mgrs(String);
 
 impl Mgrs {
     pub fn of(Position { latitude, longitude }: Position) -> Option<Self> {
-        let longitude = if longitude >= 180.0 { longitude - 360.0 } else { longitude };
-        let place = LatLon::create(latitude, longitude).ok()?;
-        let text = place.to_mgrs(MGRS_DIGITS as i32).to_string();
+        let precision = Precision::new(MGRS_DIGITS as u8).ok()?;
+        let text = LatLon::new(latitude, longitude).ok()?.to_mgrs(precision).to_string();
         let (letters, digits) = text.split_at(text.len() - 2 * MGRS_DIGITS);
         let (zone, square) = letters.split_at(letters.len() - 2);
         let (easting, northing) = digits.split_at(MGRS_DIGITS);
@@ -151,6 +150,19 @@ mod tests {
         assert!(["km,nm", "", "miles"].iter().all(|text| text.parse::<Units>().is_err()));
     }
 
+    /// As GeographicLib's GeoConvert gives them. A coarse position is often on such an edge.
+    #[test]
+    fn the_edge_of_a_band_is_in_the_band_to_its_north() {
+        for (position, square) in [
+            ("0,139", "54N TF 7740 0000"),
+            ("48,87", "45U WP 0000 1630"),
+            ("-24,49", "39K TP 9655 4432"),
+            ("90,0", "Z AH 0000 0000"),
+        ] {
+            assert_eq!(Mgrs::of(position.parse().unwrap()).unwrap().0, square);
+        }
+    }
+
     /// Whole degrees include the poles, the date line, and the edge of every zone and band.
     #[test]
     fn every_whole_degree_is_in_its_square() {
@@ -158,8 +170,8 @@ mod tests {
         for (latitude, longitude) in (-90..=90).flat_map(|y| (-180..=180).map(move |x| (y, x))) {
             let position = Position { latitude: latitude.into(), longitude: longitude.into() };
             let text = Mgrs::of(position).unwrap().0.replace(' ', "");
-            let back = geoconvert::Mgrs::parse_str(&text).unwrap().to_latlon();
-            let centre = Position { latitude: back.latitude(), longitude: back.longitude() };
+            let back = text.parse::<mgrs_convert::Mgrs>().unwrap().to_latlon();
+            let centre = Position { latitude: back.lat(), longitude: back.lon() };
             let apart_km = Location::try_from(position).unwrap().course_to(centre).range_km;
             // Half the diagonal of 10 m is 7.07 m, and a range is rounded to the metre.
             assert!(apart_km <= 0.007, "{position} is not in {text}");

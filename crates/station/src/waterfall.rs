@@ -17,6 +17,9 @@ const FLOOR_DB: f32 = -8.0;
 /// The usual level of audio is the median of so many lines: 10 s, of which a burst is a twentieth.
 const USUAL_LINES: usize = 41;
 
+/// De-emphasis tilts audio by 20 dB. What lies far lower is outside its passband, and only leakage.
+const PASSBAND_DB: f32 = 30.0;
+
 /// One line of a waterfall.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -125,13 +128,16 @@ impl Waterfall {
         }
         self.recent_db.push_back(peaks_db.clone());
         let mut column = Vec::new();
-        let off = |(bin, db): (usize, f32)| {
+        let median = |bin: usize| {
             column.clear();
             column.extend(self.recent_db.iter().filter_map(|line| line.get(bin)));
             let middle = column.len() / 2;
-            (db - *column.select_nth_unstable_by(middle, f32::total_cmp).1).abs()
+            *column.select_nth_unstable_by(middle, f32::total_cmp).1
         };
-        peaks_db.into_iter().enumerate().map(off).collect()
+        let usual_db: Vec<f32> = (0..peaks_db.len()).map(median).collect();
+        let floor_db = usual_db.iter().copied().fold(f32::MIN, f32::max) - PASSBAND_DB;
+        let off = |(db, usual): (f32, f32)| (db.max(floor_db) - usual.max(floor_db)).abs();
+        peaks_db.into_iter().zip(usual_db).map(off).collect()
     }
 
     pub fn mark(&mut self, record: &Record) {

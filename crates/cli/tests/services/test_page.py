@@ -4,6 +4,7 @@ import http.server
 import threading
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
+from statistics import fmean
 
 import pytest
 from browser import PHONE
@@ -224,12 +225,12 @@ def test_a_burst_stands_out_of_the_waterfall_of_audio(start, page, tmp_path):
     replay.wait_to_say("stays up until Ctrl-C")
     update = replay.get("page/waterfall")
 
-    def mean_db(time_s):
-        row = next(row for row in update["rows"] if row["time_s"] >= time_s)
-        return update["floor_db"] + update["step_db"] * sum(row["levels"]) / len(row["levels"])
+    def mean_db(time_s, share):
+        levels = next(row for row in update["rows"] if row["time_s"] >= time_s)["levels"]
+        return update["floor_db"] + update["step_db"] * fmean(levels[: int(share * len(levels))])
 
-    # The colours are dark up to 4 dB.
-    assert mean_db(10) < 4 < mean_db(6.25)
+    # The colours are dark up to 4 dB, and a burst is in the lowest tenth of the band.
+    assert max(mean_db(time_s, 1) for time_s in [3, 4, 5, 8, 9, 10]) < 4 < mean_db(6.25, 0.1)
     page.open(replay.url)
     wait_until(lambda: page.texts(".mark"))
     page.shoot("audio")

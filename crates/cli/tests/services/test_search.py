@@ -41,14 +41,14 @@ def bursts(folder, message, levels):
 
 
 def shows_the_way(page, place, unit_km=1):
-    """Each figure is within half of its last digit, and what `course` leaves out."""
+    """Each figure is within half of its last digit, after a first rounding of the range to 10 m."""
     km, degrees = course(place, BEACON)
     script = "return ['#range .value', '#bearing b'].map((s) => document.querySelector(s)?.textContent)"
     distance, bearing = page.driver.execute_script(script)
     if not (found := re.fullmatch(r"([\d.]+)(m|km|NM)", distance or "")):
         return False
-    shown, step = (float(found[1]) / 1000, 0.001) if found[2] == "m" else (float(found[1]), 0.1)
-    is_near = abs(shown - km / unit_km) <= step / 2 + 0.001
+    shown, step = (float(found[1]) / 1000, 0.01) if found[2] == "m" else (float(found[1]), 0.1)
+    is_near = abs(shown - km / unit_km) <= (step + 0.01) / 2
     return is_near and abs(int(bearing) - degrees) <= 0.55 and (shown, int(bearing))
 
 
@@ -120,7 +120,7 @@ def test_a_drive_to_a_beacon(later, start, page, tmp_path):
     page.wait_for("#homing", "the level means nothing")
     assert page.text("#signal b") == "Clips" and stored(tmp_path / "car.db")[-1]["clipped"]
     car.stop()
-    page.wait_for("#homing", "No position for")
+    page.wait_for("#homing", "Your position was lost")
     assert page.texts(".way b") == ["–", "–"] and "No GPS fix" in page.text("#lights")
     radio.play(air[0])
     wait_until(lambda: len(stored(tmp_path / "car.db")) == 7)

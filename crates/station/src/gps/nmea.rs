@@ -19,6 +19,8 @@ pub struct Sentences {
     sentence: Vec<u8>,
     /// How many were cut short, or failed their checksum.
     pub damaged: u64,
+    /// Whether there has been a sound RMC, the only one of them that has a date.
+    pub has_dates: bool,
 }
 
 impl Sentences {
@@ -37,7 +39,9 @@ impl Sentences {
             return None;
         }
         let sentence = Some(std::mem::take(&mut self.sentence));
-        let report = report(&sentence.filter(|it| is_about_position(it))?);
+        let sentence = sentence.filter(|it| is_about_position(it))?;
+        let report = report(&sentence);
+        self.has_dates |= report.is_some() && sentence[3..].starts_with(b"RMC");
         self.damaged += u64::from(report.is_none());
         report
     }

@@ -40,7 +40,6 @@ pub struct Reader {
 struct Log {
     sentences: Sentences,
     bytes_read: u64,
-    has_dates: bool,
 }
 
 impl Reader {
@@ -53,9 +52,9 @@ impl Reader {
         };
         let mut log = Log::default();
         log.catch_up(path, hub).map_err(|why| failed(why.to_string()))?;
-        if log.bytes_read > 0 && !log.has_dates {
+        if log.bytes_read > 0 && !log.sentences.has_dates {
             return Err(failed(
-                "it has no dated RMC sentence with a right checksum. Give a log of NMEA 0183 \
+                "it has no RMC sentence with a right checksum. Give a log of NMEA 0183 \
                  that has them; gpsbabel converts GPX and other forms"
                     .into(),
             ));
@@ -125,8 +124,6 @@ impl Log {
         file.seek(io::SeekFrom::Start(self.bytes_read))?;
         for byte in io::BufReader::new(file).bytes() {
             if let Some(report) = self.sentences.push(byte?) {
-                // A receiver that has only just been switched on does not know the date yet.
-                self.has_dates |= report.time.is_some() || report.millisecond_of_day.is_none();
                 hub.board().trail.get_or_insert_default().add_logged(report);
             }
             self.bytes_read += 1;

@@ -29,7 +29,7 @@ const MAX_EMERGENCIES: usize = 20;
 enum Standing {
     Emergency,
     Live,
-    /// Silent, but not for so long that it counts as switched off.
+    /// Silent, but not for so long that it counts as switched off; or from the recording at hand.
     Recent,
     Old,
     Stored,
@@ -76,9 +76,11 @@ pub async fn listing(
     Query(view): Query<View>,
 ) -> Result<Json<Listing>, StatusCode> {
     let all = api::summaries(site.clone()).await.map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
-    let now = Timestamp::now();
-    let mut all: Vec<_> =
-        all.into_iter().map(|it| (standing(&it, now, site.hub.alerts_relayed), it)).collect();
+    let (now, stream_time) = (Timestamp::now(), site.hub.board().stream_time());
+    let mut all: Vec<_> = all
+        .into_iter()
+        .map(|it| (standing(&it, now, stream_time, site.hub.alerts_relayed), it))
+        .collect();
     // Those that are on keep their places, which they would swap at each burst.
     all.sort_by_key(|(standing, beacon)| {
         (*standing, Reverse((*standing <= Standing::Live).then_some(beacon.switched_on)))
@@ -111,14 +113,22 @@ pub async fn listing(
 
 /// A record that has just come counts whatever its date, since its station's clock may be wrong.
 /// One that came by a satellite is an emergency only if the station was asked for that.
-fn standing(beacon: &Summary, now: Timestamp, alerts_relayed: bool) -> Standing {
+fn standing(
+    beacon: &Summary,
+    now: Timestamp,
+    stream_time: Option<Timestamp>,
+    alerts_relayed: bool,
+) -> Standing {
     let silence = now.duration_since(beacon.last_sign());
+    let is_replayed =
+        stream_time.is_some_and(|at| at.duration_since(beacon.last_heard).abs() < SILENCE);
     let is_alerted = alerts_relayed
         || beacon.downlinks.is_empty()
         || beacon.last_direct.is_some_and(|at| now.duration_since(at) < SILENCE);
     let is_call = beacon.category == Category::Distress && !beacon.cancelled;
     match beacon.route {
         Route::Stored => Standing::Stored,
+        _ if silence >= SILENCE && is_replayed => Standing::Recent,
         _ if silence >= SILENCE => Standing::Old,
         _ if is_call && is_alerted => Standing::Emergency,
         _ if silence < LIVE => Standing::Live,

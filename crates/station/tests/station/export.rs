@@ -1,5 +1,5 @@
 use lut406_message::Message;
-use lut406_station::{Entry, write_geojson, write_gpx};
+use lut406_station::{Entry, Export, write_geojson, write_gpx};
 use serde_json::{Value, json};
 
 use crate::rig::*;
@@ -59,4 +59,15 @@ fn exports_say_what_is_in_doubt() {
     let features = serde_json::from_slice::<Value>(&geojson).unwrap()["features"].take();
     let confirmed = [0, 1, 2, 3].map(|i| features[i]["properties"]["confirmed"].as_bool());
     assert_eq!(confirmed, [None, Some(true), Some(false), Some(false)]);
+}
+
+#[test]
+fn a_waypoint_for_a_plotter_starts_with_its_cautions() {
+    let doubtful = Entry::new(judged(at(0.0, self_test(partial(placed("-45,-6")))), Some(false)));
+    let mut file = Vec::new();
+    let mut export = Export::nmea(&mut file);
+    export.add(&doubtful).and_then(|()| export.finish()).unwrap();
+    let name = format!("TEST-ROUGH-UNCONF-{}", unplaced().hex_id());
+    let line = String::from_utf8(file).unwrap();
+    assert!(line.starts_with(&format!("$GPWPL,4500.000,S,00600.000,W,{name}*")), "{line}");
 }

@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::net::TcpStream;
 
-use lut406_station::Line;
+use lut406_station::{Line, Options, Station};
 use serde_json::json;
 
 use crate::rig::*;
@@ -72,4 +72,39 @@ fn lists_beacons_by_age_and_by_text() {
     assert_eq!(ids(&format!("text={}", old[4..].to_lowercase())), [&*old]);
     assert!(ids("text=3944ef&max_age_s=3600").is_empty());
     assert!(rig.request("GET", "/api/beacons?max_age_s=day").starts_with("HTTP/1.0 400"));
+}
+
+#[test]
+fn a_map_that_cannot_be_drawn_is_refused_at_the_start() {
+    let folder = tempfile::tempdir().unwrap();
+    let (vector, text) = (folder.path().join("vector.mbtiles"), folder.path().join("map.txt"));
+    let gzipped = "CREATE TABLE tiles AS SELECT 3 zoom_level, x'1F8B08' tile_data";
+    rusqlite::Connection::open(&vector).unwrap().execute_batch(gzipped).unwrap();
+    std::fs::write(&text, "a map of the hills").unwrap();
+    for (path, words) in [(&*vector, "vector"), (&text, "no MBTiles"), (folder.path(), "no tiles")]
+    {
+        let mut options = Options::default();
+        options.tiles = path.to_str().unwrap().parse().unwrap();
+        let why = Station::start(options, |_| {}).err().unwrap().to_string();
+        assert!(why.rsplit(": ").next().unwrap().contains(words), "{why}");
+    }
+}
+
+#[test]
+fn a_folder_gives_its_tiles_and_nothing_else() {
+    const TILE: &str = "RIFF....WEBP";
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir_all(folder.path().join("2/1")).unwrap();
+    std::fs::write(folder.path().join("2/1/0.webp"), TILE).unwrap();
+    std::fs::write(folder.path().join("2/1/1.png"), "<script>").unwrap();
+    let start = || Rig::start(|it| it.tiles = folder.path().to_str().unwrap().parse().unwrap());
+    let rig = start();
+    let get = |rig: &Rig, tile: &str| rig.request("GET", &format!("/page/tiles/{tile}"));
+    assert!(get(&rig, "2/1/0").ends_with(TILE));
+    for (tile, status) in [("2/1/1", 204), ("2/1/9", 204), ("99/1/0", 204), ("2/..%2F2%2F1/0", 400)]
+    {
+        assert!(get(&rig, tile).starts_with(&format!("HTTP/1.0 {status}")), "{tile}");
+    }
+    std::fs::write(folder.path().join("tilemapresource.xml"), "").unwrap();
+    assert!(get(&start(), "2/1/3").ends_with(TILE));
 }
