@@ -10,8 +10,7 @@ const ACTIVE_S = 6 * 3600;
 
 const isRecent = (time, now) => time && format.secondsSince(time, now) < ACTIVE_S;
 
-export const badge = (beacon) =>
-  html("span", { class: "badge" }, format.title(beacon));
+export const badge = (beacon) => html("span", { class: "badge" }, format.title(beacon));
 
 /** A record from a release that did not judge it is neither confirmed nor unconfirmed. */
 export const unconfirmed = (beacon) =>
@@ -29,7 +28,9 @@ export function showBeacons(state, actions) {
     format.kinds.map((kind) => filter(kind, state, actions)),
   );
   const more = `Show more: ${found - beacons.length} are left`;
-  const none = total ? "No beacon passes the search and the filters." : "No beacon has been heard yet.";
+  const none = total
+    ? "No beacon passes the search and the filters."
+    : "No beacon has been heard yet.";
   show(
     byId("beacons"),
     !state.isHoming && beacons.map((beacon) => card(beacon, state, actions)),
@@ -67,7 +68,9 @@ function place(beacon) {
     beacon.position_is_coarse && "coarse",
     beacon.confirmed && beacon.position_confirmed === false && "unconfirmed",
   ].filter(Boolean);
-  return format.position(beacon.position, beacon.mgrs) + (notes.length ? ` (${notes.join(", ")})` : "");
+  return (
+    format.position(beacon.position, beacon.mgrs) + (notes.length ? ` (${notes.join(", ")})` : "")
+  );
 }
 
 function card(beacon, state, actions) {
@@ -114,6 +117,10 @@ function alarm(beacon, { now, chosen }, actions) {
     html("span", { class: "wide" }, `${beacon.description} · ${format.country(beacon)}`),
     html("span", { class: "wide" }, place(beacon)),
     beacon.fix && html("span", { class: "wide", "aria-hidden": true }, fixLine(beacon.fix)),
-    html("span", { class: "wide", "aria-hidden": true }, `heard ${format.age(beacon.last_heard, now)}`),
+    html(
+      "span",
+      { class: "wide", "aria-hidden": true },
+      `heard ${format.age(beacon.last_heard, now)}`,
+    ),
   );
 }

@@ -31,7 +31,11 @@ export function showDetail(state, actions) {
       beacon.known_as && html("strong", { class: "known" }, beacon.known_as),
       html("p", {}, `${beacon.description} · ${format.country(beacon)}`),
       beacon.standing === "old" &&
-        html("p", { class: "caution" }, `Silent: last heard ${format.age(beacon.last_heard, state.now)}.`),
+        html(
+          "p",
+          { class: "caution" },
+          `Silent: last heard ${format.age(beacon.last_heard, state.now)}.`,
+        ),
       isStored &&
         html(
           "p",

@@ -28,7 +28,10 @@ const aside = (...words) => html("span", { class: "aside" }, words);
 export function showHoming(state, search, phone) {
   const { chosen: beacon, now } = state;
   if (!beacon)
-    return show(byId("homing"), html("p", { class: "empty" }, "Listening. No beacon to home on yet."));
+    return show(
+      byId("homing"),
+      html("p", { class: "empty" }, "Listening. No beacon to home on yet."),
+    );
   const { from, to, levels } = search;
   const course = from?.isCurrent || from?.isStation ? search.course : null;
   show(
@@ -42,7 +45,8 @@ export function showHoming(state, search, phone) {
       beacon.known_as && html("strong", {}, beacon.known_as),
       hexId(beacon.hex_id),
     ),
-    to && html("div", { class: "figures way" }, range(course, beacon, search), bearing(course, from)),
+    to &&
+      html("div", { class: "figures way" }, range(course, beacon, search), bearing(course, from)),
     html(
       "div",
       { class: to ? "figures" : "figures alone" },
@@ -135,7 +139,14 @@ function countdown(beacon, levels, now) {
   const left = Math.round((lost + 1) * beacon.interval_s - since);
   const note = lost > 0 && aside(`${lost} missed`);
   const bar = html("progress", { max: beacon.interval_s, value: beacon.interval_s - left });
-  return figure("countdown", "Next burst", left > 0 ? String(left) : "Due", left > 0 && "s", note, bar);
+  return figure(
+    "countdown",
+    "Next burst",
+    left > 0 ? String(left) : "Due",
+    left > 0 && "s",
+    note,
+    bar,
+  );
 }
 
 function cautions(beacon, { from, to, course, levels }, phone, now) {
@@ -146,15 +157,23 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
   return [
     !from && `Your position is not known. ${phone.excuse}`,
     from?.isStation && `Measured from the station, not from you. ${phone.excuse}`,
-    from?.isCurrent === false && `Your position was lost ${format.duration(from.age_s)} ago${then}.`,
-    levels.at(-1)?.clipped && "The radio is overloaded, so the level means nothing. Lower the gain.",
+    from?.isCurrent === false &&
+      `Your position was lost ${format.duration(from.age_s)} ago${then}.`,
+    levels.at(-1)?.clipped &&
+      "The radio is overloaded, so the level means nothing. Lower the gain.",
     !to && "The beacon sends no position. Follow the signal.",
     isFix && `To the fix from satellites, ${doubt(beacon.fix, to)}.`,
     isFix && notable(beacon.fix).length > 1 && "The beacon may be at the other cross.",
-    to && !isFix && beacon.position_is_coarse && "Coarse position: it may be tens of kilometres off.",
+    to &&
+      !isFix &&
+      beacon.position_is_coarse &&
+      "Coarse position: it may be tens of kilometres off.",
     to && !isFix && beacon.position_confirmed === false && "The position is unconfirmed.",
     format.isStored(beacon) && "Stored by a satellite: it may be many hours old.",
-    to && time && format.secondsSince(time, now) > 300 && `The position is from ${format.age(time, now)}.`,
+    to &&
+      time &&
+      format.secondsSince(time, now) > 300 &&
+      `The position is from ${format.age(time, now)}.`,
     isNear && "You are as near as the position can bring you. Look, listen, and follow the signal.",
   ].filter(Boolean);
 }

@@ -107,7 +107,9 @@ function render() {
   state.now = new Date(Date.parse(status.time) + waited_ms).toISOString();
   takeUnits(status);
   const isLost = !gps(state)?.isCurrent;
-  const stations = status.stations.filter((it) => it.location && !(it.is_mobile && !state.isConnected));
+  const stations = status.stations.filter(
+    (it) => it.location && !(it.is_mobile && !state.isConnected),
+  );
   const chosen = (state.chosen = chosenBeacon());
   const others = state.listing.beacons.filter((beacon) => beacon.hex_id !== chosen?.hex_id);
   const beacons = [chosen, ...others].filter(Boolean);
@@ -151,7 +153,8 @@ async function loadBeacons() {
     if (!state.picked) actions.choose(chosen.hex_id);
   } else if (listing.ticks > before?.ticks) sound.tick();
   // An emergency matters more than a view that takes in every beacon.
-  if (!state.picked && listing.emergency_count > (before?.emergency_count ?? 0)) map.follow("chosen");
+  if (!state.picked && listing.emergency_count > (before?.emergency_count ?? 0))
+    map.follow("chosen");
 }
 
 async function loadBursts() {
@@ -175,6 +178,8 @@ async function load() {
   Object.assign(state, { status, statusAt: Date.now() });
   await loadBeacons();
   await loadBursts();
+  // The station's clock has been set back.
+  if (Date.parse(state.trail.at(-1)?.time) > Date.parse(status.time)) state.trail = [];
   const after = state.trail.length ? `?after=${state.trail.at(-1).time}` : "";
   if (status.gps) extend(state.trail, await get(`page/trail${after}`));
   if (state.isHoming) return;

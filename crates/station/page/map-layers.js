@@ -26,7 +26,9 @@ export function layers(view, { beacons, stations, chosen, status, isHoming, sear
   const label = labeller(view);
   const { from, course } = search;
   const isOut = from && !from.isStation;
-  const located = stations.filter((station) => !isOut || station !== status.stations[0] || !station.is_mobile);
+  const located = stations.filter(
+    (station) => !isOut || station !== status.stations[0] || !station.is_mobile,
+  );
   const origin = (course) => stations.find((station) => station.name === course.station).location;
   const courses = isHoming ? [] : (chosen?.courses ?? []);
   const nearest = courses.length ? origin(format.nearest(courses)) : stations[0]?.location;
@@ -131,7 +133,8 @@ function candidates(view, beacon, isChosen, label, choose) {
       "g",
       { class: rank ? "rival" : "likeliest" },
       svg("title", {}, `${hex_id}\n${what}\n${format.degrees(candidate)}`),
-      !isSpeck && svg("polygon", { class: "ellipse", points: view.line(outline(candidate)).join(" ") }),
+      !isSpeck &&
+        svg("polygon", { class: "ellipse", points: view.line(outline(candidate)).join(" ") }),
       svg("circle", { class: "target", cx: x, cy: y, r: 12 }),
       svg("path", { class: "cross", d: `M${x - 7},${y - 7} l14,14 m0,-14 l-14,14` }),
       label([x, y], isChosen ? what : `${what} · ${format.country(beacon)}`, 14),

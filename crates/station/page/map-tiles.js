@@ -44,7 +44,8 @@ export class Tiles {
     const credit = isOffMap ? "No map here, or at this scale" : status?.tile_set?.credit;
     show(
       byId("credit"),
-      status?.tiles?.includes("openstreetmap") && html("a", { href }, "© OpenStreetMap contributors"),
+      status?.tiles?.includes("openstreetmap") &&
+        html("a", { href }, "© OpenStreetMap contributors"),
       credit && html("span", {}, credit),
     );
   }

@@ -43,7 +43,8 @@ export function trailLayer(view, { trails, levels }, label) {
     { class: "trail" },
     trails.map((it) => stretches(view, it.points, it.carriesRadio ? placed : [], shade)),
     placed.map(dot),
-    measured.length > 1 && label(view.pixel(best.place), `Strongest ${Math.round(best.cn0_dbhz)}`, 14),
+    measured.length > 1 &&
+      label(view.pixel(best.place), `Strongest ${Math.round(best.cn0_dbhz)}`, 14),
     best && legend(view, low, high),
   );
 }
@@ -65,7 +66,9 @@ function stretches(view, points, levels, shade) {
     else if (style === line.style) line.pixels.push(pixel);
     else lines.push({ style, pixels: [last, pixel] });
   });
-  return lines.map(({ style, pixels }) => svg("polyline", { class: style, points: pixels.join(" ") }));
+  return lines.map(({ style, pixels }) =>
+    svg("polyline", { class: style, points: pixels.join(" ") }),
+  );
 }
 
 function legend(view, low, high) {

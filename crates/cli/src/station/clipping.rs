@@ -9,26 +9,24 @@ use lut406_record::Burst;
 /// values at full scale. A steady carrier does that within 0.1 dB of the limit.
 const HEAVY: f64 = 0.01;
 
-/// The share is reported for each quarter of a second, and may be reported late.
-const LAG_S: f64 = 0.5;
-
 /// Far longer than a burst takes to decode.
 const KEPT_S: f64 = 30.0;
 
-/// The times in the stream at which clipping was heavy.
+/// The time in the stream of each report, and whether clipping was heavy.
 #[derive(Default)]
-pub struct Clipping(VecDeque<f64>);
+pub struct Clipping(VecDeque<(f64, bool)>);
 
 impl Clipping {
     pub fn note(&mut self, status: &Status) {
-        self.0.retain(|at_s| status.position_s - at_s < KEPT_S);
-        if status.clipping > HEAVY && self.0.back() != Some(&status.position_s) {
-            self.0.push_back(status.position_s);
-        }
+        let now_s = status.position_s;
+        self.0.retain(|&(at_s, _)| (now_s - KEPT_S..now_s).contains(&at_s));
+        self.0.push_back((now_s, status.clipping > HEAVY));
     }
 
+    /// Goes by the reports during the burst and the first after it, which a busy computer makes late.
     pub fn spoils(&self, burst: &Burst) -> bool {
-        let during = burst.toa_s..=burst.toa_s + burst.duration_s.unwrap_or(1.0) + LAG_S;
-        self.0.iter().any(|at_s| during.contains(at_s))
+        let end_s = burst.toa_s + burst.duration_s.unwrap_or(1.0);
+        let reports = self.0.iter().take(1 + self.0.partition_point(|&(at_s, _)| at_s < end_s));
+        reports.filter(|(at_s, _)| *at_s >= burst.toa_s).any(|&(_, is_heavy)| is_heavy)
     }
 }

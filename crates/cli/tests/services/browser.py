@@ -78,14 +78,12 @@ class Page:
 
     def turn_sound_on(self):
         """From now on, `tones` has the frequency of each one that a running context plays."""
-        self.driver.execute_script(
-            """window.tones = [];
+        self.driver.execute_script("""window.tones = [];
             const start = OscillatorNode.prototype.start;
             OscillatorNode.prototype.start = function (when) {
                 if (this.context.state === "running") tones.push(this.frequency.value);
                 start.call(this, when);
-            }"""
-        )
+            }""")
         self.click("#sound")
         wait_until(self.tones)
         self.driver.execute_script("tones.length = 0")

@@ -140,7 +140,9 @@ def png(zoom: int, x: int, y: int) -> bytes:
     """Fields and lanes, with the tile's number in a comment."""
 
     def chunk(kind: bytes, data: bytes) -> bytes:
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
 
     def row(down: int) -> bytes:
         fields = (bytes([(x + y + i * (down // 64 + 2)) % 3] * 63 + [3]) for i in range(4))

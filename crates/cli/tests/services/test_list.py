@@ -15,9 +15,11 @@ def a_year(start, path, count):
     serve.wait_to_say("Serving until")
     serve.interrupt()
     places = ({"latitude": 40 + i % 71 / 7, "longitude": i % 97 / 7} for i in range(count))
-    fields = (EPIRB | {"serial_number": i, "position": place} for i, place in enumerate(places))
+    fields = (EPIRB | {"serial_number": i, "position": it} for i, it in enumerate(places, 1))
     lines = "\n".join(map(json.dumps, fields))
-    records = subprocess.check_output([BINARY, "encode", "-", "--output", "json"], input=lines.encode())
+    records = subprocess.check_output(
+        [BINARY, "encode", "-", "--output", "json"], input=lines.encode()
+    )
     with closing(sqlite3.connect(path)) as db, db:
         for i, record in enumerate(map(json.loads, records.splitlines())):
             time = datetime.now(timezone.utc) - timedelta(days=2 + 363 * i / count)
@@ -51,7 +53,7 @@ def test_a_year_of_beacons_makes_the_page_no_larger(start, page, broker, tmp_pat
     page.shoot("year")
     page.click("#more")
     wait_until(lambda: len(page.texts(".card")) == 100)
-    oldest = encode(**EPIRB | {"serial_number": 4999})["hex_id"]
+    oldest = encode(**EPIRB | {"serial_number": 5000})["hex_id"]
     page.type("#words", f"{oldest[:5]} {oldest[5:].lower()}")
     wait_until(lambda: page.texts(".card .hex-id") == [oldest])
     page.type("#age", "Last day")
@@ -65,7 +67,9 @@ def test_emergencies_keep_their_places_and_muting_hides_none(start, page, broker
     names.write_text(f"hex_id,name,mute\n{first['hex_id']},{name},yes\n")
     broker.start()
     hooks = ["--on-alert", 'echo "alert $LUT406_TEXT"', "--on-burst", 'echo "ran $LUT406_CATEGORY"']
-    serve = start("serve", "--mqtt", broker.url, "--http", "0", "--tiles", "none", "--names", names, *hooks)
+    serve = start(
+        "serve", "--mqtt", broker.url, "--http", "0", "--tiles", "none", "--names", names, *hooks
+    )
     page.open(serve.url)
     page.wait_for("#health", "Connected")
     page.turn_sound_on()
@@ -84,9 +88,11 @@ def test_emergencies_keep_their_places_and_muting_hides_none(start, page, broker
     page.click("#silence")
 
     for record in [first, second]:
-        ticks = len(page.tones())
+        card, ticks = f".card[data-key='{record['hex_id']}']", len(page.tones())
+        (beacon,) = serve.get(f"api/beacons?text={record['hex_id']}")
         hear(broker, record)
-        wait_until(lambda: len(page.tones()) > ticks and "1 burst" not in page.text(f".card[data-key='{record['hex_id']}']"))
+        page.wait_for(card, f"{beacon['bursts'] + 1} bursts")
+        assert len(page.tones()) == ticks + 1
         order = [second["hex_id"], first["hex_id"]]
         assert page.texts("#alarms .hex-id") == page.texts(".card .hex-id") == order
         assert page.text("#detail .hex-id") == first["hex_id"] and not page.is_in_sight("#silence")

@@ -203,7 +203,7 @@ def test_satellites_give_a_fix_stored_beacons_and_the_sky(start, page, broker, t
     page.wait_for(".computed", "95 % ellipse")
     page.click(".card")
     wait_until(lambda: page.texts(".fixed .ellipse"))
-    (fix, *_) = replay.get("api/beacons")[0]["fix"]["candidates"]
+    fix, *_ = replay.get("api/beacons")[0]["fix"]["candidates"]
     assert f"{fix['latitude']:.5f}, {fix['longitude']:.5f} within" in page.text(".computed")
     assert page.texts(".card .route") == ["Relayed"]
     up = [str(satellite["number"]) for satellite in replay.get("api/satellites")["satellites"]]

@@ -43,7 +43,9 @@ def bursts(folder, message, levels):
 def shows_the_way(page, place, unit_km=1):
     """Each figure is within half of its last digit, after a first rounding of the range to 10 m."""
     km, degrees = course(place, BEACON)
-    script = "return ['#range .value', '#bearing b'].map((s) => document.querySelector(s)?.textContent)"
+    script = (
+        "return ['#range .value', '#bearing b'].map((s) => document.querySelector(s)?.textContent)"
+    )
     distance, bearing = page.driver.execute_script(script)
     if not (found := re.fullmatch(r"([\d.]+)(m|km|NM)", distance or "")):
         return False
@@ -85,12 +87,14 @@ def test_a_drive_to_a_beacon(later, start, page, tmp_path):
             page.click("#silence")
             silenced = len(page.tones())
     ranges, bearings = zip(*readings)
-    assert list(ranges) == sorted(set(ranges), reverse=True) and bearings[0] < 90 < 270 < bearings[-1]
+    assert (
+        list(ranges) == sorted(set(ranges), reverse=True) and bearings[0] < 90 < 270 < bearings[-1]
+    )
     ticks = page.tones()[silenced:]
     assert len(ticks) == 4 and ticks == sorted(ticks)
     assert "rising" in page.text("#signal") and "left" in page.text("#bearing")
     assert page.text("#countdown .label") == "Next burst" and "stays on" in page.text(".footing")
-    assert page.texts(".trail .shade-0") and page.texts(".trail polyline.shade-4")
+    assert page.texts(".trail circle.shade-0") and page.texts(".trail polyline.shade-4")
 
     # The view is closer than the finest tiles, and the right one is enlarged under the car.
     under = """const { x, y } = document.querySelector(".searcher path").getBoundingClientRect();
@@ -220,7 +224,9 @@ def test_a_log_places_a_replay_and_the_recipes_pass_it_on(later, start, tmp_path
     hook = " && ".join(f"sh {number}.sh" for number in range(len(recipes)))
     flags = ["--gps", "drive.nmea", "--names", "names.csv", "--db", "search.db", "--on-burst", hook]
     env = {"PATH": f"{Path(BINARY).parent}:{os.environ['PATH']}", "no_proxy": "*"}
-    replay = start("replay", "air.sigmf-meta", "--search", "quick", *flags, "--output", "json", **env)
+    replay = start(
+        "replay", "air.sigmf-meta", "--search", "quick", *flags, "--output", "json", **env
+    )
     said = replay.finish()
 
     assert "burst command" not in said and "the GPS has none for" in said
