@@ -150,6 +150,7 @@ function countdown(beacon, levels, now) {
 }
 
 function cautions(beacon, { from, to, course, levels }, phone, now) {
+  const hasLevels = levels.some((level) => level.cn0_dbhz != null);
   const isFix = to?.radius_95_m != null;
   const time = isFix ? beacon.fix.time : beacon.position_time;
   const then = course ? `, with the beacon at ${format.course(course)}` : "";
@@ -161,7 +162,7 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
       `Your position was lost ${format.duration(from.age_s)} ago${then}.`,
     levels.at(-1)?.clipped &&
       "The radio is overloaded, so the level means nothing. Lower the gain.",
-    !to && "The beacon sends no position. Follow the signal.",
+    !to && `The beacon sends no position.${hasLevels ? " Follow the signal." : ""}`,
     isFix && `To the fix from satellites, ${doubt(beacon.fix, to)}.`,
     isFix && notable(beacon.fix).length > 1 && "The beacon may be at the other cross.",
     to &&

@@ -243,3 +243,23 @@ def test_a_log_places_a_replay_and_the_recipes_pass_it_on(later, start, tmp_path
         (point,) = json.loads(subprocess.check_output(convert))["features"]
         assert point["geometry"]["coordinates"][:2] == pytest.approx(BEACON[::-1], abs=1e-6)
         assert point["properties"]["name"].startswith(message["hex_id"])
+
+
+def test_the_team_sees_a_car_only_where_it_is(later, start, broker, tmp_path):
+    broker.start()
+    log = later.enter_context((tmp_path / "growing.nmea").open("wb", buffering=0))
+    car = Car(ROAD[0], log.write)
+    later.callback(car.stop)
+    wait_until(log.tell)
+    serve = start("serve", "--mqtt", broker.url, "--http", "0")
+    listen = start(*LISTEN, "--gps", log.name, "--station", "car", "--mqtt", broker.url)
+
+    def places():
+        stations = serve.get("api/status")["stations"][1:]
+        return [it["location"] and round(it["location"]["latitude"], 5) for it in stations]
+
+    wait_until(lambda: places() == [ROAD[0][0]])
+    car.drive(ROAD[1], steps=1)
+    wait_until(lambda: places() == [ROAD[1][0]])
+    listen.process.kill()
+    wait_until(lambda: places() == [None])
