@@ -23,7 +23,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 14] = [
+const APPENDED: [&str; 18] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -38,6 +38,10 @@ const APPENDED: [&str; 14] = [
     "relay.stored",
     "relay.raw_hex",
     "relay.carrier_offset_hz",
+    "station_position.latitude",
+    "station_position.longitude",
+    "clipped",
+    "known_as",
 ];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every
