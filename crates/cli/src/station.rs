@@ -1,6 +1,5 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
-mod clipping;
 pub mod names;
 
 use std::fs::File;
@@ -16,7 +15,6 @@ use lut406_station::{
     Tiles, Units,
 };
 
-pub use self::clipping::Clipping;
 use crate::input;
 use crate::output::{say, stderr, wrong_call};
 use crate::time::parse_seconds;

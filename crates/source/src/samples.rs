@@ -73,33 +73,33 @@ impl Samples {
         }
     }
 
-    /// The share of the values in the first `frames` that are at full scale. `clips_above` is that
-    /// of the [`StreamInfo`](crate::StreamInfo).
-    pub fn clipped_share(&self, frames: usize, clips_above: Option<f32>) -> f64 {
-        fn share<T: Copy>(values: &[T], count: usize, is_clipped: impl Fn(T) -> bool) -> f64 {
-            let some = &values[..count.min(values.len())];
-            some.iter().filter(|&&x| is_clipped(x)).count() as f64 / some.len().max(1) as f64
+    /// The share of the values in those of the `frames` that it has, which are at full scale.
+    /// `clips_above` is that of the [`StreamInfo`](crate::StreamInfo).
+    pub fn clipped_share(&self, frames: Range<usize>, clips_above: Option<f32>) -> f64 {
+        fn share<T: Copy>(values: &[T], is_clipped: impl Fn(T) -> bool) -> f64 {
+            values.iter().filter(|&&x| is_clipped(x)).count() as f64 / values.len().max(1) as f64
         }
         /// Floats may be on any scale. Their limit is 1, or else a value that they pile up at.
-        fn floats(all: &[f32], count: usize) -> f64 {
+        fn floats(values: &[f32]) -> f64 {
             /// More than the crest of a coarsely rounded carrier has.
             const PILE: f64 = 0.02;
-            let peak = all.iter().take(count).fold(0.0, |peak, x| x.abs().max(peak));
-            let piled = share(all, count, |x| x != 0.0 && x.abs() == peak);
-            let is_pile = piled > PILE.max(8.0 / count.min(all.len()) as f64);
-            share(all, count, |x| (peak <= 1.0 && x.abs() >= 0.99) || (is_pile && x.abs() == peak))
+            const LEAST_PILE: f64 = 8.0;
+            let peak = values.iter().fold(0.0, |peak, x| x.abs().max(peak));
+            let piled = share(values, |x| x != 0.0 && x.abs() == peak);
+            let is_pile = piled > PILE.max(LEAST_PILE / values.len() as f64);
+            share(values, |x| (peak <= 1.0 && x.abs() >= 0.99) || (is_pile && x.abs() == peak))
         }
-        let values = frames.saturating_mul(2);
-        match self {
-            Self::Cu8(all) => share(all, values, |x| x == u8::MIN || x == u8::MAX),
-            Self::Cs8(all) => share(all, values, |x| x.saturating_abs() == i8::MAX),
+        let end = frames.end.min(self.frames());
+        let frames = frames.start.min(end)..end;
+        let pairs = 2 * frames.start..2 * frames.end;
+        match (self, clips_above) {
+            (Self::Cu8(all), _) => share(&all[pairs], |x| x == u8::MIN || x == u8::MAX),
+            (Self::Cs8(all), _) => share(&all[pairs], |x| x.saturating_abs() == i8::MAX),
             // A 12-bit converter's largest value, shifted up.
-            Self::Cs16(all) => share(all, values, |x| x.saturating_abs() >= 2047 << 4),
-            Self::Cf32(all) => match clips_above {
-                Some(most) => share(all, frames, |z| z.norm() > most),
-                None => floats(bytemuck::cast_slice(all), values),
-            },
-            Self::Audio(all) => floats(all, frames),
+            (Self::Cs16(all), _) => share(&all[pairs], |x| x.saturating_abs() >= 2047 << 4),
+            (Self::Cf32(all), Some(most)) => share(&all[frames], |z| z.norm() > most),
+            (Self::Cf32(all), None) => floats(bytemuck::cast_slice(&all[frames])),
+            (Self::Audio(all), _) => floats(&all[frames]),
         }
     }
 

@@ -31,7 +31,7 @@ pub use self::tally::counted;
 use self::tally::{Tally, span};
 use crate::output::{Detail, say};
 use crate::saved::Folder;
-use crate::station::{self, Clipping};
+use crate::station;
 
 /// How soon a stop is noticed.
 const TICK: Duration = Duration::from_millis(100);
@@ -56,7 +56,6 @@ pub struct Session {
     station: Option<Station>,
     health: Health,
     is_audio: bool,
-    clipping: Clipping,
     tally: Tally,
     /// A full disk is reported once, and not for each burst.
     can_save: bool,
@@ -94,7 +93,6 @@ impl Session {
             station: args.station.start(Role::Receiver)?,
             health: Health::default(),
             is_audio: false,
-            clipping: Clipping::default(),
             tally: Tally::default(),
             can_save: true,
             failed: false,
@@ -184,10 +182,6 @@ impl Session {
             Event::Notice(notice) => say(&format!("note: {notice}")),
             Event::Status(status) => {
                 self.show_health(|health| station::update(health, &status));
-                // A recording goes by too fast for its reports to say which burst clipped.
-                if self.health.live && !self.is_audio {
-                    self.clipping.note(&status);
-                }
                 self.check_pace(status.position_s, console);
                 console.report(status);
             }
@@ -230,7 +224,6 @@ impl Session {
 
     /// A record is stored before it is printed.
     fn deliver(&mut self, mut record: Record) -> anyhow::Result<()> {
-        record.clipped = record.burst.as_ref().is_some_and(|burst| self.clipping.spoils(burst));
         self.files.place(&mut record);
         self.location.inspect(|location| location.add_course(&mut record));
         if let Some(station) = &self.station {

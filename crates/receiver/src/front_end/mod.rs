@@ -18,7 +18,7 @@ use lut406_source::{SampleFormat, Samples, StreamInfo};
 use self::lane::Lane;
 pub(crate) use self::lane::Relayed;
 use self::plan::Plan;
-use crate::status::meter::Clipping;
+use crate::status::clipping::{self, Probe};
 use crate::{Config, Error};
 
 /// A gap up to this long is filled with silence, since a burst may survive it.
@@ -61,7 +61,8 @@ pub(crate) struct Step {
     pub frames: u64,
     /// The segment's origin, whose time a live source keeps correcting.
     pub origin: Origin,
-    pub clipping: Clipping,
+    /// Those made since the last step of the first lane.
+    pub probes: Vec<Probe>,
     /// The front end's time on the whole stream so far.
     pub work: Duration,
 }
@@ -78,7 +79,7 @@ pub(crate) struct FrontEnd {
     lanes: Vec<Lane>,
     /// That of every block of the segment; audio has none.
     format: Option<SampleFormat>,
-    clipping: Clipping,
+    probes: Vec<Probe>,
     work: Duration,
     /// What is ready to be taken.
     feed: VecDeque<Feed>,
@@ -97,7 +98,7 @@ impl FrontEnd {
             frames: 0,
             lanes: Vec::new(),
             format: None,
-            clipping: Clipping::default(),
+            probes: Vec::new(),
             work: Duration::ZERO,
             feed: VecDeque::new(),
             spares: Vec::new(),
@@ -148,7 +149,9 @@ impl FrontEnd {
             (self.lanes, self.format) = (self.plans.iter().map(lane).collect(), block.format());
         }
         self.lanes.iter_mut().for_each(|lane| lane.stepper.push(block));
-        self.clipping.inspect(block, self.plans[0].clips_above);
+        let (place, rate_hz) =
+            ((self.origin.elapsed_s, self.frames_since), self.seconds(1).recip());
+        self.probes.extend(clipping::probes(block, place, rate_hz, self.plans[0].clips_above));
         self.count(block.frames() as u64);
         self.cut_steps();
         self.work += began.elapsed();
@@ -189,11 +192,7 @@ impl FrontEnd {
                     samples,
                     frames: self.frames,
                     origin: self.origin,
-                    clipping: if index == 0 {
-                        std::mem::take(&mut self.clipping)
-                    } else {
-                        Clipping::default()
-                    },
+                    probes: if index == 0 { std::mem::take(&mut self.probes) } else { Vec::new() },
                     work: self.work,
                 }));
             }

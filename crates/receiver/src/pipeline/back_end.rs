@@ -6,7 +6,7 @@ use lut406_decide::Confirmer;
 use lut406_decide::limits::CONFIRMED_DOUBT;
 use lut406_downlink::Repeats;
 use lut406_dsp::Complex32;
-use lut406_record::Record;
+use lut406_record::{Burst, Record};
 use lut406_source::Kind;
 
 use super::relay::stored_record;
@@ -14,6 +14,7 @@ use super::segment::{Outcome, Segment};
 use super::shedding::Shedder;
 use crate::front_end::plan::Plan;
 use crate::front_end::{Feed, Origin, Relayed, Step};
+use crate::status::clipping::Recent;
 use crate::status::meter::Meter;
 use crate::status::spectrum::{self, Analyser};
 use crate::{Config, Event, Search, Summary};
@@ -39,6 +40,7 @@ pub(crate) struct BackEnd {
     confirmer: Confirmer,
     analyser: Analyser,
     meter: Meter,
+    clipping: Recent,
     shedder: Shedder,
     pub summary: Summary,
     /// The notices of the last plan, which a reconnection does not repeat.
@@ -59,6 +61,7 @@ impl BackEnd {
             confirmer: Confirmer::default(),
             analyser: Analyser::new(),
             meter: Meter::default(),
+            clipping: Recent::default(),
             shedder: Shedder::new(),
             summary: Summary::default(),
             noticed: Vec::new(),
@@ -120,7 +123,8 @@ impl BackEnd {
         self.outcomes.extend(segment.step(&step.samples, self.is_deep()));
         self.meter.add_work(began.elapsed());
         if step.lane == 0 {
-            self.meter.count(step.samples.len() as f64 / segment.plan.rate_hz, step.clipping);
+            self.meter.count(step.samples.len() as f64 / segment.plan.rate_hz, &step.probes);
+            self.clipping.add(&step.probes, segment.settled_s());
             self.show(segment, step);
         }
         let notice = segment.notice();
@@ -214,6 +218,9 @@ impl BackEnd {
             match record {
                 Ok(mut record) => {
                     self.confirm(&mut record);
+                    let has_level = |burst: &&Burst| burst.frequency_hz.is_some();
+                    let burst = record.burst.as_ref().filter(has_level);
+                    record.clipped = burst.is_some_and(|burst| self.clipping.spoils(burst));
                     if let Some(capture) = &mut capture {
                         capture.outcome = Ok(record.clone());
                     }

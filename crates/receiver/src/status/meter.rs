@@ -3,16 +3,15 @@
 use std::time::{Duration, Instant};
 
 use lut406_downlink::State;
-use lut406_source::Samples;
+use lut406_dsp::statistics::mean;
+
+use super::clipping::Probe;
 
 /// The time between two reports.
 const INTERVAL: Duration = Duration::from_millis(100);
 
 /// How long the load and the clipping are remembered, in seconds of signal.
 const MEMORY_S: f64 = 2.0;
-
-/// The part of each block that is looked at for clipping.
-const ONE_IN: usize = 256;
 
 /// How a running receiver is doing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,21 +39,6 @@ pub struct Status {
     pub downlink: Option<State>,
 }
 
-/// How many of a sample of values were at full scale.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Clipping {
-    clipped: f64,
-    seen: usize,
-}
-
-impl Clipping {
-    pub fn inspect(&mut self, block: &Samples, clips_above: Option<f32>) {
-        let frames = block.frames().div_ceil(ONE_IN);
-        self.clipped += block.clipped_share(frames, clips_above) * frames as f64;
-        self.seen += frames;
-    }
-}
-
 /// Smooths the figures of each step.
 #[derive(Default)]
 pub(crate) struct Meter {
@@ -69,13 +53,13 @@ impl Meter {
         self.work += work;
     }
 
-    pub fn count(&mut self, signal_s: f64, clipping: Clipping) {
+    pub fn count(&mut self, signal_s: f64, probes: &[Probe]) {
         let work = std::mem::take(&mut self.work);
         let (status, weight) = (&mut self.status, (signal_s / MEMORY_S).min(1.0));
         status.demodulation_time += work;
         status.load += weight * (work.as_secs_f64() / signal_s - status.load);
-        if clipping.seen > 0 {
-            let share = clipping.clipped / clipping.seen as f64;
+        if !probes.is_empty() {
+            let share = mean(probes.iter().map(|probe| probe.share));
             status.clipping += weight * (share - status.clipping);
         }
     }

@@ -142,3 +142,14 @@ fn absurd_rates_and_settings_are_refused() {
         assert!(matches!(Receiver::start(Box::new(source), config), Err(Error::Setting(_))));
     }
 }
+
+#[test]
+fn only_the_burst_that_clips_is_marked_whatever_the_blocks() {
+    let beacons = [beacon(1, 0.5, 50.0), beacon(2, 1.2, 75.0), beacon(3, 1.9, 50.0)];
+    let mut scene = scene(3.0, &beacons).with_format(lut406_source::SampleFormat::Cu8);
+    scene.gain_db = 9.0;
+    for frames in [100, 1_000_000] {
+        let run = Run::of(scene.source().unwrap().with_block_frames(frames), quick());
+        assert!(run.records.iter().map(|record| record.clipped).eq([false, true, false]));
+    }
+}

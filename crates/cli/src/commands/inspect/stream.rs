@@ -53,7 +53,7 @@ impl Stream {
         if self.blindness() == Obstacle::Weak {
             let mut iq = samples.to_complex();
             iq.iter_mut().filter(|_| self.config.swap_iq).for_each(|it| *it = it.conj());
-            let is_clipped = samples.clipped_share(iq.len(), self.info.clips_above) > CLIPPED;
+            let is_clipped = samples.clipped_share(0..iq.len(), self.info.clips_above) > CLIPPED;
             let mut gate = self.gate.take().unwrap_or_else(|| self.new_gate());
             self.specimens.extend(gate.push(&iq, is_clipped));
             self.gate = Some(gate);
