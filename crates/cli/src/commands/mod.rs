@@ -1,6 +1,7 @@
 //! One module for each subcommand.
 
 mod bench;
+mod completions;
 mod decode;
 mod devices;
 mod drill;
@@ -9,6 +10,7 @@ mod history;
 mod inspect;
 mod listen;
 mod locate;
+mod manual;
 mod prune;
 mod replay;
 mod serve;
@@ -44,6 +46,11 @@ pub enum Command {
     Drill(drill::Args),
     /// Remove old records and saved bursts
     Prune(prune::Args),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Args),
+    /// Write the manual pages
+    #[command(hide = true)]
+    Manual(manual::Args),
 }
 
 impl Command {
@@ -62,6 +69,8 @@ impl Command {
             Self::Serve(args) => serve::run(args),
             Self::Drill(args) => drill::run(args),
             Self::Prune(args) => prune::run(args),
+            Self::Completions(args) => completions::run(args),
+            Self::Manual(args) => manual::run(args),
         }
     }
 }

@@ -1,0 +1,76 @@
+# Functions that fetch build tools, for scripts that run in the project's root.
+
+rust_version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+target_dir=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+
+fail() {
+    echo "$(basename "$0"): $*" >&2
+    exit 1
+}
+
+as_root() { if [[ $EUID == 0 ]]; then "$@"; else sudo "$@"; fi; }
+
+# Installs the Debian packages that are missing. NAME:ARCH is one of another architecture.
+need() {
+    local name missing=()
+    for name; do
+        [[ $name == *:* ]] || name=$name:$(dpkg --print-architecture)
+        is_installed "$name" || is_installed "${name%:*}:all" || missing+=("$name")
+    done
+    ((${#missing[@]})) || return 0
+    for name in "${missing[@]}"; do as_root dpkg --add-architecture "${name#*:}"; done
+    as_root apt-get update -q
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qy --no-install-recommends "${missing[@]}"
+}
+
+is_installed() { [[ $(dpkg-query -Wf '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
+
+# Whether the Rust on the path is new enough, and has the standard library of the target $1.
+has_rust() {
+    local version
+    version=$(rustc -V 2>/dev/null | cut -d' ' -f2) &&
+        dpkg --compare-versions "$version" ge "$rust_version" &&
+        [[ -d $(rustc --print target-libdir --target "$1") ]]
+}
+
+# Puts the oldest Rust that the project supports on the path, with the given targets.
+use_oldest_rust() {
+    local version=$rust_version.0 target
+    if command -v micromamba >/dev/null; then
+        local prefix=$target_dir/rust-$version verb=create packages=()
+        for target in "$(uname -m)-unknown-linux-gnu" "$@"; do
+            [[ -d $prefix/lib/rustlib/$target ]] || packages+=("rust-std-$target=$version")
+        done
+        [[ -x $prefix/bin/cargo ]] && verb=install
+        # Without its dependencies, which are a second C compiler.
+        ((${#packages[@]} == 0)) || micromamba $verb -qy -p "$prefix" -c conda-forge --no-deps \
+            "rust=$version" "${packages[@]}"
+        PATH=$prefix/bin:$PATH
+    elif command -v rustup >/dev/null; then
+        rustup toolchain install "$version" --profile minimal "${@/#/--target=}"
+        export RUSTUP_TOOLCHAIN=$version
+    else
+        fail "this takes Rust $rust_version or later for $*: install rustup or micromamba"
+    fi
+}
+
+# Prepares to build and run for the Debian architecture $1, whose processor is $2, on another.
+# Sets `cross`, Cargo's arguments for that, and `emulator`.
+prepare_cross() {
+    local arch=$1 cpu=$2
+    local target=$cpu-unknown-linux-gnu libraries=/usr/lib/$cpu-linux-gnu
+    need "gcc-${cpu//_/-}-linux-gnu" "libc6-dev-$arch-cross" qemu-user \
+        "libsoapysdr0.8:$arch" "libasound2:$arch"
+    emulator=qemu-$cpu
+    cross=(--target "$target"
+        --config "target.$target.linker='$cpu-linux-gnu-gcc'"
+        --config "target.$target.runner='$emulator'")
+    # The headers' packages cannot be installed for two architectures at once, so the crates that
+    # would look for them are told of the libraries directly.
+    local link
+    for link in soapysdr=libSoapySDR.so.0.8 alsa=libasound.so.2; do
+        cross+=(--config "target.$target.${link%=*}.rustc-link-lib=['dylib:+verbatim=${link#*=}']"
+            --config "target.$target.${link%=*}.rustc-link-search=['$libraries']")
+    done
+}
