@@ -1,7 +1,8 @@
-# Functions that fetch build tools, for scripts that run in the project's root.
+# Fetches build tools, for the package and for CI. Source it in the project's root.
 
 rust_version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 target_dir=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+packaged=(--locked -p lut406 --features soapy,sound-card)
 
 fail() {
     echo "$(basename "$0"): $*" >&2
@@ -25,6 +26,16 @@ need() {
 }
 
 is_installed() { [[ $(dpkg-query -Wf '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
+
+# The recommended packages, which `need` leaves out, are drivers that search the network.
+need_device_libraries() { need libasound2-dev libsoapysdr-dev pkg-config; }
+
+# Builds the program as it is packaged for this computer, and puts it on the path.
+build_program() {
+    need_device_libraries
+    cargo build --release "${packaged[@]}"
+    PATH=$target_dir/release:$PATH
+}
 
 # Whether the Rust on the path is new enough, and has the standard library of the target $1.
 has_rust() {
