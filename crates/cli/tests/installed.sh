@@ -4,9 +4,9 @@ trap 'echo "failed at line $LINENO: $BASH_COMMAND" >&2' ERR
 export DEBIAN_FRONTEND=noninteractive
 cd /tmp
 
-apt() { apt-get -qqy -o Dpkg::Options::=--force-unsafe-io "$@" >/dev/null; }
+apt() { apt-get -qqy -o Dpkg::Options::=--force-unsafe-io -o Dpkg::Use-Pty=0 "$@" >/dev/null; }
 messages() { grep -oP '"message_hex":"\K\w+'; }
-stored() { lut406 history --db /var/lib/lut406/history.db --output json | messages; }
+stored() { lut406 history --db /var/lib/lut406/history.db --output json | grep -v partial | messages; }
 demo=/usr/share/lut406/recordings/demo.sigmf-meta
 
 echo "It installs, and decodes the demo"
@@ -38,7 +38,7 @@ export SOAPY_SDR_PLUGIN_PATH=/tmp/libtest_radio.so LUT406_TEST_RADIO=/tmp/radio
 source /etc/default/lut406
 service=$(sed -n 's/^ExecStart=//p' /lib/systemd/system/lut406.service)
 export LUT406_FLAGS
-# A burst comes each second.
+# A burst comes each second, and the end may cut one short.
 runuser -u lut406 -- sh -c "$service --duration 4"
 [[ $(stored | sort -u) == "$burst" ]]
 [[ $(timeout --preserve-status 4 lut406 listen) == *"test beacon"* ]]

@@ -9,14 +9,19 @@ use clap::CommandFactory;
 
 use crate::Cli;
 
+/// Each path starts a paragraph, where `man` will not hyphenate it.
 const OVERVIEW: &str = "\
-`lut406 listen` decodes live from the first radio found.
+If you hear a real distress beacon, call your rescue coordination centre or emergency number.
 
-The Debian package has a demo, `lut406 replay /usr/share/lut406/recordings/demo.sigmf-meta`, and the \
-whole manual, from /usr/share/doc/lut406/README.md. Its service takes its flags from \
-/etc/default/lut406, and keeps its history in /var/lib/lut406.
+The Debian package has these files:
 
-If you hear a real distress beacon, call your rescue coordination centre or emergency number.";
+/usr/share/lut406/recordings/demo.sigmf-meta is a demo for `lut406 replay`.
+
+/usr/share/doc/lut406/README.md leads to the whole manual.
+
+/etc/default/lut406 has the flags of the service.
+
+/var/lib/lut406/history.db has its records.";
 
 #[derive(clap::Args)]
 pub struct Args {
