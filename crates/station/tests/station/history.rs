@@ -154,6 +154,34 @@ fn opens_and_extends_a_history_of_version_1() {
     assert_eq!(read(&path, |_| {}).len(), entries.len() + 1);
 }
 
+/// The sample was written by release 0.1.1, and is never made again. It has three direct bursts,
+/// eight relayed copies of another, and an alert that is owed.
+#[test]
+fn opens_a_history_of_version_2_whole_and_sends_what_it_owes() {
+    let (folder, path) = scratch();
+    fs::write(&path, include_bytes!("../samples/history-v2.db")).unwrap();
+    let rows = "SELECT json_group_array(json(record) ORDER BY time_us) FROM records";
+    let rows: String =
+        Connection::open(&path).unwrap().query_one(rows, [], |it| it.get(0)).unwrap();
+    let stored: Vec<serde_json::Map<_, _>> = serde_json::from_str(&rows).unwrap();
+
+    let log = folder.path().join("log");
+    let rig = Rig::start(|options| {
+        options.history = Some(path.clone());
+        options.alert_command = Some(format!("echo $LUT406_ID >> '{}'", log.display()));
+    });
+    wait_until(|| log.exists());
+    rig.finish();
+    assert_eq!(fs::read_to_string(&log).unwrap(), "2024F72524FFBFF\n");
+
+    let entries = read(&path, |_| {});
+    assert_eq!((stored.len(), entries.len()), (11, 11));
+    for (fields, entry) in stored.iter().zip(entries) {
+        let record = json!(entry.record);
+        fields.iter().for_each(|(name, value)| assert_eq!(&record[name], value, "{name}"));
+    }
+}
+
 #[test]
 fn doubts_are_stored_and_restored() {
     let (_folder, path) = scratch();
