@@ -1,4 +1,4 @@
-//! The way in for `benches/fuzz`.
+//! The way in for `benches/.fuzz`.
 
 use jiff::Timestamp;
 
