@@ -138,3 +138,8 @@ pub fn printable(text: &str) -> String {
         .map(|c| if c.is_control() { c.escape_default().collect() } else { c.to_string() })
         .collect()
 }
+
+/// `text` as the content of an HTML or XML element.
+pub fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}

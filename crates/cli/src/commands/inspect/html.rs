@@ -3,6 +3,7 @@
 use lut406_conformance::{Check, NOT_MEASURED, Obstacle, Setup};
 
 use super::{Inspected, svg, text};
+use crate::output::escaped;
 
 const STYLE: &str = include_str!("report.css");
 
@@ -71,9 +72,4 @@ fn row(check: &Check, reasons: &[Obstacle]) -> String {
     format!(
         "<tr><td>{title}{note}<td class=\"{class}\">{verdict}<td>{value}<td>{limits}<td>{section}\n"
     )
-}
-
-/// For the text of an element.
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

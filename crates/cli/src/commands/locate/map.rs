@@ -5,7 +5,7 @@ use lut406_message::Position;
 use serde_json::{Value, json};
 
 use super::report::Report;
-use crate::output::{printable, say};
+use crate::output::{escaped, printable, say};
 
 /// A polygon of so many sides is within 0.2 % of its ellipse.
 const SIDES: usize = 60;
@@ -118,8 +118,7 @@ fn place(Position { latitude, longitude }: Position) -> String {
 }
 
 fn xml_text(text: &str) -> String {
-    let text = printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    escaped(&printable(text).replace(['\u{FFFE}', '\u{FFFF}'], ""))
 }
 
 #[cfg(test)]
