@@ -2,6 +2,7 @@
 
 import { byId, facts, html, show } from "./dom.js";
 import * as format from "./format.js";
+import { gps } from "./search.js";
 
 /** A running receiver reports ten times a second. */
 const SILENT_S = 5;
@@ -21,7 +22,9 @@ function condition({ online, health, silent_s }) {
 const light = ([level, words]) => html("span", { class: `light ${level}` }, words);
 const percent = (share) => `${(100 * share).toFixed(share < 0.1 && share > 0 ? 1 : 0)} %`;
 
-export function showHealth({ status, isConnected }) {
+export function showHealth(state) {
+  const { status, isConnected } = state;
+  const fix = gps(state);
   const [own, ...others] = status.stations;
   const online = others.filter((station) => station.online).length;
   const link = status.mqtt;
@@ -33,7 +36,7 @@ export function showHealth({ status, isConnected }) {
       ? light(["bad", "No connection"])
       : [
           own.health && light(condition(own)),
-          status.gps && light(status.gps.is_current ? ["good", "GPS"] : ["bad", "No GPS fix"]),
+          status.gps && light(fix?.isCurrent ? ["good", "GPS"] : ["bad", "No GPS fix"]),
           others.length > 0 &&
             light([
               online === others.length ? "good" : "warn",
@@ -50,7 +53,7 @@ export function showHealth({ status, isConnected }) {
   show(
     byId("health"),
     own.health && receiver(own),
-    status.gps && gps(status.gps),
+    status.gps && whereabouts(fix),
     others.map(receiver),
     !own.health && !others.length && html("p", { class: "empty" }, "No receiver is reporting."),
     link && broker(link),
@@ -86,11 +89,10 @@ function receiver(station) {
   );
 }
 
-function gps({ fix, mgrs, age_s, is_current }) {
-  const when = is_current ? "Here" : `Was here ${format.duration(age_s)} ago`;
-  return block("GPS", is_current ? ["good", "Fix"] : ["bad", "No fix"], null, [
-    [when, fix && format.position(fix, mgrs)],
-  ]);
+function whereabouts(fix) {
+  const when = fix && (fix.isCurrent ? "Here" : `Was here ${format.duration(fix.age_s)} ago`);
+  const state = fix?.isCurrent ? ["good", "Fix"] : ["bad", "No fix"];
+  return block("GPS", state, null, fix ? [[when, format.position(fix)]] : []);
 }
 
 function broker(link) {

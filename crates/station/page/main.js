@@ -9,7 +9,7 @@ import { course } from "./geodesy.js";
 import { showHealth } from "./health.js";
 import { showHoming } from "./homing.js";
 import { BeaconMap } from "./map.js";
-import { Phone } from "./phone.js";
+import { CURRENT_S, Phone } from "./phone.js";
 import { extend, gps, notePhone, search } from "./search.js";
 import { showSky } from "./sky.js";
 import { Sound } from "./sound.js";
@@ -103,13 +103,13 @@ function chosenBeacon() {
 function render() {
   if (!state.listing) return;
   const { status, isHoming } = state;
-  const waited_ms = Math.max(Date.now() - state.statusAt, 0);
-  state.now = new Date(Date.parse(status.time) + waited_ms).toISOString();
+  const waited_s = Math.max(Date.now() - state.statusAt, 0) / 1000;
+  state.now = new Date(Date.parse(status.time) + 1000 * waited_s).toISOString();
   takeUnits(status);
   const isLost = !gps(state)?.isCurrent;
-  const stations = status.stations.filter(
-    (it) => it.location && !(it.is_mobile && !state.isConnected),
-  );
+  // The place of a station that moves grows old between reports.
+  const isOld = (station) => (station === status.stations[0] ? isLost : waited_s > CURRENT_S);
+  const stations = status.stations.filter((it) => it.location && !(it.is_mobile && isOld(it)));
   const chosen = (state.chosen = chosenBeacon());
   const others = state.listing.beacons.filter((beacon) => beacon.hex_id !== chosen?.hex_id);
   const beacons = [chosen, ...others].filter(Boolean);

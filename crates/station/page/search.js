@@ -27,7 +27,7 @@ export function notePhone(trail, phone, now) {
 export function gps({ status, now }) {
   if (!status.gps?.fix) return null;
   const age_s = status.gps.age_s + format.secondsSince(status.time, now);
-  return { ...status.gps.fix, age_s, isCurrent: age_s <= CURRENT_S };
+  return { ...status.gps.fix, mgrs: status.gps.mgrs, age_s, isCurrent: age_s <= CURRENT_S };
 }
 
 /** The searcher's place: a current fix, or else the least old, or else where the station stands. */

@@ -4,6 +4,7 @@ import http.server
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import threading
@@ -163,6 +164,25 @@ def test_a_serial_gps_and_a_beacon_without_a_position(later, start, page, tmp_pa
     wait_until(lambda: page.texts("#tiles .loaded"))
     page.shoot("drive-by-signal")
     assert page.errors() == []
+
+
+def test_a_fix_grows_old_everywhere_while_the_station_hangs(later, start, page, tmp_path):
+    log = later.enter_context((tmp_path / "growing.nmea").open("wb", buffering=0))
+    later.callback(Car(ROAD[0], log.write).stop)
+    wait_until(log.tell)
+    noise, air = bursts(tmp_path, epirb(), [50])
+    listen = start(*LISTEN, "--gps", log.name, "--tiles", "none")
+    Radio(listen, noise).play(air[0])
+    page.open(listen.url)
+    way = f"{course(ROAD[0], BEACON)[0]:.1f} km"
+    page.wait_for(".card", way)
+    page.wait_for("#lights .good", "GPS")
+
+    listen.process.send_signal(signal.SIGSTOP)
+    page.wait_for("#health", "Was here")
+    assert "GPS" not in page.text("#lights .good") and way not in page.text(".card")
+    listen.process.send_signal(signal.SIGCONT)
+    page.wait_for(".card", way)
 
 
 def test_the_phone_stands_in_and_keeps_its_position_to_itself(start, page, broker):
