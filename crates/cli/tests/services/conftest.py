@@ -1,5 +1,6 @@
 """Tests that need Chromium, Mosquitto or gpsd. `.ci/station` runs them."""
 
+import os
 import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -39,13 +40,9 @@ def driver():
     options.binary_location = shutil.which("chromium")
     # No name resolves, so the browser reaches nothing but our servers.
     offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
-    for flag in [
-        "--headless=new",
-        "--no-sandbox",
-        "--disable-dev-shm-usage",
-        "--disable-gpu",
-        *offline,
-    ]:
+    # Chromium has no sandbox for root.
+    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+    for flag in ["--headless=new", "--disable-dev-shm-usage", "--disable-gpu", *offline, *as_root]:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
