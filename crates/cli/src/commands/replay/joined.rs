@@ -1,7 +1,7 @@
 //! One recording that has been cut into files, read as one so that no burst is lost at a cut.
 
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use lut406_source::{Error, Event, Overrides, Recording, Samples, Source, StreamInfo};
 
@@ -9,8 +9,12 @@ use crate::session::{File, Files};
 
 pub struct Joined {
     current: Recording,
-    /// They are opened again in turn, as there may be more than can be open at once.
-    rest: VecDeque<PathBuf>,
+    /// The files are opened again in turn, as there may be more than can be open at once.
+    paths: Vec<PathBuf>,
+    /// Which of them is `current`.
+    index: usize,
+    /// The index of the file whose fault ended the stream, for the caller to go on after it.
+    pub failed_at: Arc<OnceLock<usize>>,
     overrides: Overrides,
     /// Of the whole, if there is more than one file.
     info: Option<StreamInfo>,
@@ -40,8 +44,9 @@ impl Joined {
             info.frames = next.info().frames.and_then(|more| more.checked_add(frames));
             last = Some(next);
         }
-        let rest = paths[1..files.len()].iter().cloned().collect();
-        (Self { current: first, rest, overrides, info: last.map(|_| info) }, Files(files))
+        let (paths, info) = (paths[..files.len()].to_vec(), last.map(|_| info));
+        let failed_at = Arc::default();
+        (Self { current: first, paths, index: 0, failed_at, overrides, info }, Files(files))
     }
 
     pub fn description(&self) -> &str {
@@ -56,6 +61,22 @@ impl Joined {
             .for_each(|info| (info.kind, info.start_time) = (now.kind, now.start_time));
         Event::Restart
     }
+
+    fn read_on(&mut self, samples: &mut Samples) -> Result<Event, Error> {
+        loop {
+            match self.current.read(samples)? {
+                Event::End => {}
+                Event::Restart => return Ok(self.restart()),
+                event => return Ok(event),
+            }
+            let Some(path) = self.paths.get(self.index + 1) else { return Ok(Event::End) };
+            self.index += 1;
+            self.current = Recording::open(path, &self.overrides)?;
+            if self.current.info().kind != self.info().kind {
+                return Ok(self.restart());
+            }
+        }
+    }
 }
 
 impl Source for Joined {
@@ -64,18 +85,34 @@ impl Source for Joined {
     }
 
     fn read(&mut self, samples: &mut Samples) -> Result<Event, Error> {
-        loop {
-            match self.current.read(samples)? {
-                Event::End => {}
-                Event::Restart => return Ok(self.restart()),
-                event => return Ok(event),
+        self.read_on(samples).map_err(|fault| {
+            let _ = self.failed_at.set(self.index);
+            match self.index {
+                // The stream's title names the first.
+                0 => fault,
+                index => Error::Invalid(format!("{}: {fault}", self.paths[index].display())),
             }
-            let Some(path) = self.rest.pop_front() else { return Ok(Event::End) };
-            let named = |fault| Error::Invalid(format!("{}: {fault}", path.display()));
-            self.current = Recording::open(&path, &self.overrides).map_err(named)?;
-            if self.current.info().kind != self.info().kind {
-                return Ok(self.restart());
-            }
-        }
+        })
     }
+}
+
+#[test]
+fn a_fault_says_which_file_ended_the_stream() {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = [11, 12, 13].map(|second| {
+        let path =
+            folder.path().join(format!("2026-06-03_08-30-{second}_250000SPS_406025000Hz.cs16"));
+        std::fs::write(&path, vec![1; 4 * 250_000]).unwrap();
+        path
+    });
+    let first = Recording::open(&paths[0], &Overrides::default()).unwrap();
+    let (mut joined, files) = Joined::new(first, &paths, Overrides::default());
+    assert_eq!(files.0.len(), 3);
+
+    // As a recorder does that makes room on its disk.
+    std::fs::remove_file(&paths[1]).unwrap();
+    let end = std::iter::repeat_with(|| joined.read(&mut Samples::default()))
+        .find(|event| matches!(event, Err(_) | Ok(Event::End)));
+    assert!(end.unwrap().unwrap_err().to_string().contains("08-30-12"));
+    assert_eq!(joined.failed_at.get(), Some(&1));
 }

@@ -50,7 +50,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
                 let title =
                     format!("{name}{}: {}", more.unwrap_or_default(), recording.description());
                 session.files = if is_stdin(path) { Files::default() } else { files };
+                let failed_at = Arc::clone(&recording.failed_at);
                 session.receive(&title, Box::new(recording))?;
+                used = failed_at.get().map_or(used, |index| index + 1);
             }
             Some(Err(fault)) => session.fail(&format!("{name}: {fault}")),
             None => break,
