@@ -62,6 +62,10 @@ fn two_line(text: &str) -> Result<Vec<Satellite>, ElementsError> {
                 let why = format!("it has {} columns, not {COLUMNS}", line.chars().count());
                 return Err(ElementsError::Line(number, why));
             }
+            // The `sgp4` crate takes that for granted, and would overflow.
+            if !line.ends_with(|last: char| last.is_ascii_digit()) {
+                return Err(ElementsError::Line(number, "its checksum is no digit".into()));
+            }
         }
         let elements = Elements::from_tle(name.take(), line.as_bytes(), second.1.as_bytes());
         let elements = elements.map_err(|why| fault(&why.to_string()))?;

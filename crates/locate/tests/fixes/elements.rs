@@ -53,6 +53,7 @@ fn damage_is_named() {
     assert_eq!(line(named.replace("  ", " ")), 2);
     assert_eq!(line(named.replace("14.21000000", "14.21")), 3);
     assert_eq!(line(named.replace("14.21000000", "14.2100000é")), 3);
+    assert_eq!(line(format!("{}*", &named.trim_end()[..named.trim_end().len() - 1])), 3);
     assert_eq!(line(named.lines().take(2).collect::<Vec<_>>().join("\n")), 2);
     assert_eq!("No GP data found".parse::<Orbits>().unwrap_err(), ElementsError::Empty);
     let error = OMM.replace("MEAN_MOTION", "MOTION").parse::<Orbits>().unwrap_err();
