@@ -41,6 +41,7 @@ pub struct Burst<'a> {
 /// One copy of a burst.
 pub struct Arrival<'a> {
     pub measurement: &'a Measurement,
+    /// The antenna, if the frequency is as it arrived there.
     pub ground: Option<Ground>,
     /// Indices into the burst's relays.
     pub options: Vec<usize>,

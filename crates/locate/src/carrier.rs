@@ -4,16 +4,19 @@
 
 use std::collections::BTreeMap;
 
-use crate::Antenna;
+use lut406_record::Orbit;
+
 use crate::bursts::Burst;
 use crate::geodesy::Site;
-use crate::link::{Ground, Link};
+use crate::link::{Ground, Leg, Link};
+use crate::orbits::Satellite;
+use crate::{Antenna, Measurement};
 
 /// A beacon sends at least this often. After a longer silence, the carrier may be another's.
-const SAME_PASS_S: f64 = 300.0;
+pub const SAME_PASS_S: f64 = 300.0;
 
-/// Less its unknown offset, the right satellite's curve fits to this, rms: the carrier is timed to
-/// an eighth of a second, a tuner drifts, and the clock may be a second out.
+/// Less its unknown offset, the right satellite's curve fits to this, rms: a tuner drifts, and the
+/// clock may be a second or two out.
 const FITS_HZ: f64 = 200.0;
 
 /// A satellite is ruled out if another fits, and its own curve is this far off.
@@ -21,15 +24,13 @@ const MISFITS_HZ: f64 = 3.0 * FITS_HZ;
 
 /// Leaves the bursts of each pass only the satellites that their carrier allows.
 pub fn identify(bursts: &mut [Burst], antenna: &Antenna) {
-    let ground =
-        Ground { site: Site::new(antenna.position, antenna.height_m), translation_hz: 0.0 };
     let has_carrier = |burst: &&mut Burst| {
         burst.is_lone() && burst.copies[0].measurement.carrier_offset_hz.is_some()
     };
     let mut bursts: Vec<_> = bursts.iter_mut().filter(has_carrier).collect();
     for pass in bursts.chunk_by_mut(|a, b| b.seconds_after(a.time) < SAME_PASS_S) {
         let mut errors_hz: BTreeMap<u32, Vec<f64>> = BTreeMap::new();
-        for (number, error_hz) in pass.iter().flat_map(|burst| errors(burst, &ground)) {
+        for (number, error_hz) in pass.iter().flat_map(|burst| errors(burst, antenna)) {
             errors_hz.entry(number).or_default().push(error_hz);
         }
         let fits = |(_, errors_hz): (&u32, &Vec<f64>)| {
@@ -47,15 +48,38 @@ pub fn identify(bursts: &mut [Burst], antenna: &Antenna) {
     }
 }
 
-/// What the carrier's offset has besides the Doppler of each satellite that may have sent it.
-fn errors(burst: &Burst, ground: &Ground) -> Vec<(u32, f64)> {
+/// The way down from a low satellite, by which a measurement came.
+#[derive(Clone, Copy)]
+pub struct Descent {
+    pub link: Link,
+    pub leg: Leg,
+    pub antenna: Site,
+    pub center_hz: f64,
+    /// What the carrier's offset has besides this satellite's Doppler, if it was measured.
+    pub error_hz: Option<f64>,
+}
+
+impl Descent {
+    pub fn new(
+        measurement: &Measurement,
+        satellite: &Satellite,
+        antenna: &Antenna,
+    ) -> Option<Self> {
+        let center_hz = measurement.downlink.filter(|it| it.orbit() == Orbit::Low)?.center_hz();
+        let site = Site::new(antenna.position, antenna.height_m);
+        let ground = Ground { site, translation_hz: 0.0 };
+        let link = Link::new(satellite, measurement.time, 0.0, Some(&ground))?;
+        let leg = link.down?;
+        let error_hz = measurement.carrier_offset_hz.map(|hz| hz - (leg.doppler - 1.0) * center_hz);
+        Some(Self { link, leg, antenna: site, center_hz, error_hz })
+    }
+}
+
+/// The carrier's error by each satellite that may have sent it.
+fn errors(burst: &Burst, antenna: &Antenna) -> Vec<(u32, f64)> {
     let measurement = burst.copies[0].measurement;
-    let error = |satellite| {
-        let down =
-            Link::new(satellite, measurement.time, measurement.frequency_delay_s, Some(ground))?
-                .down?;
-        let doppler_hz = (down.doppler - 1.0) * measurement.downlink?.center_hz();
-        Some((satellite.number, measurement.carrier_offset_hz? - doppler_hz))
+    let error = |satellite: &Satellite| {
+        Some((satellite.number, Descent::new(measurement, satellite, antenna)?.error_hz?))
     };
     burst.relays.iter().filter_map(|&(satellite, _)| error(satellite)).collect()
 }

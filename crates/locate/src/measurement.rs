@@ -28,7 +28,7 @@ pub struct Measurement {
     /// The downlink through which it was measured on the ground. `None` means aboard the satellite.
     /// A low satellite's downlink also gives the frequency as it was aboard.
     pub downlink: Option<Downlink>,
-    /// How far above its nominal frequency a low satellite's carrier then reached the antenna.
+    /// How far above its nominal frequency a low satellite's carrier reached the antenna, at `time`.
     pub carrier_offset_hz: Option<f64>,
     /// The standard deviation of `time`. `None` if the time only dates the frequency.
     pub time_sigma_s: Option<f64>,
@@ -125,6 +125,7 @@ impl Measurement {
         let is_sigma = |sigma: Option<f64>| sigma.is_none_or(|it| it.is_finite() && it >= 0.0);
         (1e6..1e11).contains(&self.uplink_hz())
             && self.frequency_delay_s.abs() < 10.0
+            && self.carrier_offset_hz.is_none_or(|hz| hz.abs() < 1e7)
             && is_sigma(self.time_sigma_s)
             && is_sigma(self.frequency_sigma_hz)
     }

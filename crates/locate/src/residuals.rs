@@ -11,6 +11,12 @@ const MOST_ORBIT_ERROR_M: f64 = 40e3;
 const MOST_TIME_RESIDUAL_S: f64 = 250e-6;
 const MOST_FREQUENCY_RESIDUAL_HZ: f64 = 50.0;
 
+/// A downlink's carrier that needs more than these to fit is beyond the model's linear form, and any
+/// one of them may stand in for another. A low satellite goes 20 km in the time.
+const MOST_CLOCK_ERROR_S: f64 = 3.0;
+const MOST_ANTENNA_ERROR_M: f64 = 20e3;
+const MOST_TUNER_HZ_PER_S: f64 = 20.0;
+
 /// A large residual is no fault if the stated sigmas are within this factor of it.
 const FORESEEN: f64 = 3.0;
 
@@ -35,6 +41,9 @@ pub fn check(bursts: &Bursts, best: &Solution) -> Result<Residuals, NoFix> {
         is_spoilt_from(bursts.latest_spell()),
         levels.carrier_scatter_hz() > MOST_FREQUENCY_RESIDUAL_HZ,
         best.orbit_error_m() > MOST_ORBIT_ERROR_M,
+        best.clock_error_s() > Some(MOST_CLOCK_ERROR_S),
+        levels.of(Axis::Antenna) > MOST_ANTENNA_ERROR_M,
+        levels.of(Axis::Tuner) > MOST_TUNER_HZ_PER_S,
         time_s > Some(MOST_TIME_RESIDUAL_S) && is_unforeseen(Axis::TimeScatter),
         frequency_hz > Some(MOST_FREQUENCY_RESIDUAL_HZ) && is_unforeseen(Axis::FrequencyScatter),
     ];

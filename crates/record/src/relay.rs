@@ -19,8 +19,8 @@ pub struct Relay {
     /// All 24 bytes that the processed data stream gave the message, uncorrected.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub raw_hex: Option<String>,
-    /// How far above its nominal frequency the downlink's carrier was, if it has one. Its Doppler
-    /// curve tells which satellite it is.
+    /// How far above its nominal frequency the downlink's carrier was at the burst's time, if it
+    /// has one. Its Doppler curve tells which satellite it is, and how early or late.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub carrier_offset_hz: Option<f64>,
 }

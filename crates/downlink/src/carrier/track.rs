@@ -7,7 +7,9 @@
 use std::f64::consts::TAU;
 
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Decimator, Fft, Span, SpanMut, phasor, rotate, vector, window};
+use lut406_dsp::{
+    Complex32, Decimator, Fft, LeastSquares, Span, SpanMut, phasor, rotate, vector, window,
+};
 
 use super::MAX_DRIFT_HZ_PER_S;
 
@@ -62,19 +64,22 @@ impl Track {
         let sweep = Sweep::likeliest(&cells, cell_s)?;
         let mut cycles: Vec<_> = sweep.cycles(cells.len(), cell_s).collect();
         let steady = undone(&cells, cycles.iter().copied());
-        let mut turned = 0.0;
-        for (cycles, gain) in cycles.iter_mut().zip(smoothed(&steady, SMOOTHING_S / cell_s)) {
+        let (mut turned, mut parabola) = (0.0, LeastSquares::default());
+        let gains = smoothed(&steady, SMOOTHING_S / cell_s).zip(times_s(cells.len(), cell_s));
+        for (cycles, (gain, time_s)) in cycles.iter_mut().zip(gains) {
             let step = f64::from(gain.arg()) / TAU - turned;
             turned += step - step.round();
             *cycles += turned;
+            parabola.add([1.0, time_s, time_s * time_s], turned, gain.norm_sqr().into());
         }
+        let fine_hz = parabola.solve().map_or(0.0, |[_, slope, _]| slope);
         // The modulation is in quadrature, so what stirs in phase with the carrier is noise.
         let levels: Vec<_> = undone(&cells, cycles.iter().copied()).iter().map(|x| x.re).collect();
         let power = f64::from(mean(levels.iter().copied())).powi(2);
         let noise = mean(levels.array_windows().map(|[a, b]| f64::from(a - b).powi(2)));
 
         let mut track = Self {
-            frequency_hz: guess_hz + sweep.frequency_hz,
+            frequency_hz: guess_hz + sweep.frequency_hz + fine_hz,
             power,
             cn0_dbhz: 10.0 * (power / (noise * cell_s)).log10(),
             narrow: Vec::new(),
@@ -153,9 +158,14 @@ impl Sweep {
     }
 
     fn cycles(&self, count: usize, cell_s: f64) -> impl Iterator<Item = f64> {
-        let times_s = (0..count).map(move |cell| (cell as f64 - count as f64 / 2.0) * cell_s);
-        times_s.map(|time_s| time_s * (self.frequency_hz + self.drift_hz_per_s * time_s / 2.0))
+        times_s(count, cell_s)
+            .map(|time_s| time_s * (self.frequency_hz + self.drift_hz_per_s * time_s / 2.0))
     }
+}
+
+/// Of each cell, from the middle of the block.
+fn times_s(count: usize, cell_s: f64) -> impl Iterator<Item = f64> {
+    (0..count).map(move |cell| (cell as f64 - count as f64 / 2.0) * cell_s)
 }
 
 fn cells(narrow: &[Complex32]) -> Vec<Complex32> {

@@ -22,11 +22,18 @@ pub mod state {
     pub const BURST_TIME: usize = 9;
     /// The error of the antenna's clock, in standard deviations.
     pub const CLOCK: usize = 10;
-    /// Those of the satellites in view, likewise.
-    pub const ARCS: usize = 11;
+    /// How many every model has.
+    pub const COMMON: usize = 11;
+    /// Only where a downlink's carrier was measured: its offset and that one's slope, and the
+    /// antenna's error east, north and up.
+    pub const TUNER: usize = 11;
+    pub const TUNER_SLOPE: usize = 12;
+    pub const ANTENNA: usize = 13;
+    /// How many there are with those. The arcs of the satellites in view come last.
+    pub const WITH_DOWNLINK: usize = 16;
 }
 
-/// A satellite's errors: along its track, across it, two of height, and the signal's delay.
+/// A satellite's errors, in standard deviations: along its track, across it, two of height, and the signal's delay.
 pub const ARC_STATES: usize = 5;
 
 /// Priors so wide as to say nothing, and no wider, or the covariance would lose its digits.
@@ -34,12 +41,20 @@ const ANY_PLACE_M: f64 = 1e6;
 const ANY_TIME_M: f64 = 3e6;
 const ANY_FREQUENCY_HZ: f64 = 3e3;
 
+/// A tuner follows its temperature, which turns within minutes.
+const TUNER_MEMORY_S: f64 = 200.0;
+
+/// An antenna's height is seldom given. However wrong its place is, that is within the hills.
+const ANTENNA_HEIGHT_M: Range<f64> = 200.0..900.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// A measured time, in metres.
     Time,
     /// A measured frequency.
     Frequency,
+    /// That of the downlink's own carrier, which says where the satellite was by the antenna's clock.
+    Downlink,
     /// The chance of a step in the carrier before a lone burst.
     Step,
 }
@@ -68,8 +83,12 @@ impl Term {
     }
 
     pub fn variance(&self, levels: Levels, grade: Grade) -> f64 {
-        let axis = if self.kind == Kind::Time { Axis::TimeScatter } else { Axis::FrequencyScatter };
-        grade.variance(self.kind, self.variance * levels.of(axis).powi(2))
+        let scatter = match self.kind {
+            Kind::Time => levels.of(Axis::TimeScatter),
+            Kind::Frequency | Kind::Step => levels.of(Axis::FrequencyScatter),
+            Kind::Downlink => 1.0,
+        };
+        grade.variance(self.kind, self.variance * scatter.powi(2))
     }
 }
 
@@ -79,9 +98,20 @@ pub struct Epoch {
     pub elapsed_s: f64,
     /// For a lone burst, since the last lone one.
     pub carrier_elapsed_s: Option<f64>,
+    /// If the downlink's carrier was measured.
+    pub downlink: Option<Lock>,
     /// The first states of the arcs that start here.
     pub new_arcs: Vec<usize>,
     pub terms: Range<usize>,
+}
+
+/// How a measurement of the downlink's carrier follows on the one before.
+#[derive(Clone, Copy, Debug)]
+pub enum Lock {
+    /// In another pass, with an offset of its own.
+    New,
+    /// So many seconds later.
+    Held(f64),
 }
 
 /// A Gaussian weight on the last place, with a peak of 1 at the track's origin.
@@ -148,6 +178,14 @@ impl Model {
         filter.renew(state::CARRIER, 0.0, ANY_FREQUENCY_HZ);
         filter.renew(state::SLOPE, 0.0, slope.sigma);
         filter.renew(state::CLOCK, 0.0, levels.of(Axis::Clock));
+        let tuner = Wander { sigma: levels.of(Axis::Tuner), memory_s: TUNER_MEMORY_S };
+        if self.epochs.iter().any(|epoch| epoch.downlink.is_some()) {
+            let aside_m = levels.of(Axis::Antenna);
+            let up_m = aside_m.clamp(ANTENNA_HEIGHT_M.start, ANTENNA_HEIGHT_M.end);
+            for (state, sigma_m) in (state::ANTENNA..).zip([aside_m, aside_m, up_m]) {
+                filter.renew(state, 0.0, sigma_m);
+            }
+        }
 
         for epoch in &self.epochs {
             for (axis, &wander) in motion.iter().enumerate().filter(|(_, it)| it.sigma > 0.0) {
@@ -165,6 +203,16 @@ impl Model {
             } else {
                 filter.renew(state::BURST_TIME, 0.0, ANY_TIME_M);
                 filter.renew(state::BURST_FREQUENCY, 0.0, ANY_FREQUENCY_HZ);
+            }
+            match epoch.downlink {
+                Some(Lock::New) => {
+                    filter.renew(state::TUNER, 0.0, ANY_FREQUENCY_HZ);
+                    filter.renew(state::TUNER_SLOPE, 0.0, tuner.sigma);
+                }
+                Some(Lock::Held(elapsed_s)) => {
+                    filter.advance(state::TUNER, state::TUNER_SLOPE, tuner, elapsed_s)
+                }
+                None => {}
             }
             for state in epoch.new_arcs.iter().flat_map(|&arc| arc..arc + ARC_STATES) {
                 filter.renew(state, 0.0, orbit);

@@ -60,6 +60,10 @@ pub enum Axis {
     Clock,
     /// The same for orbits and delays.
     Orbit,
+    /// How far the antenna is from its stated place along each axis, in metres.
+    Antenna,
+    /// The rms slope of the tuner against a downlink's carrier, in Hz/s.
+    Tuner,
     /// The rms height, in metres.
     Height,
     /// The rms speed of a slow beacon along each axis, in m/s.
@@ -68,8 +72,10 @@ pub enum Axis {
     Course,
 }
 
-pub const AXES: [Axis; 10] = [
+pub const AXES: [Axis; 12] = [
     Axis::Clock,
+    Axis::Tuner,
+    Axis::Antenna,
     Axis::Slope,
     Axis::FrequencyScatter,
     Axis::TimeScatter,
@@ -107,6 +113,11 @@ impl Axis {
             Self::Walk => ladder(0.01, 3.0, 8, 0.85, 0.6),
             Self::Clock => ladder(1.0, 3.0, 6, 0.9, 0.5),
             Self::Orbit => ladder(1.0, 2.0, 8, 0.88, 0.45),
+            // From a GPS or a map, to the name of the nearest town.
+            Self::Antenna => ladder(100.0, 3.0, 7, 0.7, 0.4),
+            // At 1544 MHz: from a disciplined oscillator, by a dongle's TCXO at about 0.1, to a plain
+            // crystal that is warming up.
+            Self::Tuner => ladder(0.01, 3.0, 9, 0.25, 0.75),
             // The coast and the lowlands, or mountains.
             Self::Height => ladder(200.0, 7.0, 2, 0.93, 0.0),
             // A walk or a raft before the wind, or a current alone.
@@ -136,6 +147,12 @@ impl Levels {
 
     pub fn is_usual(self, axis: Axis) -> bool {
         self.0[axis as usize] == 0
+    }
+
+    /// With the level that `other` has on one ladder.
+    pub fn with(mut self, axis: Axis, other: Self) -> Self {
+        self.0[axis as usize] = other.0[axis as usize];
+        self
     }
 
     /// So many levels up, as far as the ladder goes. `None` if that is no move.

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Vector2, Vector6};
 
-use super::model::{ARC_STATES, Epoch, Kind, Model, Term, state};
+use super::model::{ARC_STATES, Epoch, Kind, Lock, Model, Term, state};
 use super::outliers::Grade;
 use super::prior::{AXES, Axis};
 use super::sighting::{Beacon, Sighting};
 use crate::bursts::{Burst, Bursts, HORIZON};
-use crate::geodesy::Site;
+use crate::carrier::{Descent, SAME_PASS_S};
+use crate::geodesy::{LIGHT_M_S, Site};
 use crate::link::Link;
 use crate::search::{Start, median};
 use crate::{Measurement, Settings};
@@ -50,6 +51,8 @@ pub struct Scene<'a> {
     start: Site,
     states: usize,
     height_m: Option<f64>,
+    /// That of the antenna's clock.
+    pub time_error_s: f64,
     /// For the copies that have no satellite.
     log_unmatched: f64,
     /// The ladders that matter here, and those of them for which nothing is usual.
@@ -63,8 +66,9 @@ impl<'a> Scene<'a> {
         let mut scene = Self {
             bursts: Vec::new(),
             start: start.site,
-            states: state::ARCS,
+            states: state::COMMON,
             height_m: settings.height_m,
+            time_error_s: settings.time_error_s,
             log_unmatched: 0.0,
             axes: Vec::new(),
             unknown_axes: Vec::new(),
@@ -74,17 +78,24 @@ impl<'a> Scene<'a> {
             for (copy, matched) in burst.copies.iter().zip(matches) {
                 let measurement = copy.measurement;
                 let Some(matched) = matched else {
+                    let has_carrier = settings.antenna.and(measurement.carrier_offset_hz).is_some();
+                    let downlink = (burst.is_lone() && has_carrier).then_some(Kind::Downlink);
                     scene.log_unmatched +=
-                        kinds(burst, measurement).map(Grade::log_junk).sum::<f64>();
+                        kinds(burst, measurement).chain(downlink).map(Grade::log_junk).sum::<f64>();
                     continue;
                 };
                 let satellite = burst.relays[matched.relay].0;
-                let link =
-                    |later_s| Link::new(satellite, measurement.time, later_s, copy.ground.as_ref());
+                let antenna = settings.antenna.filter(|_| burst.is_lone());
+                let descent = antenna.and_then(|it| Descent::new(measurement, satellite, &it));
+                let flight_s = descent.map_or(0.0, |it| it.leg.range_m / LIGHT_M_S);
+                let link = |later_s| {
+                    Link::new(satellite, measurement.time, later_s - flight_s, copy.ground.as_ref())
+                };
                 sightings.push(Sighting {
                     measurement,
                     satellite,
                     links: [link(0.0)?, link(measurement.frequency_delay_s)?],
+                    descent,
                     error: satellite.error(measurement.time, settings.orbit_error_m),
                     time_error_s: settings.time_error_s,
                     arc: 0,
@@ -93,6 +104,9 @@ impl<'a> Scene<'a> {
                 });
             }
             scene.bursts.push((burst, sightings));
+        }
+        if scene.has_downlink() {
+            scene.states = state::WITH_DOWNLINK;
         }
         scene.place_arcs();
         scene.choose_axes();
@@ -137,7 +151,8 @@ impl<'a> Scene<'a> {
         let matters = |axis: &Axis| match axis {
             Axis::Slope | Axis::SlopeMemory | Axis::Walk => any(&|burst, _| burst.is_lone()),
             Axis::TimeScatter => any(&|burst, it| kinds(burst, it).count() == 2),
-            Axis::Clock => any(&|_, it| it.needs_antenna()),
+            Axis::Clock => any(&|_, it| it.downlink.is_some()),
+            Axis::Antenna | Axis::Tuner => self.has_downlink(),
             Axis::Height => self.height_m.is_none(),
             _ => true,
         };
@@ -148,6 +163,11 @@ impl<'a> Scene<'a> {
         };
         let axes: Vec<_> = AXES.into_iter().filter(matters).collect();
         (self.unknown_axes, self.axes) = (axes.iter().copied().filter(is_unknown).collect(), axes);
+    }
+
+    /// Whether the carrier of a downlink was measured.
+    pub fn has_downlink(&self) -> bool {
+        self.sightings().any(|(_, it)| it.descent.is_some_and(|it| it.error_hz.is_some()))
     }
 
     fn sightings(&self) -> impl Iterator<Item = (&Burst<'a>, &Sighting<'a>)> {
@@ -178,7 +198,8 @@ impl<'a> Scene<'a> {
             Model::new(self.states, track.points[0].xy().push(self.height_m.unwrap_or(0.0)));
         model.log_constant = self.log_unmatched;
         let (mut before, mut lone_before) = (self.bursts[0].0.time, None);
-        let mut carrier_terms = Vec::new();
+        let (mut carrier_terms, mut downlink_terms) = (Vec::new(), Vec::new());
+        let mut locked_before = None;
         for (&(burst, ref sightings), point) in self.bursts.iter().zip(&track.points) {
             let beacon = Beacon {
                 site: track.origin.moved(point.xyz()),
@@ -189,6 +210,7 @@ impl<'a> Scene<'a> {
             };
             let first = model.terms.len();
             let lone_before = burst.is_lone().then(|| lone_before.replace(burst.time)).flatten();
+            let mut downlink = None;
             for (copy, sighting) in sightings.iter().enumerate() {
                 let sine = beacon.site.sine_of_elevation(&sighting.links[0].satellite.position);
                 model.log_constant -= (HIDDEN_SLOPE * (HORIZON - sine)).clamp(0.0, HIDDEN_MOST);
@@ -197,6 +219,16 @@ impl<'a> Scene<'a> {
                     if lone_before.is_some() {
                         model.terms.push(Term::step(term.variance));
                     }
+                    model.terms.push(term);
+                }
+                if let Some(term) = sighting.downlink_term(burst, &beacon) {
+                    let number = sighting.satellite.number;
+                    let held = (locked_before.replace((number, burst.time)))
+                        .filter(|&(other, _)| other == number)
+                        .map(|(_, time)| burst.seconds_after(time));
+                    downlink =
+                        Some(held.filter(|&s| s < SAME_PASS_S).map_or(Lock::New, Lock::Held));
+                    downlink_terms.push(model.terms.len());
                     model.terms.push(term);
                 }
             }
@@ -214,11 +246,13 @@ impl<'a> Scene<'a> {
             model.epochs.push(Epoch {
                 elapsed_s: burst.seconds_after(std::mem::replace(&mut before, burst.time)),
                 carrier_elapsed_s: lone_before.map(|time| burst.seconds_after(time)),
+                downlink,
                 new_arcs: sightings.iter().filter(|it| it.starts_arc).map(|it| it.arc).collect(),
                 terms: first..model.terms.len(),
             });
         }
         centre(&carrier_terms, &mut model.terms);
+        centre(&downlink_terms, &mut model.terms);
         model
     }
 }

@@ -7,9 +7,10 @@ use super::kalman::Row;
 use super::model::{ARC_STATES, Kind, Term, state};
 use crate::Measurement;
 use crate::bursts::Burst;
+use crate::carrier::Descent;
 use crate::geodesy::{LIGHT_M_S, Site, spin};
 use crate::link::{Leg, Link};
-use crate::orbits::{OrbitError, Satellite};
+use crate::orbits::{OrbitError, Satellite, State};
 
 /// Multipath and the ionosphere move every measurement by about this, however strong the burst.
 const LEAST_TIME_SIGMA_S: f64 = 1e-7;
@@ -20,6 +21,10 @@ const UNSTATED_SIGMA_HZ: f64 = 0.2;
 
 /// The carrier's scatter from burst to burst. T.001 2.3.1 allows three times this.
 const JITTER_HZ: f64 = 0.4;
+
+/// The air moves a downlink's carrier by about this: the troposphere at 10° of elevation, or an
+/// ionosphere that changes by half a TEC unit a second.
+const DOWNLINK_SIGMA_HZ: f64 = 0.5;
 
 /// What the ionosphere adds to a range at 406 MHz differs by about this between satellites, and
 /// the delay of a repeater by about this.
@@ -32,6 +37,8 @@ pub struct Sighting<'a> {
     pub satellite: &'a Satellite,
     /// At the instants of its time and of its frequency.
     pub links: [Link; 2],
+    /// For a low satellite, if the antenna's place is known.
+    pub descent: Option<Descent>,
     pub error: OrbitError,
     /// That of the antenna's clock.
     pub time_error_s: f64,
@@ -79,28 +86,9 @@ impl Sighting<'_> {
         }
         let expected = row.iter().map(|&(index, slope)| slope * beacon.point[index]).sum();
 
-        let satellite = &link.satellite;
-        let (position, velocity, pull) =
-            (satellite.position, satellite.velocity, satellite.acceleration());
-        let OrbitError { along_m, across_m } = self.error;
-        let (late_s, outward) = (along_m / velocity.norm(), across_m * position.normalize());
-        let sideways = across_m * position.cross(&velocity).normalize();
-        // An error of eccentricity lifts and lowers the satellite once in each orbit.
-        let motion = self.satellite.mean_motion_rad_s();
-        let (sin, cos) = (motion * burst.seconds_after(beacon.first)).sin_cos();
+        row.extend(self.displacements(&link.satellite, burst, beacon, of_satellite));
         let delay_m = IONOSPHERE_M.hypot(if link.down.is_some() { REPEATER_M } else { 0.0 });
-        let errors: [f64; ARC_STATES] = [
-            of_satellite(late_s * velocity, late_s * pull),
-            of_satellite(sideways, Vector3::zeros()),
-            of_satellite(cos * outward, -motion * sin * outward),
-            of_satellite(sin * outward, motion * cos * outward),
-            effect((delay_m, 0.0), heard_hz),
-        ];
-        row.extend((self.arc..).zip(errors));
-        if link.down.is_some() {
-            let late = of_satellite(velocity - spin(&position), pull - spin(&velocity));
-            row.push((state::CLOCK, self.time_error_s * late));
-        }
+        row.push((self.arc + ARC_STATES - 1, effect((delay_m, 0.0), heard_hz)));
 
         let (unknown, residual, sigma) = if is_time {
             let sigma_s = measurement.time_sigma_s.unwrap_or(0.0).hypot(LEAST_TIME_SIGMA_S);
@@ -117,5 +105,57 @@ impl Sighting<'_> {
         row.push((unknown, 1.0));
         let suspect = self.suspect[usize::from(!is_time)];
         Term { kind, copy, row, residual, expected, variance: sigma * sigma, suspect }
+    }
+
+    /// The term of the downlink's own carrier, if that was measured. The beacon has no part in it.
+    pub fn downlink_term(&self, burst: &Burst, beacon: &Beacon) -> Option<Term> {
+        let Descent { link, leg, antenna, center_hz, error_hz } = self.descent?;
+        let effect = |rate: f64| -rate * center_hz / LIGHT_M_S;
+        let of_satellite = |position, velocity| effect(leg.shifted(&position, &velocity).1);
+        let mut row = self.displacements(&link.satellite, burst, beacon, of_satellite);
+        let by_antenna = antenna.axes.tr_mul(&leg.rate_by_ground());
+        row.extend((state::ANTENNA..).zip(by_antenna.iter().copied().map(effect)));
+        row.push((state::TUNER, 1.0));
+        let (kind, variance) = (Kind::Downlink, DOWNLINK_SIGMA_HZ.powi(2));
+        Some(Term {
+            kind,
+            copy: 0,
+            row,
+            residual: error_hz?,
+            expected: 0.0,
+            variance,
+            suspect: false,
+        })
+    }
+
+    /// What each error of the orbit, and that of the clock, does to a term. `of_satellite` gives the
+    /// effect of another position and velocity.
+    fn displacements(
+        &self,
+        satellite: &State,
+        burst: &Burst,
+        beacon: &Beacon,
+        of_satellite: impl Fn(Vector3<f64>, Vector3<f64>) -> f64,
+    ) -> Row {
+        let (position, velocity, pull) =
+            (satellite.position, satellite.velocity, satellite.acceleration());
+        let OrbitError { along_m, across_m } = self.error;
+        let (late_s, outward) = (along_m / velocity.norm(), across_m * position.normalize());
+        let sideways = across_m * position.cross(&velocity).normalize();
+        // An error of eccentricity lifts and lowers the satellite once in each orbit.
+        let motion = self.satellite.mean_motion_rad_s();
+        let (sin, cos) = (motion * burst.seconds_after(beacon.first)).sin_cos();
+        let errors: [f64; ARC_STATES - 1] = [
+            of_satellite(late_s * velocity, late_s * pull),
+            of_satellite(sideways, Vector3::zeros()),
+            of_satellite(cos * outward, -motion * sin * outward),
+            of_satellite(sin * outward, motion * cos * outward),
+        ];
+        // Whatever came by a downlink was dated at the antenna.
+        let clock = self.measurement.downlink.map(|_| {
+            let late = of_satellite(velocity - spin(&position), pull - spin(&velocity));
+            (state::CLOCK, self.time_error_s * late)
+        });
+        (self.arc..).zip(errors).chain(clock).collect()
     }
 }

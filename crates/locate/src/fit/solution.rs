@@ -134,6 +134,13 @@ impl<'a> Solution<'a> {
         self.given.levels.of(Axis::Orbit) * self.scene.least_orbit_error_m()
     }
 
+    /// How far off the downlink's carrier shows the antenna's clock to be, if it was measured.
+    pub fn clock_error_s(&self) -> Option<f64> {
+        let deviations =
+            || self.model.filter(&self.given, self.given.levels, false).mean[state::CLOCK];
+        self.scene.has_downlink().then(|| deviations().abs() * self.scene.time_error_s)
+    }
+
     pub fn origin(&self) -> &Site {
         &self.track.origin
     }
@@ -217,8 +224,9 @@ impl<'a> Solution<'a> {
             (freedom > 0.5).then(|| (squares / freedom).sqrt())
         };
         let outliers = self.model.epochs.iter().map(|epoch| {
-            let is_outlier =
-                |&it: &usize| terms[it].kind != Kind::Step && grades[it] != Grade::Sound;
+            let is_outlier = |&it: &usize| {
+                matches!(terms[it].kind, Kind::Time | Kind::Frequency) && grades[it] != Grade::Sound
+            };
             let mut copies: Vec<_> =
                 epoch.terms.clone().filter(is_outlier).map(|it| terms[it].copy).collect();
             copies.dedup();
@@ -276,12 +284,21 @@ impl<'a> Solution<'a> {
     fn climb(&mut self) -> bool {
         let (first, mut axes) = (self.given.levels, self.axes());
         let mut best = self.climb_from(first, &axes);
-        // Each of these can take up a misfit that is really another's, if it has the first turn.
-        const RIVALS: [Axis; 3] = [Axis::FrequencyScatter, Axis::Walk, Axis::Slope];
-        if axes.contains(&Axis::Slope) && RIVALS.iter().any(|&axis| !best.is_usual(axis)) {
-            for rival in RIVALS {
+        // Each of a set can take up a misfit that is really another's, if it has the first turn.
+        const RIVALS: [[Axis; 3]; 2] = [
+            [Axis::FrequencyScatter, Axis::Walk, Axis::Slope],
+            [Axis::Clock, Axis::Orbit, Axis::Antenna],
+        ];
+        for rivals in RIVALS {
+            let all_matter = rivals.iter().all(|axis| axes.contains(axis));
+            if !all_matter || rivals.iter().all(|&axis| best.is_usual(axis)) {
+                continue;
+            }
+            // The tuner's wander is no rival of theirs, and must not be left to them.
+            let start = Levels::default().with(Axis::Tuner, best);
+            for rival in rivals {
                 axes.sort_by_key(|&axis| axis != rival);
-                let other = self.climb_from(Levels::default(), &axes);
+                let other = self.climb_from(start, &axes);
                 if self.estimate(other).log_weight > self.estimate(best).log_weight {
                     best = other;
                 }

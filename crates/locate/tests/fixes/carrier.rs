@@ -1,9 +1,69 @@
-//! Two low satellites that are up at once.
+//! What the carrier of a low satellite's downlink tells.
 
+use jiff::SignedDuration;
 use lut406_locate::{Antenna, Measurement, Orbits, Settings, locate};
 use lut406_message::Position;
 use lut406_record::Downlink;
 use lut406_synth::sky::{Place, Satellite, Signal};
+
+use crate::scene::{ORBITS, Scene, Station, Way};
+use crate::score::Score;
+
+const BEACONS: usize = 100;
+
+/// That of a dongle's TCXO, and one that GPS holds.
+const DONGLE_HZ_PER_S: f64 = 0.1;
+const DISCIPLINED_HZ_PER_S: f64 = 0.0;
+
+fn heard(clock_error_s: f64, tuner_hz_per_s: Option<f64>, misplaced_m: f64) -> Scene {
+    let station = Some(Station { tuner_hz_per_s, misplaced_m });
+    Scene { station, clock_error_s, lost: 0.2, ..Scene::new(Way::Low(20.0, 75.0), 14) }
+}
+
+#[test]
+fn a_stated_clock_error_is_in_the_radius_with_or_without_the_carrier() {
+    let mut settings = Scene::settings();
+    settings.time_error_s = 1.0;
+    for tuner_hz_per_s in [None, Some(DONGLE_HZ_PER_S), Some(1.0)] {
+        Score::with(&settings, &heard(1.0, tuner_hz_per_s, 70.0), BEACONS).is_honest().is_tight();
+    }
+}
+
+/// Left in, a second would put half of the beacons over 4.5 km off.
+#[test]
+fn the_carrier_takes_out_a_clock_error_that_was_not_stated() {
+    Score::of(&heard(1.0, Some(DONGLE_HZ_PER_S), 70.0), BEACONS).finds(0.95, 5.0);
+}
+
+#[test]
+fn the_radius_holds_however_steady_the_tuner_is() {
+    for tuner_hz_per_s in [DISCIPLINED_HZ_PER_S, DONGLE_HZ_PER_S, 1.0] {
+        let scene = heard(0.1, Some(tuner_hz_per_s), 70.0);
+        Score::of(&scene, BEACONS).is_honest().is_tight().finds(0.95, 5.0);
+    }
+    // This may pass for a clock that is far out, and then gives no fix.
+    Score::of(&heard(0.1, Some(10.0), 70.0), BEACONS).is_honest().is_tight();
+}
+
+/// Along the track, the two faults look alike. Each is four times as common here as is believed.
+#[test]
+fn the_radius_holds_among_stations_with_wrong_clocks_and_wrong_places() {
+    let score = |clock_error_s, misplaced_m, beacons| {
+        Score::of(&heard(clock_error_s, Some(DONGLE_HZ_PER_S), misplaced_m), beacons)
+    };
+    score(0.1, 70.0, 120).and(score(1.0, 70.0, 40)).and(score(0.1, 3e3, 40)).is_honest();
+}
+
+#[test]
+fn a_clock_that_is_far_out_gives_no_fix() {
+    for mut case in heard(0.0, Some(DONGLE_HZ_PER_S), 0.0).cases(1).take(10) {
+        case.measurements.iter_mut().for_each(|it| it.time += SignedDuration::from_secs(10));
+        match locate(&case.measurements, &ORBITS, &Scene::settings()) {
+            Err(why) => assert!(why.to_string().contains("clock"), "{why}"),
+            Ok(fix) => panic!("{fix:?}"),
+        }
+    }
+}
 
 #[test]
 fn the_carriers_doppler_says_which_of_two_satellites_it_was() {

@@ -1,5 +1,6 @@
 //! Beacons anywhere, and what satellites with faulty elements measure of them.
 
+use std::f64::consts::{SQRT_2, TAU};
 use std::sync::LazyLock;
 
 use lut406_locate::{Antenna, Measurement, Orbits, Settings};
@@ -49,6 +50,18 @@ pub struct Scene {
     /// Over what fresh elements have.
     pub orbit_error: f64,
     pub clock_error_s: f64,
+    /// What hears the low satellite, if the times are not those aboard.
+    pub station: Option<Station>,
+}
+
+/// A station at the antenna, with beacons within 10° of it.
+#[derive(Clone, Copy)]
+pub struct Station {
+    /// The rms slope of its tuner at 1544 MHz, which swings once in 3 to 30 minutes. `None` if it
+    /// does not measure the carrier.
+    pub tuner_hz_per_s: Option<f64>,
+    /// How far it is from its stated place, rms, east and north.
+    pub misplaced_m: f64,
 }
 
 pub struct Case {
@@ -72,6 +85,7 @@ impl Scene {
             outliers: (0.0, 1.0),
             orbit_error: 1.0,
             clock_error_s: 0.05,
+            station: None,
         }
     }
 
@@ -91,11 +105,12 @@ impl Scene {
     fn case(&self, sky: &[Satellite], rng: &mut Pcg64) -> Option<Case> {
         let latitude = rng.random_range(-1.0..1.0f64).asin().to_degrees();
         let truth = Position { latitude, longitude: rng.random_range(-180.0..180.0) };
+        let truth = self.station.map_or(truth, |_| beside(truth.longitude / 18.0, latitude / 9.0));
         let start_s = rng.random_range(0.0..43_200.0);
         let times_s = Vec::from_iter(
             (0..self.bursts).map(|it| start_s + 50.0 * it as f64 + rng.random::<f64>()),
         );
-        let (sin, cos) = rng.random_range(0.0..std::f64::consts::TAU).sin_cos();
+        let (sin, cos) = rng.random_range(0.0..TAU).sin_cos();
         let velocity = [sin, cos].map(|part| part * self.speed_m_s);
         let (still, end_s) = (Place::new(truth, self.height_m), times_s[self.bursts - 1]);
         let (antenna, late_s) = (Place::new(ANTENNA, 0.0), self.clock_error_s * normal(rng));
@@ -146,6 +161,7 @@ impl Scene {
             |&&time_s: &&f64| used.iter().any(|it| it.elevation_deg(&still, time_s) > 5.0);
         let last_s = *times_s.iter().rfind(is_heard)?;
         let (mut measurements, mut tuner_hz) = (Vec::new(), 900.0);
+        let hear = self.station.map(|station| station.draw(rng));
         for time_s in times_s {
             let frequency_hz = 406.031e6 + (self.drift_hz)(time_s - start_s) + 0.3 * normal(rng);
             let sway = [(); 2].map(|()| self.waves_m_s * normal(rng));
@@ -174,6 +190,12 @@ impl Scene {
                 let mut measurement = Measurement::new(signal.time(), signal.frequency_hz);
                 measurement.satellite = (!is_relayed).then(|| satellite.number());
                 measurement.downlink = is_relayed.then_some(Downlink::Galileo);
+                if let Some(hear) = &hear {
+                    let Some((down, carrier_offset_hz)) = hear(satellite, signal) else { continue };
+                    measurement.time = Signal { time_s: down.time_s + late_s, ..down }.time();
+                    measurement.downlink = Some(Downlink::Sarr1);
+                    measurement.carrier_offset_hz = carrier_offset_hz;
+                }
                 measurement.time_sigma_s =
                     is_timed.then(|| self.stated.unwrap_or(1.0) * self.sigmas.0);
                 measurement.frequency_sigma_hz = self.stated.map(|share| share * self.sigmas.1);
@@ -182,6 +204,31 @@ impl Scene {
         }
         (measurements.len() >= self.bursts.min(4)).then_some(Case { truth, measurements })
     }
+}
+
+impl Station {
+    /// How a signal from aboard arrives in one pass, and the offset that its carrier seems to have.
+    fn draw(
+        self,
+        rng: &mut Pcg64,
+    ) -> impl Fn(&Satellite, Signal) -> Option<(Signal, Option<f64>)> + use<> {
+        const DEGREE_M: f64 = 111e3;
+        let [east, north] = [(); 2].map(|()| self.misplaced_m * normal(rng) / DEGREE_M);
+        let place = Place::new(beside(east / ANTENNA.latitude.to_radians().cos(), north), 0.0);
+        let swing_rad_s = TAU / (180.0 * 10f64.powf(rng.random()));
+        let (phase, error_hz) = (rng.random_range(0.0..TAU), 5e3 * normal(rng));
+        move |satellite, aboard| {
+            let center_hz = Downlink::Sarr1.center_hz();
+            let down = satellite.send(&place, Signal { frequency_hz: center_hz, ..aboard })?;
+            let swing = SQRT_2 / swing_rad_s * (swing_rad_s * down.time_s + phase).sin();
+            let offset_hz = down.frequency_hz - center_hz + error_hz;
+            Some((down, self.tuner_hz_per_s.map(|slope| offset_hz + slope * swing)))
+        }
+    }
+}
+
+fn beside(east_deg: f64, north_deg: f64) -> Position {
+    Position { latitude: ANTENNA.latitude + north_deg, longitude: ANTENNA.longitude + east_deg }
 }
 
 pub fn normal(rng: &mut Pcg64) -> f64 {

@@ -43,6 +43,13 @@ impl Score {
         Self { beacons, fixes: fixes.collect() }
     }
 
+    /// Of the beacons of both.
+    pub fn and(mut self, other: Self) -> Self {
+        self.beacons += other.beacons;
+        self.fixes.extend(other.fixes);
+        self
+    }
+
     /// With the radius that is given for a beacon that moves. That has no ellipse.
     pub fn taken_as_moving(mut self) -> Self {
         for Outcome { candidate, is_in_ellipse, .. } in &mut self.fixes {

@@ -50,6 +50,18 @@ impl Corrections {
         self.states.iter().min_by(nearer).map(|&(_, state)| state)
     }
 
+    /// The offset of a satellite's carrier at `time_s`, if it was locked both before and after.
+    pub fn carrier_offset_hz(&self, time_s: f64) -> Option<f64> {
+        let after = self.states.iter().position(|(until_s, _)| until_s - STEP_S / 2.0 > time_s)?;
+        let [before, after] = [after.checked_sub(1)?, after].map(|index| {
+            let (until_s, state) = self.states[index];
+            let carrier = state.carrier.filter(|_| state.is_modulated())?;
+            Some((until_s - STEP_S / 2.0, carrier.offset_hz))
+        });
+        let ((from_s, from_hz), (to_s, to_hz)) = before.zip(after)?;
+        Some(from_hz + (to_hz - from_hz) * (time_s - from_s) / (to_s - from_s))
+    }
+
     /// Puts the newest step's spectrum on the same scale as the records, if it was demodulated.
     pub fn place(&self, spectrum: &mut Spectrum) {
         let Some(subcarrier) = self.states.back().and_then(|(_, state)| state.subcarrier) else {

@@ -155,14 +155,15 @@ impl Segment {
             Route::Translated(downlink) => Some(downlink),
             _ => state.map(|state| state.downlink),
         };
+        let carrier_hz =
+            self.corrections.as_ref().and_then(|it| it.carrier_offset_hz(finding.burst.toa_s));
         let toa_s = burst.toa_s;
         let record = finding.outcome.clone().map(|message| {
             self.relay_notices.note_record();
             let mut record = Record::received(message, burst);
             record.relay = downlink.map(|downlink| Relay::new(downlink, RelayChannel::Repeater));
             if let Some(relay) = &mut record.relay {
-                let carrier = state.filter(State::is_modulated).and_then(|state| state.carrier);
-                relay.carrier_offset_hz = carrier.map(|carrier| carrier.offset_hz.round());
+                relay.carrier_offset_hz = carrier_hz.map(|hz| (hz * 100.0).round() / 100.0);
             }
             record
         });

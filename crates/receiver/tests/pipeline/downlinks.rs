@@ -60,6 +60,20 @@ fn each_sarr_is_recognised_either_way_up_and_at_any_doppler() {
     }
 }
 
+/// `locate` allows a carrier 0.5 Hz, and noise gives a hundredth of that.
+#[test]
+fn a_record_has_the_carrier_as_it_was_at_the_bursts_own_time() {
+    let mut scene = short_pass(Downlink::Sarr2, 9);
+    let swept_hz = |time_s: f64| 1234.5 - 287.0 * time_s;
+    *offsets_hz(&mut scene) = (0..6).map(|second| Some(swept_hz(second.into()))).collect();
+    let run = deep(&scene);
+    run.assert_heard(&scene.beacons);
+    for (index, record) in run.records.iter().enumerate() {
+        let carrier_hz = record.relay.as_ref().unwrap().carrier_offset_hz.unwrap();
+        assert_near(carrier_hz, swept_hz(run.burst(index).toa_s), 0.5);
+    }
+}
+
 #[test]
 fn a_dongle_that_is_far_off_and_tuned_aside_finds_the_carrier() {
     let mut scene = short_pass(Downlink::Sarr1, 3).with_format(lut406_source::SampleFormat::Cu8);
