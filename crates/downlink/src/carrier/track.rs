@@ -72,7 +72,9 @@ impl Track {
             *cycles += turned;
             parabola.add([1.0, time_s, time_s * time_s], turned, gain.norm_sqr().into());
         }
-        let fine_hz = parabola.solve().map_or(0.0, |[_, slope, _]| slope);
+        // The sweep is right to a bin. A carrier that lasts only a moment gives any slope at all.
+        let bin_hz = (cells.len() as f64 * cell_s).recip();
+        let fine_hz = parabola.solve().map_or(0.0, |[_, slope, _]| slope.clamp(-bin_hz, bin_hz));
         // The modulation is in quadrature, so what stirs in phase with the carrier is noise.
         let levels: Vec<_> = undone(&cells, cycles.iter().copied()).iter().map(|x| x.re).collect();
         let power = f64::from(mean(levels.iter().copied())).powi(2);

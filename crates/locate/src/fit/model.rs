@@ -33,7 +33,8 @@ pub mod state {
     pub const WITH_DOWNLINK: usize = 16;
 }
 
-/// A satellite's errors, in standard deviations: along its track, across it, two of height, and the signal's delay.
+/// A satellite's errors, in standard deviations: along its track, across it, two of height, and the
+/// signal's delay.
 pub const ARC_STATES: usize = 5;
 
 /// Priors so wide as to say nothing, and no wider, or the covariance would lose its digits.
