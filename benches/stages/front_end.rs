@@ -27,10 +27,11 @@ pub fn decimate(c: &mut Criterion) {
     let mut group = group(c, "decimate", out.len() * FACTOR);
     group.bench_function("8_bit", |b| {
         let steps = -RADIO_OFFSET_HZ / BASEBAND_RATE_HZ * ByteDownconverter::STEPS as f64;
-        let mut converter = ByteDownconverter::new(FACTOR, steps as i64, HALF_WIDTH, 60.0);
+        let mut converter =
+            ByteDownconverter::new(ByteCoding::Unsigned, FACTOR, steps as i64, HALF_WIDTH, 60.0);
         let input = bytes(out.len() * FACTOR);
-        let mut out = vec![Complex32::ZERO; 2 * out.len()];
-        b.iter(|| converter.push(&input, ByteCoding::Unsigned, black_box(&mut out)));
+        let mut out = vec![Complex32::ZERO; 2 * converter.most_outputs(out.len() * FACTOR)];
+        b.iter(|| converter.push(&input, black_box(&mut out)));
     });
     group.bench_function("float", |b| {
         let decimator = Decimator::new(FACTOR, -RADIO_OFFSET_HZ / RADIO_RATE_HZ, HALF_WIDTH, 80.0);

@@ -131,6 +131,14 @@ pub fn peak(powers: &[f32]) -> f32 {
     )
 }
 
+/// The [`peak`] of the samples' [`powers`].
+pub fn peak_power(samples: &[Complex32]) -> f32 {
+    vectorized(
+        #[inline(always)]
+        || f32::from_bits(samples.iter().map(|it| it.norm_sqr().to_bits()).fold(0, u32::max)),
+    )
+}
+
 /// The mean of exponentially distributed `powers`, such as the bins of a noise spectrum, hardly
 /// moved by a few strong outliers. It is a geometric mean, corrected for its bias.
 pub fn noise_mean(powers: &[f32]) -> f32 {
@@ -171,6 +179,7 @@ mod tests {
             energies(&x, 24, &mut runs);
             assert!(runs.into_iter().eq(x.chunks(24).map(energy)));
             assert_eq!(peak(&plain), plain.iter().copied().fold(0.0, f32::max));
+            assert_eq!(peak_power(&x), peak(&plain));
         }
     }
 

@@ -1,35 +1,30 @@
 //! Tuning and decimation of 8-bit samples, in 16-bit integers.
 //!
-//! The samples are mixed first, from a table, so that the filter's taps are real. They are kept in
-//! the order I₀ I₁ Q₀ Q₁, in which one multiply-add of pairs serves both parts.
+//! A batch of the stream is cut into eight stretches, which go through side by side, so that no sum
+//! has to cross lanes. They are mixed first, from a table, so that the filters' taps are real.
 
-use std::array::from_fn;
-use std::f64::consts::TAU;
+use std::collections::VecDeque;
+use std::f64::consts::{SQRT_2, TAU};
+use std::ops::Range;
 
-use bytemuck::Zeroable;
 use num_complex::Complex32;
 
-use super::integer::{Integers, Kernel, LANES, Plain, Words, dispatch, factor};
-use crate::filter::decimator::anti_alias_taps;
+use super::integer::{Integers, Kernel, LANES, dispatch};
+use super::lane_decimator::{GROUP, LaneDecimator};
+use super::register::{Factor, Register, Row};
+use crate::filter::cascade;
 
-/// Frames in a register.
-const FRAMES: usize = LANES / 2;
+const STRETCHES: usize = LANES / 2;
 
-/// Outputs that share each load of weights. They are [`FRAMES`] apart, so that their windows begin
-/// at the same place within a register.
-const SHARING: usize = 8;
-const GROUP: usize = SHARING * FRAMES;
+/// The bytes that a stretch has in a row, and in a group of rows.
+const ROW_BYTES: usize = 4;
+const GROUP_BYTES: usize = GROUP * ROW_BYTES;
 
-/// Registers in one turn of a loop, whose own instructions would otherwise be half the work.
-const UNROLLED: usize = 3;
+/// Groups mixed at a time: few enough to be filtered from the first-level cache.
+const PIECE: usize = 75;
 
-/// Frames mixed at a time: few enough to be filtered from the first-level cache.
-const PIECE: usize = 1920;
-
-/// The amplitude of the table's tone. A step of the input stays 64 times the mixer's rounding.
-const TONE: f64 = 0.25;
-
-/// What the mixer makes of full scale.
+/// The amplitude of the table's tone, and what the mixer then makes of full scale.
+const TONE: f64 = 0.5;
 const FULL_SCALE: f64 = TONE * 32_768.0;
 
 /// How a byte stands for a value.
@@ -45,334 +40,391 @@ pub enum ByteCoding {
 /// scale comes out as 1, and the outputs do not depend on how the stream is cut into blocks.
 #[derive(Clone, Debug)]
 pub struct ByteDownconverter {
-    /// One period of the tone: the factors of the samples, and of the same with I and Q swapped.
-    tone: Vec<[Words; 2]>,
-    /// The weights for a window that begins at each frame of a register.
-    weights: [Vec<[Words; UNROLLED]>; FRAMES],
-    gain: f32,
+    batcher: Batcher,
     factor: usize,
-    /// The frames on either side of an output's centre that count towards it.
-    reach: usize,
-    /// The mixed samples, of which `len` frames count.
-    mixed: Vec<Words>,
-    len: usize,
-    /// The frame at which the next output's window begins.
-    next: usize,
-    /// The entry of the table for the first register.
-    phase: usize,
+    /// The bytes from the start of the next output's window on.
+    pending: Vec<u8>,
+    /// Frames taken and outputs given so far.
+    frames: u64,
+    outputs: u64,
+    /// The outputs to come that are centred on silence.
+    silent: VecDeque<Range<u64>>,
 }
 
 impl ByteDownconverter {
     /// The centre is a whole number of steps, and the output rate is this many.
-    pub const STEPS: usize = 15 * FRAMES;
+    pub const STEPS: usize = 120;
+
+    /// Outputs come in multiples of this: a period of the tone in each stretch.
+    const BATCH: usize = STRETCHES * Self::STEPS;
 
     /// As [`Decimator::new`](crate::Decimator::new), with the centre in [steps](Self::STEPS).
     ///
     /// # Panics
     /// As that does.
-    pub fn new(factor: usize, center_steps: i64, half_width: f64, attenuation_db: f64) -> Self {
-        let taps = anti_alias_taps(factor, half_width, attenuation_db);
-        let (reach, period) = (taps.len() / 2, Self::STEPS * factor);
-        let magnitudes = taps.iter().map(|tap| tap.abs());
-        let (largest, total) = (magnitudes.clone().fold(0.0, f64::max), magnitudes.sum::<f64>());
-        // A mixed part reaches √2 of full scale, and the rest of 1.5 is for the weights' rounding.
-        let scale =
-            (f64::from(i16::MAX) / largest).min(f64::from(i32::MAX) / (1.5 * FULL_SCALE * total));
-        let weights = from_fn(|lead| {
-            let tap = |frame: usize| frame.checked_sub(lead).and_then(|index| taps.get(index));
-            let weight = |frame| [(tap(frame).unwrap_or(&0.0) * scale).round() as i16; 2];
-            let turn = |turn: usize| from_fn(|index| register(turn * UNROLLED + index, weight));
-            (0..(lead + taps.len()).div_ceil(FRAMES * UNROLLED)).map(turn).collect()
-        });
-        // Zeros lead the stream in, so that the first output is centred on its start. They fill
-        // whole registers, as most blocks do.
-        let zeros = reach.next_multiple_of(FRAMES);
-        let angle = |frame: usize| {
-            let steps = (center_steps * (frame as i64 - zeros as i64)).rem_euclid(period as i64);
-            TAU * steps as f64 / period as f64
-        };
-        let cosines = |frame| [factor_of(angle(frame).cos()); 2];
-        let sines = |frame| [1, -1].map(|sign| sign * factor_of(angle(frame).sin()));
-        let tone = (0..period / FRAMES).map(|n| [register(n, cosines), register(n, sines)]);
-        Self {
-            tone: tone.collect(),
-            weights,
-            gain: (scale * FULL_SCALE).recip() as f32,
-            factor,
-            reach,
-            mixed: vec![Words::default(); zeros / FRAMES],
-            len: zeros,
-            next: zeros - reach,
-            phase: 0,
+    pub fn new(
+        coding: ByteCoding,
+        factor: usize,
+        center_steps: i64,
+        half_width: f64,
+        attenuation_db: f64,
+    ) -> Self {
+        let (mut stages, mut peak, mut gain) = (Vec::new(), SQRT_2 * FULL_SCALE + 1.0, FULL_SCALE);
+        for (taps, factor) in cascade::stages(factor, half_width, attenuation_db) {
+            let stage = LaneDecimator::new(&taps, factor, peak);
+            (peak, gain) = (stage.peak, gain * stage.gain);
+            stages.push(stage);
         }
+        let reach = stages.iter().rev().fold(0, |reach, it| reach * it.factor + it.reach);
+        let period = Self::STEPS * factor;
+        let angle = |frame: usize| {
+            let steps = (center_steps * (frame as i64 - reach as i64)).rem_euclid(period as i64);
+            -TAU * steps as f64 / period as f64
+        };
+        let row = |row: usize| Factor::of_polar(TONE, [2 * row, 2 * row + 1].map(angle));
+        let group = |group: usize| std::array::from_fn(|index| row(GROUP * group + index));
+        let tone = (0..period / 2 / GROUP).map(group).collect();
+        let batcher = Batcher { coding, tone, stages, last: Vec::new(), gain: gain.recip() as f32 };
+        // The stream is led in, so that the first output is centred on its start.
+        let pending = vec![batcher.filler(); 2 * reach];
+        Self { batcher, factor, pending, frames: 0, outputs: 0, silent: VecDeque::new() }
     }
 
     /// The most outputs that so many more frames can give.
     pub fn most_outputs(&self, frames: usize) -> usize {
-        (self.len + frames).saturating_sub(self.next).div_ceil(self.factor) + GROUP
+        (self.pending.len() / 2 + frames).div_ceil(self.factor) + Self::BATCH
     }
 
-    /// Writes the outputs that `bytes` complete, but for a few that wait to make up a group, and
-    /// says how many.
+    /// Writes the outputs that `bytes` complete, but for up to a thousand that wait to make up a
+    /// batch, and says how many.
     ///
     /// # Panics
     /// If `out` has no room for them.
-    pub fn push(&mut self, bytes: &[u8], coding: ByteCoding, out: &mut [Complex32]) -> usize {
-        dispatch(Push { filter: self, bytes, coding, out })
+    pub fn push(&mut self, bytes: &[u8], out: &mut [Complex32]) -> usize {
+        let bytes = &bytes[..bytes.len() / 2 * 2];
+        self.frames += bytes.len() as u64 / 2;
+        let (stride, least) = (2 * self.factor * Self::BATCH, self.batcher.bytes_for(1));
+        // Only batches that begin before `bytes` are copied. The rest is read where it lies.
+        let (mut done, mut copied) = (0, 0);
+        while self.pending.len() > copied {
+            let more = (least - self.pending.len()).min(bytes.len() - copied);
+            self.pending.extend_from_slice(&bytes[copied..][..more]);
+            copied += more;
+            if self.pending.len() < least {
+                return self.give(&mut out[..done]);
+            }
+            done += self.batcher.convert(&self.pending, 1, &mut out[done..]);
+            self.pending.drain(..stride);
+        }
+        let rest = &bytes[copied - self.pending.len()..];
+        let periods = rest.len().checked_sub(least).map_or(0, |spare| spare / stride + 1);
+        done += self.batcher.convert(rest, periods, &mut out[done..]);
+        rest[periods * stride..].clone_into(&mut self.pending);
+        self.give(&mut out[..done])
     }
 
-    /// The same for so many frames of silence.
+    /// The same for so many frames of silence, on which the outputs are exactly zero.
     pub fn push_silence(&mut self, frames: usize, out: &mut [Complex32]) -> usize {
-        (0..frames).step_by(PIECE).fold(0, |done, first| {
-            let zeros = &[0; 2 * PIECE][..2 * PIECE.min(frames - first)];
-            done + self.push(zeros, ByteCoding::Signed, &mut out[done..])
+        const BYTES: usize = 4096;
+        let output_at = |frame: u64| frame.div_ceil(self.factor as u64);
+        self.silent.push_back(output_at(self.frames)..output_at(self.frames + frames as u64));
+        let filler = [self.batcher.filler(); BYTES];
+        (0..2 * frames).step_by(BYTES).fold(0, |done, first| {
+            done + self.push(&filler[..BYTES.min(2 * frames - first)], &mut out[done..])
         })
     }
 
     /// Ends the stream. The same for all the outputs that are centred within it.
     pub fn flush(&mut self, out: &mut [Complex32]) -> usize {
-        let left = self.len.saturating_sub(self.next + self.reach).div_ceil(self.factor);
+        let left = (self.frames.div_ceil(self.factor as u64) - self.outputs) as usize;
         let mut done = 0;
         while done < left {
-            done += self.push_silence(self.factor, &mut out[done..]);
+            let frames = (self.batcher.bytes_for(1) - self.pending.len()) / 2;
+            done += self.push_silence(frames, &mut out[done..]);
         }
         left
     }
 
-    /// Appends `bytes` to the mixed samples.
-    #[inline(always)]
-    fn mix<I: Integers>(&mut self, it: I, bytes: &[u8], coding: ByteCoding) {
-        let lead = bytes.len().min(2 * (self.len.next_multiple_of(FRAMES) - self.len));
-        let (lead, (whole, rest)) = (&bytes[..lead], bytes[lead..].as_chunks::<LANES>());
-        // The parts at either end, and room for weights that are only padding.
-        let registers = self.len / FRAMES + whole.len() + 2 + UNROLLED;
-        self.mixed.resize(self.mixed.len().max(registers), Words::zeroed());
-        self.mix_part(lead, coding);
-        let mut out = &mut self.mixed[self.len / FRAMES..][..whole.len()];
-        let (mut left, mut phase) = (whole, (self.phase + self.len / FRAMES) % self.tone.len());
-        while !left.is_empty() {
-            let count = left.len().min(self.tone.len() - phase);
-            mix_run(it, &left[..count], coding, &self.tone[phase..][..count], &mut out[..count]);
-            (out, left, phase) = (&mut out[count..], &left[count..], 0);
+    /// Counts the outputs of one call, and clears the silent ones: no unsigned byte is zero.
+    fn give(&mut self, out: &mut [Complex32]) -> usize {
+        let (first, end) = (self.outputs, self.outputs + out.len() as u64);
+        for silent in &self.silent {
+            let [from, to] = [silent.start, silent.end].map(|it| it.clamp(first, end) - first);
+            out[from as usize..to as usize].fill(Complex32::ZERO);
         }
-        self.len += FRAMES * whole.len();
-        self.mix_part(rest, coding);
-    }
-
-    /// The same for frames that go no further than the end of a register.
-    fn mix_part(&mut self, bytes: &[u8], coding: ByteCoding) {
-        let (index, first, frames) = (self.len / FRAMES, self.len % FRAMES, bytes.len() / 2);
-        if frames == 0 {
-            return;
-        }
-        let mut all = [0; LANES];
-        all[2 * first..][..bytes.len()].copy_from_slice(bytes);
-        let all = mixed(Plain, &all, coding, &self.tone[(self.phase + index) % self.tone.len()]);
-        for lane in (0..LANES).filter(|&lane| (first..first + frames).contains(&frame_of(lane))) {
-            self.mixed[index].0[lane] = all.0[lane];
-        }
-        self.len += frames;
-    }
-
-    /// Writes whole groups of outputs, and forgets the samples that no other needs.
-    #[inline(always)]
-    fn filter<I: Integers>(&mut self, it: I, out: &mut [Complex32]) -> usize {
-        let spare = self.len.saturating_sub(self.next + 2 * self.reach);
-        let groups = &mut out.as_chunks_mut::<GROUP>().0[..spare.div_ceil(self.factor) / GROUP];
-        let Some(last) = groups.len().checked_sub(1) else { return 0 };
-        let stride = SHARING * self.factor;
-        for output in 0..FRAMES {
-            let first = self.next + output * self.factor;
-            let weights = &self.weights[first % FRAMES][..];
-            // Slices of one length need only one check of bounds between them.
-            let mut rows = [&self.mixed[..]; SHARING];
-            for (n, row) in rows.iter_mut().enumerate() {
-                let len = last * stride + UNROLLED * weights.len();
-                *row = &self.mixed[first / FRAMES + n * self.factor..][..len];
-            }
-            for (start, group) in (0..).step_by(stride).zip(&mut *groups) {
-                let totals = weighted_sums(it, rows, start, weights);
-                let mut parts = [0.0; 2 * SHARING];
-                for (part, total) in parts.iter_mut().zip(totals.as_flattened()) {
-                    *part = *total as f32 * self.gain;
-                }
-                let samples: [Complex32; SHARING] = bytemuck::cast(parts);
-                for (n, sample) in samples.into_iter().enumerate() {
-                    group[output + n * FRAMES] = sample;
-                }
-            }
-        }
-        let count = groups.len() * GROUP;
-        self.next += count * self.factor;
-
-        let used = self.next.min(self.len) / FRAMES;
-        self.mixed.copy_within(used..self.len.div_ceil(FRAMES), 0);
-        (self.len, self.next) = (self.len - FRAMES * used, self.next - FRAMES * used);
-        self.phase = (self.phase + used) % self.tone.len();
-        count
+        self.silent.retain(|silent| silent.end > end);
+        self.outputs = end;
+        out.len()
     }
 }
 
-/// The sums of I and of Q in the window of each row that begins at the register `start`.
-#[inline(always)]
-fn weighted_sums<I: Integers>(
-    it: I,
-    rows: [&[Words]; SHARING],
-    start: usize,
-    weights: &[[Words; UNROLLED]],
-) -> [[i32; 2]; SHARING] {
-    let mut sums = [[I::Sums::zeroed(); 4]; SHARING / 4];
-    for (turn, weights) in weights.iter().enumerate() {
-        let first = start + turn * UNROLLED;
-        for (sum, row) in sums.as_flattened_mut().iter_mut().zip(rows) {
-            for (samples, weights) in row[first..first + UNROLLED].iter().zip(weights) {
-                *sum = it.add_products(*sum, it.load(samples), it.load(weights));
-            }
-        }
-    }
-    bytemuck::cast([it.totals(sums[0]), it.totals(sums[1])])
-}
-
-struct Push<'a> {
-    filter: &'a mut ByteDownconverter,
-    bytes: &'a [u8],
+/// Converts one batch at a time, and keeps nothing from one to the next.
+#[derive(Clone, Debug)]
+struct Batcher {
     coding: ByteCoding,
+    /// One period.
+    tone: Vec<[Factor; GROUP]>,
+    stages: Vec<LaneDecimator>,
+    /// What the last stage gives.
+    last: Vec<Row>,
+    gain: f32,
+}
+
+impl Batcher {
+    /// The byte nearest zero.
+    fn filler(&self) -> u8 {
+        if self.coding == ByteCoding::Unsigned { 128 } else { 0 }
+    }
+
+    /// The groups that a stretch of so many periods reads, with its last output's window.
+    fn groups_for(&self, periods: usize) -> usize {
+        let outputs = periods * ByteDownconverter::STEPS / 2;
+        self.stages.iter().rev().fold(outputs, |rows, it| it.inputs_for(rows)).div_ceil(GROUP)
+    }
+
+    /// The same in bytes, for all the stretches.
+    fn bytes_for(&self, periods: usize) -> usize {
+        GROUP_BYTES * ((STRETCHES - 1) * periods * self.tone.len() + self.groups_for(periods))
+    }
+
+    /// Converts a batch whose stretches are so many periods long, and says how many outputs it has.
+    fn convert(&mut self, bytes: &[u8], periods: usize, out: &mut [Complex32]) -> usize {
+        let out = &mut out[..periods * ByteDownconverter::BATCH];
+        if periods > 0 {
+            dispatch(Batch { batcher: self, bytes, periods, out });
+        }
+        out.len()
+    }
+}
+
+struct Batch<'a> {
+    batcher: &'a mut Batcher,
+    bytes: &'a [u8],
+    periods: usize,
     out: &'a mut [Complex32],
 }
 
-impl Kernel for Push<'_> {
-    type Output = usize;
+impl Kernel for Batch<'_> {
+    type Output = ();
 
     #[inline(always)]
-    fn run<I: Integers>(self, it: I) -> usize {
-        let mut done = 0;
-        for piece in self.bytes[..self.bytes.len() / 2 * 2].chunks(2 * PIECE) {
-            self.filter.mix(it, piece, self.coding);
-            done += self.filter.filter(it, &mut self.out[done..]);
+    fn run<I: Integers>(self, it: I) {
+        let (input, groups) = (self.bytes.as_chunks().0, self.batcher.groups_for(self.periods));
+        let Batcher { coding, tone, stages, last, gain } = self.batcher;
+        let out = self.out.as_chunks_mut().0;
+        let (stride, out_stride) = (self.periods * tone.len(), out.len() / STRETCHES);
+        stages.iter_mut().for_each(LaneDecimator::clear);
+        let (mut read, mut written) = (0, 0);
+        while read < groups {
+            let tone = &tone[read % tone.len()..];
+            let tone = &tone[..tone.len().min(PIECE).min(groups - read)];
+            let rows = stages[0].append(GROUP * tone.len());
+            mix(it, (&input[read..], stride), *coding, tone, rows.as_chunks_mut().0);
+            read += tone.len();
+
+            let mut stages = &mut stages[..];
+            while let [stage, rest @ ..] = stages {
+                let count = stage.outputs();
+                let rows = match rest.first_mut() {
+                    Some(next) => next.append(count),
+                    None => {
+                        last.resize(count.min(GROUP * (out_stride - written)), Row::default());
+                        &mut last[..]
+                    }
+                };
+                stage.filter(it, rows);
+                stages = rest;
+            }
+            scatter(it, last.as_chunks().0, *gain, (&mut out[written..], out_stride));
+            written += last.len() / GROUP;
         }
-        done
     }
 }
 
+/// Fills `rows` from stretches of `input` that begin `stride` groups apart.
 #[inline(always)]
-fn mix_run<I: Integers>(
+fn mix<I: Integers>(
     it: I,
-    bytes: &[[u8; LANES]],
+    (input, stride): (&[[u8; GROUP_BYTES]], usize),
     coding: ByteCoding,
-    tone: &[[Words; 2]],
-    out: &mut [Words],
+    tone: &[[Factor; GROUP]],
+    rows: &mut [[Row; GROUP]],
 ) {
-    let turns = out.as_chunks_mut::<UNROLLED>().0.iter_mut().zip(bytes.as_chunks::<UNROLLED>().0);
-    for ((out, bytes), tone) in turns.zip(tone.as_chunks::<UNROLLED>().0) {
-        for index in 0..UNROLLED {
-            out[index] = mixed(it, &bytes[index], coding, &tone[index]);
+    let zero = it.splat(if coding == ByteCoding::Unsigned { 255 * 128 } else { 0 });
+    let (mut stretches, rows) = ([input; STRETCHES], &mut rows[..tone.len()]);
+    for (index, stretch) in stretches.iter_mut().enumerate() {
+        *stretch = &input[index * stride..][..tone.len()];
+    }
+    for group in 0..tone.len() {
+        let mut vectors = [zero; GROUP];
+        for (index, vector) in vectors.iter_mut().enumerate() {
+            *vector = bytemuck::cast([stretches[index][group], stretches[index + GROUP][group]]);
+        }
+        for (index, bytes) in it.transpose_pairs(vectors).into_iter().enumerate() {
+            let samples = Register::new(it, it.raise_bytes(bytes)) - Register::new(it, [zero; 2]);
+            rows[group][index] = samples.times(Register::splat(it, &tone[group][index])).row();
         }
     }
-    for index in out.len() / UNROLLED * UNROLLED..out.len() {
-        out[index] = mixed(it, &bytes[index], coding, &tone[index]);
-    }
 }
 
+/// Writes `rows` to stretches of `out` that begin `stride` groups apart.
 #[inline(always)]
-fn mixed<I: Integers>(it: I, bytes: &[u8; LANES], coding: ByteCoding, tone: &[Words; 2]) -> Words {
-    let zero = it.splat(if coding == ByteCoding::Unsigned { 255 * 128 } else { 0 });
-    let samples = it.subtract(it.widen_in_pairs(bytes), zero);
-    let crossed = it.scale(it.swap_pairs(samples), it.load(&tone[1]));
-    it.store(it.add(it.scale(samples, it.load(&tone[0])), crossed))
-}
-
-fn factor_of(part: f64) -> i16 {
-    factor(TONE * part)
-}
-
-/// The frame, within its register, that a lane belongs to.
-fn frame_of(lane: usize) -> usize {
-    lane / 4 * 2 + lane % 2
-}
-
-/// Register number `index` of a sequence, given its values for I and Q in each frame.
-fn register(index: usize, values: impl Fn(usize) -> [i16; 2]) -> Words {
-    Words(from_fn(|lane| values(index * FRAMES + frame_of(lane))[lane / 2 % 2]))
+fn scatter<I: Integers>(
+    it: I,
+    rows: &[[Row; GROUP]],
+    gain: f32,
+    (out, stride): (&mut [[Complex32; 2 * GROUP]], usize),
+) {
+    for (group, rows) in rows.iter().enumerate() {
+        for (half, [a, b]) in rows.as_chunks().0.iter().enumerate() {
+            let vectors = [it.load(&a.re), it.load(&a.im), it.load(&b.re), it.load(&b.im)];
+            for (index, vector) in it.transpose_pairs(vectors).into_iter().enumerate() {
+                let halves: [[i16; LANES / 2]; 2] = bytemuck::cast(vector);
+                for (stretch, words) in [index, index + GROUP].into_iter().zip(halves) {
+                    // From I₀ I₁ Q₀ Q₁.
+                    let mut parts = [0.0; LANES / 2];
+                    for (part, lane) in parts.iter_mut().zip([0, 2, 1, 3, 4, 6, 5, 7]) {
+                        *part = f32::from(words[lane]) * gain;
+                    }
+                    out[stretch * stride + group].as_chunks_mut::<GROUP>().0[half] =
+                        bytemuck::cast(parts);
+                }
+            }
+        }
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use num_complex::Complex64;
     use rand::{Rng, SeedableRng};
 
+    use super::super::integer::Plain;
     use super::*;
-    use crate::{Decimator, Span};
 
-    fn converter(factor: usize, center_steps: i64) -> ByteDownconverter {
-        ByteDownconverter::new(factor, center_steps, 0.3 / factor as f64, 60.0)
+    const CODINGS: [ByteCoding; 2] = [ByteCoding::Unsigned, ByteCoding::Signed];
+
+    fn converter(coding: ByteCoding, factor: usize, center_steps: i64) -> ByteDownconverter {
+        ByteDownconverter::new(coding, factor, center_steps, 0.3 / factor as f64, 60.0)
     }
 
-    /// The rest of a stream.
-    fn convert(
-        converter: &mut ByteDownconverter,
-        bytes: &[u8],
+    /// A whole stream, in blocks of so many frames.
+    fn convert(mut converter: ByteDownconverter, bytes: &[u8], frames: usize) -> Vec<Complex32> {
+        let mut all = Vec::new();
+        for block in bytes.chunks(2 * frames).map(Some).chain([None]) {
+            let frames = block.map_or(0, |block| block.len() / 2);
+            let out = &mut vec![Complex32::ZERO; converter.most_outputs(frames)];
+            let count = match block {
+                Some(block) => converter.push(block, out),
+                None => converter.flush(out),
+            };
+            all.extend(&out[..count]);
+        }
+        all
+    }
+
+    /// The same by plain loops on floats. Outside the stream is the byte nearest zero.
+    fn exact(
         coding: ByteCoding,
-    ) -> Vec<Complex32> {
-        let mut out = vec![Complex32::ZERO; converter.most_outputs(bytes.len() / 2)];
-        let mut count = converter.push(bytes, coding, &mut out);
-        count += converter.flush(&mut out[count..]);
-        out[..count].to_vec()
+        factor: usize,
+        steps: i64,
+        bytes: &[u8],
+        output: i64,
+    ) -> Complex64 {
+        let part = |index: i64| {
+            let byte = usize::try_from(index).ok().and_then(|index| bytes.get(index));
+            match coding {
+                ByteCoding::Unsigned => (f64::from(*byte.unwrap_or(&128)) - 127.5) / 128.0,
+                ByteCoding::Signed => f64::from(byte.unwrap_or(&0).cast_signed()) / 128.0,
+            }
+        };
+        let cycles = steps as f64 / (ByteDownconverter::STEPS * factor) as f64;
+        let taps = taps(factor);
+        let frames = output * factor as i64 - taps.len() as i64 / 2..;
+        let mixed = |frame: i64| {
+            Complex64::new(part(2 * frame), part(2 * frame + 1))
+                * Complex64::cis(-TAU * cycles * frame as f64)
+        };
+        frames.zip(taps).map(|(frame, tap)| mixed(frame) * tap).sum()
+    }
+
+    /// Those of one filter that does what the stages do.
+    fn taps(factor: usize) -> Vec<f64> {
+        let stages = cascade::stages(factor, 0.3 / factor as f64, 60.0);
+        stages.iter().rev().fold(vec![1.0], |later, (own, factor)| {
+            let mut both = vec![0.0; (later.len() - 1) * factor + own.len()];
+            for (index, later) in later.iter().enumerate() {
+                both[index * factor..].iter_mut().zip(own).for_each(|(sum, it)| *sum += later * it);
+            }
+            both
+        })
     }
 
     #[test]
-    fn integers_give_what_floats_give_whatever_the_blocks_and_the_processor() {
+    fn integers_give_what_floats_give_whatever_the_blocks() {
         let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
-        for (factor, steps) in [(1, 0), (2, 31), (3, -100), (10, -125), (41, 2000), (256, 7)] {
-            let bytes: Vec<u8> = (0..2 * (300 * factor + 1)).map(|_| rng.random()).collect();
-            for coding in [ByteCoding::Unsigned, ByteCoding::Signed] {
-                let (mut whole, mut cut) = (converter(factor, steps), converter(factor, steps));
-                let (vector, mut plain) = (convert(&mut whole, &bytes, coding), Vec::new());
-                for bytes in bytes.chunks(2 * rng.random_range(1..30)) {
-                    let out = &mut vec![Complex32::ZERO; cut.most_outputs(bytes.len() / 2)];
-                    let count = Push { filter: &mut cut, bytes, coding, out }.run(Plain);
-                    plain.extend(&out[..count]);
+        for (factor, steps) in
+            [(1, 0), (2, 31), (3, -100), (10, -125), (33, 9), (41, 2000), (256, 7)]
+        {
+            let bytes: Vec<u8> = (0..2 * (4000 * factor + 1)).map(|_| rng.random()).collect();
+            for coding in CODINGS {
+                let cut = |frames| convert(converter(coding, factor, steps), &bytes, frames);
+                let whole = cut(bytes.len());
+                assert_eq!(whole.len(), 4001);
+                for frames in [29 * factor + 1, 965 * factor, 2100 * factor + 3] {
+                    assert_eq!(cut(frames), whole);
                 }
-                plain.extend(convert(&mut cut, &[], coding));
-                assert_eq!((vector.len(), &vector), (301, &plain));
-
-                let value = |&byte: &u8| match coding {
-                    ByteCoding::Unsigned => (f32::from(byte) - 127.5) / 128.0,
-                    ByteCoding::Signed => f32::from(byte.cast_signed()) / 128.0,
-                };
-                let floats: Vec<_> = bytes.iter().map(value).collect();
-                let center = steps as f64 / (ByteDownconverter::STEPS * factor) as f64;
-                let decimator = Decimator::new(factor, center, 0.3 / factor as f64, 60.0);
-                let floats =
-                    decimator.extract(Span::new(bytemuck::cast_slice(&floats), 1.0), 0, 301);
-                // A tenth of the input's own step.
-                assert!(floats.iter().zip(vector).all(|(a, b)| (a - b).norm() < 0.1 / 128.0));
+                for (output, got) in (0..).zip(whole).step_by(25) {
+                    let error = crate::widen(got) - exact(coding, factor, steps, &bytes, output);
+                    // A tenth of the input's own step.
+                    assert!(error.norm() < 0.1 / 128.0, "{factor} {output}");
+                }
             }
+        }
+    }
+
+    #[test]
+    fn this_processor_gives_the_bits_that_plain_code_gives() {
+        let mut rng = rand_pcg::Pcg64::seed_from_u64(2);
+        for (factor, coding) in [1, 7, 10, 12].into_iter().zip(CODINGS.into_iter().cycle()) {
+            let batcher = &mut converter(coding, factor, 17).batcher;
+            let bytes: &Vec<u8> = &(0..batcher.bytes_for(2)).map(|_| rng.random()).collect();
+            let mut outs = [[Complex32::ZERO; 2 * ByteDownconverter::BATCH]; 2];
+            batcher.convert(bytes, 2, &mut outs[0]);
+            Batch { batcher, bytes, periods: 2, out: &mut outs[1] }.run(Plain);
+            assert!(outs[0] == outs[1] && !outs[0].contains(&Complex32::ZERO));
         }
     }
 
     #[test]
     fn silence_is_exactly_zero() {
-        let (mut converter, mut out) = (converter(10, 17), [Complex32::ONE; 700]);
-        let mut count = converter.push(&[200; 2 * 1003], ByteCoding::Unsigned, &mut out);
-        count += converter.push_silence(6000, &mut out[count..]);
-        assert!(count > 600 && out[110..count].iter().all(|&sample| sample == Complex32::ZERO));
+        let (mut converter, out) = (converter(CODINGS[0], 10, 0), &mut [Complex32::ONE; 4000]);
+        let mut count = converter.push(&[200; 2 * 1003], out);
+        count += converter.push_silence(20_000, &mut out[count..]);
+        count += converter.push(&[200; 2 * 500], &mut out[count..]);
+        count += converter.flush(&mut out[count..]);
+        let silent = (0..count).filter(|&index| out[index] == Complex32::ZERO);
+        assert!(count == 2151 && silent.eq(101..2101));
     }
 
     #[test]
     fn the_worst_input_does_not_overflow() {
-        // An eighth of a turn on, a corner of the converter's range lies on an axis.
-        const FACTOR: usize = 1001;
-        let taps = anti_alias_taps(FACTOR, 0.3 / FACTOR as f64, 60.0);
-        let centre = (taps.len() / FACTOR).next_multiple_of(8) + 1;
-        let mut bytes = vec![0; 2 * (centre * FACTOR - taps.len() / 2)];
-        for tap in &taps {
-            let angle = TAU / 8.0 * (bytes.len() / 2) as f64;
-            let parts = [angle.cos(), angle.sin()].map(|part| part * tap);
-            bytes.extend(parts.map(|part| if part < 0.0 { 0 } else { 255 }));
+        for factor in [1, 2, 10, 53, 1001] {
+            // An eighth of a turn on, a corner of the converter's range lies on an axis.
+            let (taps, steps) = (taps(factor), (ByteDownconverter::STEPS * factor / 8) as i64);
+            let centre = (taps.len() / factor).next_multiple_of(8) + 1;
+            let mut bytes = vec![0; 2 * (centre * factor - taps.len() / 2)];
+            for tap in &taps {
+                let angle = TAU / 8.0 * (bytes.len() / 2) as f64;
+                let parts = [angle.cos(), angle.sin()].map(|part| part * tap);
+                bytes.extend(parts.map(|part| if part < 0.0 { 0 } else { 255 }));
+            }
+            let out = convert(converter(CODINGS[0], factor, steps), &bytes, bytes.len());
+            let exact = exact(CODINGS[0], factor, steps, &bytes, centre as i64);
+            assert!(
+                exact.re > 1.2 && (crate::widen(out[centre]) - exact).norm() < 0.01,
+                "{factor}"
+            );
         }
-        let steps = (ByteDownconverter::STEPS * FACTOR / 8) as i64;
-        let out = convert(&mut converter(FACTOR, steps), &bytes, ByteCoding::Unsigned);
-        let total: f64 = taps.iter().map(|tap| tap.abs()).sum();
-        // Half the frames have a corner on the axis, and the others a side.
-        assert!((f64::from(out[centre].re) / total - (1.0 + 2f64.sqrt()) / 2.0).abs() < 0.01);
     }
 }

@@ -5,6 +5,7 @@ mod byte_downconverter;
 mod complex;
 pub(crate) mod fir;
 mod integer;
+mod lane_decimator;
 mod lane_fft;
 mod register;
 mod signed_sums;

@@ -26,17 +26,37 @@ impl Row {
     }
 }
 
-/// A complex factor for every lane. Each part is held twice, since 32 bits are spread over a
-/// register as they are loaded, and 16 take a further step.
+/// A value for each lane of a pair, the same in all pairs. 32 bits are spread over a register as
+/// they are loaded, and 16 would take a further step.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pair(u32);
+
+impl Pair {
+    pub fn new(values: [i16; 2]) -> Self {
+        Self(bytemuck::cast(values))
+    }
+
+    #[inline(always)]
+    pub fn spread<I: Integers>(self, _: I) -> I::Vector {
+        bytemuck::cast([self.0; LANES / 2])
+    }
+}
+
+/// A complex factor for each lane of a pair.
+#[derive(Clone, Debug)]
 pub(super) struct Factor {
-    re: u32,
-    im: u32,
+    re: Pair,
+    im: Pair,
 }
 
 impl Factor {
     pub fn of_angle(radians: f64) -> Self {
-        let twice = |part| bytemuck::cast([factor(part); 2]);
-        Self { re: twice(radians.cos()), im: twice(radians.sin()) }
+        Self::of_polar(1.0, [radians; 2])
+    }
+
+    pub fn of_polar(size: f64, radians: [f64; 2]) -> Self {
+        let pair = |part: fn(f64) -> f64| Pair::new(radians.map(|it| factor(size * part(it))));
+        Self { re: pair(f64::cos), im: pair(f64::sin) }
     }
 }
 
@@ -49,17 +69,20 @@ pub(super) struct Register<I: Integers> {
 }
 
 impl<I: Integers> Register<I> {
+    #[inline(always)]
+    pub fn new(it: I, [re, im]: [I::Vector; 2]) -> Self {
+        Self { it, re, im }
+    }
+
     /// From a byte each for the real and the imaginary part.
     #[inline(always)]
     pub fn of_bytes(it: I, bytes: &Words) -> Self {
-        let [re, im] = it.split_bytes(it.load(bytes));
-        Self { it, re, im }
+        Self::new(it, it.split_bytes(it.load(bytes)))
     }
 
     #[inline(always)]
     pub fn splat(it: I, factor: &Factor) -> Self {
-        let spread = |part: u32| bytemuck::cast([part; LANES / 2]);
-        Self { it, re: spread(factor.re), im: spread(factor.im) }
+        Self { it, re: factor.re.spread(it), im: factor.im.spread(it) }
     }
 
     #[inline(always)]

@@ -61,7 +61,7 @@ impl Spectrogram {
 
     /// The spectra of the offsets `band_hz`, in a stream of `rate_hz` samples a second.
     pub fn new(rate_hz: f64, band_hz: Range<f64>) -> Self {
-        let points = Fft::fast_len((HOP_S * rate_hz) as usize);
+        let points = frame_len((HOP_S * rate_hz) as usize);
         let bin_hz = rate_hz / points as f64;
         let half = points as isize / 2;
         let bin_at = |hz: f64| ((hz / bin_hz).round() as isize).clamp(-half, half);
@@ -155,6 +155,14 @@ impl Spectrogram {
             *last = (self.buffer[points - 1] - self.buffer[0]).norm_sqr() * scale;
         }
     }
+}
+
+/// The shortest length from `len` up that is 32 times a product of 2, 3 and 5. Beyond the nearest
+/// cache, 24,000 points take a third less time than the 24,576 of [`Fft::fast_len`], whose strides
+/// all fall in the same cache sets.
+fn frame_len(len: usize) -> usize {
+    let odd = [1, 3, 9, 27].into_iter().flat_map(|threes| [1, 5, 25, 125].map(|it| it * threes));
+    odd.map(|odd| odd * len.div_ceil(odd).next_power_of_two().max(32)).fold(usize::MAX, usize::min)
 }
 
 /// Half a sine is two tones, half a bin either side of 0 Hz. So the spectrum under that window,

@@ -30,10 +30,15 @@ impl Downconverter {
         let input_rate_hz = plan.rate_hz * plan.factor as f64;
         let shift_hz = if swap_iq { -plan.shift_hz } else { plan.shift_hz };
         let half_width = plan.protected_hz() / input_rate_hz;
-        let filter = if let Some(SampleFormat::Cu8 | SampleFormat::Cs8) = format {
+        let coding = match format {
+            Some(SampleFormat::Cu8) => Some(ByteCoding::Unsigned),
+            Some(SampleFormat::Cs8) => Some(ByteCoding::Signed),
+            _ => None,
+        };
+        let filter = if let Some(coding) = coding {
             let steps = (shift_hz / plan.tuning_step_hz()).round() as i64;
             let filter =
-                ByteDownconverter::new(plan.factor, steps, half_width, BYTE_ATTENUATION_DB);
+                ByteDownconverter::new(coding, plan.factor, steps, half_width, BYTE_ATTENUATION_DB);
             Filter::Bytes(filter.into())
         } else {
             let center = shift_hz / input_rate_hz;
@@ -47,13 +52,12 @@ impl Downconverter {
     /// Appends the outputs that `block` completes. They still need [`tune`](Self::tune).
     pub fn push(&mut self, block: &Samples, out: &mut Outputs) {
         match (&mut self.filter, block) {
-            (Filter::Bytes(filter), Samples::Cu8(values)) => out
-                .append(filter.most_outputs(block.frames()), |room| {
-                    filter.push(values, ByteCoding::Unsigned, room)
-                }),
+            (Filter::Bytes(filter), Samples::Cu8(values)) => {
+                out.append(filter.most_outputs(block.frames()), |room| filter.push(values, room))
+            }
             (Filter::Bytes(filter), Samples::Cs8(values)) => out
                 .append(filter.most_outputs(block.frames()), |room| {
-                    filter.push(bytemuck::cast_slice(values), ByteCoding::Signed, room)
+                    filter.push(bytemuck::cast_slice(values), room)
                 }),
             (Filter::Floats(filter), Samples::Cs16(values)) => {
                 let unit = |x: i16| f32::from(x) / 32768.0;

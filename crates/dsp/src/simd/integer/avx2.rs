@@ -2,16 +2,9 @@
 
 use std::arch::x86_64::__m256i;
 
-use bytemuck::cast;
 use pulp::x86::V3;
 
-use super::{Integers, LANES};
-
-/// Where each byte comes from, within its half of the register. A negative place gives zero.
-const IN_PAIRS: [i8; 2 * LANES] = [
-    -1, 0, -1, 2, -1, 1, -1, 3, -1, 4, -1, 6, -1, 5, -1, 7, //
-    -1, 8, -1, 10, -1, 9, -1, 11, -1, 12, -1, 14, -1, 13, -1, 15,
-];
+use super::Integers;
 
 impl Integers for V3 {
     type Vector = __m256i;
@@ -59,14 +52,21 @@ impl Integers for V3 {
     }
 
     #[inline(always)]
-    fn widen_in_pairs(self, bytes: &[u8; LANES]) -> __m256i {
-        let twice = self.avx2._mm256_broadcastsi128_si256(cast(*bytes));
-        self.avx2._mm256_shuffle_epi8(twice, cast(IN_PAIRS))
+    fn raise_bytes(self, a: __m256i) -> [__m256i; 2] {
+        [self.avx2._mm256_slli_epi16::<8>(a), self.avx2._mm256_and_si256(a, self.splat(-256))]
     }
 
     #[inline(always)]
-    fn swap_pairs(self, a: __m256i) -> __m256i {
-        self.avx2._mm256_shuffle_epi32::<0b10_11_00_01>(a)
+    fn transpose_pairs(self, [a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
+        let x = self.avx2;
+        let low = [x._mm256_unpacklo_epi32(a, b), x._mm256_unpacklo_epi32(c, d)];
+        let high = [x._mm256_unpackhi_epi32(a, b), x._mm256_unpackhi_epi32(c, d)];
+        [
+            x._mm256_unpacklo_epi64(low[0], low[1]),
+            x._mm256_unpackhi_epi64(low[0], low[1]),
+            x._mm256_unpacklo_epi64(high[0], high[1]),
+            x._mm256_unpackhi_epi64(high[0], high[1]),
+        ]
     }
 
     #[inline(always)]
@@ -75,11 +75,9 @@ impl Integers for V3 {
     }
 
     #[inline(always)]
-    fn totals(self, [a, b, c, d]: [__m256i; 4]) -> [[i32; 2]; 4] {
-        let x = self.avx2;
-        let ab = x._mm256_add_epi32(x._mm256_unpacklo_epi64(a, b), x._mm256_unpackhi_epi64(a, b));
-        let cd = x._mm256_add_epi32(x._mm256_unpacklo_epi64(c, d), x._mm256_unpackhi_epi64(c, d));
-        let crossed = x._mm256_permute2x128_si256::<0x21>(ab, cd);
-        cast(x._mm256_add_epi32(crossed, x._mm256_blend_epi32::<0xF0>(ab, cd)))
+    fn round_sums(self, [first, second]: [__m256i; 2]) -> __m256i {
+        let (x, half) = (self.avx2, self.avx._mm256_set1_epi32(1 << 15));
+        let first = x._mm256_srli_epi32::<16>(x._mm256_add_epi32(first, half));
+        x._mm256_blend_epi16::<0b1010_1010>(first, x._mm256_add_epi32(second, half))
     }
 }

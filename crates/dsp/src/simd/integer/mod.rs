@@ -26,7 +26,7 @@ pub(super) struct Words(pub [i16; LANES]);
 pub(super) trait Integers: Copy {
     /// The same bytes as [`Words`].
     type Vector: Pod;
-    /// Running sums of products, in 32 bits.
+    /// A running sum for each pair of lanes, in 32 bits.
     type Sums: Pod;
 
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -42,14 +42,15 @@ pub(super) trait Integers: Copy {
     fn subtract_bytes(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// The first and the second byte of each lane, as signed numbers.
     fn split_bytes(self, a: Self::Vector) -> [Self::Vector; 2];
+    /// The same bytes, each times 256.
+    fn raise_bytes(self, a: Self::Vector) -> [Self::Vector; 2];
 
-    /// Turns the bytes I₀ Q₀ I₁ Q₁ into the lanes I₀ I₁ Q₀ Q₁, times 256, and so on.
-    fn widen_in_pairs(self, bytes: &[u8; LANES]) -> Self::Vector;
-    /// Turns those into Q₀ Q₁ I₀ I₁.
-    fn swap_pairs(self, a: Self::Vector) -> Self::Vector;
+    /// Each half of a vector is four pairs of lanes. This transposes those of four vectors.
+    fn transpose_pairs(self, vectors: [Self::Vector; 4]) -> [Self::Vector; 4];
+    /// Adds the products of each pair of lanes to that pair's sum.
     fn add_products(self, sums: Self::Sums, a: Self::Vector, b: Self::Vector) -> Self::Sums;
-    /// For each of `sums`, the total over the lanes of I and that over the lanes of Q.
-    fn totals(self, sums: [Self::Sums; 4]) -> [[i32; 2]; 4];
+    /// The sums over 2¹⁶, rounded, as the first and the second lane of each pair.
+    fn round_sums(self, sums: [Self::Sums; 2]) -> Self::Vector;
 
     #[inline(always)]
     fn load(self, words: &Words) -> Self::Vector {
@@ -107,19 +108,17 @@ mod tests {
     struct Everything([Words; 2]);
 
     impl Kernel for Everything {
-        type Output = (Vec<Words>, u32, [[i32; 2]; 4]);
+        type Output = (Vec<Words>, u32);
 
         fn run<I: Integers>(self, it: I) -> Self::Output {
             let [a, b] = self.0.map(|words| it.load(&words));
-            let bytes: [[u8; LANES]; 2] = bytemuck::cast(a);
             let pairs = [I::add, I::subtract, I::max, I::scale, I::add_bytes, I::subtract_bytes];
             let vectors = pairs.map(|operation| operation(it, a, b)).into_iter();
-            let others = [it.widen_in_pairs(&bytes[0]), it.swap_pairs(a)];
-            let vectors = vectors.chain(it.split_bytes(a)).chain(others);
             let once = it.add_products(Zeroable::zeroed(), a, b);
-            let sums = [(a, a), (b, b), (a, b)].map(|(a, b)| it.add_products(once, a, b));
-            let totals = it.totals([once, sums[0], sums[1], sums[2]]);
-            (vectors.map(|vector| it.store(vector)).collect(), it.over(a, b), totals)
+            let vectors = (vectors.chain(it.split_bytes(a)).chain(it.raise_bytes(a)))
+                .chain(it.transpose_pairs([a, b, it.add(a, b), it.subtract(a, b)]))
+                .chain([it.round_sums([once, it.add_products(once, a, a)])]);
+            (vectors.map(|vector| it.store(vector)).collect(), it.over(a, b))
         }
     }
 

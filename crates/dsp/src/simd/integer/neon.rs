@@ -5,15 +5,9 @@ use std::arch::aarch64::{int16x8_t, int32x4_t};
 use bytemuck::cast;
 use pulp::aarch64::Neon;
 
-use super::{Integers, LANES};
+use super::Integers;
 
 type Vector = [int16x8_t; 2];
-
-/// Where each byte comes from. A place beyond the register gives zero.
-const IN_PAIRS: [[u8; LANES]; 2] = [
-    [99, 0, 99, 2, 99, 1, 99, 3, 99, 4, 99, 6, 99, 5, 99, 7],
-    [99, 8, 99, 10, 99, 9, 99, 11, 99, 12, 99, 14, 99, 13, 99, 15],
-];
 
 /// Each lane's bits in a mask.
 const LANE_BITS: [u16; 8] = [3, 3 << 2, 3 << 4, 3 << 6, 3 << 8, 3 << 10, 3 << 12, 3 << 14];
@@ -25,7 +19,8 @@ fn each(a: Vector, b: Vector, operation: impl Fn(int16x8_t, int16x8_t) -> int16x
 
 impl Integers for Neon {
     type Vector = Vector;
-    type Sums = [int32x4_t; 2];
+    /// One for each lane. Those of a pair are added at the end.
+    type Sums = [[int32x4_t; 2]; 2];
 
     #[inline(always)]
     fn add(self, a: Vector, b: Vector) -> Vector {
@@ -71,27 +66,38 @@ impl Integers for Neon {
     }
 
     #[inline(always)]
-    fn widen_in_pairs(self, bytes: &[u8; LANES]) -> Vector {
-        IN_PAIRS.map(|places| cast(self.neon.vqtbl1q_u8(cast(*bytes), cast(places))))
+    fn raise_bytes(self, a: Vector) -> [Vector; 2] {
+        let second = each(a, self.splat(-256), |a, mask| self.neon.vandq_s16(a, mask));
+        [a.map(|a| self.neon.vshlq_n_s16::<8>(a)), second]
     }
 
     #[inline(always)]
-    fn swap_pairs(self, a: Vector) -> Vector {
-        a.map(|a| cast(self.neon.vrev64q_s32(cast(a))))
+    fn transpose_pairs(self, vectors: [Vector; 4]) -> [Vector; 4] {
+        let x = self.neon;
+        // Two perfect shuffles of sixteen are a transposition.
+        let shuffled = |[a, b, c, d]: [int32x4_t; 4]| {
+            [x.vzip1q_s32(a, c), x.vzip2q_s32(a, c), x.vzip1q_s32(b, d), x.vzip2q_s32(b, d)]
+        };
+        let half = |half: usize| shuffled(shuffled(vectors.map(|vector| cast(vector[half]))));
+        let (first, second) = (half(0), half(1));
+        std::array::from_fn(|row| cast([first[row], second[row]]))
     }
 
     #[inline(always)]
     fn add_products(self, sums: Self::Sums, a: Vector, b: Vector) -> Self::Sums {
         let x = self.neon;
         [0, 1].map(|half| {
-            let low = x.vmlal_s16(sums[half], x.vget_low_s16(a[half]), x.vget_low_s16(b[half]));
-            x.vmlal_high_s16(low, a[half], b[half])
+            let ([low, high], a, b) = (sums[half], a[half], b[half]);
+            [x.vmlal_s16(low, x.vget_low_s16(a), x.vget_low_s16(b)), x.vmlal_high_s16(high, a, b)]
         })
     }
 
     #[inline(always)]
-    fn totals(self, sums: [Self::Sums; 4]) -> [[i32; 2]; 4] {
-        let [a, b, c, d] = sums.map(|[a, b]| self.neon.vaddq_s32(a, b));
-        cast([self.neon.vpaddq_s32(a, b), self.neon.vpaddq_s32(c, d)])
+    fn round_sums(self, sums: [Self::Sums; 2]) -> Vector {
+        let x = self.neon;
+        let rounded = |[low, high]: [int32x4_t; 2]| {
+            cast(x.vaddq_s32(x.vpaddq_s32(low, high), x.vdupq_n_s32(1 << 15)))
+        };
+        [0, 1].map(|half| x.vtrn2q_s16(rounded(sums[0][half]), rounded(sums[1][half])))
     }
 }

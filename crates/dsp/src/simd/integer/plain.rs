@@ -22,7 +22,7 @@ fn each_byte(a: Vector, b: Vector, operation: impl Fn(i8, i8) -> i8) -> Vector {
 
 impl Integers for Plain {
     type Vector = Vector;
-    type Sums = [i32; LANES];
+    type Sums = [i32; LANES / 2];
 
     #[inline(always)]
     fn add(self, a: Vector, b: Vector) -> Vector {
@@ -65,28 +65,25 @@ impl Integers for Plain {
     }
 
     #[inline(always)]
-    fn widen_in_pairs(self, bytes: &[u8; LANES]) -> Vector {
-        from_fn(|lane| i16::from(bytes[lane / 4 * 4 + [0, 2, 1, 3][lane % 4]]) << 8)
+    fn raise_bytes(self, a: Vector) -> [Vector; 2] {
+        self.split_bytes(a).map(|bytes| bytes.map(|byte| byte << 8))
     }
 
     #[inline(always)]
-    fn swap_pairs(self, a: Vector) -> Vector {
-        from_fn(|lane| a[lane ^ 2])
+    fn transpose_pairs(self, vectors: [Vector; 4]) -> [Vector; 4] {
+        from_fn(|row| from_fn(|lane| vectors[lane / 2 % 4][lane / 8 * 8 + 2 * row + lane % 2]))
     }
 
     #[inline(always)]
     fn add_products(self, sums: Self::Sums, a: Vector, b: Vector) -> Self::Sums {
-        from_fn(|lane| sums[lane].wrapping_add(i32::from(a[lane]) * i32::from(b[lane])))
+        let product = |lane: usize| i32::from(a[lane]) * i32::from(b[lane]);
+        from_fn(|pair| {
+            sums[pair].wrapping_add(product(2 * pair)).wrapping_add(product(2 * pair + 1))
+        })
     }
 
     #[inline(always)]
-    fn totals(self, sums: [Self::Sums; 4]) -> [[i32; 2]; 4] {
-        sums.map(|sums| {
-            let mut totals = [0i32; 2];
-            for (lane, sum) in sums.into_iter().enumerate() {
-                totals[lane / 2 % 2] = totals[lane / 2 % 2].wrapping_add(sum);
-            }
-            totals
-        })
+    fn round_sums(self, sums: [Self::Sums; 2]) -> Vector {
+        from_fn(|lane| (sums[lane % 2][lane / 2].wrapping_add(1 << 15) >> 16) as i16)
     }
 }

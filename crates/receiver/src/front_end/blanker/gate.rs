@@ -42,19 +42,16 @@ pub(super) struct Impulse {
     pub excess: f32,
 }
 
-/// Whether `samples` are as even as steady noise. `scratch` is overwritten.
-pub(super) fn is_even(samples: &[Complex32], scratch: &mut Vec<f32>) -> bool {
+/// Whether `samples` are as even as steady noise. `energies` is overwritten.
+pub(super) fn is_even(samples: &[Complex32], energies: &mut Vec<f32>) -> bool {
     const LONG_RUN: usize = 64;
     /// Six standard deviations of the mean of such a run.
     const LONG_RUN_THRESHOLD: f32 = 1.75;
-    scratch.resize(samples.len(), 0.0);
-    let energies = &mut scratch[..samples.len() / LONG_RUN];
+    energies.resize(samples.len() / LONG_RUN, 0.0);
     vector::energies(samples, LONG_RUN, energies);
     let usual = mean(energies.iter().copied());
-    vector::peak(energies) <= LONG_RUN_THRESHOLD * usual && {
-        vector::powers(samples, scratch);
-        vector::peak(scratch) <= SAMPLE_THRESHOLD * usual / LONG_RUN as f32
-    }
+    vector::peak(energies) <= LONG_RUN_THRESHOLD * usual
+        && vector::peak_power(samples) <= SAMPLE_THRESHOLD * usual / LONG_RUN as f32
 }
 
 pub(super) struct Gate {

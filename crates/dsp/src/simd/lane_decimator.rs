@@ -1,0 +1,133 @@
+//! One stage of decimation for eight streams at once, in 16-bit integers.
+//!
+//! Each stream has a pair of lanes, so a row holds two of its samples. Nothing moves between pairs.
+
+use bytemuck::Zeroable;
+
+use super::integer::Integers;
+use super::register::{Pair, Row};
+
+/// Rows of output come in groups of so many.
+pub(super) const GROUP: usize = 4;
+
+/// What [`Integers::round_sums`] divides by.
+const ROUNDING: f64 = 65_536.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct LaneDecimator {
+    /// For the first and the second output of a row, over the rows of its window.
+    weights: [Vec<Pair>; 2],
+    pub factor: usize,
+    /// The samples on either side of an output's centre that count towards it.
+    pub reach: usize,
+    /// An output over its inputs, and the largest that a part of one can be.
+    pub gain: f64,
+    pub peak: f64,
+    /// The input that is still needed is the first `len` rows.
+    rows: Vec<Row>,
+    len: usize,
+}
+
+impl LaneDecimator {
+    /// `taps` have unit gain. It is made as high as it can be, if no input's part is over `peak`.
+    pub fn new(taps: &[f64], factor: usize, peak: f64) -> Self {
+        let sizes = taps.iter().map(|tap| tap.abs());
+        let (largest, total) = (sizes.clone().fold(0.0, f64::max), sizes.sum::<f64>());
+        let most = f64::from(i16::MAX);
+        // Each weight may be rounded up by a half.
+        let scale = (most / largest).min((ROUNDING * most / peak - taps.len() as f64) / total);
+        let whole: Vec<_> = taps.iter().map(|tap| (tap * scale).round()).collect();
+        let weights = [0, factor % 2].map(|lead| {
+            let weight = |index: usize| index.checked_sub(lead).and_then(|it| whole.get(it));
+            let pair = |row: usize| [0, 1].map(|it| *weight(2 * row + it).unwrap_or(&0.0) as i16);
+            (0..taps.len().div_ceil(2)).map(|row| Pair::new(pair(row))).collect()
+        });
+        Self {
+            weights,
+            factor,
+            reach: taps.len() / 2,
+            gain: whole.iter().sum::<f64>() / ROUNDING,
+            peak: (peak * whole.iter().map(|it| it.abs()).sum::<f64>() / ROUNDING).ceil(),
+            rows: Vec::new(),
+            len: 0,
+        }
+    }
+
+    /// The rows that so many rows of output take, in whole groups.
+    pub fn inputs_for(&self, outputs: usize) -> usize {
+        (outputs.next_multiple_of(GROUP) - 1) * self.factor
+            + self.factor / 2
+            + self.weights[0].len()
+    }
+
+    /// Begins other streams.
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// So many more rows of input, for the caller to fill.
+    #[inline(always)]
+    pub fn append(&mut self, count: usize) -> &mut [Row] {
+        self.len += count;
+        if self.rows.len() < self.len {
+            self.rows.resize(self.len, Row::default());
+        }
+        &mut self.rows[self.len - count..self.len]
+    }
+
+    /// The rows that it can give now.
+    #[inline(always)]
+    pub fn outputs(&self) -> usize {
+        let spare = self.len.checked_sub(self.inputs_for(GROUP));
+        spare.map_or(0, |spare| GROUP * (spare / (GROUP * self.factor) + 1))
+    }
+
+    /// Fills `out` with whole groups, and forgets the rows that no later one needs.
+    #[inline(always)]
+    pub fn filter<I: Integers>(&mut self, it: I, out: &mut [Row]) {
+        // As many rows share each load of weights as half the registers hold the sums of.
+        match size_of::<I::Sums>() > size_of::<I::Vector>() {
+            true => self.fill::<I, { GROUP / 2 }>(it, out),
+            false => self.fill::<I, GROUP>(it, out),
+        }
+        let used = out.len() * self.factor;
+        self.rows.copy_within(used..self.len, 0);
+        self.len -= used;
+    }
+
+    #[inline(always)]
+    fn fill<I: Integers, const N: usize>(&self, it: I, out: &mut [Row]) {
+        for (start, out) in (0..).step_by(N * self.factor).zip(out.as_chunks_mut::<N>().0) {
+            let first = self.sums::<I, N>(it, start, &self.weights[0]);
+            let second = self.sums::<I, N>(it, start + self.factor / 2, &self.weights[1]);
+            for ((out, first), second) in out.iter_mut().zip(first).zip(second) {
+                out.re = it.store(it.round_sums([first[0], second[0]]));
+                out.im = it.store(it.round_sums([first[1], second[1]]));
+            }
+        }
+    }
+
+    /// The sums of each part over `N` windows, from the row `start` on.
+    #[inline(always)]
+    fn sums<I: Integers, const N: usize>(
+        &self,
+        it: I,
+        start: usize,
+        weights: &[Pair],
+    ) -> [[I::Sums; 2]; N] {
+        // Slices of one length need no check of bounds in the loop.
+        let mut windows = [&self.rows[..]; N];
+        for (index, window) in windows.iter_mut().enumerate() {
+            *window = &window[start + index * self.factor..][..weights.len()];
+        }
+        let mut sums = [[I::Sums::zeroed(); 2]; N];
+        for row in 0..weights.len() {
+            let weight = weights[row].spread(it);
+            for ([re, im], window) in sums.iter_mut().zip(windows) {
+                *re = it.add_products(*re, it.load(&window[row].re), weight);
+                *im = it.add_products(*im, it.load(&window[row].im), weight);
+            }
+        }
+        sums
+    }
+}
