@@ -72,15 +72,17 @@ pub struct Term {
     pub expected: f64,
     /// Before any scatter beyond what is stated.
     pub variance: f64,
+    /// Whether the beacon's own scatter from burst to burst is in it too.
+    pub jitters: bool,
     /// Whether the search found it far off.
     pub suspect: bool,
 }
 
 impl Term {
-    /// A step is sized against the `variance` of the frequency that follows it.
-    pub fn step(variance: f64) -> Self {
+    /// The step before this frequency, which is sized against its variance.
+    pub fn step(&self) -> Self {
         let (kind, row) = (Kind::Step, Row::new());
-        Self { kind, copy: 0, row, residual: 0.0, expected: 0.0, variance, suspect: false }
+        Self { kind, copy: 0, row, residual: 0.0, expected: 0.0, suspect: false, ..*self }
     }
 
     pub fn variance(&self, levels: Levels, grade: Grade) -> f64 {
@@ -89,7 +91,8 @@ impl Term {
             Kind::Frequency | Kind::Step => levels.of(Axis::FrequencyScatter),
             Kind::Downlink => 1.0,
         };
-        grade.variance(self.kind, self.variance * scatter.powi(2))
+        let jitter_hz = if self.jitters { levels.of(Axis::Jitter) } else { 0.0 };
+        grade.variance(self.kind, (self.variance + jitter_hz.powi(2)) * scatter.powi(2))
     }
 }
 

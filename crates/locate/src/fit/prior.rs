@@ -56,6 +56,8 @@ pub enum Axis {
     SlopeMemory,
     /// The carrier's random walk, in hertz after one second.
     Walk,
+    /// Its scatter from burst to burst, in hertz.
+    Jitter,
     /// The error of the antenna's clock, over what is expected.
     Clock,
     /// The same for orbits and delays.
@@ -72,7 +74,7 @@ pub enum Axis {
     Course,
 }
 
-pub const AXES: [Axis; 12] = [
+pub const AXES: [Axis; 13] = [
     Axis::Clock,
     Axis::Tuner,
     Axis::Antenna,
@@ -81,6 +83,7 @@ pub const AXES: [Axis; 12] = [
     Axis::TimeScatter,
     Axis::SlopeMemory,
     Axis::Walk,
+    Axis::Jitter,
     Axis::Orbit,
     Axis::Height,
     Axis::Pace,
@@ -111,6 +114,8 @@ impl Axis {
             Self::TimeScatter => ladder(1.0, SQRT_2, 24, 0.9, 0.7),
             Self::SlopeMemory => ladder(4.0 * 3600.0, 0.25, 4, 0.4, 0.5),
             Self::Walk => ladder(0.01, 3.0, 8, 0.85, 0.6),
+            // T.001 2.3.1 allows three times the first. A good oscillator does far better.
+            Self::Jitter => ladder(0.4, 1.0 / 8.0, 2, 0.7, 0.0),
             Self::Clock => ladder(1.0, 3.0, 6, 0.9, 0.5),
             Self::Orbit => ladder(1.0, 2.0, 8, 0.88, 0.45),
             // From a GPS or a map, to the name of the nearest town.

@@ -22,6 +22,9 @@ const ARC_GAP_S: f64 = 4.0 * 3600.0;
 const HIDDEN_SLOPE: f64 = 200.0;
 const HIDDEN_MOST: f64 = 7.0;
 
+/// Noise over this hides whether a beacon is steadier than most.
+const FINE_SIGMA_HZ: f64 = 0.2;
+
 /// Where a beacon is at each burst: east, north and up from `origin`, then its velocity.
 #[derive(Clone, Debug)]
 pub struct Track {
@@ -150,6 +153,9 @@ impl<'a> Scene<'a> {
         };
         let matters = |axis: &Axis| match axis {
             Axis::Slope | Axis::SlopeMemory | Axis::Walk => any(&|burst, _| burst.is_lone()),
+            Axis::Jitter => any(&|burst, it| {
+                burst.is_lone() && it.frequency_sigma_hz.is_some_and(|hz| hz < FINE_SIGMA_HZ)
+            }),
             Axis::TimeScatter => any(&|burst, it| kinds(burst, it).count() == 2),
             Axis::Clock => any(&|_, it| it.downlink.is_some()),
             Axis::Antenna | Axis::Tuner => self.has_downlink(),
@@ -217,7 +223,7 @@ impl<'a> Scene<'a> {
                 for kind in kinds(burst, sighting.measurement) {
                     let term = sighting.term(kind, (copy, burst), &beacon);
                     if lone_before.is_some() {
-                        model.terms.push(Term::step(term.variance));
+                        model.terms.push(term.step());
                     }
                     model.terms.push(term);
                 }

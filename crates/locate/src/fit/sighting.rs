@@ -19,9 +19,6 @@ const LEAST_FREQUENCY_SIGMA_HZ: f64 = 0.05;
 /// Where the ladder starts for a frequency whose sigma is not stated.
 const UNSTATED_SIGMA_HZ: f64 = 0.2;
 
-/// The carrier's scatter from burst to burst. T.001 2.3.1 allows three times this.
-const JITTER_HZ: f64 = 0.4;
-
 /// The air moves a downlink's carrier by about this: the troposphere at 10° of elevation, or an
 /// ionosphere that changes by half a TEC unit a second.
 const DOWNLINK_SIGMA_HZ: f64 = 0.5;
@@ -30,6 +27,11 @@ const DOWNLINK_SIGMA_HZ: f64 = 0.5;
 /// the delay of a repeater by about this.
 const IONOSPHERE_M: f64 = 75.0;
 const REPEATER_M: f64 = 400.0;
+
+/// The ionosphere as a shell 350 km up, whose radius is this many of the Earth's. Straight up, 25 TEC
+/// units shorten the carrier's way by so much.
+const SHELL_RADII: f64 = 1.055;
+const ZENITH_ADVANCE_M: f64 = 60.0;
 
 /// One copy by one satellite.
 pub struct Sighting<'a> {
@@ -88,7 +90,8 @@ impl Sighting<'_> {
 
         row.extend(self.displacements(&link.satellite, burst, beacon, of_satellite));
         let delay_m = IONOSPHERE_M.hypot(if link.down.is_some() { REPEATER_M } else { 0.0 });
-        row.push((self.arc + ARC_STATES - 1, effect((delay_m, 0.0), heard_hz)));
+        let rate = -ZENITH_ADVANCE_M * obliquity_rate(&up, &beacon.site);
+        row.push((self.arc + ARC_STATES - 1, effect((delay_m, rate), heard_hz)));
 
         let (unknown, residual, sigma) = if is_time {
             let sigma_s = measurement.time_sigma_s.unwrap_or(0.0).hypot(LEAST_TIME_SIGMA_S);
@@ -96,15 +99,13 @@ impl Sighting<'_> {
             (state::BURST_TIME, after_m - link.range_m(&up), sigma_s * LIGHT_M_S)
         } else {
             let stated_hz = measurement.frequency_sigma_hz.unwrap_or(UNSTATED_SIGMA_HZ);
-            let (unknown, least_hz) = match burst.is_lone() {
-                true => (state::CARRIER, JITTER_HZ),
-                false => (state::BURST_FREQUENCY, LEAST_FREQUENCY_SIGMA_HZ),
-            };
-            (unknown, link.sent_hz(&up, heard_hz), stated_hz.hypot(least_hz))
+            let unknown = if burst.is_lone() { state::CARRIER } else { state::BURST_FREQUENCY };
+            (unknown, link.sent_hz(&up, heard_hz), stated_hz.hypot(LEAST_FREQUENCY_SIGMA_HZ))
         };
         row.push((unknown, 1.0));
         let suspect = self.suspect[usize::from(!is_time)];
-        Term { kind, copy, row, residual, expected, variance: sigma * sigma, suspect }
+        let (variance, jitters) = (sigma * sigma, unknown == state::CARRIER);
+        Term { kind, copy, row, residual, expected, variance, jitters, suspect }
     }
 
     /// The term of the downlink's own carrier, if that was measured. The beacon has no part in it.
@@ -124,6 +125,7 @@ impl Sighting<'_> {
             residual: error_hz?,
             expected: 0.0,
             variance,
+            jitters: false,
             suspect: false,
         })
     }
@@ -158,4 +160,12 @@ impl Sighting<'_> {
         });
         (self.arc..).zip(errors).chain(clock).collect()
     }
+}
+
+/// How fast the way through the ionosphere grows, in its own thicknesses a second. That bends a low
+/// satellite's curve much as another distance from the track does.
+fn obliquity_rate(up: &Leg, site: &Site) -> f64 {
+    let (sine, rising) = (up.toward.dot(&site.up()).max(0.0), up.turning.dot(&site.up()));
+    let obliquity = (1.0 - (1.0 - sine * sine) / SHELL_RADII.powi(2)).sqrt().recip();
+    -obliquity.powi(3) * sine * rising / SHELL_RADII.powi(2)
 }

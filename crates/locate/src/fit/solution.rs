@@ -304,6 +304,16 @@ impl<'a> Solution<'a> {
                 }
             }
         }
+        // A wild tuner may stand in for a clock that is far out, and no step of one alone shows it.
+        if let Some(late) =
+            best.stepped(Axis::Clock, i8::MAX).filter(|_| !best.is_usual(Axis::Tuner))
+        {
+            axes.sort_by_key(|&axis| axis != Axis::Tuner);
+            let other = self.climb_from(late, &axes);
+            if self.estimate(other).log_weight > self.estimate(best).log_weight {
+                best = other;
+            }
+        }
         self.given.levels = best;
         best != first
     }

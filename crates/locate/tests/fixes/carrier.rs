@@ -1,7 +1,7 @@
 //! What the carrier of a low satellite's downlink tells.
 
 use jiff::SignedDuration;
-use lut406_locate::{Antenna, Measurement, Orbits, Settings, locate};
+use lut406_locate::{Antenna, Candidate, Measurement, Orbits, Settings, locate};
 use lut406_message::Position;
 use lut406_record::Downlink;
 use lut406_synth::sky::{Place, Satellite, Signal};
@@ -45,6 +45,27 @@ fn the_radius_holds_however_steady_the_tuner_is() {
     Score::of(&heard(0.1, Some(10.0), 70.0), BEACONS).is_honest().is_tight();
 }
 
+/// A beacon's own scatter no longer covers what the ionosphere, a drift or a hill does to its curve.
+#[test]
+fn a_steady_beacon_that_is_well_measured_has_a_smaller_radius_which_holds() {
+    let usual = heard(0.1, Some(DISCIPLINED_HZ_PER_S), 70.0);
+    let usual = Scene { sigmas: (0.0, 0.02), ionosphere_tecu: 50.0, ..usual };
+    let steady = Scene { jitter_hz: 0.03, ..usual.clone() };
+    let radius_m = |scene: &Scene| {
+        Score::of(scene, BEACONS).is_honest().is_tight().median(|it| it.candidate.radius_95_m)
+    };
+    assert!(radius_m(&steady) < radius_m(&usual));
+
+    // As many move as is believed.
+    let bending: fn(f64) -> f64 = |time_s| 0.5 * (time_s / 200.0).sin();
+    let score = |scene, beacons| Score::of(&scene, beacons);
+    score(Scene { height_m: 200.0, ..steady.clone() }, 55)
+        .and(score(Scene { drift_hz: bending, ..steady.clone() }, 40))
+        .and(score(Scene { speed_m_s: 0.4, ..steady.clone() }, 25))
+        .and(score(Scene { speed_m_s: 1.8, ..steady }, 30))
+        .is_honest();
+}
+
 /// Along the track, the two faults look alike. Each is four times as common here as is believed.
 #[test]
 fn the_radius_holds_among_stations_with_wrong_clocks_and_wrong_places() {
@@ -54,13 +75,17 @@ fn the_radius_holds_among_stations_with_wrong_clocks_and_wrong_places() {
     score(0.1, 70.0, 120).and(score(1.0, 70.0, 40)).and(score(0.1, 3e3, 40)).is_honest();
 }
 
+/// Left in, these would put a beacon 70 and 200 km off, with a radius of 2 km.
 #[test]
-fn a_clock_that_is_far_out_gives_no_fix() {
-    for mut case in heard(0.0, Some(DONGLE_HZ_PER_S), 0.0).cases(1).take(10) {
-        case.measurements.iter_mut().for_each(|it| it.time += SignedDuration::from_secs(10));
-        match locate(&case.measurements, &ORBITS, &Scene::settings()) {
-            Err(why) => assert!(why.to_string().contains("clock"), "{why}"),
-            Ok(fix) => panic!("{fix:?}"),
+fn a_clock_that_is_far_out_gives_no_fix_or_one_that_allows_for_it() {
+    for late in [10, 30].map(SignedDuration::from_secs) {
+        for mut case in heard(0.0, Some(DONGLE_HZ_PER_S), 0.0).cases(1).take(60) {
+            case.measurements.iter_mut().for_each(|it| it.time += late);
+            let is_near = |it: &Candidate| it.distance_m(case.truth) < 3.0 * it.radius_95_m;
+            match locate(&case.measurements, &ORBITS, &Scene::settings()) {
+                Err(why) => assert!(why.to_string().contains("clock"), "{why}"),
+                Ok(fix) => assert!(fix.candidates.iter().any(is_near), "{fix:?}"),
+            }
         }
     }
 }
@@ -88,7 +113,7 @@ fn the_carriers_doppler_says_which_of_two_satellites_it_was() {
         let aboard = satellite.hear(&beacon, sent).unwrap();
         let down = satellite.send(&antenna, Signal { frequency_hz: 1544.503e6, ..aboard }).unwrap();
         let mut measurement = Measurement::new(down.time(), aboard.frequency_hz);
-        (measurement.downlink, measurement.frequency_sigma_hz) = (Some(Downlink::Sarr1), Some(0.1));
+        (measurement.downlink, measurement.frequency_sigma_hz) = (Some(Downlink::Sarr1), Some(0.3));
         measurement.carrier_offset_hz = Some(down.frequency_hz - 1544.5e6);
         measurement
     };

@@ -42,6 +42,10 @@ pub struct Scene {
     pub height_m: f64,
     /// The carrier's offset, so many seconds after the first burst.
     pub drift_hz: fn(f64) -> f64,
+    /// Its scatter from burst to burst.
+    pub jitter_hz: f64,
+    /// The most electrons over a beacon, in TEC units. Each has a share of that.
+    pub ionosphere_tecu: f64,
     /// The noise of times and frequencies, and how much of that is stated.
     pub sigmas: (f64, f64),
     pub stated: Option<f64>,
@@ -80,6 +84,8 @@ impl Scene {
             waves_m_s: 0.0,
             height_m: 0.0,
             drift_hz: |time_s| 0.002 * time_s,
+            jitter_hz: 0.3,
+            ionosphere_tecu: 0.0,
             sigmas: (20e-6, 0.25),
             stated: Some(1.0),
             outliers: (0.0, 1.0),
@@ -162,8 +168,10 @@ impl Scene {
         let last_s = *times_s.iter().rfind(is_heard)?;
         let (mut measurements, mut tuner_hz) = (Vec::new(), 900.0);
         let hear = self.station.map(|station| station.draw(rng));
+        let tecu = self.ionosphere_tecu * start_s.fract();
         for time_s in times_s {
-            let frequency_hz = 406.031e6 + (self.drift_hz)(time_s - start_s) + 0.3 * normal(rng);
+            let offset_hz = (self.drift_hz)(time_s - start_s) + self.jitter_hz * normal(rng);
+            let frequency_hz = 406.031e6 + offset_hz;
             let sway = [(); 2].map(|()| self.waves_m_s * normal(rng));
             let beacon = if self.waves_m_s > 0.0 {
                 still.moving(sway, time_s)
@@ -176,6 +184,9 @@ impl Scene {
                 else {
                     continue;
                 };
+                let [before, after] =
+                    [-0.5, 0.5].map(|by_s| satellite.elevation_deg(&beacon, time_s + by_s));
+                signal.frequency_hz += tecu * (cycles_a_tecu(after) - cycles_a_tecu(before));
                 let is_relayed = matches!(self.way, Way::Antenna(_));
                 if is_relayed {
                     signal.frequency_hz += Downlink::Galileo.translation_hz();
@@ -225,6 +236,14 @@ impl Station {
             Some((down, self.tuner_hz_per_s.map(|slope| offset_hz + slope * swing)))
         }
     }
+}
+
+/// The carrier's advance through an even layer from 200 to 500 km up.
+fn cycles_a_tecu(elevation_deg: f64) -> f64 {
+    const EARTH_KM: f64 = 6371.0;
+    let nearest_km = EARTH_KM * elevation_deg.to_radians().cos();
+    let along_km = |height_km: f64| ((EARTH_KM + height_km).powi(2) - nearest_km.powi(2)).sqrt();
+    40.3e16 / 299_792_458.0 / 406.03e6 * (along_km(500.0) - along_km(200.0)) / 300.0
 }
 
 fn beside(east_deg: f64, north_deg: f64) -> Position {
