@@ -123,6 +123,14 @@ fn a_table_as_a_spreadsheet_saves_it_gives_the_same_fixes() {
 }
 
 #[test]
+fn a_label_is_one_beacon_however_its_letters_are_encoded() {
+    let plain = table().replace("raft", "Zoé");
+    let mixed = plain.replacen("Zoé", "Zoe\u{301}", 2).replacen("Zoé", "Ｚｏé", 2);
+    let [plain, mixed] = [plain, mixed].map(|table| locate("- --output json", table).fixes());
+    assert_eq!((mixed.len(), &mixed[1]["candidates"]), (2, &plain[1]["candidates"]));
+}
+
+#[test]
 fn a_bad_row_is_named_and_the_others_are_used() {
     for (row, words) in [
         ("raft,03/06/2026 08:30,406031768.21,99104,,,", "keep the column as text"),

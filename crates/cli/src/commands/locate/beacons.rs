@@ -10,6 +10,7 @@ use lut406_locate::{Measurement, Unusable};
 use lut406_message::Message;
 use lut406_record::{Downlink, Record};
 use lut406_station::{Filter, History};
+use unicode_normalization::UnicodeNormalization;
 
 use super::table;
 use crate::input::{self, quoted};
@@ -97,8 +98,7 @@ impl Beacons {
             it.measurements.is_empty() && it.unusable.keys().eq([&Unusable::Stored])
         };
         let count = self.all.extract_if(.., is_stored).count();
-        self.by_name =
-            self.all.iter().zip(0..).map(|(it, index)| (it.name.clone(), index)).collect();
+        self.by_name = self.all.iter().zip(0..).map(|(it, index)| (key(&it.name), index)).collect();
         if count > 0 {
             note(format!("beacons left out, whose records are all {}: {count}", Unusable::Stored));
         }
@@ -138,10 +138,15 @@ impl Beacons {
     }
 
     fn named(&mut self, name: &str) -> &mut Beacon {
-        let index = *self.by_name.entry(name.into()).or_insert_with(|| {
+        let index = *self.by_name.entry(key(name)).or_insert_with(|| {
             self.all.push(Beacon { name: name.into(), ..Beacon::default() });
             self.all.len() - 1
         });
         &mut self.all[index]
     }
+}
+
+/// Labels that look the same are one beacon's, however an accent or a wide letter is encoded.
+fn key(name: &str) -> String {
+    name.nfkc().collect()
 }
