@@ -48,7 +48,8 @@ fn sum_of_squares(samples: &[Complex32]) -> f32 {
             *sum += value * value;
         }
     }
-    sum_lanes(sums) + rest.iter().map(|value| value * value).sum::<f32>()
+    // Seeing how the lanes are added at the end, the compiler would run the loop two floats wide.
+    sum_lanes(std::hint::black_box(sums)) + rest.iter().map(|value| value * value).sum::<f32>()
 }
 
 /// Writes the squared magnitude of each sample.

@@ -97,37 +97,40 @@ impl LaneDecimator {
 
     #[inline(always)]
     fn fill<I: Integers, const N: usize>(&self, it: I, out: &mut [Row]) {
+        let Some(last) = out.len().checked_sub(N) else { return };
+        // Slices of one length need only one check of bounds between them.
+        let len = last * self.factor + self.factor / 2 + self.weights[0].len();
+        let mut inputs = [&self.rows[..]; N];
+        for (index, input) in inputs.iter_mut().enumerate() {
+            *input = &input[index * self.factor..][..len];
+        }
         for (start, out) in (0..).step_by(N * self.factor).zip(out.as_chunks_mut::<N>().0) {
-            let first = self.sums::<I, N>(it, start, &self.weights[0]);
-            let second = self.sums::<I, N>(it, start + self.factor / 2, &self.weights[1]);
+            let first = sums(it, inputs, start, &self.weights[0]);
+            let second = sums(it, inputs, start + self.factor / 2, &self.weights[1]);
             for ((out, first), second) in out.iter_mut().zip(first).zip(second) {
                 out.re = it.store(it.round_sums([first[0], second[0]]));
                 out.im = it.store(it.round_sums([first[1], second[1]]));
             }
         }
     }
+}
 
-    /// The sums of each part over `N` windows, from the row `start` on.
-    #[inline(always)]
-    fn sums<I: Integers, const N: usize>(
-        &self,
-        it: I,
-        start: usize,
-        weights: &[Pair],
-    ) -> [[I::Sums; 2]; N] {
-        // Slices of one length need no check of bounds in the loop.
-        let mut windows = [&self.rows[..]; N];
-        for (index, window) in windows.iter_mut().enumerate() {
-            *window = &window[start + index * self.factor..][..weights.len()];
+/// The sums of each part, in the window of each of `inputs` that begins at the row `start`.
+#[inline(always)]
+fn sums<I: Integers, const N: usize>(
+    it: I,
+    mut inputs: [&[Row]; N],
+    start: usize,
+    weights: &[Pair],
+) -> [[I::Sums; 2]; N] {
+    inputs.iter_mut().for_each(|input| *input = &input[start..][..weights.len()]);
+    let mut sums = [[I::Sums::zeroed(); 2]; N];
+    for row in 0..weights.len() {
+        let weight = weights[row].spread(it);
+        for ([re, im], input) in sums.iter_mut().zip(inputs) {
+            *re = it.add_products(*re, it.load(&input[row].re), weight);
+            *im = it.add_products(*im, it.load(&input[row].im), weight);
         }
-        let mut sums = [[I::Sums::zeroed(); 2]; N];
-        for row in 0..weights.len() {
-            let weight = weights[row].spread(it);
-            for ([re, im], window) in sums.iter_mut().zip(windows) {
-                *re = it.add_products(*re, it.load(&window[row].re), weight);
-                *im = it.add_products(*im, it.load(&window[row].im), weight);
-            }
-        }
-        sums
     }
+    sums
 }

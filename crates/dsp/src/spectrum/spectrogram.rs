@@ -157,11 +157,11 @@ impl Spectrogram {
     }
 }
 
-/// The shortest length from `len` up that is 32 times a product of 2, 3 and 5. Beyond the nearest
-/// cache, 24,000 points take a third less time than the 24,576 of [`Fft::fast_len`], whose strides
-/// all fall in the same cache sets.
+/// The shortest length from `len` up that is a multiple of 32 with only small factors. Beyond the
+/// nearest cache, 24,192 points take a third less time than the 24,576 of [`Fft::fast_len`], whose
+/// strides all fall in the same cache sets.
 fn frame_len(len: usize) -> usize {
-    let odd = [1, 3, 9, 27].into_iter().flat_map(|threes| [1, 5, 25, 125].map(|it| it * threes));
+    let odd = [1, 3, 9, 27].into_iter().flat_map(|threes| [1, 5, 7, 25].map(|it| it * threes));
     odd.map(|odd| odd * len.div_ceil(odd).next_power_of_two().max(32)).fold(usize::MAX, usize::min)
 }
 
