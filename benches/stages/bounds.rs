@@ -15,7 +15,7 @@ const TRANSFORMS: [(&str, usize); 5] = [
     ("fine_code_search", 192),
     ("full_code_search", 576),
     ("despread_channel", 2048),
-    ("carrier_detection", 24_576),
+    ("carrier_detection", 24_192),
 ];
 
 /// 8-bit samples a second, at two bytes each.

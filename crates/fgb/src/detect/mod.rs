@@ -24,7 +24,7 @@ const ONSET_ON_CARRIER: f32 = 1.3;
 pub(crate) struct Candidate {
     /// Within 60 ms of the carrier's middle, unless it fades.
     pub time_s: f64,
-    /// Within a bin, some 8 Hz.
+    /// Within a bin, some 10 Hz.
     pub frequency_hz: f64,
     /// The density of the peak, and of the noise around it.
     pub power: f32,

@@ -13,7 +13,7 @@ const COPY_BYTES: usize = 16 << 20;
 
 /// The band is searched at about this rate, in spectra of 0.1 s.
 const BASEBAND_RATE_HZ: f64 = 240e3;
-const SPECTRUM_POINTS: usize = 24_576;
+const SPECTRUM_POINTS: usize = 24_192;
 
 /// The deep search tries four spreadings at each of 38,400 chips a second, with a transform each.
 const CODE_TRANSFORMS_PER_S: f64 = 4.0 * 38_400.0;
