@@ -64,7 +64,9 @@ mod tests {
 
     #[test]
     fn the_band_is_flat_and_nothing_aliases_into_it() {
-        for factor in (2..=44).chain([84, 105]) {
+        // A prime factor has the one filter that a `Decimator` has.
+        let is_composite = |factor: &usize| (2..*factor).any(|it| factor.is_multiple_of(it));
+        for factor in (2..=44).chain([84, 105]).filter(is_composite) {
             for share in [0.1, 0.25, 0.305] {
                 let stages = stages(factor, share / factor as f64, 60.0);
                 let whole = |output_cycles: f64| {
