@@ -298,11 +298,14 @@ impl Receiver {
     fn is_new(&self, preamble: &Preamble) -> bool {
         let mut failed = self.open.iter().flat_map(|window| &window.failed);
         // A strong burst, or what is left of it, holds shifts of its code that fool a probe.
-        let is_remnant = |other: &Preamble| {
-            preamble.is_inferred() && other.snr > HIDING_SNR && other.overlaps(preamble)
+        let is_remnant = |other: &Preamble, least_snr: f32| {
+            preamble.is_inferred() && other.snr > least_snr && other.overlaps(preamble)
         };
-        !failed.any(|other| other.explains(preamble) || is_remnant(other))
-            && !self.settled.iter().any(|other| other.is_same_as(preamble) || is_remnant(other))
+        // One that is still whole may be far stronger than its faded preamble says.
+        let whole_snr = HIDING_SNR.min(preamble.snr);
+        !failed.any(|other| other.explains(preamble) || is_remnant(other, whole_snr))
+            && !(self.settled.iter())
+                .any(|other| other.is_same_as(preamble) || is_remnant(other, HIDING_SNR))
     }
 
     /// Tries each preamble but those that turn out to be further paths of an earlier one.
