@@ -41,6 +41,10 @@ const ROUNDS: [Gain; 4] = [Gain::Still, Gain::Still, Gain::Free, Gain::Free];
 /// A steady carrier, another beacon and a sideband of one have about none.
 const LEAST_AGREEMENT: f64 = 0.6;
 
+/// Under this a bit has less energy than the noise, and another beacon's carrier with a neighbour's
+/// sideband can pass for the path.
+const LEAST_CN0_DBHZ: f64 = 26.0;
+
 /// A burst by one satellite.
 pub(crate) struct Copy {
     pub extent_s: Range<f64>,
@@ -65,7 +69,8 @@ pub(crate) fn take(
         path.restore_to(&mut rest.span_mut());
         let llrs = path.llrs(rest.span());
         path.subtract_from(&mut rest.span_mut(), 0.0);
-        let decision = decision.for_copy(&llrs)?;
+        let cn0_dbhz = 10.0 * (path.power() / path.noise_density).log10();
+        let decision = decision.for_copy(&llrs).filter(|_| cn0_dbhz > LEAST_CN0_DBHZ)?;
         path.subtract_from(signal, rest.tuned_hz);
 
         let (extent_s, drift_hz_per_s) = (path.extent_s(), path.sweep.drift_hz_per_s);
@@ -77,7 +82,7 @@ pub(crate) fn take(
             frequency_hz: rest.tuned_hz
                 + path.sweep.frequency_at((extent_s.start + extent_s.end) / 2.0),
             drift_hz_per_s,
-            cn0_dbhz: 10.0 * (path.power() / path.noise_density).log10(),
+            cn0_dbhz,
             bit_rate_hz: burst.bit_rate_hz,
             toa_sigma_s: toa_variance.map(|variance| variance.sqrt().hypot(EDGE_SHAPE_S)),
             frequency_sigma_hz: path.frequency_sigma_hz().map(|hz| hz.hypot(of_middle_hz)),
