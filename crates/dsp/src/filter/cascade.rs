@@ -1,4 +1,4 @@
-//! The taps of a decimation in two stages, which takes about half the work of one.
+//! The taps of a decimation in two stages, which takes less work than one.
 
 use std::f64::consts::{PI, TAU};
 

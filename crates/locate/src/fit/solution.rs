@@ -297,25 +297,24 @@ impl<'a> Solution<'a> {
             // The tuner's wander is no rival of theirs, and must not be left to them.
             let start = Levels::default().with(Axis::Tuner, best);
             for rival in rivals {
-                axes.sort_by_key(|&axis| axis != rival);
-                let other = self.climb_from(start, &axes);
-                if self.estimate(other).log_weight > self.estimate(best).log_weight {
-                    best = other;
-                }
+                best = self.challenge(best, start, rival, &mut axes);
             }
         }
         // A wild tuner may stand in for a clock that is far out, and no step of one alone shows it.
-        if let Some(late) =
-            best.stepped(Axis::Clock, i8::MAX).filter(|_| !best.is_usual(Axis::Tuner))
+        if !best.is_usual(Axis::Tuner)
+            && let Some(late) = best.stepped(Axis::Clock, i8::MAX)
         {
-            axes.sort_by_key(|&axis| axis != Axis::Tuner);
-            let other = self.climb_from(late, &axes);
-            if self.estimate(other).log_weight > self.estimate(best).log_weight {
-                best = other;
-            }
+            best = self.challenge(best, late, Axis::Tuner, &mut axes);
         }
         self.given.levels = best;
         best != first
+    }
+
+    /// The likelier of `best` and a climb from `start`, in which `first` has the first turn.
+    fn challenge(&mut self, best: Levels, start: Levels, first: Axis, axes: &mut [Axis]) -> Levels {
+        axes.sort_by_key(|&axis| axis != first);
+        let other = self.climb_from(start, axes);
+        if self.estimate(other).log_weight > self.estimate(best).log_weight { other } else { best }
     }
 
     /// Goes along each ladder for as long as the likelihood rises, since the prior may dip on the

@@ -45,7 +45,7 @@ fn the_radius_holds_however_steady_the_tuner_is() {
     Score::of(&heard(0.1, Some(10.0), 70.0), BEACONS).is_honest().is_tight();
 }
 
-/// A beacon's own scatter no longer covers what the ionosphere, a drift or a hill does to its curve.
+/// So small a scatter does not cover what the ionosphere, a drift or a hill does to its curve.
 #[test]
 fn a_steady_beacon_that_is_well_measured_has_a_smaller_radius_which_holds() {
     let usual = heard(0.1, Some(DISCIPLINED_HZ_PER_S), 70.0);
