@@ -35,3 +35,13 @@ fn explanations_keep_their_columns() {
 fn bench_keeps_its_columns() {
     assert_columns("bench", &Scene::empty(), "bench --rate 250k --runs 1");
 }
+
+#[test]
+fn fixes_keep_their_columns() {
+    assert_columns("locate", &Scene::with_orbits(), "locate passes.csv --orbits invented.tle");
+}
+
+#[test]
+fn inspections_keep_their_columns() {
+    assert_columns("inspect", &Scene::new("--cn0 70 fgb,self-test"), "inspect scene.sigmf-meta");
+}
