@@ -65,6 +65,7 @@ pub struct StationArgs {
     /// Meet other stations at mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS. The password is
     /// taken from LUT406_MQTT_PASSWORD
     // Text, since clap would repeat a faulty URL, password and all.
+    #[allow(rustdoc::broken_intra_doc_links, reason = "this is the text of --help")]
     #[arg(long, value_name = "URL")]
     pub mqtt: Option<String>,
     /// Trust the broker's certificate if an authority in this PEM file signed it

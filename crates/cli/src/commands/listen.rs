@@ -21,6 +21,7 @@ const REOPEN_DELAY: Duration = Duration::from_secs(2);
 pub struct Args {
     /// SoapySDR arguments like driver=rtlsdr, rtl_tcp:HOST:PORT, audio[:NAME] for a sound card,
     /// or - for standard input [default: the first radio found]
+    #[allow(rustdoc::broken_intra_doc_links, reason = "this is the text of --help")]
     #[arg(long, short)]
     device: Option<String>,
     /// Stop after this long
