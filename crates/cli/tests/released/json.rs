@@ -59,7 +59,9 @@ fn written_recordings_keep_their_fields() {
 
 #[test]
 fn bench_keeps_its_fields() {
-    assert_fields("bench", &Scene::empty().json("bench --rate 250k --runs 1"));
+    // On a busy machine it outlasts the deadline of `json`.
+    let printed = Scene::empty().print("bench --rate 250k --runs 1 --output json");
+    assert_fields("bench", [&serde_json::from_str::<Value>(&printed).unwrap()]);
 }
 
 #[test]
