@@ -11,7 +11,7 @@ mod time;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// Receives and decodes Cospas-Sarsat 406 MHz distress beacons. It never transmits.
 #[derive(Parser)]
@@ -22,7 +22,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let status = Cli::parse().command.run().unwrap_or_else(|error| {
+    let status = Cli::parse().command.run(Cli::command).unwrap_or_else(|error| {
         format!("lut406: {error:#}").lines().for_each(output::say);
         ExitCode::FAILURE
     });

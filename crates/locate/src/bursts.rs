@@ -8,6 +8,7 @@ use lut406_record::{Downlink, Orbit};
 use crate::geodesy::Site;
 use crate::link::{Ground, Link};
 use crate::orbits::{Orbits, Satellite};
+use crate::transmission::{Arrival, Transmission};
 use crate::{LeftOut, Measurement, NoFix, Settings, carrier};
 
 /// Copies of a burst arrive within this.
@@ -29,39 +30,9 @@ pub const HORIZON: f64 = -0.052;
 /// More than any constellation shows at once. A whole catalogue would fit anything.
 const MOST_IN_VIEW: usize = 24;
 
-/// One burst, as it arrived aboard or at the antenna.
-pub struct Burst<'a> {
-    /// The time of the first copy.
-    pub time: Timestamp,
-    pub copies: Vec<Arrival<'a>>,
-    /// The satellites that may have relayed it, each as it was at `time`.
-    pub relays: Vec<(&'a Satellite, Link)>,
-}
-
-/// One copy of a burst.
-pub struct Arrival<'a> {
-    pub measurement: &'a Measurement,
-    /// The antenna, if the frequency is as it arrived there.
-    pub ground: Option<Ground>,
-    /// Indices into the burst's relays.
-    pub options: Vec<usize>,
-}
-
-impl Burst<'_> {
-    /// Whether its frequency counts against the beacon's other bursts. If not, only the differences
-    /// between its copies count, and the errors of beacon, clock and tuner cancel.
-    pub fn is_lone(&self) -> bool {
-        self.copies.len() == 1
-    }
-
-    pub fn seconds_after(&self, time: Timestamp) -> f64 {
-        self.time.duration_since(time).as_secs_f64()
-    }
-}
-
 /// The bursts of one beacon that say something of its place, in order of time.
 pub struct Bursts<'a> {
-    pub all: Vec<Burst<'a>>,
+    pub all: Vec<Transmission<'a>>,
     pub left_out: Vec<(LeftOut, usize)>,
 }
 
@@ -79,12 +50,12 @@ impl<'a> Bursts<'a> {
         let sky = Sky { orbits, settings, last };
 
         // What was measured aboard shares no clock with what was measured on the ground.
-        let mut kinds: [Vec<Burst>; 2] = Default::default();
+        let mut kinds: [Vec<Transmission>; 2] = Default::default();
         for measurement in sorted {
             let bursts = &mut kinds[usize::from(measurement.needs_antenna())];
             let time = measurement.time;
             if bursts.last().is_none_or(|burst| time.duration_since(burst.time) > SAME_BURST) {
-                bursts.push(Burst { time, copies: Vec::new(), relays: Vec::new() });
+                bursts.push(Transmission { time, copies: Vec::new(), relays: Vec::new() });
             }
             let index = bursts.len() - 1;
             sky.add(measurement, &mut bursts[index]).unwrap_or_else(&mut leave);
@@ -112,7 +83,7 @@ impl<'a> Bursts<'a> {
     /// How many numbers are left for the place, once the beacon's time and frequency are found.
     pub fn equations(&self) -> usize {
         let lone = self.all.iter().filter(|burst| burst.is_lone()).count();
-        let differences = |burst: &Burst| {
+        let differences = |burst: &Transmission| {
             let timed = burst.copies.iter().filter(|copy| copy.measurement.time_sigma_s.is_some());
             burst.copies.len() - 1 + timed.count().saturating_sub(1)
         };
@@ -121,7 +92,7 @@ impl<'a> Bursts<'a> {
 
     /// The index of the first burst after the last long silence.
     pub fn latest_spell(&self) -> usize {
-        let is_silence = |pair: &[Burst]| pair[1].seconds_after(pair[0].time) > SILENCE_S;
+        let is_silence = |pair: &[Transmission]| pair[1].seconds_after(pair[0].time) > SILENCE_S;
         self.all.windows(2).rposition(is_silence).map_or(0, |index| index + 1)
     }
 
@@ -144,7 +115,11 @@ struct Sky<'a, 'b> {
 }
 
 impl<'a> Sky<'a, '_> {
-    fn add(&self, measurement: &'a Measurement, burst: &mut Burst<'a>) -> Result<(), LeftOut> {
+    fn add(
+        &self,
+        measurement: &'a Measurement,
+        burst: &mut Transmission<'a>,
+    ) -> Result<(), LeftOut> {
         if !measurement.is_valid() {
             return Err(LeftOut::Invalid);
         } else if measurement.downlink.is_some_and(|it| it.orbit() == Orbit::Geostationary) {

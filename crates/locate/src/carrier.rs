@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 
 use lut406_record::Orbit;
 
-use crate::bursts::Burst;
 use crate::geodesy::Site;
 use crate::link::{Ground, Leg, Link};
 use crate::orbits::Satellite;
+use crate::transmission::Transmission;
 use crate::{Antenna, Measurement};
 
 /// A beacon sends at least this often. After a longer silence, the carrier may be another's.
@@ -23,8 +23,8 @@ const FITS_HZ: f64 = 200.0;
 const MISFITS_HZ: f64 = 3.0 * FITS_HZ;
 
 /// Leaves the bursts of each pass only the satellites that their carrier allows.
-pub fn identify(bursts: &mut [Burst], antenna: &Antenna) {
-    let has_carrier = |burst: &&mut Burst| {
+pub fn identify(bursts: &mut [Transmission], antenna: &Antenna) {
+    let has_carrier = |burst: &&mut Transmission| {
         burst.is_lone() && burst.copies[0].measurement.carrier_offset_hz.is_some()
     };
     let mut bursts: Vec<_> = bursts.iter_mut().filter(has_carrier).collect();
@@ -76,7 +76,7 @@ impl Descent {
 }
 
 /// The carrier's error by each satellite that may have sent it.
-fn errors(burst: &Burst, antenna: &Antenna) -> Vec<(u32, f64)> {
+fn errors(burst: &Transmission, antenna: &Antenna) -> Vec<(u32, f64)> {
     let measurement = burst.copies[0].measurement;
     let error = |satellite: &Satellite| {
         Some((satellite.number, Descent::new(measurement, satellite, antenna)?.error_hz?))

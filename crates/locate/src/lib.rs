@@ -40,6 +40,7 @@ mod posterior;
 mod residuals;
 mod search;
 mod settings;
+mod transmission;
 pub mod words;
 
 pub use fix::{Candidate, Ellipse, Fix, LeftOut, NoFix};

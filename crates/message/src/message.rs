@@ -3,7 +3,6 @@
 use crate::bits::{self, Bits};
 use crate::checksum::registration_checksum;
 use crate::layout::{Coder, Layout};
-use crate::parse::PREAMBLE;
 use crate::{
     BeaconType, Category, Country, Explanation, Fault, Fields, Format, Generation, Integrity,
     Position, Standard, TacSeries, Warning, Waveform,
@@ -11,6 +10,9 @@ use crate::{
 
 pub(crate) const NORMAL_SYNC: &str = "FFFE2F";
 pub(crate) const SELF_TEST_SYNC: &str = "FFFED0";
+
+/// The 50 zero bits before a message, less the two that fill its first digit.
+pub(crate) const PREAMBLE: &str = "000000000000";
 
 /// The length of a second of latitude.
 const KM_PER_ARCSEC: f64 = 1.852 / 60.0;

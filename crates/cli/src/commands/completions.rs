@@ -3,10 +3,9 @@
 use std::io;
 use std::process::ExitCode;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::{Cli, output};
+use crate::output;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,9 +14,9 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: Args, mut grammar: clap::Command) -> anyhow::Result<ExitCode> {
     // The generator panics if it cannot write, as to a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "lut406", &mut script);
+    clap_complete::generate(args.shell, &mut grammar, "lut406", &mut script);
     output::write(io::stdout(), &String::from_utf8(script)?).map(|_| ExitCode::SUCCESS)
 }

@@ -5,9 +5,6 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::CommandFactory;
-
-use crate::Cli;
 
 /// Each path starts a paragraph, where `man` will not hyphenate it.
 const OVERVIEW: &str = "\
@@ -29,9 +26,9 @@ pub struct Args {
     folder: PathBuf,
 }
 
-pub fn run(Args { folder }: Args) -> anyhow::Result<ExitCode> {
+pub fn run(Args { folder }: Args, grammar: clap::Command) -> anyhow::Result<ExitCode> {
     fs::create_dir_all(&folder)
-        .and_then(|()| clap_mangen::generate_to(Cli::command().after_help(OVERVIEW), &folder))
+        .and_then(|()| clap_mangen::generate_to(grammar.after_help(OVERVIEW), &folder))
         .with_context(|| format!("cannot write to {}", folder.display()))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -54,7 +54,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self) -> anyhow::Result<ExitCode> {
+    /// `grammar` gives the whole command line, for the commands that describe it.
+    pub fn run(self, grammar: fn() -> clap::Command) -> anyhow::Result<ExitCode> {
         match self {
             Self::Replay(args) => replay::run(args),
             Self::Listen(args) => listen::run(args),
@@ -69,8 +70,8 @@ impl Command {
             Self::Serve(args) => serve::run(args),
             Self::Drill(args) => drill::run(args),
             Self::Prune(args) => prune::run(args),
-            Self::Completions(args) => completions::run(args),
-            Self::Manual(args) => manual::run(args),
+            Self::Completions(args) => completions::run(args, grammar()),
+            Self::Manual(args) => manual::run(args, grammar()),
         }
     }
 }

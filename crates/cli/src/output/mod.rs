@@ -3,6 +3,7 @@
 mod brief;
 pub mod csv;
 mod detail;
+mod escape;
 pub mod stderr;
 
 use std::borrow::Cow;
@@ -13,6 +14,7 @@ use anyhow::Context;
 use lut406_record::Record;
 use lut406_station::Units;
 
+pub use self::escape::{escaped, printable};
 pub use self::stderr::{note, say};
 
 /// The `--output` flag, to be flattened into a command's arguments.
@@ -130,16 +132,4 @@ pub fn write(mut to: impl Write, text: &str) -> anyhow::Result<ControlFlow<()>> 
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
         result => result.map(ControlFlow::Continue).context("cannot write to standard output"),
     }
-}
-
-/// `text` with its control characters spelled out, so that it cannot steer a terminal.
-pub fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_default().collect() } else { c.to_string() })
-        .collect()
-}
-
-/// `text` as the content of an HTML or XML element.
-pub fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -9,7 +9,7 @@ use anyhow::Context;
 use jiff::civil::DateTime;
 use lut406_station::Retention;
 
-use super::{EXTENSIONS, TIME_FORMAT, UNDECODED};
+use super::names::{EXTENSIONS, TIME_FORMAT, UNDECODED};
 
 #[derive(Default)]
 struct Saved {

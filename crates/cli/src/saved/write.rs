@@ -7,7 +7,7 @@ use anyhow::Context;
 use lut406_receiver::Capture;
 use lut406_source::{Annotation, SigmfWriter};
 
-use super::{EXTENSIONS, TIME_FORMAT, UNDECODED};
+use super::names::{EXTENSIONS, TIME_FORMAT, UNDECODED};
 
 pub struct Folder {
     path: PathBuf,

@@ -27,14 +27,12 @@ use self::pace::Pace;
 use self::saver::Saver;
 use self::stdout::Stdout;
 pub use self::stop::Stop;
+use self::stop::TICK;
 pub use self::tally::counted;
 use self::tally::{Tally, span};
 use crate::output::{Detail, say};
 use crate::saved::Folder;
 use crate::station;
-
-/// How soon a stop is noticed.
-const TICK: Duration = Duration::from_millis(100);
 
 /// One run of the program, over one stream or several.
 pub struct Session {

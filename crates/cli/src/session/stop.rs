@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::TICK;
+/// How soon a stop is noticed.
+pub const TICK: Duration = Duration::from_millis(100);
 
 /// The shell's status for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 128 + SIGINT;

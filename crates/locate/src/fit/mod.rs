@@ -7,6 +7,7 @@ mod prior;
 mod scene;
 mod sighting;
 mod solution;
+mod term;
 
 use std::collections::BinaryHeap;
 

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use nalgebra::{Vector2, Vector3};
 
-use super::kalman::{Filter, Row, Wander};
-use super::outliers::Grade;
+use super::kalman::{Filter, Wander};
 use super::prior::{Axis, Levels, Mobility};
+use super::term::{Grade, Kind, Term};
 
 /// Where each quantity is in the state.
 pub mod state {
@@ -47,54 +47,6 @@ const TUNER_MEMORY_S: f64 = 200.0;
 
 /// An antenna's height is seldom given. However wrong its place is, that is within the hills.
 const ANTENNA_HEIGHT_M: Range<f64> = 200.0..900.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// A measured time, in metres.
-    Time,
-    /// A measured frequency.
-    Frequency,
-    /// That of the downlink's own carrier, which says where the satellite was by the antenna's clock.
-    Downlink,
-    /// The chance of a step in the carrier before a lone burst.
-    Step,
-}
-
-/// Something that may be an outlier.
-#[derive(Clone, Debug)]
-pub struct Term {
-    pub kind: Kind,
-    /// Which copy of its burst it is of.
-    pub copy: usize,
-    pub row: Row,
-    /// What the track leaves of the measurement, and what `row` makes of the track itself.
-    pub residual: f64,
-    pub expected: f64,
-    /// Before any scatter beyond what is stated.
-    pub variance: f64,
-    /// Whether the beacon's own scatter from burst to burst is in it too.
-    pub jitters: bool,
-    /// Whether the search found it far off.
-    pub suspect: bool,
-}
-
-impl Term {
-    /// The step before this frequency, which is sized against its variance.
-    pub fn step(&self) -> Self {
-        let (kind, row) = (Kind::Step, Row::new());
-        Self { kind, copy: 0, row, residual: 0.0, expected: 0.0, suspect: false, ..*self }
-    }
-
-    pub fn variance(&self, levels: Levels, grade: Grade) -> f64 {
-        let scatter = match self.kind {
-            Kind::Time => levels.of(Axis::TimeScatter),
-            Kind::Frequency | Kind::Step => levels.of(Axis::FrequencyScatter),
-            Kind::Downlink => 1.0,
-        };
-        let jitter_hz = if self.jitters { levels.of(Axis::Jitter) } else { 0.0 };
-        grade.variance(self.kind, (self.variance + jitter_hz.powi(2)) * scatter.powi(2))
-    }
-}
 
 /// One burst.
 #[derive(Clone, Debug)]

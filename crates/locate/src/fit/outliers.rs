@@ -1,54 +1,12 @@
 //! Heavy tails: each term has one of a few variances, and takes that which suits it best.
 
-use std::f64::consts::TAU;
-
 use super::kalman::Deletion;
-use super::model::{Assumptions, Kind, Model};
-use crate::geodesy::LIGHT_M_S;
+use super::model::{Assumptions, Model};
+use super::term::{Grade, Kind};
 
 /// One gross outlier spoils the residuals of all its neighbours. So a sweep makes only changes that
 /// gain at least this share of what the best one gains.
 const LEADING_SHARE: f64 = 0.25;
-
-/// How far a term is trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Grade {
-    Sound,
-    /// Six times as noisy as the others.
-    Rough,
-    /// Fifty times.
-    Wild,
-    /// Anywhere among the copies of a burst.
-    Junk,
-}
-
-impl Grade {
-    const ALL: [Self; 4] = [Self::Sound, Self::Rough, Self::Wild, Self::Junk];
-
-    /// For a term whose `sound` variance is known.
-    pub fn variance(self, kind: Kind, sound: f64) -> f64 {
-        let junk: f64 = if kind == Kind::Time { 0.02 * LIGHT_M_S } else { 2e3 };
-        match self {
-            Self::Sound if kind == Kind::Step => 0.0,
-            Self::Sound => sound,
-            Self::Rough => 36.0 * sound,
-            Self::Wild => 2500.0 * sound,
-            Self::Junk => junk.powi(2).max(1e4 * sound),
-        }
-    }
-
-    pub fn log_prior(self, kind: Kind) -> f64 {
-        // The logarithms of 0.97, 0.02, 0.007 and 0.003, and of 0.99, 0.005, 0.003 and 0.002.
-        let logs =
-            if kind == Kind::Step { [-0.01, -5.3, -5.8, -6.2] } else { [-0.03, -3.9, -5.0, -5.8] };
-        logs[self as usize]
-    }
-
-    /// The log-likelihood of a measurement that nothing explains.
-    pub fn log_junk(kind: Kind) -> f64 {
-        Self::Junk.log_prior(kind) - (TAU * Self::Junk.variance(kind, 0.0)).ln() / 2.0
-    }
-}
 
 /// One sweep of iterated conditional modes, with at most one change to each kind of term in a
 /// burst. Returns whether there was any.

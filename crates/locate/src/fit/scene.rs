@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Vector2, Vector6};
 
-use super::model::{ARC_STATES, Epoch, Kind, Lock, Model, Term, state};
-use super::outliers::Grade;
+use super::model::{ARC_STATES, Epoch, Lock, Model, state};
 use super::prior::{AXES, Axis};
 use super::sighting::{Beacon, Sighting};
-use crate::bursts::{Burst, Bursts, HORIZON};
+use super::term::{Grade, Kind, Term};
+use crate::bursts::{Bursts, HORIZON};
 use crate::carrier::{Descent, SAME_PASS_S};
 use crate::geodesy::{LIGHT_M_S, Site};
 use crate::link::Link;
 use crate::search::{Start, median};
+use crate::transmission::Transmission;
 use crate::{Measurement, Settings};
 
 /// A satellite not heard for this long is taken to have new errors.
@@ -50,7 +51,7 @@ impl Track {
 }
 
 pub struct Scene<'a> {
-    bursts: Vec<(&'a Burst<'a>, Vec<Sighting<'a>>)>,
+    bursts: Vec<(&'a Transmission<'a>, Vec<Sighting<'a>>)>,
     start: Site,
     states: usize,
     height_m: Option<f64>,
@@ -148,7 +149,7 @@ impl<'a> Scene<'a> {
     }
 
     fn choose_axes(&mut self) {
-        let any = |test: &dyn Fn(&Burst, &Measurement) -> bool| {
+        let any = |test: &dyn Fn(&Transmission, &Measurement) -> bool| {
             self.sightings().any(|(burst, sighting)| test(burst, sighting.measurement))
         };
         let matters = |axis: &Axis| match axis {
@@ -176,7 +177,7 @@ impl<'a> Scene<'a> {
         self.sightings().any(|(_, it)| it.descent.is_some_and(|it| it.error_hz.is_some()))
     }
 
-    fn sightings(&self) -> impl Iterator<Item = (&Burst<'a>, &Sighting<'a>)> {
+    fn sightings(&self) -> impl Iterator<Item = (&Transmission<'a>, &Sighting<'a>)> {
         self.bursts.iter().flat_map(|(burst, all)| all.iter().map(move |one| (*burst, one)))
     }
 
@@ -264,7 +265,7 @@ impl<'a> Scene<'a> {
 }
 
 /// A time counts only against those of other copies.
-fn kinds(burst: &Burst, measurement: &Measurement) -> impl Iterator<Item = Kind> + use<> {
+fn kinds(burst: &Transmission, measurement: &Measurement) -> impl Iterator<Item = Kind> + use<> {
     let is_timed = !burst.is_lone() && measurement.time_sigma_s.is_some();
     is_timed.then_some(Kind::Time).into_iter().chain([Kind::Frequency])
 }

@@ -4,13 +4,14 @@ use jiff::Timestamp;
 use nalgebra::{Vector3, Vector6};
 
 use super::kalman::Row;
-use super::model::{ARC_STATES, Kind, Term, state};
+use super::model::{ARC_STATES, state};
+use super::term::{Kind, Term};
 use crate::Measurement;
-use crate::bursts::Burst;
 use crate::carrier::Descent;
 use crate::geodesy::{LIGHT_M_S, Site, spin};
 use crate::link::{Leg, Link};
 use crate::orbits::{OrbitError, Satellite, State};
+use crate::transmission::Transmission;
 
 /// Multipath and the ionosphere move every measurement by about this, however strong the burst.
 const LEAST_TIME_SIGMA_S: f64 = 1e-7;
@@ -62,7 +63,7 @@ pub struct Beacon<'a> {
 
 impl Sighting<'_> {
     /// The term of `kind`, for the copy with this index in `burst`.
-    pub fn term(&self, kind: Kind, (copy, burst): (usize, &Burst), beacon: &Beacon) -> Term {
+    pub fn term(&self, kind: Kind, (copy, burst): (usize, &Transmission), beacon: &Beacon) -> Term {
         let is_time = kind == Kind::Time;
         let (link, measurement) = (&self.links[usize::from(!is_time)], self.measurement);
         let up = link.up(&beacon.site, &beacon.velocity);
@@ -109,7 +110,7 @@ impl Sighting<'_> {
     }
 
     /// The term of the downlink's own carrier, if that was measured. The beacon has no part in it.
-    pub fn downlink_term(&self, burst: &Burst, beacon: &Beacon) -> Option<Term> {
+    pub fn downlink_term(&self, burst: &Transmission, beacon: &Beacon) -> Option<Term> {
         let Descent { link, leg, antenna, center_hz, error_hz } = self.descent?;
         let effect = |rate: f64| -rate * center_hz / LIGHT_M_S;
         let of_satellite = |position, velocity| effect(leg.shifted(&position, &velocity).1);
@@ -135,7 +136,7 @@ impl Sighting<'_> {
     fn displacements(
         &self,
         satellite: &State,
-        burst: &Burst,
+        burst: &Transmission,
         beacon: &Beacon,
         of_satellite: impl Fn(Vector3<f64>, Vector3<f64>) -> f64,
     ) -> Row {

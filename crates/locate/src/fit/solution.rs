@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use nalgebra::{Matrix2, Vector2};
 
 use super::kalman::{Deletion, Smoothed};
-use super::model::{Assumptions, Kind, Model, Window, state};
-use super::outliers::{self, Grade};
+use super::model::{Assumptions, Model, Window, state};
+use super::outliers;
 use super::prior::{Axis, Levels, Mobility};
 use super::scene::{Scene, Track};
+use super::term::{Grade, Kind};
 use crate::geodesy::Site;
 
 /// Over a step this short, even a low satellite's geometry is linear to a metre.

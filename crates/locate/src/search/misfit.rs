@@ -6,9 +6,10 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Vector2, Vector3};
 
-use crate::bursts::{Arrival, Burst, Bursts, HORIZON};
+use crate::bursts::{Bursts, HORIZON};
 use crate::geodesy::{EQUATOR_M, LIGHT_M_S, Site, spin};
 use crate::link::{Leg, Link};
+use crate::transmission::{Arrival, Transmission};
 
 /// Lone bursts further apart than this are in different passes.
 const PASS_GAP_S: f64 = 1200.0;
@@ -21,9 +22,9 @@ const SAMPLED_BURSTS: usize = 10;
 #[derive(Clone)]
 pub enum Group<'a> {
     /// The copies of the burst with this index.
-    Copies(usize, &'a Burst<'a>),
+    Copies(usize, &'a Transmission<'a>),
     /// Lone bursts in one pass of one satellite, with their indices.
-    Pass(Vec<(usize, &'a Burst<'a>)>),
+    Pass(Vec<(usize, &'a Transmission<'a>)>),
 }
 
 /// The unknowns of a burst are taken from one copy and one satellite: the anchor.
@@ -232,7 +233,7 @@ impl<'a> Group<'a> {
                 let metres_each_hz =
                     metres_for_rate * LIGHT_M_S / pass[0].1.copies[0].measurement.uplink_hz();
                 let by = |number: u32| {
-                    let option = |(copy, (_, burst)): (usize, &(usize, &Burst))| {
+                    let option = |(copy, (_, burst)): (usize, &(usize, &Transmission))| {
                         let relay = burst.relays.iter().position(|it| it.0.number == number)?;
                         let up = up(&burst.relays[relay].1)?;
                         let sent =
@@ -255,7 +256,7 @@ impl<'a> Group<'a> {
 }
 
 fn sent(
-    burst: &Burst,
+    burst: &Transmission,
     (copy, arrival): (usize, &Arrival),
     relay: usize,
     up: &Leg,

@@ -1,6 +1,7 @@
 //! First-generation messages, from bit 25.
 
-use super::{correct, id, is_padding, to_bits};
+use super::id;
+use super::word::{correct, is_padding, to_bits};
 use crate::codes::{FGB_FIRST, FGB_SECOND};
 use crate::{DecodeError, Message, Tail, TailKind};
 

@@ -1,6 +1,6 @@
 //! The 15 Hex ID and the 23 Hex ID.
 
-use super::{fgb, is_padding, to_bits};
+use super::word::{is_padding, to_bits};
 use crate::layout::Layout;
 use crate::{DecodeError, Fault, IdType, Integrity, Message, Standard, Warning};
 
@@ -13,24 +13,6 @@ const VESSEL_START: usize = 48;
 /// No first-generation ID has these bits (T.018 3.6).
 pub(super) fn is_second_generation(id: &[bool]) -> bool {
     id[0] && id[11..14] == [true, false, true]
-}
-
-/// Reads 15 or 23 digits, which need not be an ID.
-pub(super) fn parse(hex: &str, standard: Standard) -> Result<Message, DecodeError> {
-    // The first field of a message and one digit more are as long as a 23 Hex ID.
-    let first_field = || fgb::starts_at(hex, 0) || fgb::starts_at(hex, 1);
-    match read(hex, standard) {
-        Ok(_) if hex.len() == 23 && first_field() => Err(DecodeError::Ambiguous(
-            "a 23 Hex ID, and as a first-generation message that is cut short or padded: give \
-             the 22 or 30 digits of the message, or the first 15 of the ID"
-                .into(),
-        )),
-        Ok(id) => Ok(id),
-        Err(not_an_id) => fgb::parse(hex).map_err(|error| match &error {
-            DecodeError::PaddedId(id) if is_plausible(id) => error,
-            _ => not_an_id,
-        }),
-    }
 }
 
 /// Reads 15 or 23 digits that are known to be an ID.

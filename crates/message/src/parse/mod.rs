@@ -3,14 +3,13 @@
 mod fgb;
 mod id;
 mod spread;
+mod word;
 
-use lut406_bch::Code;
-
-pub(crate) use self::spread::PREAMBLE;
-use crate::bits::{self, Bits};
+use self::word::{correct, to_bits, unchecked};
+use crate::bits::Bits;
 use crate::codes::{FGB_FIRST, NARROWBAND};
 use crate::layout::Layout;
-use crate::message::{NORMAL_SYNC, SELF_TEST_SYNC};
+use crate::message::{NORMAL_SYNC, PREAMBLE, SELF_TEST_SYNC};
 use crate::{DecodeError, Integrity, Message, Standard, Tail, TailKind};
 
 /// Ends a narrowband burst.
@@ -36,7 +35,7 @@ impl Message {
         let (self_test, hex) = strip_sync(&all)?;
         let draft = standard == Standard::Draft2014;
         let message = match (hex.len(), self_test) {
-            (15 | 23, None) => id::parse(hex, standard),
+            (15 | 23, None) => id_or_message(hex, standard),
             (22..=36, _) => fgb::parse(hex),
             (38 | 61, _) if draft => narrowband(hex),
             (69, _) if draft && hex.ends_with(SECOND_SYNC) => narrowband(&hex[..61]),
@@ -53,6 +52,24 @@ impl Message {
         })?;
         let corrected_bits = message.corrected_bits;
         Ok(message.received(self_test, corrected_bits))
+    }
+}
+
+/// Reads 15 or 23 digits, which need not be an ID.
+fn id_or_message(hex: &str, standard: Standard) -> Result<Message, DecodeError> {
+    // The first field of a message and one digit more are as long as a 23 Hex ID.
+    let first_field = || fgb::starts_at(hex, 0) || fgb::starts_at(hex, 1);
+    match id::read(hex, standard) {
+        Ok(_) if hex.len() == 23 && first_field() => Err(DecodeError::Ambiguous(
+            "a 23 Hex ID, and as a first-generation message that is cut short or padded: give \
+             the 22 or 30 digits of the message, or the first 15 of the ID"
+                .into(),
+        )),
+        Ok(id) => Ok(id),
+        Err(not_an_id) => fgb::parse(hex).map_err(|error| match &error {
+            DecodeError::PaddedId(id) if id::is_plausible(id) => error,
+            _ => not_an_id,
+        }),
     }
 }
 
@@ -89,25 +106,6 @@ fn strip_sync(hex: &str) -> Result<(Option<bool>, &str), DecodeError> {
         }
         _ => Ok((None, hex)),
     }
-}
-
-fn to_bits(hex: &str) -> Vec<bool> {
-    let digits = hex.chars().filter_map(|digit| digit.to_digit(16));
-    digits.flat_map(|digit| bits::from_number(digit.into(), 4)).collect()
-}
-
-fn is_padding(bits: &[bool]) -> bool {
-    bits.windows(2).all(|pair| pair[0] == pair[1])
-}
-
-/// Corrects `word` in place, and counts the bits changed.
-fn correct(code: &Code, word: &mut [bool]) -> Result<usize, DecodeError> {
-    code.correct(word).map_err(|_| DecodeError::Uncorrectable(code.power()))
-}
-
-/// A message given without the parity of `code`, which is worked out so that it can be sent.
-fn unchecked(layout: Layout, first_bit: usize, code: &Code, data: &[bool]) -> Message {
-    Message::read(layout, Bits::starting_at(first_bit, &code.encode(data)), Integrity::Unchecked)
 }
 
 fn narrowband(hex: &str) -> Result<Message, DecodeError> {

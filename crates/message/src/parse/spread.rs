@@ -5,14 +5,11 @@
 //! buffer of whole bytes may have a zero digit in front. Parity cannot tell these alignments
 //! apart, since a shifted codeword is often a codeword too. The bits around bit 154 can.
 
-use super::{correct, is_padding, to_bits, unchecked};
+use super::word::{correct, is_padding, to_bits, unchecked};
 use crate::bits::Bits;
 use crate::codes::SGB;
 use crate::layout::Layout;
 use crate::{DecodeError, Fault, Integrity, Message, Standard, Warning};
-
-/// The 50 zero bits before a message, less the two that fill its first digit.
-pub(crate) const PREAMBLE: &str = "000000000000";
 
 /// The number of bits before the message in each alignment.
 const STANDARD: usize = 2;

@@ -1,6 +1,8 @@
 //! Radios, sound cards, and pipes that carry a radio's samples as they are taken.
 
 mod clock;
+mod radio;
+mod reading;
 mod reconnect;
 mod rtl_sdr;
 mod rtl_tcp;
@@ -12,36 +14,10 @@ mod timed;
 mod tuning;
 
 use std::io::Read;
-use std::time::Duration;
 
-use self::timed::Timed;
+pub use self::radio::{FoundRadio, Radio};
 pub use self::tuning::{Gain, Tuning};
-use crate::{Error, Event, Kind, Overrides, Recording, Samples, Source, StreamInfo};
-
-/// The longest wait for samples within one read.
-const READ_WAIT: Duration = Duration::from_millis(100);
-/// A radio's packets are joined into blocks of about this length.
-const BLOCK_S: f64 = 0.05;
-/// A loss whose length [`Timed`] is left to measure.
-const UNKNOWN_GAP: Event = Event::Gap { frames: 0 };
-
-/// A live stream with UTC times. Once open, a radio that fails is opened again, without end.
-pub struct Radio {
-    source: Timed,
-    description: String,
-    uncorrected_ppm: f64,
-    notices: Vec<String>,
-}
-
-/// A radio or a sound card that has been found.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct FoundRadio {
-    /// Its name, for people.
-    pub label: String,
-    /// What selects it in [`Radio::open`].
-    pub device: String,
-}
+use crate::{Error, Kind, Overrides, Recording};
 
 impl Radio {
     /// Opens `rtl_tcp:HOST:PORT`, the sound card `audio` or `audio:NAME`, or else the first radio
@@ -88,37 +64,9 @@ impl Radio {
             (radios, cards) => Ok([radios?, cards.unwrap_or_default()].concat()),
         }
     }
-
-    fn new(source: impl Source + 'static, description: String) -> Self {
-        let source = Timed::new(Box::new(source));
-        Self { source, description, uncorrected_ppm: 0.0, notices: Vec::new() }
-    }
-
-    /// What the radio is and how it is set.
-    pub fn description(&self) -> &str {
-        &self.description
-    }
-
-    /// The part of [`Tuning::ppm`] that the radio does not take out itself.
-    pub fn uncorrected_ppm(&self) -> f64 {
-        self.uncorrected_ppm
-    }
 }
 
 fn sound_card_name(device: &str) -> Option<&str> {
     let (scheme, name) = device.trim().split_once(':').unwrap_or((device.trim(), ""));
     scheme.eq_ignore_ascii_case("audio").then_some(name)
-}
-
-impl Source for Radio {
-    fn info(&self) -> &StreamInfo {
-        self.source.info()
-    }
-
-    fn read(&mut self, samples: &mut Samples) -> Result<Event, Error> {
-        match self.notices.pop() {
-            Some(notice) => Ok(Event::Notice(notice)),
-            None => self.source.read(samples),
-        }
-    }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
-use super::{READ_WAIT, UNKNOWN_GAP};
+use super::reading::{READ_WAIT, UNKNOWN_GAP};
 use crate::{Error, Event, Samples, Source, StreamInfo};
 
 /// An unplugged dongle and a cut cable give no error, only silence.

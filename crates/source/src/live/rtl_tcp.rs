@@ -5,10 +5,11 @@ use std::net::{Ipv6Addr, TcpStream, ToSocketAddrs};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::Radio;
+use super::reading::{BLOCK_S, READ_WAIT};
 use super::reconnect::Reconnecting;
 use super::rtl_sdr::{self, Tuner};
 use super::tuning::{Gain, PREFERRED_RATE_HZ, Tuning, gain_notice};
-use super::{BLOCK_S, READ_WAIT, Radio};
 use crate::limits::check_rate;
 use crate::recording::Framer;
 use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo};

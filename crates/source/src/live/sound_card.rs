@@ -9,8 +9,9 @@ use cpal::{
 };
 use crossbeam_channel::{Receiver, Sender};
 
+use super::reading::{BLOCK_S, READ_WAIT, UNKNOWN_GAP};
 use super::reconnect::Reconnecting;
-use super::{BLOCK_S, FoundRadio, READ_WAIT, Radio, Tuning, UNKNOWN_GAP};
+use super::{FoundRadio, Radio, Tuning};
 use crate::limits::check_rate;
 use crate::recording::Framer;
 use crate::{Error, Event, Hertz, Kind, Samples, Source, StreamInfo};

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::UNKNOWN_GAP;
 use super::clock::{Clock, Verdict};
+use super::reading::UNKNOWN_GAP;
 use crate::{Error, Event, Hertz, Samples, Source, StreamInfo};
 
 const MAX_HELD_BYTES: usize = 64 << 20;

@@ -8,6 +8,7 @@ mod frames;
 mod header;
 mod input;
 mod name;
+mod overrides;
 mod plan;
 mod sdriq;
 mod sideband;
@@ -26,30 +27,11 @@ pub(crate) use self::frames::Framer;
 use self::header::{Header, TO_THE_END};
 use self::input::Input;
 use self::name::NameFacts;
+pub use self::overrides::Overrides;
 use self::plan::{Plan, Segment};
 use self::sideband::Sideband;
 use self::stereo::Lookahead;
-use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo};
-
-/// Facts from the user, which supply or replace those of a recording.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Overrides {
-    /// The format of the samples. For audio it gives the type of each value.
-    pub format: Option<SampleFormat>,
-    /// Frames a second.
-    pub rate_hz: Option<f64>,
-    /// The centre frequency.
-    pub center_hz: Option<f64>,
-    /// IQ or audio. Bare audio is one channel of signed 16-bit values.
-    pub kind: Option<Kind>,
-    /// Which of several channels to take, from 0. By default, the first of IQ and the loudest of
-    /// audio.
-    pub channel: Option<usize>,
-    /// The samples are the sound of an upper-sideband receiver whose dial is at the centre
-    /// frequency. They are given out as IQ. One channel whose `kind` is IQ is taken for this too.
-    pub upper_sideband: bool,
-}
+use crate::{Error, Event, Hertz, Kind, Samples, Source, StreamInfo};
 
 /// A recording in any of the known formats, read block by block from a file or a pipe.
 pub struct Recording {

@@ -2,7 +2,8 @@
 
 use lut406_conformance::{Check, NOT_MEASURED, Obstacle, Setup};
 
-use super::{Inspected, svg, text};
+use super::inspected::Inspected;
+use super::{svg, text};
 use crate::output::escaped;
 
 const STYLE: &str = include_str!("report.css");

@@ -4,7 +4,7 @@ use lut406_conformance::{Check, Verdict};
 use lut406_message::{BitString, Generation};
 use serde_json::{Map, Value, json};
 
-use super::Inspected;
+use super::inspected::Inspected;
 use crate::output::csv;
 
 pub fn report(one: &Inspected) -> Value {

@@ -3,6 +3,7 @@
 mod args;
 mod guidance;
 mod html;
+mod inspected;
 mod json;
 mod stream;
 mod svg;
@@ -17,12 +18,13 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use jiff::{SignedDuration, Timestamp};
+use jiff::SignedDuration;
 use lut406_conformance::Report;
 use lut406_receiver::Config;
 use lut406_source::{Event, Kind, Radio, Samples, Source, StreamInfo};
 
 pub use self::args::Args;
+use self::inspected::Inspected;
 use self::stream::Stream;
 use super::replay::{is_stdin, open, without_companions};
 use crate::output::{Format, say, write};
@@ -36,13 +38,6 @@ const QUEUED_BLOCKS: usize = 256;
 
 /// A page of more bursts than this is of no use, so only the first are drawn.
 const MOST_PLOTTED: usize = 60;
-
-/// A burst's report, and where it is from.
-pub struct Inspected {
-    report: Report,
-    source: String,
-    time: Option<Timestamp>,
-}
 
 struct Inspection<'a> {
     args: &'a Args,

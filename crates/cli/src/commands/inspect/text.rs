@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 use lut406_conformance::{Check, Obstacle, Report, Verdict};
 use lut406_message::{Category, Generation};
 
-use super::Inspected;
+use super::inspected::Inspected;
 use crate::output::printable;
 
 const BOLD: Style = Style::new().bold();

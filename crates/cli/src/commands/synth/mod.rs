@@ -3,6 +3,7 @@
 mod file;
 mod propagation;
 mod spec;
+mod values;
 
 use std::process::ExitCode;
 

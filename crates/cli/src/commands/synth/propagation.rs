@@ -3,7 +3,7 @@
 use anyhow::bail;
 use lut406_synth::{Echo, Fading, Impulses};
 
-use super::spec::number;
+use super::values::number;
 
 /// `SECONDS:DB[:M_PER_S[:SHARE]]`
 pub fn parse_echo(text: &str) -> anyhow::Result<Echo> {

@@ -9,6 +9,7 @@ use lut406_source::parse_hertz;
 use lut406_synth::{Beacon, Echo, Fading, Tolerances};
 
 use super::propagation::parse_echo;
+use super::values::{count, number};
 use crate::input::{self, quoted};
 
 pub const HELP: &str = "\
@@ -180,14 +181,6 @@ impl Spec {
         }
         Ok(())
     }
-}
-
-pub fn number(text: &str) -> anyhow::Result<f64> {
-    text.parse().ok().filter(|x: &f64| x.is_finite()).context("expected a number, such as 1.5")
-}
-
-fn count<T: FromStr>(text: &str) -> anyhow::Result<T> {
-    text.parse().ok().context("expected a whole number that fits the setting")
 }
 
 fn parse_message(text: &str, standard: Standard) -> anyhow::Result<Message> {

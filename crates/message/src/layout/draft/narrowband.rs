@@ -13,7 +13,8 @@ use crate::codes::{FGB_FIRST, FGB_SECOND, NARROWBAND};
 use crate::fields::key;
 use crate::layout::coder::Coder;
 use crate::layout::coding::{Coding, Data, Mid, NUMBER, Reading, Table};
-use crate::layout::fgb::{kind, user};
+use crate::layout::fgb::identity::kind;
+use crate::layout::fgb::user;
 use crate::layout::location::{Grid, GridKind};
 use crate::layout::sgb::rotating::BATTERY_PERCENT;
 use crate::{

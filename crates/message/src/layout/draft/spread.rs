@@ -4,10 +4,10 @@
 use crate::bits::{Raw, all_ones};
 use crate::codes::SGB;
 use crate::fields::key;
-use crate::layout::IdPart::{self, Bits, Fixed};
 use crate::layout::baudot::DESIGNATOR;
 use crate::layout::coder::Coder;
 use crate::layout::coding::{Address, Coding, Data, Mid, NUMBER, Table, TrueIs};
+use crate::layout::id_part::IdPart::{self, Bits, Fixed};
 use crate::layout::location::{Grid, GridKind};
 use crate::layout::sgb::{self, rotating, vessel};
 use crate::{IdType, Protocol, RotatingField};

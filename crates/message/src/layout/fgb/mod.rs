@@ -11,6 +11,7 @@
 //! | 107-132, 133-144 | Long: second field and BCH-2 |
 
 pub(super) mod elt_dt;
+pub(super) mod identity;
 mod national;
 pub(super) mod rls;
 mod serial;
@@ -18,13 +19,14 @@ mod standard;
 mod united_states;
 pub(super) mod user;
 
+use self::identity::kind;
 use super::coder::Coder;
-use super::coding::{Coding, Data, Mid, Reading, Table, at_most};
+use super::coding::{Coding, Data, Mid, Reading, Table};
 use super::location::Grid;
 use crate::bits::{Bits, Raw};
 use crate::codes::{FGB_FIRST, FGB_SECOND};
 use crate::fields::key;
-use crate::{BeaconType, Country, Fault, Format, Mmsi, Protocol};
+use crate::{Country, Fault, Format, Protocol};
 
 /// Bits 37 to 40 when bit 26 is 0 (Table A2-B).
 const LOCATION_PROTOCOLS: Table<Protocol> = Table(&[
@@ -116,12 +118,6 @@ pub(super) fn blank_position(bits: &mut Bits) {
     }
 }
 
-/// Records the kind of beacon that a protocol implies.
-pub(super) fn kind(c: &mut Coder, beacon_type: Option<BeaconType>) {
-    c.derive(key!(beacon_type), beacon_type);
-    c.derive(key!(test_protocol), beacon_type == Some(BeaconType::Test));
-}
-
 /// The format flag.
 struct Length;
 
@@ -134,25 +130,5 @@ impl Coding for Length {
 
     fn write(&self, format: &Format, _: usize) -> Result<Raw, String> {
         Ok((*format == Format::Long).into())
-    }
-}
-
-/// The last six digits of an MMSI, in binary. The first three are the country code (A1.2.3).
-struct TrailingMmsi(Country);
-
-impl TrailingMmsi {
-    const MODULUS: u32 = 1_000_000;
-}
-
-impl Coding for TrailingMmsi {
-    type Value = Mmsi;
-
-    fn read(&self, raw: Raw, _: usize) -> Reading<Mmsi> {
-        let (mid, digits) = (u32::from(self.0.code()), raw as u32);
-        Reading::valid_if(digits < Self::MODULUS && mid < 1000, Mmsi(mid * Self::MODULUS + digits))
-    }
-
-    fn write(&self, mmsi: &Mmsi, _: usize) -> Result<Raw, String> {
-        at_most(mmsi.0, 999_999_999).map(|_| (mmsi.0 % Self::MODULUS).into())
     }
 }

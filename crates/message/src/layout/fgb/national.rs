@@ -1,6 +1,6 @@
 //! The national location protocols, with their test form (T.001 A3.3.6).
 
-use super::kind;
+use super::identity::kind;
 use super::standard::source_and_homing;
 use crate::fields::key;
 use crate::layout::coder::Coder;

@@ -1,6 +1,6 @@
 //! The return link service (RLS) location protocol (T.001 A3.3.7).
 
-use super::TrailingMmsi;
+use super::identity::TrailingMmsi;
 use super::standard::source_and_homing;
 use crate::bits::Raw;
 use crate::fields::key;

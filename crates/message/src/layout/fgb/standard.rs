@@ -1,7 +1,7 @@
 //! The standard location protocols, with ship security and the test form (T.001 A3.3.5).
 
+use super::identity::{TrailingMmsi, kind};
 use super::user::SOURCE;
-use super::{TrailingMmsi, kind};
 use crate::fields::key;
 use crate::layout::baudot::SHORT_DESIGNATOR;
 use crate::layout::coder::Coder;

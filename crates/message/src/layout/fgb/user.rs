@@ -1,6 +1,7 @@
 //! User and user-location protocols (T.001 A2, A3.3.4). The narrowband burst shares them.
 
-use super::{TrailingMmsi, kind, serial};
+use super::identity::{TrailingMmsi, kind};
+use super::serial;
 use crate::bits::Raw;
 use crate::fields::key;
 use crate::layout::baudot::{BAUDOT, BCD, Text};

@@ -12,9 +12,9 @@
 pub(super) mod rotating;
 pub(super) mod vessel;
 
-use super::IdPart::{self, Bits, Fixed};
 use super::coder::Coder;
 use super::coding::{Coding, Mid, NUMBER, Table};
+use super::id_part::IdPart::{self, Bits, Fixed};
 use super::location::{Grid, GridKind};
 use crate::bits::all_ones;
 use crate::codes::SGB;

@@ -4,7 +4,7 @@ use soapysdr::Device;
 use soapysdr::Direction::Rx;
 
 use super::quirks::{DefaultGain, Quirks};
-use super::setup::{CHANNEL, choose};
+use super::select::{CHANNEL, choose};
 use crate::live::tuning::gain_notice;
 use crate::{Error, Gain};
 

@@ -2,6 +2,7 @@
 
 mod gain;
 mod quirks;
+mod select;
 mod setup;
 mod stream;
 

@@ -5,12 +5,12 @@ use soapysdr::{Device, Range};
 
 use super::gain;
 use super::quirks::{self, Quirks};
+use super::select::{CHANNEL, choose};
 use crate::limits::check_rate;
 use crate::live::rtl_sdr;
 use crate::live::tuning::PREFERRED_RATE_HZ;
 use crate::{Error, Hertz, Kind, StreamInfo, Tuning};
 
-pub(super) const CHANNEL: usize = 0;
 /// Any rate from here up leaves room for the band beside the DC spike.
 const LOWEST_GOOD_RATE_HZ: f64 = 900e3;
 /// A rate further than this from the one asked for is another rate, not a rounding.
@@ -51,14 +51,6 @@ pub(super) fn apply(device: &Device, tuning: &Tuning) -> Result<Setup, Error> {
     let mut info = StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz);
     info.clips_above = quirks.clips_above;
     Ok(Setup { info, quirks, description: format!("{gain}, {:#}", Hertz(rate_hz)), notices })
-}
-
-/// The radio's own spelling of a name that the user gave.
-pub(super) fn choose(what: &str, wanted: &str, names: Vec<String>) -> Result<String, Error> {
-    let found = names.iter().find(|name| name.eq_ignore_ascii_case(wanted)).cloned();
-    found.ok_or_else(|| {
-        Error::Device(format!("it has no {what} {wanted:?}, only {}", names.join(", ")))
-    })
 }
 
 /// Drivers take a rate that they lack without complaint, and run at another. Some even echo it.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use num_complex::Complex32;
 use soapysdr::{Device, ErrorCode, RxStream};
 
-use crate::live::{BLOCK_S, READ_WAIT, UNKNOWN_GAP};
+use crate::live::reading::{BLOCK_S, READ_WAIT, UNKNOWN_GAP};
 use crate::{Error, Event, SampleFormat, Samples, Source, StreamInfo};
 
 /// A radio's own clock is not believed beyond this. Some drivers leave the field unset.

@@ -2,11 +2,13 @@
 
 mod time;
 mod tuning;
+mod words;
 
 use std::path::Path;
 
 use jiff::Timestamp;
 
+use self::words::words;
 use super::encoding::{Encoding, Scalar};
 use crate::Kind;
 
@@ -39,32 +41,6 @@ impl NameFacts {
         let tuning::Tuning { rate_hz, center_hz } = tuning::of(&name, &words, time.is_some());
         Self { encoding, kind, rate_hz, center_hz, time }
     }
-}
-
-/// A run of letters and digits. A point inside a number does not end one.
-struct Word<'a> {
-    text: &'a str,
-    /// What parts it from the word before.
-    gap: &'a str,
-}
-
-fn words(name: &str) -> Vec<Word<'_>> {
-    let mut words = Vec::new();
-    let (mut start, mut last_end) = (0, 0);
-    for (at, c) in name.char_indices().chain([(name.len(), ' ')]) {
-        let is_decimal = || {
-            name[start..at].parse::<u64>().is_ok()
-                && name[at + 1..].starts_with(|c: char| c.is_ascii_digit())
-        };
-        if !(c.is_alphanumeric() || (c == '.' && is_decimal())) {
-            if start < at {
-                words.push(Word { text: &name[start..at], gap: &name[last_end..start] });
-                last_end = at;
-            }
-            start = at + c.len_utf8();
-        }
-    }
-    words
 }
 
 /// `.s16` and the like are IQ to SatDump, but one channel to most programs.

@@ -1,7 +1,7 @@
 //! The rate and the centre in a name. A wrong one is worse than none, so a number counts only if a
 //! known pattern places it, or it can be read in just one way.
 
-use super::Word;
+use super::words::Word;
 use crate::parse_hertz;
 
 /// Below this, a number in a name of no known pattern may be a sample rate or a bandwidth.

@@ -1,0 +1,13 @@
+//! Selects among a SoapySDR radio's channels, antennas and gain stages.
+
+use crate::Error;
+
+pub(super) const CHANNEL: usize = 0;
+
+/// The radio's own spelling of a name that the user gave.
+pub(super) fn choose(what: &str, wanted: &str, names: Vec<String>) -> Result<String, Error> {
+    let found = names.iter().find(|name| name.eq_ignore_ascii_case(wanted)).cloned();
+    found.ok_or_else(|| {
+        Error::Device(format!("it has no {what} {wanted:?}, only {}", names.join(", ")))
+    })
+}
