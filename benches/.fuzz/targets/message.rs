@@ -9,7 +9,7 @@ use input::list::{Line, List};
 use lut406_message::{Message, Standard};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(text) = input::read_text(bytes) else { return };
+    let Ok(text) = lut406_text::lines::read_text(bytes) else { return };
     let (mut list, mut entries) = (List::default(), vec![text.clone()]);
     for line in text.lines() {
         if let Ok(Line::Entries(row)) = list.read(line) {
@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
     }
     let records: Vec<_> =
-        input::json::records(&text).filter_map(|(_, record)| record.ok()).collect();
+        lut406_text::json::records(&text).filter_map(|(_, record)| record.ok()).collect();
     for standard in [Standard::Current, "t018-2014".parse().unwrap()] {
         entries.iter().filter_map(|hex| Message::parse(hex, standard).ok()).for_each(check);
         records.iter().filter_map(|json| Message::from_json(json, standard).ok()).for_each(check);

@@ -1,7 +1,5 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
-pub mod names;
-
 use std::fs::File;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -11,11 +9,11 @@ use clap::builder::NonEmptyStringValueParser;
 use lut406_locate::{Antenna, Settings};
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
-    Address, Broker, Fixing, Gps, Health, HostName, Line, Location, Name, Options, Role, Station,
-    Tiles, Units,
+    Address, Broker, Fixing, Gps, Health, HostName, Line, Location, Name, NamesFile, Options, Role,
+    Station, Tiles, Units,
 };
+use lut406_text::lines::read_text;
 
-use crate::input;
 use crate::output::{say, stderr, wrong_call};
 use crate::time::parse_seconds;
 
@@ -159,7 +157,7 @@ impl StationArgs {
         options.height_m = self.location.and_then(|place| place.height_m);
         options.fixing = self.fixes().then(|| self.fixing());
         options.gps = self.gps.clone();
-        options.names = self.names.clone().map(names::file);
+        options.names = self.names.clone().map(NamesFile::table);
         options.units = self.units();
         options.history = self.db.clone();
         options.http = self.http.clone();
@@ -188,7 +186,7 @@ impl StationArgs {
 
     fn fixing(&self) -> Fixing {
         let mut fixing = Fixing::new(self.orbits.clone());
-        fixing.read = |path| input::read_text(File::open(path)?);
+        fixing.read = |path| read_text(File::open(path)?);
         fixing.settings = self.errors.settings();
         fixing
     }

@@ -2,21 +2,18 @@
 
 use std::time::Duration;
 
-use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp, ToSpan};
+use jiff::{SignedDuration, Span, Timestamp};
+use lut406_text::utc;
 
 /// A date alone stands for the midnight that is `days` after its start.
-pub fn parse_time(text: &str, days: i32) -> Result<Timestamp, &'static str> {
+pub fn parse_time(text: &str, days: i64) -> Result<Timestamp, &'static str> {
     let text = text.trim();
-    let civil = text.strip_suffix("UTC").map_or(text, str::trim_end);
-    let utc = |time: DateTime| time.to_zoned(TimeZone::UTC).map(|time| time.timestamp());
-    let days = if civil.contains([' ', 'T', 't']) { 0 } else { days };
+    let later = SignedDuration::from_hours(if utc::is_date_alone(text) { 24 * days } else { 0 });
     let age = || Timestamp::now().to_zoned(TimeZone::UTC).checked_sub(text.parse::<Span>()?.abs());
-    text.parse()
-        .or_else(|_| utc(civil.parse::<DateTime>()?.checked_add(days.days())?))
-        .or_else(|_| age().map(|then| then.timestamp()))
-        .ok()
+    utc::parse(text)
+        .and_then(|time| time.checked_add(later).ok())
+        .or_else(|| age().ok().map(|then| then.timestamp()))
         // jiff would take 08:30:00 for an age.
         .filter(|_| !text.contains(':') || text.contains('-'))
         .ok_or("give a date as 2026-06-03, a time as 2026-06-03T08:30, or an age as 2h or 7d")

@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 
-use geographiclib_rs::{Geodesic, InverseGeodesic};
 use lut406_message::{
     AircraftAddress, BeaconType, Country, Generation, Integrity, Message, Mmsi, Position,
 };
@@ -91,8 +90,7 @@ fn position(place: Position, message: Option<&Message>) -> Check {
         (_, Some(USER_STEP_ARCSEC)) if fields.coarse_position.is_none() => 5250.0,
         _ => 500.0,
     };
-    let off_m: f64 =
-        Geodesic::wgs84().inverse(place.latitude, place.longitude, sent.latitude, sent.longitude);
+    let off_m = place.distance_m(sent);
     let reading = Reading::gaussian(off_m, 0.0).within(PLACE_M);
     let check =
         check.judging(Some(reading), "m", [f64::NEG_INFINITY, limit_m]).noting(sent.to_string());

@@ -3,6 +3,7 @@
 //! A [`Gate`] cuts bursts out of a stream by their power alone, so that a faulty one is not missed.
 //! An [`Inspector`] measures each by the standard's own definitions, with no pull towards nominal
 //! values, and gives a [`Report`]. A check passes or fails only if its whole uncertainty does.
+//! An [`Inspected`] gives a report as JSON or CSV, and [`html_page`] makes a page of several.
 //!
 //! ```
 //! use lut406_conformance::{Gate, Inspector, Setup, Verdict};
@@ -21,6 +22,7 @@
 
 mod check;
 mod coding;
+mod document;
 mod fgb;
 mod gate;
 mod inspector;
@@ -40,6 +42,9 @@ mod stability;
 mod transition;
 
 pub use check::{Check, Verdict};
+#[doc(hidden)]
+pub use document::words;
+pub use document::{Inspected, html_page};
 pub use gate::{Gate, Specimen};
 pub use inspector::{Inspector, NOT_MEASURED, Report};
 pub use label::Label;

@@ -72,7 +72,7 @@ pub struct Ellipse {
 impl Candidate {
     /// How far `position` is from here, along the ground.
     pub fn distance_m(&self, position: Position) -> f64 {
-        Site::new(self.position, 0.0).distance_m(&Site::new(position, 0.0))
+        self.position.distance_m(position)
     }
 
     /// So many points round the ellipse, anticlockwise.

@@ -62,11 +62,9 @@ impl Site {
         self.axes.tr_mul(&(other.position - self.position)).xy()
     }
 
-    /// Along the ground: the chord, bent to the Earth's mean curvature.
-    pub fn distance_m(&self, other: &Self) -> f64 {
-        let half_angle = (self.up() - other.up()).norm().min(2.0) / 2.0;
-        let chord_m = (other.position - self.position).norm();
-        if half_angle > 1e-9 { chord_m * half_angle.asin() / half_angle } else { chord_m }
+    /// The straight line to `other`, for telling whether it is near.
+    pub fn chord_m(&self, other: &Self) -> f64 {
+        (other.position - self.position).norm()
     }
 
     /// The sine of the elevation of `target`.
@@ -88,12 +86,11 @@ mod tests {
         Site::new(Position { latitude, longitude }, 0.0)
     }
 
-    /// WGS 84 has a semi-minor axis of 6,356,752.314 m, and a quarter meridian of 10,001,965.7 m.
+    /// WGS 84 has semi-axes of 6,356,752.314 m and 6,378,137 m.
     #[test]
     fn has_the_size_of_wgs_84() {
         assert!((site(90.0, 0.0).position.z - 6_356_752.314).abs() < 1e-3);
-        assert!((site(0.0, 179.5).distance_m(&site(0.0, -179.5)) - 111_319.49).abs() < 0.01);
-        assert!((site(0.0, 7.0).distance_m(&site(90.0, 0.0)) / 10_001_965.7 - 1.0).abs() < 1e-3);
+        assert!((site(0.0, 7.0).position.norm() - 6_378_137.0).abs() < 1e-3);
     }
 
     #[test]
@@ -101,7 +98,7 @@ mod tests {
         for from in [site(46.5, -4.3), site(-90.0, 0.0), site(0.0, 180.0)] {
             let to = from.moved(Vector3::new(3000.0, -4000.0, 0.0));
             assert!((from.offset_m(&to) - Vector2::new(3000.0, -4000.0)).norm() < 0.01);
-            assert!(Site::new(to.coordinates(), 0.0).distance_m(&to) < 1e-6);
+            assert!(Site::new(to.coordinates(), 0.0).chord_m(&to) < 1e-6);
         }
     }
 }

@@ -94,7 +94,7 @@ fn clusters<'a, 'b>(solutions: &'b [Solution<'a>]) -> Vec<Vec<&'b Solution<'a>>>
     for solution in sorted {
         let apart = clusters.iter().map(|cluster| {
             let is_variant = std::ptr::eq(cluster[0].scene, solution.scene)
-                && cluster[0].origin().distance_m(solution.origin()) < VARIANT_M;
+                && cluster[0].origin().chord_m(solution.origin()) < VARIANT_M;
             if is_variant { 0.0 } else { cluster[0].deviations_squared(solution) }
         });
         match apart.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use geographiclib_rs::{Geodesic, InverseGeodesic};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
@@ -24,6 +25,22 @@ pub struct Position {
 impl Position {
     pub(crate) fn is_on_earth(self) -> bool {
         self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
+    }
+
+    /// The length of the shortest way to `other` on the ellipsoid.
+    pub fn distance_m(self, other: Self) -> f64 {
+        Geodesic::wgs84().inverse(self.latitude, self.longitude, other.latitude, other.longitude)
+    }
+
+    /// The direction in which that way starts, clockwise from true north and from 0° to 360°.
+    pub fn bearing_deg(self, other: Self) -> f64 {
+        let (_, azimuth_deg, _, _): (f64, f64, f64, f64) = Geodesic::wgs84().inverse(
+            self.latitude,
+            self.longitude,
+            other.latitude,
+            other.longitude,
+        );
+        azimuth_deg.rem_euclid(360.0)
     }
 
     /// The URL of a map with a pin here.
@@ -170,6 +187,15 @@ mod tests {
         }
         let south = "$GPGLL,0030.00,S,00015.00,E*71".parse();
         assert_eq!(south, Ok(Position { latitude: -0.5, longitude: 0.25 }));
+    }
+
+    /// WGS 84 has a quarter meridian of 10,001,965.73 m, and 111,319.49 m to a degree of the equator.
+    #[test]
+    fn distances_are_on_the_ellipsoid() {
+        let at = |latitude, longitude| Position { latitude, longitude };
+        assert!((at(0.0, 7.0).distance_m(at(90.0, 0.0)) - 10_001_965.73).abs() < 0.01);
+        assert!((at(0.0, 179.5).distance_m(at(0.0, -179.5)) - 111_319.49).abs() < 0.01);
+        assert_eq!(at(0.0, -179.5).bearing_deg(at(0.0, 179.5)), 270.0);
     }
 
     #[test]

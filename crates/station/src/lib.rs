@@ -45,6 +45,7 @@ mod hub;
 mod known;
 mod mqtt;
 mod name;
+mod names_table;
 mod options;
 mod place;
 mod spool;

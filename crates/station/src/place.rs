@@ -2,7 +2,6 @@
 
 use std::str::FromStr;
 
-use geographiclib_rs::{Geodesic, InverseGeodesic};
 use lut406_message::{Position, ValueError};
 use lut406_record::Record;
 use serde::{Deserialize, Serialize};
@@ -57,12 +56,9 @@ impl Location {
     }
 
     pub(crate) fn course_to(self, to: Position) -> Course {
-        let Self(from) = self;
-        let (metres, azimuth, _, _): (f64, f64, f64, f64) =
-            Geodesic::wgs84().inverse(from.latitude, from.longitude, to.latitude, to.longitude);
         Course {
-            range_km: metres.round() / 1000.0,
-            bearing_deg: (azimuth * 10.0).round().rem_euclid(3600.0) / 10.0,
+            range_km: self.0.distance_m(to).round() / 1000.0,
+            bearing_deg: (self.0.bearing_deg(to) * 10.0).round().rem_euclid(3600.0) / 10.0,
         }
     }
 }

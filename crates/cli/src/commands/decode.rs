@@ -7,10 +7,13 @@ use std::process::ExitCode;
 use anyhow::{Context, anyhow, ensure};
 use lut406_message::{Message, Standard};
 use lut406_record::Record;
+use lut406_text::escape::quoted;
+use lut406_text::lines::lines;
+use lut406_text::number::is_rounded;
 use serde_json::json;
 
+use crate::input;
 use crate::input::list::{Line, List, Row};
-use crate::input::{self, quoted};
 use crate::output::{Detail, OutputArgs, Printer, note};
 
 /// The standards print hex in groups of five; other tools use up to eight.
@@ -96,7 +99,7 @@ impl Job {
     fn list(&mut self, path: &str) -> Flow {
         let name = input::name(path);
         let unreadable = || format!("cannot read {name}");
-        let lines = input::open(path).and_then(input::lines).with_context(unreadable)?;
+        let lines = input::open(path).and_then(lines).with_context(unreadable)?;
         let file = if path == "-" { String::new() } else { format!("{path}, ") };
         let (mut list, before, mut titles) = (List::default(), self.entries, 0);
         for (number, line) in (1u64..).zip(lines) {
@@ -147,7 +150,7 @@ impl Job {
     fn read(&self, text: &str, row: &Row) -> anyhow::Result<Message> {
         ensure!(!text.is_empty(), "there is no hex here");
         ensure!(
-            !input::is_rounded(text),
+            !is_rounded(text),
             "a spreadsheet has rounded this as a number: format the column as text, and enter the \
              hex again"
         );

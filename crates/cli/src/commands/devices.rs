@@ -4,8 +4,9 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use lut406_source::{FoundRadio, Radio};
+use lut406_text::escape::printable;
 
-use crate::output::{Format, printable, say};
+use crate::output::{Format, say};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -5,9 +5,11 @@ use std::process::ExitCode;
 use anyhow::{Context, ensure};
 use lut406_message::{Message, Position, Standard};
 use lut406_record::Record;
+use lut406_text::json::records;
+use lut406_text::lines::read_text;
 use serde_json::{Map, Value, json};
 
-use crate::input::{self, json::records};
+use crate::input;
 use crate::output::{Detail, OutputArgs, note};
 
 /// Parts of a record that are not the beacon's to send.
@@ -72,7 +74,7 @@ fn read(source: &str) -> anyhow::Result<(String, String)> {
     if source.trim_start().starts_with(['{', '[']) {
         return Ok(("the argument".into(), source.into()));
     }
-    let (name, text) = (input::name(source), input::open(source).and_then(input::read_text));
+    let (name, text) = (input::name(source), input::open(source).and_then(read_text));
     Ok((name.into(), text.with_context(|| format!("cannot read {name}"))?))
 }
 

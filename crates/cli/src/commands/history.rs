@@ -6,11 +6,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use lut406_station::{Entry, Export, Filter, History, KnownBeacons, Units};
+use lut406_station::{Entry, Export, Filter, History, KnownBeacons, NamesFile, Units};
 
 use crate::filter::FilterArgs;
 use crate::output::{self, OutputArgs, say};
-use crate::station::names;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -68,7 +67,7 @@ impl Records {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let filter = args.filter.filter();
-    let known = args.names.map(|path| names::file(path).read()).transpose()?;
+    let known = args.names.map(|path| NamesFile::table(path).read()).transpose()?;
     let records = Records { history: History::open(&args.db)?, filter, known };
     let (stdout, units) = (|| BufWriter::new(io::stdout().lock()), args.units.unwrap_or_default());
     let damaged = match args.output {

@@ -1,9 +1,10 @@
 //! The cells of a row, and which of them look like hex.
 
+use lut406_text::number::is_rounded;
+use lut406_text::table::SEPARATORS;
+
 /// The shortest form, an ID, has 15 digits. One with a few missing should still be reported.
 const FEWEST_DIGITS: usize = 12;
-
-pub const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 
 /// Splits at `separators` outside quotes, and drops a comment at the end. A quote without its
 /// partner is only a character.
@@ -94,14 +95,6 @@ pub fn is_entry(cell: &str) -> bool {
     let is_number = cell.contains('.') && cell.parse::<f64>().is_ok();
     let long_enough = cell.chars().filter(char::is_ascii_alphanumeric).count() >= FEWEST_DIGITS;
     is_rounded(cell) || (long_enough && is_mostly_hex(cell) && !is_number)
-}
-
-/// Whether a spreadsheet took the hex for a number, and rounded it.
-pub fn is_rounded(cell: &str) -> bool {
-    let number = cell.replace(',', ".");
-    // No time or frequency is as large as the smallest ID, whose 15 digits may start with a zero.
-    let is_large = number.parse().is_ok_and(|size: f64| size >= 1e13);
-    is_large && number.contains(['e', 'E']) && number.contains(['.', '+'])
 }
 
 /// Whether the cell could as well be a telephone number, an IMEI or a time. Longer digits are none.

@@ -1,8 +1,9 @@
 //! Finds the hex in a list or table of messages and IDs.
 
-use super::cell::{
-    SEPARATORS, cells, is_entry, is_mostly_hex, is_unfinished, may_be_number, words,
-};
+use lut406_text::escape::quoted;
+use lut406_text::table::SEPARATORS;
+
+use super::cell::{cells, is_entry, is_mostly_hex, is_unfinished, may_be_number, words};
 
 /// Words that name the column to read, best first. UIN is the registries' word for an ID.
 const HEADINGS: [&str; 6] = ["message hex", "message", "hex id", "hex", "beacon id", "uin"];
@@ -64,7 +65,7 @@ impl List {
     /// Fails if the last row is not complete.
     pub fn finish(&self) -> anyhow::Result<()> {
         match self.unfinished.first() {
-            Some(line) => anyhow::bail!("a quote in {} is not closed", super::quoted(line)),
+            Some(line) => anyhow::bail!("a quote in {} is not closed", quoted(line)),
             None => Ok(()),
         }
     }

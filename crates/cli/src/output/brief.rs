@@ -4,8 +4,7 @@ use anstyle::{AnsiColor, Style};
 use lut406_message::{Category, Integrity, Message};
 use lut406_record::{Burst, Record};
 use lut406_station::Units;
-
-use super::printable;
+use lut406_text::escape::printable;
 
 const BOLD: Style = Style::new().bold();
 

@@ -4,7 +4,10 @@ use std::sync::LazyLock;
 
 use lut406_message::Message;
 use lut406_record::Record;
-use serde_json::{Value, json};
+use lut406_text::csv::write;
+use serde_json::json;
+
+use super::stdout::buffered;
 
 const BURST: [&str; 13] = [
     "toa_s",
@@ -58,45 +61,13 @@ static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
 });
 
 pub fn render(record: &Record, with_header: bool) -> anyhow::Result<String> {
-    table(&COLUMNS, &[serde_json::to_value(record)?], with_header)
+    buffered(|to| write(&COLUMNS, &[serde_json::to_value(record)?], with_header, to))
 }
 
 /// A row for each field of a message.
 pub fn bits(message: &Message, with_header: bool) -> anyhow::Result<String> {
-    let columns = ["hex_id", "first_bit", "last_bit", "name", "raw", "meaning"].map(String::from);
+    let columns = ["hex_id", "first_bit", "last_bit", "name", "raw", "meaning"];
     let mut rows: Vec<_> = message.explain().iter().map(|field| json!(field)).collect();
     rows.iter_mut().for_each(|row| row["hex_id"] = message.hex_id().into());
-    table(&columns, &rows, with_header)
-}
-
-/// Each column is a path into a row.
-pub fn table(columns: &[String], rows: &[Value], with_header: bool) -> anyhow::Result<String> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    if with_header {
-        writer.write_record(columns)?;
-    }
-    for row in rows {
-        let at = |path: &String| cell(path.split('.').fold(row, |value, key| &value[key]));
-        writer.write_record(columns.iter().map(at))?;
-    }
-    Ok(String::from_utf8(writer.into_inner()?)?)
-}
-
-fn cell(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => inert(text),
-        Value::Array(items) => inert(&items.iter().map(cell).collect::<Vec<_>>().join("; ")),
-        Value::Object(parts) => {
-            let given = parts.iter().filter(|(_, part)| !part.is_null());
-            given.map(|(name, part)| format!("{name} {part}")).collect::<Vec<_>>().join(", ")
-        }
-        other => other.to_string(),
-    }
-}
-
-/// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
-fn inert(text: &str) -> String {
-    let text = super::printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+    buffered(|to| write(&columns, &rows, with_header, to))
 }

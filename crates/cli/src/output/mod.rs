@@ -1,21 +1,20 @@
 //! Prints records to standard output, for every command alike.
 
 mod brief;
-pub mod csv;
+mod csv;
 mod detail;
-mod escape;
 pub mod stderr;
+mod stdout;
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io;
 use std::ops::ControlFlow;
 
-use anyhow::Context;
 use lut406_record::Record;
 use lut406_station::Units;
 
-pub use self::escape::{escaped, printable};
 pub use self::stderr::{note, say};
+pub use self::stdout::{buffered, write};
 
 /// The `--output` flag, to be flattened into a command's arguments.
 #[derive(Clone, Copy, Debug, clap::Args)]
@@ -124,12 +123,4 @@ impl Printer {
 /// Exits with status 2.
 pub fn wrong_call(why: &str) -> ! {
     clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("{why}\n")).exit()
-}
-
-/// `Break` means that the reader has closed the pipe.
-pub fn write(mut to: impl Write, text: &str) -> anyhow::Result<ControlFlow<()>> {
-    match to.write_all(text.as_bytes()).and_then(|()| to.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
-        result => result.map(ControlFlow::Continue).context("cannot write to standard output"),
-    }
 }

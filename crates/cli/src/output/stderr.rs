@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use indicatif::ProgressBar;
 use lut406_station::Spool;
-
-use super::printable;
+use lut406_text::escape::printable;
 
 const MAX_WAITING_LINES: usize = 4096;
 

@@ -102,10 +102,10 @@ pub fn starts(bursts: &Bursts) -> Result<Vec<Start>, NoFix> {
     // The grid may be too coarse to hold the image apart, and drift may spoil its rank.
     if let Some(image) = sample.iter().rev().find_map(|group| group.mirror(&sites[0])) {
         let slid = slide(&sample, image, LEAST_TOLERANCE_M);
-        let is_new = |site: &Site| sites.iter().all(|it| it.distance_m(site) > LEAST_TOLERANCE_M);
+        let is_new = |site: &Site| sites.iter().all(|it| it.chord_m(site) > LEAST_TOLERANCE_M);
         if is_new(&slid) {
             sites.push(slid);
-        } else if slid.distance_m(&sites[0]) <= LEAST_TOLERANCE_M {
+        } else if slid.chord_m(&sites[0]) <= LEAST_TOLERANCE_M {
             sites.push(image);
         }
     }

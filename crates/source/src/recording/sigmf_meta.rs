@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
+use lut406_text::utc;
 use serde::Deserialize;
 
 use super::encoding::{Encoding, Scalar};
@@ -104,15 +102,9 @@ impl TryFrom<Segment> for Capture {
             header_bytes: count(segment.header_bytes)?.unwrap_or(0),
             missed_frames: count(segment.global_index)?.map(|at| at.saturating_sub(first_frame)),
             center_hz: segment.frequency.map(|number| number.0),
-            time: segment.datetime.as_deref().and_then(parse_time),
+            time: segment.datetime.as_deref().and_then(utc::parse),
         })
     }
-}
-
-/// SigMF times are UTC, also when the `Z` is left out.
-fn parse_time(text: &str) -> Option<Timestamp> {
-    let text = text.trim();
-    text.parse().ok().or_else(|| Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok())
 }
 
 /// Stops at the limit, before the list has taken any memory to speak of.

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use lut406_text::escape::xml_text;
+
 use super::group::Groups;
-use super::xml_text;
 use crate::beacons::Fix;
 
 pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {

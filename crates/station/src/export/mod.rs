@@ -8,6 +8,8 @@ mod nmea;
 
 use std::io::{self, Write};
 
+use lut406_text::geojson::Features;
+
 use self::group::Groups;
 use crate::Entry;
 
@@ -25,7 +27,7 @@ pub struct Export<W> {
 
 #[derive(Debug)]
 enum Format {
-    GeoJson(geojson::Features),
+    GeoJson(Features),
     Gpx,
     Kml,
     Nmea,
@@ -35,11 +37,7 @@ impl<W: Write> Export<W> {
     /// GeoJSON (RFC 7946): a point for each entry with a position, whose properties are the record,
     /// and a line for each beacon that moved.
     pub fn geojson(to: W) -> Self {
-        Self {
-            to,
-            format: Format::GeoJson(geojson::Features::default()),
-            groups: Groups::default(),
-        }
+        Self { to, format: Format::GeoJson(Features::default()), groups: Groups::default() }
     }
 
     /// GPX 1.1: for each beacon with a position, a waypoint at the last and a track through all.
@@ -61,7 +59,7 @@ impl<W: Write> Export<W> {
     pub fn add(&mut self, entry: &Entry) -> io::Result<()> {
         self.groups.add(entry);
         match &mut self.format {
-            Format::GeoJson(features) => features.add_point(entry, &mut self.to),
+            Format::GeoJson(features) => geojson::add_point(features, entry, &mut self.to),
             Format::Gpx | Format::Kml | Format::Nmea => Ok(()),
         }
     }
@@ -69,7 +67,7 @@ impl<W: Write> Export<W> {
     /// Writes the rest of the file.
     pub fn finish(mut self) -> io::Result<()> {
         match self.format {
-            Format::GeoJson(features) => features.finish(&self.groups, &mut self.to)?,
+            Format::GeoJson(features) => geojson::finish(features, &self.groups, &mut self.to)?,
             Format::Gpx => gpx::write(&self.groups, &mut self.to)?,
             Format::Kml => kml::write(&self.groups, &mut self.to)?,
             Format::Nmea => nmea::write(&self.groups, &mut self.to)?,
@@ -81,13 +79,6 @@ impl<W: Write> Export<W> {
         entries.iter().try_for_each(|entry| self.add(entry))?;
         self.finish()
     }
-}
-
-fn xml_text(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), " ")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
 }
 
 /// Writes a whole [`Export::geojson`]. `entries` are in order of time.

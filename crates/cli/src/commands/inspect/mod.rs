@@ -2,11 +2,7 @@
 
 mod args;
 mod guidance;
-mod html;
-mod inspected;
-mod json;
 mod stream;
-mod svg;
 mod text;
 
 use std::fs::File;
@@ -18,16 +14,15 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use jiff::SignedDuration;
-use lut406_conformance::Report;
+use jiff::{SignedDuration, Timestamp};
+use lut406_conformance::{Inspected, Report, html_page};
 use lut406_receiver::Config;
 use lut406_source::{Event, Kind, Radio, Samples, Source, StreamInfo};
 
 pub use self::args::Args;
-use self::inspected::Inspected;
 use self::stream::Stream;
 use super::replay::{is_stdin, open, without_companions};
-use crate::output::{Format, say, write};
+use crate::output::{Format, buffered, say, write};
 use crate::session::{Stop, counted};
 
 /// The status when a check has failed.
@@ -176,11 +171,13 @@ impl Inspection<'_> {
             let after = SignedDuration::try_from_secs_f64(report.start_s - since_s).ok();
             let time =
                 info.start_time.zip(after).and_then(|(start, after)| start.checked_add(after).ok());
-            let one = Inspected { report, source: name.to_owned(), time };
+            let one = Inspected::new(report, name, time);
             let flow = match self.args.output.output_format {
                 Format::Text => write(anstream::stdout(), &text::render(&one)),
-                Format::Json => write(io::stdout(), &format!("{}\n", json::report(&one))),
-                Format::Csv => write(io::stdout(), &json::table(&one, self.all.is_empty())?),
+                Format::Json => write(io::stdout(), &format!("{}\n", one.to_json())),
+                Format::Csv => {
+                    write(io::stdout(), &buffered(|to| one.write_csv(self.all.is_empty(), to))?)
+                }
             }?;
             if flow.is_break() {
                 self.stop.now();
@@ -204,7 +201,9 @@ impl Inspection<'_> {
         ));
         if let Some(path) = &self.args.report {
             let written = File::create(path).and_then(|mut file| {
-                file.write_all(html::page(&self.all, &self.args.setup()).as_bytes())
+                file.write_all(
+                    html_page(&self.all, &self.args.setup(), Timestamp::now()).as_bytes(),
+                )
             });
             written.with_context(|| format!("cannot write {}", path.display()))?;
             say(&format!("Wrote {}", path.display()));

@@ -1,9 +1,6 @@
 //! `lut406 locate`: fixes beacons from their times and frequencies at satellites.
 
-mod beacons;
-mod map;
-mod report;
-mod table;
+mod gather;
 mod text;
 
 use std::io;
@@ -11,15 +8,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use lut406_locate::{Antenna, Motion, Orbits};
+use lut406_locate::batch::{self, Beacon, Beacons, Located, Unlocated};
+use lut406_locate::{Antenna, Motion, Orbits, Settings, Unusable};
 use lut406_record::Downlink;
+use lut406_text::lines::read_text;
 use rayon::prelude::*;
 
-use self::beacons::Beacons;
-use self::report::Report;
 use crate::filter::FilterArgs;
 use crate::input;
-use crate::output::{self, say, wrong_call};
+use crate::output::{self, buffered, say, wrong_call};
 use crate::station::{ErrorArgs, antenna, height};
 
 #[derive(clap::Args)]
@@ -95,44 +92,63 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     };
     let mut orbits = Orbits::default();
     for path in &args.orbits {
-        let elements = read(path).and_then(|text| Ok(text.parse()?));
+        let elements = read_orbits(path);
         orbits.merge(
             elements.with_context(|| format!("cannot read the orbits in {}", input::name(path)))?,
         );
     }
 
-    let mut beacons = Beacons::new(args.downlink);
+    let (mut beacons, mut is_whole) = (Beacons::new(args.downlink), true);
     for path in &args.files {
-        let name = input::name(path);
-        read(path)
-            .and_then(|text| beacons.read(name, &text))
-            .with_context(|| format!("cannot read {name}"))?;
+        is_whole &= gather::read(&mut beacons, path)?;
     }
     if let Some(path) = &args.db {
-        beacons.recall(path, &args.filter.filter())?;
+        is_whole &= gather::recall(&mut beacons, path, &args.filter.filter())?;
     }
     anyhow::ensure!(
         settings.antenna.is_some() || !beacons.need_antenna(),
         "these were measured through a downlink: say where with --location LAT,LON"
     );
-    beacons.leave_out_stored();
-    beacons.note_lookalikes();
-    if beacons.all.is_empty() {
-        say("no measurements");
-    }
+    gather::review(&mut beacons);
 
-    let reports: Vec<_> =
-        beacons.all.par_iter().map(|it| Report::new(it, &orbits, &settings)).collect();
+    let all: Vec<_> = beacons.all().par_iter().map(|it| locate(it, &orbits, &settings)).collect();
+    let text = match args.output {
+        Format::Text => text::render(&all, &orbits),
+        Format::Json => buffered(|to| batch::write_json(&all, to))?,
+        Format::Csv => buffered(|to| batch::write_csv(&all, to))?,
+        // As released, an empty collection has a blank line in it.
+        Format::Geojson => buffered(|to| batch::write_geojson(&all, to))?.replace("[\n]", "[\n\n]"),
+        Format::Gpx => {
+            for Located { name, reason, .. } in &all {
+                reason.as_ref().inspect(|reason| say(&format!("{name}: no fix: {reason}")));
+            }
+            buffered(|to| batch::write_gpx(&all, to))?
+        }
+    };
     let _ = match args.output {
-        Format::Text => output::write(anstream::stdout(), &text::render(&reports, &orbits)),
-        Format::Json => output::write(io::stdout(), &report::json_lines(&reports)),
-        Format::Csv => output::write(io::stdout(), &report::csv(&reports)?),
-        Format::Geojson => output::write(io::stdout(), &map::geojson(&reports)),
-        Format::Gpx => output::write(io::stdout(), &map::gpx(&reports)),
+        Format::Text => output::write(anstream::stdout(), &text),
+        _ => output::write(io::stdout(), &text),
     }?;
-    Ok(if beacons.had_fault { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if is_whole { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn read(path: &str) -> anyhow::Result<String> {
-    Ok(input::read_text(input::open(path)?)?)
+fn read_orbits(path: &str) -> anyhow::Result<Orbits> {
+    Ok(read_text(input::open(path)?)?.parse()?)
+}
+
+/// Where a flag would give a fix, the reason names it.
+fn locate(beacon: &Beacon, orbits: &Orbits, settings: &Settings) -> Located {
+    let mut located = beacon.locate(orbits, settings);
+    let reason = match located.fix {
+        Err(Unlocated::Unusable(Unusable::UnknownDownlink)) => {
+            "its frequency is of no known downlink: name one with --downlink"
+        }
+        Err(Unlocated::SeveralStations) => {
+            "several stations heard it, and --location is of one: give that station's records \
+             alone, or choose it with --station"
+        }
+        _ => return located,
+    };
+    located.reason = Some(reason.into());
+    located
 }

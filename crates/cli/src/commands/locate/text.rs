@@ -1,11 +1,10 @@
 //! Fixes for people.
 
 use anstyle::{AnsiColor, Style};
+use lut406_locate::batch::Located;
 use lut406_locate::words::{length, percent};
 use lut406_locate::{Candidate, Ellipse, Fix, Orbits};
-
-use super::report::Report;
-use crate::output::printable;
+use lut406_text::escape::printable;
 
 const BOLD: Style = Style::new().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default();
@@ -13,24 +12,27 @@ const WARNING: Style = AnsiColor::Yellow.on_default();
 /// Motion is worth a line if it would widen the radius by this factor.
 const WIDER: f64 = 1.3;
 
-/// An encoded position is doubted beyond this many radii, and its own coarseness.
-const DOUBTED_RADII: f64 = 2.0;
+/// An encoded position disagrees beyond this many radii, and its own coarseness.
+const AGREEING_RADII: f64 = 2.0;
 
-pub fn render(reports: &[Report], orbits: &Orbits) -> String {
-    let one = |report: &Report| {
-        let about = report.message.map(|it| format!("  {}  {}", it.country(), it.description()));
-        let lines = match &report.fix {
-            Ok(fix) => lines(report, fix, orbits),
-            Err(reason) => vec![format!("{WARNING}no fix:{WARNING:#} {reason}")],
+pub fn render(all: &[Located], orbits: &Orbits) -> String {
+    let one = |located: &Located| {
+        let about =
+            located.message.as_ref().map(|it| format!("  {}  {}", it.country(), it.description()));
+        let lines = match &located.fix {
+            Ok(fix) => lines(located, fix, orbits),
+            Err(_) => Vec::from_iter(
+                located.reason.iter().map(|why| format!("{WARNING}no fix:{WARNING:#} {why}")),
+            ),
         };
         let head =
-            format!("{BOLD}{}{BOLD:#}{}\n", printable(report.name), about.unwrap_or_default());
+            format!("{BOLD}{}{BOLD:#}{}\n", printable(&located.name), about.unwrap_or_default());
         lines.iter().fold(head, |text, line| format!("{text}    {line}\n"))
     };
-    reports.iter().map(one).collect::<Vec<_>>().join("\n")
+    all.iter().map(one).collect::<Vec<_>>().join("\n")
 }
 
-fn lines(report: &Report, fix: &Fix, orbits: &Orbits) -> Vec<String> {
+fn lines(located: &Located, fix: &Fix, orbits: &Orbits) -> Vec<String> {
     let mut lines = Vec::new();
     for (rank, candidate) in fix.candidates.iter().enumerate() {
         let chance = match fix.candidates.len() {
@@ -47,7 +49,7 @@ fn lines(report: &Report, fix: &Fix, orbits: &Orbits) -> Vec<String> {
             lines.push(format!("    {}{}", ellipse(&candidate.ellipse_95), motion(candidate)));
         }
     }
-    lines.extend(encoded(report, fix));
+    lines.extend(encoded(located, fix));
     let name = |&number: &u32| orbits.name(number).map_or(number.to_string(), printable);
     let satellites = match &fix.satellites[..] {
         few @ ([_] | [_, _]) => few.iter().map(name).collect::<Vec<_>>().join(" and "),
@@ -69,7 +71,7 @@ fn lines(report: &Report, fix: &Fix, orbits: &Orbits) -> Vec<String> {
             String::new()
         }
     ));
-    lines.extend(report.left_out.iter().map(|what| format!("left out: {what}")));
+    lines.extend(located.left_out.iter().map(|what| format!("left out: {what}")));
     lines
 }
 
@@ -92,13 +94,13 @@ fn motion(candidate: &Candidate) -> String {
     }
 }
 
-fn encoded(report: &Report, fix: &Fix) -> Option<String> {
-    let position = report.encoded()?;
+fn encoded(located: &Located, fix: &Fix) -> Option<String> {
+    let position = located.encoded_position()?;
     let distances = fix.candidates.iter().map(|it| it.distance_m(position));
     let (rank, distance_m) = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let coarse_m = report.message?.coarse_step_km().map(|km| 1e3 * km);
+    let coarse_m = located.message.as_ref()?.coarse_step_km().map(|km| 1e3 * km);
     let agrees =
-        distance_m <= DOUBTED_RADII * fix.candidates[rank].radius_95_m + coarse_m.unwrap_or(0.0);
+        distance_m <= AGREEING_RADII * fix.candidates[rank].radius_95_m + coarse_m.unwrap_or(0.0);
     Some(format!(
         "its {}encoded position, {position}, is {} from {}{}",
         if coarse_m.is_some() { "coarse " } else { "" },

@@ -7,10 +7,11 @@ use anyhow::{Context, anyhow, bail, ensure};
 use lut406_message::{Integrity, Message, Position, Standard, Waveform};
 use lut406_source::parse_hertz;
 use lut406_synth::{Beacon, Echo, Fading, Tolerances};
+use lut406_text::escape::quoted;
+use lut406_text::lines::read_text;
 
 use super::propagation::parse_echo;
 use super::values::{count, number};
-use crate::input::{self, quoted};
 
 pub const HELP: &str = "\
 A BEACON is a message, then any settings, with commas between: fgb,at=1.5,cn0=35
@@ -193,7 +194,7 @@ fn parse_message(text: &str, standard: Standard) -> anyhow::Result<Message> {
 }
 
 fn read_messages(standard: Standard) -> anyhow::Result<Vec<Message>> {
-    let text = input::read_text(stdin().lock()).context("cannot read standard input")?;
+    let text = read_text(stdin().lock()).context("cannot read standard input")?;
     let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
     ensure!(
         lines.clone().nth(MOST_LINES).is_none(),

@@ -34,6 +34,14 @@ pub fn parse_whole(cell: &str) -> Option<u32> {
     Some(number as u32).filter(|&whole| f64::from(whole) == number)
 }
 
+/// Whether a spreadsheet took hex for a number, and rounded it.
+pub fn is_rounded(cell: &str) -> bool {
+    let number = cell.replace(',', ".");
+    // No time or frequency is as large as the smallest ID, whose 15 digits may start with a zero.
+    let is_large = number.parse().is_ok_and(|size: f64| size >= 1e13);
+    is_large && number.contains(['e', 'E']) && number.contains(['.', '+'])
+}
+
 fn is_grouped(text: &str, mark: &str) -> bool {
     let mut groups = text.trim_start_matches(['+', '-']).split(mark);
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());

@@ -1,14 +1,16 @@
 //! A report to keep or to print: one file, with nothing to fetch and no script.
 
-use lut406_conformance::{Check, NOT_MEASURED, Obstacle, Setup};
+use jiff::Timestamp;
+use lut406_text::escape::html_text;
 
 use super::inspected::Inspected;
-use super::{svg, text};
-use crate::output::escaped;
+use super::{svg, words};
+use crate::{Check, NOT_MEASURED, Obstacle, Setup};
 
 const STYLE: &str = include_str!("report.css");
 
-pub fn page(all: &[Inspected], setup: &Setup) -> String {
+/// A page with every check and plot of these bursts, dated `made`. It fetches nothing.
+pub fn html_page(all: &[Inspected], setup: &Setup, made: Timestamp) -> String {
     let failed = all.iter().filter(|one| one.report.has_failed()).count();
     let clock = setup
         .clock_error_ppm
@@ -23,21 +25,21 @@ pub fn page(all: &[Inspected], setup: &Setup) -> String {
 <style>{STYLE}</style>
 <h1>Beacon test report</h1>
 <p class="notice"><b>This is no certificate.</b> It was made with an ordinary radio, and replaces neither type approval nor any test that the law or the maker requires.</p>
-<p>Bursts: {count}. With a failed check: {failed}. Made on {now} by lut406 {version}, against C/S T.001 issue 4 revision 12 and T.018 issue 1 revision 12. The radio's clock {clock}{radio}. Uncertainties are for 95 %.</p>
+<p>Bursts: {count}. With a failed check: {failed}. Made on {day} by lut406 {version}, against C/S T.001 issue 4 revision 12 and T.018 issue 1 revision 12. The radio's clock {clock}{radio}. Uncertainties are for 95 %.</p>
 {sections}
 <footer><h2>Not measured</h2><ul>{missing}</ul></footer>
 </html>
 "#,
         count = all.len(),
-        now = jiff::Timestamp::now().strftime("%Y-%m-%d"),
+        day = made.strftime("%Y-%m-%d"),
         version = env!("CARGO_PKG_VERSION"),
         sections = all.iter().map(section).collect::<String>(),
-        missing = NOT_MEASURED.map(|what| format!("<li>{}</li>", escaped(what))).concat(),
+        missing = NOT_MEASURED.map(|what| format!("<li>{}</li>", html_text(what))).concat(),
     )
 }
 
 fn section(one: &Inspected) -> String {
-    let (report, reasons) = (&one.report, text::reasons(&one.report));
+    let (report, reasons) = (&one.report, words::reasons(&one.report));
     format!(
         r#"<section>
 <h2>{headline}</h2>
@@ -49,13 +51,13 @@ fn section(one: &Inspected) -> String {
 <div class="plots">{plots}</div>
 </section>
 "#,
-        headline = escaped(&text::headline(report)),
-        circumstances = escaped(&text::circumstances(one)),
-        tally = text::tally(report),
+        headline = html_text(&words::headline(report)),
+        circumstances = html_text(&words::circumstances(one)),
+        tally = words::tally(report),
         rows = report.checks.iter().map(|check| row(check, &reasons)).collect::<String>(),
         reasons = reasons
             .iter()
-            .map(|why| format!("<li>{}</li>", escaped(&why.to_string())))
+            .map(|why| format!("<li>{}</li>", html_text(&why.to_string())))
             .collect::<String>(),
         plots = report.plots.iter().map(svg::figure).collect::<String>(),
     )
@@ -66,10 +68,10 @@ fn row(check: &Check, reasons: &[Obstacle]) -> String {
     let note = check
         .note
         .as_ref()
-        .map(|note| format!("<small>{}</small>", escaped(note)))
+        .map(|note| format!("<small>{}</small>", html_text(note)))
         .unwrap_or_default();
     let (verdict, value, limits) =
-        (text::verdict(check, reasons), text::value(check), text::limits(check));
+        (words::verdict(check, reasons), words::value(check), words::limits(check));
     format!(
         "<tr><td>{title}{note}<td class=\"{class}\">{verdict}<td>{value}<td>{limits}<td>{section}\n"
     )

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use lut406_conformance::{Line, LineKind, Plot};
-
-use super::text::short;
+use super::words::short;
+use crate::{Line, LineKind, Plot};
 
 /// The size of the picture, and the frame within it.
 const SIZE: [f64; 2] = [440.0, 250.0];

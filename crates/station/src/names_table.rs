@@ -1,24 +1,38 @@
-//! The table of `--names`.
+//! The table in which a team keeps its known beacons.
 
 use std::fs::File;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use lut406_message::{Message, Standard};
-use lut406_station::{KnownBeacons, NamesFile};
+use lut406_text::escape::{printable, quoted};
+use lut406_text::lines::read_text;
+use lut406_text::number::is_rounded;
+use lut406_text::table::Table;
 
-use crate::input::table::Table;
-use crate::input::{self, is_rounded, quoted};
-use crate::output::printable;
+use crate::{KnownBeacons, NamesFile};
 
-pub fn file(path: PathBuf) -> NamesFile {
-    NamesFile::new(path, read)
+impl NamesFile {
+    /// A file that [`KnownBeacons::read_table`] reads.
+    pub fn table(path: PathBuf) -> Self {
+        Self::new(path, |path| KnownBeacons::read_table(File::open(path)?))
+    }
 }
 
-fn read(path: &Path) -> io::Result<KnownBeacons> {
-    let text = input::read_text(File::open(path)?)?;
-    parse(&text).map_err(|why| io::Error::other(printable(&format!("{why:#}"))))
+impl KnownBeacons {
+    /// Reads a table with the columns `hex_id`, `name` and, if wanted, `mute`, in any separator and
+    /// encoding that a spreadsheet saves. The error names the first row that is wrong.
+    ///
+    /// ```
+    /// # use lut406_station::KnownBeacons;
+    /// let known = KnownBeacons::read_table(&b"hex_id,name\n2024F72524FFBFF,Raft\n"[..])?;
+    /// # assert_ne!(known, KnownBeacons::default());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn read_table(reader: impl io::Read) -> io::Result<Self> {
+        parse(&read_text(reader)?).map_err(|why| io::Error::other(printable(&format!("{why:#}"))))
+    }
 }
 
 fn parse(text: &str) -> anyhow::Result<KnownBeacons> {

@@ -1,6 +1,7 @@
 //! Tables with named columns, as spreadsheets and people save them.
 
-use super::cell::SEPARATORS;
+/// What may stand between cells.
+pub const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 
 /// Title rows may come before the headings, but not this many.
 const MOST_TITLE_ROWS: usize = 100;

@@ -2,13 +2,12 @@
 
 use anyhow::{Context, anyhow, bail, ensure};
 use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
-use lut406_locate::Measurement;
+use lut406_text::escape::quoted;
+use lut406_text::table::Table;
+use lut406_text::{number, utc};
 
-use crate::input::table::Table;
-use crate::input::{number, quoted};
-use crate::output::note;
+use super::remark::Remark;
+use crate::Measurement;
 
 /// The first two are needed.
 const COLUMNS: [&str; 7] = [
@@ -31,17 +30,17 @@ const FREQUENCY_DIGITS: usize = 9;
 type Row = anyhow::Result<(String, Measurement)>;
 
 /// Each row, with its line. Without a column of labels, all are of one beacon called `name`.
-pub fn read(name: &str, text: &str) -> anyhow::Result<Vec<(usize, Row)>> {
+pub fn read(
+    name: &str,
+    text: &str,
+    remark: &mut impl FnMut(Remark),
+) -> anyhow::Result<Vec<(usize, Row)>> {
     let table = Table::find(text, COLUMNS, 2)?.context(
         "it has no row of headings with time and frequency_hz: give a table of measurements, or \
          records as `--output json` prints them",
     )?;
     if !table.is_whole() && !table.other_headings.is_empty() {
-        note(format!(
-            "{name}: the columns {} are not used; those that count are {}",
-            quoted(&table.other_headings.join(", ")),
-            COLUMNS.join(", ")
-        ));
+        remark(Remark::UnusedColumns { headings: table.other_headings.clone(), known: &COLUMNS });
     }
     let cells: Vec<_> = table.rows().collect();
     let has_labels = cells.iter().flat_map(|row| &row.1).any(|cells| !cells[2].is_empty());
@@ -49,7 +48,7 @@ pub fn read(name: &str, text: &str) -> anyhow::Result<Vec<(usize, Row)>> {
         (line, cells.and_then(|cells| row(cells, (!has_labels).then_some(name))))
     };
     let rows: Vec<_> = cells.into_iter().map(row).collect();
-    check_rounding(name, &Vec::from_iter(rows.iter().flat_map(|row| &row.1).map(|row| &row.1)))?;
+    check_rounding(&Vec::from_iter(rows.iter().flat_map(|row| &row.1).map(|row| &row.1)), remark)?;
     Ok(rows)
 }
 
@@ -76,12 +75,10 @@ fn row(cells: [String; 7], only_label: Option<&str>) -> Row {
     Ok((label, measurement))
 }
 
-/// A time without an offset is in UTC, as the column is.
+/// A spreadsheet may have dropped the seconds.
 fn parse_time(cell: &str) -> anyhow::Result<Timestamp> {
-    let civil = cell.strip_suffix("UTC").map_or(cell, str::trim_end);
-    let time = cell.parse().or_else(|_| Offset::UTC.to_timestamp(civil.parse::<DateTime>()?));
     let of_day = cell.get(10..).and_then(|rest| rest.split(['+', '-']).next()).unwrap_or_default();
-    time.ok().filter(|_| of_day.matches(':').count() == 2).with_context(|| {
+    utc::parse(cell).filter(|_| of_day.matches(':').count() == 2).with_context(|| {
         format!(
             "time {} is not like 2026-06-03T08:30:00.123456Z; in a spreadsheet, keep the column as text",
             quoted(cell)
@@ -117,7 +114,10 @@ fn sigma(column: &str, cell: &str, most: f64) -> anyhow::Result<f64> {
 
 /// A spreadsheet keeps a time to the millisecond or the second. One row cannot show that, but a
 /// few can.
-fn check_rounding(name: &str, measurements: &[&Measurement]) -> anyhow::Result<()> {
+fn check_rounding(
+    measurements: &[&Measurement],
+    remark: &mut impl FnMut(Remark),
+) -> anyhow::Result<()> {
     let are_whole = |unit_ns| {
         measurements.len() > 2
             && measurements.iter().all(|it| it.time.subsec_nanosecond() % unit_ns == 0)
@@ -130,10 +130,7 @@ fn check_rounding(name: &str, measurements: &[&Measurement]) -> anyhow::Result<(
         );
     }
     if are_whole(1_000_000_000) {
-        note(format!(
-            "{name}: every time is a whole second. If they were cut short, a fix from a low \
-             satellite is 4 km off along its track"
-        ));
+        remark(Remark::WholeSeconds);
     }
     Ok(())
 }

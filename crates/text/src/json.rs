@@ -3,7 +3,7 @@
 use anyhow::anyhow;
 use serde_json::{Deserializer, Map, Value};
 
-use super::LONGEST_MIB;
+use crate::lines::LONGEST_MIB;
 
 type Record = anyhow::Result<Map<String, Value>>;
 

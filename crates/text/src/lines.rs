@@ -2,12 +2,36 @@
 
 use std::io::{self, BufRead, Chain, Cursor, Read};
 
+/// For a line of a list, and for a record. The longest record has about 10 kB.
+pub(crate) const LONGEST_MIB: usize = 1;
+
+/// For text that is read whole: about 30,000 records.
+const LARGEST_MIB: usize = 32;
+
+/// The lines of `reader`, as they arrive and however many.
+pub fn lines(reader: impl BufRead) -> io::Result<impl Iterator<Item = io::Result<String>>> {
+    Lines::new(reader, LONGEST_MIB)
+}
+
+/// All of `reader`, each line ending in LF.
+pub fn read_text(reader: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    // Reserved at once, since growing past the limit would double it. Unused pages cost nothing.
+    bytes.try_reserve_exact((LARGEST_MIB << 20) + 1)?;
+    reader.take((LARGEST_MIB << 20) as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > LARGEST_MIB << 20 {
+        let text = format!("it is larger than the limit of {LARGEST_MIB} MiB: give it in parts");
+        return Err(io::Error::other(text));
+    }
+    Lines::new(&bytes[..], LARGEST_MIB)?.map(|line| Ok(line? + "\n")).collect()
+}
+
 /// Turns two bytes into a unit of UTF-16.
 type Wide = fn([u8; 2]) -> u16;
 
 /// The lines of a reader, as they arrive. They may be in UTF-8, UTF-16 or Latin-1, with or without
 /// a byte-order mark, and end in LF, CRLF or CR.
-pub struct Lines<R> {
+struct Lines<R> {
     reader: Chain<Cursor<Vec<u8>>, R>,
     wide: Option<Wide>,
     longest_mib: usize,
@@ -17,7 +41,7 @@ pub struct Lines<R> {
 
 impl<R: BufRead> Lines<R> {
     /// A line of more than `longest_mib` is an error.
-    pub fn new(mut reader: R, longest_mib: usize) -> io::Result<Self> {
+    fn new(mut reader: R, longest_mib: usize) -> io::Result<Self> {
         let mut start = Vec::new();
         reader.by_ref().take(2).read_to_end(&mut start)?;
         let wide: Option<Wide> = match start[..] {

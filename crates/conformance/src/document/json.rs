@@ -1,47 +1,49 @@
 //! A report for programs.
 
-use lut406_conformance::{Check, Verdict};
+use std::io::{self, Write};
+
 use lut406_message::{BitString, Generation};
 use serde_json::{Map, Value, json};
 
 use super::inspected::Inspected;
-use crate::output::csv;
+use crate::{Check, Verdict};
 
-pub fn report(one: &Inspected) -> Value {
-    let checks = one.report.checks.iter().map(|it| (it.name.to_owned(), check(it)));
-    let mut all = burst(one);
-    all["checks"] = Map::from_iter(checks).into();
-    all
-}
+const COLUMNS: [&str; 14] = [
+    "burst.hex_id",
+    "burst.start_s",
+    "burst.time",
+    "burst.source",
+    "name",
+    "value",
+    "uncertainty",
+    "unit",
+    "low",
+    "high",
+    "verdict",
+    "reason",
+    "note",
+    "section",
+];
 
-/// A row for each check.
-pub fn table(one: &Inspected, with_header: bool) -> anyhow::Result<String> {
-    let columns = [
-        "burst.hex_id",
-        "burst.start_s",
-        "burst.time",
-        "burst.source",
-        "name",
-        "value",
-        "uncertainty",
-        "unit",
-        "low",
-        "high",
-        "verdict",
-        "reason",
-        "note",
-        "section",
-    ];
-    let row = |it: &Check| {
-        let mut row = check(it);
-        (row["name"], row["burst"]) = (it.name.into(), burst(one));
-        row
-    };
-    csv::table(
-        &columns.map(String::from),
-        &Vec::from_iter(one.report.checks.iter().map(row)),
-        with_header,
-    )
+impl Inspected {
+    /// The object that `lut406 inspect --output json` prints.
+    pub fn to_json(&self) -> Value {
+        let checks = self.report.checks.iter().map(|it| (it.name.to_owned(), check(it)));
+        let mut all = burst(self);
+        all["checks"] = Map::from_iter(checks).into();
+        all
+    }
+
+    /// Writes a row for each check.
+    pub fn write_csv(&self, with_header: bool, to: impl Write) -> io::Result<()> {
+        let row = |it: &Check| {
+            let mut row = check(it);
+            (row["name"], row["burst"]) = (it.name.into(), burst(self));
+            row
+        };
+        let rows: Vec<_> = self.report.checks.iter().map(row).collect();
+        lut406_text::csv::write(&COLUMNS, &rows, with_header, to)
+    }
 }
 
 fn burst(Inspected { report, source, time }: &Inspected) -> Value {
