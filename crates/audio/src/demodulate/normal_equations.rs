@@ -5,6 +5,7 @@
 
 use lut406_dsp::simd::vectorized;
 use lut406_dsp::vector::{add_scaled, dot};
+use nalgebra::DMatrix;
 
 use super::channel::{RESPONSE, SPAN, edges};
 use super::rows::{MAX_ORDER, Rows};
@@ -17,42 +18,38 @@ const OFFSET: usize = RESPONSE;
 const TERMS: usize = (SPAN + MAX_ORDER + 2).next_multiple_of(16);
 
 /// A symmetric matrix, of which only the part from the diagonal down is filled in.
-pub(crate) struct Equations(Vec<Vec<f64>>);
+pub(crate) struct Equations(DMatrix<f64>);
 
 impl Equations {
     /// The weighted products of all pairs of terms, with a predictor of `order` samples.
     pub fn new(rows: &Rows, levels: &[f32], order: usize, weights: &[f32]) -> Self {
         let size = OFFSET + order + 2;
-        let mut matrix = vec![vec![0.0; size]; size];
+        let mut matrix = DMatrix::zeros(size, size);
         for phase in 0..ROW {
             let places: [_; SPAN + 1] =
                 std::array::from_fn(|age| if age < SPAN { age * ROW + phase } else { OFFSET });
             let products = edge_products(rows, levels, order, weights, phase);
             for (&column, products) in places.iter().zip(products) {
                 for (row, product) in places.into_iter().chain(OFFSET + 1..size).zip(products) {
-                    matrix[row][column] += f64::from(product);
+                    matrix[(row, column)] += f64::from(product);
                 }
             }
         }
-        for (row, products) in
-            matrix[OFFSET + 1..].iter_mut().zip(sample_products(rows, order, weights))
-        {
-            row[OFFSET + 1..].iter_mut().zip(products).for_each(|(x, product)| *x = product.into());
+        for (row, products) in (OFFSET + 1..).zip(sample_products(rows, order, weights)) {
+            for (column, product) in (OFFSET + 1..).zip(products) {
+                matrix[(row, column)] = product.into();
+            }
         }
         Self(matrix)
     }
 
     /// The unknowns, each drawn to zero by its `ridge`; `None` if they are left open.
     pub fn solve(mut self, ridge: impl Iterator<Item = f32>) -> Option<Vec<f32>> {
-        ridge.enumerate().for_each(|(i, ridge)| self.0[i][i] += f64::from(ridge));
-        cholesky(&mut self.0);
-        let mut x = self.0.pop()?;
-        for (j, row) in self.0.iter().enumerate().rev() {
-            let unknown = x[j] / row[j];
-            x[..j].iter_mut().zip(row).for_each(|(x, factor)| *x -= factor * unknown);
-            x[j] = unknown;
-        }
-        x[..self.0.len()].iter().map(|&x| x.is_finite().then_some(x as f32)).collect()
+        ridge.enumerate().for_each(|(i, ridge)| self.0[(i, i)] += f64::from(ridge));
+        let unknowns = self.0.nrows() - 1;
+        let target = self.0.row(unknowns).columns(0, unknowns).transpose();
+        let root = self.0.view((0, 0), (unknowns, unknowns)).into_owned().cholesky()?;
+        root.solve(&target).iter().map(|&x| x.is_finite().then_some(x as f32)).collect()
     }
 }
 
@@ -95,27 +92,6 @@ fn sample_products(rows: &Rows, order: usize, weights: &[f32]) -> Vec<Vec<f32>> 
                 }
             }
             products
-        },
-    )
-}
-
-/// Replaces the matrix by its lower triangular root.
-fn cholesky(rows: &mut [Vec<f64>]) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for j in 0..rows.len() - 1 {
-                let root = rows[j][j].sqrt();
-                rows[j..].iter_mut().for_each(|row| row[j] /= root);
-                let column: Vec<_> = rows[j + 1..].iter().map(|row| row[j]).collect();
-                for (i, row) in rows.iter_mut().enumerate().skip(j + 1) {
-                    let factor = row[j];
-                    row[j + 1..=i]
-                        .iter_mut()
-                        .zip(&column)
-                        .for_each(|(x, other)| *x -= factor * other);
-                }
-            }
         },
     )
 }

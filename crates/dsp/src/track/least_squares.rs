@@ -1,5 +1,7 @@
 //! Weighted linear least squares in a few unknowns.
 
+use nalgebra::{SMatrix, SVector};
+
 /// The normal equations of a fit with `N` unknowns, built up one observation at a time.
 #[derive(Clone, Debug)]
 pub struct LeastSquares<const N: usize> {
@@ -32,17 +34,13 @@ impl<const N: usize> LeastSquares<N> {
 
     /// The unknowns, unless the observations leave them open.
     pub fn solve(self) -> Option<[f64; N]> {
-        let Self { mut matrix, mut target } = self;
-        // The matrix is positive definite, so elimination needs no pivoting.
-        for pivot in 0..N {
-            let (pivot_row, pivot_target) = (matrix[pivot], target[pivot]);
-            for i in (0..N).filter(|&i| i != pivot) {
-                let factor = matrix[i][pivot] / pivot_row[pivot];
-                matrix[i] = std::array::from_fn(|j| matrix[i][j] - factor * pivot_row[j]);
-                target[i] -= factor * pivot_target;
-            }
+        let root = SMatrix::<f64, N, N>::from(self.matrix).cholesky()?;
+        // A pivot is what N subtractions leave of its diagonal entry. Their rounding alone is none.
+        let rounding = |i: usize| N as f64 * f64::EPSILON * self.matrix[i][i];
+        if (0..N).any(|i| root.l_dirty()[(i, i)].powi(2) <= rounding(i)) {
+            return None;
         }
-        let unknowns: [f64; N] = std::array::from_fn(|i| target[i] / matrix[i][i]);
+        let unknowns: [f64; N] = root.solve(&SVector::from(self.target)).into();
         unknowns.iter().all(|unknown| unknown.is_finite()).then_some(unknowns)
     }
 }
