@@ -12,20 +12,20 @@ use serde_json::{Value, json};
 const RECORDINGS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../recordings");
 const BEACON: Position = Position { latitude: 52.0, longitude: -15.0 };
 
-struct Outcome {
+struct Printed {
     status: i32,
     out: String,
     log: String,
 }
 
-impl Outcome {
+impl Printed {
     fn fixes(&self) -> Vec<Value> {
         self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 }
 
 /// With the invented elements, and `input` on standard input.
-fn locate(args: &str, input: impl AsRef<[u8]>) -> Outcome {
+fn locate(args: &str, input: impl AsRef<[u8]>) -> Printed {
     let mut child = Command::new(env!("CARGO_BIN_EXE_lut406"))
         .args(["locate", "--orbits", "invented.tle"])
         .args(args.split_whitespace())
@@ -39,7 +39,7 @@ fn locate(args: &str, input: impl AsRef<[u8]>) -> Outcome {
     let _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome {
+    Printed {
         status: output.status.code().unwrap(),
         out: text(output.stdout),
         log: text(output.stderr),

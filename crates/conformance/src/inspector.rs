@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use lut406_message::{Generation, Integrity, Message};
 use lut406_record::Record;
 
-use crate::gate::power;
+use crate::energy_detector::power;
 use crate::limits::{self, Conditions};
 use crate::measured::Measured;
 use crate::power::Envelope;

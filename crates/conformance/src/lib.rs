@@ -1,6 +1,6 @@
 //! Measures a beacon's bursts against the limits of C/S T.001 and T.018.
 //!
-//! A [`Gate`] cuts bursts out of a stream by their power alone, so that a faulty one is not missed.
+//! A [`Gate`], which is an energy detector, cuts bursts out of a stream, however faulty they are.
 //! An [`Inspector`] measures each by the standard's own definitions, with no pull towards nominal
 //! values, and gives a [`Report`]. A check passes or fails only if its whole uncertainty does.
 //! An [`Inspected`] gives a report as JSON or CSV, and [`html_page`] makes a page of several.
@@ -23,8 +23,8 @@
 mod check;
 mod coding;
 mod document;
+mod energy_detector;
 mod fgb;
-mod gate;
 mod inspector;
 mod label;
 mod limits;
@@ -45,7 +45,7 @@ pub use check::{Check, Verdict};
 #[doc(hidden)]
 pub use document::words;
 pub use document::{Inspected, html_page};
-pub use gate::{Gate, Specimen};
+pub use energy_detector::{Gate, Specimen};
 pub use inspector::{Inspector, NOT_MEASURED, Report};
 pub use label::Label;
 pub use obstacle::Obstacle;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use lut406_dsp::statistics::mean;
 
-use crate::gate::power;
+use crate::energy_detector::power;
 use crate::reading::Reading;
 use crate::transition::{Smoothed, common, triangle};
 use crate::{LineKind, Plot, Specimen};
@@ -84,9 +84,9 @@ impl Envelope {
         let (rise, level) =
             (self.rise(), |times_s: Range<f64>| self.level(bins(times_s.start)..bins(times_s.end)));
         let is_off = |times_s: Range<f64>, may_be_low: bool| {
-            let doubt = 4.0 * (rise.density_s / (times_s.end - times_s.start)).sqrt();
+            let uncertainty = 4.0 * (rise.density_s / (times_s.end - times_s.start)).sqrt();
             let share = level(times_s) / rise.full;
-            share - doubt > STEADY || (!may_be_low && share + doubt < STEADY.recip())
+            share - uncertainty > STEADY || (!may_be_low && share + uncertainty < STEADY.recip())
         };
         let stretches = |from_s: f64, to_s: f64, length_s: f64| {
             let starts_s = (0..((to_s - from_s) / length_s) as u32)

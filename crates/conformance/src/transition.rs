@@ -1,10 +1,10 @@
 //! When a noisy curve that rises from 0 to 1 passes a level, whatever its shape.
 //!
-//! Smoothing trades noise for blur. Both are bounded, and the width that leaves least doubt is taken.
+//! Smoothing trades noise for blur. Both are bounded, and the width that leaves the least uncertainty is taken.
 
 use std::ops::Range;
 
-/// The band of doubt around the curve, in standard deviations. It is looked at in many places, so
+/// The confidence band around the curve, in standard deviations. It is looked at in many places, so
 /// it takes a little more than two for 95 %.
 const SIGMAS: f64 = 2.3;
 
@@ -78,20 +78,20 @@ impl Smoothed {
 const RINGING: f64 = 0.25;
 
 /// Half-widths in samples, each a third more than the last.
-fn ladder(Range { start, end }: Range<usize>) -> impl Iterator<Item = usize> {
+fn geometric(Range { start, end }: Range<usize>) -> impl Iterator<Item = usize> {
     let wider = move |width: &usize| Some(width + width.div_ceil(3)).filter(|&wider| wider < end);
     std::iter::successors(Some(start.max(1)), wider)
 }
 
 /// The narrowest of the bounds that `bounds` gives for the half-widths, in samples, of `widths`.
 pub(crate) fn narrowest(widths: Range<usize>, bounds: impl Fn(usize) -> Range<f64>) -> Range<f64> {
-    let all = ladder(widths).map(bounds);
+    let all = geometric(widths).map(bounds);
     all.min_by(|a, b| (a.end - a.start).total_cmp(&(b.end - b.start))).unwrap_or(f64::NAN..f64::NAN)
 }
 
 /// What all of them leave. The foot of a ramp is sharp where its slow top is still in the noise.
 pub(crate) fn common(widths: Range<usize>, bounds: impl Fn(usize) -> Range<f64>) -> Range<f64> {
-    let all = ladder(widths).map(bounds);
+    let all = geometric(widths).map(bounds);
     let both = all.reduce(|a, b| a.start.max(b.start)..a.end.min(b.end));
     both.map_or(f64::NAN..f64::NAN, |it| it.start.min(it.end)..it.start.max(it.end))
 }

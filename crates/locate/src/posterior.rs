@@ -23,7 +23,7 @@ const VAGUEST_KM: u32 = 250;
 /// A fix is none if it needs more candidates than this to hold the beacon.
 const MOST_CANDIDATES: usize = 4;
 
-/// Odds are raised to this power, as the ladders only approximate what oscillators and noise do.
+/// Odds are raised to this power, as the discrete priors only approximate what oscillators and noise do.
 const TEMPERING: f64 = 0.8;
 
 /// No candidate is listed under this probability but the mirror image of a single pass, and none
@@ -129,10 +129,10 @@ fn candidate(cluster: &[&Solution], peak: f64) -> Option<(f64, Candidate)> {
     let radius_if_moving = || quantile(points(&moving, centre_m).iter().map(Vector2::norm));
 
     let velocity = sum(&parts, |it| it.velocity_m_s)? / total;
-    let doubt =
+    let variance =
         sum(&parts, |it| it.velocity_variance + (it.velocity_m_s - velocity).norm_squared())?;
     // A speed is told only if it is three times its own error.
-    let velocity = Some(velocity).filter(|it| it.norm_squared() > 9.0 * doubt / total);
+    let velocity = Some(velocity).filter(|it| it.norm_squared() > 9.0 * variance / total);
     let candidate = Candidate {
         position: origin.moved(centre_m.push(0.0)).coordinates(),
         probability: 0.0,

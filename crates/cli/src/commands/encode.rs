@@ -84,7 +84,7 @@ fn encode(mut record: Map<String, Value>, args: &Args, place: &str) -> anyhow::R
     record.extend(args.set.iter().cloned());
     record.extend(args.position.map(|position| ("position".into(), json!(position))));
     let message = Message::from_json(&record, args.standard)?;
-    for text in surprises(&record, &json!(original), &json!(message)) {
+    for text in discrepancies(&record, &json!(original), &json!(message)) {
         note(format!("{place}: warning: {text}"));
     }
     for warning in message.warnings() {
@@ -94,14 +94,14 @@ fn encode(mut record: Map<String, Value>, args: &Args, place: &str) -> anyhow::R
 }
 
 /// The edits that the message does not show, because a field is derived or cannot hold the value.
-fn surprises(record: &Map<String, Value>, original: &Value, result: &Value) -> Vec<String> {
+fn discrepancies(record: &Map<String, Value>, original: &Value, result: &Value) -> Vec<String> {
     // A position is rounded by design; the others are about reception, not the message.
     const QUIET: [&str; 4] = ["position", "integrity", "corrected_bits", "warnings"];
     let plain = |value: &Value| {
         let text = value.to_string().replace([' ', '"'], "").to_ascii_uppercase();
         text.trim_end_matches(".0").trim_start_matches("0X").trim_start_matches('0').to_owned()
     };
-    let surprise = |(name, wanted): (&String, &Value)| {
+    let discrepancy = |(name, wanted): (&String, &Value)| {
         let (before, after) = (&original[name], &result[name]);
         let edited = !wanted.is_null() && wanted != before && !QUIET.contains(&name.as_str());
         let shown = match wanted {
@@ -113,5 +113,5 @@ fn surprises(record: &Map<String, Value>, original: &Value, result: &Value) -> V
         (edited && !shown && !after.is_null())
             .then(|| format!("`{name}` comes out as {after}, not {wanted}"))
     };
-    record.iter().filter_map(surprise).collect()
+    record.iter().filter_map(discrepancy).collect()
 }

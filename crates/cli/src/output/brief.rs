@@ -19,7 +19,7 @@ pub fn render(record: &Record, units: Units) -> String {
         message.warnings().iter().map(|text| format!("{WARNING}warning:{WARNING:#} {text}"));
     let lines =
         [place(record, units), emergency(message), reception(record).join(", "), storage(record)];
-    let lines = lines.into_iter().chain(doubts(record)).chain(warnings);
+    let lines = lines.into_iter().chain(caveats(record)).chain(warnings);
     let lines = lines.filter(|line| !line.is_empty());
     lines.fold(format!("{time}{}\n", headline(record)), |text, line| format!("{text}    {line}\n"))
 }
@@ -56,13 +56,13 @@ fn status(record: &Record) -> (&'static str, Style) {
 }
 
 /// What the receiver is not sure of.
-fn doubts(record: &Record) -> impl Iterator<Item = String> {
-    let doubts = [
+fn caveats(record: &Record) -> impl Iterator<Item = String> {
+    let caveats = [
         (record.confirmed() == Some(false))
             .then_some("very likely right, but no earlier burst bears out this ID and position"),
         record.may_be_self_test().then_some("the mode could not be told: treat it as distress"),
     ];
-    doubts.into_iter().flatten().map(String::from)
+    caveats.into_iter().flatten().map(String::from)
 }
 
 fn time(burst: &Burst) -> String {

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::program::{Outcome, Running, lut406, run};
+use crate::program::{Finished, Running, lut406, run};
 
 const SOUND: &str = "--rate 250k --cn0 75 fgb,self-test,freq=406.031M";
 
@@ -18,7 +18,7 @@ fn synth(folder: &Path, name: &str, args: &str) -> PathBuf {
     path
 }
 
-fn inspect(synth_args: &str, flags: &str) -> Outcome {
+fn inspect(synth_args: &str, flags: &str) -> Finished {
     let folder = tempfile::tempdir().unwrap();
     let path = synth(folder.path(), "bench.sigmf-meta", synth_args);
     Running::start(lut406(&format!("inspect {flags}")).arg(path)).finish()

@@ -14,13 +14,13 @@ use serde_json::Value;
 const PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Debug)]
-pub struct Outcome {
+pub struct Finished {
     pub code: Option<i32>,
     pub records: Vec<Value>,
     pub log: String,
 }
 
-impl Outcome {
+impl Finished {
     #[track_caller]
     pub fn ids(&self) -> Vec<&str> {
         assert_eq!(self.code, Some(0), "{}", self.log);
@@ -49,12 +49,12 @@ pub fn lut406(args: &str) -> Command {
     command
 }
 
-pub fn replay(path: &Path, flags: &str) -> Outcome {
+pub fn replay(path: &Path, flags: &str) -> Finished {
     Running::start(lut406(&format!("replay --search quick {flags}")).arg(path)).finish()
 }
 
 /// Runs with `input` on standard input.
-pub fn run(args: &str, input: &[u8]) -> Outcome {
+pub fn run(args: &str, input: &[u8]) -> Finished {
     let mut running = Running::start(&mut lut406(args));
     // A program that refuses its input stops reading it.
     running.input().write_all(input).ok();
@@ -110,7 +110,7 @@ impl Running {
     }
 
     #[cfg(unix)]
-    pub fn signal(self, signal: rustix::process::Signal) -> Outcome {
+    pub fn signal(self, signal: rustix::process::Signal) -> Finished {
         rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), signal)
             .unwrap();
         self.finish()
@@ -118,11 +118,11 @@ impl Running {
 
     /// Ends a session that would go on for ever.
     #[cfg(unix)]
-    pub fn terminate(self) -> Outcome {
+    pub fn terminate(self) -> Finished {
         self.signal(rustix::process::Signal::TERM)
     }
 
-    pub fn finish(mut self) -> Outcome {
+    pub fn finish(mut self) -> Finished {
         let deadline = Instant::now() + PATIENCE;
         while self.child.try_wait().unwrap().is_none() {
             assert!(Instant::now() < deadline, "it does not exit:\n{}", self.log);
@@ -132,7 +132,7 @@ impl Running {
         records
             .extend(self.stdout.iter().map(|line| serde_json::from_str::<Value>(&line).unwrap()));
         let log = self.log.clone() + &self.stderr.iter().collect::<String>();
-        Outcome { code: self.child.wait().unwrap().code(), records, log }
+        Finished { code: self.child.wait().unwrap().code(), records, log }
     }
 }
 

@@ -7,11 +7,11 @@ use lut406_synth::Tap;
 use serde_json::Value;
 
 use crate::files::{Folder, meta, wav};
-use crate::program::{Outcome, Running, lut406, replay};
+use crate::program::{Finished, Running, lut406, replay};
 use crate::signal::*;
 
 /// Replays a file, and lists the metadata of the bursts saved so far, in order of time.
-fn save(folder: &Folder, recording: &Path) -> (Outcome, Vec<PathBuf>) {
+fn save(folder: &Folder, recording: &Path) -> (Finished, Vec<PathBuf>) {
     let bursts = folder.path("new/bursts");
     let mut command = lut406("replay --search quick --dump-signals");
     let outcome = Running::start(command.arg(recording).arg("--save-bursts").arg(&bursts)).finish();

@@ -122,20 +122,20 @@ fn clock(tuned: &Tuned, times_s: Range<f64>) -> Option<(f64, f64)> {
 /// The first half-bit that is modulated, the carrier before it, and the variance of a half-bit.
 fn start_of_modulation(halves: &[Complex64]) -> Option<(usize, Complex64, f64)> {
     /// The first step is half of the others, so it may be missed by a few half-bits.
-    const DOUBT: usize = 4;
+    const MARGIN: usize = 4;
     const CARRIER: usize = 16;
     let steps: Vec<_> = halves.array_windows().map(|[a, b]| (a - b).norm_sqr()).collect();
     let late = &steps[steps.len() * 2 / 3..steps.len().saturating_sub(12).max(steps.len() * 2 / 3)];
     let usual = mean(late.iter().copied());
     let rough = change(steps.iter().map(|step| step - usual / 2.0)) + 1;
-    let first = rough.checked_sub(DOUBT)?;
+    let first = rough.checked_sub(MARGIN)?;
     let carrier =
         halves.get(first.checked_sub(CARRIER)?..first)?.iter().sum::<Complex64>() / CARRIER as f64;
     let noise = mean(steps[..first - 1].iter().copied()) / 2.0;
 
     let away: Vec<_> =
-        halves.get(first..first + 6 * DOUBT)?.iter().map(|it| (it - carrier).norm()).collect();
-    let side = |parity: usize| mean(away[2 * DOUBT + parity..].iter().step_by(2).copied());
+        halves.get(first..first + 6 * MARGIN)?.iter().map(|it| (it - carrier).norm()).collect();
+    let side = |parity: usize| mean(away[2 * MARGIN + parity..].iter().step_by(2).copied());
     let least = side(0).min(side(1));
     Some((first + change(away.iter().map(|it| it - least / 2.0)), carrier, noise))
 }

@@ -22,14 +22,18 @@ const WIDEST_S: f64 = 120e-6;
 /// A normal distribution's width from 5 to 95 %, in standard deviations.
 const JITTER_SPREAD: f64 = 3.3;
 
-pub(super) struct Clock {
+pub(super) struct BitClock {
     pub bit_rate_hz: Reading,
     /// How far the edges stray from the clock, beyond what noise explains, and the clock from them.
     pub jitter_s: f64,
 }
 
 /// Moves the clock of `biphase` to the line that fits the edges best.
-pub(super) fn fit_clock(tuned: &Tuned, biphase: &mut Biphase, carrier: &Carrier) -> Option<Clock> {
+pub(super) fn fit_clock(
+    tuned: &Tuned,
+    biphase: &mut Biphase,
+    carrier: &Carrier,
+) -> Option<BitClock> {
     let [positive, negative] = carrier.deviations_rad.map(|reading| reading.value);
     let (reach_s, swing) = (REACH * biphase.half_bit_s, ((positive - negative) / 2.0).sin());
     let middle = biphase.half_bits() / 2;
@@ -54,7 +58,7 @@ pub(super) fn fit_clock(tuned: &Tuned, biphase: &mut Biphase, carrier: &Carrier)
     let (rate_hz, sigma_s) = (0.5 / biphase.half_bit_s, (variance * spread).sqrt());
     // The variance of so few edges is itself known to a fifth.
     let of_noise = 1.3 * carrier.density_s * reach_s / 2.0 / (swing * swing);
-    Some(Clock {
+    Some(BitClock {
         bit_rate_hz: Reading::gaussian(rate_hz, rate_hz * sigma_s / biphase.half_bit_s),
         jitter_s: ((variance - of_noise).max(0.0) + variance / edges.len() as f64).sqrt(),
     })
@@ -140,10 +144,12 @@ impl Edges {
             // The two crossings of an edge are close, and err alike. A bent edge is moved by smoothing.
             let noise_s =
                 (times[0].margin + times[3].margin).hypot(times[1].margin + times[2].margin);
-            let doubt_s = noise_s + 0.4 * (rise.width_s + self.blur_s);
-            let (value, doubt) =
-                ((above_s - below_s).abs() / (above_s + below_s), doubt_s / (above_s + below_s));
-            value - doubt..value + doubt
+            let uncertainty_s = noise_s + 0.4 * (rise.width_s + self.blur_s);
+            let (value, uncertainty) = (
+                (above_s - below_s).abs() / (above_s + below_s),
+                uncertainty_s / (above_s + below_s),
+            );
+            value - uncertainty..value + uncertainty
         };
         Reading::between(narrowest(self.widths(), bounds))
     }

@@ -20,12 +20,12 @@ use crate::Motion;
 const NEGLIGIBLE: f64 = 7.0;
 
 /// The multiplications that are spent on the levels around the best, and the runs that they buy at
-/// least and at most. Many measurements leave few levels in doubt.
+/// least and at most. Many measurements leave few levels likely.
 const EXPLORING_WORK: usize = 15_000_000;
 const EXPLORING_RUNS: (usize, usize) = (24, 1500);
 
-/// How often the best solution's outliers are doubted anew.
-const MOST_DOUBTS: usize = 4;
+/// How often the best solution is searched for masked outliers.
+const MOST_UNMASKINGS: usize = 4;
 
 pub fn solve<'a>(scenes: &'a [Scene<'a>], motion: Motion) -> Vec<Solution<'a>> {
     let mobilities = Mobility::allowed(motion);
@@ -54,13 +54,13 @@ fn likeliest<'a, 'b>(solutions: &'b [Solution<'a>]) -> Option<&'b Solution<'a>> 
 /// The solutions near `first`: for each way of moving, and each likely choice of outliers.
 fn from<'a>(mut first: Solution<'a>, mobilities: &[Mobility]) -> Vec<Solution<'a>> {
     let mut solutions = Vec::new();
-    for _ in 0..MOST_DOUBTS {
-        let (mut round, settled) = (vec![first.clone()], first.given.mobility);
-        for &mobility in mobilities.iter().filter(|&&mobility| mobility != settled) {
+    for _ in 0..MOST_UNMASKINGS {
+        let (mut round, fitted) = (vec![first.clone()], first.given.mobility);
+        for &mobility in mobilities.iter().filter(|&&mobility| mobility != fitted) {
             round.extend(likeliest(&round).map(|best| best.moving(mobility)));
         }
         let best = likeliest(&round).unwrap_or(&first);
-        let trials = best.doubting();
+        let trials = best.unmasking();
         let better = likeliest(&trials).filter(|trial| weight(trial) > weight(best) + 1.0).cloned();
         solutions.extend(round.into_iter().chain(trials));
         match better {
@@ -71,10 +71,10 @@ fn from<'a>(mut first: Solution<'a>, mobilities: &[Mobility]) -> Vec<Solution<'a
     solutions
 }
 
-/// Two that differ only in grades are other explanations, and both count.
+/// Two that differ only in classes are other explanations, and both count.
 fn is_same(one: &Solution, other: &Solution) -> bool {
     one.given.mobility == other.given.mobility
-        && one.given.grades == other.given.grades
+        && one.given.classes == other.given.classes
         && one.scene.satellites().eq(other.scene.satellites())
         && one.deviations_squared(other) < 2.0
 }

@@ -7,7 +7,7 @@ use nalgebra::{Vector2, Vector3};
 
 use super::kalman::{Filter, Wander};
 use super::prior::{Axis, Levels, Mobility};
-use super::term::{Grade, Kind, Term};
+use super::term::{Kind, OutlierClass, Term};
 
 /// Where each quantity is in the state.
 pub mod state {
@@ -89,7 +89,7 @@ pub struct Assumptions {
     pub mobility: Mobility,
     pub levels: Levels,
     /// One for each term.
-    pub grades: Vec<Grade>,
+    pub classes: Vec<OutlierClass>,
     pub window: Option<Window>,
 }
 
@@ -173,10 +173,10 @@ impl Model {
             for state in epoch.new_arcs.iter().flat_map(|&arc| arc..arc + ARC_STATES) {
                 filter.renew(state, 0.0, orbit);
             }
-            for (term, &grade) in
-                self.terms[epoch.terms.clone()].iter().zip(&given.grades[epoch.terms.clone()])
+            for (term, &class) in
+                self.terms[epoch.terms.clone()].iter().zip(&given.classes[epoch.terms.clone()])
             {
-                let variance = term.variance(levels, grade);
+                let variance = term.variance(levels, class);
                 match term.kind {
                     Kind::Step => filter.disturb(state::CARRIER, walk + variance),
                     _ => filter.observe(&term.row, term.residual + term.expected, variance),

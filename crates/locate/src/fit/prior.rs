@@ -1,7 +1,7 @@
 //! What is believed before the measurements: how a beacon moves, and how large each error is.
 //!
 //! No single size serves both a beacon within its limits and one that is cold, failing or on a
-//! mountain. So each is a ladder of levels, with most of the belief on the first.
+//! mountain. So each has a discrete prior over levels, with most of the belief on the first.
 
 use super::kalman::Wander;
 use crate::Motion;
@@ -43,7 +43,7 @@ impl Mobility {
     }
 }
 
-/// The quantities that have a ladder.
+/// The quantities that have a discrete prior.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axis {
     /// The rms slope of the carrier, in Hz/s.
@@ -90,7 +90,8 @@ pub const AXES: [Axis; 13] = [
     Axis::Course,
 ];
 
-struct Ladder {
+/// Levels in geometric progression, with their probabilities.
+struct DiscretePrior {
     first: f64,
     ratio: f64,
     levels: u8,
@@ -101,45 +102,51 @@ struct Ladder {
 }
 
 impl Axis {
-    const fn ladder(self) -> Ladder {
-        const fn ladder(first: f64, ratio: f64, levels: u8, usual: f64, decay: f64) -> Ladder {
-            Ladder { first, ratio, levels, usual, decay }
+    const fn prior(self) -> DiscretePrior {
+        const fn prior(
+            first: f64,
+            ratio: f64,
+            levels: u8,
+            usual: f64,
+            decay: f64,
+        ) -> DiscretePrior {
+            DiscretePrior { first, ratio, levels, usual, decay }
         }
         use std::f64::consts::SQRT_2;
         match self {
             // T.001 2.3.1 allows 0.4 Hz a minute, which is taken for two deviations. It does not
             // apply in the first quarter of an hour.
-            Self::Slope => ladder(0.2 / 60.0, 3.0, 9, 0.75, 0.75),
-            Self::FrequencyScatter => ladder(1.0, SQRT_2, 24, 0.9, 0.7),
-            Self::TimeScatter => ladder(1.0, SQRT_2, 24, 0.9, 0.7),
-            Self::SlopeMemory => ladder(4.0 * 3600.0, 0.25, 4, 0.4, 0.5),
-            Self::Walk => ladder(0.01, 3.0, 8, 0.85, 0.6),
+            Self::Slope => prior(0.2 / 60.0, 3.0, 9, 0.75, 0.75),
+            Self::FrequencyScatter => prior(1.0, SQRT_2, 24, 0.9, 0.7),
+            Self::TimeScatter => prior(1.0, SQRT_2, 24, 0.9, 0.7),
+            Self::SlopeMemory => prior(4.0 * 3600.0, 0.25, 4, 0.4, 0.5),
+            Self::Walk => prior(0.01, 3.0, 8, 0.85, 0.6),
             // T.001 2.3.1 allows three times the first. A good oscillator does far better.
-            Self::Jitter => ladder(0.4, 1.0 / 8.0, 2, 0.7, 0.0),
-            Self::Clock => ladder(1.0, 3.0, 6, 0.9, 0.5),
-            Self::Orbit => ladder(1.0, 2.0, 8, 0.88, 0.45),
+            Self::Jitter => prior(0.4, 1.0 / 8.0, 2, 0.7, 0.0),
+            Self::Clock => prior(1.0, 3.0, 6, 0.9, 0.5),
+            Self::Orbit => prior(1.0, 2.0, 8, 0.88, 0.45),
             // From a GPS or a map, to the name of the nearest town.
-            Self::Antenna => ladder(100.0, 3.0, 7, 0.7, 0.4),
+            Self::Antenna => prior(100.0, 3.0, 7, 0.7, 0.4),
             // At 1544 MHz: from a disciplined oscillator, by a dongle's TCXO at about 0.1, to a plain
             // crystal that is warming up.
-            Self::Tuner => ladder(0.01, 3.0, 9, 0.25, 0.75),
+            Self::Tuner => prior(0.01, 3.0, 9, 0.25, 0.75),
             // The coast and the lowlands, or mountains.
-            Self::Height => ladder(200.0, 7.0, 2, 0.93, 0.0),
+            Self::Height => prior(200.0, 7.0, 2, 0.93, 0.0),
             // A walk or a raft before the wind, or a current alone.
-            Self::Pace => ladder(1.3, 0.25, 2, 0.55, 0.0),
+            Self::Pace => prior(1.3, 0.25, 2, 0.55, 0.0),
             // A current, a walk or waves.
-            Self::Course => ladder(10.0 * 3600.0, 1.0 / 30.0, 3, 0.4, 0.7),
+            Self::Course => prior(10.0 * 3600.0, 1.0 / 30.0, 3, 0.4, 0.7),
         }
     }
 }
 
-/// A level on each ladder.
+/// A level on each axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Levels([u8; AXES.len()]);
 
 impl Levels {
     pub fn of(self, axis: Axis) -> f64 {
-        let Ladder { first, ratio, .. } = axis.ladder();
+        let DiscretePrior { first, ratio, .. } = axis.prior();
         first * ratio.powi(self.0[axis as usize].into())
     }
 
@@ -154,23 +161,23 @@ impl Levels {
         self.0[axis as usize] == 0
     }
 
-    /// With the level that `other` has on one ladder.
+    /// With the level that `other` has on one axis.
     pub fn with(mut self, axis: Axis, other: Self) -> Self {
         self.0[axis as usize] = other.0[axis as usize];
         self
     }
 
-    /// So many levels up, as far as the ladder goes. `None` if that is no move.
+    /// So many levels up, as far as the axis goes. `None` if that is no move.
     pub fn stepped(mut self, axis: Axis, by: i8) -> Option<Self> {
         let level = &mut self.0[axis as usize];
-        let next = level.saturating_add_signed(by).min(axis.ladder().levels - 1);
+        let next = level.saturating_add_signed(by).min(axis.prior().levels - 1);
         (std::mem::replace(level, next) != next).then_some(self)
     }
 
     /// On the `unknown` axes, the first level is no likelier than its neighbour.
     pub fn log_prior(self, axes: &[Axis], unknown: &[Axis]) -> f64 {
         let belief = |&axis: &Axis| {
-            let (Ladder { usual, decay, .. }, level) = (axis.ladder(), self.0[axis as usize]);
+            let (DiscretePrior { usual, decay, .. }, level) = (axis.prior(), self.0[axis as usize]);
             let usual = if unknown.contains(&axis) { 1.0 - decay } else { usual };
             match level {
                 0 => usual,

@@ -7,7 +7,7 @@ use nalgebra::{Vector2, Vector6};
 use super::model::{ARC_STATES, Epoch, Lock, Model, state};
 use super::prior::{AXES, Axis};
 use super::sighting::{Beacon, Sighting};
-use super::term::{Grade, Kind, Term};
+use super::term::{Kind, OutlierClass, Term};
 use crate::bursts::{Bursts, HORIZON};
 use crate::carrier::{Descent, SAME_PASS_S};
 use crate::geodesy::{LIGHT_M_S, Site};
@@ -59,7 +59,7 @@ pub struct Scene<'a> {
     pub time_error_s: f64,
     /// For the copies that have no satellite.
     log_unmatched: f64,
-    /// The ladders that matter here, and those of them for which nothing is usual.
+    /// The axes that matter here, and those of them for which nothing is usual.
     pub axes: Vec<Axis>,
     pub unknown_axes: Vec<Axis>,
 }
@@ -84,8 +84,10 @@ impl<'a> Scene<'a> {
                 let Some(matched) = matched else {
                     let has_carrier = settings.antenna.and(measurement.carrier_offset_hz).is_some();
                     let downlink = (burst.is_lone() && has_carrier).then_some(Kind::Downlink);
-                    scene.log_unmatched +=
-                        kinds(burst, measurement).chain(downlink).map(Grade::log_junk).sum::<f64>();
+                    scene.log_unmatched += kinds(burst, measurement)
+                        .chain(downlink)
+                        .map(OutlierClass::log_junk)
+                        .sum::<f64>();
                     continue;
                 };
                 let satellite = burst.relays[matched.relay].0;

@@ -17,7 +17,7 @@ use crate::transmission::Transmission;
 const LEAST_TIME_SIGMA_S: f64 = 1e-7;
 const LEAST_FREQUENCY_SIGMA_HZ: f64 = 0.05;
 
-/// Where the ladder starts for a frequency whose sigma is not stated.
+/// The first level of scatter for a frequency whose sigma is not stated.
 const UNSTATED_SIGMA_HZ: f64 = 0.2;
 
 /// The air moves a downlink's carrier by about this: the troposphere at 10° of elevation, or an

@@ -9,7 +9,7 @@ use super::model::{Assumptions, Model, Window, state};
 use super::outliers;
 use super::prior::{Axis, Levels, Mobility};
 use super::scene::{Scene, Track};
-use super::term::{Grade, Kind};
+use super::term::{Kind, OutlierClass};
 use crate::geodesy::Site;
 
 /// Over a step this short, even a low satellite's geometry is linear to a metre.
@@ -17,7 +17,7 @@ const LINEAR_M: f64 = 700.0;
 const LONGEST_STEP_M: f64 = 400e3;
 const MOST_STEPS: usize = 24;
 
-/// Of track, levels and grades in turn, and of the sweeps for each of the last two.
+/// Of track, levels and classes in turn, and of the sweeps for each of the last two.
 const MOST_ROUNDS: usize = 6;
 const MOST_SWEEPS: usize = 6;
 
@@ -48,7 +48,7 @@ pub struct Solution<'a> {
     pub given: Assumptions,
     track: Track,
     model: Model,
-    /// For the levels that have been tried with this model and these grades.
+    /// For the levels that have been tried with this model and these classes.
     estimates: BTreeMap<Levels, Estimate>,
 }
 
@@ -56,15 +56,17 @@ impl<'a> Solution<'a> {
     pub fn new(scene: &'a Scene<'a>, mobility: Mobility) -> Self {
         let track = scene.at_rest();
         let model = scene.linearise(&track);
-        let grades =
-            model.terms.iter().map(|it| if it.suspect { Grade::Junk } else { Grade::Sound });
+        let classes = model
+            .terms
+            .iter()
+            .map(|it| if it.suspect { OutlierClass::Junk } else { OutlierClass::Inlier });
         let given = Assumptions {
             mobility,
             levels: Levels::default(),
-            grades: grades.collect(),
+            classes: classes.collect(),
             window: None,
         };
-        Self { scene, given, track, model, estimates: BTreeMap::new() }.settled()
+        Self { scene, given, track, model, estimates: BTreeMap::new() }.converged()
     }
 
     /// The same outliers, tried with another way of moving. Large errors may have stood in for the
@@ -76,12 +78,12 @@ impl<'a> Solution<'a> {
             other.track = self.scene.at_rest();
             other.model = self.scene.linearise(&other.track);
         }
-        other.settled()
+        other.converged()
     }
 
     /// Large scatter may be a few outliers that hide each other. These are the solutions in which
     /// the worst term of a kind, or the worst quarter, starts as one.
-    pub fn doubting(&self) -> Vec<Self> {
+    pub fn unmasking(&self) -> Vec<Self> {
         let is_usual = |axes: &[Axis]| axes.iter().all(|&axis| self.given.levels.is_usual(axis));
         let deletions = self.smooth().deletions;
         let mut trials = Vec::new();
@@ -106,9 +108,9 @@ impl<'a> Solution<'a> {
             }
             for set in sets.iter().filter(|set| !set.is_empty()) {
                 let mut trial = self.clone();
-                set.iter().for_each(|&index| trial.given.grades[index] = Grade::Junk);
+                set.iter().for_each(|&index| trial.given.classes[index] = OutlierClass::Junk);
                 trial.given.window = None;
-                trials.push(trial.settled());
+                trials.push(trial.converged());
             }
         }
         trials
@@ -123,7 +125,7 @@ impl<'a> Solution<'a> {
                 .into_iter()
                 .take(count.div_ceil(4))
             {
-                given.grades[index] = Grade::Junk;
+                given.classes[index] = OutlierClass::Junk;
                 taken.push(index);
             }
         }
@@ -168,7 +170,7 @@ impl<'a> Solution<'a> {
         self.model.work()
     }
 
-    /// The ladders that matter.
+    /// The axes that matter.
     pub fn axes(&self) -> Vec<Axis> {
         let matters = |axis: &Axis| match axis {
             Axis::Course => self.given.mobility != Mobility::Still,
@@ -189,11 +191,11 @@ impl<'a> Solution<'a> {
         }
         let filter = self.model.filter(&self.given, levels, false);
         let (mean, covariance) = filter.marked();
-        let grades = self.model.terms.iter().zip(&self.given.grades);
+        let classes = self.model.terms.iter().zip(&self.given.classes);
         let log_weight = filter.log_likelihood
             + self.given.mobility.log_prior()
             + levels.log_prior(&self.axes(), &self.scene.unknown_axes)
-            + grades.map(|(term, grade)| grade.log_prior(term.kind)).sum::<f64>();
+            + classes.map(|(term, class)| class.log_prior(term.kind)).sum::<f64>();
         let estimate = Estimate {
             log_weight: if log_weight.is_nan() { f64::NEG_INFINITY } else { log_weight },
             place_m: mean.xy(),
@@ -211,7 +213,7 @@ impl<'a> Solution<'a> {
     /// How many copies of each burst have an outlier in them, and the scatter of the sound
     /// times, in metres, and frequencies.
     pub fn residuals(&self) -> (Vec<usize>, [Option<f64>; 2]) {
-        let (terms, Assumptions { levels, grades, .. }) = (&self.model.terms, &self.given);
+        let (terms, Assumptions { levels, classes, .. }) = (&self.model.terms, &self.given);
         let deletions = self.smooth().deletions;
         let rms = |kind| {
             let sound = outliers::worst(&self.model, &self.given, &deletions, kind);
@@ -219,14 +221,15 @@ impl<'a> Solution<'a> {
             let (mut squares, mut freedom) = (0.0, 0.0);
             for index in sound {
                 let Deletion { value, variance } = deletions[index];
-                let share = terms[index].variance(*levels, Grade::Sound) / variance;
+                let share = terms[index].variance(*levels, OutlierClass::Inlier) / variance;
                 (squares, freedom) = (squares + (share * value).powi(2), freedom + share);
             }
             (freedom > 0.5).then(|| (squares / freedom).sqrt())
         };
         let outliers = self.model.epochs.iter().map(|epoch| {
             let is_outlier = |&it: &usize| {
-                matches!(terms[it].kind, Kind::Time | Kind::Frequency) && grades[it] != Grade::Sound
+                matches!(terms[it].kind, Kind::Time | Kind::Frequency)
+                    && classes[it] != OutlierClass::Inlier
             };
             let mut copies: Vec<_> =
                 epoch.terms.clone().filter(is_outlier).map(|it| terms[it].copy).collect();
@@ -243,12 +246,12 @@ impl<'a> Solution<'a> {
         self.model.filter(&self.given, self.given.levels, true).smooth()
     }
 
-    /// Track, levels and grades are each made the best for the other two, in turn.
-    fn settled(mut self) -> Self {
+    /// Track, levels and classes are each made the best for the other two, in turn.
+    fn converged(mut self) -> Self {
         for _ in 0..MOST_ROUNDS {
             self.follow();
             let climbed = self.climb();
-            if !self.regrade() && !climbed {
+            if !self.reclassify() && !climbed {
                 break;
             }
         }
@@ -318,7 +321,7 @@ impl<'a> Solution<'a> {
         if self.estimate(other).log_weight > self.estimate(best).log_weight { other } else { best }
     }
 
-    /// Goes along each ladder for as long as the likelihood rises, since the prior may dip on the
+    /// Goes along each axis for as long as the likelihood rises, since the prior may dip on the
     /// way.
     fn climb_from(&mut self, mut best: Levels, axes: &[Axis]) -> Levels {
         for _ in 0..MOST_SWEEPS {
@@ -342,17 +345,17 @@ impl<'a> Solution<'a> {
         best
     }
 
-    /// Returns whether any grade changed.
-    fn regrade(&mut self) -> bool {
-        let first = self.given.grades.clone();
+    /// Returns whether any class changed.
+    fn reclassify(&mut self) -> bool {
+        let first = self.given.classes.clone();
         for _ in 0..MOST_SWEEPS {
             let deletions = self.smooth().deletions;
-            if !outliers::regrade(&self.model, &mut self.given, &deletions) {
+            if !outliers::reclassify(&self.model, &mut self.given, &deletions) {
                 break;
             }
             self.estimates.clear();
         }
-        self.given.grades != first
+        self.given.classes != first
     }
 
     /// Under a satellite's track, the Doppler curve depends on the square of the distance from it.

@@ -43,21 +43,21 @@ impl Term {
         Self { kind, copy: 0, row, residual: 0.0, expected: 0.0, suspect: false, ..*self }
     }
 
-    pub fn variance(&self, levels: Levels, grade: Grade) -> f64 {
+    pub fn variance(&self, levels: Levels, class: OutlierClass) -> f64 {
         let scatter = match self.kind {
             Kind::Time => levels.of(Axis::TimeScatter),
             Kind::Frequency | Kind::Step => levels.of(Axis::FrequencyScatter),
             Kind::Downlink => 1.0,
         };
         let jitter_hz = if self.jitters { levels.of(Axis::Jitter) } else { 0.0 };
-        grade.variance(self.kind, (self.variance + jitter_hz.powi(2)) * scatter.powi(2))
+        class.variance(self.kind, (self.variance + jitter_hz.powi(2)) * scatter.powi(2))
     }
 }
 
 /// How far a term is trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Grade {
-    Sound,
+pub enum OutlierClass {
+    Inlier,
     /// Six times as noisy as the others.
     Rough,
     /// Fifty times.
@@ -66,15 +66,15 @@ pub enum Grade {
     Junk,
 }
 
-impl Grade {
-    pub const ALL: [Self; 4] = [Self::Sound, Self::Rough, Self::Wild, Self::Junk];
+impl OutlierClass {
+    pub const ALL: [Self; 4] = [Self::Inlier, Self::Rough, Self::Wild, Self::Junk];
 
     /// For a term whose `sound` variance is known.
     pub fn variance(self, kind: Kind, sound: f64) -> f64 {
         let junk: f64 = if kind == Kind::Time { 0.02 * LIGHT_M_S } else { 2e3 };
         match self {
-            Self::Sound if kind == Kind::Step => 0.0,
-            Self::Sound => sound,
+            Self::Inlier if kind == Kind::Step => 0.0,
+            Self::Inlier => sound,
             Self::Rough => 36.0 * sound,
             Self::Wild => 2500.0 * sound,
             Self::Junk => junk.powi(2).max(1e4 * sound),

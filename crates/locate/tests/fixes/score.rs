@@ -7,11 +7,11 @@ use crate::scene::{ORBITS, Scene};
 
 pub struct Score {
     beacons: usize,
-    fixes: Vec<Outcome>,
+    fixes: Vec<Scored>,
 }
 
 /// Of the candidate nearest the truth.
-pub struct Outcome {
+pub struct Scored {
     pub candidate: Candidate,
     error_m: f64,
     is_in_ellipse: bool,
@@ -32,7 +32,7 @@ impl Score {
             let (nearest, error_m) = errors_m.min_by(|a, b| a.1.total_cmp(&b.1))?;
             let candidate = candidates[nearest].clone();
             let is_in_ellipse = encloses(&candidate.outline(60), case.truth);
-            Some(Outcome {
+            Some(Scored {
                 candidate,
                 error_m,
                 is_in_ellipse,
@@ -52,7 +52,7 @@ impl Score {
 
     /// With the radius that is given for a beacon that moves. That has no ellipse.
     pub fn taken_as_moving(mut self) -> Self {
-        for Outcome { candidate, is_in_ellipse, .. } in &mut self.fixes {
+        for Scored { candidate, is_in_ellipse, .. } in &mut self.fixes {
             candidate.radius_95_m =
                 candidate.radius_95_if_moving_m.unwrap_or(candidate.radius_95_m);
             *is_in_ellipse = true;
@@ -60,11 +60,11 @@ impl Score {
         self
     }
 
-    fn count(&self, test: impl Fn(&Outcome) -> bool) -> f64 {
+    fn count(&self, test: impl Fn(&Scored) -> bool) -> f64 {
         self.fixes.iter().filter(|fix| test(fix)).count() as f64
     }
 
-    pub fn median(&self, of: impl Fn(&Outcome) -> f64) -> f64 {
+    pub fn median(&self, of: impl Fn(&Scored) -> f64) -> f64 {
         let mut values: Vec<_> = self.fixes.iter().map(of).collect();
         *values.select_nth_unstable_by(self.fixes.len() / 2, f64::total_cmp).1
     }

@@ -30,7 +30,7 @@ pub(super) enum Verdict {
 
 /// Times are seconds on a monotonic clock.
 #[derive(Debug)]
-pub(super) struct Clock {
+pub(super) struct StreamClock {
     rate_hz: f64,
     /// Lost frames included.
     frames: u64,
@@ -38,7 +38,7 @@ pub(super) struct Clock {
     late_s: f64,
     paced: bool,
     window: Window,
-    doubt: Option<Doubt>,
+    lag: Option<Lag>,
     slipped_s: f64,
 }
 
@@ -54,20 +54,20 @@ struct Window {
 
 /// The stream is late, and it is not yet known whether it will catch up.
 #[derive(Clone, Copy, Debug)]
-struct Doubt {
+struct Lag {
     is_sure_loss: bool,
     /// When the stream last gained on the clock, and how late it then was.
     gained: Option<(f64, f64)>,
     least_late_s: f64,
 }
 
-impl Doubt {
+impl Lag {
     fn new(is_sure_loss: bool) -> Self {
         Self { is_sure_loss, gained: None, least_late_s: f64::INFINITY }
     }
 }
 
-impl Clock {
+impl StreamClock {
     pub fn new(rate_hz: f64) -> Self {
         Self {
             rate_hz,
@@ -76,7 +76,7 @@ impl Clock {
             late_s: 0.0,
             paced: true,
             window: Window::default(),
-            doubt: None,
+            lag: None,
             slipped_s: 0.0,
         }
     }
@@ -108,7 +108,7 @@ impl Clock {
 
     /// Notes that some unknown number of frames is lost.
     pub fn lose(&mut self) {
-        self.doubt = self.start_s.map(|_| Doubt::new(true));
+        self.lag = self.start_s.map(|_| Lag::new(true));
     }
 
     /// Counts a read that ended at `now_s`, took `waited_s`, and gave `frames`, perhaps none.
@@ -117,20 +117,20 @@ impl Clock {
         if frames > 0 {
             self.arrive(now_s, frames);
         }
-        let Some(doubt) = self.doubt else {
+        let Some(lag) = self.lag else {
             if frames > 0 {
                 self.steer(now_s);
             }
             return Verdict::Pass;
         };
-        let caught_up = doubt.least_late_s < if doubt.is_sure_loss { 0.0 } else { JITTER_S };
-        let stays_late = doubt.gained.is_some_and(|(at_s, _)| now_s - at_s > PATIENCE_S);
-        if caught_up || stays_late { self.settle(now_s, doubt.least_late_s) } else { Verdict::Hold }
+        let caught_up = lag.least_late_s < if lag.is_sure_loss { 0.0 } else { JITTER_S };
+        let stays_late = lag.gained.is_some_and(|(at_s, _)| now_s - at_s > PATIENCE_S);
+        if caught_up || stays_late { self.resolve(now_s, lag.least_late_s) } else { Verdict::Hold }
     }
 
-    /// Ends a doubt at once, because nothing more can be held or will come.
+    /// Judges a lag at once, because nothing more can be held or will come.
     pub fn give_up(&mut self, now_s: f64) -> Verdict {
-        self.settle(now_s, 0.0)
+        self.resolve(now_s, 0.0)
     }
 
     fn arrive(&mut self, now_s: f64, frames: u64) {
@@ -142,19 +142,19 @@ impl Clock {
         }
         let late_s = implied_start_s - *self.start_s.get_or_insert(implied_start_s);
         if self.paced && late_s - self.late_s > PAUSE_S {
-            self.doubt.get_or_insert(Doubt::new(false));
+            self.lag.get_or_insert(Lag::new(false));
         }
         self.late_s = late_s;
-        if let Some(doubt) = &mut self.doubt {
-            doubt.least_late_s = doubt.least_late_s.min(late_s);
-            if doubt.gained.is_none_or(|(_, then_s)| late_s < then_s - GAIN_S) {
-                doubt.gained = Some((now_s, late_s));
+        if let Some(lag) = &mut self.lag {
+            lag.least_late_s = lag.least_late_s.min(late_s);
+            if lag.gained.is_none_or(|(_, then_s)| late_s < then_s - GAIN_S) {
+                lag.gained = Some((now_s, late_s));
             }
         }
     }
 
-    fn settle(&mut self, now_s: f64, late_s: f64) -> Verdict {
-        let is_sure_loss = self.doubt.take().is_some_and(|doubt| doubt.is_sure_loss);
+    fn resolve(&mut self, now_s: f64, late_s: f64) -> Verdict {
+        let is_sure_loss = self.lag.take().is_some_and(|lag| lag.is_sure_loss);
         self.window =
             Window { began_s: now_s, earlier_least_late_s: self.late_s, ..Window::default() };
         if !is_sure_loss && late_s < JITTER_S {
@@ -212,8 +212,8 @@ mod tests {
     const BLOCK: u64 = 100;
 
     /// Delivers a block at each time, and returns the clock and the frames that it found lost.
-    fn run(arrivals_s: impl IntoIterator<Item = f64>) -> (Clock, Vec<u64>) {
-        let (mut clock, mut lost, mut last_s) = (Clock::new(RATE_HZ), Vec::new(), 0.0);
+    fn run(arrivals_s: impl IntoIterator<Item = f64>) -> (StreamClock, Vec<u64>) {
+        let (mut clock, mut lost, mut last_s) = (StreamClock::new(RATE_HZ), Vec::new(), 0.0);
         for now_s in arrivals_s {
             if let Verdict::Lost(frames) = clock.read(now_s, now_s - last_s, BLOCK) {
                 lost.push(frames);
@@ -227,7 +227,7 @@ mod tests {
         blocks.map(|block| f64::from(block + 1) * 0.1)
     }
 
-    fn time_of_last_frame(clock: &Clock) -> f64 {
+    fn time_of_last_frame(clock: &StreamClock) -> f64 {
         clock.time_of(clock.frames()).unwrap()
     }
 

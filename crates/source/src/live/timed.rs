@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::clock::{Clock, Verdict};
+use super::clock::{StreamClock, Verdict};
 use super::reading::UNKNOWN_GAP;
 use crate::{Error, Event, Hertz, Samples, Source, StreamInfo};
 
@@ -20,7 +20,7 @@ pub(super) struct Timed {
     inner: Box<dyn Source>,
     info: StreamInfo,
     epoch: Instant,
-    clock: Clock,
+    clock: StreamClock,
     /// When samples last came, unless the pause since then has been announced.
     heard_s: Option<f64>,
     /// The clock's count of frames at the last restart.
@@ -37,7 +37,7 @@ impl Timed {
     pub fn new(inner: Box<dyn Source>) -> Self {
         let (info, epoch) = (starting_now(inner.info()), Instant::now());
         Self {
-            clock: Clock::new(info.rate_hz),
+            clock: StreamClock::new(info.rate_hz),
             inner,
             info,
             epoch,
@@ -142,7 +142,7 @@ impl Source for Timed {
                 Event::Samples => *samples = block,
                 Event::Restart => {
                     self.info = starting_now(self.inner.info());
-                    (self.clock, self.restart_frame) = (Clock::new(self.info.rate_hz), 0);
+                    (self.clock, self.restart_frame) = (StreamClock::new(self.info.rate_hz), 0);
                 }
                 _ => {}
             }

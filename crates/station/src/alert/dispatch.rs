@@ -40,7 +40,7 @@ pub enum News {
     HistoryGone,
 }
 
-enum Outcome {
+enum Delivery {
     Paid(Claim),
     Failed(String),
     ClaimedElsewhere,
@@ -85,7 +85,7 @@ struct Dispatcher {
     queue: Queue,
     /// What was owed when the station started.
     inherited: Vec<Key>,
-    running: JoinSet<(Key, Outcome)>,
+    running: JoinSet<(Key, Delivery)>,
     /// The command that the next one waits for, and when it started.
     ahead: Option<(Key, Instant)>,
     last_new: Instant,
@@ -143,19 +143,19 @@ impl Dispatcher {
         })
     }
 
-    fn conclude(&mut self, key: Key, outcome: Outcome) {
+    fn conclude(&mut self, key: Key, outcome: Delivery) {
         let now = Instant::now();
         self.ahead.take_if(|(ahead, _)| *ahead == key);
         match outcome {
-            Outcome::Paid(claim) => {
+            Delivery::Paid(claim) => {
                 self.hub
                     .recovered(Part::Alert(key.clone()), &format!("the alert for {key} is out"));
                 self.queue.paid(&key, now);
                 self.strike_out(key, claim);
             }
-            Outcome::Failed(failure) => self.queue.failed(&key, failure, now),
-            Outcome::ClaimedElsewhere => self.queue.claimed_elsewhere(&key, now),
-            Outcome::PaidElsewhere => self.queue.struck_out(&key),
+            Delivery::Failed(failure) => self.queue.failed(&key, failure, now),
+            Delivery::ClaimedElsewhere => self.queue.claimed_elsewhere(&key, now),
+            Delivery::PaidElsewhere => self.queue.struck_out(&key),
         }
     }
 
@@ -223,7 +223,7 @@ fn attempt(
     hook: Hook,
     owed: &Owed,
     mut given_up: Stopping,
-) -> impl Future<Output = (Key, Outcome)> + use<> {
+) -> impl Future<Output = (Key, Delivery)> + use<> {
     let (key, is_stored) = (owed.key.clone(), owed.is_stored);
     let call = Call::alert(&owed.alert);
     // A process that is suspended keeps its claim, and its command's time limit does not run.
@@ -232,9 +232,9 @@ fn attempt(
         let claimed = key.clone();
         let claim = spawn_blocking(move || match &hub.keeper {
             Some(keeper) if !is_stuck => match Claim::take(keeper.path(), &claimed) {
-                None => Err(Outcome::ClaimedElsewhere),
+                None => Err(Delivery::ClaimedElsewhere),
                 Some(_) if is_stored && keeper.is_owed(&claimed) == Some(false) => {
-                    Err(Outcome::PaidElsewhere)
+                    Err(Delivery::PaidElsewhere)
                 }
                 Some(claim) => Ok(claim),
             },
@@ -243,8 +243,8 @@ fn attempt(
         let claim = timeout(PATIENCE, claim).await.ok().and_then(Result::ok);
         let outcome = match claim.unwrap_or(Ok(Claim::default())) {
             Ok(claim) => match hook.run(&call, given_up.wait()).await {
-                Ok(()) => Outcome::Paid(claim),
-                Err(failure) => Outcome::Failed(failure),
+                Ok(()) => Delivery::Paid(claim),
+                Err(failure) => Delivery::Failed(failure),
             },
             Err(outcome) => outcome,
         };

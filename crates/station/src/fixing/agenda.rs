@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::Outcome;
+use super::Attempt;
 use super::news::Said;
 
 /// Several times the beacons that a downlink shows in a day. Each costs about a kilobyte.
 pub const MAX_BEACONS: usize = 2000;
 
 /// The copies of a burst are decoded in one block of samples or the next, and so within this.
-const SETTLE: Duration = Duration::from_secs(2);
+const DEBOUNCE: Duration = Duration::from_secs(2);
 
 /// In a fast replay a beacon never falls silent, and has its turn after this all the same.
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
@@ -24,11 +24,11 @@ struct Followed {
     /// `None` for a beacon that is only known from the history.
     last_heard: Option<Instant>,
     is_distress: bool,
-    /// When the first burst came that its outcome lacks.
+    /// When the first burst came that its attempt lacks.
     waits_since: Option<Instant>,
-    /// Its outcome is to be worked out when there is nothing newer to do.
+    /// Its attempt is to be worked out when there is nothing newer to do.
     is_outdated: bool,
-    outcome: Option<Arc<Outcome>>,
+    attempt: Option<Arc<Attempt>>,
     said: Said,
 }
 
@@ -37,8 +37,8 @@ impl Agenda {
         self.0.contains_key(hex_id)
     }
 
-    pub fn outcome(&self, hex_id: &str) -> Option<Arc<Outcome>> {
-        self.0.get(hex_id)?.outcome.clone()
+    pub fn attempt(&self, hex_id: &str) -> Option<Arc<Attempt>> {
+        self.0.get(hex_id)?.attempt.clone()
     }
 
     pub fn heard(&mut self, hex_id: &str, is_distress: bool, now: Instant) {
@@ -73,7 +73,7 @@ impl Agenda {
     pub fn take_heard(&mut self, now: Option<Instant>) -> Option<String> {
         let is_due = |beacon: &Followed| {
             let (first, last) = beacon.waits_since.zip(beacon.last_heard)?;
-            let due = (last + SETTLE).min(first + LONGEST_WAIT);
+            let due = (last + DEBOUNCE).min(first + LONGEST_WAIT);
             now.is_none_or(|now| now >= due).then_some((!beacon.is_distress, first))
         };
         let due = self.0.iter_mut().filter_map(|(id, beacon)| Some((is_due(beacon)?, id, beacon)));
@@ -93,15 +93,15 @@ impl Agenda {
 
     /// Takes what came of a beacon's turn, and returns what is to be said of it. Nothing is said of
     /// one that has not been heard since the start.
-    pub fn conclude(&mut self, hex_id: &str, outcome: Option<Outcome>) -> Option<String> {
+    pub fn conclude(&mut self, hex_id: &str, attempt: Option<Attempt>) -> Option<String> {
         let beacon = self.0.get_mut(hex_id)?;
-        if outcome.is_none() && beacon.waits_since.is_none() {
+        if attempt.is_none() && beacon.waits_since.is_none() {
             self.0.remove(hex_id);
             return None;
         }
-        beacon.outcome = outcome.map(Arc::new);
+        beacon.attempt = attempt.map(Arc::new);
         beacon.last_heard?;
-        beacon.said.update(hex_id, beacon.outcome.as_ref()?)
+        beacon.said.update(hex_id, beacon.attempt.as_ref()?)
     }
 }
 
@@ -112,13 +112,13 @@ mod tests {
     #[test]
     fn a_beacon_has_one_turn_when_its_copies_are_in_and_distress_goes_first() {
         let (mut agenda, start) = (Agenda::default(), Instant::now());
-        let later = start + SETTLE / 2;
+        let later = start + DEBOUNCE / 2;
         agenda.heard("test", false, start);
         agenda.heard("distress", true, start);
         agenda.heard("distress", true, later);
         assert_eq!(agenda.take_heard(Some(later)), None);
         let turns: Vec<_> =
-            std::iter::from_fn(|| agenda.take_heard(Some(later + SETTLE))).collect();
+            std::iter::from_fn(|| agenda.take_heard(Some(later + DEBOUNCE))).collect();
         assert_eq!(turns, ["distress", "test"]);
 
         agenda.heard("test", false, start);
@@ -130,7 +130,7 @@ mod tests {
     fn the_beacon_that_has_been_silent_longest_makes_room() {
         let (mut agenda, start) = (Agenda::default(), Instant::now());
         for number in 0..=MAX_BEACONS {
-            agenda.heard(&number.to_string(), true, start + SETTLE * number as u32);
+            agenda.heard(&number.to_string(), true, start + DEBOUNCE * number as u32);
         }
         assert_eq!(
             (agenda.waiting(), agenda.has("0"), agenda.has("1")),

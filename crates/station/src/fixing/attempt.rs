@@ -22,7 +22,7 @@ const MAX_STATIONS: usize = 3;
 const PASS: SignedDuration = SignedDuration::from_mins(16);
 
 #[derive(Debug)]
-pub struct Outcome {
+pub struct Attempt {
     /// The beacon's category, in words.
     pub what: String,
     /// The one whose records were used.
@@ -45,7 +45,7 @@ pub enum Why {
     NoAntenna(Option<String>),
 }
 
-impl Outcome {
+impl Attempt {
     /// `None` if the beacon has only been heard directly since it was switched on. Two stations
     /// share neither a clock nor a place, so a fix is made from the records of one.
     pub fn of(
@@ -82,7 +82,7 @@ impl Outcome {
                 usable.count(),
             ))
         });
-        let mut outcomes = stations.into_iter().take(MAX_STATIONS).map(|(name, antenna, all)| {
+        let mut attempts = stations.into_iter().take(MAX_STATIONS).map(|(name, antenna, all)| {
             let (mut settings, station) = (settings.clone(), name.map(String::from));
             settings.antenna = antenna;
             let fix = locate(&all[..all.len().min(MAX_MEASUREMENTS)], orbits, &settings);
@@ -92,11 +92,11 @@ impl Outcome {
             });
             Self { what: what.clone(), station, fix }
         });
-        let first = outcomes.next()?;
+        let first = attempts.next()?;
         if first.fix.is_ok() {
             Some(first)
         } else {
-            outcomes.find(|it| it.fix.is_ok()).or(Some(first))
+            attempts.find(|it| it.fix.is_ok()).or(Some(first))
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Fixes relayed beacons as their bursts come in, on a thread that nothing waits for.
 
 mod agenda;
+mod attempt;
 mod elements;
 mod news;
-mod outcome;
 mod worker;
 
 use std::io;
@@ -17,7 +17,7 @@ use lut406_message::Category;
 use self::agenda::Agenda;
 use crate::entry::{Entry, Route};
 
-pub(crate) use outcome::Outcome;
+pub(crate) use attempt::Attempt;
 pub(crate) use worker::Worker;
 
 /// How long the fixes that wait at the end of a recording may take: hundreds, at the usual 0.1 s.
@@ -94,8 +94,8 @@ impl Fixer {
     }
 
     /// `None` until the beacon has had its turn, and for one that satellites have not relayed.
-    pub fn outcome(&self, hex_id: &str) -> Option<Arc<Outcome>> {
-        self.state().agenda.outcome(hex_id)
+    pub fn attempt(&self, hex_id: &str) -> Option<Arc<Attempt>> {
+        self.state().agenda.attempt(hex_id)
     }
 
     pub fn follows(&self, hex_id: &str) -> bool {

@@ -3,11 +3,11 @@
 use lut406_locate::words::{length, percent};
 use lut406_locate::{Candidate, Fix, NoFix};
 
-use super::Outcome;
-use super::outcome::Why;
+use super::Attempt;
+use super::attempt::Why;
 
 /// The rivals of a candidate that is this likely are named no more.
-const SETTLED: f64 = 0.99;
+const UNAMBIGUOUS: f64 = 0.99;
 
 /// A radius that changes by this factor quarters the area to search, or quadruples it.
 const RADIUS_FACTOR: f64 = 2.0;
@@ -23,9 +23,9 @@ pub enum Said {
 
 impl Said {
     /// The line to say, if what was said no longer holds.
-    pub fn update(&mut self, hex_id: &str, outcome: &Outcome) -> Option<String> {
-        let name = format!("{hex_id} ({})", outcome.what);
-        let (line, said) = match (&outcome.fix, &*self) {
+    pub fn update(&mut self, hex_id: &str, attempt: &Attempt) -> Option<String> {
+        let name = format!("{hex_id} ({})", attempt.what);
+        let (line, said) = match (&attempt.fix, &*self) {
             (Ok(fix), Self::Fix(said)) if holds(said, fix.candidates.first()?) => return None,
             (Ok(fix), _) => (describe(&name, fix)?, Self::Fix(fix.candidates.first()?.clone())),
             (Err(why), Self::Fix(_)) => {
@@ -55,14 +55,14 @@ fn passes(why: &Why) -> bool {
 fn holds(said: &Candidate, new: &Candidate) -> bool {
     said.distance_m(new.position) <= said.radius_95_m
         && (1.0 / RADIUS_FACTOR..RADIUS_FACTOR).contains(&(new.radius_95_m / said.radius_95_m))
-        && (said.probability >= SETTLED) == (new.probability >= SETTLED)
+        && (said.probability >= UNAMBIGUOUS) == (new.probability >= UNAMBIGUOUS)
 }
 
 fn describe(name: &str, fix: &Fix) -> Option<String> {
     let place = |it: &Candidate| format!("{} within {}", it.position, length(it.radius_95_m));
     let rival = |it: &Candidate| format!("{} ({} likely)", place(it), percent(it.probability));
     let places = match fix.candidates.first()? {
-        first if first.probability >= SETTLED => place(first),
+        first if first.probability >= UNAMBIGUOUS => place(first),
         _ => fix.candidates.iter().map(rival).collect::<Vec<_>>().join(" or "),
     };
     let (time, bursts) = (fix.time.strftime("%F %T UTC"), fix.bursts);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::agenda::{Agenda, MAX_BEACONS};
 use super::elements::Elements;
-use super::{Fixer, Fixing, Outcome, Phase, State};
+use super::{Attempt, Fixer, Fixing, Phase, State};
 use crate::Error;
 use crate::board::Part;
 use crate::history::recall;
@@ -72,10 +72,10 @@ impl Worker {
     /// Returns how long it took.
     fn fix(&self, hub: &Hub, fixer: &Fixer, hex_id: &str) -> Duration {
         let (start, beacon, orbits) = (Instant::now(), hub.beacon(hex_id), fixer.orbits());
-        let outcome =
-            Outcome::of(&beacon, &orbits, &self.fixing.settings, |name| hub.board().antenna(name));
-        let is_shown = outcome.is_some() || fixer.outcome(hex_id).is_some();
-        let line = fixer.state().agenda.conclude(hex_id, outcome);
+        let attempt =
+            Attempt::of(&beacon, &orbits, &self.fixing.settings, |name| hub.board().antenna(name));
+        let is_shown = attempt.is_some() || fixer.attempt(hex_id).is_some();
+        let line = fixer.state().agenda.conclude(hex_id, attempt);
         hub.board().revision += u64::from(is_shown);
         line.inspect(|line| hub.notice(line));
         start.elapsed()

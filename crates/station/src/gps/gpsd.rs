@@ -3,7 +3,7 @@
 use gpsd_proto::{Mode, ResponseData};
 use jiff::Timestamp;
 
-use super::{Report, location};
+use super::{GpsReading, location};
 
 /// The values of `status` that are no measured fix: dead reckoning and simulation (gpsd_json(5)).
 const RECKONED: [i32; 2] = [5, 8];
@@ -17,7 +17,7 @@ const MILLISECONDS_A_DAY: i64 = 86_400_000;
 pub struct Lines(Vec<u8>);
 
 impl Lines {
-    pub fn push(&mut self, byte: u8) -> Option<Report> {
+    pub fn push(&mut self, byte: u8) -> Option<GpsReading> {
         if byte == b'\n' || self.0.len() == LONGEST_LINE {
             return report(&std::mem::take(&mut self.0));
         }
@@ -26,12 +26,12 @@ impl Lines {
     }
 }
 
-fn report(line: &[u8]) -> Option<Report> {
+fn report(line: &[u8]) -> Option<GpsReading> {
     let Ok(ResponseData::Tpv(tpv)) = serde_json::from_slice(line) else { return None };
     let is_measured = !matches!(tpv.mode, Mode::NoFix)
         && tpv.status.is_none_or(|status| !RECKONED.contains(&status));
     let time: Option<Timestamp> = tpv.time.and_then(|time| time.parse().ok());
-    Some(Report {
+    Some(GpsReading {
         location: location(tpv.lat, tpv.lon).filter(|_| is_measured),
         time,
         millisecond_of_day: time.map(|time| time.as_millisecond() % MILLISECONDS_A_DAY),

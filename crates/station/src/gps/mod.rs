@@ -32,7 +32,7 @@ enum Source {
 
 /// What a GPS receiver says of one instant.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Report {
+struct GpsReading {
     /// `None` while it has no fix, or only reckons one.
     location: Option<Location>,
     /// By its own clock.

@@ -6,7 +6,7 @@ use nmea::ParseResult;
 use nmea::sentences::FaaMode;
 use nmea::sentences::rmc::RmcStatusOfFix;
 
-use super::{Report, location};
+use super::{GpsReading, location};
 use crate::units::NAUTICAL_MILE_KM;
 
 /// The standard allows 82 characters, and precise receivers send somewhat more.
@@ -24,7 +24,7 @@ pub struct Sentences {
 }
 
 impl Sentences {
-    pub fn push(&mut self, byte: u8) -> Option<Report> {
+    pub fn push(&mut self, byte: u8) -> Option<GpsReading> {
         match byte {
             b'$' => {
                 self.damaged += u64::from(is_about_position(&self.sentence));
@@ -52,12 +52,12 @@ fn is_about_position(sentence: &[u8]) -> bool {
     matches!(sentence.get(3..7), Some(b"RMC," | b"GGA," | b"GLL,")) && sentence[1] != b'P'
 }
 
-fn report(sentence: &[u8]) -> Option<Report> {
+fn report(sentence: &[u8]) -> Option<GpsReading> {
     let is_measured = |mode: Option<FaaMode>| {
         use FaaMode::{Autonomous, Differential, FixedRtk, FloatRtk, Precise};
         matches!(mode, None | Some(Autonomous | Differential | Precise | FixedRtk | FloatRtk))
     };
-    let placed = |is_valid: bool, latitude, longitude, time: Option<NaiveTime>| Report {
+    let placed = |is_valid: bool, latitude, longitude, time: Option<NaiveTime>| GpsReading {
         location: location(latitude, longitude).filter(|_| is_valid),
         time: None,
         millisecond_of_day: time.map(|time| (time - NaiveTime::MIN).num_milliseconds()),
@@ -69,7 +69,7 @@ fn report(sentence: &[u8]) -> Option<Report> {
             let is_valid = it.status_of_fix != RmcStatusOfFix::Invalid && is_measured(it.faa_mode);
             let dated = it.fix_date.zip(it.fix_time).map(|(date, time)| date.and_time(time));
             let millisecond = dated.map(|time| time.and_utc().timestamp_millis());
-            Report {
+            GpsReading {
                 time: millisecond.and_then(|it| Timestamp::from_millisecond(it).ok()),
                 speed_m_s: it
                     .speed_over_ground
@@ -96,7 +96,7 @@ mod tests {
 
     const RMC: &str = "GNRMC,083000.50,A,4818.000,N,00445.000,W,36.0,270.0,030626,,,A";
 
-    fn read(bytes: impl IntoIterator<Item = u8>) -> (Vec<Report>, u64) {
+    fn read(bytes: impl IntoIterator<Item = u8>) -> (Vec<GpsReading>, u64) {
         let mut sentences = Sentences::default();
         (bytes.into_iter().filter_map(|byte| sentences.push(byte)).collect(), sentences.damaged)
     }

@@ -12,7 +12,7 @@ use serial2::SerialPort;
 
 use super::gpsd::Lines;
 use super::nmea::Sentences;
-use super::{Gps, Report, Source};
+use super::{Gps, GpsReading, Source};
 use crate::Error;
 use crate::board::Part;
 use crate::hub::Hub;
@@ -171,7 +171,7 @@ impl Live<'_> {
         &self,
         mut from: impl Read,
         patience: Duration,
-        mut push: impl FnMut(u8) -> Option<Report>,
+        mut push: impl FnMut(u8) -> Option<GpsReading>,
     ) -> io::Result<()> {
         use ErrorKind::{Interrupted, TimedOut, WouldBlock};
         let (mut bytes, mut heard) = ([0; 4096], Instant::now());

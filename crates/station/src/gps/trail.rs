@@ -6,7 +6,7 @@ use std::time::Instant;
 use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 
-use super::Report;
+use super::GpsReading;
 use crate::Location;
 use crate::units::Mgrs;
 
@@ -53,7 +53,7 @@ pub struct Trail {
 
 impl Trail {
     /// A log's fix has the time that it states.
-    pub(super) fn add_logged(&mut self, report: Report) {
+    pub(super) fn add_logged(&mut self, report: GpsReading) {
         if let Some(point) = report.time.and_then(|time| report.point(time)) {
             self.by_second.insert(point.time.as_second(), point);
         }
@@ -61,7 +61,7 @@ impl Trail {
 
     /// A live fix is dated as bursts are, by this computer's clock: away from a network, that may
     /// be far from the receiver's.
-    pub(super) fn add_live(&mut self, report: Report, now: Timestamp) {
+    pub(super) fn add_live(&mut self, report: GpsReading, now: Timestamp) {
         let Some(point) = report.point(now) else { return };
         let before = std::mem::replace(&mut self.epoch, report.millisecond_of_day);
         // Another sentence on the same instant, or a receiver that is stuck, makes no fix fresh.
@@ -125,7 +125,7 @@ impl Trail {
     }
 }
 
-impl Report {
+impl GpsReading {
     fn point(self, time: Timestamp) -> Option<Point> {
         let Self { location, speed_m_s, course_deg, .. } = self;
         Some(Point { location: location?, time, speed_m_s, course_deg })
@@ -140,8 +140,8 @@ mod tests {
         Timestamp::from_second(second).unwrap()
     }
 
-    fn report(second: i64) -> Report {
-        Report {
+    fn report(second: i64) -> GpsReading {
+        GpsReading {
             location: super::super::location(Some(second as f64), Some(0.0)),
             time: Some(at(second)),
             millisecond_of_day: Some(1000 * second),

@@ -92,7 +92,7 @@ fn status(entry: &Entry) -> &'static str {
 /// What matters most comes first, since a pager may cut the line short.
 fn text(entry: &Entry, what: &str) -> String {
     let message = &entry.record.message;
-    let doubt = if entry.record.confirmed() == Some(false) { " (unconfirmed)" } else { "" };
+    let caveat = if entry.record.confirmed() == Some(false) { " (unconfirmed)" } else { "" };
     let place = match (message.position(), message.coarse_step_km()) {
         (None, _) => "no position".into(),
         (Some(position), None) => format!("at {position}"),
@@ -112,7 +112,7 @@ fn text(entry: &Entry, what: &str) -> String {
     let name = entry.record.known_as.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
     let link = message.position().map(|position| format!(" {}", position.map_link()));
     format!(
-        "{what}{route}{doubt}: {}{name}, {place}; {}, {}; {heard} {}{by}{}",
+        "{what}{route}{caveat}: {}{name}, {place}; {}, {}; {heard} {}{by}{}",
         message.hex_id(),
         message.description(),
         message.country(),

@@ -23,7 +23,7 @@ const LATE: SignedDuration = SignedDuration::from_mins(10);
 
 /// Each offset is how far the station's clock is ahead.
 #[derive(Debug, Default)]
-pub struct Clock {
+pub struct RemoteClock {
     /// From the time in its status. Earlier releases send none.
     stated: Option<SignedDuration>,
     /// From the dates of its records.
@@ -44,7 +44,7 @@ struct Dating {
     heard: Timestamp,
 }
 
-impl Clock {
+impl RemoteClock {
     pub fn remembered(ahead: SignedDuration) -> Self {
         Self { inferred: Some(ahead), is_remembered: true, ..Self::default() }
     }
@@ -147,14 +147,17 @@ mod tests {
     }
 
     /// When each of `(dated, received)` was heard, and the problem after the last.
-    fn heard<const N: usize>(clock: &mut Clock, records: [(i64, i64); N]) -> ([i64; N], String) {
+    fn heard<const N: usize>(
+        clock: &mut RemoteClock,
+        records: [(i64, i64); N],
+    ) -> ([i64; N], String) {
         let times = records.map(|(dated, now)| clock.date(at(dated), at(now)).as_second());
         (times, clock.problem(&"ridge".parse().unwrap()).unwrap_or_default())
     }
 
     #[test]
     fn a_clock_that_is_ahead_shows_in_one_record_and_is_believed_once_it_is_set() {
-        let mut clock = Clock::default();
+        let mut clock = RemoteClock::default();
         let (times, problem) = heard(&mut clock, [(3600, 2), (3650, 52), (3700, 400)]);
         assert_eq!(times, [0, 50, 100]);
         assert!(problem.contains("ridge is 60 min ahead"), "{problem}");
@@ -163,12 +166,12 @@ mod tests {
 
     #[test]
     fn a_clock_that_is_behind_shows_in_its_status_or_in_a_steady_lag() {
-        let mut stated = Clock::default();
+        let mut stated = RemoteClock::default();
         stated.read(at(-86_400), at(0));
         let (times, problem) = heard(&mut stated, [(-86_390, 12)]);
         assert!(times == [10] && problem.contains("24 h behind"), "{problem}");
 
-        let mut silent = Clock::default();
+        let mut silent = RemoteClock::default();
         let (times, problem) = heard(&mut silent, [(-86_400, 2)]);
         assert!(times == [-86_400] && problem.contains("or they were held up"), "{problem}");
         let (times, problem) = heard(&mut silent, [(-86_350, 52), (-86_300, 102)]);
@@ -178,12 +181,15 @@ mod tests {
     #[test]
     fn a_queue_that_is_emptied_keeps_its_times() {
         let records = [(0, 3600), (50, 3600), (100, 3601), (3600, 3602)];
-        assert_eq!(heard(&mut Clock::default(), records), ([0, 50, 100, 3600], String::new()));
+        assert_eq!(
+            heard(&mut RemoteClock::default(), records),
+            ([0, 50, 100, 3600], String::new())
+        );
     }
 
     #[test]
     fn no_date_is_too_wild() {
-        let mut clock = Clock::default();
+        let mut clock = RemoteClock::default();
         for stated in [Timestamp::MIN, Timestamp::MAX] {
             clock.read(stated, at(0));
             for dated in [Timestamp::MIN, Timestamp::MAX] {

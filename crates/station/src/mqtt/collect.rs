@@ -7,7 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 use lut406_record::Record;
 use rumqttc::{Packet, Publish, QoS, SubscribeFilter, SubscribeReasonCode};
 
-use super::clock::Clock;
+use super::clock::RemoteClock;
 use super::publish::json;
 use super::topic::{self, Kind, Resend};
 use super::{Connection, Dialer};
@@ -25,7 +25,7 @@ const MAX_PEERS: usize = 1000;
 /// took to notice and the difference between clocks.
 const OVERLAP: SignedDuration = SignedDuration::from_mins(10);
 
-type Clocks = BTreeMap<Name, Clock>;
+type Clocks = BTreeMap<Name, RemoteClock>;
 
 #[derive(Debug)]
 pub(super) enum Message {
@@ -51,7 +51,7 @@ pub async fn collect(hub: Arc<Hub>, mut dialer: Dialer, mut stopping: Stopping) 
     let work = async {
         let stored = hub.keeper.iter().flat_map(|keeper| keeper.clocks());
         let mut clocks: Clocks =
-            stored.map(|(name, ahead)| (name, Clock::remembered(ahead))).collect();
+            stored.map(|(name, ahead)| (name, RemoteClock::remembered(ahead))).collect();
         let mut since = None;
         loop {
             let mut is_subscribed = false;
@@ -167,10 +167,10 @@ fn with_clock<T>(
     hub: &Hub,
     clocks: &mut Clocks,
     station: &Name,
-    work: impl FnOnce(&mut Clock) -> T,
+    work: impl FnOnce(&mut RemoteClock) -> T,
 ) -> T {
     if clocks.len() >= MAX_PEERS && !clocks.contains_key(station) {
-        return work(&mut Clock::default());
+        return work(&mut RemoteClock::default());
     }
     let clock = clocks.entry(station.clone()).or_default();
     let (before, result, part) = (clock.ahead(), work(clock), Part::Clock(station.clone()));

@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::clock::Clock;
+use super::clock::RemoteClock;
 use super::collect::{Message, read};
 use crate::Entry;
 use crate::alert::Told;
@@ -11,7 +11,8 @@ use crate::hook::Call;
 
 /// Takes topics and payloads as far as a collector does without its threads and files.
 pub fn collect<'a>(messages: impl Iterator<Item = (&'a str, &'a str)>) {
-    let (mut clock, mut told, mut beacon) = (Clock::default(), Told::default(), Beacon::default());
+    let (mut clock, mut told, mut beacon) =
+        (RemoteClock::default(), Told::default(), Beacon::default());
     let now = Timestamp::now();
     for (topic, payload) in messages {
         match read(topic, payload.as_bytes()) {

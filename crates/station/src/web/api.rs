@@ -107,7 +107,7 @@ fn array(items: impl Iterator<Item = serde_json::Result<String>> + Send + 'stati
 }
 
 #[derive(Serialize)]
-pub struct Burst {
+pub struct BurstRecords {
     time: Timestamp,
     /// One for each station and satellite, the best first.
     records: Vec<Record>,
@@ -138,7 +138,7 @@ pub async fn stored(
 
 pub type NotFound = (StatusCode, &'static str);
 
-type Bursts = Result<Json<Vec<Burst>>, NotFound>;
+type Bursts = Result<Json<Vec<BurstRecords>>, NotFound>;
 
 pub async fn recall(site: Arc<Site>, hex_id: String) -> Result<beacons::Beacon, NotFound> {
     let permit = site.reading.clone().acquire_owned().await;
@@ -160,7 +160,7 @@ async fn list(
         let best = sent.best();
         let others = sent.receptions().iter().filter(|entry| !std::ptr::eq(*entry, best));
         let records = [best].into_iter().chain(others).map(|entry| entry.record.clone());
-        Burst { time: sent.time(), records: records.collect() }
+        BurstRecords { time: sent.time(), records: records.collect() }
     };
     let sent = part(recall(site, hex_id).await?);
     Ok(Json(sent.iter().rev().take(limit.unwrap_or(usize::MAX)).map(burst).collect()))

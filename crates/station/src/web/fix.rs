@@ -19,7 +19,7 @@ impl FixOrReason {
     pub fn of(beacon: &Summary, hub: &Hub) -> Self {
         let reason = |why: &str| Self { fix: None, no_fix: Some(why.into()) };
         let fixer = hub.fixer.as_ref();
-        let Some(outcome) = fixer.and_then(|fixer| fixer.outcome(&beacon.hex_id)) else {
+        let Some(attempt) = fixer.and_then(|fixer| fixer.attempt(&beacon.hex_id)) else {
             return match fixer {
                 _ if beacon.downlinks.is_empty() => Self::default(),
                 _ if beacon.route == Route::Stored => {
@@ -30,12 +30,12 @@ impl FixOrReason {
                 Some(_) => reason("only the last beacons with a time in UTC are fixed here"),
             };
         };
-        let fix = match &outcome.fix {
+        let fix = match &attempt.fix {
             Ok(fix) => fix,
             Err(why) => return reason(&why.to_string()),
         };
         let mut json = json!(fix);
-        json["station"] = json!(outcome.station);
+        json["station"] = json!(attempt.station);
         for (index, candidate) in fix.candidates.iter().enumerate() {
             let distance_m = beacon.position.map(|position| candidate.distance_m(position).round());
             json["candidates"][index]["encoded_distance_m"] = json!(distance_m);

@@ -1,4 +1,4 @@
-//! Takes a stream through the receiver and the gate, and pairs what the two find.
+//! Takes a stream through the receiver and the energy detector, and pairs what the two find.
 
 use std::collections::VecDeque;
 
@@ -14,10 +14,10 @@ use crate::output::say;
 /// Only a satellite's downlink is above this.
 const DOWNLINKS_HZ: f64 = 1e9;
 
-/// By this long after a burst began, the receiver and the gate have both had their say.
-const SETTLED_S: f64 = DEADLINE_S + 1.0;
+/// By this long after a burst began, the receiver and the energy detector have both had their say.
+const COMPLETE_S: f64 = DEADLINE_S + 1.0;
 
-/// A record may begin this long before the block that the gate first found loud.
+/// A record may begin this long before the block that the energy detector first found loud.
 const EARLY_S: f64 = 0.06;
 
 /// A converter clips if more than this share of the values are at its limit.
@@ -28,8 +28,8 @@ pub struct Stream {
     config: Config,
     info: StreamInfo,
     inspector: Inspector,
-    /// The gate since the last break in the samples.
-    gate: Option<Gate>,
+    /// The energy detector since the last break in the samples.
+    detector: Option<Gate>,
     pub position_s: f64,
     specimens: VecDeque<Specimen>,
     records: VecDeque<Record>,
@@ -42,7 +42,7 @@ impl Stream {
             config: config.clone(),
             info: info.clone(),
             inspector: Inspector::new(setup),
-            gate: None,
+            detector: None,
             position_s: 0.0,
             specimens: VecDeque::new(),
             records: VecDeque::new(),
@@ -54,26 +54,26 @@ impl Stream {
             let mut iq = samples.to_complex();
             iq.iter_mut().filter(|_| self.config.swap_iq).for_each(|it| *it = it.conj());
             let is_clipped = samples.clipped_share(0..iq.len(), self.info.clips_above) > CLIPPED;
-            let mut gate = self.gate.take().unwrap_or_else(|| self.new_gate());
-            self.specimens.extend(gate.push(&iq, is_clipped));
-            self.gate = Some(gate);
+            let mut detector = self.detector.take().unwrap_or_else(|| self.new_detector());
+            self.specimens.extend(detector.push(&iq, is_clipped));
+            self.detector = Some(detector);
         }
         self.position_s += samples.frames() as f64 / self.rate_hz();
         let events = self.pipeline.push(samples);
-        self.settle(events)
+        self.pair(events)
     }
 
     pub fn skip(&mut self, frames: u64) -> Vec<Report> {
-        self.close_gate();
+        self.close_detector();
         self.position_s += frames as f64 / self.rate_hz();
         let events = self.pipeline.skip(frames);
-        self.settle(events)
+        self.pair(events)
     }
 
     pub fn restart(&mut self, info: &StreamInfo) -> anyhow::Result<Vec<Report>> {
-        self.close_gate();
+        self.close_detector();
         let events = self.pipeline.restart(info)?;
-        let reports = self.settle(events);
+        let reports = self.pair(events);
         self.info = info.clone();
         Ok(reports)
     }
@@ -88,7 +88,7 @@ impl Stream {
         self.info.rate_hz * (1.0 + self.config.ppm * 1e-6)
     }
 
-    /// Why a burst that the gate did not find has no measurements.
+    /// Why a burst that the energy detector did not find has no measurements.
     fn blindness(&self) -> Obstacle {
         match self.info {
             StreamInfo { kind: Kind::Audio, .. } => Obstacle::Audio,
@@ -97,7 +97,7 @@ impl Stream {
         }
     }
 
-    fn new_gate(&self) -> Gate {
+    fn new_detector(&self) -> Gate {
         let clock = 1.0 + self.config.ppm * 1e-6;
         let center_hz = self.info.center_hz.filter(|hz| hz.is_normal()).map(|hz| hz * clock);
         let band_hz = self.config.band_hz.unwrap_or(BAND_HZ);
@@ -109,12 +109,12 @@ impl Stream {
             .starting_at(self.position_s)
     }
 
-    fn close_gate(&mut self) {
-        self.specimens.extend(self.gate.take().and_then(Gate::finish));
+    fn close_detector(&mut self) {
+        self.specimens.extend(self.detector.take().and_then(Gate::finish));
     }
 
     /// The reports of all that nothing more can be added to, in order.
-    fn settle(&mut self, events: Vec<Event>) -> Vec<Report> {
+    fn pair(&mut self, events: Vec<Event>) -> Vec<Report> {
         for event in events {
             match event {
                 Event::Record(record) if !record.is_stored() => self.records.push_back(*record),
@@ -127,11 +127,11 @@ impl Stream {
         loop {
             let extent_s = self.specimens.front().map(Specimen::extent_s);
             let next_s = extent_s.as_ref().map_or(f64::INFINITY, |it| it.start - EARLY_S);
-            let is_alone = |it: &mut Record| toa_s(it) < next_s.min(self.position_s - SETTLED_S);
+            let is_alone = |it: &mut Record| toa_s(it) < next_s.min(self.position_s - COMPLETE_S);
             if let Some(record) = self.records.pop_front_if(is_alone) {
                 reports.push(self.inspector.inspect_record(&record, self.blindness()));
             } else if let Some(extent_s) =
-                extent_s.filter(|it| it.end + SETTLED_S < self.position_s)
+                extent_s.filter(|it| it.end + COMPLETE_S < self.position_s)
                 && let Some(specimen) = self.specimens.pop_front()
             {
                 let during = self.records.iter().take_while(|it| toa_s(it) < extent_s.end).count();

@@ -8,7 +8,7 @@ use rustix::process::Signal;
 use tempfile::TempDir;
 
 use super::rig::{BINARY, Site, epirb, samples};
-use crate::program::{Outcome, Running, lut406, replay};
+use crate::program::{Finished, Running, lut406, replay};
 
 const NORWAY: &str = "90127B92922BC02B4968F50450220B";
 
@@ -23,7 +23,7 @@ fn scene() -> (TempDir, PathBuf, PathBuf) {
     (folder, file, db)
 }
 
-fn history(db: &Path, flags: &str) -> Outcome {
+fn history(db: &Path, flags: &str) -> Finished {
     Running::start(lut406(&format!("history {flags}")).arg("--db").arg(db)).finish()
 }
 

@@ -9,7 +9,7 @@ use rustix::fs::{OFlags, fcntl_setfl};
 use rustix::process::Signal;
 
 use super::rig::*;
-use crate::program::{Outcome, Running};
+use crate::program::{Finished, Running};
 
 /// A pipe that takes no more, as a terminal after Ctrl-S.
 fn full_pipe() -> (io::PipeReader, io::PipeWriter) {
@@ -21,7 +21,7 @@ fn full_pipe() -> (io::PipeReader, io::PipeWriter) {
 }
 
 /// Two beacons are heard and told of, and Ctrl-C ends the station.
-fn run_with(stdout: impl Into<Stdio>, stderr: impl Into<Stdio>) -> Outcome {
+fn run_with(stdout: impl Into<Stdio>, stderr: impl Into<Stdio>) -> Finished {
     let site = Site::new();
     let mut command =
         site.receiver("listen --device -", &["--on-alert", &format!("echo sending; {TELL}")]);

@@ -10,7 +10,7 @@ use lut406_synth::Beacon;
 use serde_json::json;
 
 use crate::files::Folder;
-use crate::program::{Outcome, Running, lut406, wait_until};
+use crate::program::{Finished, Running, lut406, wait_until};
 use crate::signal::{TUNED, encode, iq};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_lut406");
@@ -82,7 +82,7 @@ impl Site {
         (running, input)
     }
 
-    pub fn replay(&self, bursts: &[Beacon], flags: &[&str]) -> Outcome {
+    pub fn replay(&self, bursts: &[Beacon], flags: &[&str]) -> Finished {
         let mut running = Running::start(&mut self.receiver("replay -", flags));
         feed(&mut running.input(), bursts);
         running.finish()
