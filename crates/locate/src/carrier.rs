@@ -1,10 +1,13 @@
-//! Tells which low satellite a pass was of, by the Doppler curve of its downlink's carrier.
+//! Tells which low satellite a pass was of, and whether the clock was far out, by the Doppler curve
+//! of its downlink's carrier.
 //!
 //! When two are up at once, a beacon's own curve fits a place beside the track of each.
 
 use std::collections::BTreeMap;
 
+use jiff::SignedDuration;
 use lut406_record::Orbit;
+use nalgebra::DVector;
 
 use crate::geodesy::Site;
 use crate::link::{Ground, Leg, Link};
@@ -22,13 +25,17 @@ const FITS_HZ: f64 = 200.0;
 /// A satellite is ruled out if another fits, and its own curve is this far off.
 const MISFITS_HZ: f64 = 3.0 * FITS_HZ;
 
+/// A tuner's wander is smooth, with some three degrees of freedom in a pass. A shift in time takes
+/// one, and leaves less than this share of the wander by chance once in a hundred passes.
+const CHANCE_SHARE: f64 = 0.1;
+
+/// Gauss-Newton steps. A Doppler curve bends over minutes, so these find a shift of a minute or two.
+const SHIFT_STEPS: usize = 5;
+
 /// Leaves the bursts of each pass only the satellites that their carrier allows.
 pub fn identify(bursts: &mut [Transmission], antenna: &Antenna) {
-    let has_carrier = |burst: &&mut Transmission| {
-        burst.is_lone() && burst.copies[0].measurement.carrier_offset_hz.is_some()
-    };
-    let mut bursts: Vec<_> = bursts.iter_mut().filter(has_carrier).collect();
-    for pass in bursts.chunk_by_mut(|a, b| b.seconds_after(a.time) < SAME_PASS_S) {
+    let mut bursts: Vec<_> = bursts.iter_mut().filter(|burst| has_carrier(burst)).collect();
+    for pass in bursts.chunk_by_mut(|a, b| is_same_pass(a, b)) {
         let mut errors_hz: BTreeMap<u32, Vec<f64>> = BTreeMap::new();
         for (number, error_hz) in pass.iter().flat_map(|burst| errors(burst, antenna)) {
             errors_hz.entry(number).or_default().push(error_hz);
@@ -46,6 +53,49 @@ pub fn identify(bursts: &mut [Transmission], antenna: &Antenna) {
             burst.copies[0].options = (0..burst.relays.len()).collect();
         }
     }
+}
+
+/// The clock's error in each pass whose carrier is one of these satellites' curve, shifted in time.
+/// The filter is linear in that error, and would take a large one for a wild tuner.
+pub fn clock_errors_s(bursts: &[Transmission], satellites: &[u32], antenna: &Antenna) -> Vec<f64> {
+    let bursts: Vec<_> = bursts.iter().filter(|burst| has_carrier(burst)).collect();
+    let passes = bursts.chunk_by(|a, b| is_same_pass(a, b));
+    // An offset and a shift fit any two bursts.
+    let choices = passes.filter(|pass| pass.len() > 2).flat_map(|pass| {
+        let used = pass[0].relays.iter().filter(|(it, _)| satellites.contains(&it.number));
+        used.map(move |&(satellite, _)| (pass, satellite))
+    });
+    choices.filter_map(|(pass, satellite)| shift_s(pass, satellite, antenna)).collect()
+}
+
+/// The shift that fits the curve best, if it fits better than chance allows.
+fn shift_s(pass: &[&Transmission], satellite: &Satellite, antenna: &Antenna) -> Option<f64> {
+    let misfit_hz = |shift_s: f64| {
+        let shift = SignedDuration::try_from_secs_f64(shift_s).ok()?;
+        let error_hz = |burst: &&Transmission| {
+            let mut measurement = burst.copies[0].measurement.clone();
+            measurement.time = measurement.time.checked_sub(shift).ok()?;
+            Descent::new(&measurement, satellite, antenna)?.error_hz
+        };
+        let errors_hz = DVector::from_vec(pass.iter().map(error_hz).collect::<Option<_>>()?);
+        Some(errors_hz.add_scalar(-errors_hz.mean()))
+    };
+    let mut shift_s = 0.0;
+    for _ in 0..SHIFT_STEPS {
+        let here = misfit_hz(shift_s)?;
+        let slope = misfit_hz(shift_s + 1.0)? - &here;
+        shift_s -= here.dot(&slope) / slope.norm_squared();
+        shift_s = shift_s.clamp(-SAME_PASS_S, SAME_PASS_S);
+    }
+    (misfit_hz(shift_s)?.norm() < CHANCE_SHARE * misfit_hz(0.0)?.norm()).then_some(shift_s)
+}
+
+fn has_carrier(burst: &Transmission) -> bool {
+    burst.is_lone() && burst.copies[0].measurement.carrier_offset_hz.is_some()
+}
+
+fn is_same_pass(earlier: &Transmission, later: &Transmission) -> bool {
+    later.seconds_after(earlier.time) < SAME_PASS_S
 }
 
 /// The way down from a low satellite, by which a measurement came.

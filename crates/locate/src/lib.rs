@@ -69,5 +69,5 @@ fn fix(bursts: &Bursts, settings: &Settings) -> Result<Fix, NoFix> {
     let starts = search::starts(bursts)?;
     let scenes: Vec<_> =
         starts.iter().filter_map(|start| fit::Scene::new(bursts, start, settings)).collect();
-    posterior::fix(bursts, &fit::solve(&scenes, settings.motion))
+    posterior::fix(bursts, &fit::solve(&scenes, settings.motion), settings)
 }

@@ -7,7 +7,7 @@ use nalgebra::{Matrix2, Vector2};
 use crate::bursts::Bursts;
 use crate::fit::{Estimate, Mobility, Solution};
 use crate::residuals::{self, Residuals};
-use crate::{Candidate, Ellipse, Fix, NoFix};
+use crate::{Candidate, Ellipse, Fix, NoFix, Settings};
 
 const CONFIDENCE: f64 = 0.95;
 
@@ -42,7 +42,7 @@ struct Part {
     estimate: Estimate,
 }
 
-pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
+pub fn fix(bursts: &Bursts, solutions: &[Solution], settings: &Settings) -> Result<Fix, NoFix> {
     let weights = solutions.iter().flat_map(Solution::estimates).map(|(_, it)| it.log_weight);
     let peak = Some(weights.fold(f64::NEG_INFINITY, f64::max)).filter(|peak| peak.is_finite());
     let peak = peak.ok_or(NoFix::Inconsistent)?;
@@ -53,7 +53,7 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
     found.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
     let &((heaviest, _), best) = found.first().ok_or(NoFix::Inconsistent)?;
 
-    let Residuals { outliers, time_s, frequency_hz } = residuals::check(bursts, best)?;
+    let Residuals { outliers, time_s, frequency_hz } = residuals::check(bursts, best, settings)?;
 
     let mut satellites: Vec<_> = best.scene.satellites().collect();
     satellites.sort_unstable();

@@ -1,9 +1,9 @@
 //! Whether the best solution explains the measurements well enough to be a fix.
 
-use crate::NoFix;
 use crate::bursts::Bursts;
 use crate::fit::{Axis, Solution};
 use crate::geodesy::LIGHT_M_S;
+use crate::{NoFix, Settings, carrier};
 
 /// With more outliers or larger errors than these, something is wrong with the input.
 const MOST_OUTLIERS: f64 = 0.4;
@@ -26,7 +26,7 @@ pub struct Residuals {
     pub frequency_hz: Option<f64>,
 }
 
-pub fn check(bursts: &Bursts, best: &Solution) -> Result<Residuals, NoFix> {
+pub fn check(bursts: &Bursts, best: &Solution, settings: &Settings) -> Result<Residuals, NoFix> {
     let (outliers, [time_m, frequency_hz]) = best.residuals();
     let (levels, time_s) = (best.given.levels, time_m.map(|metres| metres / LIGHT_M_S));
     let is_spoilt_from = |first: usize| {
@@ -35,6 +35,11 @@ pub fn check(bursts: &Bursts, best: &Solution) -> Result<Residuals, NoFix> {
         outliers > 1 && outliers as f64 > MOST_OUTLIERS * copies as f64
     };
     let is_unforeseen = |axis| levels.of(axis) > FORESEEN;
+    let satellites: Vec<_> = best.scene.satellites().collect();
+    let mut shifts_s = settings
+        .antenna
+        .iter()
+        .flat_map(|antenna| carrier::clock_errors_s(&bursts.all, &satellites, antenna));
     let faults = [
         is_spoilt_from(0),
         // A fix that ignores the latest bursts is not of their time.
@@ -42,6 +47,7 @@ pub fn check(bursts: &Bursts, best: &Solution) -> Result<Residuals, NoFix> {
         levels.carrier_scatter_hz() > MOST_FREQUENCY_RESIDUAL_HZ,
         best.orbit_error_m() > MOST_ORBIT_ERROR_M,
         best.clock_error_s() > Some(MOST_CLOCK_ERROR_S),
+        shifts_s.any(|shift_s| shift_s.abs() > MOST_CLOCK_ERROR_S),
         levels.of(Axis::Antenna) > MOST_ANTENNA_ERROR_M,
         levels.of(Axis::Tuner) > MOST_TUNER_HZ_PER_S,
         time_s > Some(MOST_TIME_RESIDUAL_S) && is_unforeseen(Axis::TimeScatter),

@@ -11,13 +11,11 @@ mod term;
 
 use std::collections::BinaryHeap;
 
+use self::prior::NEGLIGIBLE;
 pub use self::prior::{Axis, Mobility};
 pub use self::scene::Scene;
 pub use self::solution::{Estimate, Solution};
 use crate::Motion;
-
-/// Assumptions that are this much less likely than the best, as a logarithm, are not followed up.
-const NEGLIGIBLE: f64 = 7.0;
 
 /// The multiplications that are spent on the levels around the best, and the runs that they buy at
 /// least and at most. Many measurements leave few levels likely.

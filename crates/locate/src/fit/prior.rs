@@ -6,6 +6,9 @@
 use super::kalman::Wander;
 use crate::Motion;
 
+/// Assumptions that are this much less likely than the best, as a logarithm, are not followed up.
+pub const NEGLIGIBLE: f64 = 7.0;
+
 /// How a beacon moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mobility {
@@ -159,12 +162,6 @@ impl Levels {
 
     pub fn is_usual(self, axis: Axis) -> bool {
         self.0[axis as usize] == 0
-    }
-
-    /// With the level that `other` has on one axis.
-    pub fn with(mut self, axis: Axis, other: Self) -> Self {
-        self.0[axis as usize] = other.0[axis as usize];
-        self
     }
 
     /// So many levels up, as far as the axis goes. `None` if that is no move.

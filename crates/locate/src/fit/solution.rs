@@ -7,7 +7,7 @@ use nalgebra::{Matrix2, Vector2};
 use super::kalman::{Deletion, Smoothed};
 use super::model::{Assumptions, Model, Window, state};
 use super::outliers;
-use super::prior::{Axis, Levels, Mobility};
+use super::prior::{Axis, Levels, Mobility, NEGLIGIBLE};
 use super::scene::{Scene, Track};
 use super::term::{Kind, OutlierClass};
 use crate::geodesy::Site;
@@ -286,63 +286,64 @@ impl<'a> Solution<'a> {
 
     /// Finds the best levels. Returns whether any changed.
     fn climb(&mut self) -> bool {
-        let (first, mut axes) = (self.given.levels, self.axes());
-        let mut best = self.climb_from(first, &axes);
-        // Each of a set can take up a misfit that is really another's, if it has the first turn.
-        const RIVALS: [[Axis; 3]; 2] = [
-            [Axis::FrequencyScatter, Axis::Walk, Axis::Slope],
-            [Axis::Clock, Axis::Orbit, Axis::Antenna],
-        ];
-        for rivals in RIVALS {
-            let all_matter = rivals.iter().all(|axis| axes.contains(axis));
-            if !all_matter || rivals.iter().all(|&axis| best.is_usual(axis)) {
-                continue;
+        let (first, axes) = (self.given.levels, self.axes());
+        let mut best = self.ascend(first, &axes);
+        for &axis in &axes {
+            if let Some(other) = self.exchange(best, axis, &axes) {
+                best = self.likelier(best, other);
             }
-            // The tuner's wander is no rival of theirs, and must not be left to them.
-            let start = Levels::default().with(Axis::Tuner, best);
-            for rival in rivals {
-                best = self.challenge(best, start, rival, &mut axes);
-            }
-        }
-        // A wild tuner may stand in for a clock that is far out, and no step of one alone shows it.
-        if !best.is_usual(Axis::Tuner)
-            && let Some(late) = best.stepped(Axis::Clock, i8::MAX)
-        {
-            best = self.challenge(best, late, Axis::Tuner, &mut axes);
         }
         self.given.levels = best;
         best != first
     }
 
-    /// The likelier of `best` and a climb from `start`, in which `first` has the first turn.
-    fn challenge(&mut self, best: Levels, start: Levels, first: Axis, axes: &mut [Axis]) -> Levels {
-        axes.sort_by_key(|&axis| axis != first);
-        let other = self.climb_from(start, axes);
-        if self.estimate(other).log_weight > self.estimate(best).log_weight { other } else { best }
+    /// Errors that look alike explain each other away: the first to be raised takes up the misfit,
+    /// and then no other gains by rising. So this lowers one, and offers its misfit to all the rest.
+    fn exchange(&mut self, best: Levels, axis: Axis, axes: &[Axis]) -> Option<Levels> {
+        let lowered = best.stepped(axis, i8::MIN)?;
+        // The exploration around the best levels crosses a shallower valley by itself.
+        if self.estimate(best).log_weight - self.estimate(lowered).log_weight < NEGLIGIBLE {
+            return None;
+        }
+        let mut start = lowered;
+        for &other in axes.iter().filter(|&&other| other != axis) {
+            let offer = self.line_search(lowered, other);
+            start = self.likelier(start, offer);
+        }
+        (start != lowered).then(|| self.ascend(start, axes))
     }
 
-    /// Goes along each axis for as long as the likelihood rises, since the prior may dip on the
-    /// way.
-    fn climb_from(&mut self, mut best: Levels, axes: &[Axis]) -> Levels {
+    /// Coordinate ascent.
+    fn ascend(&mut self, mut best: Levels, axes: &[Axis]) -> Levels {
         for _ in 0..MOST_SWEEPS {
             let before = best;
-            for (axis, direction) in axes.iter().flat_map(|&axis| [(axis, 1), (axis, -1)]) {
-                let (mut at, mut stride) = (best, direction);
-                while let Some(next) = at.stepped(axis, stride) {
-                    let (here, there) = (self.estimate(at), self.estimate(next));
-                    if there.log_weight > self.estimate(best).log_weight {
-                        best = next;
-                    } else if there.log_likelihood < here.log_likelihood - 0.01 {
-                        break;
-                    }
-                    (at, stride) = (next, stride.saturating_mul(2));
-                }
-            }
+            best = axes.iter().fold(best, |best, &axis| self.line_search(best, axis));
             if best == before {
                 break;
             }
         }
         best
+    }
+
+    /// Goes each way for as long as the likelihood rises, since the prior may dip on the way.
+    fn line_search(&mut self, mut best: Levels, axis: Axis) -> Levels {
+        for direction in [1, -1] {
+            let (mut at, mut stride) = (best, direction);
+            while let Some(next) = at.stepped(axis, stride) {
+                let (here, there) = (self.estimate(at), self.estimate(next));
+                if there.log_weight > self.estimate(best).log_weight {
+                    best = next;
+                } else if there.log_likelihood < here.log_likelihood - 0.01 {
+                    break;
+                }
+                (at, stride) = (next, stride.saturating_mul(2));
+            }
+        }
+        best
+    }
+
+    fn likelier(&mut self, one: Levels, other: Levels) -> Levels {
+        if self.estimate(other).log_weight > self.estimate(one).log_weight { other } else { one }
     }
 
     /// Returns whether any class changed.
