@@ -36,6 +36,9 @@ fn slice(phase: impl Fn(f64) -> f32, count: usize) -> Vec<bool> {
     starts.map(|start| phase(start + 0.8e-3) > phase(start + 2e-3)).collect()
 }
 
+/// The power of n samples at a signal-to-noise ratio r has a variance of (2 r + 1) / n, in units of
+/// the noise. That makes a deviation of 0.023 dB for the bursts and 0.031 dB for the carrier, and
+/// the bounds are four of them.
 #[test]
 fn bursts_and_carriers_have_the_cn0_asked_for() {
     let cn0 = |on: &[Complex32], off: &[Complex32]| {
@@ -43,12 +46,12 @@ fn bursts_and_carriers_have_the_cn0_asked_for() {
     };
     for beacon in [fgb(), sgb().with_tolerances(Tolerances::random(1))] {
         let samples = iq(&scene(2.0).with_beacon(beacon.at(1.0).with_cn0(56.0)));
-        assert!((cn0(&samples[100_000..150_000], &samples[..99_000]) - 56.0).abs() < 0.1);
+        assert!((cn0(&samples[100_000..150_000], &samples[..99_000]) - 56.0).abs() < 0.092);
     }
     let samples = iq(&scene(1.0).with_carrier(406.05e6, 47.0));
     let mean = samples.iter().sum::<Complex32>() / samples.len() as f32;
     let noise: Vec<_> = samples.iter().map(|z| z - mean).collect();
-    assert!((cn0(&samples, &noise) - 47.0).abs() < 0.1);
+    assert!((cn0(&samples, &noise) - 47.0).abs() < 0.124);
 }
 
 #[test]
@@ -56,9 +59,11 @@ fn the_frequency_is_that_at_the_middle_of_the_burst() {
     let mut scene = scene(0.6).with_beacon(fgb().with_frequency(406.031e6).with_drift(100.0));
     scene.noise = false;
     let samples = iq(&scene);
-    let turn: Complex32 = samples[5_000..7_000].windows(2).map(|z| z[1] * z[0].conj()).sum();
+    let turns = samples[5_000..7_000].windows(2).map(|z| f64::from((z[1] * z[0].conj()).arg()));
+    let found_hz = turns.sum::<f64>() / 1999.0 / TAU * RATE_HZ;
     let expected_hz = -19_000.0 + 100.0 * (0.06 - 0.26);
-    assert!((f64::from(turn.arg()) / TAU * RATE_HZ - expected_hz).abs() < 1.0);
+    // There is no noise, and the ramps move the middle by less than 0.5 ms, which is 0.05 Hz.
+    assert!((found_hz - expected_hz).abs() < 0.05, "{found_hz}");
 }
 
 #[test]

@@ -35,6 +35,7 @@ fn the_status_says_whether_a_check_failed() {
         inspect(SOUND, "--clock-error 1 --frequency 406.031 --id 1c7c000002ffbff --country 227");
     assert_eq!(sound.ids(), ["1C7C000002FFBFF"]);
     let checks = sound.records[0]["checks"].as_object().unwrap();
+    assert!(["frequency_hz", "bit_rate_bps"].iter().all(|name| checks.contains_key(*name)));
     assert!(checks.values().all(|check| check["verdict"] == "pass"), "{checks:?}");
     assert_eq!(inspect(SOUND, "--country 226").code, Some(3));
     let silent = inspect("--duration 1 fgb,at=5", "");

@@ -57,6 +57,7 @@ fn stored_messages_are_marked_and_are_no_bursts() {
     let folder = tempfile::tempdir().unwrap();
     let path = synth(folder.path(), "--downlink sarr-2 --rate 400k --duration 7 fgb,at=9");
     let outcome = replay(&path, "");
+    assert!(!outcome.records.is_empty());
     assert!(outcome.records.iter().all(|record| record["relay"]["stored"] == true));
     outcome.assert_says("Heard no live burst");
     outcome.assert_says("Read 61 stored messages of 61 beacons");

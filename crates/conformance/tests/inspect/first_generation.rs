@@ -113,7 +113,8 @@ fn a_ramp_that_stalls_below_full_power_does_not_pass_at_any_strength() {
     }
 }
 
-/// Of 40, more than 6 fall outside a true 95 % three times in a thousand.
+/// Of 40, more than 6 fall outside a true 95 % three times in a thousand. A true 95 % is
+/// two deviations, and more than twice that would hold whatever was measured.
 #[test]
 fn the_uncertainties_hold_for_a_beacon_that_wanders() {
     let truth = [
@@ -121,15 +122,18 @@ fn the_uncertainties_hold_for_a_beacon_that_wanders() {
         ("bit_rate_bps", 400.0),
         ("modulation_fall_us", 150.0 * FULLER),
     ];
-    let mut outside = [0; 3];
-    for seed in 0..40 {
-        let report =
-            inspect_scene(&scene(fgb().with_cn0(62.0).with_wander(0.5)).with_seed(seed), setup());
-        for ((name, truth), outside) in truth.iter().zip(&mut outside) {
-            let check = report.check(name).unwrap();
-            *outside +=
-                u32::from((check.value.unwrap() - truth).abs() > check.uncertainty.unwrap());
+    let wandering = |seed| scene(fgb().with_cn0(62.0).with_wander(0.5)).with_seed(seed);
+    let reports: Vec<_> = (0..40).map(|seed| inspect_scene(&wandering(seed), setup())).collect();
+    for (name, truth) in truth {
+        let (mut outside, mut errors, mut claims) = (0, 0.0, 0.0);
+        for check in reports.iter().map(|report| report.check(name).unwrap()) {
+            let (error, claim) = (check.value.unwrap() - truth, check.uncertainty.unwrap());
+            outside += u32::from(error.abs() > claim);
+            (errors, claims) = (errors + error * error, claims + claim * claim);
         }
+        let deviations = (claims / errors).sqrt();
+        assert!(outside <= 6, "{name}: {outside} are outside");
+        // The rms of 40 errors is itself uncertain by 1 / √80, and three times that is allowed.
+        assert!(deviations < 4.0 * (1.0 + 3.0 / 80f64.sqrt()), "{name}: {deviations} deviations");
     }
-    assert!(outside.iter().all(|&count| count <= 6), "{outside:?}");
 }

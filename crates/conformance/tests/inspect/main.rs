@@ -6,7 +6,7 @@ mod radio;
 mod second_generation;
 mod series;
 
-use lut406_conformance::{Gate, Inspector, Obstacle, Report, Setup, Verdict};
+use lut406_conformance::{Check, Gate, Inspector, Obstacle, Report, Setup, Verdict};
 use lut406_dsp::Complex32;
 use lut406_message::{Message, Position, Standard};
 use lut406_synth::{Beacon, Scene};
@@ -93,9 +93,17 @@ fn assert_all_pass_but(report: &Report, expected: &[(&str, Verdict)]) {
 fn assert_reads(report: &Report, name: &str, truth: f64) {
     let check = report.check(name).unwrap();
     assert!(
-        (check.value.unwrap() - truth).abs() <= 2.0 * check.uncertainty.unwrap(),
+        (check.value.unwrap() - truth).abs() <= 2.0 * uncertainty(check),
         "not {truth}: {check:?}"
     );
+}
+
+/// A check states its own uncertainty, and a huge one would hold any truth. One that does not fit
+/// between the limits, or under the only limit, could pass no beacon.
+#[track_caller]
+fn uncertainty(check: &Check) -> f64 {
+    let room = check.low.map_or(check.high.unwrap(), |low| (check.high.unwrap() - low) / 2.0);
+    check.uncertainty.filter(|&it| it < room).unwrap_or_else(|| panic!("too vague: {check:?}"))
 }
 
 /// A turn of the phase by so many radians at each time of the burst.

@@ -75,10 +75,10 @@ fn the_radius_holds_among_stations_with_wrong_clocks_and_wrong_places() {
     score(0.1, 70.0, 120).and(score(1.0, 70.0, 40)).and(score(0.1, 3e3, 40)).is_honest();
 }
 
-/// Left in, these would put a beacon 70 and 200 km off, with a radius of 2 km.
+/// Left in, these would put a beacon 70 to 400 km off, with a radius of 2 km.
 #[test]
 fn a_clock_that_is_far_out_gives_no_fix_or_one_that_allows_for_it() {
-    for late in [10, 30].map(SignedDuration::from_secs) {
+    for late in [10, 30, 60].map(SignedDuration::from_secs) {
         for mut case in heard(0.0, Some(DONGLE_HZ_PER_S), 0.0).cases(1).take(60) {
             case.measurements.iter_mut().for_each(|it| it.time += late);
             let is_near = |it: &Candidate| it.distance_m(case.truth) < 3.0 * it.radius_95_m;

@@ -101,9 +101,8 @@ fn one_antenna_with_few_copies_gives_an_honest_fix_or_none() {
     for (satellites, bursts) in [(5, 1), (3, 1), (3, 6)] {
         score(satellites, bursts).is_honest().finds(0.9, 20.0);
     }
-    for bursts in [1, 12] {
-        score(2, bursts).is_honest();
-    }
+    score(2, 1).mostly_refuses();
+    score(2, 12).is_honest();
 }
 
 #[test]

@@ -5,6 +5,10 @@ use lut406_message::Position;
 
 use crate::scene::{ORBITS, Scene};
 
+/// From this many fixes on, a radius that holds only half of the time is three deviations beyond the
+/// bound for one that holds as claimed: n / 2 − 3 √(n / 4) > 0.05 n + 3 √(0.0475 n).
+const TELLING_FIXES: usize = 23;
+
 pub struct Score {
     beacons: usize,
     fixes: Vec<Scored>,
@@ -69,9 +73,27 @@ impl Score {
         *values.select_nth_unstable_by(self.fixes.len() / 2, f64::total_cmp).1
     }
 
-    /// Radius, ellipse and probability come true at least as often as they say.
+    /// Most beacons get a fix, enough of them to show a false claim, and the claims hold.
     #[track_caller]
     pub fn is_honest(&self) -> &Self {
+        let (fixes, beacons) = (self.fixes.len(), self.beacons);
+        assert!(
+            2 * fixes > beacons && fixes >= TELLING_FIXES.min(beacons),
+            "{fixes} of {beacons} have a fix"
+        );
+        self.keeps_its_claims()
+    }
+
+    /// Most get no fix, and the claims of the rest hold.
+    #[track_caller]
+    pub fn mostly_refuses(&self) -> &Self {
+        assert!(2 * self.fixes.len() < self.beacons, "{} have a fix", self.fixes.len());
+        self.keeps_its_claims()
+    }
+
+    /// Radius, ellipse and probability come true at least as often as they say.
+    #[track_caller]
+    fn keeps_its_claims(&self) -> &Self {
         let fixes = self.fixes.len() as f64;
         let most_outside = 0.05 * fixes + 3.0 * (0.05 * 0.95 * fixes).sqrt();
         let outside = self.count(|it| it.error_m > it.candidate.radius_95_m);
@@ -116,4 +138,10 @@ fn encloses(outline: &[Position], point: Position) -> bool {
     };
     let (mut sides, point) = (outline.iter().zip(outline.iter().cycle().skip(1)), unit(&point));
     sides.all(|(from, to)| (unit(from) - point).cross(&(unit(to) - point)).dot(&point) > 0.0)
+}
+
+#[test]
+#[should_panic(expected = "0 of 100 have a fix")]
+fn no_fixes_are_not_honest() {
+    Score { beacons: 100, fixes: Vec::new() }.is_honest();
 }
