@@ -32,7 +32,7 @@ impl Radio {
         &self.description
     }
 
-    /// The part of [`Tuning::ppm`] that the radio does not take out itself.
+    /// The part of [`Tuning::ppm`](crate::Tuning::ppm) that the radio does not take out itself.
     pub fn uncorrected_ppm(&self) -> f64 {
         self.uncorrected_ppm
     }
