@@ -4,8 +4,9 @@ use std::cell::LazyCell;
 use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion};
-use lut406_dsp::{Complex32, Complex64, Pll, PllCell, SpanMut};
-use lut406_fgb::Receiver;
+use lut406_dsp::{Complex32, Complex64, Pll, PllCell, SpanMut, Spectrogram};
+use lut406_engine::{Arrivals, Band, Engine, Schedule};
+use lut406_fgb::Biphase;
 use lut406_message::Standard;
 use lut406_synth::Beacon;
 
@@ -18,17 +19,18 @@ const DRAIN_S: f64 = 2.0;
 
 /// Runs both passes as the pipeline does, and counts the bursts decoded.
 fn receive(samples: &mut [Complex32]) -> usize {
-    let band_hz = -HALF_WIDTH_HZ..HALF_WIDTH_HZ;
-    let mut receiver = Receiver::new(BASEBAND_RATE_HZ, band_hz, Standard::Current);
+    let spectrogram = &mut Spectrogram::new(BASEBAND_RATE_HZ, -HALF_WIDTH_HZ..HALF_WIDTH_HZ);
+    let mut engine = Engine::new(Arrivals::Single);
+    let mut schedule = Schedule::new(Biphase::new(Standard::Current, Arrivals::Single));
     let steps = ((samples.len() as f64 / BASEBAND_RATE_HZ + DRAIN_S) / STEP_S).ceil() as u32;
     let mut stream = SpanMut::new(samples, BASEBAND_RATE_HZ);
-    let mut reports = Vec::new();
     for now_s in (1..=steps).map(|step| STEP_S * f64::from(step)) {
-        let mut so_far = stream.part(0..(now_s * BASEBAND_RATE_HZ) as i64);
-        reports.extend(receiver.first_pass(&mut so_far, now_s));
-        reports.extend(receiver.second_pass(&mut so_far, now_s));
+        let samples = stream.part(0..(now_s * BASEBAND_RATE_HZ) as i64);
+        let band = &mut Band { samples, spectrogram };
+        engine.first_pass(&mut schedule, band, now_s);
+        engine.last_pass(&mut schedule, band, now_s, false);
     }
-    reports.iter().filter(|report| report.outcome.is_ok()).count()
+    engine.release(f64::INFINITY).iter().filter(|report| report.outcome.is_ok()).count()
 }
 
 /// Baseband samples a second, with nothing to find.

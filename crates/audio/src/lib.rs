@@ -13,6 +13,7 @@
 mod baseband;
 mod demodulate;
 mod detect;
+mod report;
 mod schedule;
 mod waveform;
 

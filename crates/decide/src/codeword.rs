@@ -17,22 +17,24 @@ const LONG_PARITY_BITS: usize = 48;
 pub(crate) struct Codeword {
     pub bits: Vec<bool>,
     pub corrected_bits: usize,
-    pub doubt: f64,
+    /// The probability that it, or what it rests on, is wrong.
+    pub error: f64,
 }
 
 /// What a word has to prove.
 #[derive(Clone, Copy)]
 pub(crate) struct Rule {
-    pub max_doubt: f64,
+    /// The highest error probability that passes.
+    pub limit: f64,
     pub misfit_odds: f64,
     /// The odds that the word differs from one burst to the next.
     pub change_odds: f64,
-    /// The doubt that there is before the bits are looked at.
-    pub other_doubt: f64,
+    /// The error probability that there is before the bits are looked at.
+    pub prior_error: f64,
 }
 
 impl Rule {
-    /// The likeliest word and the doubt in all, if that is small enough. `bursts` are its soft bits
+    /// The likeliest word and the error probability in all, if that is small enough. `bursts` are its soft bits
     /// in one burst or more, oldest first, and the claim is that the last one sent it.
     pub fn accept(
         &self,
@@ -41,13 +43,13 @@ impl Rule {
         is_plausible: impl Fn(&[bool]) -> bool,
     ) -> Option<Codeword> {
         // Written so that NaN fails.
-        (self.other_doubt <= self.max_doubt).then_some(())?;
+        (self.prior_error <= self.limit).then_some(())?;
         let prior = |word: &[bool]| if is_plausible(word) { 1.0 } else { IMPLAUSIBLE };
         let passed = |word: Codeword| {
             // All zeros are a codeword, and are what a steady tone gives: the parity proves nothing.
             let tone_odds = if word.bits.contains(&true) { 0.0 } else { self.misfit_odds };
-            let doubt = (word.doubt + tone_odds) / prior(&word.bits) + self.other_doubt;
-            (doubt <= self.max_doubt).then_some(Codeword { doubt, ..word })
+            let error = (word.error + tone_odds) / prior(&word.bits) + self.prior_error;
+            (error <= self.limit).then_some(Codeword { error, ..word })
         };
         self.soft(code, bursts, prior)
             .and_then(passed)
@@ -63,19 +65,19 @@ impl Rule {
         let max_llr = if bursts.len() > 1 { pairing::max_llr(bursts) } else { MAX_LLR };
         let bursts: Vec<_> = bursts.iter().map(|llrs| capped(llrs, max_llr)).collect();
         let mut decision = code.decode_soft(&pairing::sum(&bursts));
-        (decision.doubt(self.misfit_odds) <= self.max_doubt / IMPLAUSIBLE).then_some(())?;
+        (decision.doubt(self.misfit_odds) <= self.limit / IMPLAUSIBLE).then_some(())?;
         decision.weigh_rivals(prior);
         let wrong_parity_odds = if decision.corrected_bits > 0 { WRONG_PARITY_ODDS } else { 0.0 };
-        let doubt = Some(decision.doubt(self.misfit_odds + wrong_parity_odds))
-            .filter(|&doubt| doubt <= self.max_doubt)?;
-        let doubt =
-            doubt + pairing::odds(code, &bursts, &decision.word, self.change_odds, self.max_doubt);
+        let error = Some(decision.doubt(self.misfit_odds + wrong_parity_odds))
+            .filter(|&error| error <= self.limit)?;
+        let error =
+            error + pairing::odds(code, &bursts, &decision.word, self.change_odds, self.limit);
         let wrong =
             bursts.last()?.iter().zip(&decision.word).filter(|&(&llr, &bit)| (llr < 0.0) != bit);
-        Some(Codeword { corrected_bits: wrong.count(), bits: decision.word, doubt })
+        Some(Codeword { corrected_bits: wrong.count(), bits: decision.word, error })
     }
 
-    /// Corrects bits that were sent wrong, as a tester does to prove a receiver. The doubt is the
+    /// Corrects bits that were sent wrong, as a tester does to prove a receiver. The error is the
     /// chance that random bits come this near a codeword, times the odds that they are random. A
     /// short code needs the same bits from two bursts, which rules out the path and the receiver.
     fn hard(code: &Code, bursts: &[&[f32]]) -> Option<Codeword> {
@@ -91,7 +93,7 @@ impl Rule {
         };
         let errors = code.correct(&mut bits).ok()?;
         let patterns: f64 = (0..errors).map(|k| (bits.len() - k) as f64 / (k + 1) as f64).product();
-        let doubt = patterns / (code.parity_bits() as f64).exp2() * random_odds;
-        Some(Codeword { bits, corrected_bits: errors, doubt })
+        let error = patterns / (code.parity_bits() as f64).exp2() * random_odds;
+        Some(Codeword { bits, corrected_bits: errors, error })
     }
 }

@@ -2,9 +2,11 @@
 
 use lut406_message::Standard;
 
+use crate::judge::{Format, Judge};
 use crate::pairing::sum;
 use crate::prior::{INDIRECT_MISFIT_ODDS, SLIPPED_ALIKE};
-use crate::soft_bits::{Decision, SoftBits, capped};
+use crate::soft_bits::{SoftBits, capped};
+use crate::verdict::Verdict;
 
 /// Bursts come every 50 s or, at first, as often as every 5 s (T.001 2.2.1). Six are remembered.
 const CLOSEST_S: f64 = 2.0;
@@ -16,7 +18,7 @@ const MOST_BEACONS: usize = 256;
 const FREQUENCY_TOLERANCE_HZ: f64 = 250.0;
 
 /// The least log-likelihood that two bursts start alike, over that they are unrelated. It only
-/// chooses what to try: the doubt of the pairing is counted afterwards.
+/// chooses what to try: the error of the pairing is counted afterwards.
 const SAME_MESSAGE: f64 = 5.0;
 
 /// The bits compared for that, which hold the ID in both generations, and how sure each may be.
@@ -45,8 +47,7 @@ struct WeakBurst {
 
 /// The recent bursts of one generation that gave no complete message.
 pub struct Combiner {
-    /// The edition of T.018, or none for the first generation.
-    spread: Option<Standard>,
+    format: Format,
     /// The bursts of each beacon, oldest first. None is empty.
     beacons: Vec<Vec<WeakBurst>>,
 }
@@ -54,16 +55,28 @@ pub struct Combiner {
 impl Combiner {
     /// A combiner of first-generation bursts.
     pub fn first_generation() -> Self {
-        Self { spread: None, beacons: Vec::new() }
+        Self::new(Format::FirstGeneration)
     }
 
     /// A combiner of second-generation bursts.
     pub fn second_generation(standard: Standard) -> Self {
-        Self { spread: Some(standard), beacons: Vec::new() }
+        Self::new(Format::SecondGeneration(standard))
     }
 
-    /// Remembers a burst. If it and earlier ones decode together, says how many that took.
-    pub fn add(&mut self, place: Place, soft: &SoftBits<'_>) -> Option<(Decision, usize)> {
+    /// A combiner of bursts of one `format`.
+    #[doc(hidden)]
+    pub fn new(format: Format) -> Self {
+        Self { format, beacons: Vec::new() }
+    }
+
+    /// Remembers a burst, and gives its verdict `alone` unless earlier bursts make a better one.
+    #[doc(hidden)]
+    pub fn combine(
+        &mut self,
+        place: Place,
+        soft: &SoftBits<'_>,
+        alone: Option<Verdict>,
+    ) -> Option<Verdict> {
         let burst = WeakBurst {
             place,
             llrs: soft.llrs.to_vec(),
@@ -83,20 +96,16 @@ impl Combiner {
         bursts.drain(..bursts.len().saturating_sub(MOST_BURSTS));
 
         let found = self.decode_latest(&bursts, soft);
-        if !found.as_ref().is_some_and(|(decision, _)| decision.is_complete()) {
+        if !found.as_ref().is_some_and(Verdict::is_complete) {
             self.beacons.drain(..(self.beacons.len() + 1).saturating_sub(MOST_BEACONS));
             self.beacons.push(bursts);
         }
-        found
+        found.filter(|found| found.is_complete() || alone.is_none()).or(alone)
     }
 
     /// The longest run of the latest bursts that gives a complete message or, failing that, a
     /// partial one. The mode is always that of the `newest`.
-    fn decode_latest(
-        &self,
-        bursts: &[WeakBurst],
-        newest: &SoftBits<'_>,
-    ) -> Option<(Decision, usize)> {
+    fn decode_latest(&self, bursts: &[WeakBurst], newest: &SoftBits<'_>) -> Option<Verdict> {
         let mut partial = None;
         for count in (2..=bursts.len()).rev() {
             let run = &bursts[bursts.len() - count..];
@@ -112,12 +121,9 @@ impl Combiner {
                     .min(newest.llrs.len()),
                 ..*newest
             };
-            match self.spread.map_or_else(
-                || soft.first_generation(),
-                |standard| soft.second_generation(standard),
-            ) {
-                Some(decision) if decision.is_complete() => return Some((decision, count)),
-                Some(decision) => partial = partial.or(Some((decision, count))),
+            match Judge::new(self.format).verdict(&soft).map(|it| Verdict { bursts: count, ..it }) {
+                Some(verdict) if verdict.is_complete() => return Some(verdict),
+                Some(verdict) => partial = partial.or(Some(verdict)),
                 None => {}
             }
         }

@@ -1,13 +1,15 @@
 //! Whether one reception is a copy of another: a tuner's image, a harmonic, an echo, or the same
 //! burst by another satellite.
 
+use lut406_bch::Code;
 use lut406_message::codes::{FGB_FIRST, NARROWBAND, SGB};
 use lut406_message::{Message, Waveform};
 
 use crate::limits::{FIRST_GENERATION_DOUBT, MAX_LLR, SECOND_GENERATION_DOUBT};
 use crate::pairing::change_odds;
-use crate::prior::STRANGER_ODDS;
-use crate::soft_bits::{Decision, capped};
+use crate::prior::{FALSE_COPIES, SPUR_FACTOR, STRANGER_ODDS};
+use crate::soft_bits::capped;
+use crate::verdict::Verdict;
 
 /// Copies arrive together, but for the error of a weak one's time and the longest echo.
 const SAME_INSTANT_S: f64 = 5e-3;
@@ -60,19 +62,49 @@ impl Arrival<'_> {
     }
 }
 
-impl Decision {
-    /// The same decision for a signal with these soft bits, if that is nearly certain to be this
-    /// burst by another satellite. It may be too weak to be decoded alone. The field with the ID
-    /// settles it, since no beacon sends two bursts at once.
-    pub fn for_copy(&self, llrs: &[f32]) -> Option<Self> {
-        let (code, max_doubt) = match self.message.waveform() {
+impl Verdict {
+    /// The same verdict if it still holds for a signal that may be made of a stronger burst.
+    pub fn as_possible_spur(self) -> Option<Self> {
+        let error = SPUR_FACTOR * self.error;
+        (error <= self.code().1).then_some(Self { error, ..self })
+    }
+
+    /// The code of the field with the ID, and the limit of the error.
+    fn code(&self) -> (&'static Code, f64) {
+        match self.message.waveform() {
             Waveform::Fgb => (&FGB_FIRST, FIRST_GENERATION_DOUBT),
             Waveform::Sgb => (&SGB, SECOND_GENERATION_DOUBT),
             _ => (&NARROWBAND, FIRST_GENERATION_DOUBT),
+        }
+    }
+
+    /// The same verdict for a signal with these soft bits, if that is nearly certain to be this
+    /// burst by another satellite. It may be too weak to be decoded alone. The field with the ID
+    /// settles it, since no beacon sends two bursts at once.
+    ///
+    /// `expected_llr` is the mean strength that its carrier promises, if that is all it was found by.
+    pub fn for_copy(&self, llrs: &[f32], expected_llr: Option<f64>) -> Option<Self> {
+        let (code, limit) = self.code();
+        let signed = |(&llr, &one): (&f32, &bool)| f64::from(if one { -llr } else { llr });
+        // The likelihood of data with a `share` of the expected amplitude, over that of a copy.
+        let false_odds = |(share, odds): (f64, f64)| {
+            let ln_ratio = |llr: f64| {
+                Some((share - 1.0) * llr / 2.0 - (share * share - 1.0) * expected_llr? / 4.0)
+            };
+            Some(
+                odds * llrs
+                    .iter()
+                    .zip(&self.bits)
+                    .map(signed)
+                    .map(ln_ratio)
+                    .sum::<Option<f64>>()?
+                    .exp(),
+            )
         };
+        let error = self.error + FALSE_COPIES.into_iter().flat_map(false_odds).sum::<f64>();
         let (llrs, word) = (llrs.get(..code.word_bits())?, self.bits.get(..code.word_bits())?);
-        let doubt = self.doubt + STRANGER_ODDS * change_odds(code, &capped(llrs, MAX_LLR), word);
-        (doubt <= max_doubt).then(|| Self { doubt, ..self.clone() })
+        let error = error + STRANGER_ODDS * change_odds(code, &capped(llrs, MAX_LLR), word);
+        (error <= limit).then(|| Self { error, ..self.clone() })
     }
 }
 
@@ -80,22 +112,31 @@ impl Decision {
 mod tests {
     use super::*;
 
-    fn decision(serial: u32) -> Decision {
+    fn decision(serial: u32) -> Verdict {
         let message = Message::test_fgb(227, serial, None).unwrap();
-        Decision { bits: message.on_air_bits().unwrap().to_vec(), message, doubt: 0.0 }
+        Verdict::new(message.clone(), message.on_air_bits().unwrap().to_vec(), 0.0)
     }
 
-    fn llrs(decision: &Decision, strength: f32) -> Vec<f32> {
+    fn llrs(decision: &Verdict, strength: f32) -> Vec<f32> {
         decision.bits.iter().map(|&bit| if bit { -strength } else { strength }).collect()
     }
 
     #[test]
     fn neither_the_next_serial_number_nor_silence_passes_for_a_copy() {
         let (ours, next) = (decision(40), decision(41));
-        assert!(ours.for_copy(&llrs(&ours, 4.0)).is_some());
+        assert!(ours.for_copy(&llrs(&ours, 4.0), Some(4.0)).is_some());
         for strength in [0.0, 0.5, 2.0, 4.0, 30.0] {
-            assert!(ours.for_copy(&llrs(&next, strength)).is_none(), "{strength}");
+            assert!(ours.for_copy(&llrs(&next, strength), None).is_none(), "{strength}");
         }
+    }
+
+    #[test]
+    fn a_carrier_with_half_the_data_that_it_promises_is_no_copy() {
+        let ours = decision(40);
+        let leaked = llrs(&ours, 4.0);
+        assert!(
+            ours.for_copy(&leaked, None).is_some() && ours.for_copy(&leaked, Some(8.0)).is_none()
+        );
     }
 
     #[test]

@@ -4,24 +4,24 @@ use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
 use lut406_message::{Message, Tail, TailKind};
 
 use crate::codeword::{Codeword, Rule};
-use crate::limits::FIRST_GENERATION_DOUBT;
 use crate::plausible;
 use crate::prior::{
-    COARSE_CHANGE_ODDS, FINE_CHANGE_ODDS, OUTLASTING_MISFIT_ODDS, SECOND_FIELD_SHARE,
-    SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
+    COARSE_CHANGE_ODDS, FINE_CHANGE_ODDS, NO_PARITY_ODDS, OUTLASTING_MISFIT_ODDS,
+    SECOND_FIELD_SHARE, SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
 };
-use crate::soft_bits::{Decision, SoftBits, expected_errors};
+use crate::soft_bits::{SoftBits, expected_errors};
+use crate::verdict::Verdict;
 
 impl SoftBits<'_> {
     /// Corrects each field, from bit 25 on. There is no message unless the first is nearly certain.
-    /// The rest, and then the mode, are claimed as long as the doubt in all stays within the limit.
-    pub fn first_generation(&self) -> Option<Decision> {
-        let first = self.first_field()?;
+    /// The rest, and then the mode, are claimed as long as the error in all stays within `limit`.
+    pub(crate) fn read_first_generation(&self, limit: f64) -> Option<Verdict> {
+        let first = self.first_field(limit)?;
         let kind = TailKind::after(&first.bits);
         let rest =
             &self.llrs[first.bits.len()..self.llrs.len().min(first.bits.len() + kind.bits())];
         let mut tail_bits: Vec<_> = rest.iter().map(|&llr| llr < 0.0).collect();
-        let mut doubt = first.doubt;
+        let (mut error, mut corrected_bits) = (first.error, first.corrected_bits);
         let tail = match kind {
             // A burst cut off in its unprotected bits still has its identity.
             TailKind::Short => {
@@ -29,29 +29,38 @@ impl SoftBits<'_> {
                 Tail::Short(&tail_bits)
             }
             _ if rest.len() < kind.bits() => Tail::Missing,
+            // The standard leaves these bits to the operator, and those in service send BCH-2.
             TailKind::Orbitography => {
-                doubt += expected_errors(rest);
-                let is_sure = doubt <= FIRST_GENERATION_DOUBT && !self.hidden_errors;
-                if is_sure { Tail::Orbitography(&tail_bits) } else { Tail::Missing }
+                let unchecked = error + expected_errors(rest);
+                if unchecked <= limit && !self.hidden_errors {
+                    error = unchecked;
+                    Tail::Orbitography(&tail_bits)
+                } else if let Some(second) = self.second_field(&first, NO_PARITY_ODDS, limit) {
+                    (tail_bits, error) = (second.bits, second.error);
+                    corrected_bits += second.corrected_bits;
+                    Tail::Orbitography(&tail_bits)
+                } else {
+                    Tail::Missing
+                }
             }
-            TailKind::Second => match self.second_field(&first) {
+            TailKind::Second => match self.second_field(&first, 0.0, limit) {
                 Some(second) => {
-                    (tail_bits, doubt) = (second.bits, second.doubt);
+                    (tail_bits, error) = (second.bits, second.error);
                     Tail::Second { word: &tail_bits, corrected_bits: second.corrected_bits }
                 }
                 None => Tail::Missing,
             },
         };
-        let message =
-            Message::from_fgb(&first.bits, tail, self.self_test, first.corrected_bits).ok()?;
-        let mut decision = Decision { message, bits: [first.bits, tail_bits].concat(), doubt };
-        if !decision.is_complete() {
-            decision.doubt = first.doubt;
+        let message = Message::from_fgb(&first.bits, tail, self.self_test, corrected_bits).ok()?;
+        let mut verdict = Verdict::new(message, [first.bits, tail_bits].concat(), error);
+        if !verdict.is_complete() {
+            verdict.error = first.error;
+            verdict.is_cut_short = self.self_test && rest.len() <= TailKind::Short.bits();
         }
-        Some(decision.with_mode(self.mode_odds, FIRST_GENERATION_DOUBT))
+        Some(verdict.with_mode(self.mode_odds, limit))
     }
 
-    fn first_field(&self) -> Option<Codeword> {
+    fn first_field(&self, limit: f64) -> Option<Codeword> {
         let bursts = self.field(0..FGB_FIRST.word_bits())?;
         let says_long = bursts.iter().map(|llrs| llrs[0]).sum::<f32>() < 0.0;
         let lasts = self.heard_bits > FGB_FIRST.word_bits() + FGB_SECOND.word_bits() / 2;
@@ -61,24 +70,24 @@ impl SoftBits<'_> {
             _ => (self.misfit_odds, 1.0),
         };
         let rule = Rule {
-            max_doubt: FIRST_GENERATION_DOUBT,
+            limit,
             misfit_odds,
             change_odds: COARSE_CHANGE_ODDS,
-            other_doubt: slipped * self.sync_odds,
+            prior_error: slipped * self.sync_odds,
         };
         let mut first = rule.accept(&FGB_FIRST, &bursts, plausible::first_field)?;
-        first.doubt += self.slip_odds(&first.bits);
-        (first.doubt <= rule.max_doubt).then_some(first)
+        first.error += self.slip_odds(&first.bits);
+        (first.error <= rule.limit).then_some(first)
     }
 
-    /// Its doubt includes that of the `first`.
-    fn second_field(&self, first: &Codeword) -> Option<Codeword> {
+    /// Its error includes that of the `first`. The beacon sends no parity at `no_parity_odds`.
+    fn second_field(&self, first: &Codeword, no_parity_odds: f64, limit: f64) -> Option<Codeword> {
         let bursts = self.field(first.bits.len()..first.bits.len() + FGB_SECOND.word_bits())?;
         let rule = Rule {
-            max_doubt: FIRST_GENERATION_DOUBT,
-            misfit_odds: SECOND_FIELD_SHARE * self.misfit_odds,
+            limit,
+            misfit_odds: SECOND_FIELD_SHARE * self.misfit_odds + no_parity_odds,
             change_odds: FINE_CHANGE_ODDS,
-            other_doubt: first.doubt,
+            prior_error: first.error,
         };
         let second =
             rule.accept(&FGB_SECOND, &bursts, |word| plausible::second_field(&first.bits, word))?;
@@ -91,18 +100,19 @@ mod tests {
     use lut406_message::{Integrity, Standard};
 
     use super::*;
+    use crate::limits::FIRST_GENERATION_DOUBT;
 
     const SENT: &str = "90127B92922BC02B4968F50450220B";
 
     /// Strong soft bits of [`SENT`], but for `wrong` ones of the given strength.
-    fn decode(length: usize, wrong: &[usize], strength: f32) -> Option<Decision> {
+    fn decode(length: usize, wrong: &[usize], strength: f32) -> Option<Verdict> {
         let message = Message::parse(SENT, Standard::Current).unwrap();
         let bits = message.on_air_bits().unwrap();
         let mut llrs: Vec<f32> = bits.iter().map(|&bit| if bit { -30.0 } else { 30.0 }).collect();
         for &bit in wrong {
             llrs[bit] *= -strength / 30.0;
         }
-        SoftBits::new(&llrs[..length], false, 1e-4).first_generation()
+        SoftBits::new(&llrs[..length], false, 1e-4).read_first_generation(FIRST_GENERATION_DOUBT)
     }
 
     #[test]
@@ -120,7 +130,11 @@ mod tests {
 
     #[test]
     fn the_zeros_of_a_steady_tone_are_no_message() {
-        assert!(SoftBits::new(&[30.0; 88], false, 1e-4).first_generation().is_none());
+        assert!(
+            SoftBits::new(&[30.0; 88], false, 1e-4)
+                .read_first_generation(FIRST_GENERATION_DOUBT)
+                .is_none()
+        );
     }
 
     #[test]

@@ -9,16 +9,24 @@ mod combine;
 mod confirm;
 mod copies;
 mod first_generation;
+mod judge;
 pub mod limits;
 mod narrowband;
 mod pairing;
 mod plausible;
 pub mod prior;
+mod released;
 mod second_generation;
 mod slip;
 mod soft_bits;
+mod verdict;
 
 pub use combine::{Combiner, Place};
 pub use confirm::Confirmer;
 pub use copies::{Arrival, COPIES_WITHIN_S};
-pub use soft_bits::{Decision, SoftBits};
+pub use judge::{Format, Judge};
+pub use narrowband::CLOSING_PATTERN;
+#[allow(deprecated)]
+pub use released::Decision;
+pub use soft_bits::SoftBits;
+pub use verdict::Verdict;

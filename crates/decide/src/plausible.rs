@@ -10,7 +10,10 @@ pub(crate) fn first_field(word: &[bool]) -> bool {
 }
 
 pub(crate) fn second_field(first: &[bool], word: &[bool]) -> bool {
-    message(first, Tail::Second { word, corrected_bits: 0 })
+    match TailKind::after(first) {
+        TailKind::Orbitography => message(first, Tail::Orbitography(word)),
+        _ => message(first, Tail::Second { word, corrected_bits: 0 }),
+    }
 }
 
 fn message(first: &[bool], tail: Tail<'_>) -> bool {

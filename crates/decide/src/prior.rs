@@ -24,6 +24,10 @@ pub(crate) const SECOND_FIELD_SHARE: f64 = 0.18;
 /// field is then "corrected".
 pub(crate) const WRONG_PARITY_ODDS: f64 = 1e-4;
 
+/// The odds that an orbitography beacon fills its last 38 bits with data that has no parity, as it
+/// may (T.001 A2.7). All that have been recorded send BCH-2.
+pub(crate) const NO_PARITY_ODDS: f64 = 0.1;
+
 /// The misfit odds of a long burst whose format flag says short: it is likelier some other kind of frame.
 pub(crate) const OUTLASTING_MISFIT_ODDS: f64 = 1.0;
 
@@ -58,3 +62,12 @@ pub(crate) const SLIPPED_ALIKE: f64 = 0.1;
 /// The odds that a burst which starts within 50 ms of another, through satellites, is a stranger's:
 /// a third of the world sends about one burst a second, and each has a few copies.
 pub(crate) const STRANGER_ODDS: f64 = 0.1;
+
+/// A clipped converter makes signals of a strong burst that come at its instant, with some of its
+/// bits. One there is this many times likelier to be no codeword than a burst by itself is.
+pub(crate) const SPUR_FACTOR: f64 = 100.0;
+
+/// What else a search for copies may find, as the strength of its data over that of a copy's, and
+/// its odds. Another beacon's carrier has none, and is tried at some 10,000 delays and frequencies.
+/// Beside a true copy, it may have up to half, from that copy's sidebands.
+pub(crate) const FALSE_COPIES: [(f64, f64); 2] = [(0.0, 1e4), (0.5, 1.0)];

@@ -4,46 +4,44 @@ use lut406_message::codes::SGB;
 use lut406_message::{Message, Standard};
 
 use crate::codeword::Rule;
-use crate::limits::SECOND_GENERATION_DOUBT;
 use crate::pairing::sum;
 use crate::prior::FINE_CHANGE_ODDS;
-use crate::soft_bits::{Decision, SoftBits, expected_errors};
+use crate::soft_bits::{SoftBits, expected_errors};
+use crate::verdict::Verdict;
 
 /// Soft bits with more errors than this are beyond decoding, and not worth the work.
 const HOPELESS_ERRORS: f64 = 25.0;
 
 impl SoftBits<'_> {
     /// The message in the 250 bits after the preamble, if it is nearly certain.
-    pub fn second_generation(&self, standard: Standard) -> Option<Decision> {
+    pub(crate) fn read_second_generation(&self, standard: Standard, limit: f64) -> Option<Verdict> {
         let bursts = self.field(0..SGB.word_bits())?;
         (expected_errors(&sum(&bursts)) < HOPELESS_ERRORS).then_some(())?;
         let read = |word: &[bool], corrected| {
             Message::from_sgb(word, self.self_test, corrected, standard).ok()
         };
         let rule = Rule {
-            max_doubt: SECOND_GENERATION_DOUBT,
+            limit,
             misfit_odds: self.misfit_odds,
             change_odds: FINE_CHANGE_ODDS,
-            other_doubt: self.sync_odds,
+            prior_error: self.sync_odds,
         };
         let word = rule.accept(&SGB, &bursts, |word| {
             read(word, 0).is_some_and(|message| message.is_plausible())
         })?;
-        Some(Decision {
-            message: read(&word.bits, word.corrected_bits)?,
-            bits: word.bits,
-            doubt: word.doubt,
-        })
+        Some(Verdict::new(read(&word.bits, word.corrected_bits)?, word.bits, word.error))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::limits::SECOND_GENERATION_DOUBT;
     use crate::prior::DISTURBED_MISFIT_ODDS;
 
-    fn decode(llrs: &[f32]) -> Option<Decision> {
-        SoftBits::new(llrs, false, DISTURBED_MISFIT_ODDS).second_generation(Standard::Current)
+    fn decode(llrs: &[f32]) -> Option<Verdict> {
+        SoftBits::new(llrs, false, DISTURBED_MISFIT_ODDS)
+            .read_second_generation(Standard::Current, SECOND_GENERATION_DOUBT)
     }
 
     /// Strong soft bits of a message, but for `wrong` ones of the given strength.

@@ -21,7 +21,7 @@ const SHORT_BITS: usize = 88;
 const LONG_BITS: usize = 120;
 
 /// The end of a burst that has moved is placed to within this many bits, and no worse than it moved.
-const END_DOUBT: isize = 2;
+const END_TOLERANCE: isize = 2;
 
 /// A demodulator looks only this far past a long message, so a burst that is still there may have
 /// gained any number of bits.
@@ -102,12 +102,12 @@ impl SoftBits<'_> {
 
 /// The bits that a burst may have gained, or lost if negative, when it seems `surplus` too long.
 fn slips(surplus: isize) -> Option<RangeInclusive<isize>> {
-    let doubt = END_DOUBT.min(surplus.abs());
+    let error = END_TOLERANCE.min(surplus.abs());
     match surplus {
         0 => None,
-        ..0 => Some((surplus - doubt).max(-LONGEST_SLIP)..=(surplus + doubt).min(-1)),
+        ..0 => Some((surplus - error).max(-LONGEST_SLIP)..=(surplus + error).min(-1)),
         OUTLASTING => Some(1..=LONGEST_SLIP),
-        _ => Some((surplus - doubt).max(1)..=(surplus + doubt).min(LONGEST_SLIP)),
+        _ => Some((surplus - error).max(1)..=(surplus + error).min(LONGEST_SLIP)),
     }
 }
 
@@ -220,7 +220,7 @@ mod tests {
         let mut soft = SoftBits::new(&llrs, false, CLEAN_MISFIT_ODDS);
         let announced = if bits.first() == Some(&true) { LONG_BITS } else { SHORT_BITS };
         soft.heard_bits = if knows_length { bits.len().min(llrs.len()) } else { announced };
-        soft.first_generation().map(|decision| decision.message)
+        soft.read_first_generation(FIRST_GENERATION_DOUBT).map(|decision| decision.message)
     }
 
     #[test]

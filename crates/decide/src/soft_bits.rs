@@ -1,8 +1,6 @@
-//! What a demodulator hands in, and what it gets back.
+//! What a demodulator hands in.
 
 use std::ops::Range;
-
-use lut406_message::{Integrity, Message};
 
 /// The bits after the sync pattern or preamble, as a demodulator saw them. Nothing is checked yet.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +21,9 @@ pub struct SoftBits<'a> {
     pub heard_bits: usize,
     /// Whether something may have turned a bit and left it looking sure, as an FM click can.
     pub hidden_errors: bool,
+    /// The probability beforehand of any guess that the bits rest on, such as where the gain slipped.
+    #[doc(hidden)]
+    pub guess_probability: f64,
     /// The soft bits of earlier bursts that this one seems to repeat, oldest first.
     pub(crate) earlier: &'a [&'a [f32]],
 }
@@ -38,6 +39,7 @@ impl<'a> SoftBits<'a> {
             misfit_odds,
             heard_bits: llrs.len(),
             hidden_errors: false,
+            guess_probability: 1.0,
             earlier: &[],
         }
     }
@@ -46,33 +48,6 @@ impl<'a> SoftBits<'a> {
     pub(crate) fn field(&self, bits: Range<usize>) -> Option<Vec<&'a [f32]>> {
         let own = self.llrs.get(bits.clone())?;
         Some(self.earlier.iter().filter_map(|llrs| llrs.get(bits.clone())).chain([own]).collect())
-    }
-}
-
-/// A message that passed.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Decision {
-    /// What the beacon sent; `partial` if its second field is unsure.
-    pub message: Message,
-    /// The best guess at each bit sent, unsure ones included.
-    pub bits: Vec<bool>,
-    /// The probability that anything used is wrong.
-    pub doubt: f64,
-}
-
-impl Decision {
-    /// Claims the mode too if the doubt then stays under `max_doubt`, and otherwise leaves it open.
-    pub(crate) fn with_mode(self, mode_odds: f64, max_doubt: f64) -> Self {
-        match self.doubt + mode_odds {
-            doubt if doubt <= max_doubt => Self { doubt, ..self },
-            _ => Self { message: self.message.in_unknown_mode(), ..self },
-        }
-    }
-
-    /// Whether every field that the protocol protects passed.
-    pub fn is_complete(&self) -> bool {
-        self.message.integrity() == Integrity::Complete
     }
 }
 

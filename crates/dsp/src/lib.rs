@@ -22,6 +22,8 @@ pub use spectrum::fft::Fft;
 pub use spectrum::spectrogram::{Periodogram, SegmentLevels, Spectrogram};
 pub use spectrum::window;
 pub use trace::Trace;
+#[doc(hidden)]
+pub use track::fading;
 pub use track::frequency::{FrequencyError, phases};
 pub use track::gain::{GainCell, GainEstimate, GainTracker};
 pub use track::least_squares::LeastSquares;

@@ -7,12 +7,13 @@ use lut406_dsp::statistics::mean;
 use lut406_dsp::{
     Complex32, Complex64, FrequencyError, GainCell, LeastSquares, phasor, rotate, widen,
 };
+use lut406_record::Burst;
 
 use crate::demodulate::baseband::Sweep;
 use crate::demodulate::curve::Curve;
 use crate::demodulate::reception::Reception;
 use crate::demodulate::tones::Periodogram;
-use crate::subtract::Replica;
+use crate::subtract::Modulated;
 use crate::waveform::format::{CARRIER_S, INDEX_RAD};
 use crate::waveform::{Modulator, shape};
 
@@ -27,10 +28,10 @@ const CARRIER_REACH_S: f64 = 0.065;
 
 /// The power may take up to 5 ms to rise (T.001 2.3.2), and half of that passes for carrier: this
 /// is the rms over such beacons.
-const RISE_DOUBT_S: f64 = 1.25e-3;
+const RISE_SIGMA_S: f64 = 1.25e-3;
 
 /// The likeliest instant of a step in white noise has a variance of 26 over the square of 2C/N0.
-const STEP_DOUBT: f64 = 2.55;
+const STEP_SIGMA: f64 = 2.55;
 
 /// The gain is measured in cells of about a bit, and the waveform is good to 30 dB in each.
 const CELL_S: f64 = 2.5e-3;
@@ -42,32 +43,8 @@ const STEADY_SAMPLES: usize = 4;
 /// No carrier is told from silence in a fade deeper than this, as an amplitude.
 const DEEPEST_FADE: f64 = 0.1;
 
-/// What was measured of a burst. Times and frequencies are those of the signal given.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Measurement {
-    /// The end of bit 24.
-    pub toa_s: f64,
-    /// The carrier at the middle of the burst.
-    pub frequency_hz: f64,
-    /// The slope of that frequency.
-    pub drift_hz_per_s: f64,
-    /// Total power over noise density.
-    pub cn0_dbhz: f64,
-    /// The bit rate.
-    pub bit_rate_hz: f64,
-    /// The peak phase deviation.
-    pub index_rad: f64,
-    /// Whether the spectrum is mirrored.
-    pub inverted: bool,
-    /// The standard deviation of `toa_s`.
-    pub toa_sigma_s: Option<f64>,
-    /// That of `frequency_hz`.
-    pub frequency_sigma_hz: Option<f64>,
-}
-
-pub(crate) struct WaveformFit<'a> {
-    reception: &'a Reception,
+pub(crate) struct WaveformFit {
+    pub reception: Reception,
     /// Its time 0 is `start_s`.
     modulator: Modulator,
     start_s: f64,
@@ -78,9 +55,9 @@ pub(crate) struct WaveformFit<'a> {
     cells: Vec<GainCell>,
 }
 
-impl<'a> WaveformFit<'a> {
+impl WaveformFit {
     /// `bits` are those sent from bit 25 on.
-    pub fn new(reception: &'a Reception, bits: &[bool]) -> Self {
+    pub fn new(reception: Reception, bits: &[bool]) -> Self {
         let (baseband, sync) = (&reception.baseband, reception.sync);
         let mut modulator = Modulator::new(bits, sync.self_test);
         modulator.bit_rate_hz = sync.clock.bit_s.recip();
@@ -113,34 +90,44 @@ impl<'a> WaveformFit<'a> {
         self.start_s..self.start_s + self.modulator.duration_s()
     }
 
-    pub fn measurement(&self) -> Measurement {
-        let Reception { baseband, cycles, sync, .. } = self.reception;
-        let middle_s = self.start_s + self.modulator.duration_s() / 2.0;
+    pub fn toa_s(&self) -> f64 {
+        self.start_s + self.modulator.toa_s()
+    }
+
+    /// The carrier's frequency in the stream at the middle of the burst, and its slope.
+    pub fn sweep(&self) -> Sweep {
+        let sweep = Sweep::fit(0.0, self.phase_cells());
+        Sweep { frequency_hz: self.reception.baseband.tuned_hz + sweep.frequency_hz, ..sweep }
+    }
+
+    pub fn burst(&self) -> Burst {
+        let (mut burst, sweep) = (Burst::new(self.toa_s()), self.sweep());
+        let of_middle_hz = sweep.drift_hz_per_s * self.middle_sigma_s();
+        burst.duration_s = Some(self.modulator.duration_s());
+        burst.frequency_hz = Some(sweep.frequency_hz);
+        burst.drift_hz_per_s = Some(sweep.drift_hz_per_s);
+        burst.cn0_dbhz = Some(10.0 * (self.power() / self.noise_density).log10());
+        burst.bit_rate_hz = Some(self.modulator.bit_rate_hz);
+        burst.modulation_index_rad = Some(self.modulator.index_rad.abs());
+        burst.inverted = Some(self.reception.sync.inverted);
+        burst.toa_sigma_s = self.toa_sigma_s;
+        burst.frequency_sigma_hz =
+            FrequencyError::of(self.phase_cells()).map(|it| it.total_hz.hypot(of_middle_hz));
+        burst
+    }
+
+    fn phase_cells(&self) -> impl Iterator<Item = (f64, f64, Complex64, GainCell)> {
+        let (middle_s, cycles) =
+            (self.start_s + self.modulator.duration_s() / 2.0, &self.reception.cycles);
         let cells = self.gain.times_s().zip(&self.gain.values).zip(&self.cells);
-        let cells: Vec<_> = cells
-            .map(|((time_s, &gain), &cell)| {
-                (time_s - middle_s, cycles.extended_at(time_s), gain, cell)
-            })
-            .collect();
-        let Sweep { frequency_hz, drift_hz_per_s, .. } = Sweep::fit(0.0, cells.iter().copied());
-        let sigma_hz =
-            |it: FrequencyError| it.total_hz.hypot(drift_hz_per_s * self.middle_sigma_s());
-        Measurement {
-            toa_s: self.start_s + self.modulator.toa_s(),
-            frequency_hz: baseband.tuned_hz + frequency_hz,
-            drift_hz_per_s,
-            cn0_dbhz: 10.0 * (self.power() / self.noise_density).log10(),
-            bit_rate_hz: self.modulator.bit_rate_hz,
-            index_rad: self.modulator.index_rad.abs(),
-            inverted: sync.inverted,
-            toa_sigma_s: self.toa_sigma_s,
-            frequency_sigma_hz: FrequencyError::of(cells.into_iter()).map(sigma_hz),
-        }
+        cells.map(move |((time_s, &gain), &cell)| {
+            (time_s - middle_s, cycles.extended_at(time_s), gain, cell)
+        })
     }
 
     /// The burst as it was in the signal that it was found in.
-    pub fn replica(&self) -> Replica<'_> {
-        Replica {
+    pub fn modulated(&self) -> Modulated<'_> {
+        Modulated {
             modulator: &self.modulator,
             start_s: self.start_s,
             tuned_hz: self.reception.baseband.tuned_hz,
@@ -157,7 +144,7 @@ impl<'a> WaveformFit<'a> {
 
     /// A carrier that drifts is known only as well as the middle is, and so the start.
     pub fn middle_sigma_s(&self) -> f64 {
-        RISE_DOUBT_S.hypot(STEP_DOUBT * self.noise_density / self.power()) / 2.0
+        RISE_SIGMA_S.hypot(STEP_SIGMA * self.noise_density / self.power()) / 2.0
     }
 
     /// The mean over any fading.

@@ -11,7 +11,8 @@ use crate::waveform::Modulator;
 /// Samples made at a time: few enough for the first-level cache, and for the gain to be a line.
 const PIECE_S: f64 = 2.5e-3;
 
-pub(crate) struct Replica<'a> {
+/// A carrier, with a burst's modulation on it.
+pub(crate) struct Modulated<'a> {
     /// Its time 0 is `start_s`.
     pub modulator: &'a Modulator,
     pub start_s: f64,
@@ -22,7 +23,7 @@ pub(crate) struct Replica<'a> {
     pub gap: Option<Gap>,
 }
 
-impl Replica<'_> {
+impl Modulated<'_> {
     pub fn subtract_from(&self, signal: &mut SpanMut<'_>) {
         let Range { start, end } = self.modulator.extent_s();
         let [start_s, end_s] = [start, end].map(|time_s| self.start_s + time_s);

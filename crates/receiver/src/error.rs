@@ -12,3 +12,14 @@ pub enum Error {
     #[error("cannot start a thread ({0}): ask for fewer")]
     Threads(#[source] std::io::Error),
 }
+
+impl From<lut406_core::Error> for Error {
+    fn from(error: lut406_core::Error) -> Self {
+        Self::Setting(match error {
+            lut406_core::Error::DownlinkOutside(..) => {
+                format!("{error} (behind a converter, give --center as it is at the antenna)")
+            }
+            _ => error.to_string(),
+        })
+    }
+}

@@ -1,15 +1,12 @@
-//! The pipeline of the receiver: samples in, records out.
+//! Runs the receiver of [`lut406_core`] on threads, as it reads a recording or a radio.
 //!
 //! ```text
 //! reader ──lock-free ring──> front end ──steps──> back end ──> events
 //!                            tune, decimate       demodulators
 //! ```
 //!
-//! A [`Pipeline`] is both ends, in the caller's thread. A [`Receiver`] adds the reader, and gives each
-//! a thread.
-//!
-//! Every queue is bounded. Steps are cut by the stream's own clock, so records do not depend on the
-//! size of the source's blocks or on the number of threads.
+//! Every queue is bounded. Records depend on neither the size of the source's blocks nor the number
+//! of threads. A program that has the samples in hand needs only [`lut406_core::Pipeline`].
 //!
 //! ```
 //! use lut406_receiver::{Config, Event, Receiver};
@@ -30,19 +27,19 @@
 mod config;
 mod error;
 mod event;
-mod front_end;
 mod input;
-mod pipeline;
+mod meter;
+mod released;
 mod run;
-mod status;
+#[doc(hidden)]
+pub mod wording;
 
-pub use config::{Config, Search};
+pub use config::Config;
 pub use error::Error;
 pub use event::Event;
-pub use lut406_downlink::{Sense, State as DownlinkState};
-pub use pipeline::Pipeline;
-pub use pipeline::capture::Capture;
+pub use lut406_core::{
+    Capture, DownlinkState, Rejection, Search, Sense, Spectrum, Status, Summary,
+};
+#[allow(deprecated)]
+pub use released::Pipeline;
 pub use run::{Receiver, StopHandle};
-pub use status::meter::Status;
-pub use status::spectrum::Spectrum;
-pub use status::summary::{Rejection, Summary};

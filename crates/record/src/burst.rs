@@ -58,6 +58,10 @@ pub struct Burst {
     /// The same for `frequency_hz`.
     #[serde(default, skip_serializing_if = "unknown", serialize_with = "sigma")]
     pub frequency_sigma_hz: Option<f64>,
+    /// What would have to be added to `frequency_hz`, if it may be an alias: a stream that holds only
+    /// part of a weak second-generation burst cannot tell it from one a chip rate away.
+    #[serde(default, skip_serializing_if = "unknown", serialize_with = "optional::<0, _>")]
+    pub frequency_ambiguity_hz: Option<f64>,
 }
 
 impl Burst {
@@ -80,6 +84,7 @@ impl Burst {
             chip_rate_hz: None,
             toa_sigma_s: None,
             frequency_sigma_hz: None,
+            frequency_ambiguity_hz: None,
         }
     }
 }

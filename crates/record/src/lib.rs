@@ -17,6 +17,7 @@
 
 mod burst;
 mod downlink;
+mod rejection;
 mod relay;
 
 use lut406_message::{Category, Message, Position};
@@ -24,6 +25,7 @@ use serde::{Deserialize, Serialize};
 
 pub use burst::Burst;
 pub use downlink::{Constellation, Downlink, Orbit, Repeater, UnknownDownlink};
+pub use rejection::Rejection;
 pub use relay::{Relay, RelayChannel};
 
 /// One message, and how it arrived.

@@ -2,10 +2,11 @@
 //! narrowband interference out of it.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 
 use lut406_dsp::simd::vectorized;
 use lut406_dsp::statistics::median;
-use lut406_dsp::{Complex32, Fft, Resampler, Span, vector, window};
+use lut406_dsp::{Complex32, Fft, Oscillator, Resampler, Span, phasor, vector, window};
 
 use crate::tasks;
 use crate::waveform::format::CHIP_RATE_HZ;
@@ -24,11 +25,70 @@ const SMOOTHED_BINS: usize = 7;
 const INTERFERENCE: f32 = 3.0;
 
 /// The level of a frame is taken within this distance of the carrier, where a burst is nearly flat.
+/// If the passband ends sooner on one side, the other side goes on, as far as the second.
 const LEVEL_HALF_WIDTH_HZ: f64 = 18e3;
+const LEVEL_REACH_HZ: f64 = 28e3;
+
+/// A recorder's filter falls off over about this much at each end of its passband.
+const SKIRT_HZ: f64 = 4e3;
+
+/// A carrier this far beyond the passband still has a quarter of its burst's power within.
+const BEYOND_HZ: f64 = 14e3;
 
 /// The search's filter is a root-raised cosine narrower than any chip. That costs 1 dB where a
 /// sample falls on a chip, and gains as much where it falls between two.
 const SEARCH_ROLL_OFF: f32 = 0.35;
+
+/// The offsets at which a stream holds anything.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Passband {
+    pub low_hz: f64,
+    pub high_hz: f64,
+}
+
+/// A carrier, and what the stream holds around it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    pub center_hz: f64,
+    pub passband: Passband,
+}
+
+impl Passband {
+    pub fn whole(rate_hz: f64) -> Self {
+        Self { low_hz: -rate_hz / 2.0, high_hz: rate_hz / 2.0 }
+    }
+
+    pub fn tuned(self, center_hz: f64) -> Tuning {
+        Tuning { center_hz, passband: self }
+    }
+
+    /// Whether it holds enough of a burst at `center_hz` to look for it.
+    pub fn reaches(&self, center_hz: f64) -> bool {
+        (self.low_hz - BEYOND_HZ..self.high_hz + BEYOND_HZ).contains(&center_hz)
+    }
+
+    /// Whether it holds all the middle of that burst.
+    pub fn surrounds(&self, center_hz: f64) -> bool {
+        (self.low_hz + LEVEL_HALF_WIDTH_HZ..self.high_hz - LEVEL_HALF_WIDTH_HZ).contains(&center_hz)
+    }
+}
+
+impl Tuning {
+    /// The offsets from the carrier that the passband has, short of so many of its `skirts`.
+    pub fn held_hz(&self, skirts: f64) -> Range<f64> {
+        let Passband { low_hz, high_hz } = self.passband;
+        low_hz + skirts * SKIRT_HZ - self.center_hz..high_hz - skirts * SKIRT_HZ - self.center_hz
+    }
+
+    /// Those at which the level is taken.
+    fn level_hz(&self) -> Range<f64> {
+        let Range { start, end } = self.held_hz(1.0);
+        let low_hz = (end - 2.0 * LEVEL_HALF_WIDTH_HZ).clamp(-LEVEL_REACH_HZ, -LEVEL_HALF_WIDTH_HZ);
+        let high_hz =
+            (start + 2.0 * LEVEL_HALF_WIDTH_HZ).clamp(LEVEL_HALF_WIDTH_HZ, LEVEL_REACH_HZ);
+        start.max(low_hz)..end.min(high_hz)
+    }
+}
 
 /// A tuner, a resampler and an adaptive notch filter.
 pub(crate) struct Tuner {
@@ -40,7 +100,8 @@ pub(crate) struct Tuner {
     window: Vec<f32>,
     /// The gain of each bin, lowest frequency first.
     response: Vec<f32>,
-    level_bins: usize,
+    /// How far from the middle of the stream the resampler can be tuned, and not wrap around.
+    tunable_hz: f64,
     /// Whether every frame is brought to unit power.
     levelled: bool,
 }
@@ -48,8 +109,9 @@ pub(crate) struct Tuner {
 /// What a [`Tuner`] gives.
 pub(crate) struct Cleaned {
     pub samples: Vec<Complex32>,
-    /// The share of a burst's amplitude that the notches left.
-    pub kept: f64,
+    /// The mean gain of the passband and the notches in each bin, lowest frequency first. A search
+    /// has no use for it, and gets none.
+    pub gains: Vec<f32>,
 }
 
 impl Tuner {
@@ -74,7 +136,6 @@ impl Tuner {
     fn new(input_rate_hz: f64, samples_per_chip: usize, half_width_hz: f64) -> Self {
         let rate_hz = samples_per_chip as f64 * CHIP_RATE_HZ;
         let len = samples_per_chip * FRAME_CHIPS;
-        let level_hz = 2.0 * LEVEL_HALF_WIDTH_HZ.min(0.4 * input_rate_hz);
         Self {
             resampler: Resampler::new(input_rate_hz, rate_hz, half_width_hz),
             rate_hz,
@@ -82,56 +143,78 @@ impl Tuner {
             inverse: Fft::inverse(len),
             window: window::sine(len).collect(),
             response: vec![1.0; len],
-            level_bins: (level_hz / rate_hz * len as f64) as usize,
+            tunable_hz: (input_rate_hz / 2.0 - half_width_hz).max(0.0),
             levelled: false,
         }
     }
 
-    /// `count` samples around `center_hz`, from `start_s` on.
-    pub fn extract(&self, span: Span<'_>, center_hz: f64, start_s: f64, count: usize) -> Cleaned {
+    /// `count` samples from `start_s` on.
+    pub fn extract(&self, span: Span<'_>, tuning: Tuning, start_s: f64, count: usize) -> Cleaned {
         let hop = self.window.len() / 2;
         let mut samples = vec![Complex32::ZERO; count.next_multiple_of(hop)];
         let pieces = samples.chunks_mut(PIECE_HOPS * hop).enumerate().collect();
-        let kept = tasks::run(pieces, |(index, piece): (usize, &mut [Complex32])| {
+        let sums = tasks::run(pieces, |(index, piece): (usize, &mut [Complex32])| {
             let start_s = start_s + (index * PIECE_HOPS * hop) as f64 / self.rate_hz;
-            self.extract_piece(span, center_hz, start_s, piece)
+            self.extract_piece(span, tuning, start_s, piece)
         });
-        let kept = kept.iter().sum::<f64>() / (samples.len() / hop) as f64;
+        let (mut gains, frames) =
+            (vec![0.0; sums.first().map_or(0, Vec::len)], samples.len() / hop);
+        sums.iter().for_each(|sums| vector::add_scaled(&mut gains, sums, 1.0 / frames as f32));
         samples.truncate(count);
-        Cleaned { samples, kept }
+        Cleaned { samples, gains }
     }
 
-    /// Fills whole hops, and returns the sum over them of the share that was kept.
+    /// Fills whole hops, and returns the sum over them of each bin's gain.
     fn extract_piece(
+        &self,
+        span: Span<'_>,
+        tuning: Tuning,
+        start_s: f64,
+        out: &mut [Complex32],
+    ) -> Vec<f32> {
+        let hop = self.window.len() / 2;
+        let early_s = start_s - hop as f64 / self.rate_hz;
+        let samples = self.resampled(span, tuning.center_hz, early_s, out.len() + 2 * hop);
+        let mut frame = Workspace::new(2 * hop);
+        let mut tail = vec![Complex32::ZERO; hop];
+        let mut sums = vec![0.0; if self.levelled { 0 } else { 2 * hop }];
+        for (index, samples) in samples.windows(2 * hop).step_by(hop).enumerate() {
+            vector::weigh(samples, &self.window, &mut frame.bins);
+            self.clean(&mut frame, tuning);
+            // The first frame only leaves its tail: the second overwrites what it gives out.
+            vector::add_scaled(&mut sums, &frame.gains, f32::from(index > 0));
+            let out = &mut out[index.saturating_sub(1) * hop..][..hop];
+            overlap(&frame.bins, &self.window, &mut tail, out);
+        }
+        sums
+    }
+
+    /// Tuning a stream wraps its far edge around, and with it any burst that lies there. So near an
+    /// edge, the rest of the way is tuned at the higher rate of the output.
+    fn resampled(
         &self,
         span: Span<'_>,
         center_hz: f64,
         start_s: f64,
-        out: &mut [Complex32],
-    ) -> f64 {
-        let hop = self.window.len() / 2;
-        let early_s = start_s - hop as f64 / self.rate_hz;
-        let samples = self.resampler.extract(span, center_hz, early_s, out.len() + 2 * hop);
-        let mut frame = Workspace::new(2 * hop);
-        let mut tail = vec![Complex32::ZERO; hop];
-        let mut kept = 0.0;
-        for (index, samples) in samples.windows(2 * hop).step_by(hop).enumerate() {
-            vector::weigh(samples, &self.window, &mut frame.bins);
-            let share = self.clean(&mut frame);
-            // The first frame only leaves its tail: the second overwrites what it gives out.
-            kept += if index > 0 { f64::from(share) } else { 0.0 };
-            let out = &mut out[index.saturating_sub(1) * hop..][..hop];
-            overlap(&frame.bins, &self.window, &mut tail, out);
+        count: usize,
+    ) -> Vec<Complex32> {
+        let first_hz = center_hz.clamp(-self.tunable_hz, self.tunable_hz);
+        let mut samples = self.resampler.extract(span, first_hz, start_s, count);
+        if first_hz != center_hz {
+            let turn = phasor(((first_hz - center_hz) * start_s).fract() as f32);
+            Oscillator { cycles_per_sample: (first_hz - center_hz) / self.rate_hz }
+                .mix(0, &mut samples);
+            samples.iter_mut().for_each(|sample| *sample *= turn);
         }
-        kept
+        samples
     }
 
-    /// The noise power in one hertz around `center_hz`, over a stretch of the stream, with carriers
+    /// The noise power in one hertz around the carrier, over a stretch of the stream, with carriers
     /// and silence left out.
     pub fn noise_density(
         &self,
         span: Span<'_>,
-        center_hz: f64,
+        tuning: Tuning,
         start_s: f64,
         duration_s: f64,
     ) -> f64 {
@@ -142,13 +225,15 @@ impl Tuner {
         let hann: Vec<_> = window::hann(len).collect();
         let level = |index| {
             let at_s = start_s + duration_s * f64::from(index) / f64::from(FRAMES);
-            let samples = self.resampler.extract(span, center_hz, at_s, len);
+            let samples = self.resampled(span, tuning.center_hz, at_s, len);
             vector::weigh(&samples, &hann, &mut frame.bins);
             self.analyse(&mut frame);
-            f64::from(level(self.middle(&frame.powers)))
+            f64::from(level(&frame.powers[self.bins(tuning.level_hz())]))
         };
         let levels = (0..FRAMES).map(level).filter(|&level| level > SILENCE.into());
-        let median = median(levels).unwrap_or(f64::INFINITY);
+        // A frame at the edge of silence is only partly filled, so a few alone tell nothing.
+        let levels = Some(levels.collect::<Vec<_>>()).filter(|it| it.len() > FRAMES as usize / 4);
+        let median = levels.and_then(median).unwrap_or(f64::INFINITY);
         median / (self.rate_hz * len as f64 * window::HANN_POWER)
     }
 
@@ -159,16 +244,17 @@ impl Tuner {
         vector::powers(&frame.bins, &mut frame.powers);
     }
 
-    /// Filters a windowed frame, and returns the share of the band's middle that it kept.
-    fn clean(&self, frame: &mut Workspace) -> f32 {
+    /// Filters a windowed frame.
+    fn clean(&self, frame: &mut Workspace, tuning: Tuning) {
         self.analyse(frame);
-        let level = level(self.middle(&frame.powers));
+        let level = level(&frame.powers[self.bins(tuning.level_hz())]);
+        notch(&frame.powers, level.max(SILENCE), &mut frame.gains);
+        let held = self.bins(tuning.held_hz(0.5));
+        frame.gains[..held.start].fill(0.0);
+        frame.gains[held.end..].fill(0.0);
         if level < SILENCE {
-            frame.bins.fill(Complex32::ZERO);
-            return 1.0;
+            return frame.bins.fill(Complex32::ZERO);
         }
-        notch(&frame.powers, level, &mut frame.gains);
-        let kept = self.middle(&frame.gains).iter().sum::<f32>() / self.level_bins as f32;
         scale(&mut frame.bins, &frame.gains, &self.response, level.sqrt().recip());
         // The window has halved the power.
         let gain = if self.levelled {
@@ -179,11 +265,12 @@ impl Tuner {
         frame.bins.iter_mut().for_each(|bin| *bin *= gain);
         swap_halves(&mut frame.bins);
         self.inverse.process(&mut frame.bins);
-        kept
     }
 
-    fn middle<'a>(&self, bins: &'a [f32]) -> &'a [f32] {
-        &bins[(bins.len() - self.level_bins) / 2..][..self.level_bins]
+    fn bins(&self, offsets_hz: Range<f64>) -> Range<usize> {
+        let len = self.window.len();
+        let bin = |hz: f64| (((hz / self.rate_hz + 0.5) * len as f64) as usize).min(len);
+        bin(offsets_hz.start)..bin(offsets_hz.end.max(offsets_hz.start))
     }
 }
 
@@ -211,7 +298,7 @@ fn swap_halves(bins: &mut [Complex32]) {
 /// The mean power of a bin without interference: the median of five parts of the band, so that
 /// neither a strong neighbour nor the edge of the recording moves it.
 fn level(powers: &[f32]) -> f32 {
-    let len = powers.len() / 5;
+    let Some(len) = Some(powers.len() / 5).filter(|&len| len > 0) else { return 0.0 };
     let mut parts: [f32; 5] =
         std::array::from_fn(|i| vector::noise_mean(&powers[i * len..][..len]));
     parts.sort_by(f32::total_cmp);

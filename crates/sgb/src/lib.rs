@@ -1,23 +1,31 @@
 //! Second-generation Cospas-Sarsat bursts (C/S T.018 section 2): one second of spread-spectrum
 //! offset QPSK.
 //!
-//! [`Receiver`] works through a stream. It is built on [`CodeSearch`], which finds preambles, and
-//! [`Demodulator`], which follows one to its message.
+//! A [`Modulator`] makes them. [`CodeSearch`] finds their preambles, and [`Demodulator`] follows one
+//! to its message. For a whole stream, the engine of `lut406-core` calls these in turn:
+//!
+//! ```text
+//! detect ─> demodulate ─> (decide) ─> measure ─> subtract
+//! ```
 
 mod baseband;
 mod demodulate;
 mod detect;
 mod measure;
-mod places;
-mod schedule;
+mod receive;
+mod released;
+mod single;
 mod subtract;
 mod tasks;
 mod waveform;
 
-pub use demodulate::Demodulator;
-pub use detect::{CodeSearch, Depth, Preamble};
-pub use measure::Burst;
-pub use places::Mistuning;
-pub use schedule::{Outcome, Receiver, Settings};
+pub use detect::places::Mistuning;
+pub use detect::plan::Settings;
+pub use detect::preamble::Preamble;
+pub use detect::search::{CodeSearch, Depth};
+pub use receive::SpreadSpectrum;
+#[allow(deprecated)]
+pub use released::{Outcome, Receiver};
+pub use single::{Burst, Demodulator};
 pub use waveform::format::{CHIP_RATE_HZ, DURATION_S, QSign, WORD_BITS};
 pub use waveform::{Modulator, Pulse};

@@ -2,192 +2,137 @@
 
 use std::f64::consts::TAU;
 
-use lut406_decide::prior::DISTURBED_MISFIT_ODDS;
-use lut406_decide::{Arrival, COPIES_WITHIN_S, Combiner, Decision, Place, SoftBits};
 use lut406_dsp::{LeastSquares, Span, SpanMut, Trace};
-use lut406_message::Message;
+use lut406_engine::{Cancelled, Reception as _, Remains, Replica, Signal};
+use lut406_record::Burst;
 
-use crate::baseband::Tuner;
-use crate::demodulate::Reception;
+use crate::baseband::{Tuner, Tuning};
 use crate::demodulate::path::Path;
 use crate::demodulate::track::cell_time_s;
-use crate::subtract::Replica;
-use crate::waveform::format::{
-    self, CELL_S, CELL_SLOTS, CELLS, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign,
-};
+use crate::demodulate::{Correlator, Reception};
+use crate::subtract::PathReplica;
+use crate::waveform::format::{self, CELL_S, CELL_SLOTS, CELLS, CHIP_RATE_HZ, DURATION_S, QSign};
 
-/// One burst, decoded or not.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Burst {
-    /// What the beacon sent, if that is nearly certain.
-    pub message: Option<Message>,
-    /// The probability that the message is right; zero without one.
-    pub confidence: f64,
-    /// How many bursts the message took, this one and earlier ones.
-    pub bursts_combined: usize,
-    /// The start of the first I chip, in the stream.
-    pub start_s: f64,
-    /// The frequency in the stream, at the middle of the burst.
-    pub frequency_hz: f64,
-    /// The standard deviation of `start_s`.
-    pub start_sigma_s: Option<f64>,
-    /// That of `frequency_hz`.
-    pub frequency_sigma_hz: Option<f64>,
-    /// The slope of the frequency.
-    pub drift_hz_per_s: f64,
-    /// The mean chip rate.
-    pub chip_rate_hz: f64,
-    /// The burst's mean power, by all its paths, over the noise density.
-    pub cn0_dbhz: f64,
-    /// The direction of Q.
-    pub q_sign: QSign,
-    /// ln P(0) − ln P(1) of each bit after the preamble.
-    pub soft_bits: Vec<f32>,
-    /// The demodulator's inner signals.
+/// An alias that is likelier than this is named in the record. It is the limit for a wrong message.
+const NAMED_ALIAS: f64 = lut406_decide::limits::SECOND_GENERATION_DOUBT;
+
+/// A burst's paths, fitted to its bits.
+pub(crate) struct Fit<'a> {
+    pub burst: Burst,
     pub traces: Vec<Trace>,
-    /// What the message rests on.
-    decision: Option<Decision>,
-    /// One for each path.
-    replicas: Vec<Replica>,
-    /// The mean power, at the scale of the stream.
+    signal: Signal,
+    paths: Vec<PathReplica>,
+    /// The mean power by all paths, at the scale of the stream.
     power: f64,
+    tuner: &'a Tuner,
+    tuning: Tuning,
 }
 
-impl Burst {
-    /// The time from the start of the first I chip to the end of the last.
-    pub fn duration_s(&self) -> f64 {
-        DURATION_S * CHIP_RATE_HZ / self.chip_rate_hz
-    }
-
-    /// When the burst began by each of its paths.
-    pub(crate) fn starts_s(&self) -> impl Iterator<Item = f64> {
-        self.replicas.iter().map(|replica| replica.track.start_s())
-    }
-
-    /// Whether this is a weaker copy of `other`: its image, a harmonic or an echo.
-    pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
-        self.message.is_some()
-            && self.power < other.power
-            && self.arrival().is_copy_of(&other.arrival())
-    }
-
-    /// Whether the two can be one burst by two satellites. A tuner's image is mirrored.
-    pub(crate) fn is_by_another_satellite(&self, other: &Self) -> bool {
-        let apart_hz = self.frequency_hz - other.frequency_hz;
-        self.replicas[0].spreading == other.replicas[0].spreading
-            && (self.start_s - other.start_s).abs() < COPIES_WITHIN_S
-            && self.arrival().is_by_another_satellite(&other.arrival(), apart_hz)
-    }
-
-    /// Takes the message of `other`, if this is the same burst by another satellite.
-    pub(crate) fn adopt(&mut self, other: &Self) {
-        let theirs = other.decision.as_ref().filter(|_| self.is_by_another_satellite(other));
-        if let Some(decision) = theirs.and_then(|decision| decision.for_copy(&self.soft_bits)) {
-            self.accept(decision, other.bursts_combined);
-        }
-    }
-
-    fn accept(&mut self, decision: Decision, bursts: usize) {
-        (self.confidence, self.bursts_combined) = (1.0 - decision.doubt, bursts);
-        (self.message, self.decision) = (Some(decision.message.clone()), Some(decision));
-    }
-
-    fn arrival(&self) -> Arrival<'_> {
-        Arrival { toa_s: self.start_s, power: self.power, message: self.message.as_ref() }
-    }
-
-    /// Adds a burst without a message to earlier ones, and takes theirs if they then decode.
-    pub(crate) fn combine(&mut self, combiner: &mut Combiner) {
-        let Self { start_s: toa_s, frequency_hz, drift_hz_per_s, .. } = *self;
-        let place =
-            Place { toa_s, frequency_hz, drift_hz_per_s, inverted: self.q_sign == QSign::Minus };
-        let soft = SoftBits::new(
-            &self.soft_bits,
-            self.replicas[0].spreading.self_test,
-            DISTURBED_MISFIT_ODDS,
-        );
-        if let Some((decision, bursts)) = combiner.add(place, &soft) {
-            self.accept(decision, bursts);
-        }
-    }
-
-    /// Takes the burst out of the stream, and measures the noise again without it.
-    pub(crate) fn subtract(&mut self, tuner: &Tuner, span: &mut SpanMut<'_>) {
-        self.replicas.iter().for_each(|replica| replica.subtract(span, self.cn0_dbhz));
-        let density = |start_s, duration_s| {
-            tuner.noise_density(span.as_span(), self.frequency_hz, start_s, duration_s)
-        };
-        // What is left of a very strong burst is louder than the noise.
-        let (during, before) = (density(self.start_s, 0.98), density(self.start_s - 0.2, 0.18));
-        let density = if before < 0.8 * during { before } else { during };
-        self.cn0_dbhz = 10.0 * (self.power / density).log10();
-    }
-
-    pub(crate) fn measure(
-        tuner: &Tuner,
+impl<'a> Fit<'a> {
+    pub fn new(
+        correlator: &'a Correlator,
         span: Span<'_>,
-        reception: Reception<'_>,
-        kept: f64,
+        reception: Reception,
+        word: &[bool],
     ) -> Option<Self> {
-        let word = reception.word();
-        let Reception { paths, llrs, decision } = reception;
-        let (levels, mut power) = (format::cell_levels(&word), 0.0);
+        let (levels, signal, mut power) = (format::cell_levels(word), reception.signal(), 0.0);
+        let paths = correlator.paths(reception, &levels)?;
         let replica = |path: &Path| {
             let (gains, its_power) = path.measure(&levels);
-            power += its_power / (kept * kept);
-            Replica {
+            power += its_power;
+            PathReplica {
                 track: path.track.clone(),
-                word: word.clone(),
+                word: word.to_vec(),
                 spreading: path.spreading,
-                pulse: path.filter.pulse,
-                gains: gains.iter().map(|gain| gain / kept).collect(),
+                pulse: (!path.samples.is_cut()).then_some(path.filter.pulse),
+                gains,
             }
         };
         let replicas: Vec<_> = paths.iter().map(replica).collect();
-        let (first, track) = (&replicas[0], &paths[0].track);
-        let ([offset_hz, drift_hz_per_s], start_s) = (frequency_line(first)?, track.start_s());
+        let (first, path, track) = (&replicas[0], &paths[0], &paths[0].track);
+        let [offset_hz, drift_hz_per_s] = frequency_line(first)?;
         let phase_rad = |cell: usize| {
             let time_s = cell_time_s(cell);
             let steady = (offset_hz + drift_hz_per_s * time_s / 2.0) * time_s;
             let gain = first.gains[cell * CELL_SLOTS + CELL_SLOTS / 2];
             (TAU * (track.tuned_cycles(time_s) - steady) + gain.arg()) as f32
         };
-        let traces = vec![
-            paths[0].correlation(),
-            Trace::new("phase_rad", start_s + CELL_S / 2.0, CELL_S, (0..CELLS).map(phase_rad)),
-            Trace::new(
-                "soft_bit",
-                start_s + PREAMBLE_CELLS as f64 * CELL_S,
-                CELL_S / 2.0,
-                llrs.clone(),
-            ),
-        ];
-        let density = tuner.noise_density(span, track.center_hz, start_s, 0.98);
-        (power > 0.0).then(|| Self {
-            confidence: decision.as_ref().map_or(0.0, |decision| 1.0 - decision.doubt),
-            message: decision.as_ref().map(|decision| decision.message.clone()),
-            decision,
-            bursts_combined: 1,
-            start_s,
-            frequency_hz: track.center_hz + offset_hz,
-            start_sigma_s: track.start_variance.map(|variance| variance.sqrt() / CHIP_RATE_HZ),
-            frequency_sigma_hz: paths[0].frequency_sigma_hz(&levels),
-            drift_hz_per_s,
-            soft_bits: llrs,
+        let phase = Trace::new(
+            "phase_rad",
+            track.start_s() + CELL_S / 2.0,
+            CELL_S,
+            (0..CELLS).map(phase_rad),
+        );
+
+        let alias = path.samples.is_cut().then(|| path.alias(&levels));
+        let shift = alias.map_or(0, |alias| alias.likeliest);
+        let rival = alias.map(|alias| alias.rival).filter(|rival| rival.1 > NAMED_ALIAS);
+        let rival = rival
+            .map(|(alias, probability)| (f64::from(alias - shift) * CHIP_RATE_HZ, probability));
+        // Off the middle of the spectrum, an error of the chip rate is one of frequency too. A line's
+        // slope over one second has three times the variance of its start.
+        let lever = f64::from(shift) - path.samples.centroid(path.filter);
+        let of_chips = 3.0 * track.start_variance.unwrap_or(0.0) * lever * lever;
+        let of_rival =
+            rival.map_or(0.0, |(apart_hz, probability)| probability * apart_hz * apart_hz);
+        power *= alias.map_or(1.0, |alias| alias.power_ratio);
+
+        let (tuner, tuning) = (&correlator.tuner, path.samples.tuning);
+        let mut burst = Burst::new(track.start_s());
+        burst.duration_s = Some(DURATION_S * CHIP_RATE_HZ / track.chip_rate_hz());
+        burst.frequency_hz =
+            Some(track.center_hz + offset_hz + f64::from(shift) * track.chip_rate_hz());
+        burst.frequency_ambiguity_hz = rival.map(|(apart_hz, _)| apart_hz);
+        burst.drift_hz_per_s = Some(drift_hz_per_s);
+        burst.chip_rate_hz = Some(track.chip_rate_hz());
+        burst.cn0_dbhz =
+            Some(cn0_dbhz(power, tuner.noise_density(span, tuning, burst.toa_s, 0.98)));
+        burst.toa_sigma_s = track.start_variance.map(|variance| variance.sqrt() / CHIP_RATE_HZ);
+        burst.frequency_sigma_hz =
+            path.frequency_sigma_hz(&levels).map(|hz| (hz * hz + of_chips + of_rival).sqrt());
+        burst.inverted = Some((path.spreading.q_sign == QSign::Minus) == (shift == 0));
+        let (traces, signal) =
+            (vec![path.correlation(), phase], Signal { toa_s: Some(burst.toa_s), ..signal });
+        (power > 0.0).then_some(Self {
+            burst,
             traces,
-            chip_rate_hz: track.chip_rate_hz(),
-            cn0_dbhz: 10.0 * (power / density).log10(),
-            q_sign: paths[0].spreading.q_sign,
-            replicas,
+            signal,
+            paths: replicas,
             power,
+            tuner,
+            tuning,
         })
     }
 }
 
+impl Replica for Fit<'_> {
+    /// Measures the noise again without the burst.
+    fn subtract(&self, span: &mut SpanMut<'_>) -> Cancelled {
+        let mut burst = self.burst.clone();
+        self.paths.iter().for_each(|path| path.subtract(span, burst.cn0_dbhz.unwrap_or_default()));
+        let density = |after_s, duration_s| {
+            self.tuner.noise_density(span.as_span(), self.tuning, burst.toa_s + after_s, duration_s)
+        };
+        // What is left of a very strong burst is louder than the noise.
+        let (during, before) = (density(0.0, 0.98), density(-0.2, 0.18));
+        burst.cn0_dbhz =
+            Some(cn0_dbhz(self.power, if before < 0.8 * during { before } else { during }));
+        let echoes_s = self.paths[1..].iter().map(|path| path.track.start_s()).collect();
+        Cancelled { burst, remains: Remains::OfFading, echoes_s, traces: self.traces.clone() }
+    }
+
+    fn signal(&self) -> Signal {
+        self.signal.clone()
+    }
+}
+
+fn cn0_dbhz(power: f64, noise_density: f64) -> f64 {
+    10.0 * (power / noise_density).log10()
+}
+
 /// A path's frequency after tuning at the middle of the burst, and its slope. Each moment counts by
 /// its power, since the course through a fade is a guess.
-fn frequency_line(path: &Replica) -> Option<[f64; 2]> {
+fn frequency_line(path: &PathReplica) -> Option<[f64; 2]> {
     let mut line = LeastSquares::default();
     for cell in 1..CELLS {
         let [from, to] = [cell - 1, cell].map(|cell| path.track.tuned_cycles(cell_time_s(cell)));

@@ -37,11 +37,12 @@ type Table = [[Complex32; TAPS]; PHASES];
 
 /// All that it takes to make one path of a burst again.
 #[derive(Clone, Debug)]
-pub(crate) struct Replica {
+pub(crate) struct PathReplica {
     pub track: Track,
     pub word: Vec<bool>,
     pub spreading: Spreading,
-    pub pulse: Pulse,
+    /// There is none if the stream holds only part of the burst. It is then all learnt.
+    pub pulse: Option<Pulse>,
     /// The gain in each slot, on top of the track's phase.
     pub gains: Vec<Complex64>,
 }
@@ -53,14 +54,15 @@ struct Piece {
     carrier: [Complex32; PIECE],
 }
 
-impl Replica {
+impl PathReplica {
     pub fn subtract(&self, span: &mut SpanMut<'_>, cn0_dbhz: f64) {
         let [i, q] = format::spread(&self.word, self.spreading.self_test);
         let mut chips = vec![Complex32::ZERO; 2 * (CHIPS + 4 * SPAN_CHIPS)];
         for ((pair, i), q) in chips[2 * TAPS..].as_chunks_mut().0.iter_mut().zip(i).zip(q) {
             *pair = [i.into(), q.into()];
         }
-        let mut table = self.nominal_table();
+        let nominal = self.pulse.map(|pulse| self.nominal_table(pulse));
+        let Some(mut table) = nominal.or_else(|| self.learn(span, &chips)) else { return };
         for round in 0.. {
             let SpanMut { samples, first, rate_hz } = self.during(span);
             let shares = (first..).step_by(TASK).zip(samples.chunks_mut(TASK));
@@ -76,14 +78,14 @@ impl Replica {
         }
     }
 
-    fn nominal_table(&self) -> Box<Table> {
+    fn nominal_table(&self, pulse: Pulse) -> Box<Table> {
         Box::new(from_fn(|phase| {
-            let pulse = |tap: usize| {
+            let shape = |tap: usize| {
                 let since = (SPAN_CHIPS / 2) as f64 - tap as f64 / 2.0 - 0.5;
-                self.pulse.at(since + (phase as f64 + 0.5) / PHASES as f64) as f32
+                pulse.at(since + (phase as f64 + 0.5) / PHASES as f64) as f32
             };
             let turns = [Complex32::ONE, Complex32::I * self.spreading.q_sign.factor()];
-            from_fn(|tap| pulse(tap) * turns[tap % 2])
+            from_fn(|tap| shape(tap) * turns[tap % 2])
         }))
     }
 

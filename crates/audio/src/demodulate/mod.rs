@@ -11,6 +11,7 @@ mod soft_bits;
 mod track;
 mod trellis;
 
+use lut406_decide::Verdict;
 use lut406_dsp::Trace;
 use lut406_fgb::format::{CARRIER_S, LONG_BITS, SHORT_BITS, SYNC_BITS};
 use lut406_fgb::frame::Frame;
@@ -40,6 +41,8 @@ const END_DOUBT: usize = 2;
 pub struct Burst {
     /// Its message, unless the first field was beyond correction.
     pub frame: Option<Frame>,
+    /// What that rests on.
+    pub(crate) verdict: Option<Verdict>,
     /// Seconds from the first sample to the end of bit 24, with the delay of the radio's filters.
     pub toa_s: f64,
     /// The length of the burst, taking its carrier to be nominal.
@@ -94,8 +97,10 @@ fn read(estimate: Estimate, candidate: &Candidate) -> Option<Burst> {
     let bit_rate_hz = STREAM_HZ / (2.0 * estimate.timing.half_bit);
     let toa_s =
         estimate.timing.after(SYNC_BITS as f64 + estimate.channel.edge().delay_bits) / STREAM_HZ;
+    let verdict = soft.decode(candidate.self_test);
     Some(Burst {
-        frame: soft.decode(candidate.self_test).map(Frame::from),
+        frame: verdict.clone().map(Frame::from),
+        verdict,
         traces: vec![
             soft.trace(toa_s - SYNC_BITS as f64 / bit_rate_hz, bit_rate_hz.recip()),
             estimate.channel.trace(toa_s, bit_rate_hz.recip()),

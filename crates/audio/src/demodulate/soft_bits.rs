@@ -2,9 +2,9 @@
 
 use std::f64::consts::LN_2;
 
-use lut406_decide::Decision;
 use lut406_decide::limits::MEAN_LLR_AMONG_CLICKS;
 use lut406_decide::prior::{BROKEN_MISFIT_ODDS, INDIRECT_MISFIT_ODDS};
+use lut406_decide::{Format, Judge, Verdict};
 use lut406_dsp::Trace;
 use lut406_dsp::likelihood::IMPOSSIBLE;
 use lut406_dsp::statistics::{largest_step, mean};
@@ -113,7 +113,7 @@ impl SoftBits {
     }
 
     /// The message, if the burst is sure to have this sync word and its first field is sure too.
-    pub fn decode(&self, self_test: bool) -> Option<Decision> {
+    pub fn decode(&self, self_test: bool) -> Option<Verdict> {
         let ours = self.sync_fit(self_test, 0);
         let slips = (-MAX_SLIP..=MAX_SLIP).flat_map(|slip| [(false, slip), (true, slip)]);
         let rivals = slips.filter(|&(_, slip)| slip != 0);
@@ -126,7 +126,7 @@ impl SoftBits {
         soft.heard_bits = self.suspected_bits.saturating_sub(SYNC_BITS);
         soft.hidden_errors = !self.flawless || self.suspected_bits == LONG_BITS + OVERRUN;
         soft.mode_odds = (self.sync_fit(!self_test, 0) - ours).exp();
-        soft.first_generation()
+        Judge::new(Format::FirstGeneration).verdict(&soft)
     }
 
     /// The soft bits from bit 1 on, for a burst that starts then at `start_s`.

@@ -146,10 +146,13 @@ fn storage(record: &Record) -> String {
 
 fn frequency(burst: &Burst) -> Option<String> {
     let hz = burst.frequency_hz?;
-    Some(if burst.frequency_is_absolute {
-        format!("{:.6} MHz", hz / 1e6)
-    } else {
-        format!("{hz:+.0} Hz from the centre")
+    let words = |hz: f64| match burst.frequency_is_absolute {
+        true => format!("{:.6} MHz", hz / 1e6),
+        false => format!("{hz:+.0} Hz from the centre"),
+    };
+    Some(match burst.frequency_ambiguity_hz {
+        Some(more_hz) => format!("{} or {}", words(hz), words(hz + more_hz)),
+        None => words(hz),
     })
 }
 

@@ -26,7 +26,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 18] = [
+const APPENDED: [&str; 19] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -45,6 +45,7 @@ const APPENDED: [&str; 18] = [
     "station_position.longitude",
     "clipped",
     "known_as",
+    "burst.frequency_ambiguity_hz",
 ];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every

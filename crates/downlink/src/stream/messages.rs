@@ -2,9 +2,8 @@
 
 use std::collections::VecDeque;
 
-use lut406_decide::SoftBits;
-use lut406_decide::limits::STORED_DOUBT;
 use lut406_decide::prior::INDIRECT_MISFIT_ODDS;
+use lut406_decide::{Format, Judge, SoftBits};
 use lut406_message::codes::FGB_FIRST;
 use lut406_message::{Message, TailKind};
 
@@ -73,15 +72,13 @@ impl Reader {
 fn read(word: &Word, start: usize) -> Option<Stored> {
     let (bits, llrs) = (hard(&word.llrs), &word.llrs[start..]);
     let length = FGB_FIRST.word_bits() + TailKind::after(&bits[start..]).bits();
-    let mut soft = SoftBits::new(&llrs[..length.min(llrs.len())], false, INDIRECT_MISFIT_ODDS);
-    // The satellite's own errors come down looking sure.
-    (soft.mode_odds, soft.hidden_errors) = (1.0, true);
-    let decision = soft.first_generation().filter(|decision| decision.doubt <= STORED_DOUBT)?;
+    let soft = SoftBits::new(&llrs[..length.min(llrs.len())], false, INDIRECT_MISFIT_ODDS);
+    let verdict = Judge::new(Format::Stored).verdict(&soft)?;
     let digit = |bits: &[bool]| bits.iter().fold(0, |digit, &bit| 2 * digit + u32::from(bit));
     Some(Stored {
         time_s: word.time_s,
-        message: decision.message,
-        doubt: decision.doubt,
+        message: verdict.message().clone(),
+        doubt: verdict.error_probability(),
         raw_hex: bits.chunks(4).map(|bits| format!("{:X}", digit(bits))).collect(),
     })
 }

@@ -1,14 +1,18 @@
 //! Follows a complex gain that may fade, turn, jump or vanish.
 //!
-//! The gain and its slope are the states of a Kalman filter, which runs from both ends. Each cell
-//! is then judged by all the others, so a decision made with its estimate cannot confirm itself.
-
-use std::f64::consts::TAU;
+//! This is the smoother of [`fading`](super::fading), for cells of any strength. Each cell is judged
+//! by all the others, so a decision made with its estimate cannot confirm itself.
 
 use num_complex::Complex64;
 
-/// The logarithm of the odds that the gain jumps at a given cell: once in some tens of bursts.
-const LN_JUMP_ODDS: f64 = -9.0;
+use super::fading::Fading;
+
+/// A gain's slope gains as much variance as it has in the time of a radian at the bandwidth. That of
+/// the damped oscillator does so twice as fast at its spread, which is therefore less by ∛2.
+const SPREAD_OVER_BANDWIDTH: f64 = 0.7937;
+
+/// A cell of which nothing is known counts as one with this many times the gain's power in noise.
+const UNKNOWN_NOISE: f64 = 1e12;
 
 /// One short stretch of a signal, correlated with what was sent. The log-likelihood of a gain g,
 /// over that of no signal, is 2 Re(g* `sum`) − `strength` |g|².
@@ -60,14 +64,6 @@ pub struct GainTracker {
     pub bandwidth_hz: f64,
 }
 
-/// The gain and its change in a cell, and their covariance: gain, both, slope.
-#[derive(Clone, Copy)]
-struct State {
-    gain: Complex64,
-    slope: Complex64,
-    covariance: [f64; 3],
-}
-
 impl GainTracker {
     /// From a beacon at rest to one on a helicopter. Each step doubles the filter's noise.
     pub const BANDWIDTHS_HZ: [f64; 8] = [0.01, 0.3, 0.8, 2.0, 5.0, 12.0, 30.0, 75.0];
@@ -80,94 +76,55 @@ impl GainTracker {
     /// The tracker of the likeliest bandwidth, and its log-likelihood. Most gains are steady, so
     /// each must fit better than the one before it by `ln_penalty`.
     pub fn likeliest(cell_s: f64, power: f64, ln_penalty: f64, cells: &[GainCell]) -> (Self, f64) {
-        let fit = |(bandwidth_hz, place): (f64, u32)| {
-            let tracker = Self::new(cell_s, power, bandwidth_hz);
-            (tracker, tracker.ln_likelihood(cells) - ln_penalty * f64::from(place))
-        };
-        let fits = Self::BANDWIDTHS_HZ.into_iter().zip(0..).map(fit);
-        fits.max_by(|a, b| a.1.total_cmp(&b.1)).expect("there are bandwidths")
+        let costs: [_; 8] = std::array::from_fn(|n| {
+            (SPREAD_OVER_BANDWIDTH * Self::BANDWIDTHS_HZ[n], ln_penalty * n as f64)
+        });
+        let (readings, noise) = Self::new(cell_s, power, 0.0).readings(cells);
+        let (fading, fit) = Fading::likeliest_of(cell_s, power, costs, &readings, &noise);
+        let index = costs.iter().position(|cost| cost.0 == fading.spread_hz).unwrap_or(0);
+        (Self::new(cell_s, power, Self::BANDWIDTHS_HZ[index]), fit)
     }
 
     /// The log-likelihood of `cells` over that of no signal, with the gain integrated out.
     pub fn ln_likelihood(&self, cells: &[GainCell]) -> f64 {
-        let mut state = self.prior();
-        cells.iter().map(|&cell| self.step(&mut state, cell)).sum()
+        let (readings, noise) = self.readings(cells);
+        self.fading().broken(&readings, &noise).1
     }
 
     /// The gain in each cell, as all the other cells have it.
     pub fn track(&self, cells: &[GainCell]) -> Vec<GainEstimate> {
-        let predict = |state: &mut State, cell: &GainCell| {
-            let before = *state;
-            self.step(state, *cell);
-            Some(before)
-        };
-        let backward: Vec<_> = cells.iter().rev().scan(self.prior(), predict).collect();
-        let forward = cells.iter().scan(self.prior(), predict);
-        forward.zip(backward.iter().rev()).map(|(past, future)| past.meet(future)).collect()
+        let (readings, noise) = self.readings(cells);
+        let plan = self.fading().broken(&readings, &noise).0.plan(&noise);
+        plan.leave_one_out(&readings)
+            .into_iter()
+            .map(|(mean, variance)| GainEstimate { mean, variance })
+            .collect()
     }
 
-    /// The turn in a cell at the bandwidth, in radians.
-    fn pace(&self) -> f64 {
-        TAU * self.bandwidth_hz * self.cell_s
-    }
-
-    fn prior(&self) -> State {
-        let covariance = [self.power, 0.0, self.power * self.pace().powi(2)];
-        State { gain: Complex64::ZERO, slope: Complex64::ZERO, covariance }
-    }
-
-    /// Takes in one cell, predicts the next, and gives the cell's log-likelihood.
-    fn step(&self, state: &mut State, cell: GainCell) -> f64 {
-        let [mut gain, both, mut slope] = state.covariance;
-        let belief = |variance| GainEstimate { mean: state.gain, variance };
-        let mut ln_likelihood = belief(gain).ln_likelihood(cell);
-        let error = cell.sum - state.gain * cell.strength;
-        // A jump can win only if the cell is further than its odds from the prediction.
-        if error.norm_sqr() > -LN_JUMP_ODDS * cell.strength * (1.0 + gain * cell.strength) {
-            let jumped = belief(gain + self.power).ln_likelihood(cell) + LN_JUMP_ODDS;
-            if jumped > ln_likelihood {
-                (ln_likelihood, gain) = (jumped, gain + self.power);
-                slope += self.prior().covariance[2];
-            }
+    fn fading(&self) -> Fading {
+        Fading {
+            slot_s: self.cell_s,
+            power: self.power,
+            spread_hz: SPREAD_OVER_BANDWIDTH * self.bandwidth_hz,
+            breaks: Vec::new(),
         }
-        let shrink = (1.0 + gain * cell.strength).recip();
-        state.slope += error * (both * shrink);
-        state.gain += error * (gain * shrink) + state.slope;
-        let (gain, both, slope) =
-            (gain * shrink, both * shrink, slope - both * both * cell.strength * shrink);
-        // The slope forgets itself in the time of a radian at the bandwidth.
-        let walk = self.power * self.pace().powi(3);
-        state.covariance =
-            [gain + 2.0 * both + slope + walk / 3.0, both + slope + walk / 2.0, slope + walk];
-        ln_likelihood
     }
-}
 
-impl State {
-    /// Joins this prediction from the past with one from the `future`, whose time runs backwards.
-    fn meet(&self, future: &Self) -> GainEstimate {
-        let ([gain, both, slope], other) = (self.covariance, future.covariance);
-        let sum = [gain + other[0], both - other[1], slope + other[2]];
-        let apart = [future.gain - self.gain, -future.slope - self.slope];
-        let determinant = sum[0] * sum[2] - sum[1] * sum[1];
-        if apart[0].norm_sqr() > -LN_JUMP_ODDS * sum[0] || !determinant.is_normal() {
-            // The cell is beside a jump, and may belong to either side.
-            return GainEstimate {
-                mean: self.gain + apart[0] / 2.0,
-                variance: apart[0].norm_sqr() / 4.0 + sum[0] / 2.0,
-            };
-        }
-        let weights =
-            [gain * sum[2] - both * sum[1], both * sum[0] - gain * sum[1]].map(|x| x / determinant);
-        GainEstimate {
-            mean: self.gain + apart[0] * weights[0] + apart[1] * weights[1],
-            variance: (gain - weights[0] * gain - weights[1] * both).max(0.0),
-        }
+    /// What each cell says of the gain, and the variance of that.
+    fn readings(&self, cells: &[GainCell]) -> (Vec<Complex64>, Vec<f64>) {
+        let most = UNKNOWN_NOISE * self.power.max(1e-100);
+        cells
+            .iter()
+            .map(|cell| (cell.sum, cell.strength.recip().min(most)))
+            .map(|(sum, noise)| (sum * noise, noise))
+            .unzip()
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use rand::{Rng, SeedableRng};
     use rand_distr::StandardNormal;
 

@@ -1,5 +1,6 @@
 //! Estimators that follow a quantity through a burst.
 
+pub mod fading;
 pub(crate) mod frequency;
 pub(crate) mod gain;
 pub(crate) mod least_squares;

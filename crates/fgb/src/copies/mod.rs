@@ -9,20 +9,20 @@ mod search;
 
 use std::ops::Range;
 
-use lut406_decide::{Arrival, COPIES_WITHIN_S, Decision};
+use lut406_decide::{Arrival, COPIES_WITHIN_S};
 use lut406_dsp::statistics::mean;
 use lut406_dsp::{LeastSquares, Span, SpanMut};
+use lut406_engine::{Cancelled, RelayedCopy, Remains, Replica, Signal};
+use lut406_record::Burst;
 
 use self::path::{Gain, Path};
 use self::search::{Search, Sighting};
 use crate::demodulate::baseband::Baseband;
-use crate::measure::{EDGE_SHAPE_S, Measurement, WaveformFit};
+use crate::detect::PEAK_S;
+use crate::measure::{EDGE_SHAPE_S, WaveformFit};
 use crate::waveform::{Modulator, shape};
 
-/// How far apart two copies can be: twice the Doppler of GLONASS, up and down.
-const REACH_HZ: f64 = 12.5e3;
-
-/// The rate that holds that and the data beside it, and the share of it on each side that is flat.
+/// The rate that holds all copies with their data, and the share of it on each side that is flat.
 const RATE_HZ: f64 = 36e3;
 const HALF_WIDTH: f64 = 0.4;
 
@@ -41,56 +41,66 @@ const ROUNDS: [Gain; 4] = [Gain::Still, Gain::Still, Gain::Free, Gain::Free];
 /// A steady carrier, another beacon and a sideband of one have about none.
 const LEAST_AGREEMENT: f64 = 0.6;
 
-/// Under this a bit has less energy than the noise, and another beacon's carrier with a neighbour's
-/// sideband can pass for the path.
-const LEAST_CN0_DBHZ: f64 = 26.0;
-
 /// A burst by one satellite.
-pub(crate) struct Copy {
-    pub extent_s: Range<f64>,
-    pub measurement: Measurement,
-    pub decision: Decision,
-    pub power: f64,
+struct RelayedPath {
+    path: Path,
+    /// How much higher its frequencies are in the stream.
+    tuned_hz: f64,
+    signal: Signal,
+    burst: Burst,
 }
 
-/// Subtracts all the copies of the burst that `fit` is of, its own among them, and gives them.
-pub(crate) fn take(
-    signal: &mut SpanMut<'_>,
-    fit: &WaveformFit<'_>,
-    decision: &Decision,
-) -> Vec<Copy> {
-    let first = fit.measurement();
-    let mut all = Paths::new(signal.as_span(), fit, &first);
-    all.find(fit.waveform().1, first.drift_hz_per_s, &decision.bits);
+impl Replica for RelayedPath {
+    fn subtract(&self, samples: &mut SpanMut<'_>) -> Cancelled {
+        self.path.subtract_from(samples, self.tuned_hz);
+        Cancelled {
+            burst: self.burst.clone(),
+            remains: Remains::OfFading,
+            echoes_s: Vec::new(),
+            traces: Vec::new(),
+        }
+    }
+
+    fn signal(&self) -> Signal {
+        self.signal.clone()
+    }
+}
+
+/// All that seem to be copies of the burst that `fit` is of, and that was heard as `own`.
+pub(crate) fn find(samples: Span<'_>, fit: &WaveformFit, own: Signal) -> Vec<RelayedCopy> {
+    let ((sent, start_s), sweep, first) = (fit.waveform(), fit.sweep(), fit.burst());
+    let Range { start, end } = fit.extent_s();
+    let times_s = start - COPIES_WITHIN_S..end + COPIES_WITHIN_S;
+    let rest = Baseband::extract_at(samples, sweep.frequency_hz, times_s, RATE_HZ, HALF_WIDTH);
+    let mut all = Paths { rest, burst: sent.clone(), paths: Vec::new() };
+    all.find(start_s, sweep.drift_hz_per_s, sent.message_bits());
     let rate_variance = ROUNDS.map(|gain| all.refine(gain, |_| true))[ROUNDS.len() - 1];
 
-    let Paths { mut rest, paths, burst } = all;
+    let Paths { mut rest, paths, burst: sent } = all;
     let copy = |path: Path| {
         path.restore_to(&mut rest.span_mut());
-        let llrs = path.llrs(rest.span());
+        let (llrs, cn0_dbhz) = (path.llrs(rest.span()), path.cn0_dbhz(rest.span()));
         path.subtract_from(&mut rest.span_mut(), 0.0);
-        let cn0_dbhz = 10.0 * (path.power() / path.noise_density).log10();
-        let decision = decision.for_copy(&llrs).filter(|_| cn0_dbhz > LEAST_CN0_DBHZ)?;
-        path.subtract_from(signal, rest.tuned_hz);
 
         let (extent_s, drift_hz_per_s) = (path.extent_s(), path.sweep.drift_hz_per_s);
+        let frequency_hz =
+            rest.tuned_hz + path.sweep.frequency_at((extent_s.start + extent_s.end) / 2.0);
         let toa_variance =
             rate_variance.map(|it| it * path.lever_s().powi(2) + path.precision.recip());
         let of_middle_hz = drift_hz_per_s * fit.middle_sigma_s();
-        let measurement = Measurement {
-            toa_s: path.toa_s(),
-            frequency_hz: rest.tuned_hz
-                + path.sweep.frequency_at((extent_s.start + extent_s.end) / 2.0),
-            drift_hz_per_s,
-            cn0_dbhz,
-            bit_rate_hz: burst.bit_rate_hz,
-            toa_sigma_s: toa_variance.map(|variance| variance.sqrt().hypot(EDGE_SHAPE_S)),
-            frequency_sigma_hz: path.frequency_sigma_hz().map(|hz| hz.hypot(of_middle_hz)),
-            ..first
-        };
-        Some(Copy { extent_s, measurement, decision, power: path.power() })
+        let mut burst = first.clone();
+        (burst.toa_s, burst.duration_s) = (path.toa_s(), Some(extent_s.end - extent_s.start));
+        (burst.frequency_hz, burst.drift_hz_per_s) = (Some(frequency_hz), Some(drift_hz_per_s));
+        (burst.cn0_dbhz, burst.bit_rate_hz) = (Some(cn0_dbhz), Some(sent.bit_rate_hz));
+        burst.toa_sigma_s = toa_variance.map(|variance| variance.sqrt().hypot(EDGE_SHAPE_S));
+        burst.frequency_sigma_hz = path.frequency_sigma_hz().map(|hz| hz.hypot(of_middle_hz));
+        let (toa_s, power) = (Some(burst.toa_s), path.power() * PEAK_S);
+        let signal = Signal { extent_s, toa_s, frequency_hz, power, ..own.clone() };
+        let expected_llr = path.expected_llr();
+        let replica = Box::new(RelayedPath { path, tuned_hz: rest.tuned_hz, signal, burst });
+        RelayedCopy { llrs, expected_llr, replica }
     };
-    paths.into_iter().filter_map(copy).collect()
+    paths.into_iter().map(copy).collect()
 }
 
 struct Paths {
@@ -101,13 +111,6 @@ struct Paths {
 }
 
 impl Paths {
-    fn new(signal: Span<'_>, fit: &WaveformFit<'_>, first: &Measurement) -> Self {
-        let Range { start, end } = fit.extent_s();
-        let times_s = start - COPIES_WITHIN_S..end + COPIES_WITHIN_S;
-        let rest = Baseband::extract_at(signal, first.frequency_hz, times_s, RATE_HZ, HALF_WIDTH);
-        Self { rest, burst: fit.waveform().0.clone(), paths: Vec::new() }
-    }
-
     /// `bits` are those sent from bit 25 on.
     fn find(&mut self, start_s: f64, drift_hz_per_s: f64, bits: &[bool]) {
         let search = Search::new(self.rest.span(), &self.burst, start_s, drift_hz_per_s);

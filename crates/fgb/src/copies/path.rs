@@ -10,7 +10,8 @@ use lut406_dsp::{
 
 use crate::demodulate::baseband::Sweep;
 use crate::demodulate::curve::Curve;
-use crate::subtract::Replica;
+use crate::demodulate::tones::Periodogram;
+use crate::subtract::Modulated;
 use crate::waveform::format::SYNC_BITS;
 use crate::waveform::{Modulator, shape};
 
@@ -101,7 +102,7 @@ impl Path {
     fn subtract(&self, gain: &Curve<Complex64>, signal: &mut SpanMut<'_>, tuned_hz: f64) {
         let values = gain.times_s().map(|time_s| self.sweep.cycles_at(time_s)).collect();
         let cycles = &Curve { first_s: gain.first_s, step_s: gain.step_s, values };
-        Replica {
+        Modulated {
             modulator: &self.burst,
             start_s: self.start_s,
             tuned_hz,
@@ -148,6 +149,16 @@ impl Path {
             (scale * (difference * self.gain.at(time_s(bit + 0.5)).conj()).im) as f32
         };
         (SYNC_BITS..bits).map(|bit| llr(bit as f64)).collect()
+    }
+
+    /// Its power over the noise beside its bare carrier, in a `signal` that holds it. Dropouts and
+    /// neighbours raise [`Self::noise_density`], and hardly move this.
+    pub fn cn0_dbhz(&self, signal: Span<'_>) -> f64 {
+        let Wiped { first, rate_hz, tuned, .. } = self.wipe(signal);
+        let carrier = &tuned[..tuned.len().min((self.burst.carrier_s * rate_hz) as usize)];
+        let spectrum = Periodogram::new(Span { samples: carrier, first, rate_hz });
+        let noise_density = spectrum.map_or(self.noise_density, |it| it.noise_density().into());
+        10.0 * (self.power() / noise_density).log10()
     }
 
     /// The strength that those have on average, if the path is real.

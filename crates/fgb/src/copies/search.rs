@@ -4,8 +4,10 @@ use lut406_decide::COPIES_WITHIN_S;
 use lut406_dsp::statistics::peak_position;
 use lut406_dsp::{Complex32, Fft, Span, phasor, rotate, vector};
 
-use super::REACH_HZ;
 use crate::waveform::Modulator;
+
+/// How far apart two copies can be: twice the Doppler of GLONASS, up and down.
+const REACH_HZ: f64 = 12.5e3;
 
 /// The transforms span this long, for bins of a hertz: the carrier then loses 1 dB at most.
 const SPAN_S: f64 = 1.0;

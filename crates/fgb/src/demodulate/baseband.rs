@@ -70,7 +70,7 @@ pub(crate) struct Gap {
 
 impl Gap {
     /// The place is known to about this much either way.
-    const DOUBT_S: f64 = 2e-3;
+    const TOLERANCE_S: f64 = 2e-3;
 }
 
 pub(crate) struct Baseband {
@@ -132,7 +132,7 @@ impl Baseband {
         let index_at = |time_s: f64| {
             ((self.span().index_at(time_s) - self.first).max(0) as usize).min(self.samples.len())
         };
-        let unsure = index_at(gap.at_s - Gap::DOUBT_S)..index_at(gap.at_s + Gap::DOUBT_S);
+        let unsure = index_at(gap.at_s - Gap::TOLERANCE_S)..index_at(gap.at_s + Gap::TOLERANCE_S);
         let silence = unsure.len() + (gap.lost_s * self.rate_hz).round() as usize;
         let mut samples = self.samples.clone();
         samples.splice(unsure, std::iter::repeat_n(Complex32::ZERO, silence));

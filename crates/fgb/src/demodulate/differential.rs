@@ -6,7 +6,7 @@
 use lut406_dsp::{Complex32, narrow, vector};
 
 use super::baseband::Integrator;
-use super::matched_filter::{Bit, Clock};
+use super::matched_filter::{Bit, BitClock};
 use crate::waveform::format::{self, BIT_RATE_HZ, SHORT_BITS, SYNC_BITS};
 
 /// Points in a bit at which the matched filter is computed.
@@ -40,7 +40,7 @@ impl Outputs {
     /// For patterns from `earliest_s` on.
     pub fn new(signal: &Integrator, earliest_s: f64, end_s: f64) -> Self {
         let start_s = earliest_s - QUIET_BITS as f64 / BIT_RATE_HZ;
-        let clock = Clock { start_s, bit_s: BIT_RATE_HZ.recip() };
+        let clock = BitClock { start_s, bit_s: BIT_RATE_HZ.recip() };
         let ticks = 0..((end_s - start_s) / TICK_S) as u32 + TICKS as u32;
         let integrals: Vec<_> =
             ticks.map(|tick| clock.integral(signal, f64::from(tick) / TICKS as f64)).collect();
@@ -60,7 +60,7 @@ impl Outputs {
     }
 
     /// The clock of the likeliest sync pattern that starts by `latest_s`, good over its 24 bits.
-    pub fn pattern(&self, latest_s: f64) -> Option<Clock> {
+    pub fn pattern(&self, latest_s: f64) -> Option<BitClock> {
         // The two patterns differ only in whether bit 17 is as bit 16.
         let [normal, test] = [false, true].map(format::sync_pattern);
         let sign = |pattern: [bool; SYNC_BITS], bit: usize| {
@@ -86,7 +86,7 @@ impl Outputs {
                 let score = sum.norm_sqr().sqrt() - data / 2.0;
                 if score > best.0 {
                     let start_s = self.start_s + (first + pattern[0]) as f64 * TICK_S;
-                    best = (score, Some(Clock { start_s, bit_s: stretch / BIT_RATE_HZ }));
+                    best = (score, Some(BitClock { start_s, bit_s: stretch / BIT_RATE_HZ }));
                 }
             }
         }
@@ -94,18 +94,18 @@ impl Outputs {
     }
 
     /// The clock near the `pattern`'s on which a short burst's data have the most power.
-    pub fn clock(&self, pattern: Clock) -> Clock {
+    pub fn clock(&self, pattern: BitClock) -> BitClock {
         let scored = Self::clocks_near(pattern)
             .map(|clock| (self.powers(clock).take(SHORT_BITS).sum::<f32>(), clock));
         scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(pattern, |best| best.1)
     }
 
     /// Clocks of every rate that pass within two ticks of the middle of the `pattern`.
-    pub fn clocks_near(pattern: Clock) -> impl Iterator<Item = Clock> {
+    pub fn clocks_near(pattern: BitClock) -> impl Iterator<Item = BitClock> {
         let pivot = SYNC_BITS as f64 / 2.0;
         stretches(MOST_RATE_ERROR, CLOCK_RATE_STEP).flat_map(move |stretch| {
             let bit_s = stretch / BIT_RATE_HZ;
-            (-2..=2).map(move |late| Clock {
+            (-2..=2).map(move |late| BitClock {
                 start_s: pattern.at(pivot) + f64::from(late) * TICK_S - pivot * bit_s,
                 bit_s,
             })
@@ -113,14 +113,14 @@ impl Outputs {
     }
 
     /// The power of the data in one bit of `clock`, if it came early by each number of ticks.
-    pub fn early_powers(&self, clock: Clock, bit: usize) -> [f32; TICKS] {
+    pub fn early_powers(&self, clock: BitClock, bit: usize) -> [f32; TICKS] {
         let tick = ((clock.at(bit as f64) - self.start_s) / TICK_S + 0.5) as usize;
         let powers = self.powers.get(..=tick).and_then(<[_]>::last_chunk::<TICKS>);
         powers.map_or([0.0; TICKS], |powers| std::array::from_fn(|early| powers[TICKS - 1 - early]))
     }
 
     /// The power of the data in each bit of `clock`.
-    pub fn powers(&self, clock: Clock) -> impl Iterator<Item = f32> {
+    pub fn powers(&self, clock: BitClock) -> impl Iterator<Item = f32> {
         let (first, step) = ((clock.start_s - self.start_s) / TICK_S + 0.5, clock.bit_s / TICK_S);
         (0..).map(move |bit| {
             self.powers.get((first + f64::from(bit) * step) as usize).copied().unwrap_or(0.0)

@@ -9,7 +9,7 @@ use lut406_dsp::{Complex64, phasor, widen};
 
 use super::baseband::Integrator;
 use super::curve::Curve;
-use super::matched_filter::Clock;
+use super::matched_filter::BitClock;
 use super::sync::Sync;
 use super::track::CARRIER_BITS;
 use crate::waveform::format::{self, INDEX_RAD, SYNC_BITS};
@@ -47,7 +47,7 @@ type States<T> = [[T; 2]; FREQUENCIES];
 /// Follows `length` bits on `clock`, and the carrier before them.
 pub(crate) fn follow(
     signal: &Integrator,
-    clock: Clock,
+    clock: BitClock,
     length: usize,
     noise_density: f64,
 ) -> Course {

@@ -5,7 +5,7 @@
 
 use super::baseband::{Gap, Integrator};
 use super::differential::{Outputs, TICK_S, TICKS};
-use super::matched_filter::{Bit, Clock};
+use super::matched_filter::{Bit, BitClock};
 use crate::waveform::format::SYNC_BITS;
 
 /// The bits that a gap can spoil: its own, and one on the later clock.
@@ -16,11 +16,11 @@ impl Gap {
     pub fn find(
         signal: &Integrator,
         outputs: &Outputs,
-        pattern: Clock,
+        pattern: BitClock,
         length: usize,
-    ) -> (Self, Clock) {
+    ) -> (Self, BitClock) {
         let (clock, lost_s) = both_clocks(outputs, pattern, length);
-        let later = Clock { start_s: clock.start_s - lost_s, ..clock };
+        let later = BitClock { start_s: clock.start_s - lost_s, ..clock };
         let [before, after] = [clock, later].map(|clock| smoothness(signal, clock, length));
         let mut score: f64 = after[SYNC_BITS + SPOILT_BITS..].iter().sum();
         let mut best = (f64::NEG_INFINITY, SYNC_BITS);
@@ -36,7 +36,7 @@ impl Gap {
 }
 
 /// The clock, and the loss, that give the data the most power with one gap anywhere.
-fn both_clocks(outputs: &Outputs, pattern: Clock, length: usize) -> (Clock, f64) {
+fn both_clocks(outputs: &Outputs, pattern: BitClock, length: usize) -> (BitClock, f64) {
     let mut best = (f32::NEG_INFINITY, pattern, 0.0);
     for clock in Outputs::clocks_near(pattern) {
         let whole: f32 = outputs.powers(clock).take(length).sum();
@@ -57,7 +57,7 @@ fn both_clocks(outputs: &Outputs, pattern: Clock, length: usize) -> (Clock, f64)
 }
 
 /// For each bit, its data's power less how far its gain lies from that of the bit before.
-fn smoothness(signal: &Integrator, clock: Clock, length: usize) -> Vec<f64> {
+fn smoothness(signal: &Integrator, clock: BitClock, length: usize) -> Vec<f64> {
     let bits: Vec<_> = (-1..length as i32).map(|bit| Bit::new(signal, clock, bit.into())).collect();
     let score = |[last, bit]: &[Bit; 2]| {
         let data = (bit.difference - last.difference)

@@ -13,12 +13,12 @@ pub(crate) const NOISE_SHARES: [f64; 2] = [0.98, 0.94];
 
 /// When each bit starts. Bit 0 is the first of the sync pattern.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
+pub(crate) struct BitClock {
     pub start_s: f64,
     pub bit_s: f64,
 }
 
-impl Clock {
+impl BitClock {
     pub fn at(&self, bits: f64) -> f64 {
         self.start_s + bits * self.bit_s
     }
@@ -43,12 +43,12 @@ pub(crate) struct Bit {
 
 impl Bit {
     /// The bit that starts `bits` into the clock.
-    pub fn new(signal: &Integrator, clock: Clock, bits: f64) -> Self {
+    pub fn new(signal: &Integrator, clock: BitClock, bits: f64) -> Self {
         let at = |part: f64| clock.integral(signal, bits + part);
         Self::between(at(0.0), at(0.5), at(1.0))
     }
 
-    /// From the [`Clock::integral`] at its start, middle and end.
+    /// From the [`BitClock::integral`] at its start, middle and end.
     pub fn between(start: Complex64, middle: Complex64, end: Complex64) -> Self {
         Self { sum: end - start, difference: 2.0 * middle - start - end }
     }

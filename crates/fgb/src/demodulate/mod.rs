@@ -28,7 +28,7 @@ use self::baseband::{Baseband, Gap};
 use self::carrier::Carrier;
 use self::curve::Curve;
 use self::differential::Outputs;
-use self::matched_filter::Clock;
+use self::matched_filter::BitClock;
 use self::reception::Reception;
 use self::sync::Sync;
 use self::sync_check::SyncCheck;
@@ -60,7 +60,7 @@ pub(crate) struct Demodulator<'a> {
     baseband: Baseband,
     noise_density: f64,
     carrier: Carrier,
-    time_s: f64,
+    candidate: Candidate,
     /// The lengths, in bits, to which a short burst may go on.
     lengths: &'a [usize],
 }
@@ -76,7 +76,7 @@ fn longest(lengths: &[usize]) -> usize {
 
 impl<'a> Demodulator<'a> {
     /// There is none if the candidate was only noise.
-    pub fn new(signal: Span<'_>, candidate: &Candidate, lengths: &'a [usize]) -> Option<Self> {
+    pub fn new(signal: Span<'_>, candidate: Candidate, lengths: &'a [usize]) -> Option<Self> {
         let time_s = candidate.time_s;
         let mut baseband = Baseband::extract(
             signal,
@@ -89,13 +89,13 @@ impl<'a> Demodulator<'a> {
         let beside =
             tones::noise_beside_a_burst(baseband.span()).filter(|&noise| noise.is_normal());
         let noise_density = beside.unwrap_or(candidate.noise).into();
-        Some(Self { baseband, noise_density, carrier, time_s, lengths })
+        Some(Self { baseband, noise_density, carrier, candidate, lengths })
     }
 
     /// Acquires the burst by a steady carrier, which reaches down to the weakest.
     pub fn coherently(&self) -> Option<Reception> {
         let Self { carrier, noise_density, .. } = *self;
-        let (first_s, step_s) = (self.time_s - LEAD_S, BIT_RATE_HZ.recip());
+        let (first_s, step_s) = (self.candidate.time_s - LEAD_S, BIT_RATE_HZ.recip());
         let steps = 0..=((LEAD_S + reach_s(self.lengths)) / step_s) as u32;
         let cycles = Curve {
             first_s,
@@ -114,7 +114,10 @@ impl<'a> Demodulator<'a> {
     /// Acquires the burst by its data, whatever the carrier does.
     pub fn differentially(&self) -> Option<Reception> {
         let outputs = self.outputs();
-        self.follow(&self.baseband, outputs.clock(outputs.pattern(self.time_s + LATEST_S)?))
+        self.follow(
+            &self.baseband,
+            outputs.clock(outputs.pattern(self.candidate.time_s + LATEST_S)?),
+        )
     }
 
     /// Acquires a burst again, with room for samples that were lost in it. Its end must be clear,
@@ -122,7 +125,7 @@ impl<'a> Demodulator<'a> {
     pub fn across_a_gap(&self, broken: &Reception) -> Option<Reception> {
         (broken.model.power / (BIT_RATE_HZ * self.noise_density) > LEAST_GAP_SNR).then_some(())?;
         let (outputs, length) = (self.outputs(), SYNC_BITS + broken.llrs.len());
-        let pattern = outputs.pattern(self.time_s + LATEST_S)?;
+        let pattern = outputs.pattern(self.candidate.time_s + LATEST_S)?;
         let (mut gap, clock) =
             Gap::find(&self.baseband.integrator(), &outputs, pattern, length - STRAY_BITS);
         let mut reception = self.follow(&self.baseband.reopened(gap), clock)?;
@@ -137,13 +140,13 @@ impl<'a> Demodulator<'a> {
     fn outputs(&self) -> Outputs {
         Outputs::new(
             &self.baseband.integrator(),
-            self.time_s + EARLIEST_S,
-            self.time_s + reach_s(self.lengths),
+            self.candidate.time_s + EARLIEST_S,
+            self.candidate.time_s + reach_s(self.lengths),
         )
     }
 
     /// Follows the frequency along `clock`, and tracks the burst from there.
-    fn follow(&self, baseband: &Baseband, clock: Clock) -> Option<Reception> {
+    fn follow(&self, baseband: &Baseband, clock: BitClock) -> Option<Reception> {
         let course = frequency::follow(
             &baseband.integrator(),
             clock,
@@ -162,7 +165,7 @@ impl<'a> Demodulator<'a> {
         signs: &[f64],
     ) -> Option<Reception> {
         let signal = baseband.integrator();
-        let settle = |reading: Sync| {
+        let converge = |reading: Sync| {
             let slip =
                 ((reading.clock.start_s - sync.clock.start_s) * BIT_RATE_HZ).round() as isize;
             let polarity = if reading.inverted == sync.inverted { 1.0 } else { -1.0 };
@@ -183,10 +186,10 @@ impl<'a> Demodulator<'a> {
             FINAL_WINDOWS_S.into_iter().for_each(|window_s| tracker.refine(window_s));
             (SyncCheck::new(&tracker), tracker)
         };
-        let (mut check, mut tracker) = settle(sync);
+        let (mut check, mut tracker) = converge(sync);
         if check.rival.1 > 1.0 {
-            (check, tracker) = settle(check.rival.0);
+            (check, tracker) = converge(check.rival.0);
         }
-        (check.fit > 0.0).then(|| Reception::new(baseband, cycles, &tracker, check))
+        (check.fit > 0.0).then(|| Reception::new(self.candidate, baseband, cycles, &tracker, check))
     }
 }

@@ -8,6 +8,8 @@ use lut406_decide::limits::KNEE_LLR_IN_FADING;
 use lut406_decide::prior::{CLEAN_MISFIT_ODDS, DISTURBED_MISFIT_ODDS};
 use lut406_dsp::statistics::mean;
 use lut406_dsp::{Complex64, GainTracker, Trace};
+use lut406_engine::Signal;
+use lut406_record::Burst;
 
 use super::baseband::{Baseband, Gap, Sweep};
 use super::curve::Curve;
@@ -16,6 +18,7 @@ use super::matched_filter::Bit;
 use super::sync::Sync;
 use super::sync_check::SyncCheck;
 use super::track::Tracker;
+use crate::detect::{Candidate, PEAK_S};
 use crate::waveform::format::{self, CARRIER_S, SYNC_BITS};
 
 /// A gain that moves slower than this is known from the whole burst, not from a bit's neighbours.
@@ -24,29 +27,39 @@ const STILL_HZ: f64 = 0.5;
 /// A gain that moves faster than this may have turned round unseen in a fade.
 const STEADY_HZ: f64 = 3.0;
 
-pub(crate) struct Reception {
+/// The clarity of a burst with a few unsure bits at most.
+const CLEAR: f64 = 0.95;
+
+/// The sync pattern is beyond chance if it is this much likelier than random bits, as a logarithm.
+/// A flawless one has 16, and a typical one at 27 dB-Hz has 10.
+const SIGNATURE_FIT: f64 = 10.0;
+
+pub struct Reception {
+    candidate: Candidate,
+    noise_density: f64,
     /// With `cycles` taken out.
-    pub baseband: Baseband,
-    pub cycles: Curve<f64>,
+    pub(crate) baseband: Baseband,
+    pub(crate) cycles: Curve<f64>,
     /// What is left of the path, the tracker that suits it, and the noise beside the carrier.
-    pub gain: Curve<Complex64>,
-    pub model: GainTracker,
-    pub noise: Curve<f64>,
+    pub(crate) gain: Curve<Complex64>,
+    pub(crate) model: GainTracker,
+    pub(crate) noise: Curve<f64>,
     /// The steady turn that is in the gain, but which the tracker does not see.
-    pub trend: Sweep,
-    pub sync: Sync,
-    pub check: SyncCheck,
+    pub(crate) trend: Sweep,
+    pub(crate) sync: Sync,
+    pub(crate) check: SyncCheck,
     /// From bit 25, for as long as the burst lasted.
-    pub llrs: Vec<f32>,
+    pub(crate) llrs: Vec<f32>,
     /// How many bits later than those its data stop, if they do so clearly.
-    pub surplus_bits: Option<isize>,
+    pub(crate) surplus_bits: Option<isize>,
     /// Where silence was put in. All times are those of the baseband with it.
-    pub gap: Option<Gap>,
+    pub(crate) gap: Option<Gap>,
     is_disturbed: bool,
 }
 
 impl Reception {
-    pub fn new(
+    pub(crate) fn new(
+        candidate: Candidate,
         baseband: Baseband,
         cycles: Curve<f64>,
         tracker: &Tracker<'_>,
@@ -62,6 +75,8 @@ impl Reception {
             }
         }
         Self {
+            candidate,
+            noise_density: tracker.noise_density,
             baseband,
             cycles,
             noise: Curve {
@@ -81,7 +96,37 @@ impl Reception {
         }
     }
 
-    pub fn soft_bits(&self) -> SoftBits<'_> {
+    /// Whether a steady burst and the expected noise explain all that was received.
+    pub(crate) fn is_clean(&self) -> bool {
+        self.is_steady()
+            && !self.is_disturbed
+            && self.gap.is_none()
+            && self.surplus_bits.is_none_or(|bits| bits == 0)
+    }
+
+    pub(crate) fn is_steady(&self) -> bool {
+        self.model.bandwidth_hz < STEADY_HZ
+    }
+
+    /// The frequency that was taken out at `time_s`: the carrier's, roughly.
+    pub(crate) fn frequency_hz(&self, time_s: f64) -> f64 {
+        let [before, after] =
+            [-0.5, 0.5].map(|bits| self.cycles.extended_at(time_s + bits * self.sync.clock.bit_s));
+        self.baseband.tuned_hz + (after - before) / self.sync.clock.bit_s
+    }
+
+    pub(crate) fn toa_s(&self) -> f64 {
+        self.sync.clock.at(SYNC_BITS as f64)
+    }
+
+    pub(crate) fn extent_s(&self) -> Range<f64> {
+        self.sync.clock.start_s - CARRIER_S
+            ..self.sync.clock.at((SYNC_BITS + self.llrs.len()) as f64)
+    }
+}
+
+impl lut406_engine::Reception for Reception {
+    fn soft_bits(&self) -> SoftBits<'_> {
         let misfit_odds = if self.is_clean() { CLEAN_MISFIT_ODDS } else { DISTURBED_MISFIT_ODDS };
         let mut soft = SoftBits::new(
             &self.llrs,
@@ -94,42 +139,45 @@ impl Reception {
         soft
     }
 
-    /// Whether a steady burst and the expected noise explain all that was received.
-    pub fn is_clean(&self) -> bool {
-        self.is_steady()
-            && !self.is_disturbed
-            && self.gap.is_none()
-            && self.surplus_bits.is_none_or(|bits| bits == 0)
-    }
-
-    pub fn is_steady(&self) -> bool {
-        self.model.bandwidth_hz < STEADY_HZ
-    }
-
     /// The share of the soft bits that is known, from 0 to 1, to choose between two readings.
-    pub fn clarity(&self) -> f64 {
+    fn clarity(&self) -> f64 {
         mean(self.llrs.iter().map(|&llr| f64::from(llr / 2.0).tanh().powi(2)))
             / (1.0 + self.check.slip_odds)
     }
 
-    /// The frequency that was taken out at `time_s`: the carrier's, roughly.
-    pub fn frequency_hz(&self, time_s: f64) -> f64 {
-        let [before, after] =
-            [-0.5, 0.5].map(|bits| self.cycles.extended_at(time_s + bits * self.sync.clock.bit_s));
-        self.baseband.tuned_hz + (after - before) / self.sync.clock.bit_s
+    fn is_cancellable(&self) -> bool {
+        self.clarity() > CLEAR
     }
 
-    pub fn toa_s(&self) -> f64 {
-        self.sync.clock.at(SYNC_BITS as f64)
+    /// In a fade, a burst may have been found by a sideband or by the splatter of its start, which
+    /// say little of its power.
+    fn signal(&self) -> Signal {
+        Signal {
+            extent_s: self.extent_s(),
+            toa_s: Some(self.toa_s()),
+            frequency_hz: self.frequency_hz(self.toa_s()),
+            power: (self.model.power * PEAK_S).max(self.candidate.power.into()),
+            self_test: Some(self.sync.self_test),
+            inverted: Some(self.sync.inverted),
+            has_signature: self.check.fit > SIGNATURE_FIT,
+            ..self.candidate.signal()
+        }
     }
 
-    pub fn extent_s(&self) -> Range<f64> {
-        self.sync.clock.start_s - CARRIER_S
-            ..self.sync.clock.at((SYNC_BITS + self.llrs.len()) as f64)
+    fn burst(&self) -> Burst {
+        const SLOPE_S: f64 = 0.1;
+        let (mut burst, Range { start, end }) = (Burst::new(self.toa_s()), self.extent_s());
+        let [hz, later_hz] = [0.0, SLOPE_S].map(|after_s| self.frequency_hz(burst.toa_s + after_s));
+        let power = mean(self.gain.values.iter().map(Complex64::norm_sqr));
+        (burst.duration_s, burst.frequency_hz) = (Some(end - start), Some(hz));
+        burst.drift_hz_per_s = self.is_steady().then_some((later_hz - hz) / SLOPE_S);
+        burst.cn0_dbhz = Some(10.0 * (power / self.noise_density).log10());
+        burst.inverted = Some(self.sync.inverted);
+        burst
     }
 
     /// The correlation with the sync pattern against its start, the gain, and the soft bits.
-    pub fn traces(&self) -> Vec<Trace> {
+    fn traces(&self) -> Vec<Trace> {
         /// Starts tried in a bit, over so many bits on either side.
         const STEPS: usize = 8;
         const REACH: usize = 16;

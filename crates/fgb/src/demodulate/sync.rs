@@ -8,7 +8,7 @@ use lut406_dsp::{phasor, widen};
 use super::baseband::Integrator;
 use super::carrier::Carrier;
 use super::curve::Curve;
-use super::matched_filter::Clock;
+use super::matched_filter::BitClock;
 use crate::waveform::format::{self, BIT_RATE_HZ, CARRIER_S, INDEX_RAD, SHORT_BITS, SYNC_BITS};
 
 /// Points in a bit at which the matched filter is computed, and at which clocks are tried.
@@ -48,7 +48,7 @@ const PATTERN_SHARE: f64 = 0.4;
 /// A reading of the sync pattern.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sync {
-    pub clock: Clock,
+    pub clock: BitClock,
     pub self_test: bool,
     /// Whether a one is negative, then positive.
     pub inverted: bool,
@@ -151,7 +151,7 @@ impl Outputs {
         let mut data: f64 = ticks[SYNC_BITS..].iter().map(|&tick| either[tick]).sum();
         for start in 0..2 * REACH {
             let start_s = self.start_s + ticks[start] as f64 * Self::TICK_S;
-            let clock = Clock { start_s, bit_s: stretch / BIT_RATE_HZ };
+            let clock = BitClock { start_s, bit_s: stretch / BIT_RATE_HZ };
             let astray = start.abs_diff(REACH).saturating_sub(START_SLACK_BITS) as f64;
             let cost = (BITS - start) as f64 * self.energy
                 + (START_PENALTY * astray).min(MOST_START_PENALTY);

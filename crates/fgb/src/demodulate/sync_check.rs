@@ -6,7 +6,7 @@
 use lut406_decide::limits::MAX_LLR;
 use lut406_dsp::GainTracker;
 
-use super::matched_filter::Clock;
+use super::matched_filter::BitClock;
 use super::sync::Sync;
 use super::track::{CARRIER_BITS, Symbol, Tracker, ln_mean};
 use crate::waveform::format::{self, SYNC_BITS};
@@ -66,11 +66,12 @@ impl Reading {
 
 impl SyncCheck {
     pub fn new(tracker: &Tracker<'_>) -> Self {
-        let (sync, judge) = (tracker.sync, Judge::new(tracker));
+        let (sync, likelihoods) = (tracker.sync, Likelihoods::new(tracker));
         let own = Reading { start: MOST_SLIP, self_test: sync.self_test, flipped: false };
         let other = Reading { self_test: !sync.self_test, ..own };
-        let [own_bits, other_bits] = [own, other].map(|reading| judge.bit_by_bit(reading.roles()));
-        let [own_whole, other_whole] = [own, other].map(|reading| judge.as_a_whole(reading));
+        let [own_bits, other_bits] =
+            [own, other].map(|reading| likelihoods.bit_by_bit(reading.roles()));
+        let [own_whole, other_whole] = [own, other].map(|reading| likelihoods.as_a_whole(reading));
         let (by_bits, as_a_whole) =
             (ln_mean([own_bits, other_bits]), ln_mean([own_whole, other_whole]));
 
@@ -78,23 +79,26 @@ impl SyncCheck {
         let slipped = starts.flat_map(|start| {
             [0, 1, 2, 3].map(|n| Reading { start, self_test: n & 1 == 1, flipped: n > 1 })
         });
-        let mut rivals: Vec<_> =
-            slipped.map(|reading| (reading, judge.bit_by_bit(reading.roles()) - by_bits)).collect();
+        let mut rivals: Vec<_> = slipped
+            .map(|reading| (reading, likelihoods.bit_by_bit(reading.roles()) - by_bits))
+            .collect();
         rivals.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (reading, ln_odds) in &mut rivals[..CLOSEST_RIVALS] {
-            *ln_odds = ln_odds.max(judge.as_a_whole(*reading) - as_a_whole);
+            *ln_odds = ln_odds.max(likelihoods.as_a_whole(*reading) - as_a_whole);
         }
         // Each is one of two modes, against both of ours.
         let slip_odds = rivals.iter().map(|(_, ln_odds)| ln_odds.exp() / 2.0).sum();
         let mode = (other, other_whole - own_whole);
         let (rival, ln_odds) =
             rivals.into_iter().fold(mode, |best, next| if next.1 > best.1 { next } else { best });
-        let clock =
-            Clock { start_s: sync.clock.at(rival.start as f64 - MOST_SLIP as f64), ..sync.clock };
+        let clock = BitClock {
+            start_s: sync.clock.at(rival.start as f64 - MOST_SLIP as f64),
+            ..sync.clock
+        };
         let no_pattern =
             own.roles().map(|role| if let Role::Known(_) = role { Role::Data } else { role });
         Self {
-            fit: by_bits - judge.bit_by_bit(no_pattern),
+            fit: by_bits - likelihoods.bit_by_bit(no_pattern),
             mode_odds: mode.1.exp(),
             slip_odds,
             rival: (
@@ -109,13 +113,13 @@ impl SyncCheck {
     }
 }
 
-struct Judge<'a> {
+struct Likelihoods<'a> {
     tracker: &'a Tracker<'a>,
     /// The log-likelihoods of a zero, a one and the bare carrier in each bit, from the best of them.
     bits: Vec<[f64; 3]>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Likelihoods<'a> {
     fn new(tracker: &'a Tracker<'a>) -> Self {
         let weigh = |index: usize| {
             let [zero, one] = tracker.ln_likelihoods(index);

@@ -62,7 +62,7 @@ pub(crate) enum Symbol {
 #[derive(Clone)]
 pub(crate) struct Tracker<'a> {
     signal: &'a Integrator,
-    noise_density: f64,
+    pub noise_density: f64,
     pub sync: Sync,
     /// What is left of the carrier's steady frequency and drift.
     pub trend: Sweep,
@@ -255,8 +255,10 @@ impl<'a> Tracker<'a> {
             &cells[CARRIER_BITS..],
         )
         .0;
-        self.gains = self.model.track(&cells);
-        self.allow_for_unsure_bits();
+        let told = |(index, &cell): (usize, &GainCell)| {
+            known.get(index).map_or(cell, |&gain| self.less_unsure(index, cell, gain))
+        };
+        self.gains = self.model.track(&cells.iter().enumerate().map(told).collect::<Vec<_>>());
         for index in CARRIER_BITS + SYNC_BITS..self.symbols.len() {
             let [zero, one] = self.ln_likelihoods(index);
             self.symbols[index] = Symbol::Data(((one - zero) / 2.0).tanh());
@@ -277,25 +279,17 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    /// A bit that is in doubt told the tracker less than it took it to, and what it did tell came
-    /// partly from its neighbours, who now get that back.
-    fn allow_for_unsure_bits(&mut self) {
-        /// About the bits that a fast tracker averages, on each side.
-        const REACH: usize = 4;
-        let data_share =
-            self.levels.data.powi(2) / (self.levels.data.powi(2) + self.levels.residual.norm_sqr());
-        let told = |symbol: &Symbol| {
-            if let Symbol::Data(sign) = symbol {
-                1.0 - data_share * (1.0 - sign * sign)
-            } else {
-                1.0
-            }
+    /// A `cell` less the information that is missing while its bit is unsure, by Louis's formula: the
+    /// variance, over both bits, of the pull that it has on the `gain`.
+    fn less_unsure(&self, index: usize, cell: GainCell, gain: Complex64) -> GainCell {
+        let (Symbol::Data(sign), bit) = (self.symbols[index], self.bits[index]) else {
+            return cell;
         };
-        for (index, gain) in self.gains.iter_mut().enumerate() {
-            let near = &self.symbols
-                [index.saturating_sub(REACH)..self.symbols.len().min(index + REACH + 1)];
-            gain.variance /= mean(near.iter().map(told)).max(0.2).powi(3);
-        }
+        let precision = self.precisions(index)[1];
+        let unsure = ((1.0 - sign * sign) * bit.difference.norm_sqr() * precision).min(1.0);
+        let missing =
+            if bit.is_recorded() { unsure * self.levels.data.powi(2) * precision } else { 0.0 };
+        GainCell { sum: cell.sum - gain * missing, strength: cell.strength - missing }
     }
 
     /// Measures the noise by what the gain and the bits are expected to leave unexplained.

@@ -1,10 +1,12 @@
 //! Finds carriers that have just come up, anywhere in the band.
 
-pub(crate) mod sidebands;
-
 use std::ops::Range;
 
 use lut406_dsp::{SegmentLevels, Span, Spectrogram, vector};
+use lut406_engine::Signal;
+use lut406_message::Generation;
+
+use crate::waveform::format::{BIT_RATE_HZ, CARRIER_S};
 
 pub(crate) const HOP_S: f64 = Spectrogram::HOP_S;
 const SEGMENT: usize = Spectrogram::SEGMENT;
@@ -19,9 +21,13 @@ const SEGMENT_MARGIN: f32 = 0.8;
 const ONSET: f32 = 3.0;
 const ONSET_ON_CARRIER: f32 = 1.3;
 
+/// A carrier's peak density over its power, when a car's fading spreads it over 70 Hz. It puts a
+/// burst that has been measured on the detector's scale.
+pub(crate) const PEAK_S: f64 = 0.03;
+
 /// Where a burst's carrier may be.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Candidate {
+pub struct Candidate {
     /// Within 60 ms of the carrier's middle, unless it fades.
     pub time_s: f64,
     /// Within a bin, some 10 Hz.
@@ -31,59 +37,66 @@ pub(crate) struct Candidate {
     pub noise: f32,
 }
 
-pub(crate) struct Detector {
-    pub spectrogram: Spectrogram,
-    /// A peak's least power over the noise.
-    threshold: f32,
+impl Candidate {
+    pub(crate) fn signal(&self) -> Signal {
+        Signal {
+            generation: Generation::First,
+            seen_s: self.time_s,
+            extent_s: self.time_s - CARRIER_S / 2.0..self.time_s + CARRIER_S / 2.0,
+            toa_s: None,
+            frequency_hz: self.frequency_hz,
+            bandwidth_hz: 2.0 * BIT_RATE_HZ,
+            power: self.power.into(),
+            self_test: None,
+            inverted: None,
+            has_signature: false,
+        }
+    }
 }
 
-impl Detector {
-    pub fn new(rate_hz: f64, band_hz: Range<f64>) -> Self {
-        let spectrogram = Spectrogram::new(rate_hz, band_hz);
-        // A bin of noise is exponential: it exceeds x times its mean with a probability of e^-x.
-        let threshold = (spectrogram.bins() as f64 / HOP_S / FALSE_ALARMS_PER_S).ln() as f32;
-        Self { spectrogram, threshold }
-    }
-
-    /// The carriers that peak in frame `number`, strongest first.
-    pub fn candidates(&mut self, signal: Span<'_>, number: i64) -> Vec<Candidate> {
-        let frames = self.spectrogram.frames(signal, number - 3);
-        let [earliest, earlier, before, powers, after] = frames.map(|frame| &frame.powers[..]);
-        let mut peaks = Vec::new();
-        for (first, &SegmentLevels { peak, noise, .. }) in
-            (0..).step_by(SEGMENT).zip(&frames[3].segments)
-        {
-            let least = SEGMENT_MARGIN * self.threshold * noise;
-            if peak <= least {
-                continue;
-            }
-            let segment = (first..).zip(&powers[first..]).take(SEGMENT);
-            for (bin, &power) in segment.filter(|&(_, &power)| power > least) {
-                let near = |frame: &[f32]| vector::peak(&frame[around(bin, 1, frame.len())]);
-                // A gain that goes on rising must not put off a burst until it is no longer new.
-                let is_put_off = || {
-                    near(after) > power
-                        && is_new(near(after), near(before).max(near(earlier)), least)
-                };
-                if power >= near(powers).max(near(before))
-                    && !is_put_off()
-                    && is_new(power, near(earlier).max(near(earliest)), least)
-                    && !is_splatter(power, bin, earlier, [powers, after])
-                {
-                    peaks.push((bin, power, noise_beside(powers, bin)));
-                }
+/// The carriers that peak in frame `number`, strongest first.
+pub(crate) fn candidates(
+    spectrogram: &mut Spectrogram,
+    signal: Span<'_>,
+    number: i64,
+) -> Vec<Candidate> {
+    // A bin of noise is exponential: it exceeds x times its mean with a probability of e^-x.
+    let threshold = (spectrogram.bins() as f64 / HOP_S / FALSE_ALARMS_PER_S).ln() as f32;
+    let frames = spectrogram.frames(signal, number - 3);
+    let [earliest, earlier, before, powers, after] = frames.map(|frame| &frame.powers[..]);
+    let mut peaks = Vec::new();
+    for (first, &SegmentLevels { peak, noise, .. }) in
+        (0..).step_by(SEGMENT).zip(&frames[3].segments)
+    {
+        let least = SEGMENT_MARGIN * threshold * noise;
+        if peak <= least {
+            continue;
+        }
+        let segment = (first..).zip(&powers[first..]).take(SEGMENT);
+        for (bin, &power) in segment.filter(|&(_, &power)| power > least) {
+            let near = |frame: &[f32]| vector::peak(&frame[around(bin, 1, frame.len())]);
+            // A gain that goes on rising must not put off a burst until it is no longer new.
+            let is_put_off = || {
+                near(after) > power && is_new(near(after), near(before).max(near(earlier)), least)
+            };
+            if power >= near(powers).max(near(before))
+                && !is_put_off()
+                && is_new(power, near(earlier).max(near(earliest)), least)
+                && !is_splatter(power, bin, earlier, [powers, after])
+            {
+                peaks.push((bin, power, noise_beside(powers, bin)));
             }
         }
-        peaks.retain(|&(_, power, noise)| power > self.threshold * noise);
-        peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let candidate = |(bin, power, noise)| Candidate {
-            time_s: number as f64 * HOP_S,
-            frequency_hz: self.spectrogram.frequency_hz(bin),
-            power,
-            noise,
-        };
-        peaks.into_iter().map(candidate).collect()
     }
+    peaks.retain(|&(_, power, noise)| power > threshold * noise);
+    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let candidate = |(bin, power, noise)| Candidate {
+        time_s: number as f64 * HOP_S,
+        frequency_hz: spectrogram.frequency_hz(bin),
+        power,
+        noise,
+    };
+    peaks.into_iter().map(candidate).collect()
 }
 
 /// Whether a peak has come up from `before`. On top of a steady carrier it need not grow as much,

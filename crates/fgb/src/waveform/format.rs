@@ -31,7 +31,7 @@ pub fn sync_pattern(self_test: bool) -> [bool; SYNC_BITS] {
 
 /// Bits 269 to 300 of a narrowband burst.
 pub fn closing_pattern() -> [bool; 32] {
-    unpack(0x1ACF_FC1D)
+    unpack(lut406_decide::CLOSING_PATTERN)
 }
 
 fn unpack<const N: usize>(word: u32) -> [bool; N] {

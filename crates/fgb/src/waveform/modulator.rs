@@ -111,6 +111,11 @@ impl Modulator {
         }
     }
 
+    /// The bits from bit 25 on.
+    pub(crate) fn message_bits(&self) -> &[bool] {
+        &self.bits[SYNC_BITS..]
+    }
+
     /// The time of a phase step from end to end.
     pub(crate) fn step_s(&self) -> f64 {
         (self.edge_s / EDGE_SHARE).max(f64::EPSILON)

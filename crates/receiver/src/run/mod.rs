@@ -1,5 +1,6 @@
 //! Starts, stops and joins the threads.
 
+mod shedding;
 mod threads;
 
 use std::num::NonZeroUsize;
@@ -10,12 +11,13 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam_channel::{RecvTimeoutError, bounded};
+use lut406_core::{BackEnd, FrontEnd, Settings, Summary};
 use lut406_source::{Source, StreamInfo};
 
-use crate::front_end::FrontEnd;
+use crate::config::Config;
+use crate::error::Error;
+use crate::event::Event;
 use crate::input::reader::{Shared, SourceReader};
-use crate::pipeline::back_end::BackEnd;
-use crate::{Config, Error, Event, Summary};
 
 /// Steps between the front end and the back end. A recording's are enough to keep the front end
 /// busy while a burst is decoded. A radio's are few, so that a backlog shows in the ring.
@@ -25,7 +27,7 @@ const LIVE_QUEUED_STEPS: usize = 2;
 /// Events that the caller has not yet taken. Beyond these, the pipeline waits.
 const QUEUED_EVENTS: usize = 256;
 
-/// A [`Pipeline`](crate::Pipeline) that reads a source on threads of its own. Iterate over it for
+/// A [`Pipeline`](lut406_core::Pipeline) that reads a source on threads of its own. Iterate over it for
 /// its events, then [`finish`](Self::finish) it. Dropping it stops it.
 #[derive(Debug)]
 pub struct Receiver {
@@ -67,7 +69,8 @@ impl Receiver {
         let (feed_in, feed) = bounded(if live { LIVE_QUEUED_STEPS } else { QUEUED_STEPS });
         let (spares_in, spares) = bounded(QUEUED_STEPS + 2);
         let (events_in, events) = bounded(QUEUED_EVENTS);
-        let front_end = FrontEnd::new(source.info(), &config)?;
+        let settings = Settings::from(&config);
+        let front_end = FrontEnd::new(source.info(), &settings)?;
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(config.threads.map_or(0, NonZeroUsize::get))
             .thread_name(|number| format!("demodulator {number}"))
@@ -83,7 +86,8 @@ impl Receiver {
         } else {
             Some(spawn("reader", || reader.run())?).filter(|_| live)
         };
-        let (back_end, stop) = (BackEnd::new(config), StopOnDrop(StopHandle(Arc::clone(&shared))));
+        let (back_end, stop) =
+            (BackEnd::new(settings), StopOnDrop(StopHandle(Arc::clone(&shared))));
         let demodulate = move || threads::back_end(back_end, feed, &spares_in, &events_in, &shared);
         Ok(Self {
             events,
@@ -112,12 +116,13 @@ impl Receiver {
     /// Stops, if the stream has not ended, and says how the run went. Events not yet taken are lost.
     pub fn finish(self) -> Result<Summary, Error> {
         drop((self.stop, self.events));
-        let summary = join(self.back_end);
+        let mut summary = join(self.back_end);
         let duration_s = join(self.front_end);
         if let Some(reader) = self.live_reader {
             join(reader);
         }
-        Ok(Summary { duration_s: duration_s?, ..summary })
+        summary.duration_s = duration_s?;
+        Ok(summary)
     }
 }
 

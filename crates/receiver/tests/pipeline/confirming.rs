@@ -1,3 +1,6 @@
+// The released `Pipeline` is tested here, and the one that it wraps with it.
+#![allow(deprecated)]
+
 use lut406_decide::limits::CONFIRMED_DOUBT;
 use lut406_receiver::Pipeline;
 

@@ -1,7 +1,8 @@
 //! Beacons by way of a satellite's carrier.
 
+use lut406_core::{Pipeline, Settings};
 use lut406_dsp::Oscillator;
-use lut406_receiver::{Pipeline, Sense};
+use lut406_receiver::Sense;
 use lut406_record::RelayChannel;
 
 use super::*;
@@ -180,15 +181,9 @@ fn the_carriers_level_and_doppler_are_true() {
     let mut scene = pass(Downlink::Sarr1, 11, 2.0, &[]);
     for cn0_dbhz in [35.0, 45.0, 55.0] {
         scene.phase_modulation.as_mut().unwrap().cn0_dbhz = cn0_dbhz;
-        let mut pipeline = Pipeline::new(&info(&scene), quick()).unwrap();
-        let samples = iq(&scene);
-        let (early, late) = samples.split_at((1.4 * scene.rate_hz) as usize);
-        pipeline.push(&Samples::Cf32(early.to_vec()));
-        // A status is sent at most ten times a second.
-        std::thread::sleep(std::time::Duration::from_millis(110));
-        let status = |event| if let Event::Status(status) = event { Some(status) } else { None };
-        let status =
-            pipeline.push(&Samples::Cf32(late.to_vec())).into_iter().find_map(status).unwrap();
+        let mut pipeline = Pipeline::new(&info(&scene), Settings::from(&quick())).unwrap();
+        pipeline.push(&Samples::Cf32(iq(&scene)));
+        let status = pipeline.status();
         let carrier = status.downlink.unwrap().carrier.unwrap();
         // The band takes e^(−0.34) of the carrier, and the stream cos² 0.39. The noise of 600 cells
         // is known to 0.3 dB, and the band's own distortion adds up to 0.5 dB to it.

@@ -124,7 +124,10 @@ fn bursts_a_few_hertz_apart_are_never_misread() {
     let scene = scene(36.5, &(0..40).flat_map(pair).collect::<Vec<_>>());
     let run = replay(&scene);
     run.assert_nothing_wrong(&scene);
-    assert!(run.complete().count() >= 20, "{}", run.complete().count());
+    // How many decode is not the point, but a refusal of all would pass. Each pair has a clean carrier
+    // of 70 ms or more at 48 dB-Hz, so none may go by without a record or a rejection.
+    let unread = run.summary.rejected.values().sum::<u64>();
+    assert!(!run.records.is_empty() && run.summary.records + unread >= 40, "{:?}", run.summary);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 use std::num::NonZeroUsize;
 
-use lut406_receiver::{Error, Pipeline};
+use lut406_core::Pipeline;
+use lut406_receiver::Error;
 use lut406_source::SampleFormat;
 use lut406_synth::Impulses;
 
@@ -68,12 +69,12 @@ fn sparks_cost_no_burst_beside_a_carrier_or_not_and_whatever_the_block_size() {
 #[test]
 fn a_pipeline_without_threads_gives_the_same_records() {
     let scene = both(250e3, SampleFormat::Cs16);
-    let mut pipeline = Pipeline::new(&info(&scene), Config::default()).unwrap();
+    let mut pipeline = Pipeline::new(&info(&scene), Default::default()).unwrap();
     let mut events = pipeline.push(&scene.source().unwrap().into_samples());
     let (last, summary) = pipeline.finish();
     events.extend(last);
     let records = events.into_iter().filter_map(|event| match event {
-        Event::Record(record) => Some(*record),
+        lut406_core::Event::Record(record) => Some(*record),
         _ => None,
     });
     let threaded = Run::of(scene.source().unwrap(), Config::default());

@@ -20,7 +20,7 @@ pub(super) const REACH_CHIPS: usize = 12;
 pub(super) const LAGS: usize = 2 * REACH_CHIPS * SAMPLES_PER_CHIP;
 
 /// The bins kept of a correlation's spectrum: ±51 kHz, which is 99 % of a half-sine's energy.
-const BINS: usize = 64;
+pub(super) const BINS: usize = 64;
 
 const CELL_SAMPLES: usize = BIT_CHIPS * SAMPLES_PER_CHIP;
 
@@ -34,7 +34,7 @@ const _: () = assert!(CELLS.is_multiple_of(TASKS));
 type Spectrum = [Complex32; BINS];
 
 /// The frequency of a bin, in cycles a chip.
-fn frequency(bin: usize) -> f32 {
+pub(super) fn frequency(bin: usize) -> f32 {
     (bin as i32 - (BINS / 2) as i32) as f32 / (2 * REACH_CHIPS) as f32
 }
 
@@ -42,7 +42,7 @@ fn frequency(bin: usize) -> f32 {
 pub(crate) struct Filter {
     pub pulse: Pulse,
     /// Their squares add up to one.
-    weights: [f32; BINS],
+    pub weights: [f32; BINS],
     /// The size of a whole bit's symbol from a burst of unit power.
     pub gain: f64,
 }
@@ -58,6 +58,7 @@ pub(super) static FILTERS: LazyLock<[Filter; 3]> = LazyLock::new(|| {
 });
 
 /// The correlation spectra of I and Q in each part of a burst, Q turned to point as I does.
+#[derive(Clone)]
 pub(super) struct Despread(Vec<[Spectrum; 2]>);
 
 impl Despread {
@@ -108,6 +109,19 @@ impl Despread {
             spectra.each_ref().map(|spectrum| widen(dot(spectrum, &taps)))
         };
         self.0.iter().enumerate().map(symbols).collect()
+    }
+
+    /// The spectrum of the chips: the sum over all parts, with `weights` for their I and their Q.
+    pub fn spectrum(&self, delay: Parabola, weights: &[[Complex64; 2]]) -> [Complex64; BINS] {
+        let mut sums = [Complex64::ZERO; BINS];
+        for (part, ([i, q], weights)) in self.0.iter().zip(weights).enumerate() {
+            let turns = delayed(&[1.0; BINS], delay.at(self.time_s(part)) as f32);
+            for (bin, sum) in sums.iter_mut().enumerate() {
+                *sum +=
+                    (widen(i[bin]) * weights[0] + widen(q[bin]) * weights[1]) * widen(turns[bin]);
+            }
+        }
+        sums
     }
 
     /// The variance of the symbols in each part, from all that the pulse leaves unexplained.

@@ -2,16 +2,16 @@
 
 use std::f64::consts::TAU;
 
-use lut406_dsp::Complex32;
 use lut406_dsp::statistics::mean;
 
 use super::carrier;
 use super::despread::{Despread, FILTERS, Filter};
+use super::excerpt::Excerpt;
 use super::path::Path;
 use super::symbols::{self, Cell};
 use super::timing::{self, Reference};
 use super::track::{Parabola, Track, cell_time_s};
-use crate::detect::Preamble;
+use crate::detect::preamble::Preamble;
 use crate::waveform::format::{CELLS, DURATION_S, PREAMBLE_CELLS, Spreading};
 
 /// A steady gain leaves no more than this many times the noise unexplained: four standard
@@ -22,21 +22,21 @@ const MAX_MISFIT: f64 = 1.25;
 const MODEL_ERROR: f64 = 0.01;
 
 /// All that is believed of a burst so far.
-pub(super) struct Estimate<'a> {
-    samples: &'a [Complex32],
+pub(crate) struct Estimate {
+    samples: Excerpt,
     spreading: Spreading,
-    track: Track,
+    pub track: Track,
     despread: Despread,
     filter: &'static Filter,
     pub cells: Vec<Cell>,
 }
 
-impl<'a> Estimate<'a> {
+impl Estimate {
     /// The estimate that needs neither the bits nor the carrier's phase.
-    pub fn blind(samples: &'a [Complex32], preamble: &Preamble) -> Option<Self> {
+    pub fn blind(samples: Excerpt, preamble: &Preamble) -> Option<Self> {
         let (drift, lead_s) = (preamble.drift_hz_per_s, -cell_time_s(PREAMBLE_CELLS / 2));
         let chirp = Parabola([0.0, drift * lead_s, drift]);
-        let despread = Despread::new(samples, preamble.spreading, 1, |time_s| chirp.at(time_s));
+        let despread = Despread::new(&samples, preamble.spreading, 1, |time_s| chirp.at(time_s));
         let track = Track {
             middle_s: preamble.start_s + DURATION_S / 2.0,
             center_hz: preamble.frequency_hz,
@@ -58,16 +58,16 @@ impl<'a> Estimate<'a> {
         }
         let track =
             Track { chirp: self.track.chirp.plus(trend.0), wander_rad: phases_rad, ..self.track };
-        let despread = Despread::new(self.samples, self.spreading, 1, |t| track.chirp.at(t));
+        let despread = Despread::new(&self.samples, self.spreading, 1, |t| track.chirp.at(t));
         let cells = symbols::cells(&despread, self.filter, track.delay)?;
-        Some(Self { track, despread, cells, ..*self })
+        Some(Self { samples: self.samples.clone(), track, despread, cells, ..*self })
     }
 
     /// Estimates pulse, delay and phase again, with the bits at `levels`.
     pub fn refine(&mut self, levels: &[[f64; 2]]) -> Option<()> {
         let Self { track, despread, .. } = self;
         let reference = Reference::new(&self.cells, levels, &track.wander_rad);
-        self.filter = reference.best_filter(despread, track.delay);
+        self.filter = reference.best_filter(&self.samples, despread, track.delay);
         (track.delay, track.start_variance) = reference.refine(despread, self.filter, track.delay);
         self.cells = symbols::cells(despread, self.filter, track.delay)?;
         track.wander_rad = carrier::aided_track(&self.cells, levels, &track.wander_rad);
@@ -82,7 +82,7 @@ impl<'a> Estimate<'a> {
         mean(self.cells.iter().zip(&self.track.wander_rad).map(misfit)) < MAX_MISFIT
     }
 
-    pub fn into_path(self) -> Option<Path<'a>> {
+    pub fn into_path(self) -> Option<Path> {
         Path::along(self.samples, self.spreading, self.track, self.filter)
     }
 

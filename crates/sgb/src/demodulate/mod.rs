@@ -1,9 +1,10 @@
-//! From a preamble to a message and its measurements, going over the whole burst several times.
+//! From a preamble to soft bits, going over the whole burst several times.
 
+mod alias;
 mod carrier;
 mod despread;
 mod estimate;
-mod fading;
+mod excerpt;
 pub(crate) mod path;
 mod profile;
 mod rake;
@@ -15,165 +16,193 @@ pub(crate) mod track;
 
 use std::iter::once_with;
 
-use lut406_decide::limits::SECOND_GENERATION_DOUBT;
+use lut406_decide::SoftBits;
 use lut406_decide::prior::DISTURBED_MISFIT_ODDS;
-use lut406_decide::{Decision, SoftBits};
-use lut406_dsp::{Complex32, Span};
-use lut406_message::Standard;
+use lut406_dsp::{Span, Trace};
+use lut406_engine::{Arrivals, Attempt, Signal};
+use lut406_record::Burst;
 
 use self::despread::SAMPLES;
 use self::estimate::Estimate;
+use self::excerpt::Excerpt;
 use self::path::Path;
 use self::rake::MARGIN;
 use self::track::Track;
 use crate::baseband::Tuner;
-use crate::detect::Preamble;
-use crate::measure::Burst;
-use crate::waveform::format::{self, CHIP_RATE_HZ, DURATION_S, Spreading};
+use crate::detect::preamble::Preamble;
+use crate::waveform::format::{CELL_S, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign, Spreading};
 
 /// Carrier loops that are tried, likeliest first, before a search for a steady drift.
 const LOOPS_TRIED: usize = 3;
 
-/// Tracks, despreads and decodes bursts whose preambles were found.
-pub struct Demodulator {
-    pub(crate) tuner: Tuner,
-    standard: Standard,
-    /// Whether the code at another delay is an echo, and not a burst of its own.
-    pub(crate) has_echoes: bool,
+/// Tracks and despreads bursts whose preambles were found.
+pub(crate) struct Correlator {
+    pub tuner: Tuner,
+    /// With a single arrival, the code at another delay is an echo, and not a burst of its own.
+    arrivals: Arrivals,
 }
 
 /// A burst as one model of its gain has it.
-pub(crate) struct Reception<'a> {
-    /// The path that was detected, and any others that carry the same bits.
-    pub paths: Vec<Path<'a>>,
+pub struct Reception {
+    preamble: Preamble,
+    model: Model,
     /// ln P(0) − ln P(1) of the bits after the preamble.
-    pub llrs: Vec<f32>,
-    pub decision: Option<Decision>,
+    llrs: Vec<f32>,
 }
 
-impl Reception<'_> {
-    /// The best guess at the bits after the preamble.
-    pub fn word(&self) -> Vec<bool> {
-        match &self.decision {
-            Some(decision) => decision.bits.clone(),
-            None => self.llrs.iter().map(|&llr| llr < 0.0).collect(),
-        }
-    }
+enum Model {
+    Steady(Box<Estimate>),
+    /// The path that was detected and any others, and what they say once their slips are undone.
+    Fading(Vec<Path>, rake::Unslipped),
 }
 
-impl Demodulator {
-    /// A demodulator for streams of `rate_hz` samples a second.
-    pub fn new(rate_hz: f64, standard: Standard) -> Self {
-        Self { tuner: Tuner::for_demodulation(rate_hz), standard, has_echoes: true }
+impl Correlator {
+    pub fn new(rate_hz: f64, arrivals: Arrivals) -> Self {
+        Self { tuner: Tuner::for_demodulation(rate_hz), arrivals }
     }
 
-    /// The burst that `preamble` opens, unless it cannot be tracked at all.
-    pub fn demodulate(&self, span: Span<'_>, preamble: &Preamble) -> Option<Burst> {
+    /// Reads the burst with a steady gain, which is the most sensitive model, and then with gains
+    /// that may do anything.
+    pub fn demodulate(&self, span: Span<'_>, preamble: Preamble, attempt: &mut Attempt<Reception>) {
         let early_chips = (despread::REACH_CHIPS + profile::REACH_CHIPS) as f64 - 0.5;
         let first_s = preamble.start_s - early_chips / CHIP_RATE_HZ;
-        let count = SAMPLES + 2 * MARGIN;
-        let cleaned = self.tuner.extract(span, preamble.frequency_hz, first_s, count);
-        let samples = &cleaned.samples[..];
-        let Self { standard, has_echoes, .. } = *self;
-        let mut attempts = Attempts { samples, preamble, standard, has_echoes, count: 0 };
-
-        let mut best = attempts.steady();
+        let tuning = preamble.passband.tuned(preamble.frequency_hz);
+        let cleaned = self.tuner.extract(span, tuning, first_s, SAMPLES + 2 * MARGIN);
+        let samples = Excerpt::new(cleaned, tuning).from(MARGIN);
         // Only the preamble tells the sign of Q from an inversion of all its bits.
         let mirrored = preamble.is_inferred().then(|| preamble.spreading.mirrored());
+        if mirrored.is_none() {
+            read_steady(&samples, preamble, attempt);
+        }
         for spreading in [preamble.spreading].into_iter().chain(mirrored) {
-            if best.as_ref().is_none_or(|best| best.decision.is_none()) {
-                let next = attempts.fading(spreading);
-                if best.is_none() || next.as_ref().is_some_and(|next| next.decision.is_some()) {
-                    best = next;
-                }
+            if !attempt.is_whole() {
+                self.read_fading(&samples, Preamble { spreading, ..preamble }, attempt);
             }
         }
-        Burst::measure(&self.tuner, span, best?, cleaned.kept)
+    }
+
+    /// By all its paths, or else by the first alone, as the others may be another beacon's.
+    fn read_fading(
+        &self,
+        samples: &Excerpt,
+        preamble: Preamble,
+        attempt: &mut Attempt<Reception>,
+    ) -> Option<()> {
+        let track = Track::straight(preamble.start_s + DURATION_S / 2.0, preamble.frequency_hz);
+        let seen_s = preamble.seen_s - DURATION_S / 2.0;
+        let first = rake::acquire(Path::seen(samples.clone(), preamble.spreading, track, seen_s)?)?;
+        let others = self.other_paths(&first).into_iter().flat_map(rake::acquire);
+        let paths: Vec<_> = [first].into_iter().chain(others).collect();
+        let reception = |paths: Vec<Path>, used: usize| {
+            let (llrs, unslipped) = rake::read(&paths[..used]);
+            Reception { preamble, model: Model::Fading(paths, unslipped), llrs }
+        };
+        if paths.len() > 1 {
+            attempt.offer(reception(paths.clone(), paths.len()));
+        }
+        (!attempt.is_whole()).then(|| attempt.offer(reception(paths, 1)))
+    }
+
+    /// The path that was detected and any others that carry the bits at `levels`, fitted to them.
+    pub fn paths(&self, reception: Reception, levels: &[[f64; 2]]) -> Option<Vec<Path>> {
+        let (first, others) = match reception.model {
+            Model::Steady(mut estimate) => {
+                estimate.refine(levels)?;
+                let mut first = estimate.into_path()?;
+                first.fit_fading(levels);
+                let others = self.other_paths(&first);
+                (first, others)
+            }
+            Model::Fading(mut paths, _) => (paths.remove(0).refine(levels)?, paths),
+        };
+        Some([first].into_iter().chain(rake::carrying(others, levels)).collect())
+    }
+
+    fn other_paths(&self, first: &Path) -> Vec<Path> {
+        if self.arrivals == Arrivals::Single { rake::other_paths(first) } else { Vec::new() }
     }
 }
 
-/// The ways in which one burst is tried.
-struct Attempts<'a> {
-    /// The burst, with a [`MARGIN`] on either side.
-    samples: &'a [Complex32],
-    preamble: &'a Preamble,
-    standard: Standard,
-    has_echoes: bool,
-    /// How many sets of soft bits have been judged.
-    count: u32,
+/// With each likely course of the carrier, for as long as a steady gain fits.
+fn read_steady(
+    samples: &Excerpt,
+    preamble: Preamble,
+    attempt: &mut Attempt<Reception>,
+) -> Option<()> {
+    let blind = Estimate::blind(samples.clone(), &preamble)?;
+    let loops = carrier::blind_tracks(&blind.cells).into_iter().take(LOOPS_TRIED);
+    for phases_rad in loops.chain(once_with(|| carrier::steady_track(&blind.cells))) {
+        let mut estimate = blind.retuned(phases_rad)?;
+        for _ in 0..2 {
+            estimate.refine(&estimate.soft_levels())?;
+        }
+        estimate.is_steady().then_some(())?;
+        attempt.offer(Reception {
+            preamble,
+            llrs: estimate.llrs(),
+            model: Model::Steady(estimate.into()),
+        });
+        if attempt.is_whole() {
+            break;
+        }
+    }
+    Some(())
 }
 
-impl<'a> Attempts<'a> {
-    /// The burst with a steady gain, which is the most sensitive model, unless that does not fit.
-    fn steady(&mut self) -> Option<Reception<'a>> {
-        (!self.preamble.is_inferred()).then_some(())?;
-        let blind = Estimate::blind(&self.samples[MARGIN..], self.preamble)?;
-        let mut best = None;
-        let loops = carrier::blind_tracks(&blind.cells).into_iter().take(LOOPS_TRIED);
-        for phases_rad in loops.chain(once_with(|| carrier::steady_track(&blind.cells))) {
-            let mut estimate = blind.retuned(phases_rad)?;
-            for _ in 0..2 {
-                estimate.refine(&estimate.soft_levels())?;
-            }
-            if !estimate.is_steady() {
-                break;
-            }
-            let llrs = estimate.llrs();
-            if let Some(decision) = self.judge(&llrs, 1.0) {
-                estimate.refine(&format::cell_levels(&decision.bits))?;
-                best = Some((estimate, llrs, Some(decision)));
-                break;
-            }
-            best.get_or_insert((estimate, llrs, None));
+impl Reception {
+    fn track(&self) -> &Track {
+        match &self.model {
+            Model::Steady(estimate) => &estimate.track,
+            Model::Fading(paths, _) => &paths[0].track,
         }
-        let (estimate, llrs, decision) = best?;
-        let mut reception = Reception { paths: vec![estimate.into_path()?], llrs, decision };
-        let levels = format::cell_levels(&reception.word());
-        reception.paths[0].fit_fading(&levels);
-        let others = self.other_paths(&reception.paths[0]);
-        reception.paths.extend(rake::settled(others, &levels));
-        Some(reception)
     }
 
-    /// The burst with gains that may do anything: by all its paths, or else by the first alone, as
-    /// the others may be another beacon's.
-    fn fading(&mut self, spreading: Spreading) -> Option<Reception<'a>> {
-        let Preamble { start_s, frequency_hz, .. } = *self.preamble;
-        let track = Track::straight(start_s + DURATION_S / 2.0, frequency_hz);
-        let seen_s = self.preamble.seen_s - DURATION_S / 2.0;
-        let first = rake::acquire(Path::seen(&self.samples[MARGIN..], spreading, track, seen_s)?)?;
-        let others = self.other_paths(&first);
-        let mut paths = vec![first];
-        paths.extend(others.into_iter().flat_map(rake::acquire));
-
-        let mut reading = rake::read(&paths);
-        let mut decision = self.judge(&reading.llrs, reading.chance);
-        if decision.is_none() && paths.len() > 1 {
-            let alone = rake::read(&paths[..1]);
-            decision = self.judge(&alone.llrs, alone.chance);
-            reading = if decision.is_some() { alone } else { reading };
-        }
-        let llrs = if decision.is_some() { reading.llrs } else { reading.plain_llrs };
-        let mut reception = Reception { paths: Vec::new(), llrs, decision };
-        let levels = format::cell_levels(&reception.word());
-        reception.paths.push(paths.remove(0).refine(&levels)?);
-        reception.paths.extend(rake::settled(paths, &levels));
-        Some(reception)
-    }
-
-    fn other_paths(&self, first: &Path<'_>) -> Vec<Path<'a>> {
-        if self.has_echoes { rake::other_paths(self.samples, first) } else { Vec::new() }
-    }
-
-    /// The message in `llrs`, which rest on a guess that had the given `chance`. Any attempt could
-    /// have hit a wrong word, so the doubt is multiplied by their number.
-    fn judge(&mut self, llrs: &[f32], chance: f64) -> Option<Decision> {
-        self.count += 1;
+    fn soft<'a>(&self, llrs: &'a [f32]) -> SoftBits<'a> {
         // A preamble is hardly ever false, but a carrier loop may slip.
-        let misfit_odds = DISTURBED_MISFIT_ODDS + (1.0 - chance);
-        let soft = SoftBits::new(llrs, self.preamble.spreading.self_test, misfit_odds);
-        let mut decision = soft.second_generation(self.standard)?;
-        decision.doubt *= f64::from(self.count) / chance;
-        (decision.doubt <= SECOND_GENERATION_DOUBT).then_some(decision)
+        SoftBits::new(llrs, self.preamble.spreading.self_test, DISTURBED_MISFIT_ODDS)
+    }
+}
+
+impl lut406_engine::Reception for Reception {
+    fn soft_bits(&self) -> SoftBits<'_> {
+        self.soft(&self.llrs)
+    }
+
+    fn reading(&self) -> SoftBits<'_> {
+        let Model::Fading(_, unslipped) = &self.model else { return self.soft_bits() };
+        let mut soft = self.soft(&unslipped.llrs);
+        soft.guess_probability = unslipped.probability;
+        soft
+    }
+
+    /// The models come likeliest first, so the first reading stands.
+    fn clarity(&self) -> f64 {
+        0.0
+    }
+
+    /// Most of its bits are right, even without a message.
+    fn is_cancellable(&self) -> bool {
+        true
+    }
+
+    fn signal(&self) -> Signal {
+        let Spreading { q_sign, .. } = self.preamble.spreading;
+        let start_s = self.track().start_s();
+        Signal {
+            inverted: Some(q_sign == QSign::Minus),
+            ..Preamble { start_s, ..self.preamble }.signal()
+        }
+    }
+
+    fn burst(&self) -> Burst {
+        let (track, mut burst) = (self.track(), Burst::new(self.track().start_s()));
+        burst.frequency_hz = Some(track.center_hz + track.chirp.0[1]);
+        burst.drift_hz_per_s = Some(track.chirp.0[2]);
+        burst
+    }
+
+    fn traces(&self) -> Vec<Trace> {
+        let start_s = self.track().start_s() + PREAMBLE_CELLS as f64 * CELL_S;
+        vec![Trace::new("soft_bit", start_s, CELL_S / 2.0, self.llrs.clone())]
     }
 }

@@ -1,10 +1,11 @@
 //! One path of a burst, with no assumption that its gain is steady.
 
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Complex64, FrequencyError, GainCell, Trace};
+use lut406_dsp::{Complex64, FrequencyError, GainCell, Trace};
 
+use super::alias::{self, Alias};
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
-use super::fading::Fading;
+use super::excerpt::Excerpt;
 use super::sequence::{self, Finger, Levels};
 use super::symbols;
 use super::timing::{self, Reference};
@@ -12,6 +13,7 @@ use super::track::{self, Track};
 use crate::waveform::format::{
     CELL_S, CELL_SLOTS, CELLS, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, SLOT_S, SLOTS, Spreading,
 };
+use lut406_dsp::fading::Fading;
 
 /// The Doppler spreads under which the bits are first sought: on foot, by car and in the air.
 const FIRST_SPREADS_HZ: [f64; 3] = [4.0, 20.0, 70.0];
@@ -35,8 +37,9 @@ const ENDS: f64 = 4.0 / CELLS as f64;
 const CARRIED: f64 = 0.7;
 
 /// A path's course, its symbols along that course, and the gain that is left.
-pub(crate) struct Path<'a> {
-    samples: &'a [Complex32],
+#[derive(Clone)]
+pub(crate) struct Path {
+    pub samples: Excerpt,
     pub spreading: Spreading,
     pub track: Track,
     pub filter: &'static Filter,
@@ -48,23 +51,28 @@ pub(crate) struct Path<'a> {
     fading: Fading,
 }
 
-impl<'a> Path<'a> {
+impl Path {
     /// The path along `track`, unless most of it is digital silence.
     pub(super) fn along(
-        samples: &'a [Complex32],
+        samples: Excerpt,
         spreading: Spreading,
         track: Track,
         filter: &'static Filter,
     ) -> Option<Self> {
-        let despread = Despread::new(samples, spreading, CELL_SLOTS, |t| track.tuned_cycles(t));
-        let fading = Fading { power: 0.0, spread_hz: FIRST_SPREADS_HZ[0], breaks: Vec::new() };
+        let despread = Despread::new(&samples, spreading, CELL_SLOTS, |t| track.tuned_cycles(t));
+        let fading = Fading {
+            slot_s: SLOT_S,
+            power: 0.0,
+            spread_hz: FIRST_SPREADS_HZ[0],
+            breaks: Vec::new(),
+        };
         let (symbols, noise) = (Vec::new(), Vec::new());
         Self { samples, spreading, track, filter, despread, symbols, noise, fading }.read()
     }
 
     /// The path whose chips were on time at `seen_s`, from the middle of the burst.
     pub(super) fn seen(
-        samples: &'a [Complex32],
+        samples: Excerpt,
         spreading: Spreading,
         track: Track,
         seen_s: f64,
@@ -130,14 +138,15 @@ impl<'a> Path<'a> {
         let turns: Vec<_> = (0..CELLS).map(turn).collect();
         for course in SMOOTHING_CELLS.map(|reach| self.course(&turns, reach)) {
             let readings = sequence::readings(&course.undo(&self.symbols), levels);
-            let (fading, fit) = Fading::likeliest(self.fading.power, &readings, &self.noise);
+            let (fading, fit) =
+                Fading::likeliest(SLOT_S, self.fading.power, &readings, &self.noise);
             if fit - course.cost > best.0 {
                 best = (fit - course.cost, Some((course, fading)));
             }
         }
 
         let reference = Reference::faded(&gains, levels, &self.noise);
-        self.filter = reference.best_filter(&self.despread, self.track.delay);
+        self.filter = reference.best_filter(&self.samples, &self.despread, self.track.delay);
         (self.track.delay, self.track.start_variance) =
             reference.refine(&self.despread, self.filter, self.track.delay);
         let Some((course, fading)) = best.1 else { return self.read() };
@@ -148,7 +157,7 @@ impl<'a> Path<'a> {
     pub(super) fn fit_fading(&mut self, levels: &[[f64; 2]]) -> f64 {
         let readings = sequence::readings(&self.symbols, levels);
         let fit;
-        (self.fading, fit) = Fading::likeliest(self.fading.power, &readings, &self.noise);
+        (self.fading, fit) = Fading::likeliest(SLOT_S, self.fading.power, &readings, &self.noise);
         fit
     }
 
@@ -159,11 +168,27 @@ impl<'a> Path<'a> {
 
     /// The gain in each slot and its mean square, at the scale of the stream.
     pub fn measure(&self, levels: &[[f64; 2]]) -> (Vec<Complex64>, f64) {
-        let (gains, scale) = (self.gains(levels), CELL_SLOTS as f64 / self.filter.gain);
+        let (gains, scale) = (
+            self.gains(levels),
+            CELL_SLOTS as f64 / self.filter.gain / self.samples.kept(self.filter),
+        );
         // Smoothing takes off a gain's power as much as it lets in of its own reading's noise.
         let readings = sequence::readings(&self.symbols, levels);
         let power = mean(gains.iter().zip(readings).map(|(gain, x)| (gain.conj() * x).re));
         (gains.iter().map(|gain| gain * scale).collect(), power * scale * scale)
+    }
+
+    /// Which alias the burst is at, with the bits at `levels`.
+    pub fn alias(&self, levels: &[[f64; 2]]) -> Alias {
+        let gains = self.gains(levels);
+        let weights = Reference::faded(&gains, levels, &self.noise).weights;
+        let strength: f64 =
+            gains.iter().zip(&self.noise).map(|(gain, noise)| gain.norm_sqr() / noise).sum();
+        // Each of a slot's two symbols has twice the noise of their mean, from the bins that are left.
+        let sigma = (4.0 * strength / self.samples.kept(self.filter)).sqrt();
+        let amplitudes =
+            self.despread.spectrum(self.track.delay, &weights).map(|sum| sum.norm() / sigma);
+        alias::resolve(&amplitudes, &self.samples, self.filter)
     }
 
     /// The standard deviation of the mean frequency.
@@ -222,7 +247,7 @@ impl<'a> Path<'a> {
     fn steered(mut self, course: &Course) -> Option<Self> {
         self.track.wander_rad.iter_mut().zip(&course.phases_rad).for_each(|(a, b)| *a += b);
         let cycles = |time_s| self.track.tuned_cycles(time_s);
-        self.despread = Despread::new(self.samples, self.spreading, CELL_SLOTS, cycles);
+        self.despread = Despread::new(&self.samples, self.spreading, CELL_SLOTS, cycles);
         self.read()
     }
 }

@@ -1,15 +1,13 @@
 //! All the paths of a burst, and the soft bits that they give together.
 
-use lut406_dsp::Complex32;
-
-use super::despread::{SAMPLES, SAMPLES_PER_CHIP};
-use super::fading::BREAK_COST;
+use super::despread::SAMPLES_PER_CHIP;
 use super::path::Path;
 use super::profile::{self, REACH_CHIPS};
 use super::sequence::{self, Levels, MAX_PATHS};
 use super::slips;
 use super::track::Track;
 use crate::waveform::format::{CHIP_RATE_HZ, PREAMBLE_CELLS};
+use lut406_dsp::fading::BREAK_COST;
 
 /// Sightings this near a path are that path: a chip's correlation is a chip wide on either side.
 const SAME_PATH_CHIPS: f64 = 1.1;
@@ -20,10 +18,10 @@ const ROUNDS: usize = 2;
 /// The samples that the other paths need on either side of the first one's.
 pub(super) const MARGIN: usize = REACH_CHIPS * SAMPLES_PER_CHIP;
 
-/// The paths besides `first`, strongest first. `samples` have their [`MARGIN`].
-pub(super) fn other_paths<'a>(samples: &'a [Complex32], first: &Path<'_>) -> Vec<Path<'a>> {
+/// The paths besides `first`, strongest first.
+pub(super) fn other_paths(first: &Path) -> Vec<Path> {
     let mut paths: Vec<Path> = Vec::new();
-    for sighting in profile::sightings(samples, first.spreading.self_test) {
+    for sighting in profile::sightings(&first.samples.from(0), first.spreading.self_test) {
         let is_on = |track: &Track| {
             let late_chips = (track.middle_s - first.track.middle_s) * CHIP_RATE_HZ;
             let chips = late_chips + track.delay.at(sighting.time_s);
@@ -34,7 +32,7 @@ pub(super) fn other_paths<'a>(samples: &'a [Complex32], first: &Path<'_>) -> Vec
             let middle_s = first.track.middle_s + sighting.delay_chips / CHIP_RATE_HZ;
             let track = Track::straight(middle_s, first.track.center_hz);
             let start = (sighting.delay_chips + REACH_CHIPS as f64) * SAMPLES_PER_CHIP as f64;
-            let samples = &samples[start as usize..][..SAMPLES];
+            let samples = first.samples.from(start as usize);
             paths.extend(Path::seen(samples, first.spreading, track, sighting.time_s));
         }
     }
@@ -42,17 +40,15 @@ pub(super) fn other_paths<'a>(samples: &'a [Complex32], first: &Path<'_>) -> Vec
 }
 
 /// What some paths say of the bits, once the parity has placed the slips.
-pub(super) struct Reading {
+pub(super) struct Unslipped {
     /// ln P(0) − ln P(1) of the bits after the preamble.
     pub llrs: Vec<f32>,
-    /// The chance of those slips beforehand.
-    pub chance: f64,
-    /// The soft bits before the parity was asked. If no word is believed, nor are its slips.
-    pub plain_llrs: Vec<f32>,
+    /// The probability of those slips beforehand.
+    pub probability: f64,
 }
 
 /// A path, fitted to the bits that it alone makes likeliest.
-pub(super) fn acquire(path: Path<'_>) -> Option<Path<'_>> {
+pub(super) fn acquire(path: Path) -> Option<Path> {
     let (mut path, mut levels) = path.acquire()?;
     for _ in 0..ROUNDS {
         path = path.refine(&levels)?;
@@ -61,8 +57,9 @@ pub(super) fn acquire(path: Path<'_>) -> Option<Path<'_>> {
     Some(path)
 }
 
-/// The soft bits of `paths` together.
-pub(super) fn read(paths: &[Path<'_>]) -> Reading {
+/// The soft bits of `paths` together, before the parity is asked and after. If no word is
+/// believed, nor are its slips.
+pub(super) fn read(paths: &[Path]) -> (Vec<f32>, Unslipped) {
     let fingers: Vec<_> = paths.iter().map(Path::finger).collect();
     let mut levels: Levels = sequence::likeliest(&fingers).0;
     let plain = sequence::firmness(&fingers, &mut levels);
@@ -77,11 +74,11 @@ pub(super) fn read(paths: &[Path<'_>]) -> Reading {
     for cell in jumps {
         llrs[2 * cell..].iter_mut().for_each(|llr| *llr = -*llr);
     }
-    Reading { llrs, chance: slips.chance, plain_llrs: plain.llrs }
+    (plain.llrs, Unslipped { llrs, probability: slips.chance })
 }
 
 /// Those of `paths` that carry the bits at `levels`, fitted to them.
-pub(super) fn settled<'a>(paths: Vec<Path<'a>>, levels: &[[f64; 2]]) -> Vec<Path<'a>> {
-    let settle = |path: Path<'a>| (0..ROUNDS).try_fold(path, |path, _| path.refine(levels));
-    paths.into_iter().filter(|path| path.carries(levels)).flat_map(settle).collect()
+pub(super) fn carrying(paths: Vec<Path>, levels: &[[f64; 2]]) -> Vec<Path> {
+    let fitted = |path: Path| (0..ROUNDS).try_fold(path, |path, _| path.refine(levels));
+    paths.into_iter().filter(|path| path.carries(levels)).flat_map(fitted).collect()
 }

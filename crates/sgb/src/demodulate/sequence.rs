@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use lut406_dsp::Complex64;
 
-use super::fading::{self, Plan, State, Step, UNKNOWN};
 use crate::waveform::format::{CELL_SLOTS, CELLS, PREAMBLE_CELLS};
+use lut406_dsp::fading::{self, Plan, State, Step, UNKNOWN};
 
 /// The paths that are combined.
 pub(super) const MAX_PATHS: usize = 4;
@@ -119,8 +119,9 @@ pub(super) fn firmness(fingers: &[Finger<'_>], levels: &mut Levels) -> Firmness 
     let mut firmness = Firmness::default();
     for _ in 0..PASSES {
         firmness = Firmness::default();
-        let hindsight = |finger: &Finger| finger.plan.hindsight(&readings(finger.symbols, levels));
-        let later: Vec<_> = fingers.iter().map(hindsight).collect();
+        let backward_pass =
+            |finger: &Finger| finger.plan.backward_pass(&readings(finger.symbols, levels));
+        let later: Vec<_> = fingers.iter().map(backward_pass).collect();
         let mut states = vec![UNKNOWN; fingers.len()];
         for (cell, levels) in levels.iter_mut().enumerate() {
             if cell >= PREAMBLE_CELLS {

@@ -9,9 +9,9 @@ use std::sync::LazyLock;
 use lut406_decide::limits::MAX_LLR;
 use lut406_message::codes::SGB;
 
-use super::fading::BREAK_COST;
 use super::sequence::Firmness;
 use crate::waveform::format::WORD_BITS;
+use lut406_dsp::fading::BREAK_COST;
 
 /// A slip is left out if another, with the bits between them, does as well to within this cost. In
 /// a gap all places are alike, and counting each would make the word look less sure than it is.

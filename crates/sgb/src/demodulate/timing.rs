@@ -3,6 +3,7 @@
 use lut406_dsp::{Complex64, LeastSquares, vector};
 
 use super::despread::{Despread, FILTERS, Filter, LAGS, SAMPLES_PER_CHIP};
+use super::excerpt::Excerpt;
 use super::symbols::Cell;
 use super::track::{Parabola, cell_time_s};
 use crate::waveform::format::{CELL_SLOTS, CELLS, DURATION_S};
@@ -54,7 +55,7 @@ pub(super) fn blind_delay(despread: &Despread, seen_s: f64, reach_chips: f64) ->
 
 /// What the symbols are multiplied by to give their log-likelihood, once bits and phase are known.
 pub(super) struct Reference {
-    weights: Vec<[Complex64; 2]>,
+    pub weights: Vec<[Complex64; 2]>,
     /// Each part's expected share of the whole.
     shares: Vec<f64>,
 }
@@ -83,15 +84,29 @@ impl Reference {
         Self { weights: weights.collect(), shares: strengths().map(|x| x / whole).collect() }
     }
 
-    /// The log-likelihood of each part.
+    /// The log-likelihood of each part, at the phase that suits all of them best. In half of a burst's
+    /// spectrum a change of delay also turns the phase, which must not pass for a worse fit.
     fn fits(&self, despread: &Despread, filter: &Filter, delay: Parabola) -> Vec<f64> {
         let symbols = despread.symbols(filter, delay);
-        symbols.iter().zip(&self.weights).map(|(z, w)| (z[0] * w[0] + z[1] * w[1]).re).collect()
+        let parts = || symbols.iter().zip(&self.weights).map(|(z, w)| z[0] * w[0] + z[1] * w[1]);
+        let turn = Complex64::cis(-parts().sum::<Complex64>().arg());
+        parts().map(|part| (part * turn).re).collect()
     }
 
     /// The filter of the likeliest pulse.
-    pub fn best_filter(&self, despread: &Despread, delay: Parabola) -> &'static Filter {
-        let fit = |filter| (self.fits(despread, filter, delay).iter().sum::<f64>(), filter);
+    pub fn best_filter(
+        &self,
+        excerpt: &Excerpt,
+        despread: &Despread,
+        delay: Parabola,
+    ) -> &'static Filter {
+        let fit = |filter| {
+            (
+                self.fits(despread, filter, delay).iter().sum::<f64>()
+                    / excerpt.kept(filter).sqrt(),
+                filter,
+            )
+        };
         FILTERS
             .iter()
             .map(fit)

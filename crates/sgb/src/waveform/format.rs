@@ -44,6 +44,10 @@ pub enum QSign {
 }
 
 impl QSign {
+    pub(crate) fn of(inverted: bool) -> Self {
+        if inverted { Self::Minus } else { Self::Plus }
+    }
+
     pub(crate) fn factor(self) -> f32 {
         match self {
             Self::Plus => 1.0,

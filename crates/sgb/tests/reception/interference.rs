@@ -1,9 +1,9 @@
 //! Everything else that may be on the air.
 
 use lut406_dsp::{Complex32, vector};
-use lut406_sgb::{Outcome, Pulse};
+use lut406_sgb::{Burst, Outcome, Pulse};
 
-use crate::harness::{Stream, beacon, decoded, scene, sent, summary};
+use crate::harness::{Stream, beacon, scene, sent, summary};
 
 const RATE_HZ: f64 = 192e3;
 
@@ -89,10 +89,11 @@ fn a_tuners_image_is_not_a_second_burst() {
 }
 
 #[test]
-fn a_flood_of_bursts_is_bounded_and_the_strongest_go_first() {
+fn sixteen_bursts_in_one_window_all_come_out_with_their_own_levels() {
     let nth = |k| beacon(k, 0.01 + 0.013 * f64::from(k), 0.0, if k < 14 { 35.0 } else { 38.0 });
-    let outcomes = Stream::noisy(96e3, 1.3, (0..16).map(nth)).receive(true);
-    let skipped = outcomes.iter().filter(|outcome| matches!(outcome, Outcome::Skipped(_)));
-    assert_eq!((decoded(&outcomes).len(), skipped.count()), (12, 4), "{}", summary(&outcomes));
-    assert!((14..16).all(|k| decoded(&outcomes).iter().any(|burst| sent(&nth(k), burst))));
+    let bursts = Stream::noisy(96e3, 1.3, (0..16).map(nth)).expect_all(true);
+    // The first is measured among all the others, which have 57,000 Hz of C/N0 in some 45 kHz: 3.6 dB.
+    let is_true =
+        |(k, burst): (u32, &Burst)| (-4.3..0.7).contains(&(burst.cn0_dbhz - nth(k).cn0_dbhz));
+    assert!((0..).zip(&bursts).all(is_true));
 }

@@ -1,4 +1,6 @@
-//! The receiver, on whole streams.
+//! The receiver, on whole streams. They go through the released `Receiver`, which is the engine with
+//! this waveform alone.
+#![allow(deprecated)]
 
 mod harness;
 mod interference;

@@ -1,4 +1,4 @@
-//! Paths that fade, turn, jump, vanish and echo, and samples that are lost.
+//! Arrivals that fade, turn, jump, vanish and echo, and samples that are lost.
 
 use std::f64::consts::TAU;
 

@@ -128,7 +128,9 @@ impl Timed {
 }
 
 fn starting_now(info: &StreamInfo) -> StreamInfo {
-    StreamInfo { start_time: Some(Timestamp::now()), frames: None, live: true, ..info.clone() }
+    let mut info = info.clone().with_start_time(Timestamp::now());
+    (info.frames, info.live) = (None, true);
+    info
 }
 
 impl Source for Timed {

@@ -204,11 +204,7 @@ impl Recording {
     fn turn_to_audio(&mut self, sound: Samples) -> Event {
         let passed = self.lookahead.take().map_or(0, |lookahead| lookahead.released());
         self.framer.turn_to_audio();
-        self.info = StreamInfo {
-            kind: Kind::Audio,
-            start_time: self.info.time_at(passed),
-            ..self.info.clone()
-        };
+        (self.info.kind, self.info.start_time) = (Kind::Audio, self.info.time_at(passed));
         self.ready.push_back(notice("the two channels have turned out to be sound".into()));
         self.ready.push_back((Event::Samples, sound));
         Event::Restart
@@ -217,7 +213,9 @@ impl Recording {
     fn read_frames(&mut self, samples: &mut Samples) -> Result<Event, Error> {
         while let Some(Segment { bytes, restart }) = self.segments.front_mut() {
             if let Some(info) = restart.take() {
-                self.info = StreamInfo { frames: self.info.frames, ..info };
+                let frames = self.info.frames;
+                self.info = info;
+                self.info.frames = frames;
                 return Ok(Event::Restart);
             }
             if bytes.is_empty() {

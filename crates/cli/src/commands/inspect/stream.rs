@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 
 use lut406_conformance::{Gate, Inspector, Obstacle, Report, Setup, Specimen};
+use lut406_core::{Event, Pipeline};
 use lut406_dsp::latency::DEADLINE_S;
-use lut406_receiver::{Config, Event, Pipeline};
+use lut406_receiver::{Config, Error, wording};
 use lut406_record::Record;
 use lut406_source::{Kind, Samples, StreamInfo};
 
@@ -38,7 +39,7 @@ pub struct Stream {
 impl Stream {
     pub fn new(info: &StreamInfo, config: &Config, setup: Setup) -> anyhow::Result<Self> {
         Ok(Self {
-            pipeline: Pipeline::new(info, config.clone())?,
+            pipeline: Pipeline::new(info, config.into()).map_err(Error::from)?,
             config: config.clone(),
             info: info.clone(),
             inspector: Inspector::new(setup),
@@ -72,7 +73,7 @@ impl Stream {
 
     pub fn restart(&mut self, info: &StreamInfo) -> anyhow::Result<Vec<Report>> {
         self.close_detector();
-        let events = self.pipeline.restart(info)?;
+        let events = self.pipeline.restart(info).map_err(Error::from)?;
         let reports = self.pair(events);
         self.info = info.clone();
         Ok(reports)
@@ -118,7 +119,7 @@ impl Stream {
         for event in events {
             match event {
                 Event::Record(record) if !record.is_stored() => self.records.push_back(*record),
-                Event::Notice(notice) => say(&format!("note: {notice}")),
+                Event::Notice(notice) => say(&format!("note: {}", wording::notice(&notice))),
                 _ => {}
             }
         }

@@ -1,0 +1,38 @@
+//! The last few seconds of baseband, in one slice.
+
+use lut406_dsp::latency::HISTORY_S;
+use lut406_dsp::{Complex32, Span, SpanMut};
+
+/// What may pile up before the kept part is moved back to the start.
+const CAPACITY_S: f64 = 2.0 * HISTORY_S;
+
+pub(crate) struct History {
+    samples: Vec<Complex32>,
+    /// The stream's index of the first.
+    first: i64,
+    rate_hz: f64,
+}
+
+impl History {
+    pub fn new(rate_hz: f64) -> Self {
+        Self { samples: Vec::with_capacity((CAPACITY_S * rate_hz) as usize), first: 0, rate_hz }
+    }
+
+    /// Adds one step.
+    pub fn extend(&mut self, fresh: &[Complex32]) {
+        if self.samples.len() + fresh.len() > (CAPACITY_S * self.rate_hz) as usize {
+            let stale = self.samples.len() - (HISTORY_S * self.rate_hz) as usize;
+            self.samples.drain(..stale);
+            self.first += stale as i64;
+        }
+        self.samples.extend_from_slice(fresh);
+    }
+
+    pub fn span(&self) -> Span<'_> {
+        Span { samples: &self.samples, first: self.first, rate_hz: self.rate_hz }
+    }
+
+    pub fn span_mut(&mut self) -> SpanMut<'_> {
+        SpanMut { samples: &mut self.samples, first: self.first, rate_hz: self.rate_hz }
+    }
+}

@@ -1,0 +1,253 @@
+//! Runs the demodulators, step by step, and makes events of what they find.
+
+mod audio;
+mod dc_spike;
+mod history;
+mod mistuning;
+mod relay;
+mod relay_notices;
+mod segment;
+mod waveforms;
+
+use lut406_decide::Confirmer;
+use lut406_decide::limits::CONFIRMED_DOUBT;
+use lut406_downlink::Repeats;
+use lut406_dsp::Complex32;
+use lut406_dsp::statistics::mean;
+use lut406_record::{Burst, Record};
+use lut406_samples::Kind;
+
+use self::relay::stored_record;
+use self::segment::{Placed, Segment};
+use crate::clipping::Recent;
+use crate::event::Event;
+use crate::front_end::{Feed, Relayed, Step};
+use crate::notice::Notice;
+use crate::origin::Origin;
+use crate::plan::Plan;
+use crate::settings::{Search, Settings};
+use crate::spectrum::{self, Analyser};
+use crate::status::Status;
+use crate::summary::Summary;
+
+/// Gaps that follow a notice within this time are only counted.
+const GAP_NOTICE_INTERVAL_S: f64 = 10.0;
+
+/// Enough samples for the noise level to half a decibel.
+const NOISE_SAMPLES: usize = 8 * spectrum::POINTS;
+
+/// How long the clipping is remembered.
+const CLIPPING_MEMORY_S: f64 = 2.0;
+
+/// The half of a pipeline that demodulates.
+#[doc(hidden)]
+pub struct BackEnd {
+    settings: Settings,
+    /// What is ready to be taken.
+    pub events: Vec<Event>,
+    /// Whether the deep search is left out for now, though it was asked for.
+    pub is_shedding: bool,
+    /// One for each band of the stream.
+    segments: Vec<Segment>,
+    /// What waits for the other bands to have come as far.
+    placed: Vec<Placed>,
+    repeats: Repeats,
+    /// It outlives each segment, so that a burst before a gap confirms one after it.
+    confirmer: Confirmer,
+    analyser: Analyser,
+    status: Status,
+    clipping: Recent,
+    pub summary: Summary,
+    /// The notices of the last plan, which a reconnection does not repeat.
+    noticed: Vec<Notice>,
+    last_words: Vec<Notice>,
+    next_gap_notice_s: f64,
+}
+
+impl BackEnd {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            settings,
+            events: Vec::new(),
+            is_shedding: false,
+            segments: Vec::new(),
+            placed: Vec::new(),
+            repeats: Repeats::default(),
+            confirmer: Confirmer::default(),
+            analyser: Analyser::new(),
+            status: Status::default(),
+            clipping: Recent::default(),
+            summary: Summary::default(),
+            noticed: Vec::new(),
+            last_words: Vec::new(),
+            next_gap_notice_s: 0.0,
+        }
+    }
+
+    /// Deals with one thing from the front end, and gives back a step's buffer.
+    pub fn process(&mut self, feed: Feed) -> Option<Vec<Complex32>> {
+        match feed {
+            Feed::Begin(plans, origin) => self.begin(plans, origin),
+            Feed::Step(mut step) => {
+                self.step(&mut step);
+                return Some(step.samples);
+            }
+            Feed::End => self.end(),
+            Feed::Gap { lost_s, dropped } => self.gap(lost_s, dropped),
+        }
+        None
+    }
+
+    fn begin(&mut self, plans: Vec<Plan>, origin: Origin) {
+        let mut noticed = Vec::new();
+        for notice in plans.iter().flat_map(|plan| &plan.notices) {
+            if !self.noticed.contains(notice) && !noticed.contains(notice) {
+                self.events.push(Event::Notice(notice.clone()));
+            }
+            noticed.push(notice.clone());
+        }
+        self.noticed = noticed;
+        self.segments =
+            plans.into_iter().map(|it| Segment::new(it, origin, &self.settings)).collect();
+    }
+
+    fn end(&mut self) {
+        let (mut segments, deep) = (std::mem::take(&mut self.segments), self.is_deep());
+        self.placed.extend(segments.iter_mut().flat_map(|segment| segment.finish(deep)));
+        self.report(f64::INFINITY);
+        for mut segment in segments {
+            self.events.extend(segment.notice().map(Event::Notice));
+            // A radio that keeps dropping out is not told so each time.
+            let word = segment.last_word().filter(|word| !self.last_words.contains(word));
+            self.last_words.extend(word.clone());
+            self.events.extend(word.map(Event::Notice));
+        }
+    }
+
+    fn step(&mut self, step: &mut Step) {
+        let mut segments = std::mem::take(&mut self.segments);
+        let segment = &mut segments[step.lane];
+        segment.origin = step.origin;
+        if let Some(relayed) = step.relayed.take() {
+            self.take_relayed(segment, relayed);
+        }
+        self.placed.extend(segment.step(&step.samples, self.is_deep()));
+        if step.lane == 0 {
+            self.clipping.add(&step.probes, segment.settled_s());
+            self.show(segment, step);
+        }
+        let notice = segment.notice();
+        self.report(segments.iter().map(Segment::settled_s).fold(f64::INFINITY, f64::min));
+        self.events.extend(notice.map(Event::Notice));
+        self.segments = segments;
+    }
+
+    fn take_relayed(&mut self, segment: &mut Segment, Relayed { state, stored }: Relayed) {
+        self.events.extend(segment.expect(state).into_iter().map(Event::Notice));
+        self.status.downlink = Some(state);
+        for stored in stored {
+            let toa_s = segment.origin.elapsed_s + stored.time_s;
+            if self.repeats.is_news(&stored.message, toa_s) {
+                let record = Ok(stored_record(stored, &state, segment.origin));
+                self.placed.push(Placed { toa_s, record, capture: None });
+            } else {
+                self.summary.repeats += 1;
+            }
+        }
+    }
+
+    fn is_deep(&self) -> bool {
+        self.settings.search == Search::Deep && !self.is_shedding
+    }
+
+    /// Keeps the status, and sends the spectrum.
+    fn show(&mut self, segment: &Segment, step: &Step) {
+        (self.status.position_s, self.status.frames) =
+            (segment.origin.elapsed_s + segment.length_s(), step.frames);
+        if !step.probes.is_empty() {
+            let weight = step.samples.len() as f64 / segment.plan.rate_hz / CLIPPING_MEMORY_S;
+            let share = mean(step.probes.iter().map(|probe| probe.share));
+            self.status.clipping += weight * (share - self.status.clipping);
+        }
+        if self.settings.spectra {
+            let mut spectrum = self.analyser.analyse(&step.samples, &segment.plan);
+            segment.corrections.iter().for_each(|corrections| corrections.place(&mut spectrum));
+            spectrum.time_s = self.status.position_s;
+            spectrum.time = segment.origin.time_at(segment.length_s());
+            self.events.push(Event::Spectrum(spectrum));
+        }
+    }
+
+    /// The seconds of the stream so far.
+    pub fn position_s(&self) -> f64 {
+        self.status.position_s
+    }
+
+    /// The length of so many frames, if they are IQ that the deep search is to go over.
+    pub fn deep_backlog_s(&self, frames: usize) -> Option<f64> {
+        let plan = &self.segments.first()?.plan;
+        let is_deep = self.settings.search == Search::Deep && plan.kind == Kind::Iq;
+        is_deep.then(|| frames as f64 / (plan.rate_hz * plan.factor as f64))
+    }
+
+    /// How it is doing, but for what takes a clock.
+    pub fn status(&mut self) -> Status {
+        let floor = |it: &Segment| {
+            self.analyser.analyse(it.newest(NOISE_SAMPLES).samples, &it.plan).floor_db()
+        };
+        let noise_dbfs_per_hz = self.segments.first().and_then(floor);
+        Status {
+            noise_dbfs_per_hz,
+            lost_s: self.summary.lost_s,
+            deep_search_shed: self.is_shedding,
+            ..self.status.clone()
+        }
+    }
+
+    fn gap(&mut self, lost_s: f64, dropped: bool) {
+        self.summary.gaps += 1;
+        self.summary.lost_s += lost_s;
+        let position_s = self.status.position_s;
+        if position_s >= self.next_gap_notice_s {
+            self.next_gap_notice_s = position_s + GAP_NOTICE_INTERVAL_S;
+            self.events.push(Event::Notice(Notice::Gap { lost_s, dropped }));
+        }
+    }
+
+    /// A stored message may be the very burst that the repeater gave, so neither is a witness of
+    /// the other.
+    fn confirm(&mut self, record: &mut Record) {
+        let is_stored = record.is_stored();
+        let Record { message, burst: Some(burst), .. } = record else { return };
+        let error = 1.0 - burst.confidence.unwrap_or(0.0);
+        burst.confirmed = Some(match is_stored {
+            true => error < CONFIRMED_DOUBT,
+            false => self.confirmer.add(message, burst.toa_s, error, burst.bursts_combined),
+        });
+    }
+
+    /// Gives out, in order, what arrived before `time_s`.
+    fn report(&mut self, time_s: f64) {
+        self.placed.sort_by(|a, b| a.toa_s.total_cmp(&b.toa_s));
+        let later = self.placed.split_off(self.placed.partition_point(|it| it.toa_s <= time_s));
+        for Placed { record, mut capture, .. } in std::mem::replace(&mut self.placed, later) {
+            match record {
+                Ok(mut record) => {
+                    self.confirm(&mut record);
+                    let has_level = |burst: &&Burst| burst.frequency_hz.is_some();
+                    let burst = record.burst.as_ref().filter(has_level);
+                    record.clipped = burst.is_some_and(|burst| self.clipping.spoils(burst));
+                    if let Some(capture) = &mut capture {
+                        capture.outcome = Ok(record.clone());
+                    }
+                    self.summary.records += 1;
+                    self.events.push(Event::Record(record.into()));
+                }
+                Err(rejection) => *self.summary.rejected.entry(rejection).or_default() += 1,
+            }
+            if let Some(capture) = capture {
+                self.events.push(Event::Capture(capture.into()));
+            }
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The demodulators of one unbroken segment of the stream.
+
+use lut406_downlink::State;
+use lut406_dsp::latency::HOLD_S;
+use lut406_dsp::{Complex32, Span};
+use lut406_engine::{Engine, Report};
+use lut406_record::{Record, Rejection, Relay, RelayChannel};
+use lut406_samples::Kind;
+
+use super::audio::AudioStage;
+use super::dc_spike::DcSpike;
+use super::history::History;
+use super::mistuning::MistuningNotices;
+use super::relay::Corrections;
+use super::relay_notices::RelayNotices;
+use super::waveforms::Waveforms;
+use crate::capture::Capture;
+use crate::notice::Notice;
+use crate::origin::Origin;
+use crate::plan::{Plan, Route};
+use crate::settings::Settings;
+
+enum Stages {
+    Iq(Box<Waveforms>),
+    Audio(Box<AudioStage>),
+}
+
+/// A report, in the user's time and frequency.
+pub(crate) struct Placed {
+    pub toa_s: f64,
+    pub record: Result<Record, Rejection>,
+    pub capture: Option<Capture>,
+}
+
+pub(crate) struct Segment {
+    pub plan: Plan,
+    pub origin: Origin,
+    /// The baseband, less every burst decoded so far.
+    residual: History,
+    /// The baseband as it came, for captures.
+    original: Option<History>,
+    dc_spike: Option<DcSpike>,
+    stages: Stages,
+    engine: Engine,
+    mistuning: Option<MistuningNotices>,
+    pub corrections: Option<Corrections>,
+    relay_notices: RelayNotices,
+    steps: u64,
+}
+
+impl Segment {
+    pub fn new(plan: Plan, origin: Origin, settings: &Settings) -> Self {
+        let stages = match plan.kind {
+            Kind::Iq => Stages::Iq(Waveforms::new(&plan, settings).into()),
+            Kind::Audio => Stages::Audio(AudioStage::new(&plan).into()),
+        };
+        Self {
+            residual: History::new(plan.rate_hz),
+            original: settings.captures.then(|| History::new(plan.rate_hz)),
+            dc_spike: DcSpike::new(&plan).filter(|_| plan.kind == Kind::Iq),
+            engine: Engine::new(plan.arrivals()),
+            mistuning: MistuningNotices::new(&plan, settings.ppm),
+            corrections: match &plan.route {
+                Route::Demodulated(_, it) => Some(Corrections::new(it.center_hz, settings.sense)),
+                _ => None,
+            },
+            relay_notices: RelayNotices::default(),
+            plan,
+            origin,
+            stages,
+            steps: 0,
+        }
+    }
+
+    /// The time from the start of the segment to its newest sample.
+    pub fn length_s(&self) -> f64 {
+        self.residual.span().end() as f64 / self.plan.rate_hz
+    }
+
+    /// The last `count` samples, less any spike.
+    pub fn newest(&self, count: usize) -> Span<'_> {
+        let span = self.residual.span();
+        span.part(span.end() - count as i64..span.end())
+    }
+
+    /// The time in the whole stream before which all reports have been given out.
+    pub fn settled_s(&self) -> f64 {
+        self.origin.elapsed_s + self.now_s() - HOLD_S
+    }
+
+    /// Takes the state of a downlink in the next step, and says what is new in it.
+    pub fn expect(&mut self, state: State) -> Vec<Notice> {
+        let until_s = self.now_s() + self.plan.step_len() as f64 / self.plan.rate_hz;
+        self.corrections.iter_mut().for_each(|corrections| corrections.add(until_s, state));
+        self.relay_notices.update(state, &self.plan)
+    }
+
+    /// What to say once it is finished.
+    pub fn last_word(&self) -> Option<Notice> {
+        self.relay_notices.last_word(&self.plan)
+    }
+
+    /// Takes one more step, and gives what is now settled.
+    pub fn step(&mut self, fresh: &[Complex32], deep: bool) -> Vec<Placed> {
+        let first = self.residual.span().end();
+        self.residual.extend(fresh);
+        if self.dc_spike.as_mut().is_some_and(|spike| spike.cancel(self.residual.span_mut(), first))
+        {
+            self.engine.note_change(0.0..self.length_s());
+        }
+        if let Some(original) = &mut self.original {
+            original.extend(fresh);
+        }
+        self.steps += 1;
+        let (now_s, history, engine) = (self.now_s(), &mut self.residual, &mut self.engine);
+        match &mut self.stages {
+            Stages::Iq(waveforms) => waveforms.step(engine, history.span_mut(), now_s, deep),
+            Stages::Audio(audio) => audio.step(history.span(), now_s, engine),
+        }
+        self.release(now_s - HOLD_S)
+    }
+
+    /// What the bursts so far say that the user should know.
+    pub fn notice(&mut self) -> Option<Notice> {
+        let Stages::Iq(waveforms) = &self.stages else { return None };
+        self.mistuning.as_mut()?.update(waveforms.mistuning()?)
+    }
+
+    /// Finishes the bursts under way.
+    pub fn finish(&mut self, deep: bool) -> Vec<Placed> {
+        let mut placed = Vec::new();
+        while self.now_s() < self.length_s() + HOLD_S {
+            placed.extend(self.step(&[], deep));
+        }
+        placed.extend(self.release(f64::INFINITY));
+        placed
+    }
+
+    fn now_s(&self) -> f64 {
+        (self.steps * self.plan.step_len() as u64) as f64 / self.plan.rate_hz
+    }
+
+    fn release(&mut self, before_s: f64) -> Vec<Placed> {
+        self.engine.release(before_s).into_iter().map(|report| self.place(report)).collect()
+    }
+
+    fn place(&mut self, report: Report) -> Placed {
+        let mut burst = report.burst.clone();
+        burst.time = self.origin.time_at(burst.toa_s);
+        burst.toa_s += self.origin.elapsed_s;
+        burst.frequency_hz = burst.frequency_hz.map(|offset_hz| self.plan.frequency_hz(offset_hz));
+        burst.frequency_is_absolute = burst.frequency_hz.and(self.plan.center_hz).is_some();
+        let state = self.corrections.as_ref().and_then(|it| it.state_of(&report));
+        if let Some((corrections, state)) = self.corrections.as_mut().zip(state) {
+            corrections.correct(&mut burst, &report, state);
+        }
+        let downlink = match self.plan.route {
+            Route::Translated(downlink) => Some(downlink),
+            _ => state.map(|state| state.downlink),
+        };
+        let carrier_hz =
+            self.corrections.as_ref().and_then(|it| it.carrier_offset_hz(report.burst.toa_s));
+        let toa_s = burst.toa_s;
+        let record = report.outcome.clone().map(|verdict| {
+            self.relay_notices.note_record();
+            burst.confidence = Some(1.0 - verdict.error_probability());
+            burst.bursts_combined = verdict.bursts_combined() as u32;
+            let mut record = Record::received(verdict.message().clone(), burst);
+            record.relay = downlink.map(|downlink| Relay::new(downlink, RelayChannel::Repeater));
+            if let Some(relay) = &mut record.relay {
+                relay.carrier_offset_hz = carrier_hz.map(|hz| (hz * 100.0).round() / 100.0);
+            }
+            record
+        });
+        let mut capture = self.original.as_ref().and_then(|original| {
+            Capture::cut(original.span(), &self.plan, self.origin, &report, record.clone())
+        });
+        // A band that was demodulated is at no frequency that a replay could make use of.
+        if let Some(capture) =
+            capture.as_mut().filter(|_| state.is_some_and(|it| it.is_modulated()))
+        {
+            capture.info.center_hz = None;
+        }
+        Placed { toa_s, record, capture }
+    }
+}

@@ -1,0 +1,115 @@
+//! Takes out impulses: sparks, pulses of noise, or a stray huge value in a file.
+//!
+//! In plain noise an impulse is set to zero. Zeros would chop a strong signal and splatter it over
+//! the band, and such a signal hides impulses too. So where samples can be predicted from their
+//! neighbours, impulses are looked for in what cannot be, and the gaps are interpolated.
+
+mod detector;
+mod interpolate;
+mod predictor;
+#[cfg(test)]
+mod tests;
+
+use lut406_dsp::{Complex32, vector};
+
+use self::detector::{Detector, Impulse};
+use self::predictor::Lattice;
+
+/// A signal that predicts less well than this is no stronger than the noise of the whole band, so
+/// chopping it adds less noise than the gaps take away.
+const PREDICTION_GAIN: f32 = 2.0;
+
+/// Samples enough to tell that gain: noise seems to have 1 + order / samples, which is 1.07.
+const PROBE: usize = 128;
+
+/// Impulses that a strong signal hides spoil the first fit, which finds the larger of them. Each
+/// fit after it leaves out those found so far.
+const MOST_FITS: usize = 3;
+
+/// In a narrower stream, a beacon's own steps of phase are a few samples long, and would be taken for
+/// impulses on its carrier. Only what no fade or beat of two signals can do is then blanked.
+const NARROW_RATE_HZ: f64 = 64e3;
+const GROSS_EXCESS: f32 = 100.0;
+
+pub(crate) struct Blanker {
+    detector: Detector,
+    is_narrow: bool,
+    lattice: Lattice,
+    /// The last samples before the piece, as they came.
+    past: Vec<Complex32>,
+    /// The piece, with a margin on each side.
+    window: Vec<Complex32>,
+    powers: Vec<f32>,
+}
+
+impl Blanker {
+    pub fn new(rate_hz: f64) -> Self {
+        let detector = Detector::new(rate_hz);
+        let past = vec![Complex32::ZERO; detector.margin()];
+        Self {
+            detector,
+            is_narrow: rate_hz < NARROW_RATE_HZ,
+            lattice: Lattice::default(),
+            past,
+            window: Vec::new(),
+            powers: Vec::new(),
+        }
+    }
+
+    /// The samples that must follow a piece before it can be judged.
+    pub fn lookahead(&self) -> usize {
+        self.past.len()
+    }
+
+    /// Cleans the first `len` of `samples`, which follow those of the last call. The rest is the
+    /// lookahead, which only the end of the stream may cut short.
+    pub fn clean(&mut self, samples: &mut [Complex32], len: usize) {
+        let margin = self.past.len();
+        // A short piece could lie wholly within an impulse, and look even.
+        let is_quiet = self.is_quiet(&samples[..len.max(margin).min(samples.len())]);
+        if !is_quiet {
+            self.window.clone_from(&self.past);
+            self.window.extend_from_slice(samples);
+            self.window.resize(len + 2 * margin, Complex32::ZERO);
+        }
+        self.past.drain(..len.min(margin));
+        self.past.extend_from_slice(&samples[len.saturating_sub(margin)..len]);
+        if !is_quiet {
+            self.repair();
+            samples[..len].copy_from_slice(&self.window[margin..][..len]);
+        }
+    }
+
+    /// The cheap test that spares a quiet band all other work: nothing stands out, and nothing is
+    /// strong enough to hide an impulse.
+    fn is_quiet(&mut self, samples: &[Complex32]) -> bool {
+        detector::is_even(samples, &mut self.powers)
+            && (samples.first_chunk().is_some_and(predictor::is_white::<PROBE>)
+                || self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain
+                    < PREDICTION_GAIN)
+    }
+
+    fn repair(&mut self) {
+        self.powers.resize(self.window.len(), 0.0);
+        vector::powers(&self.window, &mut self.powers);
+        let mut impulses = self.detector.find(&self.powers);
+        let mut predictor = self.lattice.fit(&self.window, &impulses, self.detector.unjudged());
+        let is_noise = predictor.gain < PREDICTION_GAIN;
+        if is_noise || self.is_narrow {
+            impulses.retain(|impulse| is_noise || impulse.excess > GROSS_EXCESS);
+            for Impulse { index, .. } in impulses {
+                self.window[index] = Complex32::ZERO;
+            }
+            return;
+        }
+        for fits in 1..=MOST_FITS {
+            self.lattice.innovations(&self.window, &mut self.powers);
+            let left_out = std::mem::replace(&mut impulses, self.detector.find(&self.powers));
+            if fits == MOST_FITS || impulses.len() <= left_out.len() {
+                break;
+            }
+            predictor = self.lattice.fit(&self.window, &impulses, self.detector.unjudged());
+        }
+        interpolate::mend(&mut self.window, &impulses, &predictor);
+    }
+}

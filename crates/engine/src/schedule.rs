@@ -1,0 +1,403 @@
+//! Chooses what to try, cancels it, and tries the rest again.
+//!
+//! Each window is visited in two ways. A first pass comes as soon as its bursts have ended, and again
+//! whenever its samples change: it cancels what decodes whole, and puts off all else. The last pass
+//! comes when the window is due, and makes the most of what is left.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use lut406_decide::{Combiner, Format, Place, Verdict};
+use lut406_message::Generation;
+use lut406_record::{Burst, Rejection};
+
+use crate::attempt::{Attempt, Reception};
+use crate::budget::{Account, Budget};
+use crate::heard::{Arrivals, Heard, Origin, Report, Revision, Ticket};
+use crate::signal::{Remains, Signal};
+use crate::waveform::{Band, Cancelled, Depth, Replica, Search, Waveform, Window};
+
+/// A burst with this much of the noise's density raises it by 1 dB, and may hide another.
+const HIDING: f64 = 0.25;
+
+/// What all the waveforms of a band share.
+pub struct Engine {
+    heard: Heard,
+    budget: Budget,
+}
+
+/// A waveform, and the work that is under way on it.
+pub struct Schedule<W: Waveform> {
+    /// Its detector and demodulator.
+    pub waveform: W,
+    combiner: Combiner,
+    open: VecDeque<Open<W>>,
+}
+
+/// A window that is not yet due.
+struct Open<W: Waveform> {
+    window: Window,
+    /// The samples as the quick search last saw them.
+    searched: Option<Revision>,
+    attempts: u32,
+    /// In the order in which they were found.
+    put_off: Vec<PutOff<W>>,
+    /// Candidates to be tried again, even if the detector no longer finds them.
+    retries: Vec<(Signal, W::Candidate)>,
+}
+
+/// A candidate that gave less than a whole message.
+struct PutOff<W: Waveform> {
+    signal: Signal,
+    candidate: W::Candidate,
+    /// There is none if the budget did not allow one.
+    attempt: Option<Attempt<W::Reception>>,
+    tried: Revision,
+    ticket: Ticket,
+}
+
+/// One waveform at work on one window.
+struct Visit<'a, 'b, W: Waveform> {
+    heard: &'a mut Heard,
+    budget: &'a mut Budget,
+    waveform: &'a mut W,
+    combiner: &'a mut Combiner,
+    band: &'a mut Band<'b>,
+    open: &'a mut Open<W>,
+    follows_deep: bool,
+}
+
+impl<W: Waveform> Schedule<W> {
+    /// The schedule of `waveform` at the start of a stream.
+    pub fn new(waveform: W) -> Self {
+        Self { combiner: Combiner::new(waveform.format()), waveform, open: VecDeque::new() }
+    }
+}
+
+impl Engine {
+    /// An engine at the start of a stream. Call its passes as [`lut406_dsp::latency`] says: the first
+    /// pass of each waveform, and then the last pass of each.
+    pub fn new(arrivals: Arrivals) -> Self {
+        Self { heard: Heard::new(arrivals), budget: Budget::default() }
+    }
+
+    /// Cancels the bursts that have ended by `now_s` and decode whole.
+    pub fn first_pass<W: Waveform>(
+        &mut self,
+        schedule: &mut Schedule<W>,
+        band: &mut Band<'_>,
+        now_s: f64,
+    ) {
+        let (Self { heard, budget }, Schedule { waveform, combiner, open }) = (self, schedule);
+        heard.advance(now_s);
+        budget.advance(now_s);
+        while let Some(window) = waveform.next_window(band, now_s) {
+            open.push_back(Open {
+                window,
+                searched: None,
+                attempts: 0,
+                put_off: Vec::new(),
+                retries: Vec::new(),
+            });
+        }
+        while let Some(open) = open.iter_mut().find(|open| open.is_stale(heard)) {
+            Visit { heard, budget, waveform, combiner, band, open, follows_deep: false }
+                .search(Depth::Quick);
+        }
+    }
+
+    /// Finishes the windows that are due by `now_s`, with the `deep` search or without.
+    pub fn last_pass<W: Waveform>(
+        &mut self,
+        schedule: &mut Schedule<W>,
+        band: &mut Band<'_>,
+        now_s: f64,
+        deep: bool,
+    ) {
+        let (Self { heard, budget }, Schedule { waveform, combiner, open }) = (self, schedule);
+        while let Some(open) = &mut open.pop_front_if(|open| open.window.due_s <= now_s) {
+            Visit { heard, budget, waveform, combiner, band, open, follows_deep: false }
+                .finish(deep);
+        }
+    }
+
+    /// Says that something else has changed the samples of `times_s`.
+    pub fn note_change(&mut self, times_s: Range<f64>) {
+        self.heard.note_change(times_s, None);
+    }
+
+    /// Adds the report of a demodulator that has nothing to cancel, such as that of FM audio.
+    pub fn add(&mut self, report: Report) {
+        self.heard.advance(report.burst.toa_s);
+        self.heard.report(report);
+    }
+
+    /// Gives out, in order, the reports of what arrived before `time_s`.
+    pub fn release(&mut self, time_s: f64) -> Vec<Report> {
+        self.heard.release(time_s)
+    }
+}
+
+impl<W: Waveform> Open<W> {
+    fn is_stale(&self, heard: &Heard) -> bool {
+        self.searched.is_none_or(|searched| heard.has_changed(&self.window.reach_s, searched))
+    }
+}
+
+impl<W: Waveform> Visit<'_, '_, W> {
+    fn finish(&mut self, deep: bool) {
+        self.retry(|_, put_off| put_off.attempt.is_none());
+        self.uncover();
+        for depth in [Depth::Deep, Depth::Speculative].into_iter().skip(usize::from(!deep)) {
+            loop {
+                let before = self.heard.revision;
+                self.search(depth);
+                self.uncover();
+                if self.heard.revision == before {
+                    break;
+                }
+            }
+            self.follows_deep = deep;
+        }
+        // One report stands for all that went untried.
+        let mut is_busy = false;
+        for put_off in std::mem::take(&mut self.open.put_off) {
+            self.heard.withdraw(put_off.ticket);
+            match put_off.attempt {
+                Some(attempt) => self.conclude(put_off.signal, attempt),
+                None if is_busy => {}
+                None => is_busy = self.reject(put_off.signal, Rejection::Busy),
+            }
+        }
+    }
+
+    /// Tries again what has since been uncovered. When nothing more decodes whole, the first that can
+    /// be cancelled all the same makes way for the others.
+    fn uncover(&mut self) {
+        loop {
+            let (reach_s, has_time) =
+                (self.open.window.reach_s.clone(), self.budget.left_ms() > 0.0);
+            self.retry(|heard, it| has_time && heard.has_uncovered(&it.signal, &reach_s, it.tried));
+            if self.open.is_stale(self.heard) {
+                self.search(Depth::Quick);
+                continue;
+            }
+            let is_cancellable = |put_off: &PutOff<W>| {
+                let best = put_off.attempt.as_ref().and_then(|attempt| attempt.best.as_ref());
+                best.is_some_and(|(reception, verdict)| {
+                    verdict.is_some() || reception.is_cancellable()
+                })
+            };
+            let Some(index) = self.open.put_off.iter().position(is_cancellable) else { return };
+            let PutOff { signal, attempt, ticket, .. } = self.open.put_off.remove(index);
+            self.heard.withdraw(ticket);
+            attempt.into_iter().for_each(|attempt| self.conclude(signal.clone(), attempt));
+        }
+    }
+
+    /// Forgets the `chosen` attempts, so that the next search makes them again.
+    fn retry(&mut self, chosen: impl Fn(&Heard, &PutOff<W>) -> bool) {
+        let chosen: Vec<_> =
+            self.open.put_off.extract_if(.., |it| chosen(self.heard, it)).collect();
+        for put_off in chosen {
+            self.heard.withdraw(put_off.ticket);
+            self.open.searched = None;
+            if put_off.signal.has_signature {
+                self.open.retries.push((put_off.signal, put_off.candidate));
+            }
+        }
+    }
+
+    /// Tries each new candidate. The quick search starts afresh after each cancellation, which
+    /// changes what it finds; the others are too dear for that.
+    fn search(&mut self, depth: Depth) {
+        loop {
+            let (mut found, before) = (self.detect(depth), self.heard.revision);
+            if depth == Depth::Quick {
+                self.open.searched = Some(before);
+                found.retain(|(signal, _)| self.heard.is_new(signal, W::ambiguity));
+                if found.is_empty() {
+                    found.extend(self.open.retries.drain(..self.open.retries.len().min(1)));
+                }
+            }
+            let is_last = found.is_empty() || depth != Depth::Quick;
+            for (signal, candidate) in found {
+                if depth == Depth::Quick && self.heard.revision != before {
+                    break;
+                } else if self.heard.is_new(&signal, W::ambiguity) {
+                    self.attempt(signal, candidate);
+                }
+            }
+            if is_last {
+                return;
+            }
+        }
+    }
+
+    fn detect(&mut self, depth: Depth) -> Vec<(Signal, W::Candidate)> {
+        let generation = match self.waveform.format() {
+            Format::SecondGeneration(_) => Generation::Second,
+            _ => Generation::First,
+        };
+        let account = (depth == Depth::Speculative).then_some(Account::Speculation(generation));
+        let share_ms =
+            account.map_or(f64::INFINITY, |it| self.budget.tries_left(it) * W::SEARCH_MS);
+        let allowance_ms = self.budget.left_ms().min(share_ms);
+        let mut search = Search {
+            samples: self.band.samples.as_span(),
+            spectrogram: self.band.spectrogram,
+            times_s: self.open.window.times_s.clone(),
+            depth,
+            follows_deep: self.follows_deep,
+            is_new: &|signal| self.heard.is_new(signal, W::ambiguity),
+            allowance_ms,
+        };
+        let found = self.waveform.detect(&mut search);
+        let work_ms = allowance_ms - search.allowance_ms;
+        self.budget.spend(work_ms);
+        account.into_iter().for_each(|account| self.budget.charge(account, work_ms / W::SEARCH_MS));
+        found
+    }
+
+    /// Demodulates a candidate, and cancels it if it is whole.
+    fn attempt(&mut self, signal: Signal, candidate: W::Candidate) {
+        let mut attempt = self
+            .budget
+            .admits(&signal, self.open.attempts)
+            .then(|| Attempt::new(self.waveform.format()));
+        let mut received = None;
+        if let Some(attempt) = &mut attempt {
+            self.waveform.demodulate(self.band.samples.as_span(), &candidate, attempt);
+            self.budget.spend(W::WORK_MS * (0.5 + f64::from(attempt.models)));
+            self.open.attempts += 1;
+            if let Some((reception, verdict)) = &mut attempt.best {
+                let signal = received.insert(reception.signal());
+                *verdict = verdict
+                    .take()
+                    .or_else(|| self.heard.verdict_as_copy(signal, reception.soft_bits().llrs));
+            }
+            if !received.as_ref().unwrap_or(&signal).has_signature {
+                self.budget.charge(Account::place_of(&signal), 1.0);
+            }
+        }
+        if let Some(whole) = attempt.take_if(|attempt| attempt.is_whole()) {
+            return self.conclude(signal, whole);
+        }
+        let ticket = self.heard.add_for_now([signal.clone()].into_iter().chain(received));
+        self.open.put_off.push(PutOff {
+            signal,
+            candidate,
+            attempt,
+            tried: self.heard.revision,
+            ticket,
+        });
+    }
+
+    /// Makes the most of an attempt, and cancels its burst if enough is known of it.
+    fn conclude(&mut self, detected: Signal, attempt: Attempt<W::Reception>) {
+        let (no_bits, no_message) = match detected.generation {
+            Generation::First => (Rejection::NoSync, Rejection::FirstField),
+            Generation::Second => (Rejection::NoLock, Rejection::SpreadMessage),
+        };
+        let Some((reception, alone)) = attempt.best else {
+            if !attempt.is_noise {
+                self.reject(detected.clone(), no_bits);
+            }
+            return self.heard.add(detected, Remains::OfFading);
+        };
+        let (signal, burst, soft) = (reception.signal(), reception.burst(), reception.soft_bits());
+        let origin = self.heard.origin(&signal);
+        let alone =
+            if origin == Origin::Own { alone } else { alone.and_then(Verdict::as_possible_spur) };
+        let outcome = match (alone, origin) {
+            (Some(alone), _) if alone.is_complete() => Ok(alone),
+            (None, Origin::Residue) => return self.heard.add(detected, Remains::OfFading),
+            (None, Origin::Image) => Err(Rejection::Image),
+            (alone, _) => {
+                let copy = || self.heard.verdict_as_copy(&signal, soft.llrs);
+                let place = Place {
+                    toa_s: burst.toa_s,
+                    frequency_hz: signal.frequency_hz,
+                    drift_hz_per_s: burst.drift_hz_per_s.unwrap_or(0.0),
+                    inverted: signal.inverted == Some(true),
+                };
+                alone
+                    .is_none()
+                    .then(copy)
+                    .flatten()
+                    .or_else(|| self.combiner.combine(place, &soft, alone))
+                    .ok_or(no_message)
+            }
+        };
+        let report =
+            Report { signal, burst, outcome, llrs: soft.llrs.to_vec(), traces: reception.traces() };
+        let is_cancellable = report.outcome.is_ok() || reception.is_cancellable();
+        if !is_cancellable || !self.cancel(reception, &report) {
+            self.heard.add(report.signal.clone(), Remains::Whole);
+            self.heard.report(report);
+        }
+        // Whatever became of the burst, the place at which it was detected is not tried again.
+        self.heard.add(detected, Remains::OfSteady);
+    }
+
+    /// Subtracts and reports a burst and its copies, and says whether there was a replica of it.
+    fn cancel(&mut self, reception: W::Reception, report: &Report) -> bool {
+        let received = || report.llrs.iter().map(|&llr| llr < 0.0).collect();
+        let bits = report.outcome.as_ref().map_or_else(|_| received(), |it| it.bits().to_vec());
+        let samples = &mut self.band.samples;
+        let Some(own) = self.waveform.replica(samples.as_span(), reception, &bits) else {
+            return false;
+        };
+        let mut paths: Vec<(Box<dyn Replica + '_>, Report)> = Vec::new();
+        if let (Ok(verdict), Arrivals::SeveralSatellites) = (&report.outcome, self.heard.arrivals) {
+            for copy in own.copies(samples.as_span()) {
+                let outcome = verdict.for_copy(&copy.llrs, Some(copy.expected_llr));
+                let (llrs, replica) = (copy.llrs, copy.replica);
+                paths.extend(
+                    outcome.map(|it| (replica, Report { outcome: Ok(it), llrs, ..report.clone() })),
+                );
+            }
+        }
+        // A path that fades fast is beyond the fit of copies, and is left to its own replica.
+        if paths.iter().all(|(copy, _)| self.heard.are_copies(&copy.signal(), &own.signal())) {
+            paths.push((own, report.clone()));
+        } else {
+            drop(own);
+        }
+        let subtract = |(replica, report): (Box<dyn Replica + '_>, Report)| {
+            (replica.subtract(samples), Report { signal: replica.signal(), ..report })
+        };
+        let cancelled: Vec<_> = paths.into_iter().map(subtract).collect();
+        cancelled.into_iter().for_each(|(cancelled, report)| self.note(cancelled, report));
+        true
+    }
+
+    fn note(&mut self, Cancelled { burst, remains, echoes_s, traces }: Cancelled, report: Report) {
+        let (signal, verdict) = (report.signal.clone(), report.outcome.clone().ok());
+        self.budget.spend(W::WORK_MS / 2.0);
+        if burst.cn0_dbhz.is_none_or(|dbhz| 10f64.powf(dbhz / 10.0) > HIDING * signal.bandwidth_hz)
+        {
+            self.heard.note_change(signal.extent_s.clone(), Some(signal.clone()));
+        }
+        for toa_s in signal.toa_s.into_iter().chain(echoes_s) {
+            self.heard.add(Signal { toa_s: Some(toa_s), ..signal.clone() }, remains);
+        }
+        let traces = report.traces.into_iter().chain(traces).collect();
+        let is_new = self.heard.report(Report { burst: burst.clone(), traces, ..report });
+        let verdict = verdict.filter(|_| is_new);
+        if verdict.is_some() {
+            self.budget.repay(&signal);
+        }
+        self.waveform.note(&burst, verdict.as_ref());
+    }
+
+    /// Reports a candidate that gave no bits, and says so, unless it is made of another signal.
+    fn reject(&mut self, signal: Signal, reason: Rejection) -> bool {
+        let mut burst = Burst::new(signal.toa_s.unwrap_or(signal.extent_s.end));
+        burst.frequency_hz = Some(signal.frequency_hz);
+        burst.duration_s = Some(signal.extent_s.end - signal.extent_s.start);
+        let (llrs, traces) = Default::default();
+        self.heard.origin(&signal) == Origin::Own
+            && self.heard.report(Report { signal, burst, outcome: Err(reason), llrs, traces })
+    }
+}

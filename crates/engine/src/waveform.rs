@@ -1,0 +1,143 @@
+//! What a kind of burst has to supply.
+
+use std::ops::Range;
+
+use lut406_decide::{Format, Verdict};
+use lut406_dsp::{Span, SpanMut, Spectrogram, Trace};
+use lut406_record::Burst;
+
+use crate::attempt::{Attempt, Reception};
+use crate::signal::{Remains, Signal};
+
+/// The last few seconds of the stream, less all that has been cancelled. Waveforms reach samples
+/// only through this, so it is where further input channels would go.
+pub struct Band<'a> {
+    /// The samples.
+    pub samples: SpanMut<'a>,
+    /// Their spectra, which all detectors share.
+    pub spectrogram: &'a mut Spectrogram,
+}
+
+/// A stretch of the stream that a detector searches at once.
+#[derive(Clone, Debug)]
+pub struct Window {
+    /// The times that are searched.
+    pub times_s: Range<f64>,
+    /// The times of the samples that its bursts are demodulated from.
+    pub reach_s: Range<f64>,
+    /// When its bursts must be reported, to keep the deadline of [`lut406_dsp::latency`].
+    pub due_s: f64,
+}
+
+/// How far a search goes. A window gets each in this order when it is due.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// Cheap enough to run over the whole band, and again after each cancellation.
+    Quick,
+    /// For the weakest bursts, where they are expected. It runs only if it was asked for.
+    Deep,
+    /// For whatever the others left unexplained.
+    Speculative,
+}
+
+/// One request to a detector.
+pub struct Search<'a> {
+    /// The stream.
+    pub samples: Span<'a>,
+    /// Its spectra.
+    pub spectrogram: &'a mut Spectrogram,
+    /// The times to search.
+    pub times_s: Range<f64>,
+    /// How far to go.
+    pub depth: Depth,
+    /// Whether the deep search has been over these times.
+    pub follows_deep: bool,
+    /// Whether a signal is more than a trace of one that has been heard.
+    pub is_new: &'a dyn Fn(&Signal) -> bool,
+    /// The milliseconds of work that it may take. The detector subtracts what it does.
+    pub allowance_ms: f64,
+}
+
+/// One kind of burst. It keeps no list of signals, and neither schedules nor decides.
+pub trait Waveform {
+    /// What the detector tells the demodulator.
+    type Candidate;
+    /// One reading of a burst.
+    type Reception: Reception;
+
+    /// The work of reading a burst by one model, in milliseconds of a desktop's core. Cutting the
+    /// burst out takes half as much again, and so does cancelling it.
+    const WORK_MS: f64;
+
+    /// That of one speculative search.
+    const SEARCH_MS: f64 = Self::WORK_MS;
+
+    /// What its soft bits are the bits of.
+    fn format(&self) -> Format;
+
+    /// The next window, if all its bursts have ended by `now_s`.
+    fn next_window(&mut self, band: &mut Band<'_>, now_s: f64) -> Option<Window>;
+
+    /// Some new candidates, best first. It is asked again until it has none.
+    fn detect(&mut self, search: &mut Search<'_>) -> Vec<(Signal, Self::Candidate)>;
+
+    /// The ambiguity function: the most that the detector can make of what `remains` of `burst` at
+    /// the place of `other`, over the burst's own power. It is infinite at the burst's own place.
+    fn ambiguity(burst: &Signal, remains: Remains, other: &Signal) -> f64;
+
+    /// Offers readings of a candidate, until one is whole or it has no better model to try.
+    fn demodulate(
+        &self,
+        samples: Span<'_>,
+        candidate: &Self::Candidate,
+        attempt: &mut Attempt<Self::Reception>,
+    );
+
+    /// The burst as it was received, given the `bits` that it is believed to carry.
+    fn replica(
+        &self,
+        samples: Span<'_>,
+        reception: Self::Reception,
+        bits: &[bool],
+    ) -> Option<Box<dyn Replica + '_>>;
+
+    /// Tells the detector of a burst that has been cancelled, and of its message if it is no image.
+    fn note(&mut self, _burst: &Burst, _verdict: Option<&Verdict>) {}
+}
+
+/// A burst that can be made again, to be subtracted.
+pub trait Replica {
+    /// Takes the burst out of the stream, and measures it.
+    fn subtract(&self, samples: &mut SpanMut<'_>) -> Cancelled;
+
+    /// Where it is.
+    fn signal(&self) -> Signal;
+
+    /// The same burst by each satellite that relays it, if a search for the known waveform does
+    /// better than the detector. This replica's own path may be among them.
+    fn copies(&self, _samples: Span<'_>) -> Vec<RelayedCopy> {
+        Vec::new()
+    }
+}
+
+/// What seems to be a known burst by another satellite.
+pub struct RelayedCopy {
+    /// ln P(0) − ln P(1) of its bits.
+    pub llrs: Vec<f32>,
+    /// The mean strength that its carrier promises for those.
+    pub expected_llr: f64,
+    /// Its waveform.
+    pub replica: Box<dyn Replica>,
+}
+
+/// A burst that has been subtracted.
+pub struct Cancelled {
+    /// Its measurements.
+    pub burst: Burst,
+    /// What is left of it.
+    pub remains: Remains,
+    /// The times of arrival of the echoes that went with it.
+    pub echoes_s: Vec<f64>,
+    /// The demodulator's inner signals.
+    pub traces: Vec<Trace>,
+}

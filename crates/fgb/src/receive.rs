@@ -1,0 +1,148 @@
+//! The first generation as the engine sees it.
+
+use lut406_decide::{COPIES_WITHIN_S, Format};
+use lut406_dsp::latency::{HOLD_S, STEP_S};
+use lut406_dsp::{Span, SpanMut};
+use lut406_engine::{
+    Arrivals, Attempt, Band, Cancelled, Depth, RelayedCopy, Remains, Replica, Search, Signal,
+    Waveform, Window,
+};
+use lut406_message::Standard;
+
+use crate::copies;
+use crate::demodulate::reception::Reception;
+use crate::demodulate::{self, Demodulator, LEAD_S};
+use crate::detect::{self, Candidate, HOP_S};
+use crate::measure::WaveformFit;
+use crate::waveform::format::{LONG_BITS, NARROWBAND_BITS};
+
+/// A burst arrives within a step of its candidate, so this is as late as the deadline allows.
+const DUE_AFTER_S: f64 = HOLD_S - STEP_S;
+
+/// Candidates this close are the same carrier.
+const SAME_CARRIER_HZ: f64 = 20.0;
+
+/// The main lobe of a burst's data. Beyond it, its spectrum falls with the square of the distance.
+const MAIN_LOBE_HZ: f64 = 600.0;
+
+/// A bit received this surely was sent so, even if the parity says that the beacon erred.
+const UNMISTAKABLE_LLR: f32 = 25.0;
+
+/// The detector and demodulator of first-generation bursts. Each window is one frame of spectra.
+#[doc(hidden)]
+pub struct Biphase {
+    /// The lengths, in bits, to which a short burst may go on.
+    lengths: &'static [usize],
+    /// How long after a frame its bursts have ended.
+    lag_s: f64,
+    next_frame: i64,
+}
+
+impl Biphase {
+    /// The 2014 draft adds its narrowband bursts.
+    pub fn new(standard: Standard, arrivals: Arrivals) -> Self {
+        let lengths: &[usize] = match standard {
+            Standard::Draft2014 => &[LONG_BITS, NARROWBAND_BITS],
+            _ => &[LONG_BITS],
+        };
+        let copies_s = if arrivals == Arrivals::SeveralSatellites { COPIES_WITHIN_S } else { 0.0 };
+        Self { lengths, lag_s: demodulate::reach_s(lengths) + copies_s, next_frame: 0 }
+    }
+}
+
+impl Waveform for Biphase {
+    type Candidate = Candidate;
+    type Reception = Reception;
+
+    const WORK_MS: f64 = 2.5;
+
+    fn format(&self) -> Format {
+        Format::FirstGeneration
+    }
+
+    fn next_window(&mut self, band: &mut Band<'_>, now_s: f64) -> Option<Window> {
+        let time_s = self.next_frame as f64 * HOP_S;
+        if time_s + self.lag_s > now_s {
+            band.spectrogram.look_ahead(band.samples.as_span(), self.next_frame, now_s);
+            return None;
+        }
+        self.next_frame += 1;
+        let reach_s = time_s - LEAD_S..time_s + self.lag_s;
+        Some(Window { times_s: time_s..time_s + HOP_S, reach_s, due_s: time_s + DUE_AFTER_S })
+    }
+
+    fn detect(&mut self, search: &mut Search<'_>) -> Vec<(Signal, Candidate)> {
+        if search.depth != Depth::Quick {
+            return Vec::new();
+        }
+        let frame = (search.times_s.start / HOP_S).round() as i64;
+        let found = detect::candidates(search.spectrogram, search.samples, frame);
+        found.into_iter().map(|candidate| (candidate.signal(), candidate)).collect()
+    }
+
+    fn ambiguity(burst: &Signal, remains: Remains, other: &Signal) -> f64 {
+        let apart_hz = (other.frequency_hz - burst.frequency_hz).abs();
+        if burst.toa_s.is_none() {
+            let is_same = burst.seen_s == other.seen_s && apart_hz <= SAME_CARRIER_HZ;
+            return if is_same { f64::INFINITY } else { 0.0 };
+        }
+        // The lines of its data are 10 dB under its carrier, and cancelling gains 7 to 23 dB on that.
+        let share = match remains {
+            _ if !burst.overlaps(&(other.seen_s - HOP_S..other.seen_s + HOP_S)) => 0.0,
+            Remains::Whole => 0.1,
+            Remains::OfFading => 0.02,
+            Remains::OfSteady => 5e-4,
+        };
+        share * (MAIN_LOBE_HZ / apart_hz).powi(2).min(1.0)
+    }
+
+    fn demodulate(
+        &self,
+        samples: Span<'_>,
+        candidate: &Candidate,
+        attempt: &mut Attempt<Reception>,
+    ) {
+        let Some(demodulator) = Demodulator::new(samples, *candidate, self.lengths) else {
+            return attempt.dismiss();
+        };
+        attempt.offer(demodulator.coherently());
+        // A burst that is clean can be no better acquired, whether or not it is too weak.
+        if !attempt.reception().is_some_and(Reception::is_clean) {
+            attempt.offer(demodulator.differentially());
+            if let Some(broken) = attempt.reception().filter(|_| !attempt.is_whole()) {
+                attempt.offer(demodulator.across_a_gap(broken));
+            }
+        }
+    }
+
+    fn replica(
+        &self,
+        _: Span<'_>,
+        reception: Reception,
+        bits: &[bool],
+    ) -> Option<Box<dyn Replica + '_>> {
+        let sent = |(&bit, &llr): (&bool, &f32)| {
+            if llr.abs() > UNMISTAKABLE_LLR { llr < 0.0 } else { bit }
+        };
+        let bits: Vec<_> = bits.iter().zip(&reception.llrs).map(sent).collect();
+        Some(Box::new(WaveformFit::new(reception, &bits)))
+    }
+}
+
+impl Replica for WaveformFit {
+    fn subtract(&self, samples: &mut SpanMut<'_>) -> Cancelled {
+        self.modulated().subtract_from(samples);
+        let remains =
+            if self.reception.is_steady() { Remains::OfSteady } else { Remains::OfFading };
+        Cancelled { burst: self.burst(), remains, echoes_s: Vec::new(), traces: Vec::new() }
+    }
+
+    fn signal(&self) -> Signal {
+        let (extent_s, toa_s) = (self.extent_s(), Some(self.toa_s()));
+        Signal { extent_s, toa_s, ..lut406_engine::Reception::signal(&self.reception) }
+    }
+
+    fn copies(&self, samples: Span<'_>) -> Vec<RelayedCopy> {
+        copies::find(samples, self, self.signal())
+    }
+}
