@@ -28,6 +28,6 @@ impl From<Burst> for Report {
             has_signature: heard.verdict.is_some(),
         };
         let outcome = heard.verdict.ok_or(Rejection::FirstField);
-        Self { signal, burst, outcome, llrs: Vec::new(), traces: heard.traces }
+        Self { traces: heard.traces, ..Self::new(signal, burst, outcome) }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use lut406_dsp::{Decimator, Span, Trace};
 use lut406_engine::Report;
 use lut406_message::Generation;
-use lut406_record::{Record, Rejection};
+use lut406_record::{Record, Rejection, Unread};
 use lut406_samples::{Kind, Samples, StreamInfo};
 
 use crate::origin::Origin;
@@ -38,12 +38,14 @@ pub struct Capture {
     pub generation: Generation,
     /// Its record, or why it has none.
     pub outcome: Result<Record, Rejection>,
+    /// What is known of it, if it has none.
+    pub unread: Option<Unread>,
     /// The demodulator's inner signals. Their times count from the stream's first sample.
     pub traces: Vec<Trace>,
 }
 
 impl Capture {
-    /// There is none of what was no burst of its own.
+    /// There is none of what was no beacon's burst, or none of its own.
     pub(crate) fn cut(
         history: Span<'_>,
         plan: &Plan,
@@ -51,7 +53,9 @@ impl Capture {
         report: &Report,
         outcome: Result<Record, Rejection>,
     ) -> Option<Self> {
-        if matches!(outcome, Err(Rejection::Image | Rejection::Busy | Rejection::NoSync)) {
+        if matches!(outcome, Err(Rejection::Image | Rejection::Busy))
+            || outcome.is_err() && !report.signal.has_signature
+        {
             return None;
         }
         let wanted_rate_hz = match (plan.kind, report.signal.generation) {
@@ -93,6 +97,7 @@ impl Capture {
             burst_frames: burst_start..burst_end,
             generation: report.signal.generation,
             outcome,
+            unread: None,
             traces,
         })
     }

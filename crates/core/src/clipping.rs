@@ -47,10 +47,12 @@ impl Recent {
         self.0.drain(..self.0.partition_point(|probe| probe.time_s < settled_s - HISTORY_S));
     }
 
-    /// Goes by the 0.2 s after its time of arrival, which the shortest burst fills.
+    /// Goes by the 0.2 s after its time of arrival, which the shortest burst fills. A burst with
+    /// no frequency has no level to spoil.
     pub fn spoils(&self, burst: &Burst) -> bool {
         let during =
             self.0.iter().filter(|probe| (0.0..0.2).contains(&(probe.time_s - burst.toa_s)));
-        lut406_dsp::statistics::mean(during.map(|probe| probe.share)) > HEAVY
+        burst.frequency_hz.is_some()
+            && lut406_dsp::statistics::mean(during.map(|probe| probe.share)) > HEAVY
     }
 }

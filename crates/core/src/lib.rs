@@ -30,7 +30,7 @@ pub use error::Error;
 pub use event::Event;
 pub use front_end::{Feed, FrontEnd};
 pub use lut406_downlink::{Sense, State as DownlinkState};
-pub use lut406_record::{Record, Rejection};
+pub use lut406_record::{Record, Rejection, Unread};
 pub use lut406_samples::{Kind, Samples, StreamInfo};
 pub use notice::{DownlinkNews, Notice};
 pub use pipeline::Pipeline;

@@ -1,5 +1,6 @@
 //! The receiver's health.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use lut406_downlink::State;
@@ -29,4 +30,11 @@ pub struct Status {
     pub deep_search_shed: bool,
     /// What is found of a satellite's carrier, if the stream may hold one.
     pub downlink: Option<State>,
+    /// The frequencies at which signals went untried in the last 10 s, for want of time. They are on
+    /// the scale of a record's, lowest first.
+    pub skipped_hz: Vec<Range<f64>>,
+    /// The parts of the beacons' channels that have been 20 dB or more over the noise for 10 s.
+    pub jammed_hz: Vec<Range<f64>>,
+    /// Whether the newest samples are all the same, as from a radio that has stopped converting.
+    pub is_constant: bool,
 }

@@ -9,6 +9,7 @@ mod combine;
 mod confirm;
 mod copies;
 mod first_generation;
+mod guess;
 mod judge;
 pub mod limits;
 mod narrowband;
@@ -24,6 +25,7 @@ mod verdict;
 pub use combine::{Combiner, Place};
 pub use confirm::Confirmer;
 pub use copies::{Arrival, COPIES_WITHIN_S};
+pub use guess::Guess;
 pub use judge::{Format, Judge};
 pub use narrowband::CLOSING_PATTERN;
 #[allow(deprecated)]

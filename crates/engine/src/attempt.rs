@@ -22,6 +22,9 @@ pub trait Reception {
     /// Whether cancelling it would do good even without a message.
     fn is_cancellable(&self) -> bool;
 
+    /// Whether the demodulator saw another signal on top of it.
+    fn is_crossed(&self) -> bool;
+
     /// Where it is.
     fn signal(&self) -> Signal;
 

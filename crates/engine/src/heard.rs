@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use lut406_decide::{Arrival, COPIES_WITHIN_S, Verdict};
+use lut406_decide::{Arrival, COPIES_WITHIN_S, Guess, Verdict};
 use lut406_dsp::Trace;
 use lut406_dsp::latency::HISTORY_S;
 use lut406_record::{Burst, Rejection};
@@ -44,11 +44,21 @@ pub struct Report {
     pub outcome: Result<Verdict, Rejection>,
     /// ln P(0) − ln P(1) of its bits, if it got that far.
     pub llrs: Vec<f32>,
+    /// What can be said of those, if it is a beacon's and gave no message.
+    pub guess: Guess,
+    /// Whether another signal was on top of it.
+    pub is_crossed: bool,
     /// The demodulator's inner signals.
     pub traces: Vec<Trace>,
 }
 
 impl Report {
+    /// The report of a signal that gave no soft bits.
+    pub fn new(signal: Signal, burst: Burst, outcome: Result<Verdict, Rejection>) -> Self {
+        let (llrs, guess, traces) = Default::default();
+        Self { signal, burst, outcome, llrs, guess, is_crossed: false, traces }
+    }
+
     fn arrival(&self) -> Arrival<'_> {
         let power = self.burst.cn0_dbhz.map_or(0.0, |dbhz| 10f64.powf(dbhz / 10.0));
         Arrival {

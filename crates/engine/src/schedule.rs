@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use lut406_decide::{Combiner, Format, Place, Verdict};
+use lut406_decide::{Combiner, Format, Guess, Place, Verdict};
 use lut406_message::Generation;
 use lut406_record::{Burst, Rejection};
 
@@ -329,8 +329,18 @@ impl<W: Waveform> Visit<'_, '_, W> {
                     .ok_or(no_message)
             }
         };
-        let report =
-            Report { signal, burst, outcome, llrs: soft.llrs.to_vec(), traces: reception.traces() };
+        let is_unread = outcome.is_err() && signal.has_signature;
+        let report = Report {
+            guess: if is_unread {
+                Guess::new(self.waveform.format(), &soft)
+            } else {
+                Guess::default()
+            },
+            is_crossed: reception.is_crossed(),
+            llrs: soft.llrs.to_vec(),
+            traces: reception.traces(),
+            ..Report::new(signal, burst, outcome)
+        };
         let is_cancellable = report.outcome.is_ok() || reception.is_cancellable();
         if !is_cancellable || !self.cancel(reception, &report) {
             self.heard.add(report.signal.clone(), Remains::Whole);
@@ -396,8 +406,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
         let mut burst = Burst::new(signal.toa_s.unwrap_or(signal.extent_s.end));
         burst.frequency_hz = Some(signal.frequency_hz);
         burst.duration_s = Some(signal.extent_s.end - signal.extent_s.start);
-        let (llrs, traces) = Default::default();
         self.heard.origin(&signal) == Origin::Own
-            && self.heard.report(Report { signal, burst, outcome: Err(reason), llrs, traces })
+            && self.heard.report(Report::new(signal, burst, Err(reason)))
     }
 }

@@ -32,6 +32,8 @@ pub struct Config {
     pub spectra: bool,
     /// Whether to send an [`Event::Capture`](crate::Event::Capture) for each burst.
     pub captures: bool,
+    /// Whether to send an [`Event::Unread`](crate::Event::Unread) for each signal that gives no record.
+    pub unread: bool,
     /// The satellite downlink to receive. By default, all those that the stream covers.
     pub downlink: Option<Downlink>,
     /// Where 406.05 MHz lies in a downlink's phase modulation. By default it is found.
@@ -56,6 +58,7 @@ impl Default for Config {
             standard: core.standard,
             spectra: false,
             captures: false,
+            unread: false,
             downlink: None,
             subcarrier_hz: None,
             sense: None,

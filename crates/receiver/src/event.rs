@@ -1,4 +1,4 @@
-use lut406_core::{Capture, Record, Spectrum, Status};
+use lut406_core::{Capture, Record, Spectrum, Status, Unread};
 
 use crate::wording;
 
@@ -16,16 +16,19 @@ pub enum Event {
     Spectrum(Spectrum),
     /// The samples of a burst, if [`Config::captures`](crate::Config::captures) asks.
     Capture(Box<Capture>),
+    /// A signal that gave no record, if [`Config::unread`](crate::Config::unread) asks.
+    Unread(Box<Unread>),
 }
 
 impl Event {
     /// The core's event, with any notice put in words.
-    pub(crate) fn of(event: lut406_core::Event) -> Option<Self> {
+    pub(crate) fn of(event: lut406_core::Event, wants_unread: bool) -> Option<Self> {
         Some(match event {
             lut406_core::Event::Record(record) => Self::Record(record),
             lut406_core::Event::Notice(notice) => Self::Notice(wording::notice(&notice)),
             lut406_core::Event::Spectrum(spectrum) => Self::Spectrum(spectrum),
             lut406_core::Event::Capture(capture) => Self::Capture(capture),
+            lut406_core::Event::Unread(unread) if wants_unread => Self::Unread(unread),
             _ => return None,
         })
     }

@@ -19,6 +19,7 @@ use crate::meter::Meter;
 pub struct Pipeline {
     core: lut406_core::Pipeline,
     meter: Meter,
+    wants_unread: bool,
 }
 
 impl Pipeline {
@@ -28,13 +29,14 @@ impl Pipeline {
         Ok(Self {
             core: lut406_core::Pipeline::new(info, (&config).into())?,
             meter: Meter::default(),
+            wants_unread: config.unread,
         })
     }
 
     /// Takes the next samples, in a block of any length, and gives the events that they complete.
     pub fn push(&mut self, samples: &Samples) -> Vec<Event> {
         let began = Instant::now();
-        let mut events = worded(self.core.push(samples));
+        let mut events = worded(self.core.push(samples), self.wants_unread);
         if self.meter.count(began.elapsed(), self.core.position_s()) {
             events.push(Event::Status(self.meter.report(self.core.status())));
         }
@@ -43,22 +45,22 @@ impl Pipeline {
 
     /// Moves the clock on over `frames` that were lost.
     pub fn skip(&mut self, frames: u64) -> Vec<Event> {
-        worded(self.core.skip(frames))
+        worded(self.core.skip(frames), self.wants_unread)
     }
 
     /// Finishes the bursts under way, and goes on with the stream that `info` describes. If that
     /// cannot be received, no event is lost: they come with the next call.
     pub fn restart(&mut self, info: &StreamInfo) -> Result<Vec<Event>, Error> {
-        Ok(worded(self.core.restart(info)?))
+        Ok(worded(self.core.restart(info)?, self.wants_unread))
     }
 
     /// Ends the stream, and gives the last events and how the run went.
     pub fn finish(self) -> (Vec<Event>, Summary) {
         let (events, summary) = self.core.finish();
-        (worded(events), summary)
+        (worded(events, self.wants_unread), summary)
     }
 }
 
-fn worded(events: Vec<lut406_core::Event>) -> Vec<Event> {
-    events.into_iter().filter_map(Event::of).collect()
+fn worded(events: Vec<lut406_core::Event>, wants_unread: bool) -> Vec<Event> {
+    events.into_iter().filter_map(|event| Event::of(event, wants_unread)).collect()
 }

@@ -19,6 +19,7 @@ mod burst;
 mod downlink;
 mod rejection;
 mod relay;
+mod unread;
 
 use lut406_message::{Category, Message, Position};
 use serde::{Deserialize, Serialize};
@@ -27,6 +28,7 @@ pub use burst::Burst;
 pub use downlink::{Constellation, Downlink, Orbit, Repeater, UnknownDownlink};
 pub use rejection::Rejection;
 pub use relay::{Relay, RelayChannel};
+pub use unread::{Diagnosis, Unread, UnreadKind, UnreadReason};
 
 /// One message, and how it arrived.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

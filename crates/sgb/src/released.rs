@@ -88,7 +88,7 @@ impl Receiver {
     }
 }
 
-fn outcome(Report { signal, burst, outcome, llrs, traces }: Report, rate_hz: f64) -> Outcome {
+fn outcome(Report { signal, burst, outcome, llrs, traces, .. }: Report, rate_hz: f64) -> Outcome {
     let preamble = Preamble {
         start_s: burst.toa_s,
         frequency_hz: signal.frequency_hz,

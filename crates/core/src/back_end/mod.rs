@@ -7,6 +7,7 @@ mod mistuning;
 mod relay;
 mod relay_notices;
 mod segment;
+mod unread;
 mod waveforms;
 
 use lut406_decide::Confirmer;
@@ -14,7 +15,7 @@ use lut406_decide::limits::CONFIRMED_DOUBT;
 use lut406_downlink::Repeats;
 use lut406_dsp::Complex32;
 use lut406_dsp::statistics::mean;
-use lut406_record::{Burst, Record};
+use lut406_record::Record;
 use lut406_samples::Kind;
 
 use self::relay::stored_record;
@@ -234,8 +235,7 @@ impl BackEnd {
             match record {
                 Ok(mut record) => {
                     self.confirm(&mut record);
-                    let has_level = |burst: &&Burst| burst.frequency_hz.is_some();
-                    let burst = record.burst.as_ref().filter(has_level);
+                    let burst = record.burst.as_ref();
                     record.clipped = burst.is_some_and(|burst| self.clipping.spoils(burst));
                     if let Some(capture) = &mut capture {
                         capture.outcome = Ok(record.clone());
@@ -243,7 +243,12 @@ impl BackEnd {
                     self.summary.records += 1;
                     self.events.push(Event::Record(record.into()));
                 }
-                Err(rejection) => *self.summary.rejected.entry(rejection).or_default() += 1,
+                Err((rejection, mut unread)) => {
+                    unread.clipped = self.clipping.spoils(&unread.burst);
+                    capture.iter_mut().for_each(|capture| capture.unread = Some(unread.clone()));
+                    *self.summary.rejected.entry(rejection).or_default() += 1;
+                    self.events.push(Event::Unread(unread.into()));
+                }
             }
             if let Some(capture) = capture {
                 self.events.push(Event::Capture(capture.into()));

@@ -4,7 +4,7 @@ use lut406_downlink::State;
 use lut406_dsp::latency::HOLD_S;
 use lut406_dsp::{Complex32, Span};
 use lut406_engine::{Engine, Report};
-use lut406_record::{Record, Rejection, Relay, RelayChannel};
+use lut406_record::{Record, Rejection, Relay, RelayChannel, Unread};
 use lut406_samples::Kind;
 
 use super::audio::AudioStage;
@@ -13,6 +13,7 @@ use super::history::History;
 use super::mistuning::MistuningNotices;
 use super::relay::Corrections;
 use super::relay_notices::RelayNotices;
+use super::unread::diagnosis;
 use super::waveforms::Waveforms;
 use crate::capture::Capture;
 use crate::notice::Notice;
@@ -28,7 +29,7 @@ enum Stages {
 /// A report, in the user's time and frequency.
 pub(crate) struct Placed {
     pub toa_s: f64,
-    pub record: Result<Record, Rejection>,
+    pub record: Result<Record, (Rejection, Unread)>,
     pub capture: Option<Capture>,
 }
 
@@ -160,7 +161,7 @@ impl Segment {
         };
         let carrier_hz =
             self.corrections.as_ref().and_then(|it| it.carrier_offset_hz(report.burst.toa_s));
-        let toa_s = burst.toa_s;
+        let (toa_s, measured) = (burst.toa_s, burst.clone());
         let record = report.outcome.clone().map(|verdict| {
             self.relay_notices.note_record();
             burst.confidence = Some(1.0 - verdict.error_probability());
@@ -181,6 +182,7 @@ impl Segment {
         {
             capture.info.center_hz = None;
         }
-        Placed { toa_s, record, capture }
+        let unread = |rejection| (rejection, Unread::new(diagnosis(&report, rejection), measured));
+        Placed { toa_s, record: record.map_err(unread), capture }
     }
 }

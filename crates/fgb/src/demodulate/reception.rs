@@ -149,6 +149,10 @@ impl lut406_engine::Reception for Reception {
         self.clarity() > CLEAR
     }
 
+    fn is_crossed(&self) -> bool {
+        self.is_disturbed && self.is_steady()
+    }
+
     /// In a fade, a burst may have been found by a sideband or by the splatter of its start, which
     /// say little of its power.
     fn signal(&self) -> Signal {

@@ -88,7 +88,9 @@ impl Receiver {
         };
         let (back_end, stop) =
             (BackEnd::new(settings), StopOnDrop(StopHandle(Arc::clone(&shared))));
-        let demodulate = move || threads::back_end(back_end, feed, &spares_in, &events_in, &shared);
+        let demodulate = move || {
+            threads::back_end(back_end, feed, &spares_in, &events_in, &shared, config.unread)
+        };
         Ok(Self {
             events,
             stop,

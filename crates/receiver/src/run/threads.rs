@@ -64,6 +64,7 @@ pub(super) fn back_end(
     spares: &Sender<Vec<Complex32>>,
     events: &Sender<Event>,
     shared: &Shared,
+    wants_unread: bool,
 ) -> Summary {
     // Nobody listens once the receiver has been dropped, which also stops the reader.
     let send = |event| drop(events.send(event));
@@ -92,7 +93,7 @@ pub(super) fn back_end(
         if meter.count(began.elapsed(), back_end.position_s()) {
             send(Event::Status(meter.report(back_end.status())));
         }
-        back_end.events.drain(..).filter_map(Event::of).for_each(send);
+        back_end.events.drain(..).filter_map(|event| Event::of(event, wants_unread)).for_each(send);
     }
     back_end.summary
 }

@@ -185,6 +185,10 @@ impl lut406_engine::Reception for Reception {
         true
     }
 
+    fn is_crossed(&self) -> bool {
+        false
+    }
+
     fn signal(&self) -> Signal {
         let Spreading { q_sign, .. } = self.preamble.spreading;
         let start_s = self.track().start_s();
