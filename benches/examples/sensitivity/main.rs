@@ -5,6 +5,7 @@ mod limit;
 mod outdoors;
 mod plot;
 mod point;
+mod town;
 mod trial;
 mod white_noise;
 
@@ -37,6 +38,8 @@ enum Command {
     Outdoors,
     /// Count every kind of record for one input at one C/N0
     Point(point::Args),
+    /// Measure what each kind of interference costs, in bursts and in work
+    Town(town::Args),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -48,6 +51,10 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Point(args)) => {
             ensure!(plot.is_none(), "one point makes no plot: leave out --plot");
             point::run(&args, bursts.get(), seed)
+        }
+        Some(Command::Town(args)) => {
+            ensure!(plot.is_none(), "the town makes no plot: leave out --plot");
+            town::run(&args, bursts.get(), seed)
         }
     }
 }

@@ -4,11 +4,12 @@ use std::ops::AddAssign;
 
 use lut406_message::{Generation, Integrity, Message, Position, codes};
 use lut406_receiver::{Config, Event, Receiver, Search};
+use lut406_record::Record;
 use lut406_synth::{Beacon, Fading, Scene, Tap, Tolerances, Truth};
 use rand::Rng;
 
-const CENTER_HZ: f64 = 406.05e6;
-const IQ_RATE_HZ: f64 = 125e3;
+pub const CENTER_HZ: f64 = 406.05e6;
+pub const IQ_RATE_HZ: f64 = 125e3;
 const AUDIO_RATE_HZ: f64 = 48e3;
 
 /// A few first-generation channels, at an eighth of the cost of the whole band. The bursts stay in
@@ -47,7 +48,7 @@ impl Input {
     }
 
     /// Any beacon within the standards' tolerances, on any frequency that is in use.
-    fn beacon(self, rng: &mut impl Rng) -> anyhow::Result<Beacon> {
+    pub fn beacon(self, rng: &mut impl Rng) -> anyhow::Result<Beacon> {
         let country = COUNTRIES[rng.random_range(0..COUNTRIES.len())];
         let (latitude, longitude) =
             (rng.random_range(-80.0..80.0), rng.random_range(-179.0..179.0));
@@ -99,14 +100,23 @@ impl AddAssign for Tally {
 }
 
 /// What a record says.
-struct Heard {
+#[derive(Clone)]
+pub struct Heard {
     toa_s: f64,
     confidence: Option<f64>,
-    message: Message,
+    pub message: Message,
+}
+
+impl From<Record> for Heard {
+    fn from(record: Record) -> Self {
+        let (toa_s, confidence) =
+            record.burst.map_or((f64::NAN, None), |burst| (burst.toa_s, burst.confidence));
+        Self { toa_s, confidence, message: record.message }
+    }
 }
 
 impl Tally {
-    fn new(sent: &[Truth], heard: &[Heard]) -> Self {
+    pub fn new(sent: &[Truth], heard: &[Heard]) -> Self {
         let mut tally = Self { sent: sent.len(), ..Self::default() };
         let mut seen = vec![false; sent.len()];
         for Heard { toa_s, confidence, message } in heard {
@@ -174,9 +184,7 @@ pub fn run(
     let mut heard = Vec::new();
     for event in &mut receiver {
         if let Event::Record(record) = event {
-            let (toa_s, confidence) =
-                record.burst.map_or((f64::NAN, None), |burst| (burst.toa_s, burst.confidence));
-            heard.push(Heard { toa_s, confidence, message: record.message });
+            heard.push(Heard::from(*record));
         }
     }
     receiver.finish()?;

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use lut406_message::Message;
 use lut406_source::{Event, Kind, Overrides, Recording, Samples, Source, StreamInfo};
-use lut406_synth::{Beacon, Echo, Fading, Impulses, Scene};
+use lut406_synth::{Beacon, Echo, Fading, Impulses, Interferer, Scene, Switching};
 use serde_json::{Value, json};
 
 const TEST_CODED: &str = "8E3E0425A72AC0626AE5B716C2DB8E";
@@ -93,6 +93,33 @@ fn the_outdoor_settings_give_the_scene_that_they_name() {
 }
 
 #[test]
+fn the_kinds_of_interference_give_the_scene_that_they_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let hz = 406.05e6;
+    let kinds = [
+        (
+            "link,freq=406.06M,baud=1.2k,deviation=500",
+            Interferer::link(406.06e6, 60.0, 1200.0, 500.0),
+        ),
+        ("swinging,cn0=51,width=3k,period=0.3", Interferer::swinging(hz, 51.0, 3e3, 0.3)),
+        ("swept,width=4k,period=0.2", Interferer::swept(hz, 60.0, 4e3, 0.2)),
+        ("comb,lines=3,spacing=2k,width=50", Interferer::comb(hz, 45.0, 3, 2e3, 50.0, 0.7)),
+        ("radar,length=0.002", Interferer::radar(hz, 75.0, 100e3, 2e-3, 0.1)),
+        ("chirps,period=0.03", Interferer::chirps(hz, 75.0, 100e3, 5e-3, 0.03)),
+        ("packets,rate=90,spread=6", Interferer::packets(hz, 65.0, 100e3, 90.0, 6.0)),
+        ("keyed,length=0.02,period=0.05", Interferer::keyed(406.03e6, 55.0, 0.02, 0.05)),
+    ];
+    let flags = kinds.iter().map(|(text, _)| format!(" --interference {text}")).collect::<Vec<_>>();
+    let args = "x.sigmf-meta fgb,at=9 --duration 0.1 --sample-format cf32 \
+                --aerials 3,dwell=0.02,dropout=0.002,spread=5";
+    assert_eq!(synth(folder.path(), &(args.to_owned() + &flags.concat()), "").0, 0);
+    let mut scene = Scene::iq(125e3, hz, 0.1).with_switching(Switching::new(3, 0.02, 2e-3, 5.0));
+    scene.interferers = kinds.map(|(_, interferer)| interferer).into();
+    let written = first_block(&folder.path().join("x.sigmf-meta")).1.to_complex();
+    assert!(written == scene.source().unwrap().into_samples().to_complex());
+}
+
+#[test]
 fn audio_is_read_back_as_audio() {
     let folder = tempfile::tempdir().unwrap();
     assert_eq!(synth(folder.path(), "x.wav --audio speaker --rate 8k", "").0, 0);
@@ -159,6 +186,13 @@ fn a_mistake_is_named_and_leaves_no_file() {
         ("x.wav fgb,lat=3", 2, "both lat and lon"),
         ("x.wav fgb,direct=0.5", 2, "give a speed too"),
         ("x.wav fgb,echo=20e-6", 2, "a delay in seconds and a strength in dB"),
+        ("x.wav --interference hum", 2, "the kinds are link, swinging"),
+        ("x.wav --interference link,width=3k", 2, "it has no setting"),
+        ("x.wav --interference comb,lines=1.5", 2, "`lines`: expected a whole number"),
+        ("x.wav --interference radar,length=1", 1, "length in seconds is 1"),
+        ("x.wav --interference swept,width=200k", 1, "raise the sample rate to 200000"),
+        ("x.wav --aerials dwell=1", 2, "start with the number of aerials"),
+        ("x.wav --aerials 1", 1, "the number of aerials is 1"),
         ("x.wav --impulses 200", 2, "such as 200:20:50"),
         ("x.wav fgb,speed=-1", 1, "a speed in m/s is -1, but must be from 0 to 400"),
         ("x.wav fgb,speed=1,direct=50", 1, "share of the power is 50"),

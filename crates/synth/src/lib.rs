@@ -2,8 +2,8 @@
 //!
 //! A [`Scene`] lists [`Beacon`]s and steady carriers. It plays as a
 //! [`Source`](lut406_source::Source) of IQ or FM audio, a block at a time, and tells the [`Truth`]
-//! about each burst. [`Fading`], [`Echo`]es and [`Impulses`] take it outdoors, and
-//! [`Scene::relayed`] by way of satellites.
+//! about each burst. [`Fading`], [`Echo`]es and [`Impulses`] take it outdoors, [`Interferer`]s and
+//! [`Switching`] into a town, and [`Scene::relayed`] by way of satellites.
 //!
 //! ```
 //! use lut406_message::Message;
@@ -21,6 +21,7 @@ mod biquad;
 mod emission;
 mod error;
 mod fm;
+mod interference;
 mod phase_modulation;
 mod propagation;
 mod relay;
@@ -32,6 +33,7 @@ mod tolerances;
 pub use beacon::{Beacon, Truth};
 pub use error::Error;
 pub use fm::Tap;
+pub use interference::{Interferer, Switching};
 pub use lut406_sgb::{Pulse, QSign};
 pub use phase_modulation::{DataStream, PhaseModulation};
 pub use propagation::{Echo, Fading, Impulses};

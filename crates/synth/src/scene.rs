@@ -12,7 +12,7 @@ use crate::fm::HALF_CHANNEL_HZ;
 use crate::phase_modulation::CORNER_HZ;
 use crate::propagation::subseed;
 use crate::relay::BAND_HZ;
-use crate::{Beacon, Impulses, PhaseModulation, SceneSource, Tap, Truth};
+use crate::{Beacon, Impulses, Interferer, PhaseModulation, SceneSource, Switching, Tap, Truth};
 
 /// The form in which a scene is recorded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub struct Scene {
     pub duration_s: f64,
     /// The time of the first sample.
     pub start_time: Option<Timestamp>,
-    /// Decides the noise, the impulses, and the phase, fading and wander of each burst.
+    /// Decides the noise, the interference, and the phase, fading and wander of each burst.
     pub seed: u64,
     /// Without noise, C/N0 only sets the signals' strengths against each other.
     pub noise: bool,
@@ -59,6 +59,10 @@ pub struct Scene {
     pub carriers: Vec<Carrier>,
     /// Impulsive noise. It stays when the white noise is left out.
     pub impulses: Option<Impulses>,
+    /// The signals that are no beacon's. They too stay without the noise.
+    pub interferers: Vec<Interferer>,
+    /// The aerials that take turns, if there are several. [`Truth::gain`] leaves them out.
+    pub switching: Option<Switching>,
     /// The carrier that the beacons come on, if a satellite relays them so.
     pub phase_modulation: Option<PhaseModulation>,
 }
@@ -78,6 +82,8 @@ impl Scene {
             beacons: Vec::new(),
             carriers: Vec::new(),
             impulses: None,
+            interferers: Vec::new(),
+            switching: None,
             phase_modulation: None,
         }
     }
@@ -125,6 +131,19 @@ impl Scene {
         Self { impulses: Some(impulses), ..self }
     }
 
+    /// The same with one more signal that is no beacon's.
+    #[must_use]
+    pub fn with_interferer(mut self, interferer: Interferer) -> Self {
+        self.interferers.push(interferer);
+        self
+    }
+
+    /// The same through aerials that take turns.
+    #[must_use]
+    pub fn with_switching(self, switching: Switching) -> Self {
+        Self { switching: Some(switching), ..self }
+    }
+
     /// Every burst that is at least partly in the recording, in order of arrival.
     pub fn truth(&self) -> Result<Vec<Truth>, Error> {
         self.check()?;
@@ -151,6 +170,15 @@ impl Scene {
         subseed(self.seed, 0)
     }
 
+    /// The seed before this one is that of a satellite's noise, and those after it the interferers'.
+    pub(crate) fn switching_seed(&self) -> u64 {
+        subseed(!self.seed, 1)
+    }
+
+    pub(crate) fn interferer_seed(&self, index: usize) -> u64 {
+        subseed(!self.seed, 2 + index as u64)
+    }
+
     fn check(&self) -> Result<(), Error> {
         check("the sample rate", self.rate_hz, 4e3..=1e9)?;
         check("the centre frequency", self.center_hz, -1e11..=1e11)?;
@@ -163,6 +191,15 @@ impl Scene {
         });
         check("the number of bursts in all", bursts.sum(), 0.0..=MAX_BURSTS)?;
         self.impulses.iter().try_for_each(Impulses::check)?;
+        self.switching.iter().try_for_each(Switching::check)?;
+        for it in &self.interferers {
+            it.check()?;
+            self.check_signal(it.frequency_hz, it.half_width_hz(), it.cn0_dbhz)?;
+            // An FM receiver's input is not much wider than its channel, and the rest would alias.
+            for edge_hz in [-it.half_width_hz(), it.half_width_hz()] {
+                self.check_signal(it.frequency_hz + edge_hz, 0.0, it.cn0_dbhz)?;
+            }
+        }
         for beacon in &self.beacons {
             if matches!(self.output, Output::Audio(_)) && beacon.message.waveform() == Waveform::Sgb
             {

@@ -11,6 +11,7 @@ use rand_pcg::Pcg64Mcg;
 
 use crate::emission::{Emission, Modulator, turned};
 use crate::fm::FmReceiver;
+use crate::interference::{Switch, Transmitter};
 use crate::phase_modulation::PhaseModulator;
 use crate::propagation::{Channel, Draw, Sparks, subseed};
 use crate::relay::BAND_HZ;
@@ -57,6 +58,8 @@ struct Air {
     /// The rms of the noise, even if that is left out: every strength is stated against it.
     reference: f32,
     sparks: Option<Sparks>,
+    interferers: Vec<Transmitter>,
+    switch: Option<Switch>,
     downlink: Option<Box<Downlink>>,
     rng: Pcg64Mcg,
 }
@@ -192,6 +195,10 @@ impl Air {
         let carriers = scene.carriers.iter().map(|carrier| {
             (amplitude(carrier.cn0_dbhz), (carrier.frequency_hz - scene.center_hz) / rate_hz)
         });
+        let interferers = scene.interferers.iter().enumerate().map(|(index, it)| {
+            let seed = scene.interferer_seed(index);
+            Transmitter::new(it, scene.center_hz, amplitude(it.cn0_dbhz), seed)
+        });
         Ok(Self {
             rate_hz,
             next_sample: 0,
@@ -205,6 +212,8 @@ impl Air {
                 .impulses
                 .as_ref()
                 .map(|impulses| Sparks::new(impulses, rate_hz, scene.impulse_seed())),
+            interferers: interferers.collect(),
+            switch: scene.switching.map(|it| Switch::new(it, scene.switching_seed())),
             downlink: None,
             rng: Pcg64Mcg::seed_from_u64(scene.seed),
         })
@@ -224,12 +233,14 @@ impl Air {
         CREST_FACTOR * (bursts.fold(1e-9, f32::max) + carriers)
             + NOISE_HEADROOM * self.noise
             + sparks
+            + self.interferers.iter().map(Transmitter::peak).sum::<f32>()
     }
 
     fn scale(&mut self, gain: f32) {
         self.waiting.iter_mut().for_each(|emission| emission.amplitude *= gain);
         self.carriers.iter_mut().for_each(|(amplitude, _)| *amplitude *= gain);
         self.downlink.iter_mut().for_each(|downlink| downlink.amplitude *= gain);
+        self.interferers.iter_mut().for_each(|interferer| interferer.amplitude *= gain);
         self.noise *= gain;
         self.reference *= gain;
     }
@@ -252,6 +263,9 @@ impl Air {
         if let Some(sparks) = &mut self.sparks {
             sparks.add_to(&mut block, first, self.reference);
         }
+        for interferer in &mut self.interferers {
+            interferer.add_to(&mut block, first, self.rate_hz);
+        }
         while let Some(emission) =
             self.waiting.pop_front_if(|next| next.samples.start < self.next_sample)
         {
@@ -264,6 +278,9 @@ impl Air {
             emission.add_to(&mut block, first, self.rate_hz, modulator, channel.as_ref());
             emission.samples.end > self.next_sample
         });
+        if let Some(switch) = &self.switch {
+            switch.apply(&mut block, first, self.rate_hz);
+        }
         block
     }
 }

@@ -1,6 +1,7 @@
 //! `lut406 synth`: writes a recording with known beacons in it.
 
 mod file;
+mod interference;
 mod propagation;
 mod spec;
 mod values;
@@ -12,7 +13,7 @@ use jiff::Timestamp;
 use lut406_message::{Category, Position, Standard};
 use lut406_record::{Downlink, Repeater};
 use lut406_source::{SampleFormat, parse_hertz};
-use lut406_synth::{Beacon, Carrier, Impulses, Scene, Tap, Truth};
+use lut406_synth::{Beacon, Carrier, Impulses, Interferer, Scene, Switching, Tap, Truth};
 
 use self::file::Target;
 use self::spec::{Content, Spec};
@@ -68,6 +69,14 @@ pub struct Args {
     /// such as 200:20:50
     #[arg(long, value_name = "PER_S:DB[:DB]", value_parser = propagation::parse_impulses)]
     impulses: Option<Impulses>,
+    /// Add a link, swinging, swept, comb, radar, chirps, packets or keyed, with any settings
+    #[arg(long, value_name = "KIND", value_parser = interference::parse_interferer)]
+    #[arg(long_help = interference::HELP)]
+    interference: Vec<Interferer>,
+    /// Switch between this many aerials. Settings may follow, and these are the defaults:
+    /// 4,dwell=0.1,dropout=0.001,spread=3
+    #[arg(long, value_name = "N", value_parser = interference::parse_switching)]
+    aerials: Option<Switching>,
     /// Leave out the noise
     #[arg(long)]
     no_noise: bool,
@@ -138,6 +147,7 @@ impl Args {
         scene.noise = !self.no_noise;
         scene.gain_db = self.gain;
         scene.impulses.clone_from(&self.impulses);
+        scene.switching = self.aerials;
         if self.downlink.is_none() {
             self.tune(&mut scene);
         }
@@ -161,6 +171,7 @@ impl Args {
     fn tune(&self, scene: &mut Scene) {
         scene.center_hz = self.center.unwrap_or(scene.center_hz);
         scene.carriers.clone_from(&self.carrier);
+        scene.interferers.clone_from(&self.interference);
     }
 
     fn relayed(&self, sent: Scene, downlink: Downlink) -> anyhow::Result<Scene> {
