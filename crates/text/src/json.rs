@@ -12,6 +12,7 @@ const REMARKS: [&str; 3] = ["#", "//", "```"];
 
 /// Each record of `text`, with the line where it starts. A record may take several lines, and may
 /// be in an array. After bad JSON, reading goes on at the next line that opens an object.
+/// Those of signals that were not read are passed over.
 pub fn records(text: &str) -> impl Iterator<Item = (usize, Record)> {
     let (mut rest, mut line, mut in_array) = (text, 1, false);
     std::iter::from_fn(move || {
@@ -34,7 +35,8 @@ pub fn records(text: &str) -> impl Iterator<Item = (usize, Record)> {
                     let (record, length) = first(rest);
                     // What is skipped may hold the end of the array.
                     in_array &= record.is_ok();
-                    (Some((line, record)), length)
+                    let is_wanted = !record.as_ref().is_ok_and(is_unread);
+                    (is_wanted.then_some((line, record)), length)
                 }
             };
             line += rest[..length].matches('\n').count();
@@ -44,6 +46,15 @@ pub fn records(text: &str) -> impl Iterator<Item = (usize, Record)> {
             }
         }
     })
+}
+
+/// Whether `line` is what `--unread` prints for a signal that gave no record.
+pub fn is_unread_line(line: &str) -> bool {
+    line.contains("\"unread\"") && serde_json::from_str(line).is_ok_and(|it| is_unread(&it))
+}
+
+fn is_unread(object: &Map<String, Value>) -> bool {
+    object.get("unread").is_some_and(Value::is_object) && !object.contains_key("hex_id")
 }
 
 /// The record that starts `text`, and its length.

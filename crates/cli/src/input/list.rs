@@ -1,6 +1,7 @@
 //! Finds the hex in a list or table of messages and IDs.
 
 use lut406_text::escape::quoted;
+use lut406_text::json::is_unread_line;
 use lut406_text::table::SEPARATORS;
 
 use super::cell::{cells, is_entry, is_mostly_hex, is_unfinished, may_be_number, words};
@@ -14,7 +15,7 @@ const MOST_LINES_IN_ROW: usize = 20;
 /// What a line holds.
 #[derive(Debug, PartialEq)]
 pub enum Line {
-    /// Nothing, or a comment.
+    /// Nothing, a comment, or a signal that was not read.
     Blank,
     /// Words before the first message.
     Title,
@@ -74,7 +75,7 @@ impl List {
         let line = line.trim_matches(' ');
         // Spreadsheets write errors such as #NUM! in place of a cell.
         let is_comment = line.starts_with('#') && (line.contains(' ') || !line.ends_with('!'));
-        if is_comment {
+        if is_comment || is_unread_line(line) {
             return Line::Blank;
         }
         if line.starts_with("{\"") {
@@ -83,6 +84,9 @@ impl List {
         }
         let separator = self.separator.filter(|&separator| line.contains(separator));
         let cells = cells(line, separator.as_ref().map_or(&SEPARATORS, std::slice::from_ref));
+        if self.is_unread(&cells) {
+            return Line::Blank;
+        }
         let mut row = self.row(&cells);
         if row.entries.is_empty() {
             if let Some(number) = row.numbers.pop() {
@@ -113,6 +117,13 @@ impl List {
         }
         self.started = true;
         Line::Entries(row)
+    }
+
+    /// The guess in such a row must not pass for an ID. Joined files repeat the heading.
+    fn is_unread(&self, cells: &[String]) -> bool {
+        let mut columns = self.headings.iter().zip(cells);
+        columns
+            .any(|(heading, cell)| heading == "unread.kind" && !cell.is_empty() && cell != heading)
     }
 
     /// Whether a title row has named a column of hex.

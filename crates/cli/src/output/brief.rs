@@ -8,7 +8,7 @@ use lut406_text::escape::printable;
 
 const BOLD: Style = Style::new().bold();
 
-const WARNING: Style = AnsiColor::Yellow.on_default();
+pub(super) const WARNING: Style = AnsiColor::Yellow.on_default();
 
 const ALARM: Style = AnsiColor::Red.on_default().bold().invert();
 
@@ -65,7 +65,7 @@ fn caveats(record: &Record) -> impl Iterator<Item = String> {
     caveats.into_iter().flatten().map(String::from)
 }
 
-fn time(burst: &Burst) -> String {
+pub(super) fn time(burst: &Burst) -> String {
     match burst.time {
         Some(time) => time.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),
         None => format!("{:.3} s", burst.toa_s),
@@ -144,7 +144,7 @@ fn storage(record: &Record) -> String {
     format!("from the satellite's memory, and perhaps many hours old{}", raw.unwrap_or_default())
 }
 
-fn frequency(burst: &Burst) -> Option<String> {
+pub(super) fn frequency(burst: &Burst) -> Option<String> {
     let hz = burst.frequency_hz?;
     let words = |hz: f64| match burst.frequency_is_absolute {
         true => format!("{:.6} MHz", hz / 1e6),

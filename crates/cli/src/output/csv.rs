@@ -3,9 +3,8 @@
 use std::sync::LazyLock;
 
 use lut406_message::Message;
-use lut406_record::Record;
 use lut406_text::csv::write;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::stdout::buffered;
 
@@ -48,6 +47,10 @@ const APPENDED: [&str; 19] = [
     "burst.frequency_ambiguity_hz",
 ];
 
+/// These follow all the others, and only with `--unread`.
+const UNREAD: [&str; 5] =
+    ["unread.kind", "unread.reason", "unread.generation", "unread.self_test", "unread.guessed_id"];
+
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every
 /// record has comes first, and the fields of particular protocols next.
 static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -61,8 +64,10 @@ static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
     columns
 });
 
-pub fn render(record: &Record, with_header: bool) -> anyhow::Result<String> {
-    buffered(|to| write(&COLUMNS, &[serde_json::to_value(record)?], with_header, to))
+pub fn render(row: Value, with_unread: bool, with_header: bool) -> anyhow::Result<String> {
+    let unread = UNREAD.into_iter().filter(|_| with_unread);
+    let columns: Vec<_> = COLUMNS.iter().map(String::as_str).chain(unread).collect();
+    buffered(|to| write(&columns, &[row], with_header, to))
 }
 
 /// A row for each field of a message.

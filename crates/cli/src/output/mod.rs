@@ -5,12 +5,13 @@ mod csv;
 mod detail;
 pub mod stderr;
 mod stdout;
+pub mod unread;
 
 use std::borrow::Cow;
 use std::io;
 use std::ops::ControlFlow;
 
-use lut406_record::Record;
+use lut406_record::{Record, Unread};
 use lut406_station::Units;
 
 pub use self::stderr::{note, say};
@@ -43,6 +44,7 @@ impl OutputArgs {
             detail: Detail::Glance,
             units: Units::default(),
             names_source: true,
+            with_unread: false,
             started: false,
         }
     }
@@ -68,6 +70,7 @@ pub struct Printer {
     detail: Detail,
     units: Units,
     names_source: bool,
+    with_unread: bool,
     started: bool,
 }
 
@@ -78,6 +81,11 @@ impl Printer {
 
     pub fn with_units(self, units: Units) -> Self {
         Self { units, ..self }
+    }
+
+    /// Gives CSV the columns that [`print_unread`](Self::print_unread) fills.
+    pub fn with_unread(self, with_unread: bool) -> Self {
+        Self { with_unread, ..self }
     }
 
     /// For records that all come from one file, whose text need not repeat its name.
@@ -109,11 +117,28 @@ impl Printer {
             }
             (Format::Json, _) => serde_json::to_string(record)? + "\n",
             (Format::Csv, Detail::Bits) => csv::bits(&record.message, first)?,
-            (Format::Csv, _) => csv::render(record, first)?,
+            (Format::Csv, _) => {
+                csv::render(serde_json::to_value(record)?, self.with_unread, first)?
+            }
         };
+        self.write(&text)
+    }
+
+    /// The same for a signal that gave no record.
+    pub fn print_unread(&mut self, unread: &Unread) -> anyhow::Result<ControlFlow<()>> {
+        let first = !self.started;
+        let gap = if first || self.detail == Detail::Glance { "" } else { "\n" };
+        self.write(&match self.format {
+            Format::Text => format!("{gap}{}", unread::render(unread, self.names_source)),
+            Format::Json => serde_json::to_string(unread)? + "\n",
+            Format::Csv => csv::render(serde_json::to_value(unread)?, true, first)?,
+        })
+    }
+
+    fn write(&mut self, text: &str) -> anyhow::Result<ControlFlow<()>> {
         let flow = match self.format {
-            Format::Text => write(anstream::stdout(), &text),
-            _ => write(io::stdout(), &text),
+            Format::Text => write(anstream::stdout(), text),
+            _ => write(io::stdout(), text),
         }?;
         self.started = true;
         Ok(flow)

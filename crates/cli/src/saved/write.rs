@@ -8,6 +8,7 @@ use lut406_receiver::Capture;
 use lut406_source::{Annotation, SigmfWriter};
 
 use super::names::{EXTENSIONS, TIME_FORMAT, UNDECODED};
+use crate::output::unread::level;
 
 pub struct Folder {
     path: PathBuf,
@@ -46,7 +47,7 @@ impl Folder {
 
     fn write(&self, path: &Path, capture: &Capture, annotation: Annotation) -> anyhow::Result<()> {
         let mut writer = SigmfWriter::create(path, &capture.info)?;
-        writer.describe("One burst of a 406 MHz beacon");
+        writer.describe(description(capture));
         writer.annotate(annotation);
         writer.write(&capture.samples)?;
         writer.finish()?;
@@ -68,6 +69,22 @@ impl Folder {
         }
         path
     }
+}
+
+/// Where the burst came from, how strong it was and, if it was not read, why.
+fn description(capture: &Capture) -> String {
+    let (source, level) = match (&capture.outcome, &capture.unread) {
+        (Ok(it), _) => (&it.source, it.burst.as_ref().and_then(|burst| level(burst, it.clipped))),
+        (_, Some(it)) => (&it.source, level(&it.burst, it.clipped)),
+        _ => (&None, None),
+    };
+    let parts = [
+        Some("One burst of a 406 MHz beacon".into()),
+        source.as_ref().map(|file| format!("from {file}")),
+        level.map(|level| format!("at {level}")),
+        capture.unread.as_ref().map(|it| format!("not read: {}", it.unread.reason)),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
 /// One row for each value, which is the form that plotting programs group by.

@@ -8,7 +8,7 @@ use lut406_receiver::Config;
 use lut406_record::Downlink;
 use lut406_source::{Kind, Overrides, SampleFormat, parse_hertz};
 
-use crate::output::{OutputArgs, wrong_call};
+use crate::output::{Format, OutputArgs, wrong_call};
 use crate::station::StationArgs;
 
 /// Facts about the samples.
@@ -70,6 +70,9 @@ pub struct SessionArgs {
     /// Print every field of each message, with its bits, as `decode --explain` does
     #[arg(long)]
     pub explain: bool,
+    /// Also print a line for each signal that gave no record, with the reason
+    #[arg(long)]
+    pub unread: bool,
     /// Keep each burst, decoded or not, as a small SigMF recording in this folder
     #[arg(long, value_name = "DIR")]
     pub save_bursts: Option<PathBuf>,
@@ -159,6 +162,13 @@ impl SessionArgs {
             Sense::Upright => lut406_receiver::Sense::Upright,
             Sense::Inverted => lut406_receiver::Sense::Inverted,
         });
+        // The summary and the station need them, whether or not they are printed.
+        config.unread = true;
+        if self.unread && self.explain && self.output.output_format == Format::Csv {
+            wrong_call(
+                "--explain makes a table of bits, which --unread has none of; leave one out",
+            );
+        }
         if let Err(fault) = config.check() {
             wrong_call(&fault.to_string());
         }

@@ -1,7 +1,7 @@
 //! The files that a stream is read from, one after another.
 
 use jiff::{SignedDuration, Timestamp};
-use lut406_record::Record;
+use lut406_record::Burst;
 
 pub struct File {
     pub name: String,
@@ -16,16 +16,15 @@ pub struct File {
 pub struct Files(pub Vec<File>);
 
 impl Files {
-    /// Names a record's file, and gives it the times that it has when that file is replayed alone.
-    pub fn place(&self, record: &mut Record) {
-        let Some(burst) = &mut record.burst else { return };
-        let Some(file) = self.at(burst.toa_s) else { return };
-        record.source = Some(file.name.clone());
+    /// Gives a burst the times that it has when its file is replayed alone, and names that file.
+    pub fn place(&self, burst: &mut Burst) -> Option<String> {
+        let file = self.at(burst.toa_s)?;
         if file.start_s > 0.0 {
             burst.toa_s -= file.start_s;
             let offset = SignedDuration::try_from_secs_f64(burst.toa_s).ok();
             burst.time = offset.and_then(|offset| file.start_time?.checked_add(offset).ok());
         }
+        Some(file.name.clone())
     }
 
     /// A time in the stream, as one in its file.

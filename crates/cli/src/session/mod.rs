@@ -16,7 +16,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use lut406_receiver::{Capture, Config, Event, Receiver};
-use lut406_record::Record;
+use lut406_record::{Record, Unread};
 use lut406_source::{Hertz, Kind, Source};
 use lut406_station::{Health, Location, Role, Station};
 
@@ -25,7 +25,7 @@ use self::console::Console;
 pub use self::files::{File, Files};
 use self::pace::Pace;
 use self::saver::Saver;
-use self::stdout::Stdout;
+use self::stdout::{Line, Stdout};
 pub use self::stop::Stop;
 use self::stop::TICK;
 pub use self::tally::counted;
@@ -50,6 +50,7 @@ pub struct Session {
     began: Instant,
     location: Option<Location>,
     stdout: Stdout,
+    prints_unread: bool,
     saver: Option<Saver>,
     station: Option<Station>,
     health: Health,
@@ -71,7 +72,7 @@ impl Session {
         } else {
             Detail::Glance
         });
-        let printer = printer.with_units(args.station.units());
+        let printer = printer.with_units(args.station.units()).with_unread(args.unread);
         let printer = if streams == 1 { printer.of_one_file() } else { printer };
         Ok(Self {
             config,
@@ -87,6 +88,7 @@ impl Session {
                 true => Stdout::isolated(printer)?,
                 false => Stdout::Direct(printer),
             },
+            prints_unread: args.unread,
             saver: folder.transpose()?.map(Saver::new).transpose()?,
             station: args.station.start(Role::Receiver)?,
             health: Health::default(),
@@ -176,7 +178,8 @@ impl Session {
     /// Every event of every stream passes here.
     fn handle(&mut self, event: Event, console: &mut Console) -> anyhow::Result<()> {
         match event {
-            Event::Record(record) => self.deliver(*record)?,
+            Event::Record(record) => self.deliver(record)?,
+            Event::Unread(unread) => self.deliver_unread(unread)?,
             Event::Notice(notice) => say(&format!("note: {notice}")),
             Event::Status(status) => {
                 self.show_health(|health| station::update(health, &status));
@@ -221,22 +224,42 @@ impl Session {
     }
 
     /// A record is stored before it is printed.
-    fn deliver(&mut self, mut record: Record) -> anyhow::Result<()> {
-        self.files.place(&mut record);
+    fn deliver(&mut self, mut record: Box<Record>) -> anyhow::Result<()> {
+        self.place(&mut record);
         self.location.inspect(|location| location.add_course(&mut record));
         if let Some(station) = &self.station {
             station.hear(&mut record);
         }
         self.tally.hear(&record);
-        if self.stdout.print(record)?.is_break() {
+        self.print(Line::Record(record))
+    }
+
+    fn deliver_unread(&mut self, mut unread: Box<Unread>) -> anyhow::Result<()> {
+        unread.source = self.files.place(&mut unread.burst);
+        self.tally.hear_unread(&unread.unread);
+        if self.prints_unread { self.print(Line::Unread(unread)) } else { Ok(()) }
+    }
+
+    fn place(&self, record: &mut Record) {
+        record.source = record.burst.as_mut().and_then(|burst| self.files.place(burst));
+    }
+
+    fn print(&mut self, line: Line) -> anyhow::Result<()> {
+        if self.stdout.print(line)?.is_break() {
             self.stop.now();
         }
         Ok(())
     }
 
     /// A recording can wait for the disk; a radio cannot.
-    fn save(&self, capture: Box<Capture>, can_wait: bool) {
+    fn save(&self, mut capture: Box<Capture>, can_wait: bool) {
         let Some(saver) = &self.saver else { return };
+        if let Ok(record) = &mut capture.outcome {
+            self.place(record);
+        }
+        if let Some(unread) = &mut capture.unread {
+            unread.source = self.files.place(&mut unread.burst);
+        }
         while can_wait && saver.is_full() && !self.is_over() {
             thread::sleep(TICK / 10);
         }

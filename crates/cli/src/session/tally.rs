@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lut406_message::Generation;
 use lut406_receiver::{Rejection, Summary};
-use lut406_record::Record;
+use lut406_record::{Diagnosis, Record, UnreadKind};
 
 const LISTED_BEACONS: usize = 12;
 
@@ -30,6 +30,8 @@ pub struct Tally {
     /// By ID.
     beacons: BTreeMap<String, Beacon>,
     rejected: BTreeMap<Rejection, u64>,
+    /// Those of them that had a beacon's signature, by the words of the reason.
+    unread_beacons: BTreeMap<String, u64>,
     duration_s: f64,
     gaps: u64,
     lost_s: f64,
@@ -63,6 +65,12 @@ impl Tally {
         self.mirrored += u64::from(inverted && message.generation() == Generation::First);
     }
 
+    pub fn hear_unread(&mut self, diagnosis: &Diagnosis) {
+        if diagnosis.kind == UnreadKind::Beacon {
+            *self.unread_beacons.entry(diagnosis.reason.to_string()).or_default() += 1;
+        }
+    }
+
     pub fn add(&mut self, summary: &Summary) {
         self.streams += 1;
         self.duration_s += summary.duration_s;
@@ -89,6 +97,7 @@ impl Tally {
         if !self.rejected.is_empty() {
             lines.push(format!("Rejected {}:", counted(self.rejected.values().sum(), "signal")));
             lines.extend(self.rejected.iter().map(|(why, count)| format!("{count:>5} × {why}")));
+            lines.extend(self.unread_lines());
         }
         if self.mirrored > 0 {
             let bursts = counted(self.mirrored, "burst");
@@ -113,11 +122,25 @@ impl Tally {
             length += &format!(" of {} recordings", self.streams);
         }
         if self.bursts == 0 {
-            let what = if self.stored > 0 { "live burst" } else { "beacon" };
+            let what = match self.stored {
+                0 if self.unread_beacons.is_empty() => "beacon",
+                0 => "beacon that could be read",
+                _ => "live burst",
+            };
             return format!("Heard no {what} in {length}.");
         }
         let beacons = counted(self.beacons.len() as u64, "beacon");
         format!("Heard {} from {beacons} in {length}:", counted(self.bursts, "burst"))
+    }
+
+    fn unread_lines(&self) -> Vec<String> {
+        let headline = match self.unread_beacons.values().sum() {
+            0 => "None of them had a beacon's signature.".into(),
+            1u64 => "Of these, 1 was a beacon's burst that could not be read:".into(),
+            count => format!("Of these, {count} were beacons' bursts that could not be read:"),
+        };
+        let reasons = self.unread_beacons.iter().map(|(why, count)| format!("{count:>5} × {why}"));
+        [headline].into_iter().chain(reasons).collect()
     }
 
     /// Those heard most come first.

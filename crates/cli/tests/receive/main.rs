@@ -17,3 +17,4 @@ mod sound;
 mod sound_card;
 #[cfg(unix)]
 mod station;
+mod unread;

@@ -8,6 +8,7 @@ use lut406_message::{Integrity, Message, Position, Standard, Waveform};
 use lut406_source::parse_hertz;
 use lut406_synth::{Beacon, Echo, Fading, Tolerances};
 use lut406_text::escape::quoted;
+use lut406_text::json::is_unread_line;
 use lut406_text::lines::read_text;
 
 use super::propagation::parse_echo;
@@ -195,7 +196,8 @@ fn parse_message(text: &str, standard: Standard) -> anyhow::Result<Message> {
 
 fn read_messages(standard: Standard) -> anyhow::Result<Vec<Message>> {
     let text = read_text(stdin().lock()).context("cannot read standard input")?;
-    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
+    let lines = (1..).zip(text.lines().map(str::trim));
+    let lines = lines.filter(|(_, line)| !line.is_empty() && !is_unread_line(line));
     ensure!(
         lines.clone().nth(MOST_LINES).is_none(),
         "standard input has more than the limit of {MOST_LINES} messages: make several recordings"
