@@ -137,8 +137,9 @@ impl StationArgs {
         self.on_fault.as_ref().map(|_| self.fault_delay.unwrap_or(Options::DEFAULT_FAULT_DELAY))
     }
 
-    /// Starts the station, unless no flag asks for one.
-    pub fn start(&self, role: Role) -> anyhow::Result<Option<Station>> {
+    /// Starts the station, unless no flag asks for one. One that `is_live` cannot wait for its
+    /// history to be mended.
+    pub fn start(&self, role: Role, is_live: bool) -> anyhow::Result<Option<Station>> {
         if self.alert_relayed && self.on_alert.is_none() && self.http.is_none() {
             wrong_call(
                 "--alert-relayed would alert nobody; give --on-alert COMMAND or --http ADDR",
@@ -160,6 +161,7 @@ impl StationArgs {
         options.names = self.names.clone().map(NamesFile::table);
         options.units = self.units();
         options.history = self.db.clone();
+        options.history_may_fail = is_live;
         options.http = self.http.clone();
         options.tiles = self.tiles.clone().unwrap_or_default();
         options.broker = self.mqtt.as_deref().map(|url| self.broker(url));

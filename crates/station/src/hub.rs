@@ -12,7 +12,7 @@ use crate::alert::{News, Scope, Told};
 use crate::beacons::Beacon;
 use crate::board::{Board, Part};
 use crate::fixing::Fixer;
-use crate::history::{Keeper, Stored, recall, schema};
+use crate::history::{Keeper, Stored, recall};
 use crate::{Entry, Location};
 
 /// What the threads and tasks of a station share.
@@ -94,7 +94,7 @@ impl Hub {
 
     /// A history that cannot be read is the writer's to report.
     pub fn read_history(&self) -> Option<Connection> {
-        schema::open_read_only(self.keeper.as_ref()?.path()).ok()
+        self.keeper.as_ref()?.read()
     }
 
     /// The last transmissions of one beacon, and how many of its rows are damaged. This reads the

@@ -49,6 +49,9 @@ pub struct Options {
     pub names: Option<NamesFile>,
     /// What the page shows until its reader chooses.
     pub units: Units,
+    /// Whether the station starts even if its history is of no use. That is then a fault, and a file
+    /// that is damaged or read-only is left untouched. To know, all of it is read.
+    pub history_may_fail: bool,
 }
 
 impl Options {

@@ -51,7 +51,8 @@ impl Station {
         let fixing = options.fixing.clone().map(|fixing| Worker::new(fixing, has_page));
         let (fixer, worker) = fixing.transpose()?.unzip();
         let duties = duties(&options);
-        let history = options.history.clone().map(|path| Writer::open(path, duties));
+        let may_fail = options.history_may_fail;
+        let history = options.history.clone().map(|path| Writer::open(path, duties, may_fail));
         let (keeper, writer) = history.transpose()?.unzip();
 
         let (alerts, news) = mpsc::unbounded_channel();

@@ -56,7 +56,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let device = args.device.clone().unwrap_or_default();
     let is_pipe = device == "-";
     args.check(&device);
-    let mut session = Session::new(&args.session, 1)?;
+    let mut session = Session::live(&args.session)?;
     let limit = |session: &mut Session| args.duration.map(|duration| session.stop.after(duration));
     limit(&mut session);
     session.patience = args.give_up;

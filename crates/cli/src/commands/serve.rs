@@ -25,7 +25,7 @@ pub fn run(Args { station: args }: Args) -> anyhow::Result<ExitCode> {
     }
     let stop = Stop::on_signals()?;
     let new_history = args.db.as_ref().filter(|path| !path.exists());
-    let station = args.start(Role::Collector)?;
+    let station = args.start(Role::Collector, false)?;
     if let Some(path) = new_history {
         say(&format!("note: {} is a new, empty history", path.display()));
     }

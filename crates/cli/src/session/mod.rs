@@ -62,7 +62,17 @@ pub struct Session {
 }
 
 impl Session {
+    /// For so many recordings.
     pub fn new(args: &SessionArgs, streams: usize) -> anyhow::Result<Self> {
+        Self::start(args, streams, false)
+    }
+
+    /// For a radio.
+    pub fn live(args: &SessionArgs) -> anyhow::Result<Self> {
+        Self::start(args, 1, true)
+    }
+
+    fn start(args: &SessionArgs, streams: usize, is_live: bool) -> anyhow::Result<Self> {
         let mut config = args.config();
         config.captures = args.save_bursts.is_some();
         config.spectra = args.station.http.is_some();
@@ -90,7 +100,7 @@ impl Session {
             },
             prints_unread: args.unread,
             saver: folder.transpose()?.map(Saver::new).transpose()?,
-            station: args.station.start(Role::Receiver)?,
+            station: args.station.start(Role::Receiver, is_live)?,
             health: Health::default(),
             is_audio: false,
             tally: Tally::default(),

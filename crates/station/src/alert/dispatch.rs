@@ -231,13 +231,15 @@ fn attempt(
     async move {
         let claimed = key.clone();
         let claim = spawn_blocking(move || match &hub.keeper {
-            Some(keeper) if !is_stuck => match Claim::take(keeper.path(), &claimed) {
-                None => Err(Delivery::ClaimedElsewhere),
-                Some(_) if is_stored && keeper.is_owed(&claimed) == Some(false) => {
-                    Err(Delivery::PaidElsewhere)
+            Some(keeper) if !is_stuck && !keeper.is_guarded() => {
+                match Claim::take(keeper.path(), &claimed) {
+                    None => Err(Delivery::ClaimedElsewhere),
+                    Some(_) if is_stored && keeper.is_owed(&claimed) == Some(false) => {
+                        Err(Delivery::PaidElsewhere)
+                    }
+                    Some(claim) => Ok(claim),
                 }
-                Some(claim) => Ok(claim),
-            },
+            }
             _ => Ok(Claim::default()),
         });
         let claim = timeout(PATIENCE, claim).await.ok().and_then(Result::ok);

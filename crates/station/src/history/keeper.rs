@@ -33,14 +33,31 @@ pub enum Job {
 pub struct Keeper {
     path: PathBuf,
     jobs: mpsc::Sender<Job>,
-    is_behind: Arc<AtomicBool>,
+    flags: Arc<Flags>,
+}
+
+/// What the thread says of the file.
+pub struct Flags {
+    /// Jobs must wait.
+    pub is_behind: AtomicBool,
+    /// It is not known to be sound and writable, so nothing may touch it or its log.
+    pub is_guarded: AtomicBool,
+}
+
+impl Flags {
+    fn read(&self, path: &Path) -> Option<Connection> {
+        match self.is_guarded.load(Relaxed) {
+            true => schema::open_without_log(path).ok(),
+            false => schema::open_read_only(path).ok(),
+        }
+    }
 }
 
 impl Keeper {
-    /// A handle, the jobs that it gives, and the flag by which the thread says that they must wait.
-    pub fn new(path: PathBuf, is_behind: bool) -> (Self, mpsc::Receiver<Job>, Arc<AtomicBool>) {
-        let ((jobs, inbox), is_behind) = (mpsc::channel(), Arc::new(AtomicBool::new(is_behind)));
-        (Self { path, jobs, is_behind: Arc::clone(&is_behind) }, inbox, is_behind)
+    /// A handle, and the jobs that it gives.
+    pub fn new(path: PathBuf, flags: Arc<Flags>) -> (Self, mpsc::Receiver<Job>) {
+        let (jobs, inbox) = mpsc::channel();
+        (Self { path, jobs, flags }, inbox)
     }
 
     pub fn path(&self) -> &Path {
@@ -48,7 +65,16 @@ impl Keeper {
     }
 
     pub fn is_behind(&self) -> bool {
-        self.is_behind.load(Relaxed)
+        self.flags.is_behind.load(Relaxed)
+    }
+
+    pub fn is_guarded(&self) -> bool {
+        self.flags.is_guarded.load(Relaxed)
+    }
+
+    /// Opens the file for reading.
+    pub fn read(&self) -> Option<Connection> {
+        self.flags.read(&self.path)
     }
 
     /// Returns once the entry is on disk, or with `None` if that will take a while.
@@ -58,7 +84,7 @@ impl Keeper {
         if self.is_behind() {
             return None;
         }
-        wait.recv_timeout(PATIENCE).inspect_err(|_| self.is_behind.store(true, Relaxed)).ok()
+        wait.recv_timeout(PATIENCE).inspect_err(|_| self.flags.is_behind.store(true, Relaxed)).ok()
     }
 
     pub fn published(&self, entry: Entry) {
@@ -97,8 +123,9 @@ impl Keeper {
         &self,
         query: impl FnOnce(&Connection) -> rusqlite::Result<T> + Send + 'static,
     ) -> Option<T> {
-        let ((answer, wait), path) = (mpsc::channel(), self.path.clone());
-        let read = move || answer.send(query(&schema::open_read_only(&path).ok()?).ok()?).ok();
+        let ((answer, wait), path, flags) =
+            (mpsc::channel(), self.path.clone(), self.flags.clone());
+        let read = move || answer.send(query(&flags.read(&path)?).ok()?).ok();
         thread::Builder::new().name("history reader".into()).spawn(read).ok()?;
         wait.recv_timeout(PATIENCE / 2).ok()
     }

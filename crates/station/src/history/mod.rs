@@ -2,6 +2,7 @@
 
 pub(crate) mod alerts;
 mod clocks;
+mod guard;
 mod keeper;
 mod prune;
 pub(crate) mod recall;

@@ -1,6 +1,6 @@
 //! The layout of a history file, and how it is opened.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
@@ -123,20 +123,53 @@ pub fn open_read_only(path: &Path) -> Result<Connection, Error> {
     if path.try_exists().is_ok_and(|exists| !exists) {
         return Err(Error::NoHistory(path.into()));
     }
-    let open = |parameters| {
-        let db = connect(path, parameters).map_err(|error| failure(path, error))?;
-        if version(&db, path)? == 0 { Err(Error::NotHistory(path.into())) } else { Ok(db) }
-    };
     // In a folder that we cannot write, SQLite cannot create the log. If there is none, or
     // nothing in it, the file is whole.
-    let has_log = path.with_file_name(log_name(path)).metadata().is_ok_and(|log| log.len() > 0);
-    open("mode=ro").or_else(|error| if has_log { Err(error) } else { open("immutable=1") })
+    let has_log = size(&beside(path, LOG)) > 0;
+    open(path, "mode=ro").or_else(|error| if has_log { Err(error) } else { open_without_log(path) })
 }
 
-fn log_name(path: &Path) -> std::ffi::OsString {
-    let mut name = path.file_name().unwrap_or_default().to_owned();
-    name.push("-wal");
-    name
+/// Opens a history without touching the files beside it, and so without what its log holds.
+pub fn open_without_log(path: &Path) -> Result<Connection, Error> {
+    open(path, "mode=ro&immutable=1")
+}
+
+fn open(path: &Path, parameters: &str) -> Result<Connection, Error> {
+    let db = connect(path, parameters).map_err(|error| failure(path, error))?;
+    if version(&db, path)? == 0 { Err(Error::NotHistory(path.into())) } else { Ok(db) }
+}
+
+/// Reads every page of a history, and changes neither it nor the files beside it.
+pub fn is_sound(path: &Path) -> Result<bool, Error> {
+    // SQLite reads a log only through its index, and would create whichever is missing.
+    let has_log = size(&beside(path, LOG)) > 0 && beside(path, INDEX).exists();
+    let parameters = if has_log { "mode=ro&readonly_shm=1" } else { "mode=ro&immutable=1" };
+    let failed = |error| failure(path, error);
+    let db = connect(path, parameters).map_err(failed)?;
+    let verdict = version(&db, path).and_then(|_| {
+        db.query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0)).map_err(failed)
+    });
+    match verdict {
+        Err(error) if code(&error) == Some(ErrorCode::DatabaseCorrupt) => Ok(false),
+        verdict => Ok(verdict? == "ok"),
+    }
+}
+
+/// How SQLite names the write-ahead log, the index of that, and the rollback journal.
+pub const LOG: &str = "-wal";
+pub const INDEX: &str = "-shm";
+pub const JOURNAL: &str = "-journal";
+
+/// SQLite keeps those files beside the target of a link.
+pub fn beside(path: &Path, ending: &str) -> PathBuf {
+    let mut name = path.canonicalize().unwrap_or(path.into()).into_os_string();
+    name.push(ending);
+    name.into()
+}
+
+/// 0 for a file that is missing.
+pub fn size(file: &Path) -> u64 {
+    file.metadata().map_or(0, |file| file.len())
 }
 
 /// Goes through a URI of an absolute path, so that no file name has a special meaning.
@@ -177,11 +210,15 @@ pub fn failure(path: &Path, error: rusqlite::Error) -> Error {
     Error::Database { path: path.into(), cause }
 }
 
+fn code(error: &Error) -> Option<ErrorCode> {
+    let Error::Database { cause, .. } = error else { return None };
+    cause.downcast_ref().and_then(rusqlite::Error::sqlite_error_code)
+}
+
 /// Whether a failure may end by itself: a full, failing or read-only disk, or another process's lock.
 pub fn may_pass(error: &Error) -> bool {
-    let Error::Database { cause, .. } = error else { return false };
     matches!(
-        cause.downcast_ref().and_then(rusqlite::Error::sqlite_error_code),
+        code(error),
         Some(
             ErrorCode::DiskFull
                 | ErrorCode::SystemIoFailure

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use super::keeper::{Job, Keeper};
+use super::guard::Guard;
+use super::keeper::{Flags, Job, Keeper};
 use super::schema;
 use super::store::{Duties, PAGE, Store, Stored};
 use crate::Error;
@@ -26,23 +27,30 @@ pub struct Writer {
     store: Option<Store>,
     inbox: mpsc::Receiver<Job>,
     backlog: VecDeque<Job>,
-    is_behind: Arc<AtomicBool>,
+    flags: Arc<Flags>,
+    /// `None` once the file may be written.
+    guard: Option<Guard>,
     duties: Duties,
     lost: usize,
 }
 
 impl Writer {
     /// Opens the file. A full disk or a lock is no reason not to listen, so then the writer starts
-    /// without it.
-    pub fn open(path: PathBuf, duties: Duties) -> Result<(Keeper, Self), Error> {
-        let store = match Store::open(&path, duties) {
-            Ok(store) => Some(store),
-            Err(error) if schema::may_pass(&error) => None,
+    /// without it. If the history `may_fail`, nothing is; it is then examined first, and a large one
+    /// by the thread.
+    pub fn open(path: PathBuf, duties: Duties, may_fail: bool) -> Result<(Keeper, Self), Error> {
+        let mut guard = may_fail.then(Guard::default);
+        guard.take_if(|guard| Guard::is_quick(&path) && guard.admit(&path).is_ok());
+        let store = match guard.is_none().then(|| Store::open(&path, duties)).transpose() {
+            Ok(store) => store,
+            Err(error) if may_fail || schema::may_pass(&error) => None,
             Err(error) => return Err(error),
         };
-        let (keeper, inbox, is_behind) = Keeper::new(path.clone(), store.is_none());
+        let (is_behind, is_guarded) = (store.is_none().into(), guard.is_some().into());
+        let flags = Arc::new(Flags { is_behind, is_guarded });
+        let (keeper, inbox) = Keeper::new(path.clone(), flags.clone());
         let backlog = VecDeque::new();
-        Ok((keeper, Self { path, store, inbox, backlog, is_behind, duties, lost: 0 }))
+        Ok((keeper, Self { path, store, inbox, backlog, flags, guard, duties, lost: 0 }))
     }
 
     /// Takes up what an earlier run left undone: its alerts, and the first of its outbox.
@@ -82,7 +90,7 @@ impl Writer {
 
     fn catch_up(&mut self, hub: &Hub) {
         let outcome = self.write_backlog(hub);
-        self.is_behind.store(outcome.is_err(), Relaxed);
+        self.flags.is_behind.store(outcome.is_err(), Relaxed);
         match outcome {
             Ok(()) => hub.recovered(Part::History, "the history is up to date again"),
             Err(error) => hub.failed(Part::History, format!("{error}; records wait in memory")),
@@ -99,6 +107,11 @@ impl Writer {
             ));
             let _ = show_owed(&old, hub);
             let _ = hub.alerts.send(News::HistoryGone);
+        }
+        if let Some(guard) = &mut self.guard {
+            guard.admit(&self.path)?;
+            self.guard = None;
+            self.flags.is_guarded.store(false, Relaxed);
         }
         let store = match &mut self.store {
             Some(store) => store,

@@ -43,7 +43,9 @@ pub async fn on_faults(hub: Arc<Hub>, hook: Hook, delay: Duration, mut stopping:
         let (calls, mut outages, mut is_stopping) = (calls, BTreeMap::new(), false);
         while !is_stopping {
             is_stopping = timeout(TICK, stopping.wait()).await.is_ok();
-            let is_disk_behind = hub.keeper.as_ref().is_some_and(|keeper| keeper.is_behind());
+            // A large history takes a while to examine, and that is no fault.
+            let is_disk_behind =
+                hub.keeper.as_ref().is_some_and(|it| it.is_behind() && !it.is_guarded());
             let dead = dead_parts(&hub.board(), &own, is_disk_behind);
             let has_ended = is_stopping && hub.board().problems.contains_key(&Part::Radio);
             let is_final =

@@ -2,6 +2,7 @@
 //! in `services`.
 
 mod alerts;
+mod bad_history;
 mod faults;
 mod history;
 mod isolation;

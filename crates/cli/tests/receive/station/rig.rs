@@ -50,7 +50,7 @@ impl Site {
         self.0.path(name)
     }
 
-    fn command(&self, program: &str) -> Command {
+    pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command.current_dir(self.path(""));
@@ -100,6 +100,14 @@ impl Site {
     /// The first word of each.
     pub fn reasons(&self) -> Vec<String> {
         self.told().iter().map(|line| line.split(' ').next().unwrap().into()).collect()
+    }
+
+    /// Waits for a line that has these words.
+    #[track_caller]
+    pub fn wait_to_be_told(&self, words: &str) -> String {
+        let find = || self.told().into_iter().find(|line| line.contains(words));
+        wait_until(|| find().is_some());
+        find().unwrap()
     }
 
     #[track_caller]
