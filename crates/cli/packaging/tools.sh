@@ -25,6 +25,14 @@ need() {
         apt-get install -qy --no-install-recommends "${missing[@]}"
 }
 
+# Takes the file $3 out of the Debian package $1 into the folder $2, and installs nothing.
+unpack() (
+    mkdir -p "$2" && cd "$2"
+    apt-get download -q "$1" || { as_root apt-get update -q && apt-get download -q "$1"; }
+    dpkg-deb --fsys-tarfile "$1"_*.deb | tar -x "$3"
+    rm "$1"_*.deb
+)
+
 is_installed() { [[ $(dpkg-query -Wf '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 
 # The recommended packages, which `need` leaves out, are drivers that search the network.

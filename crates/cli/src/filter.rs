@@ -45,6 +45,11 @@ impl FilterArgs {
     }
 }
 
+/// A 15 or 23 Hex ID, and not just its first digits.
+pub fn whole_id(text: &str) -> Result<String, &'static str> {
+    id(text).ok().filter(|id| [15, LONGEST_ID].contains(&id.len())).ok_or("give a 15 or 23 Hex ID")
+}
+
 /// IDs are printed on labels in groups of five.
 fn id(text: &str) -> Result<String, &'static str> {
     let digits = text.to_ascii_uppercase().replace(|c: char| c.is_whitespace() || c == '-', "");

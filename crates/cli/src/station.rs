@@ -1,7 +1,7 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
 use std::fs::File;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -9,16 +9,20 @@ use clap::builder::NonEmptyStringValueParser;
 use lut406_locate::{Antenna, Settings};
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
-    Address, Broker, Fixing, Gps, Health, HostName, Line, Location, Name, NamesFile, Options, Role,
-    Station, Tiles, Units,
+    Address, Broker, Fixing, Gps, Health, HostName, Line, Location, Name, NamesFile, Options,
+    ReferenceBeacon, Role, Station, Tiles, Units,
 };
 use lut406_text::lines::read_text;
 
+use crate::filter::whole_id;
 use crate::output::{say, stderr, wrong_call};
 use crate::time::parse_seconds;
 
 /// A command line can be read by every user of the computer; the environment cannot.
 const PASSWORD_VARIABLE: &str = "LUT406_MQTT_PASSWORD";
+
+/// A status with this many ranges of each kind is well within what a collector takes from a broker.
+const MAX_RANGES: usize = 100;
 
 /// From the shore of the Dead Sea to above the highest summit.
 const HEIGHTS_M: RangeInclusive<f64> = -500.0..=9000.0;
@@ -54,12 +58,25 @@ pub struct StationArgs {
     /// Run this shell command for every record
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_burst: Option<String>,
-    /// Run this shell command when the radio, disk or broker stays dead, and when it is back
+    /// Run this shell command when the radio, disk or broker stays dead, the receiver is deaf or the
+    /// orbits are stale, and when that ends
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_fault: Option<String>,
     /// How long a part is dead before --on-fault is run [default: 30]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "on_fault")]
     fault_delay: Option<Duration>,
+    /// Run this shell command a minute after the start and then daily, to say how the station is
+    #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
+    on_heartbeat: Option<String>,
+    /// How often --on-heartbeat is run [default: 86400]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "on_heartbeat")]
+    heartbeat_interval: Option<Duration>,
+    /// Take it for a fault when the beacon with this ID goes unheard
+    #[arg(long, value_name = "HEX", value_parser = whole_id)]
+    reference_beacon: Option<String>,
+    /// How long the reference beacon may go unheard [default: 3600]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "reference_beacon")]
+    reference_interval: Option<Duration>,
     /// Meet other stations at mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS. The password is
     /// taken from LUT406_MQTT_PASSWORD
     // Text, since clap would repeat a faulty URL, password and all.
@@ -124,7 +141,9 @@ impl StationArgs {
     }
 
     pub fn has_hook(&self) -> bool {
-        self.on_alert.is_some() || self.on_burst.is_some() || self.on_fault.is_some()
+        [&self.on_alert, &self.on_burst, &self.on_fault, &self.on_heartbeat]
+            .into_iter()
+            .any(Option::is_some)
     }
 
     /// Whether records go anywhere but to standard output.
@@ -149,7 +168,8 @@ impl StationArgs {
             wrong_call("a station reads --orbits again as it runs, so name a file and not -");
         }
         let adds_to_records = self.station.is_some() || self.gps.is_some() || self.names.is_some();
-        if !self.has_part() && !adds_to_records && !self.fixes() {
+        if !self.has_part() && !adds_to_records && !self.fixes() && self.reference_beacon.is_none()
+        {
             return Ok(None);
         }
         let mut options = Options::default();
@@ -172,6 +192,9 @@ impl StationArgs {
         options.burst_command = self.on_burst.clone();
         options.fault_command = self.on_fault.clone();
         options.fault_delay = self.fault_delay;
+        options.heartbeat_command = self.on_heartbeat.clone();
+        options.heartbeat_interval = self.heartbeat_interval;
+        options.reference = self.reference_beacon.as_deref().map(|id| self.reference(id));
         options.http_hosts = self.http_host.clone();
         if self.has_part() {
             stderr::isolate()?;
@@ -184,6 +207,12 @@ impl StationArgs {
             say(&format!("Web page: http://{address}/"));
         }
         Ok(Some(station))
+    }
+
+    fn reference(&self, hex_id: &str) -> ReferenceBeacon {
+        let mut beacon = ReferenceBeacon::new(hex_id);
+        beacon.interval = self.reference_interval.unwrap_or(beacon.interval);
+        beacon
     }
 
     fn fixing(&self) -> Fixing {
@@ -263,4 +292,13 @@ pub fn update(health: &mut Health, status: &Status) {
     health.load = status.load;
     health.lost_s = status.lost_s;
     health.deep_search_shed = status.deep_search_shed;
+    health.is_constant = status.is_constant;
+    health.jammed_hz = bounded(&status.jammed_hz);
+    health.skipped_hz = bounded(&status.skipped_hz);
+}
+
+/// Of too many ranges, neighbours are joined.
+fn bounded(ranges: &[Range<f64>]) -> Vec<Range<f64>> {
+    let groups = ranges.chunks(ranges.len().div_ceil(MAX_RANGES).max(1));
+    groups.map(|group| group[0].start..group[group.len() - 1].end).collect()
 }

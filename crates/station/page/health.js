@@ -2,12 +2,20 @@
 
 import { byId, facts, html, show } from "./dom.js";
 import * as format from "./format.js";
+import { noiseChart } from "./noise.js";
 import { gps } from "./search.js";
 
 /** A running receiver reports ten times a second. */
 const SILENT_S = 5;
 /** More than a strong burst now and then would clip. */
 const HEAVY_CLIPPING = 0.01;
+const LISTED_RANGES = 3;
+const DEAFNESS = {
+  constant: "Constant samples",
+  noise: "Noise collapsed",
+  clipping: "Lasting clipping",
+  jamming: "Channel jammed",
+};
 
 /** `[level, words]`, where the level is a class name. */
 function condition({ online, health, silent_s }) {
@@ -15,6 +23,7 @@ function condition({ online, health, silent_s }) {
   if (!health) return ["idle", "Starting"];
   if (health.finished) return ["idle", "Finished"];
   if (silent_s > SILENT_S) return ["bad", `No samples for ${format.duration(silent_s)}`];
+  if (health.deafness.length) return ["bad", DEAFNESS[health.deafness[0].cause] ?? "Deaf"];
   if (health.load > 1) return ["warn", "Overloaded"];
   return health.clipping > HEAVY_CLIPPING ? ["warn", "Clipping"] : ["good", "Receiving"];
 }
@@ -36,6 +45,8 @@ export function showHealth(state) {
       ? light(["bad", "No connection"])
       : [
           own.health && light(condition(own)),
+          status.problems.length > (own.health?.deafness.length ?? 0) &&
+            light(["warn", format.count(status.problems.length, "problem")]),
           status.gps && light(fix?.isCurrent ? ["good", "GPS"] : ["bad", "No GPS fix"]),
           others.length > 0 &&
             light([
@@ -53,6 +64,7 @@ export function showHealth(state) {
   show(
     byId("health"),
     own.health && receiver(own),
+    own.health && noiseChart(state.noise, own.health.position_s),
     status.gps && whereabouts(fix),
     others.map(receiver),
     !own.health && !others.length && html("p", { class: "empty" }, "No receiver is reporting."),
@@ -72,6 +84,7 @@ function block(name, state, note, pairs) {
 
 function receiver(station) {
   const { health } = station;
+  const noise = health?.noise_dbfs_per_hz?.toFixed(0).concat(" dBFS/Hz");
   return block(
     format.stationName(station.name),
     condition(station),
@@ -80,13 +93,26 @@ function receiver(station) {
       ? []
       : [
           ["Run time", format.duration(health.position_s)],
-          ["Noise", health.noise_dbfs_per_hz?.toFixed(0).concat(" dBFS/Hz")],
+          ["Noise", health.is_constant ? "none" : noise],
           ["Load", percent(health.load)],
           ["Clipping", percent(health.clipping)],
           ["Lost", health.lost_s ? `${health.lost_s.toFixed(1)} s` : null],
           ["Deep search", health.deep_search_shed ? "resting" : null],
+          ["Jammed", frequencies(health.jammed_hz)],
+          ["Work skipped at", frequencies(health.skipped_hz)],
         ],
   );
+}
+
+/** The first few ranges, to the kilohertz. A stream without a centre gives offsets. */
+function frequencies(ranges) {
+  const words = ({ start, end }) => {
+    const [low, high] = [Math.floor(start / 1e3), Math.ceil(end / 1e3)];
+    if (Math.abs(low) < 1e3) return `${low} to ${high} kHz`;
+    return `${(low / 1e3).toFixed(3)} to ${(high / 1e3).toFixed(3)} MHz`;
+  };
+  const more = ranges.length > LISTED_RANGES ? ` and ${ranges.length - LISTED_RANGES} more` : "";
+  return ranges.length ? ranges.slice(0, LISTED_RANGES).map(words).join(", ") + more : null;
 }
 
 function whereabouts(fix) {

@@ -45,6 +45,7 @@ const state = {
   /** Which of that burst's records is shown. */
   reception: 0,
   sky: null,
+  noise: null,
   trail: [],
   phoneTrail: [],
 };
@@ -74,7 +75,7 @@ const phone = new Phone();
 const sound = new Sound();
 
 /** What each list was loaded for, so that it is loaded again only after a change. */
-const loaded = { beacons: null, bursts: null };
+const loaded = { beacons: null, bursts: null, noise: null };
 /** Cuts short the wait for the next poll. */
 let hurry = () => {};
 
@@ -172,6 +173,13 @@ async function loadBursts() {
     sound.tick(all.at(-1)?.clipped ? Infinity : (all.at(-1)?.cn0_dbhz ?? undefined));
 }
 
+/** Its last span changes all the time, but a day of them is not worth loading every second. */
+async function loadNoise({ started, stations: [{ health }] }) {
+  const step_s = Math.min(state.noise?.span_s ?? 1, AGEING_MS / 1000);
+  const version = [started, Math.floor(health.position_s / step_s)].join();
+  if (version !== loaded.noise) [state.noise, loaded.noise] = [await get("page/noise"), version];
+}
+
 async function load() {
   const status = await get("api/status");
   if (status.started !== state.status?.started) waterfall.clear();
@@ -184,8 +192,9 @@ async function load() {
   if (status.gps) extend(state.trail, await get(`page/trail${after}`));
   if (state.isHoming) return;
   state.sky = status.has_orbits ? await get("api/satellites") : null;
-  if (status.stations[0].health && !document.hidden)
-    waterfall.add(await get(`page/waterfall?from=${waterfall.nextRow}`));
+  if (!status.stations[0].health || document.hidden) return;
+  waterfall.add(await get(`page/waterfall?from=${waterfall.nextRow}`));
+  await loadNoise(status);
 }
 
 async function poll() {

@@ -11,8 +11,10 @@ use serde::{Deserialize, Serialize};
 use crate::alert::Key;
 use crate::beacons::Beacons;
 use crate::gps::{Trail, Whereabouts};
+use crate::noise::NoiseHistory;
+use crate::reference::Vigil;
 use crate::waterfall::Waterfall;
-use crate::{Health, KnownBeacons, Location, Name, Role};
+use crate::{Cause, Entry, Health, KnownBeacons, Location, Name, Role};
 
 /// The state that the web page shows.
 #[derive(Debug, Default)]
@@ -29,6 +31,11 @@ pub struct Board {
     pub role: Role,
     /// With the time of the report.
     pub health: Option<(Health, Instant)>,
+    pub noise: NoiseHistory,
+    /// `None` for a station without a reference beacon.
+    pub vigil: Option<Vigil>,
+    /// How many new records have come since the start.
+    pub records: u64,
     /// What no history holds: without one, all that has been heard.
     pub unstored: Beacons,
     /// Grows when a beacon changes.
@@ -81,6 +88,8 @@ pub enum Part {
     /// A hook that cannot be run at all.
     Command(&'static str),
     Radio,
+    Deafness(Cause),
+    Reference,
     History,
     Saving,
     Broker,
@@ -88,6 +97,7 @@ pub enum Part {
     Clock(Name),
     BurstHook,
     FaultHook,
+    HeartbeatHook,
     UnreadableElements,
     StaleElements,
     Gps,
@@ -95,6 +105,25 @@ pub enum Part {
 }
 
 impl Board {
+    /// The name by which hooks and monitors know this station.
+    pub fn own_name(&self) -> Name {
+        self.name.clone().unwrap_or_else(Name::of_host)
+    }
+
+    pub fn show_health(&mut self, health: Health) {
+        self.problems.retain(|part, _| !matches!(part, Part::Deafness(_)));
+        let deafness = health.deafness.iter();
+        self.problems.extend(deafness.map(|it| (Part::Deafness(it.cause), it.text.clone())));
+        self.noise.add(&health);
+        self.health = Some((health, Instant::now()));
+    }
+
+    /// Notes that a record has come, which may be one that was known.
+    pub fn count(&mut self, entry: &Entry, is_new: bool) {
+        self.records += u64::from(is_new);
+        self.vigil.iter_mut().for_each(|vigil| vigil.hear(entry));
+    }
+
     pub fn presence(&self) -> Presence {
         let running = self.health.as_ref().filter(|(health, _)| !health.finished);
         let by_gps = |gps: Whereabouts| gps.fix.filter(|_| gps.is_current).map(|fix| fix.location);

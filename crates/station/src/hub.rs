@@ -84,6 +84,7 @@ impl Hub {
             self.publish(entry.clone());
         }
         self.fix(entry);
+        self.board().count(entry, is_new);
         is_new
     }
 

@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{Address, Broker, Fixing, Gps, HostName, Location, Name, NamesFile, Tiles, Units};
+use crate::{
+    Address, Broker, Fixing, Gps, HostName, Location, Name, NamesFile, ReferenceBeacon, Tiles,
+    Units,
+};
 
 /// The parts that a station runs. The default is none.
 #[derive(Clone, Debug, Default)]
@@ -29,7 +32,7 @@ pub struct Options {
     pub exercise: bool,
     /// A shell command, run once for each record.
     pub burst_command: Option<String>,
-    /// A shell command, run when a radio, disk or broker stays dead, and when it is back.
+    /// A shell command, run when a part stays dead or the receiver deaf, and when that ends.
     pub fault_command: Option<String>,
     /// How long a part is dead before that command is run, if not
     /// [`DEFAULT_FAULT_DELAY`](Self::DEFAULT_FAULT_DELAY).
@@ -52,11 +55,20 @@ pub struct Options {
     /// Whether the station starts even if its history is of no use. That is then a fault, and a file
     /// that is damaged or read-only is left untouched. To know, all of it is read.
     pub history_may_fail: bool,
+    /// A shell command, run soon after the start and then at intervals, to say how the station is.
+    pub heartbeat_command: Option<String>,
+    /// That interval, if not [`DEFAULT_HEARTBEAT_INTERVAL`](Self::DEFAULT_HEARTBEAT_INTERVAL).
+    pub heartbeat_interval: Option<Duration>,
+    /// A beacon that must be heard every so often.
+    pub reference: Option<ReferenceBeacon>,
 }
 
 impl Options {
     /// Longer than a radio or a broker takes to restart.
     pub const DEFAULT_FAULT_DELAY: Duration = Duration::from_secs(30);
+
+    /// A day.
+    pub const DEFAULT_HEARTBEAT_INTERVAL: Duration = Duration::from_secs(86_400);
 }
 
 /// What a station does with the records at the broker, and those in a shared history.

@@ -3,7 +3,6 @@
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
 
 use lut406_record::Record;
 use tokio::runtime::Runtime;
@@ -18,6 +17,7 @@ use crate::history::{Duties, Writer};
 use crate::hook::{self, Hook, Output};
 use crate::hub::Hub;
 use crate::mqtt::{self, Dialer};
+use crate::reference::{self, Vigil};
 use crate::stopping::Stopping;
 use crate::{Address, Entry, Error, Health, Line, Name, NamesFile, Options, Role, web};
 
@@ -60,7 +60,9 @@ impl Station {
         let (outbox, unsent) = mpsc::unbounded_channel();
         let Options { location, height_m, role, .. } = options;
         let (name, trail) = (options.name.clone(), options.gps.as_ref().map(|_| Trail::default()));
-        let board = Board { name, location, height_m, trail, known, role, ..Board::default() };
+        let vigil = options.reference.clone().map(Vigil::new);
+        let board =
+            Board { name, location, height_m, trail, known, role, vigil, ..Board::default() };
         let hub = Arc::new(Hub {
             board: Mutex::new(board),
             report: Box::new(report),
@@ -93,6 +95,9 @@ impl Station {
         }
         let (entered, output) = (runtime.enter(), Output::new().map_err(Error::Start)?);
         let mut tasks = start_hooks(&hub, &options, &output, news, heard, &stopping)?;
+        if options.reference.is_some() {
+            tasks.spawn(reference::keep_vigil(hub.clone(), stopping.clone()));
+        }
         match dialer {
             Some(dialer) if duties.collects => {
                 drop(tasks.spawn(mqtt::collect(hub.clone(), dialer, stopping.clone())))
@@ -150,9 +155,10 @@ impl Station {
         self.hub.board().waterfall.add(line);
     }
 
-    /// Updates the health of this station's receiver.
+    /// Updates the health of this station's receiver. Its `deafness` is shown among the problems, but
+    /// is the caller's to report.
     pub fn show_health(&self, health: Health) {
-        self.hub.board().health = Some((health, Instant::now()));
+        self.hub.board().show_health(health);
     }
 
     /// Says why the radio's samples are of no use or, with `None`, that they are. If the station
@@ -231,6 +237,7 @@ fn start_hooks(
     let on_alert = hook("alert", &options.alert_command)?;
     let on_burst = hook("burst", &options.burst_command)?;
     let on_fault = hook("fault", &options.fault_command)?;
+    let on_heartbeat = hook("heartbeat", &options.heartbeat_command)?;
     tasks.spawn(alert::dispatch(hub.clone(), on_alert, news, stopping.clone()));
     if let Some(hook) = on_burst {
         tasks.spawn(hook::on_bursts(hub.clone(), hook, heard, stopping.clone()));
@@ -238,6 +245,10 @@ fn start_hooks(
     if let Some(hook) = on_fault {
         let delay = options.fault_delay.unwrap_or(Options::DEFAULT_FAULT_DELAY);
         tasks.spawn(hook::on_faults(hub.clone(), hook, delay, stopping.clone()));
+    }
+    if let Some(hook) = on_heartbeat {
+        let interval = options.heartbeat_interval.unwrap_or(Options::DEFAULT_HEARTBEAT_INTERVAL);
+        tasks.spawn(hook::on_heartbeats(hub.clone(), hook, interval, stopping.clone()));
     }
     Ok(tasks)
 }

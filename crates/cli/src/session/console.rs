@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use lut406_receiver::{DownlinkState, Status};
 use lut406_source::StreamInfo;
+use lut406_station::Health;
 
 use super::tally::{counted, span};
 use crate::output::{say, stderr};
@@ -15,8 +16,6 @@ const LINE: &str = "{spinner} {wide_msg}";
 /// A log gets the status soon after the start, and then ever less often.
 const FIRST_LOG_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_LOG_INTERVAL: Duration = Duration::from_secs(600);
-/// Far under the rounding of any converter: the samples are all zero.
-const SILENCE_DBFS_PER_HZ: f32 = -300.0;
 /// Without a report for this long, the last one no longer holds.
 const STALE: Duration = Duration::from_secs(2);
 
@@ -29,6 +28,7 @@ pub struct Console {
     /// Whether the radio runs at another rate than it says.
     pub is_off_rate: bool,
     status: Status,
+    health: Health,
     reported: Instant,
     /// When a status line was last logged, and how long until the next.
     log: Option<(Instant, Duration)>,
@@ -51,6 +51,7 @@ impl Console {
             live,
             is_off_rate: false,
             status: Status::default(),
+            health: Health::default(),
             reported: now,
             log,
         }
@@ -58,6 +59,18 @@ impl Console {
 
     pub fn report(&mut self, status: Status) {
         (self.status, self.reported) = (status, Instant::now());
+    }
+
+    /// Says when a cause of deafness begins, and when it ends.
+    pub fn report_health(&mut self, health: &Health) {
+        let before = std::mem::replace(&mut self.health, health.clone());
+        let lacks = |health: &Health, cause| health.deafness.iter().all(|it| it.cause != cause);
+        for ended in before.deafness.iter().filter(|it| lacks(health, it.cause)) {
+            say(&format!("note: this fault has ended: {}", ended.cause.label()));
+        }
+        for begun in health.deafness.iter().filter(|it| lacks(&before, it.cause)) {
+            say(&format!("note: {}", begun.text));
+        }
     }
 
     /// How long no samples have come.
@@ -80,12 +93,14 @@ impl Console {
         let status = &self.status;
         let mut parts =
             vec![span(status.position_s), format!("{} heard", counted(bursts, "burst"))];
+        // These come early, since a narrow terminal cuts the line short.
+        parts.extend(self.health.deafness.iter().map(|it| it.cause.label().to_uppercase()));
+        parts.extend(self.health.skipped().map(|at| format!("skipped work at {at}")));
         parts.extend(status.downlink.as_ref().map(downlink));
         if self.live && self.reported.elapsed() > STALE {
             parts.push(format!("no samples for {}", span(self.reported.elapsed().as_secs_f64())));
         } else if self.live {
-            let noise =
-                status.noise_dbfs_per_hz.filter(|&db| db > SILENCE_DBFS_PER_HZ && db.is_finite());
+            let noise = self.health.noise_db();
             parts.push(noise.map_or("silence".into(), |db| format!("noise {db:.0} dBFS/Hz")));
             parts.push(format!("clipping {:.1}%", 100.0 * status.clipping));
             parts.push(format!("load {:.0}%", 100.0 * status.load));

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 use lut406_receiver::{Capture, Config, Event, Receiver};
 use lut406_record::{Record, Unread};
 use lut406_source::{Hertz, Kind, Source};
-use lut406_station::{Health, Location, Role, Station};
+use lut406_station::{Health, Location, Role, Station, Watchdog};
 
 pub use self::args::{SampleArgs, SessionArgs};
 use self::console::Console;
@@ -54,6 +54,7 @@ pub struct Session {
     saver: Option<Saver>,
     station: Option<Station>,
     health: Health,
+    watchdog: Watchdog,
     is_audio: bool,
     tally: Tally,
     /// A full disk is reported once, and not for each burst.
@@ -102,6 +103,7 @@ impl Session {
             saver: folder.transpose()?.map(Saver::new).transpose()?,
             station: args.station.start(Role::Receiver, is_live)?,
             health: Health::default(),
+            watchdog: Watchdog::default(),
             is_audio: false,
             tally: Tally::default(),
             can_save: true,
@@ -192,7 +194,10 @@ impl Session {
             Event::Unread(unread) => self.deliver_unread(unread)?,
             Event::Notice(notice) => say(&format!("note: {notice}")),
             Event::Status(status) => {
-                self.show_health(|health| station::update(health, &status));
+                station::update(&mut self.health, &status);
+                self.watchdog.judge(&mut self.health);
+                self.show_health(|_| {});
+                console.report_health(&self.health);
                 self.check_pace(status.position_s, console);
                 console.report(status);
             }

@@ -135,6 +135,7 @@ impl Writer {
             while let Ok(Some(entries)) = store.follow() {
                 for entry in entries {
                     hub.fix(&entry);
+                    hub.board().count(&entry, true);
                     hub.run_burst_command(entry);
                 }
             }

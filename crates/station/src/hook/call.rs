@@ -54,6 +54,25 @@ impl Call {
         Self { variables, input: format!("{input}\n") }
     }
 
+    /// `records` have come since the last one.
+    pub fn heartbeat(station: &Name, records: u64, problems: &[String]) -> Self {
+        let (state, time) = (if problems.is_empty() { "up" } else { "down" }, Timestamp::now());
+        let how = match problems {
+            [] => "All is well".into(),
+            _ => format!("PROBLEMS: {}", problems.join(". ")),
+        };
+        let text = format!(
+            "Station {station} is running at {}. {how}. Records since the last heartbeat: {records}",
+            utc(time)
+        );
+        let input = json!({
+            "state": state, "station": station.as_str(), "time": time, "records": records,
+            "problems": problems, "text": text,
+        });
+        let variables = vec![("LUT406_STATE", state.into()), ("LUT406_TEXT", one_line(&text))];
+        Self { variables, input: format!("{input}\n") }
+    }
+
     fn record(entry: &Entry, what: &str) -> Self {
         let confirmed = entry.record.confirmed().map_or(String::new(), |is| is.to_string());
         let message = &entry.record.message;

@@ -1,4 +1,4 @@
-//! Tells of a radio, disk or broker that stays dead, and of its return.
+//! Tells of a part that stays dead, and of its return.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -8,15 +8,12 @@ use tokio::sync::mpsc::{self, UnboundedReceiver};
 use tokio::time::{sleep, timeout};
 
 use super::{Call, GRACE, Hook, retry_delay};
-use crate::Name;
-use crate::board::{Board, Part};
+use crate::board::Part;
+use crate::dead::{Subject, dead_parts};
 use crate::hub::Hub;
 use crate::stopping::Stopping;
 
 const TICK: Duration = Duration::from_millis(250);
-
-/// A running receiver reports ten times a second.
-const SILENT_S: u64 = 2;
 
 /// A part counts as back once it has worked for this share of the delay, so that one which fails
 /// again at once makes one fault and not many.
@@ -24,9 +21,6 @@ const STEADY_SHARE: u32 = 6;
 
 /// Calls that wait for a command which keeps failing. The oldest give way.
 const MAX_WAITING: usize = 100;
-
-/// The station, and its `radio`, `disk` or `broker`.
-type Subject = (Name, &'static str);
 
 struct Outage {
     since: Instant,
@@ -38,15 +32,12 @@ struct Outage {
 pub async fn on_faults(hub: Arc<Hub>, hook: Hook, delay: Duration, mut stopping: Stopping) {
     let (calls, waiting) = mpsc::unbounded_channel();
     let delivery = deliver(&hub, hook, waiting, stopping.clone());
-    let own = hub.board().name.clone().unwrap_or_else(Name::of_host);
+    let own = hub.board().own_name();
     let watch = async {
         let (calls, mut outages, mut is_stopping) = (calls, BTreeMap::new(), false);
         while !is_stopping {
             is_stopping = timeout(TICK, stopping.wait()).await.is_ok();
-            // A large history takes a while to examine, and that is no fault.
-            let is_disk_behind =
-                hub.keeper.as_ref().is_some_and(|it| it.is_behind() && !it.is_guarded());
-            let dead = dead_parts(&hub.board(), &own, is_disk_behind);
+            let dead = dead_parts(&hub, &own);
             let has_ended = is_stopping && hub.board().problems.contains_key(&Part::Radio);
             let is_final =
                 |(station, part): &Subject| has_ended && *station == own && *part == "radio";
@@ -56,28 +47,6 @@ pub async fn on_faults(hub: Arc<Hub>, hook: Hook, delay: Duration, mut stopping:
         }
     };
     tokio::join!(watch, delivery);
-}
-
-/// What does not work at this moment, and why.
-fn dead_parts(board: &Board, own: &Name, is_disk_behind: bool) -> BTreeMap<Subject, String> {
-    let problem = |parts: &[Part]| parts.iter().find_map(|part| board.problems.get(part).cloned());
-    let silence = |presence: &crate::board::Presence| {
-        let health = presence.health.as_ref().filter(|health| health.live)?;
-        (presence.silent_s? >= SILENT_S).then(|| format!("no samples come ({})", health.source))
-    };
-    let slow = is_disk_behind.then(|| "the history's disk does not answer".into());
-    let ours = [
-        ("radio", problem(&[Part::Radio]).or_else(|| silence(&board.presence()))),
-        ("disk", problem(&[Part::History, Part::Saving]).or(slow)),
-        ("broker", problem(&[Part::Broker, Part::BrokerAccess])),
-    ];
-    let ours = ours.into_iter().filter_map(|(part, why)| Some(((own.clone(), part), why?)));
-    // A station that has lost its power or its network cannot speak for itself.
-    let theirs = board.listening_peers.iter().filter_map(|(name, presence)| {
-        let gone = (!presence.online).then(|| "the station has left the broker".into());
-        Some(((name.clone(), "radio"), gone.or_else(|| silence(presence))?))
-    });
-    ours.chain(theirs).collect()
 }
 
 /// What is to be told now. A part for which `is_final` holds will not be back, and is not waited for.

@@ -1,9 +1,10 @@
-//! The user's commands: for alerts, for bursts and for faults.
+//! The user's commands: for alerts, bursts, faults and heartbeats.
 
 mod burst;
 mod call;
 mod check;
 mod fault;
+mod heartbeat;
 mod output;
 mod shell;
 
@@ -13,6 +14,7 @@ pub use burst::{MAX_WAITING_BURSTS, on_bursts};
 pub use call::Call;
 pub use check::keep_checking;
 pub use fault::on_faults;
+pub use heartbeat::on_heartbeats;
 pub use output::Output;
 pub use shell::{Hook, TIME_LIMIT};
 

@@ -34,7 +34,7 @@ pub(super) enum Message {
         record: Box<Record>,
         is_resent: bool,
     },
-    Presence(Name, Presence),
+    Presence(Name, Box<Presence>),
     /// An empty status, by which a retired station is removed.
     Gone(Name),
 }
@@ -149,7 +149,7 @@ async fn take(hub: &Arc<Hub>, publish: &Publish, clocks: &mut Clocks) {
             if let Some(stated) = presence.time.filter(|_| is_fresh) {
                 with_clock(hub, clocks, &name, |clock| clock.read(stated, now));
             }
-            note_presence(hub, name, presence);
+            note_presence(hub, name, *presence);
         }
         Ok(Message::Gone(name)) => {
             clocks.remove(&name);

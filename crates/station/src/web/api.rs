@@ -21,6 +21,7 @@ use crate::board::{Board, Link, Presence};
 use crate::entry::Route;
 use crate::gps::Whereabouts;
 use crate::hub::Hub;
+use crate::noise::NoiseHistory;
 use crate::place::Course;
 use crate::waterfall::Update;
 use crate::{Location, Name, Units};
@@ -225,6 +226,11 @@ pub async fn status(State(site): State<Arc<Site>>) -> Json<Status> {
         tile_set: site.look.tile_set.as_ref().map(|tiles| tiles.about.clone()),
         units: site.look.units,
     })
+}
+
+/// `GET /page/noise`
+pub async fn noise(State(site): State<Arc<Site>>) -> Json<NoiseHistory> {
+    Json(site.hub.board().noise.clone())
 }
 
 #[derive(Deserialize)]

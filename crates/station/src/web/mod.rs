@@ -7,6 +7,7 @@ mod fix;
 mod homing;
 mod host;
 mod listing;
+mod monitor;
 mod settings;
 mod sky;
 mod tiles;
@@ -55,6 +56,7 @@ const FILES: &[(&str, &str)] = &files![
     "map-tiles.js",
     "map-trail.js",
     "map-view.js",
+    "noise.js",
     "phone.js",
     "plots.css",
     "search.js",
@@ -104,6 +106,7 @@ pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, look: Look, host
         })
         .route("/", file("index.html", INDEX))
         .route("/page/beacons", get(listing::listing))
+        .route("/page/noise", get(api::noise))
         .route("/page/tiles/{zoom}/{x}/{y}", get(tiles::tile))
         .route("/page/trail", get(homing::trail))
         .route("/page/waterfall", get(api::waterfall))
@@ -113,6 +116,8 @@ pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, look: Look, host
         .route("/api/beacons/{hex_id}/stored", get(api::stored))
         .route("/api/satellites", get(sky::satellites))
         .route("/api/status", get(api::status))
+        .route("/health", get(monitor::health))
+        .route("/metrics", get(monitor::metrics))
         .layer(from_fn_with_state(site.clone(), check_host))
         .layer(map_response_with_state(site.clone(), guard))
         .with_state(site);

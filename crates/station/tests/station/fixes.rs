@@ -134,6 +134,23 @@ fn the_elements_are_read_anew_and_their_faults_are_said() {
 }
 
 #[test]
+fn stale_elements_run_the_fault_command() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("told");
+    let rig = Rig::start(|options| {
+        equip(options, ELEMENTS);
+        options.fault_command = Some(format!("echo $LUT406_FAULT $LUT406_STATE >> {path:?}"));
+        options.fault_delay = Some(std::time::Duration::from_millis(100));
+    });
+    let told = || fs::read_to_string(&path).unwrap_or_default();
+    replaying(&rig, 20.0 * 86_400.0);
+    wait_until(|| told() == "orbits down\n");
+    assert!(rig.request("GET", "/health").contains(" 503 "));
+    replaying(&rig, 0.0);
+    wait_until(|| told() == "orbits down\norbits up\n");
+}
+
+#[test]
 fn the_satellites_are_those_up_at_the_time_of_the_recording() {
     const TIME_S: f64 = 55_800.0;
     let rig = Rig::start(|options| equip(options, ELEMENTS));

@@ -3,6 +3,7 @@
 
 mod alerts;
 mod bad_history;
+mod deafness;
 mod faults;
 mod history;
 mod isolation;
