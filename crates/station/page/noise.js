@@ -25,7 +25,7 @@ export function noiseChart(history, now_s) {
   if (!history?.spans.length) return null;
   const { span_s, spans } = history;
   const first_s = spans[0].start_s;
-  const length_s = Math.max(now_s, spans[spans.length - 1].start_s + 1) - first_s;
+  const length_s = Math.max(now_s - first_s, 1);
   const least = Math.min(...spans.map((span) => span.low));
   const most = Math.max(...spans.map((span) => span.high));
   const margin = Math.max((LEAST_RANGE_DB - (most - least)) / 2, 1);

@@ -128,3 +128,47 @@ impl Drop for Console {
         stderr::set_bar(None);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lut406_source::Kind;
+    use lut406_station::Watchdog;
+
+    use super::*;
+    use crate::station::update;
+
+    /// The line after 6 s of the same status.
+    fn line(change: impl FnOnce(&mut Status)) -> String {
+        let mut console = Console::new(&StreamInfo::new(Kind::Iq, 250e3));
+        let (mut status, mut health) = (Status::default(), Health::default());
+        let mut watchdog = Watchdog::default();
+        change(&mut status);
+        for second in 0..=6 {
+            (status.position_s, health.live) = (second.into(), true);
+            update(&mut health, &status);
+            watchdog.judge(&mut health);
+        }
+        console.report_health(&health);
+        console.report(status);
+        console.line(0)
+    }
+
+    #[test]
+    fn the_line_names_deafness_and_where_work_was_skipped() {
+        let start = "6.0 s, 0 bursts heard";
+        let channel = || Vec::from_iter(Some(406.0302e6..406.0318e6));
+        assert_eq!(line(|_| {}), start);
+        assert_eq!(line(|it| it.is_constant = true), format!("{start}, CONSTANT SAMPLES"));
+        assert_eq!(line(|it| it.jammed_hz = channel()), format!("{start}, CHANNEL JAMMED"));
+        let skipped = line(|it| it.skipped_hz = channel());
+        assert_eq!(skipped, format!("{start}, skipped work at 406.030 to 406.032 MHz"));
+    }
+
+    #[test]
+    fn many_ranges_are_joined_and_counted() {
+        let offsets = (-100..100).map(|at| f64::from(at) * 1e3).map(|hz| hz..hz + 500.0);
+        let line = line(|status| status.skipped_hz = offsets.collect());
+        let listed = "at -100 to -98 kHz and -98 to -96 kHz and -96 to -94 kHz and 97 more";
+        assert!(line.ends_with(listed), "{line}");
+    }
+}
