@@ -55,6 +55,10 @@ pub struct StationArgs {
     /// an ocean away
     #[arg(long)]
     alert_relayed: bool,
+    /// Raise an alert, and the page's alarm, for a beacon that repeats and cannot be read too. It
+    /// has no ID and no position
+    #[arg(long)]
+    alert_unread: bool,
     /// Run this shell command for every record
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_burst: Option<String>,
@@ -159,10 +163,14 @@ impl StationArgs {
     /// Starts the station, unless no flag asks for one. One that `is_live` cannot wait for its
     /// history to be mended.
     pub fn start(&self, role: Role, is_live: bool) -> anyhow::Result<Option<Station>> {
-        if self.alert_relayed && self.on_alert.is_none() && self.http.is_none() {
-            wrong_call(
-                "--alert-relayed would alert nobody; give --on-alert COMMAND or --http ADDR",
-            );
+        for (flag, is_given) in
+            [("--alert-relayed", self.alert_relayed), ("--alert-unread", self.alert_unread)]
+        {
+            if is_given && self.on_alert.is_none() && self.http.is_none() {
+                wrong_call(&format!(
+                    "{flag} would alert nobody; give --on-alert COMMAND or --http ADDR"
+                ));
+            }
         }
         if self.orbits.iter().any(|path| path.as_os_str() == "-") {
             wrong_call("a station reads --orbits again as it runs, so name a file and not -");
@@ -189,6 +197,7 @@ impl StationArgs {
         options.alert_command = self.on_alert.clone();
         options.exercise = self.exercise;
         options.alert_relayed = self.alert_relayed;
+        options.alert_unread = self.alert_unread;
         options.burst_command = self.on_burst.clone();
         options.fault_command = self.on_fault.clone();
         options.fault_delay = self.fault_delay;

@@ -3,6 +3,7 @@
 import { byId, hexId, html, show } from "./dom.js";
 import { fixLine } from "./fix.js";
 import * as format from "./format.js";
+import { frequency, guess } from "./unread.js";
 
 const MAX_ALARMS = 3;
 /** As the station has it: after this silence, a beacon counts as switched off. */
@@ -11,6 +12,11 @@ const ACTIVE_S = 6 * 3600;
 const isRecent = (time, now) => time && format.secondsSince(time, now) < ACTIVE_S;
 
 export const badge = (beacon) => html("span", { class: "badge" }, format.title(beacon));
+
+export const identity = (beacon) =>
+  format.isUnread(beacon) ? guess(beacon) : hexId(beacon.hex_id);
+
+const origin = (beacon) => (format.isUnread(beacon) ? frequency(beacon) : format.country(beacon));
 
 /** A record from a release that did not judge it is neither confirmed nor unconfirmed. */
 export const unconfirmed = (beacon) =>
@@ -43,7 +49,8 @@ export function showBeacons(state, actions) {
     emergency_count > MAX_ALARMS && html("p", {}, `and ${emergency_count - MAX_ALARMS} more`),
   );
   const name = state.status.stations[0].name;
-  const alarmed = emergencies.every((beacon) => beacon.may_be_self_test) ? "DISTRESS?" : "DISTRESS";
+  const isDoubtful = (beacon) => beacon.may_be_self_test || format.isUnread(beacon);
+  const alarmed = emergencies.every(isDoubtful) ? "DISTRESS?" : "DISTRESS";
   document.title = [emergencies.length && alarmed, name, "lut406"].filter(Boolean).join(" · ");
 }
 
@@ -90,11 +97,11 @@ function card(beacon, state, actions) {
       click: () => actions.choose(id),
     },
     row(
-      [badge(beacon), format.country(beacon)],
+      [badge(beacon), origin(beacon)],
       format.isStored(beacon) ? "age unknown" : format.age(beacon.last_heard, state.now),
     ),
     beacon.known_as && html("strong", { class: "known" }, beacon.known_as),
-    row(hexId(id), [route(beacon), unconfirmed(beacon)]),
+    row(identity(beacon), [route(beacon), unconfirmed(beacon)]),
     row(place(beacon), !format.isStored(beacon) && format.count(beacon.bursts, "burst")),
     beacon.fix && row(fixLine(beacon.fix)),
     row(nearest && format.course(nearest) + from, format.signal(strongest)),
@@ -112,9 +119,9 @@ function alarm(beacon, { now, chosen }, actions) {
     html("strong", {}, format.title(beacon)),
     beacon.downlinks.length > 0 && !isRecent(beacon.last_direct, now) && routeTag("Relayed"),
     unconfirmed(beacon),
-    hexId(beacon.hex_id),
+    identity(beacon),
     beacon.known_as && html("span", {}, beacon.known_as),
-    html("span", { class: "wide" }, `${beacon.description} · ${format.country(beacon)}`),
+    html("span", { class: "wide" }, [beacon.description, origin(beacon)].filter(Boolean).join(" · ")),
     html("span", { class: "wide" }, place(beacon)),
     beacon.fix && html("span", { class: "wide", "aria-hidden": true }, fixLine(beacon.fix)),
     html(

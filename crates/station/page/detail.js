@@ -4,6 +4,7 @@ import { badge, route, unconfirmed } from "./beacons.js";
 import { byId, facts, hexId, html, mapLinks, show, svg } from "./dom.js";
 import { fixPanel } from "./fix.js";
 import * as format from "./format.js";
+import { unreadDetail } from "./unread.js";
 
 /** The number of `series-N` colours in the style sheet. */
 const SERIES = 4;
@@ -12,6 +13,7 @@ export function showDetail(state, actions) {
   const beacon = state.chosen;
   if (!beacon)
     return show(byId("detail"), html("p", { class: "empty" }, "The chosen beacon appears here."));
+  if (format.isUnread(beacon)) return show(byId("detail"), unreadDetail(beacon));
   const bursts = state.bursts.filter((burst) => burst.records[0].hex_id === beacon.hex_id);
   const burst = bursts.find((burst) => burst.time === state.burstTime) ?? bursts[0];
   const record = burst?.records[state.reception] ?? burst?.records[0];

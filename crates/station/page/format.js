@@ -2,6 +2,7 @@
 
 const KINDS = {
   distress: "Distress",
+  unread: "Unread",
   cancelled: "Cancelled",
   self_test: "Self-test",
   test: "Test",
@@ -18,6 +19,8 @@ export const units = { distance: "km", position: "degrees" };
 
 /** Whether all that is known of a beacon comes from a satellite's memory. */
 export const isStored = (beacon) => beacon.route === "stored";
+/** Whether it is heard but cannot be read, and so has no ID. */
+export const isUnread = (beacon) => beacon?.category === "unread";
 const category = (beacon) => (beacon.cancelled ? "cancelled" : beacon.category);
 /** The category of a beacon, "cancelled" or "stored". It is also a class name. */
 export const kind = (beacon) => (isStored(beacon) ? "stored" : category(beacon));
@@ -26,10 +29,12 @@ export const style = (beacon) => `${kind(beacon)} is-${beacon.standing}`;
 export const isOn = (beacon) => ["emergency", "live"].includes(beacon?.standing);
 export const kindName = (kind) => KINDS[kind] ?? kind;
 /** The name of a beacon's kind, which claims no more than is known. */
-export const title = (beacon) =>
-  beacon.may_be_self_test && !beacon.cancelled
+export function title(beacon) {
+  if (isUnread(beacon)) return beacon.self_test ? "Unread self-test" : "Unread beacon";
+  return beacon.may_be_self_test && !beacon.cancelled
     ? "Distress or self-test"
     : kindName(category(beacon));
+}
 export const kinds = Object.keys(KINDS);
 
 export const stationName = (name) => name ?? "This station";

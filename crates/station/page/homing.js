@@ -1,10 +1,11 @@
 // The homing view: the few figures that lead to one beacon, large enough for a moving car.
 
-import { badge, route, unconfirmed } from "./beacons.js";
-import { byId, hexId, html, show, svg } from "./dom.js";
+import { badge, identity, route, unconfirmed } from "./beacons.js";
+import { byId, html, show, svg } from "./dom.js";
 import { doubt, notable } from "./fix.js";
 import * as format from "./format.js";
 import { shades } from "./map-trail.js";
+import { caution } from "./unread.js";
 
 /** Most beacons round to 4″, which is up to 87 m off, and each GPS adds some tens of metres. */
 const ARRIVED_KM = 0.15;
@@ -43,7 +44,7 @@ export function showHoming(state, search, phone) {
       route(beacon),
       unconfirmed(beacon),
       beacon.known_as && html("strong", {}, beacon.known_as),
-      hexId(beacon.hex_id),
+      identity(beacon),
     ),
     to &&
       html("div", { class: "figures way" }, range(course, beacon, search), bearing(course, from)),
@@ -162,7 +163,9 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
       `Your position was lost ${format.duration(from.age_s)} ago${then}.`,
     levels.at(-1)?.clipped &&
       "The radio is overloaded, so the level means nothing. Lower the gain.",
-    !to && `The beacon sends no position.${hasLevels ? " Follow the signal." : ""}`,
+    format.isUnread(beacon)
+      ? caution(beacon)
+      : !to && `The beacon sends no position.${hasLevels ? " Follow the signal." : ""}`,
     isFix && `To the fix from satellites, ${doubt(beacon.fix, to)}.`,
     isFix && notable(beacon.fix).length > 1 && "The beacon may be at the other cross.",
     to &&

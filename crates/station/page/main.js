@@ -13,6 +13,7 @@ import { CURRENT_S, Phone } from "./phone.js";
 import { extend, gps, notePhone, search } from "./search.js";
 import { showSky } from "./sky.js";
 import { Sound } from "./sound.js";
+import { withUnread } from "./unread.js";
 import { Waterfall } from "./waterfall.js";
 
 const POLL_MS = 1000;
@@ -145,7 +146,9 @@ async function loadBeacons() {
   const query = new URLSearchParams({ ...state.query, picked, hide: [...hidden] });
   const version = [started, revision, query, Math.floor(Date.now() / AGEING_MS)].join();
   if (version === loaded.beacons) return;
-  const [before, listing] = [state.listing, await get(`page/beacons?${query}`)];
+  const asked = { ...state, hidden: new Set(hidden) };
+  const [read, unread] = await Promise.all([get(`page/beacons?${query}`), get("api/unread")]);
+  const [before, listing] = [state.listing, withUnread(read, unread, asked)];
   [state.listing, loaded.beacons] = [listing, version];
   const chosen = chosenBeacon();
   sound.watch(listing.emergencies);
@@ -166,8 +169,10 @@ async function loadBursts() {
   const version = JSON.stringify([id, state.isHoming, bursts, stored, heard_by, copies]);
   if (!id || version === loaded.bursts) return;
   const list = format.isStored(beacon) ? "stored" : "bursts";
-  if (!state.isHoming) state.bursts = await get(`api/beacons/${id}/${list}?limit=${BURSTS}`);
-  const [before, all] = [state.levels, await get(`api/beacons/${id}/levels`)];
+  const path = `api/${format.isUnread(beacon) ? "unread" : "beacons"}/${id}`;
+  if (!state.isHoming && !format.isUnread(beacon))
+    state.bursts = await get(`${path}/${list}?limit=${BURSTS}`);
+  const [before, all] = [state.levels, await get(`${path}/levels`)];
   [state.levels, loaded.bursts] = [{ id, all, bursts }, version];
   if (state.isHoming && before.id === id && bursts > before.bursts)
     sound.tick(all.at(-1)?.clipped ? Infinity : (all.at(-1)?.cn0_dbhz ?? undefined));

@@ -13,6 +13,7 @@ use crate::beacons::Beacons;
 use crate::gps::{Trail, Whereabouts};
 use crate::noise::NoiseHistory;
 use crate::reference::Vigil;
+use crate::unread::UnreadBeacons;
 use crate::waterfall::Waterfall;
 use crate::{Cause, Entry, Health, KnownBeacons, Location, Name, Role};
 
@@ -38,6 +39,7 @@ pub struct Board {
     pub records: u64,
     /// What no history holds: without one, all that has been heard.
     pub unstored: Beacons,
+    pub unread: UnreadBeacons,
     /// Grows when a beacon changes.
     pub revision: u64,
     /// The station is stopping because it was told to.

@@ -4,6 +4,9 @@ use jiff::{SignedDuration, Timestamp};
 use lut406_message::Integrity;
 use lut406_record::{Burst, Record};
 use serde::Serialize;
+use serde_json::json;
+
+use crate::unread::Sighting;
 
 /// Two decodings of one recording agree on a burst's time far better than this.
 pub(crate) const SAME_RECEPTION: SignedDuration = SignedDuration::from_millis(10);
@@ -50,6 +53,28 @@ impl Route {
             Self::Relayed => "relayed",
             Self::Stored => "stored",
         }
+    }
+}
+
+/// What can be published, or be the subject of an alert.
+#[derive(Clone, Debug)]
+pub(crate) enum Heard {
+    Record(Box<Entry>),
+    Unread(Box<Sighting>),
+}
+
+impl Heard {
+    pub fn json(&self) -> String {
+        match self {
+            Self::Record(entry) => json!(entry.record).to_string(),
+            Self::Unread(sighting) => json!(sighting).to_string(),
+        }
+    }
+}
+
+impl From<Entry> for Heard {
+    fn from(entry: Entry) -> Self {
+        Self::Record(Box::new(entry))
     }
 }
 

@@ -11,6 +11,7 @@ use tokio::sync::mpsc::{Sender, UnboundedSender};
 use crate::alert::{News, Scope, Told};
 use crate::beacons::Beacon;
 use crate::board::{Board, Part};
+use crate::entry::Heard;
 use crate::fixing::Fixer;
 use crate::history::{Keeper, Stored, recall};
 use crate::{Entry, Location};
@@ -26,11 +27,13 @@ pub struct Hub {
     pub told: Mutex<HashMap<String, Told>>,
     pub alerts: UnboundedSender<News>,
     pub bursts: Option<Sender<Entry>>,
-    pub outbox: Option<UnboundedSender<Entry>>,
+    pub outbox: Option<UnboundedSender<Heard>>,
     /// `None` for a station without elements.
     pub fixer: Option<Fixer>,
     /// Whether a relayed beacon raises the page's alarm.
     pub alerts_relayed: bool,
+    /// Whether one that cannot be read does.
+    pub alerts_unread: bool,
 }
 
 impl Hub {
@@ -81,7 +84,7 @@ impl Hub {
         };
         // A satellite sends its stored messages round and round.
         if is_new || !entry.record.is_stored() {
-            self.publish(entry.clone());
+            self.publish(entry.clone().into());
         }
         self.fix(entry);
         self.board().count(entry, is_new);
@@ -147,10 +150,10 @@ impl Hub {
         }
     }
 
-    pub fn publish(&self, entry: Entry) {
+    pub fn publish(&self, heard: Heard) {
         if let Some(outbox) = &self.outbox {
             self.board().link().waiting += 1;
-            let _ = outbox.send(entry);
+            let _ = outbox.send(heard);
         }
     }
 

@@ -56,6 +56,7 @@ mod spool;
 mod station;
 mod stopping;
 mod units;
+mod unread;
 mod waterfall;
 mod web;
 
@@ -79,5 +80,6 @@ pub use reference::ReferenceBeacon;
 pub use spool::Spool;
 pub use station::Station;
 pub use units::Units;
+pub use unread::UnreadBeacons;
 pub use waterfall::Line;
 pub use web::{Address, HostName, Tiles};

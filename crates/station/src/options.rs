@@ -61,6 +61,8 @@ pub struct Options {
     pub heartbeat_interval: Option<Duration>,
     /// A beacon that must be heard every so often.
     pub reference: Option<ReferenceBeacon>,
+    /// Whether beacons that repeat and cannot be read raise alerts too, and the page's alarm.
+    pub alert_unread: bool,
 }
 
 impl Options {

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use lut406_record::Record;
+use lut406_record::{Record, Unread};
 use tokio::runtime::Runtime;
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
@@ -74,6 +74,7 @@ impl Station {
             outbox: duties.publishes.then_some(outbox),
             fixer,
             alerts_relayed: options.alert_relayed,
+            alerts_unread: options.alert_unread,
         });
         let reader = options.gps.clone().map(|gps| Reader::new(gps, &hub)).transpose()?;
         if let Some(mut writer) = writer {
@@ -148,6 +149,18 @@ impl Station {
         if self.hub.accept(&entry) || !record.is_stored() {
             self.hub.run_burst_command(entry);
         }
+        self.hub.explain_unread(record);
+    }
+
+    /// Takes a signal that this station's receiver heard directly and could not read, and adds the
+    /// station's name and place. Those that repeat as a beacon does become an event, which is shown,
+    /// stored and published.
+    pub fn hear_unread(&self, unread: &mut Unread) {
+        if let Some(name) = &self.name {
+            unread.station = Some(name.to_string());
+        }
+        self.hub.place_unread(unread);
+        self.hub.hear_unread(unread);
     }
 
     /// Adds a line to the waterfall.
@@ -214,7 +227,11 @@ impl Drop for Station {
 
 fn duties(options: &Options) -> Duties {
     let collects = options.role == Role::Collector;
-    let scope = Scope { exercise: options.exercise, relayed: options.alert_relayed };
+    let scope = Scope {
+        exercise: options.exercise,
+        relayed: options.alert_relayed,
+        unread: options.alert_unread,
+    };
     let alerts = options.alert_command.is_some().then_some(scope);
     Duties { alerts, publishes: options.broker.is_some() && !collects, collects }
 }

@@ -32,6 +32,13 @@ pub fn render(unread: &Unread, names_source: bool) -> String {
     format!("{}  {what}  {}\n", time(&unread.burst), parts.join("; "))
 }
 
+/// Where and how strong it is.
+pub fn glance(unread: &Unread) -> String {
+    let parts = [frequency(&unread.burst), level(&unread.burst, unread.clipped)];
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) }
+}
+
 pub fn level(burst: &Burst, is_clipped: bool) -> Option<String> {
     let clipped = if is_clipped { " (clipped)" } else { "" };
     burst.cn0_dbhz.map(|cn0| format!("{cn0:.1} dB-Hz{clipped}"))

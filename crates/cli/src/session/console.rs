@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use lut406_receiver::{DownlinkState, Status};
 use lut406_source::StreamInfo;
-use lut406_station::Health;
+use lut406_station::{Health, UnreadBeacons};
 
 use super::tally::{counted, span};
+use crate::output::unread::glance;
 use crate::output::{say, stderr};
 
 const BAR: &str = "{bar:30} {percent:>3}% {eta:>3} left  {wide_msg}";
@@ -27,6 +28,8 @@ pub struct Console {
     live: bool,
     /// Whether the radio runs at another rate than it says.
     pub is_off_rate: bool,
+    /// What the line says of beacons that cannot be read.
+    unread: Option<String>,
     status: Status,
     health: Health,
     reported: Instant,
@@ -50,6 +53,7 @@ impl Console {
             rate_hz: info.rate_hz,
             live,
             is_off_rate: false,
+            unread: None,
             status: Status::default(),
             health: Health::default(),
             reported: now,
@@ -73,6 +77,19 @@ impl Console {
         }
     }
 
+    pub fn show_unread(&mut self, beacons: &UnreadBeacons) {
+        let mut on_air = beacons.on_air();
+        self.unread = on_air.next().map(|first| match on_air.count() {
+            0 => format!("UNREAD BEACON{}", glance(first)),
+            more => format!("{} UNREAD BEACONS", more + 1),
+        });
+    }
+
+    /// Whether the samples are known to come from a satellite.
+    pub fn has_downlink(&self) -> bool {
+        self.status.downlink.as_ref().is_some_and(|state| state.carrier.is_some())
+    }
+
     /// How long no samples have come.
     pub fn silence(&self) -> Duration {
         self.reported.elapsed()
@@ -94,6 +111,7 @@ impl Console {
         let mut parts =
             vec![span(status.position_s), format!("{} heard", counted(bursts, "burst"))];
         // These come early, since a narrow terminal cuts the line short.
+        parts.extend(self.unread.clone());
         parts.extend(self.health.deafness.iter().map(|it| it.cause.label().to_uppercase()));
         parts.extend(self.health.skipped().map(|at| format!("skipped work at {at}")));
         parts.extend(status.downlink.as_ref().map(downlink));

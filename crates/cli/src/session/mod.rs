@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 use lut406_receiver::{Capture, Config, Event, Receiver};
 use lut406_record::{Record, Unread};
 use lut406_source::{Hertz, Kind, Source};
-use lut406_station::{Health, Location, Role, Station, Watchdog};
+use lut406_station::{Health, Location, Role, Station, UnreadBeacons, Watchdog};
 
 pub use self::args::{SampleArgs, SessionArgs};
 use self::console::Console;
@@ -30,9 +30,13 @@ pub use self::stop::Stop;
 use self::stop::TICK;
 pub use self::tally::counted;
 use self::tally::{Tally, span};
+use crate::output::unread::glance;
 use crate::output::{Detail, say};
 use crate::saved::Folder;
 use crate::station;
+
+/// Only a satellite's downlink is above this, unless `--band` says otherwise.
+const DOWNLINKS_HZ: f64 = 1e9;
 
 /// One run of the program, over one stream or several.
 pub struct Session {
@@ -57,6 +61,7 @@ pub struct Session {
     watchdog: Watchdog,
     is_audio: bool,
     tally: Tally,
+    unread: UnreadBeacons,
     /// A full disk is reported once, and not for each burst.
     can_save: bool,
     failed: bool,
@@ -106,6 +111,7 @@ impl Session {
             watchdog: Watchdog::default(),
             is_audio: false,
             tally: Tally::default(),
+            unread: UnreadBeacons::default(),
             can_save: true,
             failed: false,
         })
@@ -179,6 +185,7 @@ impl Session {
                 Poll::Pending => {}
             }
             self.count_saved();
+            console.show_unread(&self.unread);
             console.refresh(self.tally.bursts);
             self.check_silence(console.silence());
             if self.is_over() {
@@ -191,7 +198,7 @@ impl Session {
     fn handle(&mut self, event: Event, console: &mut Console) -> anyhow::Result<()> {
         match event {
             Event::Record(record) => self.deliver(record)?,
-            Event::Unread(unread) => self.deliver_unread(unread)?,
+            Event::Unread(unread) => self.deliver_unread(unread, console)?,
             Event::Notice(notice) => say(&format!("note: {notice}")),
             Event::Status(status) => {
                 station::update(&mut self.health, &status);
@@ -246,12 +253,25 @@ impl Session {
             station.hear(&mut record);
         }
         self.tally.hear(&record);
+        self.unread.hear_record(&record);
         self.print(Line::Record(record))
     }
 
-    fn deliver_unread(&mut self, mut unread: Box<Unread>) -> anyhow::Result<()> {
+    fn deliver_unread(&mut self, mut unread: Box<Unread>, console: &Console) -> anyhow::Result<()> {
         unread.source = self.files.place(&mut unread.burst);
         self.tally.hear_unread(&unread.unread);
+        // A satellite relays the weak bursts of half the world, and none says that a beacon is near.
+        let is_high = unread.burst.frequency_hz.is_some_and(|hz| hz > DOWNLINKS_HZ);
+        let is_relayed = self.config.downlink.is_some()
+            || console.has_downlink()
+            || (is_high && self.config.band_hz.is_none());
+        if !is_relayed {
+            self.station.as_ref().inspect(|station| station.hear_unread(&mut unread));
+            if self.unread.hear(&unread) {
+                let (glance, why) = (glance(&unread), unread.unread.reason);
+                say(&format!("note: a beacon repeats{glance} and cannot be read: {why}"));
+            }
+        }
         if self.prints_unread { self.print(Line::Unread(unread)) } else { Ok(()) }
     }
 

@@ -31,7 +31,7 @@ impl Drill {
         record.station = station.map(Name::to_string);
         Self(Alert {
             reason: Reason::Drill,
-            entry: Entry::new(record),
+            about: Entry::new(record).into(),
             turn: None,
             is_overtaken: false,
         })

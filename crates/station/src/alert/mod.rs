@@ -13,7 +13,8 @@ use std::fmt;
 use jiff::Timestamp;
 use lut406_message::Category;
 
-use crate::entry::{Entry, Route};
+use crate::entry::{Entry, Heard, Route};
+use crate::unread::Sighting;
 
 pub use activation::{Activations, SILENCE};
 pub use claim::Claim;
@@ -28,6 +29,7 @@ pub enum Reason {
     Position,
     Cancelled,
     Drill,
+    Unread,
 }
 
 impl Reason {
@@ -38,11 +40,12 @@ impl Reason {
             Self::Position => "position",
             Self::Cancelled => "cancelled",
             Self::Drill => "drill",
+            Self::Unread => "unread",
         }
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        let all = [Self::Distress, Self::Position, Self::Cancelled, Self::Drill];
+        let all = [Self::Distress, Self::Position, Self::Cancelled, Self::Drill, Self::Unread];
         all.into_iter().find(|reason| reason.name() == name)
     }
 }
@@ -51,7 +54,7 @@ impl Reason {
 #[derive(Clone, Debug)]
 pub struct Alert {
     pub reason: Reason,
-    pub entry: Entry,
+    pub about: Heard,
     /// When a position that is being spaced out has its turn. It replaces any other of its beacon
     /// that waits for the same turn.
     pub turn: Option<Timestamp>,
@@ -60,15 +63,28 @@ pub struct Alert {
 }
 
 impl Alert {
+    pub fn unread(sighting: Sighting) -> Self {
+        let about = Heard::Unread(Box::new(sighting));
+        Self { reason: Reason::Unread, about, turn: None, is_overtaken: false }
+    }
+
     pub fn key(&self) -> Key {
-        let (hex_id, time_us) = (self.entry.hex_id().into(), self.entry.time.as_microsecond());
-        Key { hex_id, time_us, reason: self.reason }
+        let (hex_id, time) = match &self.about {
+            Heard::Record(entry) => (entry.hex_id(), entry.time),
+            Heard::Unread(sighting) => (sighting.event.as_str(), sighting.time),
+        };
+        Key { hex_id: hex_id.into(), time_us: time.as_microsecond(), reason: self.reason }
+    }
+
+    pub fn has_position(&self) -> bool {
+        matches!(&self.about, Heard::Record(entry) if entry.record.message.position().is_some())
     }
 }
 
 /// What names an alert, in memory and in the history alike.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key {
+    /// For an unread beacon, the name of its event.
     pub hex_id: String,
     pub time_us: i64,
     pub reason: Reason,
@@ -87,11 +103,13 @@ pub struct Scope {
     pub exercise: bool,
     /// Beside those heard directly, those that come by a satellite.
     pub relayed: bool,
+    /// Beside those that are read, those that cannot be.
+    pub unread: bool,
 }
 
 impl Scope {
     /// Every real emergency.
-    pub const DISTRESS: Self = Self { exercise: false, relayed: true };
+    pub const DISTRESS: Self = Self { exercise: false, relayed: true, unread: false };
 
     pub fn includes(self, entry: &Entry) -> bool {
         if entry.route() != Route::Direct && !self.relayed {

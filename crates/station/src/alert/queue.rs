@@ -164,7 +164,7 @@ impl Queue {
     /// The way out is open, so all that has failed is tried again, oldest first.
     pub fn paid(&mut self, key: &Key, now: Instant) {
         let Some(at) = self.owed.iter().position(|owed| owed.key == *key) else { return };
-        let has_position = self.owed.remove(at).alert.entry.record.message.position().is_some();
+        let has_position = self.owed.remove(at).alert.has_position();
         for old in self.owed[..at].iter_mut().filter(|old| old.key.hex_id == key.hex_id) {
             old.alert.is_overtaken = true;
             old.is_obsolete |= has_position && old.key.reason == Reason::Position;

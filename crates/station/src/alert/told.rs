@@ -62,7 +62,7 @@ impl Told {
                 .iter()
                 .any(|story| story.activations.is_near(time, SATELLITE_MEMORY));
         let reason = (!is_told).then_some(Reason::Distress)?;
-        Some(Alert { reason, entry: entry.clone(), turn: None, is_overtaken: false })
+        Some(Alert { reason, about: entry.clone().into(), turn: None, is_overtaken: false })
     }
 }
 
@@ -77,7 +77,7 @@ impl Story {
                 None
             }
         };
-        Some(Alert { reason, entry: entry.clone(), turn, is_overtaken: false })
+        Some(Alert { reason, about: entry.clone().into(), turn, is_overtaken: false })
     }
 
     /// `None` is now.

@@ -11,7 +11,7 @@ use lut406_message::{Category, Integrity};
 use crate::alert::{Activations, SILENCE, Scope};
 use crate::entry::{Entry, Route};
 
-pub use summary::Summary;
+pub use summary::{RECENT, Signal, Summary, trend, typical_s};
 pub use track::{Fix, Track};
 
 /// The transmissions of a beacon that are looked at: 14 hours at the usual 50 s.

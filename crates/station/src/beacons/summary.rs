@@ -13,7 +13,7 @@ use crate::entry::{Entry, Route, SATELLITE_MEMORY};
 use crate::units::Mgrs;
 
 /// The interval and the signal trend are taken over this many bursts.
-const RECENT: usize = 12;
+pub const RECENT: usize = 12;
 
 /// A smaller change of C/N0 is within the scatter of fading and measurement.
 const TREND_THRESHOLD_DB: f64 = 3.0;
@@ -181,10 +181,13 @@ fn most_telling(beacon: &Beacon) -> Option<&Transmission> {
     })
 }
 
-/// The lower median, since a missed burst doubles a gap.
 fn interval_s(transmissions: &[&Transmission]) -> Option<f64> {
     let pairs = transmissions.windows(2).rev().take(RECENT);
-    let gaps = pairs.filter_map(|pair| pair[1].best().seconds_since(pair[0].best()));
+    typical_s(pairs.filter_map(|pair| pair[1].best().seconds_since(pair[0].best())))
+}
+
+/// The lower median, since a missed burst doubles a gap.
+pub fn typical_s(gaps: impl Iterator<Item = f64>) -> Option<f64> {
     let mut gaps: Vec<_> = gaps.filter(|&gap| gap > 0.0).collect();
     gaps.sort_by(f64::total_cmp);
     gaps.get(gaps.len().checked_sub(1)? / 2).map(|gap| (gap * 10.0).round() / 10.0)
@@ -220,7 +223,7 @@ fn signals(transmissions: &[&Transmission]) -> Vec<Signal> {
 }
 
 /// Judges the change along a least-squares line through the levels.
-fn trend(levels_db: &[f64]) -> Option<Trend> {
+pub fn trend(levels_db: &[f64]) -> Option<Trend> {
     if levels_db.len() < 3 {
         return None;
     }

@@ -3,11 +3,12 @@
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension, Result, Row};
 
-use super::rows;
 use super::schema::Mark;
+use super::{rows, unread};
 use crate::Entry;
 use crate::alert::{Alert, Key, Reason, Scope, Told};
 use crate::beacons::KEPT;
+use crate::entry::Heard;
 
 /// Judges the record in row `id`, unless another process has, and notes any alert as owed. Call it
 /// in the transaction that stores the record: then no crash can come between the two.
@@ -52,7 +53,7 @@ pub fn owe(db: &Connection, alert: &Alert) -> Result<()> {
     db.execute("DELETE FROM alerts WHERE hex_id = ? AND turn_us = ?", (&hex_id, turn_us))?;
     db.execute(
         "INSERT OR IGNORE INTO alerts (hex_id, time_us, reason, turn_us, record) VALUES (?, ?, ?, ?, ?)",
-        (&hex_id, time_us, reason.name(), turn_us, rows::json(&alert.entry.record)?),
+        (&hex_id, time_us, reason.name(), turn_us, alert.about.json()),
     )
     .map(drop)
 }
@@ -65,7 +66,10 @@ pub fn owed(db: &Connection) -> Result<Vec<Alert>> {
         Some(Alert {
             reason,
             is_overtaken,
-            entry: rows::entry(row)?,
+            about: match reason {
+                Reason::Unread => Heard::Unread(unread::sighting(row, "record")?.into()),
+                _ => rows::entry(row)?.into(),
+            },
             turn: rows::time(row, "turn_us"),
         })
     };

@@ -12,6 +12,8 @@ use rusqlite::Connection;
 use super::store::Stored;
 use super::{alerts, clocks, schema};
 use crate::alert::{Alert, Claim, Key, Told};
+use crate::entry::Heard;
+use crate::unread::Sighting;
 use crate::{Entry, Name};
 
 /// How long a record may wait for the disk before it is printed regardless.
@@ -21,8 +23,9 @@ const PATIENCE: Duration = Duration::from_secs(1);
 const LAST_WRITES: Duration = Duration::from_secs(10);
 
 pub enum Job {
-    Insert(Entry, mpsc::Sender<Stored>),
-    Published(Entry),
+    Insert(Box<Entry>, mpsc::Sender<Stored>),
+    InsertSighting(Box<Sighting>, mpsc::Sender<()>),
+    Published(Heard),
     /// The claim is held until others can see that the alert is paid.
     StrikeOut(Key, Claim),
     Clock(Name, Option<SignedDuration>),
@@ -79,16 +82,25 @@ impl Keeper {
 
     /// Returns once the entry is on disk, or with `None` if that will take a while.
     pub fn store(&self, entry: &Entry) -> Option<Stored> {
+        self.wait_for(|done| Job::Insert(Box::new(entry.clone()), done))
+    }
+
+    /// The same for the burst of an unread beacon.
+    pub fn store_sighting(&self, sighting: &Sighting) -> Option<()> {
+        self.wait_for(|done| Job::InsertSighting(Box::new(sighting.clone()), done))
+    }
+
+    fn wait_for<T>(&self, job: impl FnOnce(mpsc::Sender<T>) -> Job) -> Option<T> {
         let (done, wait) = mpsc::channel();
-        self.jobs.send(Job::Insert(entry.clone(), done)).ok()?;
+        self.jobs.send(job(done)).ok()?;
         if self.is_behind() {
             return None;
         }
         wait.recv_timeout(PATIENCE).inspect_err(|_| self.flags.is_behind.store(true, Relaxed)).ok()
     }
 
-    pub fn published(&self, entry: Entry) {
-        let _ = self.jobs.send(Job::Published(entry));
+    pub fn published(&self, heard: Heard) {
+        let _ = self.jobs.send(Job::Published(heard));
     }
 
     pub fn strike_out(&self, key: Key, claim: Claim) {

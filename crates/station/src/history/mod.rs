@@ -9,6 +9,7 @@ pub(crate) mod recall;
 mod rows;
 pub(crate) mod schema;
 mod store;
+mod unread;
 mod writer;
 
 use std::ops::ControlFlow;

@@ -14,6 +14,11 @@ use crate::Error;
 const BATCH: i64 = 2000;
 const PAUSE: Duration = Duration::from_millis(20);
 
+const RECORDS: &str = "DELETE FROM records WHERE id IN (SELECT id FROM records
+                       WHERE time_us < ? AND id NOT IN outbox ORDER BY time_us LIMIT ?)";
+const UNREAD: &str = "DELETE FROM unread WHERE id IN (SELECT id FROM unread
+                      WHERE time_us < ? ORDER BY time_us LIMIT ?)";
+
 /// How much of a history to keep. The default is all of it.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -34,16 +39,21 @@ impl Retention {
 
     fn apply(&self, db: &mut Connection) -> Result<i64> {
         let before_us = self.since.map_or(i64::MIN, Timestamp::as_microsecond);
-        let mut removed = remove(db, before_us, i64::MAX)?;
+        remove(db, UNREAD, before_us, i64::MAX)?;
+        let mut removed = remove(db, RECORDS, before_us, i64::MAX)?;
         while let Some(max_bytes) = self.max_bytes {
-            let query =
-                "SELECT (page_count - freelist_count) * page_size, (SELECT count(*) FROM records)
+            let query = "SELECT (page_count - freelist_count) * page_size,
+                                (SELECT count(*) FROM records), (SELECT count(*) FROM unread)
                          FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-            let (bytes, rows): (f64, f64) = db.query_row(query, [], |row| row.try_into())?;
-            let excess = (rows * (1.0 - max_bytes as f64 / bytes)).ceil() as i64;
-            match remove(db, i64::MAX, excess)? {
-                0 => break,
-                more => removed += more,
+            let (bytes, records, unread): (f64, f64, f64) =
+                db.query_row(query, [], |row| row.try_into())?;
+            let excess = |rows: f64| (rows * (1.0 - max_bytes as f64 / bytes)).ceil() as i64;
+            match (
+                remove(db, UNREAD, i64::MAX, excess(unread))?,
+                remove(db, RECORDS, i64::MAX, excess(records))?,
+            ) {
+                (0, 0) => break,
+                (_, more) => removed += more,
             }
         }
         Ok(removed)
@@ -51,9 +61,7 @@ impl Retention {
 }
 
 /// Removes up to `count` of the oldest rows before a time.
-fn remove(db: &mut Connection, before_us: i64, count: i64) -> Result<i64> {
-    let delete = "DELETE FROM records WHERE id IN (SELECT id FROM records
-                  WHERE time_us < ? AND id NOT IN outbox ORDER BY time_us LIMIT ?)";
+fn remove(db: &mut Connection, delete: &str, before_us: i64, count: i64) -> Result<i64> {
     let mut removed = 0;
     while removed < count {
         let change = db.transaction_with_behavior(TransactionBehavior::Immediate)?;

@@ -12,7 +12,7 @@ use crate::Error;
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"L406");
 
 /// Step `n` takes a file from version `n` to `n + 1`. A released step never changes.
-const MIGRATIONS: [&str; 2] = [
+const MIGRATIONS: [&str; 3] = [
     "
     CREATE TABLE records (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -53,6 +53,20 @@ const MIGRATIONS: [&str; 2] = [
     ) WITHOUT ROWID;
     CREATE TABLE marks (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
     INSERT INTO marks SELECT 'upgraded_at', coalesce(max(id), 0) FROM records;
+",
+    "
+    CREATE TABLE unread (           -- the bursts of beacons that could not be read
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        event TEXT NOT NULL,
+        station TEXT NOT NULL,      -- empty for one without a name
+        instant_ms INTEGER NOT NULL, -- by that station's clock, or into its recording
+        time_us INTEGER NOT NULL,
+        is_unpublished INTEGER NOT NULL,
+        line TEXT NOT NULL,         -- JSON
+        UNIQUE (event, instant_ms, station)
+    );
+    CREATE INDEX unread_by_event ON unread (event, time_us);
+    CREATE INDEX unread_unpublished ON unread (id) WHERE is_unpublished;
 ",
 ];
 

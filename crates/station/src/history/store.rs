@@ -8,9 +8,12 @@ use jiff::{SignedDuration, Timestamp};
 use rusqlite::{Connection, Result, TransactionBehavior};
 
 use super::schema::{self, Mark};
+use super::unread::{self, Follower};
 use super::{alerts, clocks, rows};
 use crate::alert::{Alert, Key, Scope, Told};
-use crate::entry::{SAME_RECEPTION, SATELLITE_MEMORY, TOA_ROUNDING_S};
+use crate::entry::{Heard, SAME_RECEPTION, SATELLITE_MEMORY, TOA_ROUNDING_S};
+use crate::hub::Hub;
+use crate::unread::Sighting;
 use crate::{Entry, Error, Name};
 
 /// The most rows that are read at a time.
@@ -50,6 +53,7 @@ pub struct Store {
     outbox_to: i64,
     data_version: Option<i64>,
     identity: Option<(u64, u64)>,
+    unread: Follower,
 }
 
 impl Store {
@@ -77,6 +81,7 @@ impl Store {
             outbox_to,
             data_version,
             identity: identity(path).ok(),
+            unread: Follower::default(),
         })
     }
 
@@ -101,9 +106,20 @@ impl Store {
         Ok((Stored::New, told))
     }
 
-    /// Takes an entry out of the outbox.
-    pub fn published(&self, entry: &Entry) -> Result<()> {
-        let id = find(&self.db, entry)?;
+    pub fn insert_sighting(&self, sighting: &Sighting) -> Result<()> {
+        unread::insert(&self.db, sighting, self.duties)
+    }
+
+    pub fn follow_unread(&mut self, hub: &Hub) -> Result<()> {
+        self.unread.follow(&self.db, hub, self.duties)
+    }
+
+    /// Takes something out of the outbox.
+    pub fn published(&self, heard: &Heard) -> Result<()> {
+        let id = match heard {
+            Heard::Record(entry) => find(&self.db, entry)?,
+            Heard::Unread(sighting) => return unread::published(&self.db, sighting),
+        };
         self.db.execute("DELETE FROM outbox WHERE record_id = ?", [id]).map(drop)
     }
 

@@ -57,6 +57,7 @@ impl Writer {
     pub fn resume(&mut self, hub: &Hub) {
         if let Some(store) = &mut self.store {
             // What fails here is done again at the first tick.
+            let _ = store.follow_unread(hub);
             let _ = show_owed(store, hub).and_then(|()| fill_outbox(store, hub));
         } else if let Some(owed) = hub.keeper.as_ref().and_then(Keeper::owed) {
             let _ = hub.alerts.send(News::Stored(owed));
@@ -140,8 +141,9 @@ impl Writer {
                 }
             }
         }
+        let followed = store.follow_unread(hub);
         show_owed(store, hub)?;
-        fill_outbox(store, hub)
+        fill_outbox(store, hub).and(followed)
     }
 }
 
@@ -157,7 +159,12 @@ fn write(store: &mut Store, job: &Job, hub: &Hub) -> rusqlite::Result<()> {
             hub.board().unstored.remove(entry);
             let _ = done.send(stored);
         }
-        Job::Published(entry) => store.published(entry)?,
+        Job::InsertSighting(sighting, done) => {
+            store.insert_sighting(sighting)?;
+            show_owed(store, hub)?;
+            let _ = done.send(());
+        }
+        Job::Published(heard) => store.published(heard)?,
         Job::StrikeOut(key, _claim) => {
             store.strike_out(key)?;
             let _ = hub.alerts.send(News::StruckOut(key.clone()));
@@ -176,7 +183,7 @@ fn show_owed(store: &Store, hub: &Hub) -> rusqlite::Result<()> {
 /// A broker that has been away for months is owed more than memory should hold.
 fn fill_outbox(store: &mut Store, hub: &Hub) -> rusqlite::Result<()> {
     if hub.outbox.is_some() && hub.board().link().waiting < PAGE {
-        store.unpublished()?.into_iter().for_each(|entry| hub.publish(entry));
+        store.unpublished()?.into_iter().for_each(|entry| hub.publish(entry.into()));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::Name;
 use crate::alert::{Alert, Reason};
-use crate::entry::{Entry, Route};
+use crate::entry::{Entry, Heard, Route};
 use crate::export;
 use crate::units::Mgrs;
 
@@ -18,11 +18,14 @@ pub struct Call {
 
 impl Call {
     pub fn alert(alert: &Alert) -> Self {
-        let entry = &alert.entry;
+        let entry = match &alert.about {
+            Heard::Record(entry) => entry,
+            Heard::Unread(sighting) => return super::unread::alert(sighting),
+        };
         let is_exercise = entry.record.message.category() != Category::Distress;
         let what = match (alert.reason, is_exercise) {
             (Reason::Drill, _) => "DRILL, a test of the alert path with no real beacon",
-            (Reason::Distress, true) => "EXERCISE, test beacon heard",
+            (Reason::Distress | Reason::Unread, true) => "EXERCISE, test beacon heard",
             (Reason::Position, true) => "EXERCISE, new position",
             (Reason::Cancelled, true) => "EXERCISE, cancelled",
             (Reason::Position, false) => &format!("{}, new position", status(entry)),
@@ -140,10 +143,10 @@ fn text(entry: &Entry, what: &str) -> String {
     )
 }
 
-fn utc(time: Timestamp) -> impl std::fmt::Display {
+pub(super) fn utc(time: Timestamp) -> impl std::fmt::Display {
     time.strftime("%F %T UTC")
 }
 
-fn one_line(text: &str) -> String {
+pub(super) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

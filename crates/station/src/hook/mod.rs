@@ -7,6 +7,7 @@ mod fault;
 mod heartbeat;
 mod output;
 mod shell;
+mod unread;
 
 use std::time::Duration;
 

@@ -14,6 +14,7 @@ use super::{Connection, Dialer};
 use crate::board::{Part, Presence};
 use crate::hub::Hub;
 use crate::stopping::Stopping;
+use crate::unread::Sighting;
 use crate::{Entry, Location, Name};
 
 /// Some ten times the longest record.
@@ -34,6 +35,7 @@ pub(super) enum Message {
         record: Box<Record>,
         is_resent: bool,
     },
+    Unread(Name, Box<Sighting>),
     Presence(Name, Box<Presence>),
     /// An empty status, by which a retired station is removed.
     Gone(Name),
@@ -96,6 +98,7 @@ async fn talk(
         (Kind::Bursts, QoS::AtLeastOnce),
         (Kind::Resent, QoS::AtLeastOnce),
         (Kind::Status, QoS::AtMostOnce),
+        (Kind::Unread, QoS::AtLeastOnce),
     ];
     client
         .subscribe_many(wanted.map(|(kind, qos)| SubscribeFilter::new(kind.of_all(), qos)))
@@ -143,6 +146,13 @@ async fn take(hub: &Arc<Hub>, publish: &Publish, clocks: &mut Clocks) {
             let hub = hub.clone();
             let accept = move || hub.accept(&entry).then(|| hub.run_burst_command(entry));
             let _ = tokio::task::spawn_blocking(accept).await;
+        }
+        Ok(Message::Unread(station, mut sighting)) => {
+            let correct = |dated| with_clock(hub, clocks, &station, |it| it.correct(dated, now));
+            sighting.time = sighting.line.burst.time.map_or(now, correct).min(now);
+            hub.board().unread.event(&sighting.event).received = Some(now);
+            let hub = hub.clone();
+            let _ = tokio::task::spawn_blocking(move || hub.accept_sighting(*sighting)).await;
         }
         Ok(Message::Presence(name, presence)) => {
             let is_fresh = !publish.retain && publish.qos == QoS::AtMostOnce;
@@ -231,6 +241,8 @@ pub(super) fn read(topic: &str, payload: &[u8]) -> Result<Message, Refusal> {
                 is_resent: kind == Kind::Resent,
             })
         }
+        (station, Kind::Unread) => Sighting::from_station(&station, payload)
+            .map(|sighting| Message::Unread(station, Box::new(sighting))),
         (name, Kind::Status) if payload.is_empty() => Some(Message::Gone(name)),
         (name, Kind::Status) => {
             serde_json::from_slice(payload).ok().map(|presence| Message::Presence(name, presence))

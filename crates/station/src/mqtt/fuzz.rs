@@ -5,14 +5,16 @@ use jiff::Timestamp;
 use super::clock::RemoteClock;
 use super::collect::{Message, read};
 use crate::Entry;
-use crate::alert::Told;
+use crate::alert::{Alert, Told};
 use crate::beacons::{Beacon, Summary};
 use crate::hook::Call;
+use crate::unread::Event;
 
 /// Takes topics and payloads as far as a collector does without its threads and files.
 pub fn collect<'a>(messages: impl Iterator<Item = (&'a str, &'a str)>) {
     let (mut clock, mut told, mut beacon) =
         (RemoteClock::default(), Told::default(), Beacon::default());
+    let mut event = Event::default();
     let now = Timestamp::now();
     for (topic, payload) in messages {
         match read(topic, payload.as_bytes()) {
@@ -23,9 +25,13 @@ pub fn collect<'a>(messages: impl Iterator<Item = (&'a str, &'a str)>) {
                     (clock.problem(&station), told.judge(&entry, now).map(|it| Call::alert(&it)));
                 beacon.add(entry);
             }
+            Ok(Message::Unread(_, sighting)) => {
+                Call::alert(&Alert::unread((*sighting).clone()));
+                event.add(*sighting);
+            }
             Ok(Message::Presence(_, presence)) => clock.read(presence.time.unwrap_or(now), now),
             _ => {}
         }
     }
-    serde_json::to_string(&Summary::of(&beacon)).expect("a summary is JSON");
+    serde_json::to_string(&(Summary::of(&beacon), event.summary())).expect("a summary is JSON");
 }

@@ -12,10 +12,11 @@ use tokio::time::{Instant, sleep, sleep_until, timeout_at};
 
 use super::topic::{Kind, Resend};
 use super::{Connection, Dialer};
+use crate::Name;
 use crate::board::{Part, Presence};
+use crate::entry::Heard;
 use crate::hub::Hub;
 use crate::stopping::Stopping;
-use crate::{Entry, Name};
 
 /// After an outage, subscribers get this long to return before the queue is sent.
 const HEAD_START: Duration = Duration::from_secs(2);
@@ -41,7 +42,7 @@ const MAX_COLLECTORS: usize = 100;
 pub async fn publish(
     hub: Arc<Hub>,
     mut dialer: Dialer,
-    unsent: UnboundedReceiver<Entry>,
+    unsent: UnboundedReceiver<Heard>,
     stopping: Stopping,
 ) {
     let Presence { location, height_m, is_mobile, .. } = hub.board().presence();
@@ -107,9 +108,9 @@ struct Publisher {
     /// Another name to try, if the broker drops what is sent under the first.
     user: Option<Name>,
     status_due: Instant,
-    unsent: UnboundedReceiver<Entry>,
+    unsent: UnboundedReceiver<Heard>,
     /// Taken from `unsent`, and not yet acknowledged.
-    current: Option<Entry>,
+    current: Option<Heard>,
     /// Payloads, with the time that each was acknowledged.
     recent: VecDeque<(Timestamp, String)>,
     to_resend: VecDeque<String>,
@@ -132,12 +133,18 @@ impl Publisher {
             if Instant::now() >= self.status_due {
                 let status = self.status();
                 self.send(&mut connection, Kind::Status, status).await?;
-            } else if let Some(entry) = &self.current {
+            } else if let Some(Heard::Record(entry)) = &self.current {
                 let mut record = entry.record.clone();
                 record.station.get_or_insert_with(|| self.name.to_string());
                 let payload = json(&record);
                 self.send(&mut connection, Kind::Bursts, payload.clone()).await?;
-                self.delivered(payload);
+                self.delivered();
+                self.keep_for_resending(payload);
+            } else if let Some(Heard::Unread(sighting)) = &self.current {
+                let mut sighting = sighting.clone();
+                sighting.line.station.get_or_insert_with(|| self.name.to_string());
+                self.send(&mut connection, Kind::Unread, json(&sighting)).await?;
+                self.delivered();
             } else if let Some(payload) = self.to_resend.front() {
                 self.send(&mut connection, Kind::Resent, payload.clone()).await?;
                 self.to_resend.pop_front();
@@ -231,11 +238,14 @@ impl Publisher {
         }
     }
 
-    fn delivered(&mut self, payload: String) {
-        if let (Some(entry), Some(keeper)) = (self.current.take(), &self.hub.keeper) {
-            keeper.published(entry);
+    fn delivered(&mut self) {
+        if let (Some(heard), Some(keeper)) = (self.current.take(), &self.hub.keeper) {
+            keeper.published(heard);
         }
         self.hub.board().link().waiting -= 1;
+    }
+
+    fn keep_for_resending(&mut self, payload: String) {
         if self.recent.len() == RECENT {
             self.recent.pop_front();
         }

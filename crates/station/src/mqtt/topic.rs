@@ -19,6 +19,8 @@ pub enum Kind {
     Resent,
     /// Asks whether the broker lets a station use a name.
     Probe,
+    /// A burst of a beacon that cannot be read, apart so that nobody takes it for a record.
+    Unread,
 }
 
 /// A collector's request for what it may have missed. A broker that restarts without persistence
@@ -39,6 +41,7 @@ impl Kind {
             Self::Resend => "resend",
             Self::Resent => "resent",
             Self::Probe => "probe",
+            Self::Unread => "unread",
         }
     }
 
@@ -56,7 +59,7 @@ impl Kind {
 
 pub fn parse(topic: &str) -> Option<(Name, Kind)> {
     let (name, level) = topic.strip_prefix("lut406/")?.split_once('/')?;
-    let kinds = [Kind::Bursts, Kind::Status, Kind::Resend, Kind::Resent];
+    let kinds = [Kind::Bursts, Kind::Status, Kind::Resend, Kind::Resent, Kind::Unread];
     let kind = kinds.into_iter().find(|kind| kind.level() == level)?;
     Some((percent_decode_str(name).decode_utf8().ok()?.parse().ok()?, kind))
 }

@@ -30,11 +30,11 @@ pub async fn trail(
 /// How strong one burst was at one station.
 #[derive(Serialize)]
 pub struct Level {
-    time: Timestamp,
-    station: Option<String>,
-    station_position: Option<Position>,
-    cn0_dbhz: Option<f64>,
-    clipped: bool,
+    pub time: Timestamp,
+    pub station: Option<String>,
+    pub station_position: Option<Position>,
+    pub cn0_dbhz: Option<f64>,
+    pub clipped: bool,
 }
 
 /// `GET /api/beacons/ID/levels`, oldest first. A satellite's copy says nothing of how near a

@@ -18,7 +18,7 @@ use crate::beacons::Summary;
 use crate::entry::Route;
 
 /// A dozen bursts missed in a row, at the usual 50 s.
-const LIVE: SignedDuration = SignedDuration::from_mins(10);
+pub const LIVE: SignedDuration = SignedDuration::from_mins(10);
 
 /// The most emergencies that are sent. The newest come first, so none misses its alarm.
 const MAX_EMERGENCIES: usize = 20;
@@ -26,7 +26,7 @@ const MAX_EMERGENCIES: usize = 20;
 /// In the order of the list.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
-enum Standing {
+pub enum Standing {
     Emergency,
     Live,
     /// Silent, but not for so long that it counts as switched off; or from the recording at hand.

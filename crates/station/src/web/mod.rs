@@ -11,6 +11,7 @@ mod monitor;
 mod settings;
 mod sky;
 mod tiles;
+mod unread;
 
 use std::sync::Arc;
 
@@ -63,6 +64,7 @@ const FILES: &[(&str, &str)] = &files![
     "sky.js",
     "sound.js",
     "style.css",
+    "unread.js",
     "waterfall.js",
 ];
 
@@ -118,6 +120,8 @@ pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, look: Look, host
         .route("/api/status", get(api::status))
         .route("/health", get(monitor::health))
         .route("/metrics", get(monitor::metrics))
+        .route("/api/unread", get(unread::events))
+        .route("/api/unread/{event}/levels", get(unread::levels))
         .layer(from_fn_with_state(site.clone(), check_host))
         .layer(map_response_with_state(site.clone(), guard))
         .with_state(site);

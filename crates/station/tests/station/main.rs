@@ -10,4 +10,5 @@ mod history;
 mod relayed;
 mod rig;
 mod sky;
+mod unread;
 mod web;

@@ -9,3 +9,4 @@ mod history;
 mod isolation;
 mod relayed;
 mod rig;
+mod unread;
