@@ -25,6 +25,7 @@ impl From<Burst> for Report {
             power: 1.0,
             self_test: None,
             inverted: None,
+            likeness: 1.0,
             has_signature: heard.verdict.is_some(),
         };
         let outcome = heard.verdict.ok_or(Rejection::FirstField);

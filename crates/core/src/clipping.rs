@@ -1,6 +1,7 @@
-//! Looks at a few samples, many times a burst, to see whether the converter clips.
+//! Looks at a few samples, many times a burst, to see whether the converter clips or has stopped.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use lut406_dsp::latency::HISTORY_S;
 use lut406_record::Burst;
@@ -19,6 +20,8 @@ const HEAVY: f64 = 0.05;
 pub(crate) struct Probe {
     pub time_s: f64,
     pub share: f64,
+    /// Whether all the frames were alike.
+    pub is_constant: bool,
 }
 
 /// The probes of a `block` that starts at frame `first` of a segment, which began at `origin_s`.
@@ -33,7 +36,13 @@ pub(crate) fn probes(
     starts.step_by(stride as usize).map(move |start| Probe {
         time_s: origin_s + (first + start as u64) as f64 / rate_hz,
         share: block.clipped_share(start..start + FRAMES, clips_above),
+        is_constant: is_constant(block, start..block.frames().min(start + FRAMES)),
     })
+}
+
+fn is_constant(block: &Samples, frames: Range<usize>) -> bool {
+    let (bytes, first) = (block.bytes(frames.clone()), block.bytes(frames.start..frames.start + 1));
+    bytes.chunks(first.len()).all(|frame| frame == first)
 }
 
 /// The probes that a burst may yet be held against.

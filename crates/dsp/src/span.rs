@@ -54,6 +54,16 @@ impl<'a> Span<'a> {
         Span { first: self.first + within.start as i64, samples: &self.samples[within], ..*self }
     }
 
+    /// The share of its samples during `times_s` that were recorded. Zeros were not: they stand for a
+    /// gap, or for what has been blanked.
+    #[doc(hidden)]
+    pub fn recorded_share(&self, times_s: Range<f64>) -> f32 {
+        let indices = self.index_at(times_s.start)..self.index_at(times_s.end);
+        let recorded =
+            self.part(indices.clone()).samples.iter().filter(|&&it| it != Complex32::ZERO);
+        recorded.count() as f32 / (indices.end - indices.start).max(1) as f32
+    }
+
     /// Fills `out` with the stream from index `first` on.
     pub fn copy_to(&self, first: i64, out: &mut [Complex32]) {
         let part = self.part(first..first + out.len() as i64);

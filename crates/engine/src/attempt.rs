@@ -39,6 +39,8 @@ pub trait Reception {
 pub struct Attempt<R> {
     judge: Judge,
     pub(crate) models: u32,
+    /// How much a signal must look like a beacon, to be worth the time that is left.
+    pub(crate) least_likeness: f64,
     /// Whether the candidate was no more than noise.
     pub(crate) is_noise: bool,
     /// The best reading, and its message if that is nearly certain.
@@ -48,12 +50,24 @@ pub struct Attempt<R> {
 impl<R: Reception> Attempt<R> {
     /// An attempt that has had no reading yet.
     pub fn new(format: Format) -> Self {
-        Self { judge: Judge::new(format), models: 0, is_noise: false, best: None }
+        Self {
+            judge: Judge::new(format),
+            models: 0,
+            least_likeness: 0.0,
+            is_noise: false,
+            best: None,
+        }
     }
 
     /// Says that the candidate was no signal at all, and is not to be counted.
     pub fn dismiss(&mut self) {
         self.is_noise = true;
+    }
+
+    /// Whether the next model is worth its time, for a signal whose `likeness` to a beacon is now
+    /// better known. In a quiet band it always is, and that is not even worked out.
+    pub fn is_worth(&self, likeness: impl FnOnce() -> f64) -> bool {
+        self.least_likeness <= 0.0 || likeness() >= self.least_likeness
     }
 
     /// Counts a model that was tried, and keeps its reading if more comes of it than of the best so far.

@@ -3,7 +3,8 @@
 //! Work is counted, not timed, so that records do not depend on the computer. Its unit is about a
 //! millisecond of one core of a desktop.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use lut406_message::Generation;
 
@@ -13,7 +14,7 @@ use crate::signal::Signal;
 /// span that was asked for, comes on top. The reserve serves a band that is full for a few seconds.
 const TOTAL: Terms = Terms { per_s: 400.0, reserve: 1200.0 };
 
-/// The tries that come to nothing at one place. A band that always seems to hold something there
+/// The tries that come to nothing on one account. What always seems to hold a burst, and never does,
 /// costs one try a second.
 const IN_VAIN: Terms = Terms { per_s: 1.0, reserve: 48.0 };
 
@@ -24,8 +25,15 @@ const TRIES_A_BURST: f64 = 16.0;
 /// After this many attempts that is half.
 const HALF_RESERVE_ATTEMPTS: f64 = 24.0;
 
+/// What looks this much like a beacon is tried whenever there is time. A burst under another may
+/// have no more.
+pub(crate) const SURE_LIKENESS: f64 = 0.6;
+
 /// A place is this many of its signals' bandwidths wide.
 const PLACE_BANDWIDTHS: f64 = 3.0;
+
+/// Work that was skipped is told of for this long.
+const SKIPPED_S: f64 = 10.0;
 
 /// How an account fills, and how much it holds.
 #[derive(Clone, Copy)]
@@ -39,6 +47,8 @@ struct Terms {
 pub(crate) enum Account {
     /// The tries at one part of the band.
     Place(Generation, i64),
+    /// Those of one waveform in the whole band.
+    Band(Generation),
     /// A waveform's speculative searches.
     Speculation(Generation),
 }
@@ -56,12 +66,15 @@ pub(crate) struct Budget {
     now_s: f64,
     spent_ms: f64,
     tries_in_vain: HashMap<Account, f64>,
+    /// When a candidate last went untried in each kilohertz.
+    skipped_s: BTreeMap<i64, f64>,
 }
 
 impl Budget {
     pub fn advance(&mut self, now_s: f64) {
         let elapsed_s = (now_s - std::mem::replace(&mut self.now_s, now_s)).max(0.0);
         self.spent_ms = (self.spent_ms - TOTAL.per_s * elapsed_s).max(0.0);
+        self.skipped_s.retain(|_, then_s| now_s - *then_s < SKIPPED_S);
         self.tries_in_vain.retain(|_, tries| {
             *tries -= IN_VAIN.per_s * elapsed_s;
             *tries > 0.0
@@ -77,11 +90,39 @@ impl Budget {
     }
 
     /// Whether there is time to try a candidate, in a window that has had so many `attempts`.
+    /// A place that keeps failing must leave half of the reserve to the others.
     pub fn admits(&self, candidate: &Signal, attempts: u32) -> bool {
-        let kept_ms =
-            TOTAL.reserve * f64::from(attempts) / (f64::from(attempts) + HALF_RESERVE_ATTEMPTS);
-        self.left_ms() > kept_ms
-            && (candidate.has_signature || self.tries_left(Account::place_of(candidate)) > 0.0)
+        let of_window = f64::from(attempts) / (f64::from(attempts) + HALF_RESERVE_ATTEMPTS);
+        let kept = 1.0 - (1.0 - of_window) * (1.0 - self.used(Account::place_of(candidate)) / 2.0);
+        self.left_ms() > kept * TOTAL.reserve
+            && candidate.likeness >= self.least_likeness(candidate)
+    }
+
+    /// Once half of the band's tries have come to nothing, a signal must look more and more like a beacon.
+    pub fn least_likeness(&self, candidate: &Signal) -> f64 {
+        SURE_LIKENESS * (2.0 * self.used(Account::Band(candidate.generation)) - 1.0)
+    }
+
+    fn used(&self, account: Account) -> f64 {
+        1.0 - self.tries_left(account) / IN_VAIN.reserve
+    }
+
+    /// Charges a try that came to nothing.
+    pub fn waste(&mut self, candidate: &Signal) {
+        self.charge(Account::place_of(candidate), 1.0);
+        self.charge(Account::Band(candidate.generation), 1.0);
+    }
+
+    pub fn skip(&mut self, candidate: &Signal) {
+        let [low, high] = [-0.5, 0.5].map(|side| {
+            ((candidate.frequency_hz + side * candidate.bandwidth_hz) / 1e3).floor() as i64
+        });
+        self.skipped_s.extend((low..=high).map(|khz| (khz, self.now_s)));
+    }
+
+    /// The kilohertz in which candidates have lately gone untried, lowest first.
+    pub fn skipped_hz(&self) -> impl Iterator<Item = Range<f64>> {
+        self.skipped_s.keys().map(|&khz| 1e3 * khz as f64..1e3 * (khz + 1) as f64)
     }
 
     pub fn spend(&mut self, work_ms: f64) {
@@ -89,12 +130,17 @@ impl Budget {
     }
 
     pub fn charge(&mut self, account: Account, tries: f64) {
-        *self.tries_in_vain.entry(account).or_default() += tries;
+        let spent = self.tries_in_vain.entry(account).or_default();
+        *spent = (*spent + tries).min(IN_VAIN.reserve);
     }
 
     /// Credits the accounts that may have paid for finding a `burst`.
     pub fn repay(&mut self, burst: &Signal) {
-        for account in [Account::place_of(burst), Account::Speculation(burst.generation)] {
+        for account in [
+            Account::place_of(burst),
+            Account::Band(burst.generation),
+            Account::Speculation(burst.generation),
+        ] {
             self.tries_in_vain.entry(account).and_modify(|it| *it = (*it - TRIES_A_BURST).max(0.0));
         }
     }

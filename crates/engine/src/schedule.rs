@@ -12,7 +12,7 @@ use lut406_message::Generation;
 use lut406_record::{Burst, Rejection};
 
 use crate::attempt::{Attempt, Reception};
-use crate::budget::{Account, Budget};
+use crate::budget::{Account, Budget, SURE_LIKENESS};
 use crate::heard::{Arrivals, Heard, Origin, Report, Revision, Ticket};
 use crate::signal::{Remains, Signal};
 use crate::waveform::{Band, Cancelled, Depth, Replica, Search, Waveform, Window};
@@ -126,6 +126,11 @@ impl Engine {
         self.heard.note_change(times_s, None);
     }
 
+    /// The kilohertz in which candidates have lately gone untried, lowest first.
+    pub fn skipped_hz(&self) -> impl Iterator<Item = Range<f64>> {
+        self.budget.skipped_hz()
+    }
+
     /// Adds the report of a demodulator that has nothing to cancel, such as that of FM audio.
     pub fn add(&mut self, report: Report) {
         self.heard.advance(report.burst.toa_s);
@@ -159,14 +164,18 @@ impl<W: Waveform> Visit<'_, '_, W> {
             }
             self.follows_deep = deep;
         }
-        // One report stands for all that went untried.
+        // One report stands for all that looked like beacons and went untried.
         let mut is_busy = false;
         for put_off in std::mem::take(&mut self.open.put_off) {
             self.heard.withdraw(put_off.ticket);
             match put_off.attempt {
                 Some(attempt) => self.conclude(put_off.signal, attempt),
-                None if is_busy => {}
-                None => is_busy = self.reject(put_off.signal, Rejection::Busy),
+                None => {
+                    self.budget.skip(&put_off.signal);
+                    is_busy = is_busy
+                        || put_off.signal.likeness >= SURE_LIKENESS
+                            && self.reject(put_off.signal, Rejection::Busy);
+                }
             }
         }
     }
@@ -267,6 +276,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
             .then(|| Attempt::new(self.waveform.format()));
         let mut received = None;
         if let Some(attempt) = &mut attempt {
+            attempt.least_likeness = self.budget.least_likeness(&signal);
             self.waveform.demodulate(self.band.samples.as_span(), &candidate, attempt);
             self.budget.spend(W::WORK_MS * (0.5 + f64::from(attempt.models)));
             self.open.attempts += 1;
@@ -277,7 +287,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
                     .or_else(|| self.heard.verdict_as_copy(signal, reception.soft_bits().llrs));
             }
             if !received.as_ref().unwrap_or(&signal).has_signature {
-                self.budget.charge(Account::place_of(&signal), 1.0);
+                self.budget.waste(&signal);
             }
         }
         if let Some(whole) = attempt.take_if(|attempt| attempt.is_whole()) {

@@ -29,6 +29,8 @@ pub struct Signal {
     pub self_test: Option<bool>,
     /// Whether its spectrum is mirrored.
     pub inverted: Option<bool>,
+    /// How much it looks like a beacon to the detector's cheap tests, from 0 to 1.
+    pub likeness: f64,
     /// Whether it shows, beyond chance, what only a beacon sends.
     pub has_signature: bool,
 }

@@ -105,11 +105,17 @@ impl Waveform for Biphase {
         let Some(demodulator) = Demodulator::new(samples, *candidate, self.lengths) else {
             return attempt.dismiss();
         };
+        if !attempt.is_worth(|| demodulator.likeness()) {
+            return;
+        }
         attempt.offer(demodulator.coherently());
         // A burst that is clean can be no better acquired, whether or not it is too weak.
         if !attempt.reception().is_some_and(Reception::is_clean) {
             attempt.offer(demodulator.differentially());
-            if let Some(broken) = attempt.reception().filter(|_| !attempt.is_whole()) {
+            if let Some(broken) = attempt
+                .reception()
+                .filter(|it| !attempt.is_whole() && attempt.is_worth(|| it.has_signature.into()))
+            {
                 attempt.offer(demodulator.across_a_gap(broken));
             }
         }

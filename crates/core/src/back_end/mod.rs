@@ -2,13 +2,17 @@
 
 mod audio;
 mod dc_spike;
+mod excision;
 mod history;
+mod jamming;
 mod mistuning;
 mod relay;
 mod relay_notices;
 mod segment;
 mod unread;
 mod waveforms;
+
+use std::ops::Range;
 
 use lut406_decide::Confirmer;
 use lut406_decide::limits::CONFIRMED_DOUBT;
@@ -168,6 +172,7 @@ impl BackEnd {
         if !step.probes.is_empty() {
             let weight = step.samples.len() as f64 / segment.plan.rate_hz / CLIPPING_MEMORY_S;
             let share = mean(step.probes.iter().map(|probe| probe.share));
+            self.status.is_constant = step.probes.iter().all(|probe| probe.is_constant);
             self.status.clipping += weight * (share - self.status.clipping);
         }
         if self.settings.spectra {
@@ -199,6 +204,8 @@ impl BackEnd {
         let noise_dbfs_per_hz = self.segments.first().and_then(floor);
         Status {
             noise_dbfs_per_hz,
+            skipped_hz: joined(self.segments.iter().flat_map(Segment::skipped_hz)),
+            jammed_hz: joined(self.segments.iter().flat_map(Segment::jammed_hz)),
             lost_s: self.summary.lost_s,
             deep_search_shed: self.is_shedding,
             ..self.status.clone()
@@ -255,4 +262,17 @@ impl BackEnd {
             }
         }
     }
+}
+
+/// The same frequencies in order, with those joined that are no further apart than two channels.
+fn joined(ranges_hz: impl Iterator<Item = Range<f64>>) -> Vec<Range<f64>> {
+    const CHANNEL_HZ: f64 = 3e3;
+    let mut ranges_hz: Vec<_> = ranges_hz.collect();
+    ranges_hz.sort_by(|a, b| a.start.total_cmp(&b.start));
+    ranges_hz.dedup_by(|next, last| {
+        let is_joined = next.start <= last.end + CHANNEL_HZ;
+        last.end = if is_joined { last.end.max(next.end) } else { last.end };
+        is_joined
+    });
+    ranges_hz
 }

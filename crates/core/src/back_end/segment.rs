@@ -1,5 +1,7 @@
 //! The demodulators of one unbroken segment of the stream.
 
+use std::ops::Range;
+
 use lut406_downlink::State;
 use lut406_dsp::latency::HOLD_S;
 use lut406_dsp::{Complex32, Span};
@@ -8,7 +10,6 @@ use lut406_record::{Record, Rejection, Relay, RelayChannel, Unread};
 use lut406_samples::Kind;
 
 use super::audio::AudioStage;
-use super::dc_spike::DcSpike;
 use super::history::History;
 use super::mistuning::MistuningNotices;
 use super::relay::Corrections;
@@ -40,7 +41,6 @@ pub(crate) struct Segment {
     residual: History,
     /// The baseband as it came, for captures.
     original: Option<History>,
-    dc_spike: Option<DcSpike>,
     stages: Stages,
     engine: Engine,
     mistuning: Option<MistuningNotices>,
@@ -58,7 +58,6 @@ impl Segment {
         Self {
             residual: History::new(plan.rate_hz),
             original: settings.captures.then(|| History::new(plan.rate_hz)),
-            dc_spike: DcSpike::new(&plan).filter(|_| plan.kind == Kind::Iq),
             engine: Engine::new(plan.arrivals()),
             mistuning: MistuningNotices::new(&plan, settings.ppm),
             corrections: match &plan.route {
@@ -78,7 +77,7 @@ impl Segment {
         self.residual.span().end() as f64 / self.plan.rate_hz
     }
 
-    /// The last `count` samples, less any spike.
+    /// The last `count` samples, less any interference.
     pub fn newest(&self, count: usize) -> Span<'_> {
         let span = self.residual.span();
         span.part(span.end() - count as i64..span.end())
@@ -105,20 +104,38 @@ impl Segment {
     pub fn step(&mut self, fresh: &[Complex32], deep: bool) -> Vec<Placed> {
         let first = self.residual.span().end();
         self.residual.extend(fresh);
-        if self.dc_spike.as_mut().is_some_and(|spike| spike.cancel(self.residual.span_mut(), first))
-        {
-            self.engine.note_change(0.0..self.length_s());
-        }
         if let Some(original) = &mut self.original {
             original.extend(fresh);
         }
         self.steps += 1;
         let (now_s, history, engine) = (self.now_s(), &mut self.residual, &mut self.engine);
         match &mut self.stages {
-            Stages::Iq(waveforms) => waveforms.step(engine, history.span_mut(), now_s, deep),
+            Stages::Iq(waveforms) => {
+                waveforms.clean(engine, history.span_mut(), first);
+                waveforms.step(engine, history.span_mut(), now_s, deep);
+            }
             Stages::Audio(audio) => audio.step(history.span(), now_s, engine),
         }
         self.release(now_s - HOLD_S)
+    }
+
+    /// The frequencies at which signals have lately gone untried.
+    pub fn skipped_hz(&self) -> impl Iterator<Item = Range<f64>> {
+        self.engine.skipped_hz().map(|offsets_hz| self.frequencies_hz(offsets_hz))
+    }
+
+    /// Those of the beacons' channels that are jammed.
+    pub fn jammed_hz(&self) -> Vec<Range<f64>> {
+        let Stages::Iq(waveforms) = &self.stages else { return Vec::new() };
+        waveforms
+            .jammed_hz(self.plan.nominal_hz)
+            .into_iter()
+            .map(|it| self.frequencies_hz(it))
+            .collect()
+    }
+
+    fn frequencies_hz(&self, Range { start, end }: Range<f64>) -> Range<f64> {
+        self.plan.frequency_hz(start)..self.plan.frequency_hz(end)
     }
 
     /// What the bursts so far say that the user should know.

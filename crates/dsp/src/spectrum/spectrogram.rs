@@ -93,6 +93,14 @@ impl Spectrogram {
         (first..=last).take(KEPT / 4).for_each(|number| self.refresh(signal, number));
     }
 
+    /// Forgets the frames that reach into `times_s`, whose samples have changed for less than a frame.
+    #[doc(hidden)]
+    pub fn forget(&mut self, times_s: &Range<f64>) {
+        self.frames.retain(|frame| {
+            !(times_s.start - HOP_S..times_s.end + HOP_S).contains(&(frame.number as f64 * HOP_S))
+        });
+    }
+
     /// `N` frames from number `first` on.
     pub fn frames<const N: usize>(&mut self, signal: Span<'_>, first: i64) -> [&Periodogram; N] {
         (first..).take(N).for_each(|number| self.refresh(signal, number));

@@ -7,6 +7,8 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use crate::likelihood::ln;
+
 /// The rms Doppler spreads that are tried: from a steady path to one at 400 km/h.
 const SPREADS_HZ: [f64; 10] = [0.05, 0.3, 1.0, 2.2, 4.5, 9.0, 17.0, 32.0, 60.0, 110.0];
 
@@ -77,7 +79,7 @@ impl Step {
 
     /// What [`Self::causal_fit`] leaves out.
     pub fn constant(&self) -> f64 {
-        (self.noise * self.precision).ln()
+        ln((self.noise * self.precision) as f32).into()
     }
 
     /// The terms of the whole burst's log-likelihood that hold this reading and no later one.
@@ -100,24 +102,28 @@ impl Fading {
         readings: &[Complex64],
         noise: &[f64],
     ) -> (Self, f64) {
-        Self::likeliest_of(slot_s, power, SPREADS_HZ.map(|hz| (hz, 0.0)), readings, noise)
+        Self::likeliest_of(slot_s, power, &SPREADS_HZ.map(|hz| (hz, 0.0)), readings, noise)
     }
 
     /// The same among some `spreads`, slowest first, each with the log-likelihood that it costs.
-    pub(super) fn likeliest_of<const N: usize>(
+    pub(super) fn likeliest_of(
         slot_s: f64,
         power: f64,
-        spreads: [(f64, f64); N],
+        spreads: &[(f64, f64)],
         readings: &[Complex64],
         noise: &[f64],
     ) -> (Self, f64) {
-        let broken = |(spread_hz, cost): (f64, f64)| {
-            let (fading, fit) =
-                Self { slot_s, power, spread_hz, breaks: vec![] }.broken(readings, noise);
+        let broken = |(spread_hz, cost): (f64, f64), to_beat: f64| {
+            let (fading, fit) = Self { slot_s, power, spread_hz, breaks: vec![] }.broken(
+                readings,
+                noise,
+                to_beat + cost,
+            );
             (fading, fit - cost)
         };
-        let mut best = broken(spreads[N - 1]);
-        for next in spreads.into_iter().rev().skip(1).map(broken) {
+        let mut best = broken(spreads[spreads.len() - 1], f64::NEG_INFINITY);
+        for &spread in spreads.iter().rev().skip(1) {
+            let next = broken(spread, best.1);
             // A slower gain only fits worse from here on, and takes many breaks to try.
             if next.1 < best.1 - 4.0 * BREAK_COST {
                 break;
@@ -127,8 +133,14 @@ impl Fading {
         best
     }
 
-    /// Adds breaks, best first, while they gain more than they cost.
-    pub(super) fn broken(mut self, readings: &[Complex64], noise: &[f64]) -> (Self, f64) {
+    /// Adds breaks, best first, while they gain more than they cost, and while as many more as
+    /// there is room for could still bring the fit up to the one `to_beat`.
+    pub(super) fn broken(
+        mut self,
+        readings: &[Complex64],
+        noise: &[f64],
+        to_beat: f64,
+    ) -> (Self, f64) {
         let len = readings.len();
         if len == 0 {
             return (self, 0.0);
@@ -138,31 +150,35 @@ impl Fading {
         loop {
             // The process looks the same backwards.
             let breaks = self.breaks.iter().map(|slot| len - 2 - slot).collect();
-            let after = Self { breaks, ..self }.running_fits(&readings_back, &noise_back);
-            let before = self.running_fits(readings, noise);
+            let backwards = Self { breaks, ..self };
+            // Side by side, since each step waits for the one before it.
+            let both = self
+                .running_fits(readings, noise)
+                .zip(backwards.running_fits(&readings_back, &noise_back));
+            let (before, after): (Vec<_>, Vec<_>) = both.unzip();
             let whole = before[len - 1];
             let splits = (0..len - 1).map(|slot| (before[slot] + after[len - 2 - slot], slot));
-            match splits.max_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((fit, slot)) if fit > whole + BREAK_COST && self.breaks.len() < MAX_BREAKS => {
-                    self.breaks.push(slot);
-                }
-                _ => {
-                    let cost = BREAK_COST * self.breaks.len() as f64;
-                    return (self, whole - cost);
-                }
+            let (fit, room) = (
+                whole - BREAK_COST * self.breaks.len() as f64,
+                (MAX_BREAKS - self.breaks.len()) as f64,
+            );
+            let best = splits.max_by(|a, b| a.0.total_cmp(&b.0));
+            match best.map(|(split, slot)| (room * (split - whole - BREAK_COST), slot)) {
+                Some((most, slot)) if most > 0.0 && fit + most > to_beat => self.breaks.push(slot),
+                _ => return (self, fit),
             }
         }
     }
 
     /// The log-likelihood of the readings up to each, over that of noise alone.
-    fn running_fits(&self, readings: &[Complex64], noise: &[f64]) -> Vec<f64> {
+    fn running_fits(&self, readings: &[Complex64], noise: &[f64]) -> impl Iterator<Item = f64> {
         let (mut state, mut sum) = (UNKNOWN, 0.0);
-        let add = |(step, &reading): (Step, &Complex64)| {
+        let add = move |(step, &reading): (Step, &Complex64)| {
             sum += step.causal_fit(state, reading) + step.constant();
             state = step.advance(state, reading);
             sum
         };
-        self.filter(noise).zip(readings).map(add).collect()
+        self.filter(noise).zip(readings).map(add)
     }
 
     /// The filter's steps for readings with the given variances of noise.
@@ -189,20 +205,23 @@ impl Fading {
         let moving = [[cos + DAMPING * sin, sin], [-sin, cos - DAMPING * sin]];
         // What the readings so far have taken off the variance of the state.
         let mut known = [[0.0; 2]; 2];
-        noise.iter().enumerate().map(move |(slot, &noise)| {
-            let motion = if self.breaks.contains(&slot) { [[0.0; 2]; 2] } else { moving };
-            let covariance = [self.power - known[0][0], -known[0][1]];
-            let precision = (covariance[0] + noise).recip();
-            let weights = [covariance[0] * precision, covariance[1] * precision];
-            for (row, weight) in known.iter_mut().zip(weights) {
-                *row = [row[0] + weight * covariance[0], row[1] + weight * covariance[1]];
-            }
-            known = sandwich(motion, known);
-            let gain = apply(motion, weights);
-            let mut carry = motion;
-            carry.iter_mut().zip(gain).for_each(|(row, gain)| row[0] -= gain);
-            Step { noise, precision, gain, carry, variance: covariance[0], ..Step::default() }
-        })
+        noise.iter().enumerate().map(
+            #[inline(always)]
+            move |(slot, &noise)| {
+                let motion = if self.breaks.contains(&slot) { [[0.0; 2]; 2] } else { moving };
+                let covariance = [self.power - known[0][0], -known[0][1]];
+                let precision = (covariance[0] + noise).recip();
+                let weights = [covariance[0] * precision, covariance[1] * precision];
+                for (row, weight) in known.iter_mut().zip(weights) {
+                    *row = [row[0] + weight * covariance[0], row[1] + weight * covariance[1]];
+                }
+                known = sandwich(motion, known);
+                let gain = apply(motion, weights);
+                let mut carry = motion;
+                carry.iter_mut().zip(gain).for_each(|(row, gain)| row[0] -= gain);
+                Step { noise, precision, gain, carry, variance: covariance[0], ..Step::default() }
+            },
+        )
     }
 }
 
@@ -288,7 +307,7 @@ mod tests {
     fn a_bond_is_what_inverting_the_later_readings_costs() {
         let fading = Fading { slot_s: SLOT_S, power: 1.0, spread_hz: 17.0, breaks: vec![100] };
         let (plan, mut readings) = (fading.plan(&NOISE), readings(turning));
-        let fit = |readings: &[_]| fading.running_fits(readings, &NOISE)[SLOTS - 1];
+        let fit = |readings: &[_]| fading.running_fits(readings, &NOISE).last().unwrap();
         let before = plan.0.iter().zip(&readings[..300]);
         let earlier = before.fold(UNKNOWN, |state, (step, &reading)| step.advance(state, reading));
         let (bond, whole) = (bond(earlier, plan.backward_pass(&readings)[300]), fit(&readings));

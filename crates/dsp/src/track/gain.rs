@@ -3,6 +3,8 @@
 //! This is the smoother of [`fading`](super::fading), for cells of any strength. Each cell is judged
 //! by all the others, so a decision made with its estimate cannot confirm itself.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use super::fading::Fading;
@@ -76,11 +78,33 @@ impl GainTracker {
     /// The tracker of the likeliest bandwidth, and its log-likelihood. Most gains are steady, so
     /// each must fit better than the one before it by `ln_penalty`.
     pub fn likeliest(cell_s: f64, power: f64, ln_penalty: f64, cells: &[GainCell]) -> (Self, f64) {
+        Self::new(cell_s, power, 0.0).likeliest_among(
+            0..Self::BANDWIDTHS_HZ.len(),
+            ln_penalty,
+            cells,
+        )
+    }
+
+    /// The same among this tracker's bandwidth and the two beside it.
+    #[doc(hidden)]
+    pub fn likeliest_nearby(&self, power: f64, ln_penalty: f64, cells: &[GainCell]) -> Self {
+        let own = Self::BANDWIDTHS_HZ.partition_point(|&hz| hz < self.bandwidth_hz);
+        let nearby = own.saturating_sub(1)..Self::BANDWIDTHS_HZ.len().min(own + 2);
+        Self { power, ..*self }.likeliest_among(nearby, ln_penalty, cells).0
+    }
+
+    fn likeliest_among(
+        &self,
+        indices: Range<usize>,
+        ln_penalty: f64,
+        cells: &[GainCell],
+    ) -> (Self, f64) {
+        let Self { cell_s, power, .. } = *self;
         let costs: [_; 8] = std::array::from_fn(|n| {
             (SPREAD_OVER_BANDWIDTH * Self::BANDWIDTHS_HZ[n], ln_penalty * n as f64)
         });
-        let (readings, noise) = Self::new(cell_s, power, 0.0).readings(cells);
-        let (fading, fit) = Fading::likeliest_of(cell_s, power, costs, &readings, &noise);
+        let (readings, noise) = self.readings(cells);
+        let (fading, fit) = Fading::likeliest_of(cell_s, power, &costs[indices], &readings, &noise);
         let index = costs.iter().position(|cost| cost.0 == fading.spread_hz).unwrap_or(0);
         (Self::new(cell_s, power, Self::BANDWIDTHS_HZ[index]), fit)
     }
@@ -88,13 +112,13 @@ impl GainTracker {
     /// The log-likelihood of `cells` over that of no signal, with the gain integrated out.
     pub fn ln_likelihood(&self, cells: &[GainCell]) -> f64 {
         let (readings, noise) = self.readings(cells);
-        self.fading().broken(&readings, &noise).1
+        self.fading().broken(&readings, &noise, f64::NEG_INFINITY).1
     }
 
     /// The gain in each cell, as all the other cells have it.
     pub fn track(&self, cells: &[GainCell]) -> Vec<GainEstimate> {
         let (readings, noise) = self.readings(cells);
-        let plan = self.fading().broken(&readings, &noise).0.plan(&noise);
+        let plan = self.fading().broken(&readings, &noise, f64::NEG_INFINITY).0.plan(&noise);
         plan.leave_one_out(&readings)
             .into_iter()
             .map(|(mean, variance)| GainEstimate { mean, variance })

@@ -61,6 +61,11 @@ impl Outputs {
 
     /// The clock of the likeliest sync pattern that starts by `latest_s`, good over its 24 bits.
     pub fn pattern(&self, latest_s: f64) -> Option<BitClock> {
+        self.best_pattern(latest_s).filter(|best| best.0 > LEAST_SCORE).map(|best| best.1)
+    }
+
+    /// The same however poor, and its score.
+    pub fn best_pattern(&self, latest_s: f64) -> Option<(f32, BitClock)> {
         // The two patterns differ only in whether bit 17 is as bit 16.
         let [normal, test] = [false, true].map(format::sync_pattern);
         let sign = |pattern: [bool; SYNC_BITS], bit: usize| {
@@ -71,7 +76,7 @@ impl Outputs {
         let products: Vec<_> =
             self.values.iter().zip(&self.values[TICKS..]).map(|(a, b)| b * a.conj()).collect();
         let starts = ((latest_s - self.start_s) / TICK_S) as usize;
-        let mut best = (LEAST_SCORE * SYNC_BITS as f32, None);
+        let mut best = (0.0, None);
         for stretch in stretches(MOST_RATE_ERROR, PATTERN_RATE_STEP) {
             let ticks: [_; QUIET_BITS + SYNC_BITS] =
                 std::array::from_fn(|bit| ((bit * TICKS) as f64 * stretch).round() as usize);
@@ -90,7 +95,7 @@ impl Outputs {
                 }
             }
         }
-        best.1
+        Some((best.0 / SYNC_BITS as f32, best.1?))
     }
 
     /// The clock near the `pattern`'s on which a short burst's data have the most power.

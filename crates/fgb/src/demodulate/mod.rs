@@ -17,6 +17,7 @@ mod frequency;
 mod gap;
 mod matched_filter;
 pub(crate) mod reception;
+mod signature;
 mod sync;
 mod sync_check;
 pub(crate) mod tones;
@@ -90,6 +91,17 @@ impl<'a> Demodulator<'a> {
             tones::noise_beside_a_burst(baseband.span()).filter(|&noise| noise.is_normal());
         let noise_density = beside.unwrap_or(candidate.noise).into();
         Some(Self { baseband, noise_density, carrier, candidate, lengths })
+    }
+
+    /// How well the sync pattern shows, over what a burst with this carrier would show. It takes a
+    /// third of the work of one reading.
+    pub fn likeness(&self) -> f64 {
+        /// The score of a strong burst: the data's share of the power, less what it costs to search.
+        const STRONG: f64 = 0.65;
+        let bit_snr = self.carrier.amplitude.norm_sqr() / (BIT_RATE_HZ * self.noise_density);
+        let best = self.outputs().best_pattern(self.candidate.time_s + LATEST_S);
+        // Each of a bit's two outputs has a unit of noise.
+        best.map_or(0.0, |best| f64::from(best.0)) / (STRONG * bit_snr / (bit_snr + 2.0))
     }
 
     /// Acquires the burst by a steady carrier, which reaches down to the weakest.

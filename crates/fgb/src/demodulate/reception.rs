@@ -15,6 +15,7 @@ use super::baseband::{Baseband, Gap, Sweep};
 use super::curve::Curve;
 use super::end;
 use super::matched_filter::Bit;
+use super::signature;
 use super::sync::Sync;
 use super::sync_check::SyncCheck;
 use super::track::Tracker;
@@ -29,10 +30,6 @@ const STEADY_HZ: f64 = 3.0;
 
 /// The clarity of a burst with a few unsure bits at most.
 const CLEAR: f64 = 0.95;
-
-/// The sync pattern is beyond chance if it is this much likelier than random bits, as a logarithm.
-/// A flawless one has 16, and a typical one at 27 dB-Hz has 10.
-const SIGNATURE_FIT: f64 = 10.0;
 
 pub struct Reception {
     candidate: Candidate,
@@ -55,6 +52,7 @@ pub struct Reception {
     /// Where silence was put in. All times are those of the baseband with it.
     pub(crate) gap: Option<Gap>,
     is_disturbed: bool,
+    pub(crate) has_signature: bool,
 }
 
 impl Reception {
@@ -88,6 +86,7 @@ impl Reception {
             model: tracker.model,
             trend: tracker.trend,
             sync: tracker.sync,
+            has_signature: signature::is_in(tracker, &check),
             check,
             llrs,
             surplus_bits: end::surplus_bits(tracker),
@@ -163,7 +162,7 @@ impl lut406_engine::Reception for Reception {
             power: (self.model.power * PEAK_S).max(self.candidate.power.into()),
             self_test: Some(self.sync.self_test),
             inverted: Some(self.sync.inverted),
-            has_signature: self.check.fit > SIGNATURE_FIT,
+            has_signature: self.has_signature,
             ..self.candidate.signal()
         }
     }

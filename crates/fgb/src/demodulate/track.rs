@@ -248,13 +248,11 @@ impl<'a> Tracker<'a> {
         }
         // Under the bare carrier a neighbour cannot be told from fading, so the data choose.
         let (cells, power) = (self.cells(), mean(self.bits.iter().map(Bit::power)));
-        self.model = GainTracker::likeliest(
-            self.sync.clock.bit_s,
-            power,
-            WIDER_PENALTY,
-            &cells[CARRIER_BITS..],
-        )
-        .0;
+        let data = &cells[CARRIER_BITS..];
+        self.model = match known.is_empty() {
+            true => GainTracker::likeliest(self.sync.clock.bit_s, power, WIDER_PENALTY, data).0,
+            false => self.model.likeliest_nearby(power, WIDER_PENALTY, data),
+        };
         let told = |(index, &cell): (usize, &GainCell)| {
             known.get(index).map_or(cell, |&gain| self.less_unsure(index, cell, gain))
         };

@@ -1,5 +1,7 @@
 //! Finds carriers that have just come up, anywhere in the band.
 
+mod likeness;
+
 use std::ops::Range;
 
 use lut406_dsp::{SegmentLevels, Span, Spectrogram, vector};
@@ -35,6 +37,7 @@ pub struct Candidate {
     /// The density of the peak, and of the noise around it.
     pub power: f32,
     pub noise: f32,
+    likeness: f64,
 }
 
 impl Candidate {
@@ -49,12 +52,13 @@ impl Candidate {
             power: self.power.into(),
             self_test: None,
             inverted: None,
+            likeness: self.likeness,
             has_signature: false,
         }
     }
 }
 
-/// The carriers that peak in frame `number`, strongest first.
+/// The carriers that peak in frame `number`, those most like a beacon first.
 pub(crate) fn candidates(
     spectrogram: &mut Spectrogram,
     signal: Span<'_>,
@@ -62,8 +66,10 @@ pub(crate) fn candidates(
 ) -> Vec<Candidate> {
     // A bin of noise is exponential: it exceeds x times its mean with a probability of e^-x.
     let threshold = (spectrogram.bins() as f64 / HOP_S / FALSE_ALARMS_PER_S).ln() as f32;
+    let (first_hz, bin_hz) =
+        (spectrogram.frequency_hz(0), spectrogram.frequency_hz(1) - spectrogram.frequency_hz(0));
     let frames = spectrogram.frames(signal, number - 3);
-    let [earliest, earlier, before, powers, after] = frames.map(|frame| &frame.powers[..]);
+    let [earliest, earlier, before, powers, after, later] = frames.map(|frame| &frame.powers[..]);
     let mut peaks = Vec::new();
     for (first, &SegmentLevels { peak, noise, .. }) in
         (0..).step_by(SEGMENT).zip(&frames[3].segments)
@@ -84,19 +90,22 @@ pub(crate) fn candidates(
                 && is_new(power, near(earlier).max(near(earliest)), least)
                 && !is_splatter(power, bin, earlier, [powers, after])
             {
-                peaks.push((bin, power, noise_beside(powers, bin)));
+                let noise = noise_beside(powers, bin).max(clutter(bin, [earliest, earlier]));
+                peaks.push((bin, power, noise));
             }
         }
     }
     peaks.retain(|&(_, power, noise)| power > threshold * noise);
-    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
     let candidate = |(bin, power, noise)| Candidate {
         time_s: number as f64 * HOP_S,
-        frequency_hz: spectrogram.frequency_hz(bin),
+        frequency_hz: first_hz + bin as f64 * bin_hz,
+        likeness: likeness::likeness(powers, later, bin, bin_hz, noise),
         power,
         noise,
     };
-    peaks.into_iter().map(candidate).collect()
+    let mut found: Vec<_> = peaks.into_iter().map(candidate).collect();
+    found.sort_by(|a, b| b.likeness.total_cmp(&a.likeness).then(b.power.total_cmp(&a.power)));
+    found
 }
 
 /// Whether a peak has come up from `before`. On top of a steady carrier it need not grow as much,
@@ -123,6 +132,20 @@ fn noise_beside(powers: &[f32], bin: usize) -> f32 {
         .filter(|side| 4 * side.len() >= end - start)
         .map(vector::noise_mean)
         .fold(0.0, f32::max)
+}
+
+/// What was at a bin before any burst there began, if that is clearly more than the noise. A data
+/// link's lobes are narrower than a segment, and its speckle would pass for carriers.
+fn clutter(bin: usize, earlier: [&[f32]; 2]) -> f32 {
+    /// Bins on each side, about 160 Hz. Their level scatters by 18 %, so this is three deviations.
+    const REACH: usize = 16;
+    const MARGIN: f32 = 1.0 / 1.55;
+    MARGIN
+        * earlier
+            .map(|powers| vector::noise_mean(&powers[around(bin, REACH, powers.len())]))
+            .iter()
+            .sum::<f32>()
+        / 2.0
 }
 
 fn around(bin: usize, reach: usize, len: usize) -> Range<usize> {

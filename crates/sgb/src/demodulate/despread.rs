@@ -31,6 +31,9 @@ pub(super) const SAMPLES: usize = CHIPS * SAMPLES_PER_CHIP + LAGS;
 const TASKS: usize = 10;
 const _: () = assert!(CELLS.is_multiple_of(TASKS));
 
+/// A part with less than this share of its samples is wholly an erasure.
+const LEAST_RECORDED: f32 = 0.25;
+
 type Spectrum = [Complex32; BINS];
 
 /// The frequency of a bin, in cycles a chip.
@@ -59,13 +62,19 @@ pub(super) static FILTERS: LazyLock<[Filter; 3]> = LazyLock::new(|| {
 
 /// The correlation spectra of I and Q in each part of a burst, Q turned to point as I does.
 #[derive(Clone)]
-pub(super) struct Despread(Vec<[Spectrum; 2]>);
+pub(super) struct Despread {
+    parts: Vec<[Spectrum; 2]>,
+    /// The share of each part that was recorded. Its spectra are scaled up as if all had been.
+    pub recorded: Vec<f64>,
+}
 
 impl Despread {
     /// Despreads [`SAMPLES`] samples in `cell_parts` parts a cell, less a carrier whose phase is
-    /// `cycles` at each time from the middle of the burst.
+    /// `cycles` at each time from the middle of the burst. `recorded` gives the share that was, of so
+    /// many samples from some sample on.
     pub fn new(
         samples: &[Complex32],
+        recorded: impl Fn(usize, usize) -> f32,
         spreading: Spreading,
         cell_parts: usize,
         cycles: impl Fn(f64) -> f64 + Sync,
@@ -75,6 +84,10 @@ impl Despread {
         let turns = [Complex32::ONE, -Complex32::I * spreading.q_sign.factor()];
         let (parts, chips, len) =
             (CELLS * cell_parts, BIT_CHIPS / cell_parts, CELL_SAMPLES / cell_parts);
+        let recorded: Vec<_> = (0..parts)
+            .map(|part| recorded(part * len + LAGS / 2, len))
+            .map(|share| if share > LEAST_RECORDED { share } else { 0.0 })
+            .collect();
         let part = |part: usize| {
             let mut tuned = samples[part * len..][..len + LAGS].to_vec();
             let (middle_s, half_s) = (part_time_s(part, parts), (len / 2) as f64 * SAMPLE_S);
@@ -82,6 +95,7 @@ impl Despread {
             let lead = ((len + LAGS - SAMPLES_PER_CHIP) / 2) as f64;
             Oscillator { cycles_per_sample: -slope }.mix(0, &mut tuned);
             let start = phasor(-(cycles(middle_s) - slope * lead).fract() as f32);
+            let start = if recorded[part] > 0.0 { start / recorded[part] } else { Complex32::ZERO };
             [0, 1].map(|half| {
                 let chips = &codes[half][part * chips..][..chips];
                 let mut lags = correlate(&tuned[half * SAMPLES_PER_CHIP / 2..], chips);
@@ -94,12 +108,13 @@ impl Despread {
         let share = parts / TASKS;
         let task =
             |index: usize| (index * share..(index + 1) * share).map(part).collect::<Vec<_>>();
-        Self(tasks::run((0..TASKS).collect(), task).concat())
+        let parts = tasks::run((0..TASKS).collect(), task).concat();
+        Self { parts, recorded: recorded.into_iter().map(f64::from).collect() }
     }
 
     /// The time of the middle of a part, from the middle of the burst.
     pub fn time_s(&self, part: usize) -> f64 {
-        part_time_s(part, self.0.len())
+        part_time_s(part, self.parts.len())
     }
 
     /// The I and the Q symbol of each part.
@@ -108,13 +123,13 @@ impl Despread {
             let taps = delayed(&filter.weights, delay.at(self.time_s(part)) as f32);
             spectra.each_ref().map(|spectrum| widen(dot(spectrum, &taps)))
         };
-        self.0.iter().enumerate().map(symbols).collect()
+        self.parts.iter().enumerate().map(symbols).collect()
     }
 
     /// The spectrum of the chips: the sum over all parts, with `weights` for their I and their Q.
     pub fn spectrum(&self, delay: Parabola, weights: &[[Complex64; 2]]) -> [Complex64; BINS] {
         let mut sums = [Complex64::ZERO; BINS];
-        for (part, ([i, q], weights)) in self.0.iter().zip(weights).enumerate() {
+        for (part, ([i, q], weights)) in self.parts.iter().zip(weights).enumerate() {
             let turns = delayed(&[1.0; BINS], delay.at(self.time_s(part)) as f32);
             for (bin, sum) in sums.iter_mut().enumerate() {
                 *sum +=
@@ -137,7 +152,7 @@ impl Despread {
             };
             f64::from(spectra.iter().map(rest).sum::<f32>() / 2.0 / (1.0 - explained))
         };
-        self.0.iter().enumerate().map(noise).collect()
+        self.parts.iter().enumerate().map(noise).collect()
     }
 
     /// The power in each part at each lag, as a share of the part's whole.
@@ -157,7 +172,7 @@ impl Despread {
             let whole = powers.iter().sum::<f32>().max(f32::MIN_POSITIVE);
             powers.map(|power| power / whole)
         };
-        self.0.iter().map(shares).collect()
+        self.parts.iter().map(shares).collect()
     }
 }
 

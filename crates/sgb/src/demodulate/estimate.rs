@@ -36,7 +36,7 @@ impl Estimate {
     pub fn blind(samples: Excerpt, preamble: &Preamble) -> Option<Self> {
         let (drift, lead_s) = (preamble.drift_hz_per_s, -cell_time_s(PREAMBLE_CELLS / 2));
         let chirp = Parabola([0.0, drift * lead_s, drift]);
-        let despread = Despread::new(&samples, preamble.spreading, 1, |time_s| chirp.at(time_s));
+        let despread = samples.despread(preamble.spreading, 1, |time_s| chirp.at(time_s));
         let track = Track {
             middle_s: preamble.start_s + DURATION_S / 2.0,
             center_hz: preamble.frequency_hz,
@@ -58,7 +58,7 @@ impl Estimate {
         }
         let track =
             Track { chirp: self.track.chirp.plus(trend.0), wander_rad: phases_rad, ..self.track };
-        let despread = Despread::new(&self.samples, self.spreading, 1, |t| track.chirp.at(t));
+        let despread = self.samples.despread(self.spreading, 1, |t| track.chirp.at(t));
         let cells = symbols::cells(&despread, self.filter, track.delay)?;
         Some(Self { samples: self.samples.clone(), track, despread, cells, ..*self })
     }

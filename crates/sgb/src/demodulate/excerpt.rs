@@ -3,24 +3,40 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use lut406_dsp::Complex32;
+use lut406_dsp::statistics::mean;
+use lut406_dsp::{Complex32, Span};
 
-use super::despread::{BINS, Filter, SAMPLES_PER_CHIP, frequency};
+use super::despread::{BINS, Despread, Filter, SAMPLES_PER_CHIP, frequency};
 use crate::baseband::{Cleaned, Tuning};
-use crate::waveform::format::CHIP_RATE_HZ;
+use crate::waveform::format::{CHIP_RATE_HZ, Spreading};
+
+/// The samples for which it is known how many were recorded: 0.2 ms.
+const RUN: usize = 32;
 
 /// Cleaned samples, which every reading and every path of a burst shares.
 #[derive(Clone)]
 pub(crate) struct Excerpt {
     samples: Arc<Vec<Complex32>>,
     skipped: usize,
+    /// The share of each [`RUN`] of those that was recorded.
+    recorded: Arc<[f32]>,
     pub tuning: Tuning,
     /// The gain of the passband and the notches in each bin of a correlation's spectrum.
     pub gains: [f32; BINS],
 }
 
 impl Excerpt {
-    pub fn new(Cleaned { samples, gains }: Cleaned, tuning: Tuning) -> Self {
+    /// `samples` were cut from `span`, from `start_s` on.
+    pub fn new(
+        Cleaned { samples, gains }: Cleaned,
+        tuning: Tuning,
+        span: Span<'_>,
+        start_s: f64,
+    ) -> Self {
+        let time_s =
+            |run: usize| start_s + (run * RUN) as f64 / (SAMPLES_PER_CHIP as f64 * CHIP_RATE_HZ);
+        let runs = 0..samples.len().div_ceil(RUN);
+        let recorded = runs.map(|run| span.recorded_share(time_s(run)..time_s(run + 1))).collect();
         let place = |cycles_a_chip: f32| {
             ((cycles_a_chip / SAMPLES_PER_CHIP as f32 + 0.5) * gains.len() as f32) as usize
         };
@@ -29,12 +45,31 @@ impl Excerpt {
                 .map(|side| place(frequency(bin) + side * (frequency(1) - frequency(0))));
             gains[from..to].iter().sum::<f32>() / (to - from) as f32
         };
-        Self { samples: samples.into(), skipped: 0, tuning, gains: std::array::from_fn(gain) }
+        Self {
+            samples: samples.into(),
+            skipped: 0,
+            recorded,
+            tuning,
+            gains: std::array::from_fn(gain),
+        }
     }
 
     /// The same from sample `first` on.
     pub fn from(&self, first: usize) -> Self {
         Self { skipped: first, ..self.clone() }
+    }
+
+    /// As [`Despread::new`], with what was not recorded as erasures.
+    pub(super) fn despread(
+        &self,
+        spreading: Spreading,
+        cell_parts: usize,
+        cycles: impl Fn(f64) -> f64 + Sync,
+    ) -> Despread {
+        let recorded = |first: usize, len: usize| {
+            mean(self.recorded[(self.skipped + first) / RUN..][..len / RUN].iter().copied())
+        };
+        Despread::new(self, recorded, spreading, cell_parts, cycles)
     }
 
     /// The share of a burst's amplitude that is left, after its matched `filter`.

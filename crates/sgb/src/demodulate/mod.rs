@@ -68,7 +68,7 @@ impl Correlator {
         let first_s = preamble.start_s - early_chips / CHIP_RATE_HZ;
         let tuning = preamble.passband.tuned(preamble.frequency_hz);
         let cleaned = self.tuner.extract(span, tuning, first_s, SAMPLES + 2 * MARGIN);
-        let samples = Excerpt::new(cleaned, tuning).from(MARGIN);
+        let samples = Excerpt::new(cleaned, tuning, span, first_s).from(MARGIN);
         // Only the preamble tells the sign of Q from an inversion of all its bits.
         let mirrored = preamble.is_inferred().then(|| preamble.spreading.mirrored());
         if mirrored.is_none() {

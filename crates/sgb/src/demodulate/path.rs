@@ -59,7 +59,7 @@ impl Path {
         track: Track,
         filter: &'static Filter,
     ) -> Option<Self> {
-        let despread = Despread::new(&samples, spreading, CELL_SLOTS, |t| track.tuned_cycles(t));
+        let despread = samples.despread(spreading, CELL_SLOTS, |t| track.tuned_cycles(t));
         let fading = Fading {
             slot_s: SLOT_S,
             power: 0.0,
@@ -85,15 +85,17 @@ impl Path {
     fn read(mut self) -> Option<Self> {
         self.symbols = self.despread.symbols(self.filter, self.track.delay);
         let noise = symbols::noise(&self.despread, self.filter, self.track.delay)?;
-        self.noise = noise.iter().flat_map(|noise| [noise / 2.0; CELL_SLOTS]).collect();
-        let least = mean(self.noise.iter().copied()) / CELLS as f64;
-        self.fading.power = mean(self.excess_powers()).max(least);
+        self.noise = noise.iter().map(|noise| noise / 2.0).collect();
+        let least = self.mean_recorded(|slot| self.noise[slot]) / CELLS as f64;
+        let excess =
+            |slot: usize| mean(self.symbols[slot].map(|it| it.norm_sqr())) - 2.0 * self.noise[slot];
+        self.fading.power = self.mean_recorded(excess).max(least);
         Some(self)
     }
 
-    fn excess_powers(&self) -> impl Iterator<Item = f64> {
-        let slots = self.symbols.iter().zip(&self.noise);
-        slots.map(|([i, q], noise)| (i.norm_sqr() + q.norm_sqr()) / 2.0 - 2.0 * noise)
+    /// The mean of a `value` over the slots that are no erasures.
+    fn mean_recorded(&self, value: impl Fn(usize) -> f64) -> f64 {
+        mean((0..SLOTS).filter(|&slot| self.despread.recorded[slot] > 0.0).map(value))
     }
 
     pub(super) fn finger(&self) -> Finger<'_> {
@@ -174,7 +176,7 @@ impl Path {
         );
         // Smoothing takes off a gain's power as much as it lets in of its own reading's noise.
         let readings = sequence::readings(&self.symbols, levels);
-        let power = mean(gains.iter().zip(readings).map(|(gain, x)| (gain.conj() * x).re));
+        let power = self.mean_recorded(|slot| (gains[slot].conj() * readings[slot]).re);
         (gains.iter().map(|gain| gain * scale).collect(), power * scale * scale)
     }
 
@@ -211,10 +213,11 @@ impl Path {
 
     /// Whether the bits at `levels` are this path's. I times Q needs no gain to tell.
     pub(super) fn carries(&self, levels: &[[f64; 2]]) -> bool {
-        let product = |(slot, [i, q]): (usize, &[Complex64; 2])| {
+        let product = |slot: usize| {
+            let [i, q] = self.symbols[slot];
             (i * q.conj()).re * levels[slot / CELL_SLOTS].iter().product::<f64>()
         };
-        mean(self.symbols.iter().enumerate().map(product)) > CARRIED * self.fading.power
+        self.mean_recorded(product) > CARRIED * self.fading.power
     }
 
     /// The share of the preamble's power at each delay, against the start that it would mean.
@@ -247,7 +250,7 @@ impl Path {
     fn steered(mut self, course: &Course) -> Option<Self> {
         self.track.wander_rad.iter_mut().zip(&course.phases_rad).for_each(|(a, b)| *a += b);
         let cycles = |time_s| self.track.tuned_cycles(time_s);
-        self.despread = Despread::new(&self.samples, self.spreading, CELL_SLOTS, cycles);
+        self.despread = self.samples.despread(self.spreading, CELL_SLOTS, cycles);
         self.read()
     }
 }

@@ -15,6 +15,9 @@ const NOISY: f64 = 1.3;
 const QUIET: f64 = 0.5;
 const SILENT: f64 = 1e-4;
 
+/// An erasure counts as this share of a part, which is nothing beside its neighbours.
+const ERASED: f64 = 1e-6;
+
 /// The amplitude is averaged over this many cells on either side: 0.2 s in all, which follows a
 /// beacon bobbing in the sea and costs a weak burst nothing to speak of.
 const FADING_CELLS: usize = 16;
@@ -82,20 +85,25 @@ pub(super) fn cells(despread: &Despread, filter: &Filter, delay: Parabola) -> Op
     Some((0..CELLS).map(cell).collect())
 }
 
-/// The variance of a symbol in each cell: the typical one, but where it clearly differs.
+/// The variance of a symbol in each part: the typical one, but where it clearly differs, and more
+/// for what was not recorded.
 pub(super) fn noise(despread: &Despread, filter: &Filter, delay: Parabola) -> Option<Vec<f64>> {
-    let noise = despread.noise(filter, delay);
+    let (noise, recorded) = (despread.noise(filter, delay), &despread.recorded);
     let parts = noise.len() / CELLS;
     let near = |cell| {
         let cells = around(cell, 1);
-        mean(noise[cells.start * parts..cells.end * parts].iter().copied())
+        let heard = (cells.start * parts..cells.end * parts).filter(|&part| recorded[part] > 0.0);
+        Some(mean(heard.map(|part| noise[part] * recorded[part])))
+            .filter(|it| it.is_finite())
+            .unwrap_or(0.0)
     };
     let typical = median((0..CELLS).map(near)).filter(|typical| typical.is_normal())?;
     let steadied = |noise: f64| match noise / typical {
         ..SILENT | QUIET..NOISY => typical,
         _ => noise,
     };
-    Some((0..CELLS).map(near).map(steadied).collect())
+    let cells: Vec<_> = (0..CELLS).map(near).map(steadied).collect();
+    Some((0..noise.len()).map(|part| cells[part / parts] / recorded[part].max(ERASED)).collect())
 }
 
 fn around(index: usize, reach: usize) -> std::ops::Range<usize> {

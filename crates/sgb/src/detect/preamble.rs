@@ -61,6 +61,7 @@ impl Preamble {
             self_test: Some(self.spreading.self_test),
             // Only the preamble tells the sign of Q from an inversion of all its bits.
             inverted: (!self.is_inferred()).then_some(self.spreading.q_sign == QSign::Minus),
+            likeness: 1.0,
             has_signature: true,
         }
     }
