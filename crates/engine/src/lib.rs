@@ -23,4 +23,6 @@ pub use attempt::{Attempt, Reception};
 pub use heard::{Arrivals, Report};
 pub use schedule::{Engine, Schedule};
 pub use signal::{Remains, Signal};
-pub use waveform::{Band, Cancelled, Depth, RelayedCopy, Replica, Search, Waveform, Window};
+pub use waveform::{
+    Band, Cancelled, Depth, Erasure, RelayedCopy, Replica, Search, Waveform, Window,
+};

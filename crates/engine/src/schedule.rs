@@ -277,7 +277,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
         let mut received = None;
         if let Some(attempt) = &mut attempt {
             attempt.least_likeness = self.budget.least_likeness(&signal);
-            self.waveform.demodulate(self.band.samples.as_span(), &candidate, attempt);
+            self.waveform.demodulate(self.band, &candidate, attempt);
             self.budget.spend(W::WORK_MS * (0.5 + f64::from(attempt.models)));
             self.open.attempts += 1;
             if let Some((reception, verdict)) = &mut attempt.best {

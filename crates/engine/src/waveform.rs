@@ -16,6 +16,17 @@ pub struct Band<'a> {
     pub samples: SpanMut<'a>,
     /// Their spectra, which all detectors share.
     pub spectrogram: &'a mut Spectrogram,
+    /// What has been cut out of them.
+    pub erasures: &'a [Erasure],
+}
+
+/// A part of the band that was cut out, with the interference in it.
+#[derive(Clone, Debug)]
+pub struct Erasure {
+    /// When.
+    pub times_s: Range<f64>,
+    /// At which offsets.
+    pub offsets_hz: Range<f64>,
 }
 
 /// A stretch of the stream that a detector searches at once.
@@ -88,7 +99,7 @@ pub trait Waveform {
     /// Offers readings of a candidate, until one is whole or it has no better model to try.
     fn demodulate(
         &self,
-        samples: Span<'_>,
+        band: &Band<'_>,
         candidate: &Self::Candidate,
         attempt: &mut Attempt<Self::Reception>,
     );

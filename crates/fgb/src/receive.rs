@@ -96,13 +96,8 @@ impl Waveform for Biphase {
         share * (MAIN_LOBE_HZ / apart_hz).powi(2).min(1.0)
     }
 
-    fn demodulate(
-        &self,
-        samples: Span<'_>,
-        candidate: &Candidate,
-        attempt: &mut Attempt<Reception>,
-    ) {
-        let Some(demodulator) = Demodulator::new(samples, *candidate, self.lengths) else {
+    fn demodulate(&self, band: &Band<'_>, candidate: &Candidate, attempt: &mut Attempt<Reception>) {
+        let Some(demodulator) = Demodulator::new(band, *candidate, self.lengths) else {
             return attempt.dismiss();
         };
         if !attempt.is_worth(|| demodulator.likeness()) {

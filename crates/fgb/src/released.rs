@@ -47,8 +47,11 @@ impl Receiver {
 
     /// Reports the bursts that have ended by `now_s` and decode completely.
     pub fn first_pass(&mut self, signal: &mut SpanMut<'_>, now_s: f64) -> Vec<Report> {
-        let mut band =
-            Band { samples: signal.part(i64::MIN..i64::MAX), spectrogram: &mut self.spectrogram };
+        let mut band = Band {
+            samples: signal.part(i64::MIN..i64::MAX),
+            spectrogram: &mut self.spectrogram,
+            erasures: &[],
+        };
         self.engine.first_pass(&mut self.schedule, &mut band, now_s);
         self.reports()
     }
@@ -58,8 +61,11 @@ impl Receiver {
     pub fn second_pass(&mut self, signal: &mut SpanMut<'_>, now_s: f64) -> Vec<Report> {
         // The caller may have subtracted bursts of its own.
         self.engine.note_change(f64::NEG_INFINITY..now_s);
-        let mut band =
-            Band { samples: signal.part(i64::MIN..i64::MAX), spectrogram: &mut self.spectrogram };
+        let mut band = Band {
+            samples: signal.part(i64::MIN..i64::MAX),
+            spectrogram: &mut self.spectrogram,
+            erasures: &[],
+        };
         self.engine.last_pass(&mut self.schedule, &mut band, now_s, false);
         self.reports()
     }

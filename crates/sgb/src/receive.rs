@@ -94,7 +94,8 @@ impl Waveform for SpreadSpectrum {
         preamble::ambiguity(burst, remains, other)
     }
 
-    fn demodulate(&self, samples: Span<'_>, preamble: &Preamble, attempt: &mut Attempt<Reception>) {
+    fn demodulate(&self, band: &Band<'_>, preamble: &Preamble, attempt: &mut Attempt<Reception>) {
+        let samples = band.samples.as_span();
         self.correlator.demodulate(samples, self.detector.unaliased(samples, *preamble), attempt);
     }
 

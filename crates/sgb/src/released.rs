@@ -71,8 +71,11 @@ impl Receiver {
         now_s: f64,
         deep: bool,
     ) -> Vec<Outcome> {
-        let mut band =
-            Band { samples: SpanMut { samples: history.samples, ..history }, spectrogram };
+        let mut band = Band {
+            samples: SpanMut { samples: history.samples, ..history },
+            spectrogram,
+            erasures: &[],
+        };
         self.engine.first_pass(&mut self.schedule, &mut band, now_s);
         self.engine.last_pass(&mut self.schedule, &mut band, now_s, deep);
         let mut reports = self.engine.release(f64::INFINITY);

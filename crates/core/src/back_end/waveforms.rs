@@ -74,6 +74,7 @@ impl Waveforms {
         let band = &mut Band {
             samples: SpanMut { samples: samples.samples, ..samples },
             spectrogram: &mut self.spectrogram,
+            erasures: self.exciser.as_ref().map_or(&[], |exciser| &exciser.erasures),
         };
         engine.first_pass(&mut self.first, band, now_s);
         engine.first_pass(&mut self.second, band, now_s);

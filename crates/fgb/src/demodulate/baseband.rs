@@ -80,6 +80,8 @@ pub(crate) struct Baseband {
     pub rate_hz: f64,
     /// The frequency that was tuned to.
     pub tuned_hz: f64,
+    /// When interference was cut out of the burst's own band.
+    pub erased_s: Vec<Range<f64>>,
 }
 
 impl Baseband {
@@ -102,7 +104,13 @@ impl Baseband {
         let [first, end] = [held.first, held.end()].map(|index| index.div_euclid(factor as i64));
         let decimator = Decimator::new(factor, center, half_width, ATTENUATION_DB);
         let samples = decimator.extract(signal, first, (end - first) as usize);
-        Self { samples, first, rate_hz: signal.rate_hz / factor as f64, tuned_hz }
+        Self {
+            samples,
+            first,
+            rate_hz: signal.rate_hz / factor as f64,
+            tuned_hz,
+            erased_s: Vec::new(),
+        }
     }
 
     pub fn span(&self) -> Span<'_> {
@@ -124,7 +132,7 @@ impl Baseband {
         let turns = cycles.negated(first_s, self.rate_hz.recip(), self.samples.len());
         let mut samples = self.samples.clone();
         rotate(&mut samples, &turns);
-        Self { samples, ..*self }
+        Self { samples, erased_s: self.erased_s.clone(), ..*self }
     }
 
     /// The same with silence in place of what was lost in `gap`, and of what may lie on its wrong side.
@@ -136,7 +144,9 @@ impl Baseband {
         let silence = unsure.len() + (gap.lost_s * self.rate_hz).round() as usize;
         let mut samples = self.samples.clone();
         samples.splice(unsure, std::iter::repeat_n(Complex32::ZERO, silence));
-        Self { samples, ..*self }
+        let moved = |time_s: f64| if time_s > gap.at_s { time_s + gap.lost_s } else { time_s };
+        let erased_s = self.erased_s.iter().map(|it| moved(it.start)..moved(it.end)).collect();
+        Self { samples, erased_s, ..*self }
     }
 
     pub fn integrator(&self) -> Integrator {
@@ -145,6 +155,7 @@ impl Baseband {
             first: self.first as f64,
             period_s: self.rate_hz.recip(),
             rate_hz: self.rate_hz,
+            erased_s: self.erased_s.clone(),
         }
     }
 }
@@ -155,9 +166,17 @@ pub(crate) struct Integrator {
     first: f64,
     rate_hz: f64,
     period_s: f64,
+    erased_s: Vec<Range<f64>>,
 }
 
 impl Integrator {
+    /// Whether a bit during `times_s` is an erasure. With under a third of it gone, it is still read right.
+    pub fn is_erased(&self, times_s: Range<f64>) -> bool {
+        let gone_s =
+            |it: &Range<f64>| (it.end.min(times_s.end) - it.start.max(times_s.start)).max(0.0);
+        self.erased_s.iter().map(gone_s).sum::<f64>() > (times_s.end - times_s.start) / 3.0
+    }
+
     #[inline]
     pub fn up_to(&self, time_s: f64) -> Complex64 {
         self.integral.up_to(time_s * self.rate_hz - self.first) * self.period_s

@@ -30,5 +30,7 @@ pub(crate) fn surplus_bits(tracker: &Tracker<'_>) -> Option<isize> {
         ln_odds(*last) > LN_CLEAR && after.iter().all(|&bit| ln_odds(bit) < -LN_CLEAR)
     };
     let place = sizes.windows(REFERENCE_BITS + 1 + EMPTY_BITS).rposition(is_end)?;
-    Some(place as isize - STRAY_BITS as isize)
+    // What has been cut out looks like an end.
+    let after = first + place + REFERENCE_BITS + 1;
+    (!tracker.is_erased(after)).then_some(place as isize - STRAY_BITS as isize)
 }

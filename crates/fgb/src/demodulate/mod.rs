@@ -23,7 +23,7 @@ mod sync_check;
 pub(crate) mod tones;
 mod track;
 
-use lut406_dsp::Span;
+use lut406_engine::{Band, Erasure};
 
 use self::baseband::{Baseband, Gap};
 use self::carrier::Carrier;
@@ -77,13 +77,16 @@ fn longest(lengths: &[usize]) -> usize {
 
 impl<'a> Demodulator<'a> {
     /// There is none if the candidate was only noise.
-    pub fn new(signal: Span<'_>, candidate: Candidate, lengths: &'a [usize]) -> Option<Self> {
+    pub fn new(band: &Band<'_>, candidate: Candidate, lengths: &'a [usize]) -> Option<Self> {
         let time_s = candidate.time_s;
         let mut baseband = Baseband::extract(
-            signal,
+            band.samples.as_span(),
             candidate.frequency_hz,
             time_s - LEAD_S..time_s + reach_s(lengths),
         );
+        let is_at_carrier = |it: &&Erasure| it.offsets_hz.contains(&candidate.frequency_hz);
+        baseband.erased_s =
+            band.erasures.iter().filter(is_at_carrier).map(|it| it.times_s.clone()).collect();
         tones::cancel(&mut baseband, time_s - LEAD_S + QUIET_S);
         let carrier = Carrier::acquire(&baseband.integrator(), time_s, candidate.noise.into());
         (carrier.snr >= LEAST_CARRIER_SNR).then_some(())?;

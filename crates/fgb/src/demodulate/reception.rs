@@ -18,7 +18,7 @@ use super::matched_filter::Bit;
 use super::signature;
 use super::sync::Sync;
 use super::sync_check::SyncCheck;
-use super::track::Tracker;
+use super::track::{CARRIER_BITS, Tracker};
 use crate::detect::{Candidate, PEAK_S};
 use crate::waveform::format::{self, CARRIER_S, SYNC_BITS};
 
@@ -52,6 +52,7 @@ pub struct Reception {
     /// Where silence was put in. All times are those of the baseband with it.
     pub(crate) gap: Option<Gap>,
     is_disturbed: bool,
+    has_erasures: bool,
     pub(crate) has_signature: bool,
 }
 
@@ -92,6 +93,8 @@ impl Reception {
             surplus_bits: end::surplus_bits(tracker),
             gap: None,
             is_disturbed: tracker.is_disturbed(),
+            has_erasures: (0..CARRIER_BITS + tracker.length())
+                .any(|index| tracker.is_erased(index)),
         }
     }
 
@@ -99,6 +102,7 @@ impl Reception {
     pub(crate) fn is_clean(&self) -> bool {
         self.is_steady()
             && !self.is_disturbed
+            && !self.has_erasures
             && self.gap.is_none()
             && self.surplus_bits.is_none_or(|bits| bits == 0)
     }
@@ -149,7 +153,7 @@ impl lut406_engine::Reception for Reception {
     }
 
     fn is_crossed(&self) -> bool {
-        self.is_disturbed && self.is_steady()
+        self.has_erasures || self.is_disturbed && self.is_steady()
     }
 
     /// In a fade, a burst may have been found by a sideband or by the splatter of its start, which

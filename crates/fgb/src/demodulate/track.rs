@@ -211,10 +211,18 @@ impl<'a> Tracker<'a> {
         self.symbols.iter().enumerate().map(|(index, &symbol)| self.cell(index, symbol)).collect()
     }
 
-    /// The matched filter's output, for any bit.
+    /// The matched filter's output, for any bit. An erasure gives none.
     pub fn bit(&self, index: usize) -> Bit {
+        if self.is_erased(index) {
+            return Bit { sum: Complex64::ZERO, difference: Complex64::ZERO };
+        }
         let bit = Bit::new(self.signal, self.sync.clock, index as f64 - CARRIER_BITS as f64);
         bit.turned(self.trend.undo_at(self.middle_s(index)))
+    }
+
+    pub fn is_erased(&self, index: usize) -> bool {
+        let (middle_s, half_s) = (self.middle_s(index), self.sync.clock.bit_s / 2.0);
+        self.signal.is_erased(middle_s - half_s..middle_s + half_s)
     }
 
     fn precisions(&self, index: usize) -> [f64; 2] {
@@ -378,7 +386,9 @@ impl<'a> Tracker<'a> {
         let sign =
             |index: usize| if let Symbol::Data(sign) = self.symbols[index] { sign } else { 0.0 };
         let mut fit = LeastSquares::default();
-        for index in CARRIER_BITS..self.symbols.len() - 1 {
+        for index in
+            (CARRIER_BITS..self.symbols.len() - 1).filter(|&index| self.bits[index].is_recorded())
+        {
             let (this, next) = (sign(index), sign(index + 1));
             for (part, before, after) in [(0.5, this, -this), (1.0, -this, next)] {
                 let position = (index - CARRIER_BITS) as f64 + part;

@@ -12,10 +12,12 @@ use std::collections::VecDeque;
 use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
 
+use lut406_dsp::latency::HISTORY_S;
 use lut406_dsp::likelihood::ln;
 use lut406_dsp::simd::vectorized;
 use lut406_dsp::statistics::median;
 use lut406_dsp::{Complex32, Fft, Span, SpanMut, vector, window};
+use lut406_engine::Erasure;
 
 use self::pulses::{Found, Pulses};
 use self::trigger::Trigger;
@@ -55,6 +57,8 @@ pub(crate) struct Exciser {
     idle_from: i64,
     /// The blocks around the next, as they came. There are none while it is idle.
     blocks: VecDeque<Block>,
+    /// What has been cut out of the history.
+    pub erasures: Vec<Erasure>,
 }
 
 struct Block {
@@ -79,25 +83,28 @@ impl Exciser {
             next: -(SIDE as i64 + 1),
             idle_from: i64::MIN,
             blocks: VecDeque::new(),
+            erasures: Vec::new(),
         })
     }
 
     /// Cleans as far as the end of `history` allows, and gives the times that have changed.
     pub fn clean(&mut self, history: &mut SpanMut<'_>) -> Option<Range<f64>> {
         let (hop, rate_hz) = (self.window.len() as i64 / 2, history.rate_hz);
-        let (block_len, mut changed) = (HOPS as i64 * hop, None::<Range<f64>>);
-        let mut note = |number: i64| {
-            let [start_s, end_s] =
-                [0, block_len + hop].map(|n| (number * block_len + n) as f64 / rate_hz);
-            let all = changed.get_or_insert(start_s..end_s);
-            *all = all.start.min(start_s)..all.end.max(end_s);
-        };
+        let (block_len, end_s) =
+            (HOPS as i64 * hop, history.as_span().time_of(history.as_span().end()));
+        self.erasures.retain(|erasure| erasure.times_s.end > end_s - HISTORY_S);
+        let known = self.erasures.len();
         // Pulses go first, a side and a block ahead of the cells, and each needs a side beyond it.
         while (self.next + 2 * (SIDE as i64 + 1)) * block_len <= history.as_span().end() {
             let ahead = self.next + SIDE as i64 + 1;
             let found = self.pulses.blank(history, ahead, block_len as usize);
-            if let Found::Blanked = found {
-                note(ahead);
+            if let Found::Blanked(pulses) = &found {
+                let time_s = |sample: usize| (ahead * block_len + sample as i64) as f64 / rate_hz;
+                let erasure = |it: &Range<usize>| Erasure {
+                    times_s: time_s(it.start)..time_s(it.end),
+                    offsets_hz: -rate_hz..rate_hz,
+                };
+                self.erasures.extend(pulses.iter().map(erasure));
             }
             if matches!(found, Found::Brief)
                 | (self.next >= 0 && self.trigger.sees(history.as_span(), self.next, block_len))
@@ -109,16 +116,17 @@ impl Exciser {
                     let number = self.next + ahead as i64 - SIDE as i64;
                     self.blocks.push_back(self.analyse(history.as_span(), number * block_len));
                 }
-                if self.cut(history, self.next * block_len) {
-                    note(self.next);
-                }
+                self.cut(history, self.next * block_len);
                 self.blocks.pop_front();
             } else {
                 self.blocks.clear();
             }
             self.next += 1;
         }
-        changed
+        let changed_s = self.erasures[known..]
+            .iter()
+            .map(|it| it.times_s.start - FRAME_S..it.times_s.end + FRAME_S);
+        changed_s.reduce(|all, one| all.start.min(one.start)..all.end.max(one.end))
     }
 
     fn analyse(&self, history: Span<'_>, first: i64) -> Block {
@@ -147,9 +155,9 @@ impl Exciser {
         Block { spectra, powers, ln_levels }
     }
 
-    /// Subtracts the cells that stand out in the middle block, and says whether there were any.
-    fn cut(&self, history: &mut SpanMut<'_>, first: i64) -> bool {
-        let len = self.window.len();
+    /// Subtracts the cells that stand out in the middle block.
+    fn cut(&mut self, history: &mut SpanMut<'_>, first: i64) {
+        let (len, rate_hz) = (self.window.len(), history.rate_hz);
         let side = |first: usize, bin: usize| {
             self.blocks.range(first..first + SIDE).map(|block| block.ln_levels[bin]).sum::<f32>()
         };
@@ -161,7 +169,7 @@ impl Exciser {
             |level: &f32| OVER_NOISE * level.min(noise) + OVER_SIGNAL * (level - noise).max(0.0);
         let limits: Vec<_> = levels.iter().map(|level| limit(level).max(noise)).collect();
 
-        let (Block { spectra, powers, .. }, mut is_cut) = (&self.blocks[SIDE], false);
+        let Block { spectra, powers, .. } = &self.blocks[SIDE];
         let mut brief = vec![Complex32::ZERO; len];
         for ((spectrum, powers), start) in
             spectra.chunks(len).zip(powers.chunks(len)).zip((first..).step_by(len / 2))
@@ -176,6 +184,22 @@ impl Exciser {
             {
                 *brief = if power > limit { bin / len as f32 } else { Complex32::ZERO };
             }
+            // The middle half of a frame has nine tenths of its window's energy.
+            let [start_s, end_s] =
+                [1, 3].map(|quarters| (start + quarters * len as i64 / 4) as f64 / rate_hz);
+            for (half, lowest) in brief.chunks(len / 2).zip([0.0, -0.5]) {
+                let (mut edge, hz) =
+                    (0, |bin: usize| (lowest + (bin as f64 - 0.5) / len as f64) * rate_hz);
+                for run in half.chunk_by(|a, b| (*a == Complex32::ZERO) == (*b == Complex32::ZERO))
+                {
+                    let offsets_hz = hz(edge)..hz(edge + run.len());
+                    self.erasures.extend(
+                        (run[0] != Complex32::ZERO)
+                            .then_some(Erasure { times_s: start_s..end_s, offsets_hz }),
+                    );
+                    edge += run.len();
+                }
+            }
             self.inverse.process(&mut brief);
             brief.iter_mut().zip(&self.window).for_each(|(sample, weight)| *sample *= weight);
             let part = history.part(start..start + len as i64);
@@ -183,8 +207,6 @@ impl Exciser {
                 part.samples,
                 &brief[((part.first - start) as usize).min(len)..],
             );
-            is_cut = true;
         }
-        is_cut
     }
 }

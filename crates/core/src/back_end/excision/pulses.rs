@@ -2,6 +2,7 @@
 //! They become zeros, which say to all that follows that nothing was recorded.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use lut406_dsp::likelihood::ln;
 use lut406_dsp::statistics::mean;
@@ -21,8 +22,8 @@ const NARROW_CORRELATION: f32 = 0.7;
 /// What one block of the stream held.
 pub(super) enum Found {
     Nothing,
-    /// Pulses, which are now zeros.
-    Blanked,
+    /// Pulses at these samples of the block, which are now zeros.
+    Blanked(Vec<Range<usize>>),
     /// Something brief that is too weak or too narrow for that.
     Brief,
 }
@@ -56,20 +57,24 @@ impl Pulses {
             |first: usize| mean(self.blocks.range(first..first + self.side).map(|block| block.1));
         // Beside silence there is no level, and then nothing passes it.
         let (level, energies) = (side(0).max(side(self.side + 1)).exp(), &self.blocks[self.side].0);
-        let (mut found, samples) = (Found::Nothing, history.part(block(number)).samples);
-        let mut first = 0;
+        let (mut blanked, samples) = (Vec::new(), history.part(block(number)).samples);
+        let (mut first, mut is_brief) = (0, false);
         for run in energies.chunk_by(|a, b| (*a > EDGE * level) == (*b > EDGE * level)) {
             let (samples, peak) =
                 (&mut samples[first * RUN..][..run.len() * RUN], vector::peak(run));
             first += run.len();
             if peak > PULSE * level && is_wide(samples) {
                 samples.fill(Complex32::ZERO);
-                found = Found::Blanked;
-            } else if peak > EDGE * level && matches!(found, Found::Nothing) {
-                found = Found::Brief;
+                blanked.push((first - run.len()) * RUN..first * RUN);
+            } else {
+                is_brief |= peak > EDGE * level;
             }
         }
-        found
+        match (blanked.is_empty(), is_brief) {
+            (false, _) => Found::Blanked(blanked),
+            (true, true) => Found::Brief,
+            (true, false) => Found::Nothing,
+        }
     }
 }
 
