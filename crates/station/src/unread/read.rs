@@ -12,6 +12,9 @@ const STRONGER_DB: f64 = 6.0;
 /// model share all but their serial numbers.
 const MOST_WRONG_BITS: u32 = 4;
 
+/// Over four of the longest interval, after which no burst is claimed.
+const LOST_S: f64 = 510.0;
+
 #[derive(Debug)]
 pub struct Read {
     pub hex_id: String,
@@ -38,6 +41,11 @@ impl Read {
             least_interval_s: interval_s.unwrap_or(0.0),
             is_self_test: message.self_test() == Some(true),
         })
+    }
+
+    /// Whether it was still being followed when `later` was read.
+    pub fn lasts_until(&self, later: &Self) -> bool {
+        later.read.since(&self.last).is_some_and(|gap_s| gap_s <= LOST_S)
     }
 
     /// Takes a later burst for its own, if it plainly is.

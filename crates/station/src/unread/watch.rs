@@ -98,9 +98,8 @@ impl UnreadBeacons {
         let known = self.read.iter().position(|read| read.hex_id == record.message.hex_id());
         let before = known.and_then(|at| self.read.remove(at));
         let Some(read) = Read::new(record, before.as_ref()) else { return Vec::new() };
-        let is_own = |it: &Sighting| {
-            it.line.station == record.station && read.explains(it, before.is_none())
-        };
+        let is_new = !before.is_some_and(|before| before.lasts_until(&read));
+        let is_own = |it: &Sighting| it.line.station == record.station && read.explains(it, is_new);
         self.lone.retain(|lone| !is_own(lone));
         let last = self.events.values().filter_map(|event| event.bursts.back());
         let explained = last.filter(|last| last.read_as.is_none() && is_own(last));

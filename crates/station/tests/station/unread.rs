@@ -78,6 +78,13 @@ fn the_weaker_bursts_of_a_beacon_that_is_read_are_no_event_but_another_beacons_a
 }
 
 #[test]
+fn an_event_ends_when_a_beacon_that_was_lost_long_ago_is_read_again() {
+    let rig = Rig::start(|_| {});
+    assert_eq!(hear(rig.hear([sound(0.0)]), &[5000.0, 5050.0])[0]["bursts"], 2);
+    assert_eq!(rig.hear([sound(5100.0)]).get("/api/unread")[0]["read_as"], unplaced().hex_id());
+}
+
+#[test]
 fn a_self_test_that_was_read_accounts_for_nothing_else() {
     let rig = Rig::start(|_| {});
     rig.hear([with(at(0.0, self_test(unplaced())), |burst| burst.frequency_hz = Some(HZ))]);
