@@ -3,6 +3,7 @@
 mod bad_input;
 mod files;
 mod formats;
+mod hints;
 mod inspect;
 mod pipes;
 mod program;

@@ -6,6 +6,7 @@ mod container;
 mod encoding;
 mod frames;
 mod header;
+mod hint;
 mod input;
 mod name;
 mod overrides;
@@ -25,6 +26,7 @@ use std::path::Path;
 use self::compressed::Decoding;
 pub(crate) use self::frames::Framer;
 use self::header::{Header, TO_THE_END};
+use self::hint::{FormatHint, SidebandHint};
 use self::input::Input;
 use self::name::NameFacts;
 pub use self::overrides::Overrides;
@@ -45,6 +47,8 @@ pub struct Recording {
     decoding: Option<Decoding>,
     sideband: Option<Sideband>,
     lookahead: Option<Lookahead>,
+    format_hint: Option<FormatHint>,
+    sideband_hint: Option<SidebandHint>,
     description: String,
 }
 
@@ -114,7 +118,11 @@ impl Recording {
         if layout.kind == Kind::Audio && layout.values > 1 && layout.channel.is_none() {
             description += ", loudest channel (--channel picks one)";
         }
+        let is_bare_iq = header.values.is_none() && layout.kind == Kind::Iq;
+        let is_fm_audio = layout.kind == Kind::Audio && !plan.is_sideband;
         Ok(Self {
+            format_hint: layout.encoding.native().filter(|_| is_bare_iq).map(FormatHint::new),
+            sideband_hint: is_fm_audio.then(|| SidebandHint::new(rate_hz)),
             input,
             framer: Framer::new(layout),
             info,
@@ -165,6 +173,11 @@ impl Source for Recording {
             }
             let event = self.read_frames(samples)?;
             let has_samples = event == Event::Samples;
+            if let (Samples::Audio(sound), true) = (&*samples, has_samples)
+                && self.sideband_hint.take_if(|hint| hint.hears(sound)).is_some()
+            {
+                self.ready.push_back(notice(SidebandHint::NOTICE.into()));
+            }
             if let (Some(sideband), Samples::Audio(sound), true) =
                 (&mut self.sideband, &*samples, has_samples)
             {
@@ -224,7 +237,13 @@ impl Recording {
             }
             let Some(ready) = self.input.wait(bytes.start)? else { return Ok(Event::Idle) };
             let most = ready.min(bytes.end - bytes.start).try_into().unwrap_or(usize::MAX);
-            match self.framer.read(samples, most, |buffer| self.input.read(bytes.start, buffer)) {
+            let read = |buffer: &mut [u8]| {
+                let count = self.input.read(bytes.start, buffer)?;
+                let hint = self.format_hint.as_mut().and_then(|hint| hint.push(&buffer[..count]));
+                self.ready.extend(hint.map(notice));
+                Ok(count)
+            };
+            match self.framer.read(samples, most, read) {
                 Ok(0) => self.segments.clear(),
                 Ok(count) => {
                     bytes.start += count as u64;

@@ -34,7 +34,7 @@ const MEAN_OVER_MEDIAN: f32 = 1.12;
 const STOPPED: f32 = 0.25;
 
 /// A plan never changes, so no panic can leave it, or a recording, half changed.
-type Plan = AssertUnwindSafe<Arc<dyn Fft<f32>>>;
+pub(super) type Plan = AssertUnwindSafe<Arc<dyn Fft<f32>>>;
 
 pub(super) struct Sideband {
     forward: Plan,
