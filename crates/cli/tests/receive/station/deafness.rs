@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::ChildStdin;
 
-use lut406_synth::Scene;
+use lut406_synth::{Interferer, Scene};
 
 use super::rig::*;
 use crate::program::{Page, Running, wait_until};
@@ -50,10 +50,7 @@ impl Watch {
             let line = format!("{part} {state}");
             move |it: &Self| it.site.told().iter().any(|told| told.starts_with(&line))
         };
-        self.play_until(samples, |it| {
-            it.site.told().iter().any(|told| told.starts_with(part) && told.contains(words))
-        });
-        assert!(is_told("down")(&self) && self.page.problems().contains(words));
+        self.play_until(samples, |it| is_told("down")(it) && it.page.problems().contains(words));
         assert!(self.ask("/health").contains(" 503 "));
         let metric = format!("lut406_fault{{station=\"ridge\",part=\"{part}\"}} 1\n");
         assert!(self.ask("/metrics").contains(&metric));
@@ -85,6 +82,18 @@ fn lasting_clipping_is_a_fault() {
     watch.settle();
     let clipped: Vec<_> = noise(1e3).iter().map(|value| value.clamp(-1.0, 1.0)).collect();
     watch.suffers(&clipped, "clipping", "the samples clip");
+}
+
+#[test]
+fn constant_samples_are_a_fault_of_the_radio() {
+    Watch::start().suffers(&[0.0; RATE_HZ as usize], "radio", "the samples are all the same");
+}
+
+#[test]
+fn a_jammed_channel_is_a_fault_that_says_where() {
+    let link = Interferer::link(406.031e6, 72.0, 4800.0, 1200.0);
+    let jammed = values(Scene::iq(RATE_HZ, CENTER_HZ, 0.5).with_interferer(link));
+    Watch::start().suffers(&jammed, "jamming", "a strong signal stays on 406.0");
 }
 
 #[test]
