@@ -147,3 +147,16 @@ fn the_stated_deviations_come_true_among_overlapping_copies() {
         Some((burst.frequency_hz? - truth.frequency_hz) / burst.frequency_sigma_hz?)
     });
 }
+
+#[test]
+fn dropouts_leave_the_cn0_of_a_relayed_burst_true() {
+    for (cn0_dbhz, first_ms) in [(40.0, 70), (50.0, 20), (50.0, 120), (60.0, 170)] {
+        let scene = sky(1.4, &copies(&beacon(1, 0.4, 0.0), &[(0.0, 300.0, cn0_dbhz)]));
+        let run = replay_changed(&scene, quick(), |samples| {
+            let periods = samples[first_ms * 125..].chunks_exact_mut(200 * 125);
+            periods.for_each(|period| period[..3 * 125].fill(Complex32::ZERO));
+        });
+        assert_eq!(matched(&run, &scene).len(), 1);
+        assert_near(run.burst(0).cn0_dbhz.unwrap(), cn0_dbhz, 1.0);
+    }
+}

@@ -9,6 +9,8 @@ mod downlinks;
 mod first_generation;
 mod live;
 mod mistuning;
+mod one_sided;
+mod orbitography;
 mod outdoors;
 mod sigmas;
 mod stream;
