@@ -15,6 +15,8 @@ mod pass;
 mod settings;
 mod state;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 pub use band::sense::{Sense, SenseVote};
 pub use demodulator::{Block, Demodulator};

@@ -13,6 +13,8 @@ mod demodulate;
 mod detect;
 pub mod frame;
 mod measure;
+#[cfg(test)]
+mod planted;
 mod receive;
 mod released;
 mod subtract;

@@ -1,5 +1,8 @@
 //! The waveform of a decoded burst, fitted to what was received by maximum likelihood.
 
+#[cfg(test)]
+mod tests;
+
 use std::f64::consts::TAU;
 use std::ops::Range;
 

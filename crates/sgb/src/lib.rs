@@ -12,6 +12,8 @@ mod baseband;
 mod demodulate;
 mod detect;
 mod measure;
+#[cfg(test)]
+mod planted;
 mod receive;
 mod released;
 mod single;

@@ -6,6 +6,8 @@
 
 mod path;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

@@ -20,6 +20,8 @@ pub(crate) mod reception;
 mod signature;
 mod sync;
 mod sync_check;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tones;
 mod track;
 

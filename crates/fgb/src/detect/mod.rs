@@ -37,7 +37,7 @@ pub struct Candidate {
     /// The density of the peak, and of the noise around it.
     pub power: f32,
     pub noise: f32,
-    likeness: f64,
+    pub(crate) likeness: f64,
 }
 
 impl Candidate {

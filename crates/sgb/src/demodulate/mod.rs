@@ -11,6 +11,8 @@ mod rake;
 mod sequence;
 mod slips;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod timing;
 pub(crate) mod track;
 

@@ -8,3 +8,5 @@ pub(crate) mod plan;
 pub(crate) mod preamble;
 mod probe;
 pub(crate) mod search;
+#[cfg(test)]
+mod tests;
