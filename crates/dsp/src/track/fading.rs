@@ -19,7 +19,7 @@ const DAMPING: f64 = 0.5;
 pub const BREAK_COST: f64 = 8.7;
 
 /// Bounds the work. More breaks than this are better taken as fast fading.
-const MAX_BREAKS: usize = 16;
+const MAX_BREAKS: usize = 40;
 
 /// The gain and its slope, scaled to equal variance.
 pub type State = [Complex64; 2];

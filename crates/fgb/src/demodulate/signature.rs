@@ -1,8 +1,13 @@
-//! Whether a signal is a beacon's, even if no message comes of it: a bare carrier, and then the sync
-//! pattern.
+//! Whether a signal is a beacon's, even if no message comes of it: a bare carrier, the sync pattern,
+//! and then data.
+
+use std::ops::RangeInclusive;
+
+use lut406_dsp::statistics::mean;
 
 use super::sync_check::SyncCheck;
 use super::track::{CARRIER_BITS, Symbol, Tracker, ln_mean};
+use crate::waveform::format::{SHORT_BITS, SYNC_BITS};
 
 /// The pattern must be this much likelier than random bits, as a logarithm. A flawless one has 15.9,
 /// and half of those at 27 dB-Hz have 10.
@@ -18,11 +23,24 @@ const CARRIER: f64 = 10.0;
 /// No bit's time counts for more than this, so that a short carrier cannot pass by being strong.
 const MOST_A_BIT: f64 = 1.0;
 
+/// The bits of a message differ from the one before about half the time. A tone beside the carrier
+/// gives bits that do so always or never.
+const TRANSITIONS: RangeInclusive<f64> = 0.15..=0.85;
+
 pub(super) fn is_in(tracker: &Tracker<'_>, check: &SyncCheck) -> bool {
-    let bare = |index: usize| {
-        let other = ln_mean(tracker.ln_likelihoods(index)).max(0.0);
-        (tracker.ln_likelihood(index, Symbol::Carrier) - other).clamp(-3.0 * MOST_A_BIT, MOST_A_BIT)
+    // The log-likelihoods of a bare carrier and of a bit. Silence has zero.
+    let both = |index: usize| {
+        (tracker.ln_likelihood(index, Symbol::Carrier), ln_mean(tracker.ln_likelihoods(index)))
     };
+    let lead = |own: f64, other: f64, worst: f64| (own - other.max(0.0)).clamp(-worst, MOST_A_BIT);
+    let carrier: f64 =
+        (0..CARRIER_BITS).map(both).map(|(bare, bit)| lead(bare, bit, 3.0 * MOST_A_BIT)).sum();
+    let after = CARRIER_BITS + SYNC_BITS..CARRIER_BITS + SHORT_BITS;
+    let data: f64 = after.map(both).map(|(bare, bit)| lead(bit, bare, MOST_A_BIT)).sum();
+    let llrs = &tracker.llrs()[..SHORT_BITS - SYNC_BITS];
+    let transitions = mean(llrs.array_windows().map(|[a, b]| f64::from(a * b < 0.0)));
     check.fit > if tracker.is_disturbed() { DISTURBED_PATTERN } else { PATTERN }
-        && (0..CARRIER_BITS).map(bare).sum::<f64>() > CARRIER
+        && carrier > CARRIER
+        && data > 0.0
+        && TRANSITIONS.contains(&transitions)
 }

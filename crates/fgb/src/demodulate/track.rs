@@ -281,6 +281,9 @@ impl<'a> Tracker<'a> {
                 let is_bare = matches!(self.symbols[index], Symbol::Carrier);
                 bit.difference += if is_bare { leak } else { leak * self.levels.residual };
                 self.leaks[index] = LEAK_LEFT * leak.norm_sqr();
+            } else {
+                // A slow gain that differs so much has jumped, at any instant of this bit or the next.
+                self.leaks[index] = (after - before).norm_sqr() / 4.0;
             }
         }
     }

@@ -40,6 +40,9 @@ const OVER_NOISE: f32 = 8.0;
 /// A signal that lasts may fade, and its crests must stay. They are never this far over its level.
 const OVER_SIGNAL: f32 = 30.0;
 
+/// So many bins from its carrier, a first-generation burst has fallen by 15 dB.
+const FLANK_BINS: usize = 4;
+
 /// Once something brief has been seen, the work goes on for so many blocks: about two seconds.
 const HOLD_BLOCKS: i64 = 128;
 
@@ -179,10 +182,14 @@ impl Exciser {
             if count <= 3 {
                 continue;
             }
-            for ((brief, bin), (power, limit)) in
-                brief.iter_mut().zip(spectrum).zip(powers.iter().zip(&limits))
-            {
-                *brief = if power > limit { bin / len as f32 } else { Complex32::ZERO };
+            // A pulse that lies on both sides of a burst is on top of it too.
+            let flank = |bin: usize| {
+                if powers[bin % len] > limits[bin % len] { powers[bin % len] } else { 0.0 }
+            };
+            for (bin, brief) in brief.iter_mut().enumerate() {
+                let is_brief = flank(bin) > 0.0
+                    || flank(bin + FLANK_BINS).min(flank(bin + len - FLANK_BINS)) > levels[bin];
+                *brief = if is_brief { spectrum[bin] / len as f32 } else { Complex32::ZERO };
             }
             // The middle half of a frame has nine tenths of its window's energy.
             let [start_s, end_s] =

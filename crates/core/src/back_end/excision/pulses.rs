@@ -16,8 +16,8 @@ const PULSE: f32 = 30.0;
 const EDGE: f32 = 3.0;
 
 /// Samples that follow each other this closely are those of a narrow signal, which is better cut
-/// out of its own bins. Noise that fills three quarters of the band has 0.3.
-const NARROW_CORRELATION: f32 = 0.7;
+/// out of its own bins. Noise that fills a quarter of the band has this much.
+const NARROW_CORRELATION: f32 = 0.9;
 
 /// What one block of the stream held.
 pub(super) enum Found {
