@@ -145,3 +145,64 @@ impl Budget {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn candidate(frequency_hz: f64, likeness: f64) -> Signal {
+        Signal {
+            generation: Generation::First,
+            seen_s: 0.0,
+            extent_s: 0.0..0.5,
+            toa_s: None,
+            frequency_hz,
+            bandwidth_hz: 800.0,
+            power: 1.0,
+            self_test: None,
+            inverted: None,
+            likeness,
+            has_signature: false,
+        }
+    }
+
+    /// Tries `candidate` in vain for as long as it is admitted, and gives the work that this took.
+    fn flood(budget: &mut Budget, candidate: &Signal) -> f64 {
+        let mut work_ms = 0.0;
+        while budget.admits(candidate, 0) {
+            budget.spend(1.0);
+            budget.waste(candidate);
+            work_ms += 1.0;
+        }
+        work_ms
+    }
+
+    #[test]
+    fn no_flood_gets_more_work_than_is_earned() {
+        let mut budget = Budget::default();
+        let mut work_ms = 0.0;
+        for second in 0..=100 {
+            budget.advance(f64::from(second));
+            work_ms += flood(&mut budget, &candidate(3e3 * f64::from(second), 1.0));
+        }
+        assert!(work_ms <= TOTAL.reserve + 100.0 * TOTAL.per_s, "{work_ms}");
+        assert!(work_ms >= 100.0 * TOTAL.per_s, "{work_ms}");
+    }
+
+    #[test]
+    fn a_place_that_keeps_failing_leaves_work_for_the_others() {
+        let mut budget = Budget::default();
+        flood(&mut budget, &candidate(0.0, 1.0));
+        assert!(budget.admits(&candidate(9e3, SURE_LIKENESS), 0));
+        assert!(!budget.admits(&candidate(9e3, 0.1), 0));
+    }
+
+    #[test]
+    fn skipped_work_is_told_of_where_it_was_and_for_a_while() {
+        let mut budget = Budget::default();
+        budget.skip(&candidate(-2500.0, 0.0));
+        assert_eq!(budget.skipped_hz().collect::<Vec<_>>(), vec![-3e3..-2e3; 1]);
+        budget.advance(SKIPPED_S);
+        assert_eq!(budget.skipped_hz().count(), 0);
+    }
+}

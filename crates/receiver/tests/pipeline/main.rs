@@ -14,6 +14,7 @@ mod orbitography;
 mod outdoors;
 mod sigmas;
 mod stream;
+mod town;
 
 use lut406_dsp::Complex32;
 use lut406_dsp::statistics::mean;
