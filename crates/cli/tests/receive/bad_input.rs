@@ -136,6 +136,6 @@ fn a_narrow_recording_is_decoded_with_notes() {
     let outcome =
         run("replay - --sample-format cf32 --rate 24k --center 406.037M", &encode(&narrow, "f32"));
     assert_eq!(outcome.ids(), [id(1)]);
-    outcome.assert_says("too narrow for second-generation");
+    outcome.assert_says("too narrow for weak second-generation");
     outcome.assert_says("does not cover the whole band");
 }
