@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use lut406_dsp::latency::HISTORY_S;
+use lut406_dsp::latency::{HISTORY_S, STEP_S};
 use lut406_record::Burst;
 use lut406_samples::Samples;
 
@@ -43,6 +43,11 @@ pub(crate) fn probes(
 fn is_constant(block: &Samples, frames: Range<usize>) -> bool {
     let (bytes, first) = (block.bytes(frames.clone()), block.bytes(frames.start..frames.start + 1));
     bytes.chunks(first.len()).all(|frame| frame == first)
+}
+
+/// Whether the last step's worth of `probes` are all constant. A long block has more than those.
+pub(crate) fn end_constant(probes: &[Probe]) -> bool {
+    probes.iter().rev().take((STEP_S / INTERVAL_S) as usize).all(|probe| probe.is_constant)
 }
 
 /// The probes that a burst may yet be held against.

@@ -172,7 +172,7 @@ impl BackEnd {
         if !step.probes.is_empty() {
             let weight = step.samples.len() as f64 / segment.plan.rate_hz / CLIPPING_MEMORY_S;
             let share = mean(step.probes.iter().map(|probe| probe.share));
-            self.status.is_constant = step.probes.iter().all(|probe| probe.is_constant);
+            self.status.is_constant = crate::clipping::end_constant(&step.probes);
             self.status.clipping += weight * (share - self.status.clipping);
         }
         if self.settings.spectra {
