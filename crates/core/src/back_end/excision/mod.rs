@@ -143,18 +143,31 @@ impl Exciser {
         }
         self.forward.process(&mut spectra);
         let mut own = vec![0.0; len + 2];
-        for (frame, powers) in spectra.chunks(len).zip(powers.chunks_mut(len)) {
+        let mut recorded = 0.0;
+        let middles = samples[len / 2..].chunks(len / 2).map(|rest| &rest[..len / 8]);
+        for ((frame, powers), middle) in
+            spectra.chunks(len).zip(powers.chunks_mut(len)).zip(middles)
+        {
             trigger::smoothed_powers(frame, &mut own, powers);
+            // A pulse that has been blanked says nothing of the level.
+            if middle.iter().all(|&sample| sample == Complex32::ZERO) {
+                continue;
+            }
+            recorded += 1.0;
             vectorized(
                 #[inline(always)]
                 || {
                     ln_levels
                         .iter_mut()
                         .zip(&*powers)
-                        .for_each(|(sum, power)| *sum += ln(power + SILENCE) / HOPS as f32)
+                        .for_each(|(sum, it)| *sum += ln(it + SILENCE))
                 },
             );
         }
+        // Beside silence there is no level, and then nothing passes it.
+        let mean =
+            |sum: &mut f32| *sum = if recorded > 0.0 { *sum / recorded } else { f32::INFINITY };
+        ln_levels.iter_mut().for_each(mean);
         Block { spectra, powers, ln_levels }
     }
 
