@@ -35,6 +35,9 @@ const MOST_FAILURES: usize = 32;
 /// Paths this close disturb each other's fit.
 const NEAR_HZ: f64 = 1500.0;
 
+/// A drift that is wrong by this turns the ends of a burst by 0.4 rad, from which a fit recovers.
+const SAME_DRIFT_HZ_PER_S: f64 = 2.0;
+
 /// The steps that a new path gets, and the rounds over all of them: first with still gains.
 const FIRST_STEPS: usize = 2;
 const ROUNDS: [Gain; 4] = [Gain::Still, Gain::Still, Gain::Free, Gain::Free];
@@ -114,8 +117,8 @@ struct Paths {
 
 impl Paths {
     /// `bits` are those sent from bit 25 on.
-    fn find(&mut self, start_s: f64, drift_hz_per_s: f64, bits: &[bool]) {
-        let search = Search::new(self.rest.span(), &self.burst, start_s, drift_hz_per_s);
+    fn find(&mut self, start_s: f64, mut drift_hz_per_s: f64, bits: &[bool]) {
+        let mut search = Search::new(self.rest.span(), &self.burst, start_s, drift_hz_per_s);
         let mut failed_hz = Vec::new();
         while self.paths.len() < MOST_PATHS {
             let mut sightings = search.sightings(self.rest.span(), &failed_hz).into_iter();
@@ -133,6 +136,12 @@ impl Paths {
             let hz = path.sweep.frequency_hz;
             self.paths.push(path);
             self.refine(Gain::Still, |path| (path.sweep.frequency_hz - hz).abs() < NEAR_HZ);
+            // The demodulator's drift may have been spoilt by another copy. The strongest path's is better.
+            let fitted = self.paths[0].sweep.drift_hz_per_s;
+            if (fitted - drift_hz_per_s).abs() > SAME_DRIFT_HZ_PER_S {
+                drift_hz_per_s = fitted;
+                search = Search::new(self.rest.span(), &self.burst, start_s, drift_hz_per_s);
+            }
         }
     }
 

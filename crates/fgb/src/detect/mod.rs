@@ -137,15 +137,13 @@ fn noise_beside(powers: &[f32], bin: usize) -> f32 {
 /// What was at a bin before any burst there began, if that is clearly more than the noise. A data
 /// link's lobes are narrower than a segment, and its speckle would pass for carriers.
 fn clutter(bin: usize, earlier: [&[f32]; 2]) -> f32 {
-    /// Bins on each side, about 160 Hz. Their level scatters by 18 %, so this is three deviations.
+    /// Bins on each side, about 160 Hz. The margin is three deviations of the lower of two levels.
     const REACH: usize = 16;
-    const MARGIN: f32 = 1.0 / 1.55;
-    MARGIN
-        * earlier
-            .map(|powers| vector::noise_mean(&powers[around(bin, REACH, powers.len())]))
-            .iter()
-            .sum::<f32>()
-        / 2.0
+    const MARGIN: f32 = 1.0 / 1.4;
+    // The lower, since the first frame may hold the end of another burst.
+    let [first, second] =
+        earlier.map(|powers| vector::noise_mean(&powers[around(bin, REACH, powers.len())]));
+    MARGIN * first.min(second)
 }
 
 fn around(bin: usize, reach: usize, len: usize) -> Range<usize> {
