@@ -41,13 +41,15 @@ fn in_channel(serial: u32, start_s: f64, cn0_dbhz: f64) -> Beacon {
     beacon(serial, start_s, cn0_dbhz).with_frequency(406.04e6 + 37.0 * f64::from(serial))
 }
 
-/// Three bursts with 20 dB to spare in white noise must all be read, and nothing else.
+/// Three bursts with 20 dB to spare in white noise must each give their ID, and nothing else may
+/// be heard. The second field may be lost: BCH-2 restores four erased bits, and one crossing can take more.
 #[track_caller]
 fn assert_read_through(scene: Scene) {
     let beacons = [1, 2, 3].map(|serial| in_channel(serial, 1.5 * f64::from(serial), 50.0));
     let scene = scene.with_beacons(beacons.clone());
     let heard = hear(&scene, iq(&scene));
-    heard.run.assert_heard(&beacons);
+    heard.run.assert_nothing_wrong(&scene);
+    assert_eq!(heard.run.records.len(), beacons.len());
     assert_eq!(heard.unread, []);
 }
 
