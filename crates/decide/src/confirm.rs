@@ -25,8 +25,8 @@ pub struct Confirmer {
 }
 
 impl Confirmer {
-    /// Remembers a record, and says whether it is confirmed. `doubt` is one minus its confidence.
-    pub fn add(&mut self, message: &Message, toa_s: f64, doubt: f64, bursts_combined: u32) -> bool {
+    /// Remembers a record, and says whether it is confirmed. `error` is one minus its confidence.
+    pub fn add(&mut self, message: &Message, toa_s: f64, error: f64, bursts_combined: u32) -> bool {
         let claim = Claim::of(message, bursts_combined > 1);
         let is_witnessed = self.claims.iter().any(|(earlier, earlier_s)| {
             toa_s - earlier_s > OTHER_TRANSMISSION_S
@@ -39,7 +39,7 @@ impl Confirmer {
             self.claims.pop_front();
         }
         self.claims.push_back(known.unwrap_or((claim, toa_s)));
-        doubt < CONFIRMED_DOUBT || is_witnessed
+        error < CONFIRMED_DOUBT || is_witnessed
     }
 }
 

@@ -8,7 +8,7 @@ use lut406_record::{Downlink, Orbit, Repeater};
 use crate::band::survey::Survey;
 use crate::carrier::MAX_DRIFT_HZ_PER_S;
 use crate::carrier::track::{PULL_IN_HZ, Track};
-use crate::stream::clock::Clock;
+use crate::stream::clock::SymbolClock;
 use crate::stream::frames::Framer;
 use crate::stream::messages::Reader;
 use crate::{Carrier, Settings, State, Stored, Subcarrier};
@@ -31,7 +31,7 @@ pub(crate) struct Pass {
     is_swept: bool,
     survey: Survey,
     subcarrier: Option<Subcarrier>,
-    clock: Clock,
+    clock: SymbolClock,
     framer: Framer,
     reader: Reader,
 }
@@ -47,7 +47,7 @@ impl Pass {
             is_swept: false,
             survey: Survey::new(settings.rate_hz),
             subcarrier: None,
-            clock: Clock::default(),
+            clock: SymbolClock::default(),
             framer: Framer::default(),
             reader: Reader::new(settings.message_bit),
         }

@@ -15,7 +15,7 @@ use crate::band::HALF_WIDTH_HZ;
 use crate::band::survey::Survey;
 use crate::carrier::search;
 use crate::carrier::track::{SMOOTHING_S, Track};
-use crate::stream::clock::Clock;
+use crate::stream::clock::SymbolClock;
 use crate::stream::format::BIT_RATE_HZ;
 
 /// Chance passes this once in 16,000 times.
@@ -135,7 +135,7 @@ fn the_track_has_the_frequency_phase_and_power() {
 #[test]
 fn the_clock_reads_each_half_bit_at_its_middle() {
     for mut it in Planted::cases() {
-        let read = Clock::default().read(it.track(1e6).narrow(), 0.01..0.27);
+        let read = SymbolClock::default().read(it.track(1e6).narrow(), 0.01..0.27);
         assert_near(read.len() as f64, 0.26 * it.half_bit_rate_hz, 1.0);
         // A step of 0.5 Hz counts for half the block. With a change after three half-bits in four,
         // the squares have a line of 3 / π², and a variance of 1/4 at most from the data and of 0.1

@@ -19,21 +19,21 @@ pub(crate) struct Round {
     /// The bits used, from bit 1 on.
     bits: usize,
     /// The share by which the bit rate may still be wrong.
-    doubt: f64,
+    tolerance: f64,
     /// The length of the predictor, which grows with the samples that there are to fit it to.
     order: usize,
 }
 
 impl Round {
-    const FIRST: Self = Self { bits: 2 * SYNC_BITS, doubt: 8e-3, order: 2 * BIT };
+    const FIRST: Self = Self { bits: 2 * SYNC_BITS, tolerance: 8e-3, order: 2 * BIT };
 
     /// From there to the bits that every burst has.
     pub const ACQUIRE: [Self; 2] = [
-        Self { bits: 80, doubt: 3e-3, order: 2 * BIT },
-        Self { bits: SHORT_BITS, doubt: 1e-3, order: MAX_ORDER },
+        Self { bits: 80, tolerance: 3e-3, order: 2 * BIT },
+        Self { bits: SHORT_BITS, tolerance: 1e-3, order: MAX_ORDER },
     ];
 
-    pub const SHORT: Self = Self { bits: SHORT_BITS, doubt: 3e-4, order: MAX_ORDER };
+    pub const SHORT: Self = Self { bits: SHORT_BITS, tolerance: 3e-4, order: MAX_ORDER };
     pub const LONG: Self = Self { bits: LONG_BITS, ..Self::SHORT };
 }
 
@@ -98,7 +98,7 @@ impl<'a> Estimate<'a> {
         // The channel has absorbed the clock's error at the middle of the bits it was fitted to.
         let pivot = self.bits as f64 / 2.0;
         let step = RATE_STEP / ((round.bits as f64 - pivot) * BIT as f64);
-        let reach = (round.doubt / step).ceil();
+        let reach = (round.tolerance / step).ceil();
         let timing = |index: f64| self.timing.stretched((index - reach) * step, pivot);
         let scores: Vec<_> = (0..=2 * reach as usize)
             .map(|index| {

@@ -29,12 +29,12 @@ pub(crate) struct HalfBit {
 }
 
 #[derive(Default)]
-pub(crate) struct Clock {
+pub(crate) struct SymbolClock {
     /// The time of the last half-bit read.
     last_s: Option<f64>,
 }
 
-impl Clock {
+impl SymbolClock {
     /// The half-bits of `times_s`, from samples whose carrier is real.
     pub fn read(&mut self, narrow: Span<'_>, times_s: Range<f64>) -> Vec<HalfBit> {
         let (integral, half) =

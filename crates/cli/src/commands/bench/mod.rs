@@ -17,7 +17,7 @@ use lut406_record::Downlink;
 use lut406_source::{Hertz, SampleFormat, parse_hertz};
 
 use self::bounds::Bounds;
-use self::report::Report;
+use self::report::Figures;
 use self::tape::Tape;
 use self::workload::Workload;
 use crate::output::{Format, note, say, wrong_call};
@@ -84,8 +84,17 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let [quick, deep, full_band, relayed @ ..] = workloads.map(Workload::finish);
     let downlinks = DOWNLINKS.into_iter().zip(relayed).collect();
     let bounds = Bounds::measure(rate_hz, sample_format, threads.min(cores).get());
-    let report =
-        Report { rate_hz, sample_format, threads, runs, quick, deep, full_band, downlinks, bounds };
+    let report = Figures {
+        rate_hz,
+        sample_format,
+        threads,
+        runs,
+        quick,
+        deep,
+        full_band,
+        downlinks,
+        bounds,
+    };
     match io::stdout().write_all(&report.render(args.output)?) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
         _ if report.score().is_perfect() => Ok(ExitCode::SUCCESS),

@@ -8,25 +8,25 @@ use serde_json::{Value, json};
 
 use super::bounds::Bounds;
 use super::tape::FULL_BAND_RATE_HZ;
-use super::workload::{Outcome, Score};
+use super::workload::{Score, Timed};
 use crate::output::Format;
 
 /// Below this many times real time, a busy band or another program may cost samples.
 const COMFORTABLE: f64 = 1.5;
 
-pub struct Report {
+pub struct Figures {
     pub rate_hz: f64,
     pub sample_format: SampleFormat,
     pub threads: NonZeroUsize,
     pub runs: usize,
-    pub quick: Outcome,
-    pub deep: Outcome,
-    pub full_band: Outcome,
-    pub downlinks: Vec<(Downlink, Outcome)>,
+    pub quick: Timed,
+    pub deep: Timed,
+    pub full_band: Timed,
+    pub downlinks: Vec<(Downlink, Timed)>,
     pub bounds: Bounds,
 }
 
-impl Report {
+impl Figures {
     pub fn score(&self) -> Score {
         let direct = self.quick.score + self.deep.score + self.full_band.score;
         self.downlinks.iter().fold(direct, |sum, (_, outcome)| sum + outcome.score)
@@ -96,7 +96,7 @@ impl Report {
         let ([front_end, quick_stage, deep_stage], bounds) = (self.stages(), &self.bounds);
         let slower = |other: f64| if front_end < other { "front end" } else { "demodulators" };
         let score @ Score { sent, decoded, wrong } = self.score();
-        let relayed = |(downlink, outcome): &(Downlink, Outcome)| {
+        let relayed = |(downlink, outcome): &(Downlink, Timed)| {
             let share = outcome.times_real_time / deep.times_real_time;
             let unit = format!("times real time, {share:.2} of the deep search\n");
             row(&downlink.to_string(), outcome.times_real_time, &unit)

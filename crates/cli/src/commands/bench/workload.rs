@@ -33,7 +33,7 @@ struct Run {
 }
 
 /// The median speed of a workload, and how its bursts came out.
-pub struct Outcome {
+pub struct Timed {
     pub times_real_time: f64,
     pub bursts_per_s: f64,
     /// The seconds that each stage works on a second of signal.
@@ -78,10 +78,10 @@ impl Workload {
     }
 
     /// Call after one [`run`](Self::run) or more.
-    pub fn finish(self) -> Outcome {
+    pub fn finish(self) -> Timed {
         let median = |figure: fn(&Run) -> f64| median(self.runs.iter().map(figure).collect());
         let elapsed_s = median(|run| run.elapsed_s);
-        Outcome {
+        Timed {
             front_end_load: median(|run| run.front_end_load),
             demodulation_load: median(|run| run.demodulation_load),
             times_real_time: self.laps as f64 * self.tape.lap_s() / elapsed_s,
