@@ -61,7 +61,7 @@ impl Call {
     pub fn heartbeat(station: &Name, records: u64, problems: &[String]) -> Self {
         let (state, time) = (if problems.is_empty() { "up" } else { "down" }, Timestamp::now());
         let how = match problems {
-            [] => "All is well".into(),
+            [] => "It has no fault".into(),
             _ => format!("PROBLEMS: {}", problems.join(". ")),
         };
         let text = format!(

@@ -139,6 +139,6 @@ fn a_heartbeat_counts_each_record_once_and_names_the_problems() {
     let quiet = samples(&[]);
     wait_until(|| {
         input.write_all(&quiet[..20_000]).unwrap();
-        site.told().iter().any(|line| line.starts_with(" up ") && line.contains("All is well"))
+        site.told().iter().any(|line| line.starts_with(" up ") && line.contains("It has no fault"))
     });
 }
