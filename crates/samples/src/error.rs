@@ -40,3 +40,20 @@ impl Error {
         move |cause| Self::File { path: path.to_owned(), cause }
     }
 }
+
+#[cfg(feature = "soapy")]
+impl From<soapysdr::Error> for Error {
+    fn from(error: soapysdr::Error) -> Self {
+        Self::Device(match error.message.is_empty() {
+            true => format!("SoapySDR reports {:?}", error.code),
+            false => error.message,
+        })
+    }
+}
+
+#[cfg(feature = "sound-card")]
+impl From<cpal::Error> for Error {
+    fn from(error: cpal::Error) -> Self {
+        Self::Device(error.to_string())
+    }
+}

@@ -28,12 +28,6 @@ const QUEUED_BLOCKS: usize = 256;
 
 type Delivery = Result<Vec<f32>, cpal::Error>;
 
-impl From<cpal::Error> for Error {
-    fn from(error: cpal::Error) -> Self {
-        Self::Device(error.to_string())
-    }
-}
-
 pub(super) fn find() -> Result<Vec<FoundRadio>, Error> {
     let describe = |card: Device| {
         let name = name_of(&card).filter(|name| name != "null")?;

@@ -17,15 +17,6 @@ use crate::Error;
 /// What tells one radio from another. The other arguments can change when it is plugged in again.
 const IDENTITY: [&str; 5] = ["driver", "serial", "uri", "remote", "remote:driver"];
 
-impl From<soapysdr::Error> for Error {
-    fn from(error: soapysdr::Error) -> Self {
-        Self::Device(match error.message.is_empty() {
-            true => format!("SoapySDR reports {:?}", error.code),
-            false => error.message,
-        })
-    }
-}
-
 pub(super) fn find(device: &str) -> Result<Vec<FoundRadio>, Error> {
     let wanted = arguments(device)?;
     // The driver for sound cards lists every microphone.
