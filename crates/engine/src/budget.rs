@@ -134,13 +134,12 @@ impl Budget {
         *spent = (*spent + tries).min(IN_VAIN.reserve);
     }
 
-    /// Credits the accounts that may have paid for finding a `burst`.
-    pub fn repay(&mut self, burst: &Signal) {
-        for account in [
-            Account::place_of(burst),
-            Account::Band(burst.generation),
-            Account::Speculation(burst.generation),
-        ] {
+    /// Credits the accounts that may have paid for finding a `burst`. One that was read before its
+    /// window `was_due` cost no speculation.
+    pub fn repay(&mut self, burst: &Signal, was_due: bool) {
+        let speculation = was_due.then_some(Account::Speculation(burst.generation));
+        let tries = [Account::place_of(burst), Account::Band(burst.generation)];
+        for account in tries.into_iter().chain(speculation) {
             self.tries_in_vain.entry(account).and_modify(|it| *it = (*it - TRIES_A_BURST).max(0.0));
         }
     }

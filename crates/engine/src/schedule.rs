@@ -64,6 +64,8 @@ struct Visit<'a, 'b, W: Waveform> {
     combiner: &'a mut Combiner,
     band: &'a mut Band<'b>,
     open: &'a mut Open<W>,
+    /// Whether this is the window's last pass.
+    is_due: bool,
     follows_deep: bool,
 }
 
@@ -101,8 +103,17 @@ impl Engine {
             });
         }
         while let Some(open) = open.iter_mut().find(|open| open.is_stale(heard)) {
-            Visit { heard, budget, waveform, combiner, band, open, follows_deep: false }
-                .search(Depth::Quick);
+            Visit {
+                heard,
+                budget,
+                waveform,
+                combiner,
+                band,
+                open,
+                is_due: false,
+                follows_deep: false,
+            }
+            .search(Depth::Quick);
         }
     }
 
@@ -116,8 +127,17 @@ impl Engine {
     ) {
         let (Self { heard, budget }, Schedule { waveform, combiner, open }) = (self, schedule);
         while let Some(open) = &mut open.pop_front_if(|open| open.window.due_s <= now_s) {
-            Visit { heard, budget, waveform, combiner, band, open, follows_deep: false }
-                .finish(deep);
+            Visit {
+                heard,
+                budget,
+                waveform,
+                combiner,
+                band,
+                open,
+                is_due: true,
+                follows_deep: false,
+            }
+            .finish(deep);
         }
     }
 
@@ -406,7 +426,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
         let is_new = self.heard.report(Report { burst: burst.clone(), traces, ..report });
         let verdict = verdict.filter(|_| is_new);
         if verdict.is_some() {
-            self.budget.repay(&signal);
+            self.budget.repay(&signal, self.is_due);
         }
         self.waveform.note(&burst, verdict.as_ref());
     }
