@@ -53,11 +53,9 @@ impl Capture {
         report: &Report,
         outcome: Result<Record, Rejection>,
     ) -> Option<Self> {
-        // A weak burst may show no sure signature. Another kind of signal leaves more than noise.
-        let may_be_beacon =
-            report.signal.has_signature || !report.llrs.is_empty() && !report.is_crossed;
         if matches!(outcome, Err(Rejection::Image | Rejection::Busy))
-            || outcome.is_err() && !may_be_beacon
+            || matches!(outcome, Err(Rejection::NoSync | Rejection::NoLock))
+                && !report.signal.has_signature
         {
             return None;
         }

@@ -20,6 +20,9 @@ use crate::waveform::{Band, Cancelled, Depth, Replica, Search, Waveform, Window}
 /// A burst with this much of the noise's density raises it by 1 dB, and may hide another.
 const HIDING: f64 = 0.25;
 
+/// A weaker burst may not show its signature, so the lack of one does not rule out a beacon.
+const SURE_SIGNATURE_DBHZ: f64 = 32.0;
+
 /// What all the waveforms of a band share.
 pub struct Engine {
     heard: Heard,
@@ -336,6 +339,8 @@ impl<W: Waveform> Visit<'_, '_, W> {
             return self.heard.add(detected, Remains::OfFading);
         };
         let (signal, burst, soft) = (reception.signal(), reception.burst(), reception.soft_bits());
+        let may_be_beacon =
+            signal.has_signature || burst.cn0_dbhz.is_none_or(|dbhz| dbhz < SURE_SIGNATURE_DBHZ);
         let origin = self.heard.origin(&signal);
         let alone =
             if origin == Origin::Own { alone } else { alone.and_then(Verdict::as_possible_spur) };
@@ -356,7 +361,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
                     .then(copy)
                     .flatten()
                     .or_else(|| self.combiner.combine(place, &soft, alone))
-                    .ok_or(no_message)
+                    .ok_or(if may_be_beacon { no_message } else { no_bits })
             }
         };
         let is_unread = outcome.is_err() && signal.has_signature;
