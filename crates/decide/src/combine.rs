@@ -19,7 +19,7 @@ const FREQUENCY_TOLERANCE_HZ: f64 = 250.0;
 
 /// The least log-likelihood that two bursts start alike, over that they are unrelated. It only
 /// chooses what to try: the error of the pairing is counted afterwards.
-const SAME_MESSAGE: f64 = 5.0;
+pub(crate) const SAME_MESSAGE: f64 = 5.0;
 
 /// The bits compared for that, which hold the ID in both generations, and how sure each may be.
 const COMPARED_BITS: usize = 82;
@@ -153,13 +153,13 @@ fn likeness(bursts: &[WeakBurst], burst: &WeakBurst) -> f64 {
     if !bursts.last().is_some_and(follows) {
         return f64::NEG_INFINITY;
     }
-    let start = |burst: &WeakBurst| {
-        capped(&burst.llrs[..COMPARED_BITS.min(burst.llrs.len())], MAX_COMPARED_LLR)
-    };
+    agreement(bursts.iter().map(|it| &it.llrs[..]), &burst.llrs)
+}
+
+/// The log-likelihood that `new` starts as all of `old` do, over that it is unrelated.
+pub(crate) fn agreement<'a>(old: impl IntoIterator<Item = &'a [f32]>, new: &[f32]) -> f64 {
+    let start = |llrs: &[f32]| capped(&llrs[..COMPARED_BITS.min(llrs.len())], MAX_COMPARED_LLR);
     let expected = |llr: f32| f64::from(llr / 2.0).tanh();
-    let old = sum(&bursts.iter().map(start).collect::<Vec<_>>());
-    old.into_iter()
-        .zip(start(burst))
-        .map(|(old, new)| (expected(old) * expected(new)).ln_1p())
-        .sum()
+    let old = sum(&old.into_iter().map(start).collect::<Vec<_>>());
+    old.into_iter().zip(start(new)).map(|(old, new)| (expected(old) * expected(new)).ln_1p()).sum()
 }

@@ -5,10 +5,14 @@ use lut406_bch::Code;
 use lut406_message::codes::{FGB_FIRST, NARROWBAND, SGB};
 use lut406_message::{Message, Waveform};
 
+use crate::combine::{SAME_MESSAGE, agreement};
+use crate::judge::{Format, Judge};
 use crate::limits::{FIRST_GENERATION_DOUBT, MAX_LLR, SECOND_GENERATION_DOUBT};
 use crate::pairing::change_odds;
-use crate::prior::{FALSE_COPIES, SPUR_FACTOR, STRANGER_ODDS};
-use crate::soft_bits::capped;
+use crate::prior::{
+    FALSE_COPIES, FINE_CHANGE_ODDS, INDIRECT_MISFIT_ODDS, SPUR_FACTOR, STRANGER_ODDS,
+};
+use crate::soft_bits::{SoftBits, capped};
 use crate::verdict::Verdict;
 
 /// Copies arrive together, but for the error of a weak one's time and the longest echo.
@@ -59,6 +63,28 @@ impl Arrival<'_> {
                 (Some(_), None) => false,
                 (None, _) => self.power < IMAGE_POWER * other.power,
             }
+    }
+}
+
+impl SoftBits<'_> {
+    /// The message of these bits, once those of `others` that look like copies of them are added.
+    /// Whether any of them is a stranger's counts in the error.
+    #[doc(hidden)]
+    pub fn with_copies(&self, format: Format, others: &[&[f32]]) -> Option<Verdict> {
+        let is_alike = |other: &&[f32]| agreement([*other], self.llrs) > SAME_MESSAGE;
+        let earlier = &Vec::from_iter(others.iter().copied().filter(is_alike));
+        let misfit_odds = self.misfit_odds.max(INDIRECT_MISFIT_ODDS);
+        let sum = SoftBits { earlier, are_copies: true, misfit_odds, ..*self };
+        earlier.first().and_then(|_| Judge::new(format).verdict(&sum))
+    }
+
+    /// Among copies, the second field differs only if one of them has not sent the `first`.
+    pub(crate) fn second_field_change_odds(&self, first: &[bool]) -> f64 {
+        let Some(copies) = self.field(0..first.len()).filter(|_| self.are_copies) else {
+            return FINE_CHANGE_ODDS;
+        };
+        let odds = copies.iter().map(|llrs| change_odds(&FGB_FIRST, &capped(llrs, MAX_LLR), first));
+        FINE_CHANGE_ODDS.min(STRANGER_ODDS * odds.sum::<f64>())
     }
 }
 

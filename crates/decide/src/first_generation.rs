@@ -6,8 +6,8 @@ use lut406_message::{Message, Tail, TailKind};
 use crate::codeword::{Codeword, Rule};
 use crate::plausible;
 use crate::prior::{
-    COARSE_CHANGE_ODDS, FINE_CHANGE_ODDS, NO_PARITY_ODDS, OUTLASTING_MISFIT_ODDS,
-    SECOND_FIELD_SHARE, SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
+    COARSE_CHANGE_ODDS, NO_PARITY_ODDS, OUTLASTING_MISFIT_ODDS, SECOND_FIELD_SHARE,
+    SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
 };
 use crate::soft_bits::{SoftBits, expected_errors};
 use crate::verdict::Verdict;
@@ -86,7 +86,7 @@ impl SoftBits<'_> {
         let rule = Rule {
             limit,
             misfit_odds: SECOND_FIELD_SHARE * self.misfit_odds + no_parity_odds,
-            change_odds: FINE_CHANGE_ODDS,
+            change_odds: self.second_field_change_odds(&first.bits),
             prior_error: first.error,
         };
         let second =

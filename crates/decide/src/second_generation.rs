@@ -5,7 +5,7 @@ use lut406_message::{Message, Standard};
 
 use crate::codeword::Rule;
 use crate::pairing::sum;
-use crate::prior::FINE_CHANGE_ODDS;
+use crate::prior::{FINE_CHANGE_ODDS, STRANGER_ODDS};
 use crate::soft_bits::{SoftBits, expected_errors};
 use crate::verdict::Verdict;
 
@@ -23,7 +23,7 @@ impl SoftBits<'_> {
         let rule = Rule {
             limit,
             misfit_odds: self.misfit_odds,
-            change_odds: FINE_CHANGE_ODDS,
+            change_odds: if self.are_copies { STRANGER_ODDS } else { FINE_CHANGE_ODDS },
             prior_error: self.sync_odds,
         };
         let word = rule.accept(&SGB, &bursts, |word| {

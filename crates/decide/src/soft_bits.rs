@@ -26,6 +26,8 @@ pub struct SoftBits<'a> {
     pub guess_probability: f64,
     /// The soft bits of earlier bursts that this one seems to repeat, oldest first.
     pub(crate) earlier: &'a [&'a [f32]],
+    /// Whether those seem instead to be this very burst, by other satellites.
+    pub(crate) are_copies: bool,
 }
 
 impl<'a> SoftBits<'a> {
@@ -41,6 +43,7 @@ impl<'a> SoftBits<'a> {
             hidden_errors: false,
             guess_probability: 1.0,
             earlier: &[],
+            are_copies: false,
         }
     }
 

@@ -94,6 +94,8 @@ struct Entry {
     remains: Remains,
     /// It has none once it is final.
     ticket: Option<Ticket>,
+    /// Its soft bits, if it has been read and put off.
+    llrs: Vec<f32>,
 }
 
 struct Change {
@@ -122,15 +124,16 @@ impl Heard {
     }
 
     pub fn add(&mut self, signal: Signal, remains: Remains) {
-        self.entries.push(Entry { signal, remains, ticket: None });
+        self.entries.push(Entry { signal, remains, ticket: None, llrs: Vec::new() });
     }
 
-    /// Adds signals that are whole, until they are withdrawn.
-    pub fn add_for_now(&mut self, signals: impl IntoIterator<Item = Signal>) -> Ticket {
+    /// Adds a whole signal as it was `detected` and as it was `read`, until it is withdrawn.
+    pub fn add_for_now(&mut self, detected: Signal, read: Option<(Signal, Vec<f32>)>) -> Ticket {
         self.tickets += 1;
         let ticket = Ticket(self.tickets);
-        let entry = |signal| Entry { signal, remains: Remains::Whole, ticket: Some(ticket) };
-        self.entries.extend(signals.into_iter().map(entry));
+        let entry =
+            |(signal, llrs)| Entry { signal, remains: Remains::Whole, ticket: Some(ticket), llrs };
+        self.entries.extend([(detected, Vec::new())].into_iter().chain(read).map(entry));
         ticket
     }
 
@@ -206,6 +209,19 @@ impl Heard {
                 (a.toa_s - b.toa_s).abs() < COPIES_WITHIN_S
                     && a.is_by_another_satellite(&b, one.frequency_hz - other.frequency_hz)
             })
+    }
+
+    /// The soft bits of what may be `signal` by other satellites and gave no message, one for each.
+    pub fn unread_copies(&self, signal: &Signal) -> Vec<&[f32]> {
+        let put_off = self.entries.iter().map(|it| (&it.signal, &it.llrs[..]));
+        let unread = self.held.iter().filter(|it| it.outcome.is_err());
+        let mut copies = vec![(signal, &[][..])];
+        for (other, llrs) in put_off.chain(unread.map(|it| (&it.signal, &it.llrs[..]))) {
+            if !llrs.is_empty() && copies.iter().all(|(known, _)| self.are_copies(known, other)) {
+                copies.push((other, llrs));
+            }
+        }
+        copies[1..].iter().map(|&(_, llrs)| llrs).collect()
     }
 
     /// The message of a burst of which `signal`, with these soft bits, is nearly certain to be a copy.

@@ -57,6 +57,8 @@ struct PutOff<W: Waveform> {
     attempt: Option<Attempt<W::Reception>>,
     tried: Revision,
     ticket: Ticket,
+    /// How many other satellites' copies its bits were last added to.
+    copies: usize,
 }
 
 /// One waveform at work on one window.
@@ -220,11 +222,30 @@ impl<W: Waveform> Visit<'_, '_, W> {
                     verdict.is_some() || reception.is_cancellable()
                 })
             };
-            let Some(index) = self.open.put_off.iter().position(is_cancellable) else { return };
+            let index = self.add_copies();
+            let index = index.or_else(|| self.open.put_off.iter().position(is_cancellable));
+            let Some(index) = index else { return };
             let PutOff { signal, attempt, ticket, .. } = self.open.put_off.remove(index);
             self.heard.withdraw(ticket);
             attempt.into_iter().for_each(|attempt| self.conclude(signal.clone(), attempt));
         }
+    }
+
+    /// Judges what was put off together with its copies, up to the first that is then whole.
+    fn add_copies(&mut self) -> Option<usize> {
+        let (heard, format) = (&*self.heard, self.waveform.format());
+        self.open.put_off.iter_mut().position(|PutOff { attempt, copies, .. }| {
+            let Some(Attempt { best: Some((reception, verdict)), .. }) = attempt else {
+                return false;
+            };
+            let (signal, soft) = (reception.signal(), reception.soft_bits());
+            let others = heard.unread_copies(&signal);
+            let is_more = std::mem::replace(copies, others.len()) < others.len();
+            let sum = is_more.then(|| soft.with_copies(format, &others)).flatten();
+            let all = [sum, heard.verdict_as_copy(&signal, soft.llrs), verdict.take()];
+            *verdict = all.into_iter().flatten().max_by_key(Verdict::merit);
+            verdict.as_ref().is_some_and(Verdict::is_whole)
+        })
     }
 
     /// Forgets the `chosen` attempts, so that the next search makes them again.
@@ -304,25 +325,25 @@ impl<W: Waveform> Visit<'_, '_, W> {
             self.budget.spend(W::WORK_MS * (0.5 + f64::from(attempt.models)));
             self.open.attempts += 1;
             if let Some((reception, verdict)) = &mut attempt.best {
-                let signal = received.insert(reception.signal());
-                *verdict = verdict
-                    .take()
-                    .or_else(|| self.heard.verdict_as_copy(signal, reception.soft_bits().llrs));
+                let (signal, llrs) =
+                    received.insert((reception.signal(), reception.soft_bits().llrs.to_vec()));
+                *verdict = verdict.take().or_else(|| self.heard.verdict_as_copy(signal, llrs));
             }
-            if !received.as_ref().unwrap_or(&signal).has_signature {
+            if !received.as_ref().map_or(&signal, |(signal, _)| signal).has_signature {
                 self.budget.waste(&signal);
             }
         }
         if let Some(whole) = attempt.take_if(|attempt| attempt.is_whole()) {
             return self.conclude(signal, whole);
         }
-        let ticket = self.heard.add_for_now([signal.clone()].into_iter().chain(received));
+        let ticket = self.heard.add_for_now(signal.clone(), received);
         self.open.put_off.push(PutOff {
             signal,
             candidate,
             attempt,
             tried: self.heard.revision,
             ticket,
+            copies: 0,
         });
     }
 

@@ -160,3 +160,61 @@ fn dropouts_leave_the_cn0_of_a_relayed_burst_true() {
         assert_near(run.burst(0).cn0_dbhz.unwrap(), cn0_dbhz, 1.0);
     }
 }
+
+/// Alone, half of the bursts decode at 29.2 and 26.6 dB-Hz, and nine in ten at 30.4 and 27.5.
+#[test]
+fn four_copies_that_are_each_3_db_too_weak_decode() {
+    const BURSTS: u32 = 6;
+    let first: fn(u32, f64) -> Beacon = |serial, start_s| beacon(serial, start_s, 0.0);
+    for (make, cn0_dbhz) in [(first, 27.4), (sgb, 24.5)] {
+        let ways = [(0.0, -900.0), (12.0, 2100.0), (23.0, -2700.0), (5.0, 3300.0)];
+        let ways = ways.map(|(late_ms, hz)| (late_ms, hz, cn0_dbhz));
+        let burst = |n: u32| copies(&make(n, 0.3 + 1.07 * f64::from(n)), &ways);
+        let scene = sky(7.0, &Vec::from_iter((0..BURSTS).flat_map(burst)));
+        let run = Run::of(scene.source().unwrap(), Config::default());
+        let mut heard: Vec<_> = matched(&run, &scene).iter().map(|it| it.beacon / 4).collect();
+        heard.dedup();
+        // If one burst in five is lost, four of six are so once in 60 times.
+        assert!(heard.len() >= 3, "{heard:?} at {cn0_dbhz}");
+    }
+}
+
+#[test]
+fn weak_copies_of_two_serial_numbers_add_up_to_no_wrong_record() {
+    let first: fn(u32, f64) -> Beacon = |serial, start_s| beacon(serial, start_s, 0.0);
+    for (make, dbhz, bursts) in [(first, 27.5, 6), (sgb, 25.5, 2)] {
+        let burst = |n: u32| {
+            let ways = [(0.0, -900.0), (12.0, 2100.0), (23.0, -2700.0), (5.0, 3300.0)];
+            let start_s = 0.3 + 1.07 * f64::from(n);
+            // One or two of the four are the neighbour's.
+            let copy = move |(k, (late_ms, hz))| {
+                copies(&make(2 * n + u32::from(k <= n % 2), start_s), &[(late_ms, hz, dbhz)])
+            };
+            (0..).zip(ways).flat_map(copy)
+        };
+        let scene =
+            sky(1.0 + 1.07 * f64::from(bursts), &Vec::from_iter((0..bursts).flat_map(burst)));
+        let run = Run::of(scene.source().unwrap(), Config::default());
+        assert!(run.summary.records + run.summary.rejected.values().sum::<u64>() > bursts.into());
+        let truth = scene.truth().unwrap();
+        for (index, Record { message, .. }) in run.records.iter().enumerate() {
+            let is_it = |it: &&Truth| (it.toa_s - run.burst(index).toa_s).abs() < 1e-3;
+            assert_eq!(truth.iter().find(is_it).unwrap().message.hex_id(), message.hex_id());
+        }
+    }
+}
+
+#[test]
+fn another_beacons_carrier_beside_a_copy_is_no_further_copy() {
+    let ours = |n: u32| beacon(n, 0.4 + 0.9 * f64::from(n), 0.0);
+    let burst = |n: u32| {
+        let (late_ms, hz) = (35.0 * f64::from(n) - 120.0, 2100.0 + 40.0 * f64::from(n * n % 11));
+        let stranger = beacon(100 + n, ours(n).start_s, 0.0);
+        let ways = [(0.0, 0.0, 44.0), (11.0, 2100.0, 41.0)];
+        [copies(&ours(n), &ways), copies(&stranger, &[(late_ms, hz + 30.0, 38.0)])].concat()
+    };
+    let scene = sky(8.0, &Vec::from_iter((0..8).flat_map(burst)));
+    let mut run = replay(&scene);
+    run.records.retain(|record| record.message.integrity() == Integrity::Complete);
+    assert!(matched(&run, &scene).len() >= 2 * 8);
+}

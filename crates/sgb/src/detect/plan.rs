@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use lut406_decide::COPIES_WITHIN_S;
 use lut406_dsp::{Span, Spectrogram};
 use lut406_engine::{self as engine, Search};
 use lut406_message::Standard;
@@ -9,7 +10,7 @@ use lut406_message::Standard;
 use super::energy::{EnergyDetector, SpectralPeak};
 use super::places::Places;
 use super::preamble::{self, Preamble, REACH_HZ};
-use super::search::{CodeSearch, Depth, PROBED_CELLS};
+use super::search::{CodeSearch, Depth, PROBED_CELLS, rarity_nats};
 use crate::baseband::Passband;
 
 /// The work of a search of middle depth over one window. A shallow one takes a quarter of it, and
@@ -41,6 +42,9 @@ const PROBED_SCORE: f32 = 4.0;
 /// A peak that has always been there may be the tuner's passband. It is followed only while there
 /// is time for this much, which is what a burst without its preamble may take.
 const SPARE_MS: f64 = 24.0 * MIDDLE_MS;
+
+/// A preamble this strong is that of a burst of 28.5 dB-Hz, which decodes alone.
+const ALONE_SNR: f32 = 118.0;
 
 /// Where bursts are looked for. Frequencies are offsets in the stream.
 #[derive(Clone, Debug)]
@@ -112,7 +116,8 @@ impl Detector {
         let (steps, is_exhaustive) = match search.depth {
             engine::Depth::Quick => (self.quick_steps(&search.times_s), false),
             engine::Depth::Deep => {
-                (self.places_hz(search).map(|hz| (hz, Kind::Preamble(Depth::Full))).collect(), true)
+                let depth = if self.settings.copies { Depth::Faint } else { Depth::Full };
+                (self.places_hz(search).map(|hz| (hz, Kind::Preamble(depth))).collect(), true)
             }
             engine::Depth::Speculative => (self.speculative_steps(search), false),
         };
@@ -120,7 +125,7 @@ impl Detector {
         for (center_hz, how) in steps {
             let work_ms = match how {
                 // The span that was asked for is searched, whatever else has been done.
-                Kind::Preamble(Depth::Full) => 0.0,
+                Kind::Preamble(Depth::Full | Depth::Faint | Depth::Copies) => 0.0,
                 _ if search.allowance_ms <= 0.0 => break,
                 Kind::Preamble(Depth::Shallow) => SHALLOW_MS,
                 Kind::Preamble(Depth::Middle) => MIDDLE_MS,
@@ -153,7 +158,30 @@ impl Detector {
                 break;
             }
         }
-        preamble::distinct(found)
+        let found = preamble::distinct(found);
+        if is_exhaustive && self.settings.copies { self.with_copies(search, found) } else { found }
+    }
+
+    /// Adds the copies of the strongest preamble, if it may need their soft bits, and drops the faint
+    /// ones that have no copy.
+    fn with_copies(&self, search: &Search<'_>, mut found: Vec<Preamble>) -> Vec<Preamble> {
+        let near_s = |it: &Preamble| it.start_s - COPIES_WITHIN_S..it.start_s + COPIES_WITHIN_S;
+        let are_copies = |a: &Preamble, b: &Preamble| {
+            a.spreading == b.spreading && near_s(a).contains(&b.start_s)
+        };
+        if let Some(best) = found.first().copied().filter(|it| it.snr < ALONE_SNR) {
+            // Two searches in the place of each, which loses 3 dB at its edges.
+            let halves = |hz: f64| [hz - REACH_HZ / 2.0, hz + REACH_HZ / 2.0];
+            let tunings =
+                self.places_hz(search).flat_map(halves).filter(|&hz| best.passband.reaches(hz));
+            let more = tunings.map(|hz| best.passband.tuned(hz)).flat_map(|tuning| {
+                self.code.find_in(search.samples, near_s(&best), tuning, Depth::Copies)
+            });
+            found.extend(more.filter(|it| are_copies(&best, it) && (search.is_new)(&it.signal())));
+        }
+        let found = preamble::distinct(found);
+        let has_copy = |it| found.iter().filter(|other| are_copies(it, other)).count() > 1;
+        found.iter().filter(|it| it.snr > rarity_nats() || has_copy(*it)).copied().collect()
     }
 
     /// The strongest of a preamble and its aliases.

@@ -20,6 +20,9 @@ const FALSE_ALARMS_PER_S: f64 = 1.0 / 86_400.0;
 /// four spreadings.
 const TRIES_PER_S: f64 = 1e9;
 
+/// Copies take some 2·10⁸ tries with one spreading, so noise passes for one beside a burst in 400.
+const COPY_NATS: f32 = 25.0;
+
 /// The chips times the delays in one thread's share of the work: about 0.4 ms.
 const TASK_SIZE: usize = 1 << 20;
 
@@ -44,6 +47,10 @@ pub enum Depth {
     Full,
     /// 40 ms, for bursts of 33 dB-Hz and up, at four times the cost of a shallow search.
     Middle,
+    /// As the full one, but it also gives what is sure only beside a copy.
+    Faint,
+    /// All of it, within 50 ms of a burst, for its copies down to 24 dB-Hz.
+    Copies,
 }
 
 /// A search over delay and frequency for both codes and both signs of Q.
@@ -52,6 +59,7 @@ pub struct CodeSearch {
     shallow: CoarseSearch,
     middle: CoarseSearch,
     full: CoarseSearch,
+    whole: CoarseSearch,
     probes: [CoarseSearch; PROBED_CELLS.len()],
     fine: FineSearch,
 }
@@ -64,6 +72,7 @@ impl CodeSearch {
             shallow: CoarseSearch::new(64, FOR_STRONG_BURSTS),
             middle: CoarseSearch::new(256, FOR_STRONG_BURSTS),
             full: CoarseSearch::new(576, FOR_WEAKEST_BURSTS),
+            whole: CoarseSearch::new(1024, FOR_STRONG_BURSTS),
             probes: PROBED_CELLS
                 .map(|cell| CoarseSearch::of_cell(cell, probe::CELLS / 2 * BIT_CHIPS)),
             fine: FineSearch::new(),
@@ -89,15 +98,17 @@ impl CodeSearch {
         tuning: Tuning,
         depth: Depth,
     ) -> Vec<Preamble> {
-        let coarse = match depth {
-            Depth::Shallow => &self.shallow,
-            Depth::Middle => &self.middle,
-            Depth::Full => &self.full,
+        let (coarse, nats) = match depth {
+            Depth::Shallow => (&self.shallow, rarity_nats()),
+            Depth::Middle => (&self.middle, rarity_nats()),
+            Depth::Full => (&self.full, rarity_nats()),
+            Depth::Faint => (&self.full, COPY_NATS),
+            Depth::Copies => (&self.whole, COPY_NATS),
         };
         let confirm = |samples: &[Complex32], peak: &Peak| {
-            let is_likely = depth != Depth::Full
+            let is_likely = !matches!(depth, Depth::Full | Depth::Faint)
                 || peak.snr + fine::opening_snr(samples, peak, coarse.lead()) > LIKELY_SNR;
-            is_likely.then(|| self.fine.fit(samples, peak)).filter(|fit| fit.snr > rarity_nats())
+            is_likely.then(|| self.fine.fit(samples, peak)).filter(|fit| fit.snr > nats)
         };
         self.search(span, starts_s, tuning, (coarse, 0..PREAMBLE_CELLS), confirm)
     }
@@ -184,7 +195,7 @@ impl CodeSearch {
 }
 
 /// How rare a fit must be in noise, as the logarithm of the tries for each false alarm.
-fn rarity_nats() -> f32 {
+pub(super) fn rarity_nats() -> f32 {
     (TRIES_PER_S / FALSE_ALARMS_PER_S).ln() as f32
 }
 
