@@ -132,6 +132,19 @@ impl Downlink {
         self.payload().repeater
     }
 
+    /// How far the payload's own oscillator may put it from [`center_hz`](Self::center_hz), by T.014
+    /// annex J. A kind that stands for several payloads has the most of any. T.014 gives no figure
+    /// for medium orbit.
+    pub fn tolerance_hz(self) -> f64 {
+        match self {
+            Self::Galileo | Self::Glonass | Self::Beidou => 0.0,
+            Self::Cospas => 1.5e3,
+            Self::Leosar | Self::Sarr1 | Self::Sarr2 => 3.2e3,
+            Self::Goes => 3.9e3,
+            Self::Geosar | Self::Msg | Self::GoesR => 13.9e3,
+        }
+    }
+
     /// What a translating repeater adds to a beacon's frequency.
     pub fn translation_hz(self) -> f64 {
         self.center_hz() - BAND_HZ

@@ -54,6 +54,11 @@ impl SpreadSpectrum {
         }
     }
 
+    /// Changes [`Settings::deep_span_hz`] from the next window on.
+    pub fn set_deep_span(&mut self, span_hz: f64) {
+        self.detector.places.span_hz = span_hz;
+    }
+
     /// Where bursts have been heard, if that is beyond the span of the deep search as it was set.
     pub fn mistuning(&self) -> Option<Mistuning> {
         self.detector.places.mistuning(self.reached_s)

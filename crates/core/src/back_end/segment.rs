@@ -92,6 +92,11 @@ impl Segment {
     pub fn expect(&mut self, state: State) -> Vec<Notice> {
         let until_s = self.now_s() + self.plan.step_len() as f64 / self.plan.rate_hz;
         self.corrections.iter_mut().for_each(|corrections| corrections.add(until_s, state));
+        if let Stages::Iq(waveforms) = &mut self.stages {
+            let Plan { deep_span_hz, modulated_span_hz, .. } = self.plan;
+            let span_hz = if state.is_modulated() { modulated_span_hz } else { deep_span_hz };
+            waveforms.second.waveform.set_deep_span(span_hz);
+        }
         self.relay_notices.update(state, &self.plan)
     }
 

@@ -22,7 +22,7 @@ pub(crate) struct Waveforms {
     jamming: Jamming,
     spectrogram: Spectrogram,
     first: Schedule<Biphase>,
-    second: Schedule<SpreadSpectrum>,
+    pub second: Schedule<SpreadSpectrum>,
 }
 
 impl Waveforms {

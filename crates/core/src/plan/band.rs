@@ -60,6 +60,8 @@ pub struct Plan {
     pub notices: Vec<Notice>,
     /// How far each side of 406.05 MHz the deep search goes.
     pub deep_span_hz: f64,
+    /// The same while the band comes from a carrier's phase, where the repeater's error cancels.
+    pub modulated_span_hz: f64,
     pub route: Route,
 }
 
@@ -93,6 +95,7 @@ impl Plan {
             clips_above: info.clips_above,
             notices: Vec::new(),
             deep_span_hz: settings.deep_span_hz,
+            modulated_span_hz: settings.deep_span_hz,
             route: Route::Direct,
         })
     }

@@ -59,9 +59,18 @@ fn overhang_hz(whole: &Plan, downlink: Downlink) -> f64 {
 
 fn plan(whole: &Plan, downlink: Downlink, settings: &Settings) -> Plan {
     let (offset_hz, center_hz) = (offset_hz(whole, downlink), downlink.center_hz());
-    let deep_span_hz = settings.deep_span_hz + DOPPLER_HZ;
-    let half_width_hz = HALF_WIDTH_HZ.max(deep_span_hz + SPREAD_HALF_WIDTH_HZ);
-    let mut whole = Plan { deep_span_hz, ..whole.clone() };
+    let is_shared = Downlink::all().filter(|it| it.center_hz() == center_hz).count() > 1;
+    let known = settings.downlink.or((!is_shared).then_some(downlink));
+    // A repeater's error moves a band that it translates, and not one in its carrier's phase.
+    let error_hz = match known.unwrap_or(Downlink::Geosar) {
+        it if matches!(it.repeater(), Repeater::PhaseModulating { .. }) => 0.0,
+        it => it.tolerance_hz(),
+    };
+    let modulated_span_hz = settings.deep_span_hz + DOPPLER_HZ;
+    // No satellite has both: those with a tolerance and no carrier are geostationary.
+    let deep_span_hz = modulated_span_hz.max(settings.deep_span_hz + error_hz);
+    let half_width_hz = (HALF_WIDTH_HZ + error_hz).max(deep_span_hz + SPREAD_HALF_WIDTH_HZ);
+    let mut whole = Plan { deep_span_hz, modulated_span_hz, ..whole.clone() };
     if downlink.repeater() == Repeater::Translating {
         match whole.center_hz {
             Some(_) => whole.check_cover(offset_hz, center_hz),
@@ -73,7 +82,7 @@ fn plan(whole: &Plan, downlink: Downlink, settings: &Settings) -> Plan {
         };
     }
     let wide = whole.narrowed(offset_hz, lut406_downlink::HALF_WIDTH_HZ);
-    let factor = wide.factor_for(HALF_BAND_HZ.max(deep_span_hz + SPREAD_HALF_WIDTH_HZ));
+    let factor = wide.factor_for(HALF_BAND_HZ.max(modulated_span_hz + SPREAD_HALF_WIDTH_HZ));
     let rate_hz = wide.rate_hz / factor as f64;
     let reach_hz = half_width_hz.min(rate_hz / 2.0);
     let band = Plan {
@@ -86,8 +95,7 @@ fn plan(whole: &Plan, downlink: Downlink, settings: &Settings) -> Plan {
     };
     let mut its = lut406_downlink::Settings::new(wide.rate_hz, factor, band.step_len(), center_hz);
     (its.nominal_hz, its.spike_hz) = (wide.nominal_hz, -wide.shift_hz);
-    let is_shared = Downlink::all().filter(|it| it.center_hz() == center_hz).count() > 1;
-    its.downlink = settings.downlink.or((!is_shared).then_some(downlink));
+    its.downlink = known;
     (its.subcarrier_hz, its.message_bit) = (settings.subcarrier_hz, settings.message_bit);
     Plan { route: Route::Demodulated(wide.into(), its), ..band }
 }

@@ -44,7 +44,7 @@ pub(crate) struct Sighting {
 
 pub(crate) struct Places {
     /// How far each side of 406.05 MHz the user asked for.
-    span_hz: f64,
+    pub span_hz: f64,
     /// Newest first.
     heard: VecDeque<Sighting>,
 }
