@@ -26,6 +26,9 @@ const PROBE: usize = 128;
 /// fit after it leaves out those found so far.
 const MOST_FITS: usize = 3;
 
+/// The crests of a deep beat are more than one part in so many of the samples.
+const BEAT_PART: usize = 8;
+
 /// In a narrower stream, a beacon's own steps of phase are a few samples long, and would be taken for
 /// impulses on its carrier. Only what no fade or beat of two signals can do is then blanked.
 const NARROW_RATE_HZ: f64 = 64e3;
@@ -94,6 +97,14 @@ impl Blanker {
         vector::powers(&self.window, &mut self.powers);
         let mut impulses = self.detector.find(&self.powers);
         let mut predictor = self.lattice.fit(&self.window, &impulses, self.detector.unjudged());
+        // Between the crests of two carriers that beat there is only noise, but the whole is predictable.
+        if predictor.gain < PREDICTION_GAIN && impulses.len() > self.window.len() / BEAT_PART {
+            let whole = self.lattice.fit(&self.window, &[], self.detector.unjudged());
+            let is_beat = impulses.iter().all(|impulse| impulse.excess < GROSS_EXCESS);
+            if is_beat && whole.gain >= PREDICTION_GAIN {
+                predictor = whole;
+            }
+        }
         let is_noise = predictor.gain < PREDICTION_GAIN;
         if is_noise || self.is_narrow {
             impulses.retain(|impulse| is_noise || impulse.excess > GROSS_EXCESS);
