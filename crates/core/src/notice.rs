@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use lut406_downlink::Carrier;
-use lut406_record::Downlink;
+use lut406_record::{Downlink, Processor};
 
 /// Something that the user should know.
 #[derive(Clone, Debug, PartialEq)]
@@ -82,4 +82,6 @@ pub enum DownlinkNews {
     Lost,
     /// The stream has ended with no burst, on a downlink that has no carrier.
     NoBurst,
+    /// The words of the processed data stream have the layout of this processor.
+    Layout(Processor),
 }

@@ -2,16 +2,15 @@
 
 use std::f32::consts::SQRT_2;
 
-use lut406_dsp::{Complex32, Decimator, Oscillator, Span, SpanMut, vector};
+use lut406_dsp::{Complex32, Decimator, Span, SpanMut};
 
-use crate::carrier::search;
+use crate::carrier::modulation::Excess;
+use crate::carrier::search::{self, Line, SAME_LINE_HZ};
+use crate::carrier::spur::{Spur, Spurs};
 use crate::carrier::track::{PULL_IN_HZ, SMOOTHING_S, Track};
 use crate::pass::{Pass, translating};
 use crate::settings::CARRIER_REACH_HZ;
 use crate::{Settings, State, Stored};
-
-/// A satellite's carrier is waited for this long, as behind a tree or a chimney.
-const COAST_S: f64 = 10.0;
 
 /// A line that shows no modulation in this time makes way for another: it may be the tuner's own.
 const TRIAL_S: f64 = 1.25;
@@ -50,6 +49,10 @@ pub struct Demodulator {
     next: i64,
     pass: Option<Pass>,
     passes: u64,
+    /// Those of the last block, and how many have been looked at for a data stream.
+    lines: Vec<Line>,
+    looked_at: usize,
+    spurs: Spurs,
     /// The lines that had no modulation, and when.
     dismissed: Vec<(f64, f64)>,
 }
@@ -65,6 +68,9 @@ impl Demodulator {
             next: 0,
             pass: None,
             passes: 0,
+            lines: Vec::new(),
+            looked_at: 0,
+            spurs: Spurs::default(),
             dismissed: Vec::new(),
         }
     }
@@ -102,8 +108,11 @@ impl Demodulator {
         let Settings { rate_hz, factor, nominal_hz, spike_hz, downlink, .. } = self.settings;
         let [start_s, end_s] =
             [0, len].map(|n| (self.next + n as i64) as f64 * factor as f64 / rate_hz);
-        remove_tone(span, spike_hz);
-        let track = self.follow(span.as_span(), start_s);
+        if spike_hz.abs() < rate_hz / 2.0 {
+            Spur::new(spike_hz).remove(span, 0.0);
+        }
+        self.lines = search::lines(span.as_span(), &self.lines);
+        let track = self.follow(span, start_s);
         let tune = |span: Span<'_>, hz: f64| {
             let half_width = BAND_HALF_WIDTH / factor as f64;
             Decimator::new(factor, hz / rate_hz, half_width, 60.0).extract(span, self.next, len)
@@ -122,6 +131,8 @@ impl Demodulator {
             subcarrier: None,
             frames: 0,
             message_bit: None,
+            processor: None,
+            found_s: start_s,
             pass: self.passes,
         };
         // A beacon's carrier in a translated band is gone before its trial ends.
@@ -142,60 +153,79 @@ impl Demodulator {
     }
 
     /// The track of the pass's carrier or, if that is gone or bare, of a new pass's.
-    fn follow(&mut self, span: Span<'_>, now_s: f64) -> Option<Track> {
-        let Some(pass) = &self.pass else { return self.acquire(span, now_s) };
-        let track = Track::new(span, pass.frequency_hz);
-        if pass.is_modulated() && now_s - pass.seen_s < COAST_S {
-            let lines = || search::lines(span, pass.reach_hz(now_s)).into_iter().take(MOST_TRIES);
-            return track.or_else(|| lines().find_map(|hz| Track::new(span, hz)));
-        }
-        if pass.is_modulated() || track.is_none() {
+    fn follow(&mut self, span: &mut SpanMut<'_>, now_s: f64) -> Option<Track> {
+        let Some(pass) = &mut self.pass else { return self.acquire(span.as_span(), now_s) };
+        let (evidence, found_s, own_hz) = (pass.evidence(), pass.found_s, pass.frequency_hz);
+        let track = match &mut pass.lock {
+            Some(lock) if lock.is_lost(now_s) => None,
+            Some(lock) => return lock.follow(span, &self.lines, &mut self.spurs, evidence, now_s),
+            None => self.try_out(span, own_hz),
+        };
+        let span = span.as_span();
+        let Some(track) = track else {
             self.pass = None;
-        } else if now_s - pass.found_s < TRIAL_S {
-            return track;
-        } else {
-            self.dismissed.push((pass.frequency_hz, now_s));
+            return self.acquire(span, now_s);
+        };
+        let rival = (!has_stream(&track)).then(|| self.with_stream(span, own_hz)).flatten();
+        if rival.is_none() && now_s - found_s < TRIAL_S {
+            return Some(track);
         }
-        self.acquire(span, now_s).or(track.filter(|_| self.pass.is_some()))
+        self.dismissed.push((own_hz, now_s));
+        rival.map(|it| self.begin(it, now_s)).or_else(|| self.acquire(span, now_s)).or(Some(track))
+    }
+
+    /// The track of the line on trial. If that lasts and is surely bare, it is then taken out, since
+    /// it may hide a carrier.
+    fn try_out(&mut self, span: &mut SpanMut<'_>, hz: f64) -> Option<Track> {
+        self.spurs.forget(hz);
+        self.spurs.remove(span, &self.lines, hz, 0.0);
+        let track = Track::new(span.as_span(), hz)?;
+        let lasts =
+            |line: &Line| line.is_lasting() && (line.frequency_hz - hz).abs() < SAME_LINE_HZ;
+        if self.lines.iter().any(lasts)
+            && Excess::in_block(&track, span.as_span()).is_short_of(&Excess::default())
+        {
+            let mut spur = Spur::new(track.frequency_hz);
+            spur.remove(span, f64::INFINITY);
+            self.spurs.add(spur);
+        }
+        Some(track)
     }
 
     /// Starts a pass on the strongest line that has not been dismissed.
     fn acquire(&mut self, span: Span<'_>, now_s: f64) -> Option<Track> {
         self.dismissed.retain(|&(_, then_s)| now_s - then_s < DISMISSED_S);
         let is_new = |hz: &f64| self.dismissed.iter().all(|(old, _)| (hz - old).abs() > PULL_IN_HZ);
+        let lines = self.in_reach().map(|line| line.frequency_hz).filter(is_new);
+        let track = lines.take(MOST_TRIES).find_map(|hz| Track::new(span, hz))?;
+        Some(self.begin(track, now_s))
+    }
+
+    /// Looks at the next few lines beside the one at `own_hz` for a data stream, so that a satellite
+    /// need not wait for each stronger spur to have had its trial.
+    fn with_stream(&mut self, span: Span<'_>, own_hz: f64) -> Option<Track> {
+        let others = self.in_reach().filter(|line| line.is_lasting()).map(|line| line.frequency_hz);
+        let others: Vec<_> = others.filter(|hz| (hz - own_hz).abs() > PULL_IN_HZ).collect();
+        let first = self.looked_at.checked_rem(others.len())?;
+        self.looked_at = first + MOST_TRIES;
+        let next = others[first..].iter().chain(&others[..first]).take(MOST_TRIES);
+        next.flat_map(|&hz| Track::new(span, hz)).find(has_stream)
+    }
+
+    /// The lines that are where a carrier can be.
+    fn in_reach(&self) -> impl Iterator<Item = &Line> {
         let nominal_hz = self.settings.nominal_hz;
-        let lines =
-            search::lines(span, nominal_hz - CARRIER_REACH_HZ..nominal_hz + CARRIER_REACH_HZ);
-        let mut lines = lines.into_iter().filter(is_new).take(MOST_TRIES);
-        let track = lines.find_map(|hz| Track::new(span, hz))?;
+        self.lines.iter().filter(move |it| (it.frequency_hz - nominal_hz).abs() < CARRIER_REACH_HZ)
+    }
+
+    fn begin(&mut self, track: Track, now_s: f64) -> Track {
         self.passes += 1;
+        self.spurs.forget(track.frequency_hz);
         self.pass = Some(Pass::new(self.passes, now_s, track.frequency_hz, &self.settings));
-        Some(track)
+        track
     }
 }
 
-/// Takes out a steady tone at `hz`, and only 4 Hz around it: a carrier that sweeps by is unharmed.
-fn remove_tone(span: &mut SpanMut<'_>, hz: f64) {
-    /// Few enough samples for the first-level cache.
-    const PIECE: usize = 2048;
-    if hz.abs() >= span.rate_hz / 2.0 {
-        return;
-    }
-    let oscillator = Oscillator { cycles_per_sample: hz / span.rate_hz };
-    let tone = |first: i64, level: Complex32| {
-        let mut tone = [level; PIECE];
-        oscillator.mix(first, &mut tone);
-        tone
-    };
-    let firsts = (span.first..).step_by(PIECE);
-    let pieces = firsts.clone().zip(span.samples.chunks(PIECE));
-    let sum: Complex32 = pieces
-        .map(|(first, piece)| {
-            vector::correlation(piece, &tone(first, Complex32::ONE)[..piece.len()])
-        })
-        .sum();
-    let level = sum / span.samples.len() as f32;
-    for (first, piece) in firsts.zip(span.samples.chunks_mut(PIECE)) {
-        vector::subtract_where_recorded(piece, &tone(first, level)[..piece.len()]);
-    }
+fn has_stream(track: &Track) -> bool {
+    Excess::in_stream(track).is_sure()
 }

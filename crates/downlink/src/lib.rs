@@ -23,5 +23,6 @@ pub use demodulator::{Block, Demodulator};
 pub use settings::{HALF_WIDTH_HZ, Settings};
 pub use state::{Carrier, State, Subcarrier};
 pub use stream::format;
+pub use stream::layout::Reading;
 pub use stream::messages::Stored;
 pub use stream::repeats::Repeats;

@@ -6,8 +6,8 @@ use lut406_dsp::Span;
 use lut406_record::{Downlink, Orbit, Repeater};
 
 use crate::band::survey::Survey;
-use crate::carrier::MAX_DRIFT_HZ_PER_S;
-use crate::carrier::track::{PULL_IN_HZ, Track};
+use crate::carrier::lock::{Evidence, Lock};
+use crate::carrier::track::Track;
 use crate::stream::clock::SymbolClock;
 use crate::stream::frames::Framer;
 use crate::stream::messages::Reader;
@@ -23,11 +23,12 @@ const SWEEP_HZ_PER_S: f64 = 8.0;
 
 pub(crate) struct Pass {
     number: u64,
-    /// When and where the carrier was found, and last seen.
+    /// When and where the carrier was found, and where it last was.
     pub found_s: f64,
     found_hz: f64,
-    pub seen_s: f64,
     pub frequency_hz: f64,
+    /// There is one from when the carrier has shown a band or frames.
+    pub lock: Option<Lock>,
     is_swept: bool,
     survey: Survey,
     subcarrier: Option<Subcarrier>,
@@ -42,8 +43,8 @@ impl Pass {
             number,
             found_s: time_s,
             found_hz: frequency_hz,
-            seen_s: time_s,
             frequency_hz,
+            lock: None,
             is_swept: false,
             survey: Survey::new(settings.rate_hz),
             subcarrier: None,
@@ -57,10 +58,8 @@ impl Pass {
         self.subcarrier.is_some() || self.framer.frames > 0
     }
 
-    /// Where the carrier can have got to by `time_s`.
-    pub fn reach_hz(&self, time_s: f64) -> Range<f64> {
-        let reach_hz = PULL_IN_HZ + MAX_DRIFT_HZ_PER_S * (time_s - self.seen_s);
-        self.frequency_hz - reach_hz..self.frequency_hz + reach_hz
+    pub fn evidence(&self) -> Evidence {
+        if self.framer.frames > 0 { Evidence::Stream } else { Evidence::Band }
     }
 
     /// Learns from a block whose carrier is real, and reads the stream in its `times_s`.
@@ -71,13 +70,17 @@ impl Pass {
         times_s: Range<f64>,
         settings: &Settings,
     ) -> Vec<Stored> {
-        (self.seen_s, self.frequency_hz) = (times_s.start, track.frequency_hz);
-        let least_hz = SWEPT_HZ.max(SWEEP_HZ_PER_S * (self.seen_s - self.found_s));
+        let now_s = times_s.start;
+        self.frequency_hz = track.frequency_hz;
+        let least_hz = SWEPT_HZ.max(SWEEP_HZ_PER_S * (now_s - self.found_s));
         self.is_swept |= (self.frequency_hz - self.found_hz).abs() > least_hz;
         let words = self.framer.push(&self.clock.read(track.narrow(), times_s));
         if self.subcarrier.is_none() {
             self.survey.add(block.samples, track.power);
             self.subcarrier = self.find_band(settings);
+        }
+        if self.is_modulated() {
+            self.lock.get_or_insert_with(|| Lock::new(track, now_s));
         }
         self.reader.push(words)
     }
@@ -109,7 +112,9 @@ impl Pass {
             }),
             subcarrier: self.subcarrier,
             frames: self.framer.frames,
-            message_bit: self.reader.message_bit,
+            message_bit: self.reader.message_bit(),
+            processor: self.reader.processor(),
+            found_s: self.found_s,
             pass: self.number,
         }
     }

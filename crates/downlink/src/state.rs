@@ -1,6 +1,6 @@
 //! What is known of a downlink at one moment.
 
-use lut406_record::Downlink;
+use lut406_record::{Downlink, Processor};
 
 /// How one block of a downlink was received.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +19,10 @@ pub struct State {
     pub message_bit: Option<usize>,
     /// How many carriers were followed before this one.
     pub pass: u64,
+    /// When this one was found, in seconds of the stream.
+    pub found_s: f64,
+    /// The processor whose layout the words have shown, by their parity.
+    pub processor: Option<Processor>,
 }
 
 /// A carrier that is being followed.

@@ -17,6 +17,7 @@ use crate::carrier::search;
 use crate::carrier::track::{SMOOTHING_S, Track};
 use crate::stream::clock::SymbolClock;
 use crate::stream::format::BIT_RATE_HZ;
+use crate::stream::layout::{ParityCheck, Reading};
 
 /// Chance passes this once in 16,000 times.
 const SIGMAS: f64 = 4.0;
@@ -98,10 +99,10 @@ fn assert_near(found: f64, planted: f64, bound: f64) {
 #[test]
 fn the_search_finds_the_carrier_alone() {
     for mut it in Planted::cases() {
-        let lines = search::lines(Span::new(&it.samples(3e3), RATE_HZ), -40e3..40e3);
+        let lines = search::lines(Span::new(&it.samples(3e3), RATE_HZ), &[]);
         assert_eq!(lines.len(), 1);
         // It looks at eight frames, with bins of 60 Hz.
-        assert_near(lines[0], it.frequency_at(4.0 / 60.0), 60.0);
+        assert_near(lines[0].frequency_hz, it.frequency_at(4.0 / 60.0), 60.0);
     }
 }
 
@@ -172,4 +173,35 @@ fn the_survey_finds_the_middle_of_the_band_and_none_without_it() {
         assert_near(with.unwrap(), middle_hz, 1500.0);
         assert_eq!(without, None);
     }
+}
+
+/// The words are put together by hand, from the table in [`crate::stream::layout`].
+#[test]
+fn a_word_is_read_as_its_layout_says() {
+    let read = |hex: &str, is_long| {
+        let digits = hex.chars().flat_map(|digit| digit.to_digit(16));
+        let bits = digits.flat_map(|digit| [8, 4, 2, 1].map(|bit| digit & bit != 0));
+        let llrs: Vec<_> = bits.map(|one| if one { -30.0 } else { 30.0 }).collect();
+        let Reading { is_live, level_dbm, time_code, frequency_hz } = Reading::of(&llrs, is_long).0;
+        (is_live, level_dbm, time_code, frequency_hz)
+    };
+    // Live, level 20, time code 7, and 200 steps down.
+    let long = "D60054 00000F 90127B92922BC02B4968F50450220B FFFE70";
+    assert_eq!(read(long, true), (true, Some(-129.0), Some(7), Some(406_049_997.0)));
+    // From memory, level 63, the last time code, and 600 steps up.
+    let short = "D6003F FFFFFF 4E3FF6155669AC86E7958000 0004B0 000001";
+    assert_eq!(read(short, false), (false, Some(-105.35), Some(8_388_607), Some(406_050_009.0)));
+    let odd = "D6003F FFFFFE 4E3FF6155669AC86E7958000 0004B1 000001";
+    assert_eq!(read(odd, false), (false, Some(-105.35), None, None));
+}
+
+#[test]
+fn neither_random_bits_nor_one_word_again_and_again_show_the_layout() {
+    let (mut rng, mut check) = (Pcg64Mcg::seed_from_u64(1), ParityCheck::default());
+    for _ in 0..50_000 {
+        check.add(&[(); 192].map(|()| if rng.random() { -30.0 } else { 30.0 }), true);
+        assert_ne!(check.holds(), Some(true));
+    }
+    (0..100).for_each(|_| check.add(&[30.0; 192], true));
+    assert_ne!(check.holds(), Some(true));
 }

@@ -90,6 +90,9 @@ fn news(news: DownlinkNews) -> String {
         DownlinkNews::Stream(bit) => format!(
             "reading the processed data stream, whose messages start {bit} bits into a word"
         ),
+        DownlinkNews::Layout(processor) => format!(
+            "the words are those of a {processor}, and give each burst's level, time code and frequency"
+        ),
         DownlinkNews::NoMessage => "frames, but no beacon's message in them yet".into(),
         DownlinkNews::Rising => "the carrier rises, which Doppler never does: if I and Q are \
                                  swapped, --swap-iq puts the fixes right"

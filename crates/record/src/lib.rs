@@ -27,7 +27,7 @@ use serde::{Deserialize, Serialize};
 pub use burst::Burst;
 pub use downlink::{Constellation, Downlink, Orbit, Repeater, UnknownDownlink};
 pub use rejection::Rejection;
-pub use relay::{Relay, RelayChannel};
+pub use relay::{Processor, Relay, RelayChannel};
 pub use unread::{Diagnosis, Unread, UnreadKind, UnreadReason};
 
 /// One message, and how it arrived.
@@ -96,6 +96,11 @@ impl Record {
     /// Whether it comes from a satellite's memory, and so is no sign that the beacon is still on.
     pub fn is_stored(&self) -> bool {
         self.relay.as_ref().is_some_and(|relay| relay.stored)
+    }
+
+    /// Whether a satellite decoded it, just now or hours ago. Its time is then that of the downlink.
+    pub fn is_processed(&self) -> bool {
+        self.relay.as_ref().is_some_and(|relay| relay.channel == RelayChannel::Processed)
     }
 
     /// Whether this counts as distress only because its burst could not be told from a self-test.

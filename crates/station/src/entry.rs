@@ -158,6 +158,10 @@ impl Entry {
         }
     }
 
+    fn time_code(&self) -> Option<u32> {
+        self.record.relay.as_ref()?.time_code
+    }
+
     /// The frequency of a burst that came through a satellite.
     fn relayed_hz(&self) -> Option<f64> {
         self.burst()?.frequency_hz.filter(|&hz| self.record.relay.is_some() || hz > DOWNLINKS_HZ)
@@ -171,6 +175,7 @@ impl Entry {
             || ours.message_hex() != theirs.message_hex()
             || ours.self_test() != theirs.self_test()
             || self.record.is_stored() != other.record.is_stored()
+            || self.time_code().is_some() && self.time_code() != other.time_code()
         {
             return false;
         }
@@ -217,7 +222,12 @@ impl Entry {
         let is_comparable = self.has_clock() || self.record.source == other.record.source;
         let within_s = match self.station() == other.station() {
             false => CLOCK_TOLERANCE.as_secs_f64(),
-            true if is_relayed && is_comparable => LONGEST_RELAY_S,
+            true if is_relayed && is_comparable => {
+                match [self, other].map(|it| it.record.is_processed()) {
+                    [false, false] => LONGEST_RELAY_S,
+                    _ => lut406_record::Relay::LIVE_WITHIN_S,
+                }
+            }
             true => return false,
         };
         self.seconds_since(other).is_some_and(|s| s.abs() <= within_s)

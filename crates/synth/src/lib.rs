@@ -34,6 +34,7 @@ pub use beacon::{Beacon, Truth};
 pub use error::Error;
 pub use fm::Tap;
 pub use interference::{Interferer, Switching};
+pub use lut406_downlink::Reading;
 pub use lut406_sgb::{Pulse, QSign};
 pub use phase_modulation::{DataStream, PhaseModulation};
 pub use propagation::{Echo, Fading, Impulses};

@@ -2,9 +2,11 @@
 
 use std::f64::consts::TAU;
 
+use lut406_downlink::Reading;
 use lut406_downlink::format::{BIT_RATE_HZ, FRAME_SYNC, MESSAGE_BITS, WORD_BITS, WORD_SYNC, WORDS};
 use lut406_dsp::Complex32;
 use lut406_message::{Message, Waveform};
+use lut406_record::Processor;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
@@ -48,11 +50,14 @@ pub struct DataStream {
     pub index_rad: f64,
     /// Nominally 2,400.
     pub bit_rate_hz: f64,
+    /// A processor, and what it says of each message. Its layout then takes the place of
+    /// `message_bit` and the random bits.
+    pub layout: Option<(Processor, Vec<Reading>)>,
 }
 
 impl DataStream {
     pub(crate) fn new(messages: Vec<Message>, message_bit: usize, index_rad: f64) -> Self {
-        Self { messages, message_bit, index_rad, bit_rate_hz: BIT_RATE_HZ }
+        Self { messages, message_bit, index_rad, bit_rate_hz: BIT_RATE_HZ, layout: None }
     }
 
     /// One round, in whole frames.
@@ -70,6 +75,11 @@ impl DataStream {
         let count = messages.len().max(1).next_multiple_of(WORDS);
         for (index, message) in (0..count).map(|n| (n, messages.get(n % messages.len().max(1)))) {
             bits.extend(FRAME_SYNC.iter().filter(|_| index % WORDS == 0));
+            if let Some(((processor, readings), message)) = self.layout.as_ref().zip(message) {
+                let reading = readings.get(index % messages.len()).copied().unwrap_or_default();
+                bits.extend(reading.word(*processor, message));
+                continue;
+            }
             let start = bits.len();
             bits.extend(WORD_SYNC);
             // With no messages at all, the words are empty.

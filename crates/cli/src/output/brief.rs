@@ -137,11 +137,21 @@ fn reception(record: &Record) -> Vec<String> {
 }
 
 fn storage(record: &Record) -> String {
-    let Some(relay) = record.relay.as_ref().filter(|relay| relay.stored) else {
+    let Some(relay) = record.relay.as_ref().filter(|it| it.stored || record.is_processed()) else {
         return String::new();
     };
-    let raw = relay.raw_hex.as_ref().map(|hex| format!("; raw {}", printable(hex)));
-    format!("from the satellite's memory, and perhaps many hours old{}", raw.unwrap_or_default())
+    let age = match relay.stored {
+        true => "from the satellite's memory, and perhaps many hours old",
+        false => "decoded aboard the satellite just now",
+    };
+    let raw = relay.raw_hex.as_ref().filter(|_| relay.time_code.is_none());
+    let parts = [
+        Some(age.into()),
+        relay.level_dbm.map(|dbm| format!("{dbm:.1} dBm aboard")),
+        relay.time_code.map(|code| format!("time code {code}")),
+        raw.map(|hex| format!("raw {}", printable(hex))),
+    ];
+    Vec::from_iter(parts.into_iter().flatten()).join("; ")
 }
 
 pub(super) fn frequency(burst: &Burst) -> Option<String> {

@@ -25,7 +25,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 19] = [
+const APPENDED: [&str; 23] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -45,6 +45,10 @@ const APPENDED: [&str; 19] = [
     "clipped",
     "known_as",
     "burst.frequency_ambiguity_hz",
+    "relay.processor",
+    "relay.level_dbm",
+    "relay.time_code",
+    "relay.carrier_found_s",
 ];
 
 /// These follow all the others, and only with `--unread`.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lut406_message::Generation;
 use lut406_receiver::{Rejection, Summary};
-use lut406_record::{Diagnosis, Record, UnreadKind};
+use lut406_record::{Diagnosis, Record, Relay, UnreadKind};
 
 const LISTED_BEACONS: usize = 12;
 
@@ -56,7 +56,8 @@ impl Tally {
         let beacon = self.beacons.entry(message.hex_id().to_owned()).or_insert_with(new);
         let relayed_s = relay.as_ref().and(burst.as_ref()).map(|burst| burst.toa_s);
         let both_s = std::mem::replace(&mut beacon.relayed_s, relayed_s).zip(relayed_s);
-        if both_s.is_some_and(|(before_s, now_s)| (now_s - before_s).abs() < SAME_BURST_S) {
+        let within_s = if record.is_processed() { Relay::LIVE_WITHIN_S } else { SAME_BURST_S };
+        if both_s.is_some_and(|(before_s, now_s)| (now_s - before_s).abs() < within_s) {
             self.copies += 1;
             return;
         }

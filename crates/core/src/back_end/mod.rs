@@ -134,7 +134,7 @@ impl BackEnd {
         let segment = &mut segments[step.lane];
         segment.origin = step.origin;
         if let Some(relayed) = step.relayed.take() {
-            self.take_relayed(segment, relayed);
+            self.take_relayed(segment, *relayed);
         }
         self.placed.extend(segment.step(&step.samples, self.is_deep()));
         if step.lane == 0 {
@@ -152,7 +152,7 @@ impl BackEnd {
         self.status.downlink = Some(state);
         for stored in stored {
             let toa_s = segment.origin.elapsed_s + stored.time_s;
-            if self.repeats.is_news(&stored.message, toa_s) {
+            if self.repeats.is_new_word(&stored, toa_s) {
                 let record = Ok(stored_record(stored, &state, segment.origin));
                 self.placed.push(Placed { toa_s, record, capture: None });
             } else {
@@ -222,13 +222,13 @@ impl BackEnd {
         }
     }
 
-    /// A stored message may be the very burst that the repeater gave, so neither is a witness of
+    /// A satellite's word may be of the very burst that the repeater gave, so neither is a witness of
     /// the other.
     fn confirm(&mut self, record: &mut Record) {
-        let is_stored = record.is_stored();
+        let is_processed = record.is_processed();
         let Record { message, burst: Some(burst), .. } = record else { return };
         let error = 1.0 - burst.confidence.unwrap_or(0.0);
-        burst.confirmed = Some(match is_stored {
+        burst.confirmed = Some(match is_processed {
             true => error < CONFIRMED_DOUBT,
             false => self.confirmer.add(message, burst.toa_s, error, burst.bursts_combined),
         });

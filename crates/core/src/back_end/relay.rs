@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lut406_downlink::{Sense, SenseVote, State, Stored};
+use lut406_downlink::{Reading, Sense, SenseVote, State, Stored};
 use lut406_dsp::latency::{HISTORY_S, STEP_S};
 use lut406_engine::Report;
 use lut406_message::Generation;
@@ -114,7 +114,12 @@ pub(crate) fn stored_record(stored: Stored, state: &State, origin: Origin) -> Re
     burst.time = origin.time_at(stored.time_s);
     burst.confidence = Some(1.0 - stored.doubt);
     let mut relay = Relay::new(state.downlink, RelayChannel::Processed);
-    relay.raw_hex = Some(stored.raw_hex);
+    let Reading { is_live, level_dbm, time_code, frequency_hz, .. } = stored.reading;
+    (burst.frequency_hz, burst.frequency_is_absolute) = (frequency_hz, frequency_hz.is_some());
+    (relay.raw_hex, relay.processor) = (Some(stored.raw_hex), state.processor);
+    (relay.stored, relay.level_dbm, relay.time_code) = (!is_live, level_dbm, time_code);
+    relay.carrier_found_s =
+        time_code.map(|_| ((origin.elapsed_s + state.found_s) * 1e3).round() / 1e3);
     let mut record = Record::received(stored.message, burst);
     record.relay = Some(relay);
     record

@@ -71,5 +71,7 @@ fn facts(state: &State, plan: &Plan) -> impl Iterator<Item = DownlinkNews> {
         .then_some(DownlinkNews::NoBand(plan.rate_hz * plan.factor as f64));
     let no_message = (is_overdue && stream.is_none()).then_some(DownlinkNews::NoMessage);
     let mirrored = state.carrier.filter(|it| it.moved_hz > RISEN_HZ).map(|_| DownlinkNews::Rising);
-    [band, stream, no_band, no_message, mirrored].into_iter().flatten()
+    [band, stream, state.processor.map(DownlinkNews::Layout), no_band, no_message, mirrored]
+        .into_iter()
+        .flatten()
 }

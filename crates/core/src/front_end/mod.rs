@@ -38,7 +38,7 @@ pub enum Feed {
 pub struct Step {
     /// The index of its band's plan.
     pub(crate) lane: usize,
-    pub(crate) relayed: Option<Relayed>,
+    pub(crate) relayed: Option<Box<Relayed>>,
     /// Only the last step of a segment is shorter than the others.
     pub samples: Vec<Complex32>,
     /// Frames of the whole stream so far.
@@ -164,7 +164,7 @@ impl FrontEnd {
             while let Some((samples, relayed)) = lane.next_step(&mut self.spares) {
                 self.feed.push_back(Feed::Step(Step {
                     lane: index,
-                    relayed,
+                    relayed: relayed.map(Box::new),
                     samples,
                     frames: self.frames,
                     origin: self.origin,

@@ -8,6 +8,7 @@ use lut406_dsp::statistics::{mean, median};
 use lut406_dsp::{Complex32, Fft, vector, window};
 
 use super::HALF_WIDTH_HZ;
+use crate::carrier::modulation::LEAST_INDEX_RAD;
 
 const BIN_HZ: f64 = 1500.0;
 
@@ -19,10 +20,6 @@ const SIGNIFICANT: f64 = 4.0;
 
 /// And has this share of the strongest quarter, which the falling skirt of the data has not.
 const FLAT: f64 = 0.4;
-
-/// Half of the lowest index that a payload gives its band, in radians rms. A tuner's own phase
-/// noise is far less.
-const LEAST_INDEX_RAD: f64 = 0.17;
 
 /// How far beyond its width at 1 dB a band's skirts are counted.
 const SKIRT_HZ: f64 = 15e3;

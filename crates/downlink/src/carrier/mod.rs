@@ -1,6 +1,9 @@
 //! The residual carrier, which is the reference for both sidebands.
 
+pub(crate) mod lock;
+pub(crate) mod modulation;
 pub(crate) mod search;
+pub(crate) mod spur;
 pub(crate) mod track;
 
 /// The fastest that Doppler moves it: overhead, from 700 km.

@@ -1,7 +1,5 @@
 //! Finds the lines in a spectrum.
 
-use std::ops::Range;
-
 use lut406_dsp::statistics::median;
 use lut406_dsp::{Complex32, Fft, Span, vector, window};
 
@@ -17,8 +15,31 @@ const LEAST_POWER: f32 = 4.5;
 /// The noise is taken to be flat over so many bins.
 const FLOOR_BINS: usize = 256;
 
-/// The frequencies of the lines within `band_hz`, strongest first.
-pub(crate) fn lines(span: Span<'_>, band_hz: Range<f64>) -> Vec<f64> {
+/// A line this near one of the block before is the same: a bin, and a block of the fastest Doppler.
+pub(crate) const SAME_LINE_HZ: f64 = 160.0;
+
+/// A beacon's burst has a line in three blocks at most.
+const LASTING_BLOCKS: u32 = 4;
+
+/// The strongest lines that are kept.
+const MOST_LINES: usize = 128;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line {
+    pub frequency_hz: f64,
+    pub power: f32,
+    /// The blocks in a row that have had it.
+    blocks: u32,
+}
+
+impl Line {
+    pub fn is_lasting(&self) -> bool {
+        self.blocks >= LASTING_BLOCKS
+    }
+}
+
+/// The lines of a block, strongest first. `earlier` are those of the block before.
+pub(crate) fn lines(span: Span<'_>, earlier: &[Line]) -> Vec<Line> {
     let len = Fft::fast_len((span.rate_hz / BIN_HZ) as usize);
     let (fft, hann) = (Fft::forward(len), Vec::from_iter(window::hann(len)));
     let (mut bins, mut powers, mut sums) =
@@ -40,10 +61,16 @@ pub(crate) fn lines(span: Span<'_>, band_hz: Range<f64>) -> Vec<f64> {
     for (bin, &[before, power, after]) in (1..).zip(sums.array_windows()) {
         let hz = (bin as f64 / len as f64 - 0.5) * span.rate_hz;
         let is_peak = power > before && power >= after;
-        if is_peak && power > LEAST_POWER * floors[bin / FLOOR_BINS] && band_hz.contains(&hz) {
+        if is_peak && power > LEAST_POWER * floors[bin / FLOOR_BINS] {
             lines.push((power, hz));
         }
     }
     lines.sort_by(|a, b| b.0.total_cmp(&a.0));
-    lines.into_iter().map(|(_, hz)| hz).collect()
+    let line = |(power, frequency_hz): (f32, f64)| {
+        let same =
+            earlier.iter().filter(|it| (it.frequency_hz - frequency_hz).abs() < SAME_LINE_HZ);
+        let blocks = same.map(|it| it.blocks).max().unwrap_or(0).saturating_add(1);
+        Line { frequency_hz, power, blocks }
+    };
+    lines.into_iter().take(MOST_LINES).map(line).collect()
 }

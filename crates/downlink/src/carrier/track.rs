@@ -37,6 +37,8 @@ const LOCK_SNR: f32 = 22.0;
 pub(crate) struct Track {
     /// The offset in the stream, at the middle of the block.
     pub frequency_hz: f64,
+    /// To within half a step of the search.
+    pub drift_hz_per_s: f64,
     pub power: f64,
     pub cn0_dbhz: f64,
     /// The signal near the carrier, with that taken out, and the number of its first sample.
@@ -82,6 +84,7 @@ impl Track {
 
         let mut track = Self {
             frequency_hz: guess_hz + sweep.frequency_hz + fine_hz,
+            drift_hz_per_s: sweep.drift_hz_per_s,
             power,
             cn0_dbhz: 10.0 * (power / (noise * cell_s)).log10(),
             narrow: Vec::new(),

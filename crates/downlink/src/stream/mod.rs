@@ -3,5 +3,6 @@
 pub(crate) mod clock;
 pub mod format;
 pub(crate) mod frames;
+pub(crate) mod layout;
 pub(crate) mod messages;
 pub(crate) mod repeats;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use lut406_record::RelayChannel;
-use lut406_synth::DataStream;
+use lut406_record::{Processor, RelayChannel};
+use lut406_synth::{DataStream, Reading};
 
 use super::*;
 
@@ -65,6 +65,7 @@ fn each_message_comes_once_at_any_start_polarity_and_clock() {
             );
             let raw = relay.raw_hex.as_ref().unwrap();
             assert_eq!((&raw[..3], raw.len()), ("D60", 48));
+            assert_eq!((relay.processor, relay.time_code, relay.level_dbm), (None, None, None));
             assert_eq!(Some(&raw[message_bit / 4..][..30]), record.message.message_hex());
         }
     }
@@ -112,4 +113,82 @@ fn the_user_can_say_where_messages_start() {
     let mut config = quick();
     config.message_bit = Some(40);
     assert_eq!(count_right(&Run::of(scene.source().unwrap(), config), &scene), 3);
+}
+
+/// Three bursts of each of 12 beacons, of which every third sends a short message. Every fifth word is
+/// live, and the counter runs over.
+fn with_layout(processor: Processor, cn0_dbhz: f64) -> Scene {
+    let message = |n: u32| match n % 3 {
+        0 => short_message(n),
+        _ => message_at(n, f64::from(n)),
+    };
+    let reading = |n: u32| {
+        let mut it = Reading::default();
+        (it.is_live, it.level_dbm) = (n.is_multiple_of(5), Some(-140.0 + 0.55 * f64::from(n)));
+        it.time_code = Some((8_350_000 + 2501 * n) % (1 << 23));
+        it.frequency_hz = Some(406.05e6 + 0.015 * (f64::from(n) * 111_111.0 - 2e6));
+        it
+    };
+    pass(6.6, cn0_dbhz, |stream| {
+        stream.messages = (0..36).map(|n| message(n % 12)).collect();
+        stream.layout = Some((processor, (0..36).map(reading).collect()));
+    })
+}
+
+/// A serial user's message, whose last six bits are zeros.
+fn short_message(serial: u32) -> Message {
+    let head = 0b01 << 59 | 227 << 49 | 0b011_010 << 43 | u64::from(serial + 1) << 22;
+    let data: Vec<_> = (0..61).rev().map(|shift| head >> shift & 1 == 1).collect();
+    let first = lut406_message::codes::FGB_FIRST.encode(&data);
+    Message::from_fgb(&first, lut406_message::Tail::Short(&[false; 6]), false, 0).unwrap()
+}
+
+/// How many bursts came with their time code and frequency. All that any record gives must be right.
+#[track_caller]
+fn count_read(run: &Run, scene: &Scene) -> usize {
+    let stream = scene.phase_modulation.as_ref().unwrap().stream.as_ref().unwrap();
+    let (processor, readings) = stream.layout.as_ref().unwrap();
+    let agrees = |ours: Option<f64>, sent: Option<f64>| {
+        ours.is_none_or(|it| (it - sent.unwrap()).abs() < 1e-3)
+    };
+    let mut read = BTreeSet::new();
+    for record in run.stored.iter().chain(&run.records) {
+        let (relay, hz) =
+            (record.relay.as_ref().unwrap(), record.burst.as_ref().unwrap().frequency_hz);
+        let is_it = |(message, sent): (&Message, &Reading)| {
+            message.hex_id() == record.message.hex_id()
+                && (relay.stored || sent.is_live)
+                && relay.time_code.is_none_or(|code| Some(code) == sent.time_code)
+                && agrees(relay.level_dbm, sent.level_dbm)
+                && agrees(hz, sent.frequency_hz)
+        };
+        let burst = stream.messages.iter().zip(readings).position(is_it);
+        assert!(burst.is_some() && relay.processor.is_none_or(|it| it == *processor), "{record:?}");
+        read.extend(relay.time_code.and(hz).and(burst));
+    }
+    read.len()
+}
+
+#[test]
+fn either_processor_gives_each_burst_once_with_its_level_time_code_and_frequency() {
+    for (processor, message_bit) in
+        [(Processor::Sarp2, None), (Processor::Sarp3, None), (Processor::Sarp2, Some(48))]
+    {
+        let (scene, mut config) = (with_layout(processor, 58.0), quick());
+        config.message_bit = message_bit;
+        let run = Run::of(scene.source().unwrap(), config);
+        run.assert_noticed(&format!("those of a {processor}"));
+        assert_eq!((count_read(&run, &scene), run.records.len(), run.stored.len()), (36, 8, 28));
+        assert!(run.stored.iter().all(|it| it.relay.as_ref().unwrap().level_dbm.is_some()));
+    }
+}
+
+#[test]
+fn a_weak_word_gives_less_of_its_burst_and_nothing_wrong() {
+    // One bit in 400 is wrong at 49 dB-Hz, and one in 50,000 at 52.5.
+    let [weak, fair] = [49.0, 52.5].map(|cn0_dbhz| {
+        let scene = with_layout(Processor::Sarp2, cn0_dbhz);
+        count_read(&replay(&scene), &scene)
+    });
+    assert!(weak < fair && fair > 36 / 2, "{weak} and {fair}");
 }

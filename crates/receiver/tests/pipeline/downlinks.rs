@@ -123,6 +123,22 @@ fn without_a_carrier_the_band_is_taken_as_translated() {
     assert_as_aboard(&deep(&scene), &scene, Downlink::Geosar);
 }
 
+/// T.014 J.6 allows MSG 13.9 kHz and T.018 a beacon 1.2 kHz, and asks for 30.55 dB-Hz to be heard.
+#[test]
+fn a_weak_burst_is_heard_at_the_edge_of_the_repeaters_tolerance() {
+    for (told, offset_hz) in
+        [(Some(Downlink::Msg), 15.1e3), (Some(Downlink::Geosar), -15.1e3), (None, -13.9e3)]
+    {
+        let sent = beacons().remove(0).at(0.3).with_cn0(30.5).with_frequency(1544.5e6 + offset_hz);
+        let scene = Scene::iq(250e3, 1544.5e6, 1.5).with_beacons(vec![sent]);
+        let mut config = Config::default();
+        config.downlink = told;
+        let run = Run::of(scene.source().unwrap(), config);
+        run.assert_heard(&scene.beacons);
+        assert_near(run.burst(0).frequency_hz.unwrap(), 1544.5e6 + offset_hz, 1.0);
+    }
+}
+
 #[test]
 fn the_carrier_is_found_again_after_a_deep_fade() {
     let mut scene = pass(Downlink::Sarr2, 7, 8.0, &[beacon(1, 1.0, 44.0), beacon(2, 6.6, 44.0)]);
@@ -164,6 +180,78 @@ fn stronger_spurs_and_a_spike_under_the_carrier_do_not_hold_the_lock() {
         .into_iter()
         .fold(scene, |scene, (hz, cn0_dbhz)| scene.with_carrier(1544.5e6 + hz, cn0_dbhz));
     assert_as_aboard(&deep(&scene), &scene, Downlink::Sarr2);
+}
+
+/// A pass whose carrier falls through 1544.507 MHz at 3.5 s, with bursts before, then and after.
+fn crossing(hz_per_s: f64) -> Scene {
+    let beacons = [beacon(1, 2.0, 44.0), beacon(2, 3.25, 44.0), beacon(3, 5.0, 44.0)];
+    let mut scene = pass(Downlink::Sarr2, 15, 6.0, &beacons);
+    let offset_hz = |second: i32| Some(7e3 - hz_per_s * (f64::from(second) - 3.5));
+    (scene.rate_hz, *offsets_hz(&mut scene)) = (300e3, (0..8).map(offset_hz).collect());
+    scene
+}
+
+#[test]
+fn a_spur_that_the_carrier_crosses_does_not_take_the_lock() {
+    for (hz_per_s, cn0_dbhz) in [(300.0, 60.0), (300.0, 80.0), (120.0, 45.0), (120.0, 60.0)] {
+        let scene = crossing(hz_per_s).with_carrier(1544.507e6, cn0_dbhz);
+        let run = replay(&scene);
+        assert_as_aboard(&run, &scene, Downlink::Sarr2);
+        let carrier_hz = run.records[2].relay.as_ref().unwrap().carrier_offset_hz.unwrap();
+        assert_near(carrier_hz, 7e3 - hz_per_s * (run.burst(2).toa_s - 3.5), 0.5);
+    }
+}
+
+/// Near the horizon, the two are within a block's resolution for half a second.
+#[test]
+fn a_slow_crossing_may_cost_a_burst_but_gives_no_wrong_frequency() {
+    for cn0_dbhz in [60.0, 70.0] {
+        let mut scene = crossing(15.0).with_carrier(1544.507e6, cn0_dbhz);
+        let offsets = [7800.0, 7450.0, 7100.0, 7007.0, 6992.0, 6977.0, 6962.0, 6947.0];
+        *offsets_hz(&mut scene) = offsets.map(Some).to_vec();
+        let run = replay(&scene);
+        if run.records.len() < scene.beacons.len() {
+            scene.beacons.remove(1);
+        }
+        assert_as_aboard(&run, &scene, Downlink::Sarr2);
+    }
+}
+
+#[test]
+fn a_spur_that_comes_up_beside_the_carrier_does_not_take_the_lock() {
+    let scene = crossing(120.0);
+    let run = replay_changed(&scene, quick(), |samples| {
+        let level = 3.0 * mean(samples.iter().map(Complex32::norm_sqr)).sqrt();
+        let mut spur = vec![Complex32::from(level); samples.len() / 2];
+        Oscillator { cycles_per_sample: 6.93e3 / scene.rate_hz }.mix(0, &mut spur);
+        samples[spur.len()..].iter_mut().zip(spur).for_each(|(sample, spur)| *sample += spur);
+    });
+    assert_as_aboard(&run, &scene, Downlink::Sarr2);
+}
+
+#[test]
+fn a_spur_that_outlasts_the_satellite_is_never_called_locked() {
+    for cn0_dbhz in [30.0, 60.0] {
+        let mut scene = crossing(120.0).with_carrier(1544.507e6, cn0_dbhz);
+        offsets_hz(&mut scene)[4..].fill(None);
+        let mut pipeline = Pipeline::new(&info(&scene), Settings::from(&quick())).unwrap();
+        let mut locked = Vec::new();
+        for second in iq(&scene).chunks(300_000) {
+            pipeline.push(&Samples::Cf32(second.to_vec()));
+            let state = pipeline.status().downlink.unwrap();
+            locked.push(state.is_modulated() && state.carrier.is_some());
+        }
+        assert_eq!(locked[2..], [true, false, false, false], "{cn0_dbhz}");
+    }
+}
+
+#[test]
+fn a_comb_of_stronger_spurs_does_not_keep_the_carrier_from_being_found() {
+    let mut scene = crossing(120.0);
+    scene.beacons.drain(..2);
+    let comb = |scene: Scene, n: i32| scene.with_carrier(1544.5e6 + 8e3 * f64::from(n) + 2e3, 65.0);
+    let scene = (-5..5).fold(scene, comb);
+    assert_as_aboard(&replay(&scene), &scene, Downlink::Sarr2);
 }
 
 #[test]
