@@ -30,7 +30,7 @@ impl<'a, const N: usize> Table<'a, N> {
         for (lines_before, line) in (1..).zip(text.split_inclusive('\n').take(MOST_TITLE_ROWS)) {
             body = &body[line.len()..];
             for separator in SEPARATORS {
-                let cells = rows(line, separator).next().map(|row| row.1).unwrap_or_default();
+                let cells = rows(line, separator).next().map(|row| row.cells).unwrap_or_default();
                 let at = |name| (0..cells.len()).filter(|&at| is_named(&cells[at], name)).collect();
                 let found: [Vec<usize>; N] = names.map(at);
                 if found[..needed].iter().any(Vec::is_empty) {
@@ -64,7 +64,12 @@ impl<'a, const N: usize> Table<'a, N> {
 
     /// The line of each row, and its cells in the order of the names. A missing cell is empty.
     pub fn rows(&self) -> impl Iterator<Item = (usize, anyhow::Result<[String; N]>)> {
-        rows(self.body, self.separator).filter_map(|(line, cells)| {
+        rows(self.body, self.separator).filter_map(|Row { line, cells, has_open_quote }| {
+            if has_open_quote {
+                let why =
+                    anyhow::anyhow!("a quote is not closed: add the second \" or remove the first");
+                return Some((self.lines_before + line, Err(why)));
+            }
             let chosen =
                 self.columns.map(|at| at.and_then(|at| cells.get(at).cloned()).unwrap_or_default());
             let is_blank = !cells.iter().any(|cell| cell.contains(char::is_alphanumeric));
@@ -95,17 +100,42 @@ fn is_named(heading: &str, name: &str) -> bool {
     letters(heading).trim_end_matches("utc") == letters(name)
 }
 
-fn rows(text: &str, separator: char) -> impl Iterator<Item = (usize, Vec<String>)> {
+struct Row {
+    line: usize,
+    cells: Vec<String>,
+    /// Whether a cell runs on into the lines after it for want of its closing quote.
+    has_open_quote: bool,
+}
+
+fn rows(text: &str, separator: char) -> impl Iterator<Item = Row> {
     let mut reader = csv::ReaderBuilder::new();
     reader.has_headers(false).flexible(true).delimiter(separator as u8);
-    // Text in memory is UTF-8 and any length of row is allowed, so nothing can fail.
-    reader.from_reader(text.as_bytes()).into_records().flatten().map(move |row| {
+    let mut records = reader.from_reader(text.as_bytes()).into_records();
+    std::iter::from_fn(move || {
+        // Text in memory is UTF-8 and any length of row is allowed, so nothing can fail.
+        let row = records.next()?.ok()?;
         // The reader gives the place where it began to look, before any empty lines.
         let (line, byte) =
             row.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
-        let empty_lines = text[byte..].bytes().take_while(|&byte| byte == b'\n').count();
-        (line + empty_lines, row.iter().map(unwrap).collect())
+        let written = &text[byte..records.reader().position().byte() as usize];
+        let empty_lines = written.matches('\n').count()
+            - written.trim_start_matches(['\r', '\n']).matches('\n').count();
+        let runs_on = |cell: &&str| cell.trim_end().contains('\n');
+        let has_open_quote = row.iter().filter(runs_on).any(|cell| !is_quoted(cell, written));
+        Some(Row {
+            line: line + empty_lines,
+            cells: row.iter().map(unwrap).collect(),
+            has_open_quote,
+        })
     })
+}
+
+/// Whether `cell` stands whole between quotes in the row as it was `written`. The reader also lets
+/// the end of the text, or the quote that opens a later cell, close one.
+fn is_quoted(cell: &str, written: &str) -> bool {
+    [cell, cell.trim_end()]
+        .iter()
+        .any(|it| written.contains(&format!("\"{}\"", it.replace('"', "\"\""))))
 }
 
 /// Spreadsheets keep a cell as text with `'…` or `="…"`, and a space may come before a quote.
@@ -134,6 +164,16 @@ mod tests {
             (3, "| Time s | Name |\n|---|---|\n| 7 | #2, aft |\n"),
         ] {
             assert_eq!(read(text), [(line, Some(["7".into(), "#2, aft".into()]))], "{text}");
+        }
+    }
+
+    #[test]
+    fn a_cell_may_have_lines_but_an_open_quote_swallows_no_row() {
+        let cell = "say \"hi\"\nagain";
+        let closed = read("time_s,name\n7,\"say \"\"hi\"\"\nagain\"\n");
+        assert_eq!(closed, [(2, Some(["7".into(), cell.into()]))]);
+        for rest in ["8,fore\n", "8,\"fore\"\n", "8,\"fore, port\"\n", "\"8\",fore"] {
+            assert_eq!(read(&format!("time_s,name\n\n7,\"aft\n{rest}"))[0], (3, None), "{rest}");
         }
     }
 
