@@ -8,6 +8,7 @@ mod saved;
 mod session;
 mod station;
 mod time;
+mod typed;
 
 use std::process::ExitCode;
 

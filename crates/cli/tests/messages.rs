@@ -174,3 +174,23 @@ fn input_past_a_limit_is_refused() {
         assert!(status == 1 && errors.contains(limit), "{args}: {errors}");
     }
 }
+
+#[test]
+fn a_slip_is_told_before_the_id_wherever_hex_is_taken() {
+    const WARNING: &str = "check the digits: the ID and the position may be wrong";
+    let typed = SHIP.replace("7B", "7A");
+    for flags in ["", " --explain"] {
+        let (_, text, _) = run(&format!("decode {typed}{flags}"), "");
+        assert!(text.lines().next().unwrap().contains(WARNING), "{text}");
+    }
+    let (_, record, _) = run(&format!("decode {typed} --output json"), "");
+    assert!(column(&record, "warnings")[0][0].as_str().unwrap().contains(WARNING));
+    assert!(run("decode -", &record).1.lines().next().unwrap().contains(WARNING));
+    let folder = tempfile::tempdir().unwrap();
+    let synth = format!("synth {} {typed} --duration 1", folder.path().join("a.wav").display());
+    for call in [&format!("decode {typed} --output csv"), "encode", &synth] {
+        assert!(run(call, &record).2.contains(WARNING), "{call}");
+    }
+    let (status, _, errors) = run(&format!("decode {}", SHIP.replace("7B", "7")), "");
+    assert!(status == 1 && errors.contains(&format!("B put in as digit 6: {SHIP}")), "{errors}");
+}

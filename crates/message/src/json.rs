@@ -116,6 +116,8 @@ impl<'de> Deserialize<'de> for Message {
             self_test: Option<bool>,
             integrity: Integrity,
             corrected_bits: usize,
+            #[serde(default)]
+            warnings: Value,
         }
         let stored = Stored::deserialize(deserializer)?;
         let message = match (&stored.message_hex, &stored.hex_id) {
@@ -123,7 +125,9 @@ impl<'de> Deserialize<'de> for Message {
             (None, Some(id)) => Self::restore_id(id, stored.standard),
             (None, None) => return Err(serde::de::Error::missing_field("message_hex")),
         };
-        let message = message.map_err(serde::de::Error::custom)?;
+        let mut message = message.map_err(serde::de::Error::custom)?;
+        let warnings = stored.warnings.as_array().into_iter().flatten();
+        message.restore_doubts(warnings.filter_map(Value::as_str));
         Ok(message.received(stored.self_test, stored.corrected_bits))
     }
 }

@@ -55,7 +55,7 @@ impl Message {
 
     /// The warnings that are evidence of wrong bits, and not just advice.
     pub(crate) fn faults(&self) -> impl Iterator<Item = &Warning> {
-        let is_advice = |fault| matches!(fault, Fault::Miscoded | Fault::Ambiguous);
+        let is_advice = |fault| matches!(fault, Fault::Miscoded | Fault::Ambiguous | Fault::Slip);
         self.warnings.iter().filter(move |warning| !is_advice(warning.fault))
     }
 
@@ -124,7 +124,7 @@ impl Message {
         &self.fields
     }
 
-    /// What a beacon built to the standard would not have sent.
+    /// What a beacon built to the standard would not have sent, after any doubts about the text.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -196,8 +196,8 @@ impl Message {
     }
 
     /// Whether a beacon in service could have sent this: its protected bits raise no warning, but
-    /// for [`Fault::Miscoded`] and [`Fault::Ambiguous`]. Most random codewords fail, and so do a few
-    /// real beacons: it is a prior, not a filter.
+    /// for [`Fault::Miscoded`], [`Fault::Ambiguous`] and [`Fault::Slip`]. Most random codewords
+    /// fail, and so do a few real beacons: it is a prior, not a filter.
     pub fn is_plausible(&self) -> bool {
         let short = self.fields.format == Some(Format::Short);
         self.faults().all(|warning| short && *warning.bits.start() >= 107)

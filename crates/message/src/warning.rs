@@ -21,10 +21,12 @@ pub enum Fault {
     Miscoded,
     /// The text could also be read in another way.
     Ambiguous,
+    /// The text was corrected, or some of its digits were left out, so it may have been mistyped.
+    Slip,
 }
 
-/// Something in a message that a beacon built to the standard would not send. In a record it is
-/// a string.
+/// Something in a message that a beacon built to the standard would not send, or a doubt about
+/// the text that it was read from. In a record it is a string.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Warning {

@@ -10,7 +10,7 @@ use proptest::collection::{hash_set, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::{Config, RngSeed, TestRng, TestRunner};
 use serde_json::{Value, json};
 
 fn config(cases: u32) -> Config {
@@ -288,4 +288,113 @@ proptest! {
         }
         prop_assert!(junk.parse::<Position>().ok().is_none_or(|at| at.latitude.abs() <= 90.0));
     }
+}
+
+/// Messages of real protocols with any identity and position, in every form that is read.
+fn typed_forms(random: &mut TestRng) -> Vec<(Message, String)> {
+    let mut below = |limit: u32| random.next_u32() % limit;
+    let position = format!(
+        "{}.{:04},{}.{:04}",
+        below(178) as i32 - 89,
+        below(10_000),
+        below(358) as i32 - 179,
+        below(10_000)
+    );
+    let (country, serial) =
+        ([227, 232, 257, 316, 366, 503, 725][below(7) as usize], 1 + below(999));
+    let identity = match below(6) {
+        0 => {
+            json!({"protocol": "serial_user", "serial_type": "plb", "serial_number": below(1 << 20)})
+        }
+        1 => {
+            json!({"protocol": "standard_elt_address", "aircraft_address": format!("{:06X}", below(1 << 24))})
+        }
+        2 => {
+            json!({"protocol": "standard_epirb_mmsi", "mmsi": country * 1_000_000 + below(1_000_000)})
+        }
+        3 => json!({"protocol": "national_plb", "serial_number": below(1 << 18)}),
+        4 => {
+            json!({"protocol": "elt_dt", "id_type": "aircraft_address", "aircraft_address": format!("{:06X}", below(1 << 24))})
+        }
+        _ => {
+            json!({"protocol": "standard_plb_serial", "tac": 1 + below(900), "serial_number": serial})
+        }
+    };
+    let short = json!({"protocol": "serial_user", "serial_type": "epirb_float_free", "serial_number": below(1 << 20)});
+    let spread = json!({
+        "generation": 2, "tac": 10_000 + below(8000), "serial_number": below(16_384),
+        "id_type": "mmsi", "mmsi": country * 1_000_000 + below(1_000_000),
+    });
+    let [long, short, spread] =
+        [(identity, true), (short, false), (spread, true)].map(|(mut record, is_placed)| {
+            record["country_code"] = json!(country);
+            record["position"] = json!(is_placed.then_some(&position));
+            Message::from_json(record.as_object().unwrap(), Standard::Current).unwrap()
+        });
+    let narrowband = Message::test_narrowband(227, serial, position.parse().ok()).unwrap();
+    let mut forms = Vec::new();
+    for (sent, fronts) in [
+        (long, &["", "FFFE2F", "FFFED0"][..]),
+        (short, &["", "FFFE2F"]),
+        (spread, &["", "000000000000"]),
+        (narrowband, &[""]),
+    ] {
+        let (whole, data) = (sent.full_hex().unwrap(), sent.message_hex().unwrap());
+        let texts = fronts.iter().map(|front| format!("{front}{whole}"));
+        let other = if data.len() == 22 { format!("{data}00000000") } else { data.into() };
+        forms.extend(texts.chain([other, sent.hex_id().into()]).map(|text| (sent.clone(), text)));
+    }
+    forms
+}
+
+/// `text` with a digit wrong, dropped, doubled or swapped with the next.
+fn slips(text: &str, random: &mut TestRng) -> [String; 4] {
+    let at = random.next_u32() as usize % text.len();
+    let (before, digit, after) = (&text[..at], &text[at..=at], &text[at + 1..]);
+    let wrong = u32::from_str_radix(digit, 16).unwrap() ^ (1 + random.next_u32() % 15);
+    let (next, rest) = after.split_at(after.len().min(1));
+    [
+        format!("{before}{wrong:X}{after}"),
+        format!("{before}{after}"),
+        format!("{before}{digit}{digit}{after}"),
+        format!("{before}{next}{digit}{rest}"),
+    ]
+}
+
+fn assert_no_slip_misleads(count: usize) {
+    let mut random = TestRunner::new(config(1)).new_rng();
+    let (mut tried, mut warned_of) = (0, 0);
+    while tried < count {
+        for (sent, text) in typed_forms(&mut random) {
+            tried += 1;
+            for typed in slips(&text, &mut random) {
+                let Ok(read) = Message::parse(&typed, sent.standard()) else { continue };
+                // Nothing can tell these from what was meant.
+                let is_valid = |hex: String| typed.ends_with(&hex) && typed.len() == text.len();
+                let is_exempt = read.message_hex().is_none_or(|hex| is_valid(hex.into()))
+                    || read.full_hex().is_some_and(is_valid)
+                    || (typed.len() == 51 && typed[1..] == read.message_hex().unwrap()[1..]);
+                if !is_exempt
+                    && (read.hex_id(), read.position()) != (sent.hex_id(), sent.position())
+                {
+                    let first = read.warnings().first().map(|warning| warning.fault);
+                    assert_eq!(first, Some(Fault::Slip), "{typed} for {text}");
+                    warned_of += 1;
+                }
+            }
+        }
+    }
+    assert!(warned_of > 0);
+    println!("{tried} slips of each kind: {warned_of} gave another ID or position, with a warning");
+}
+
+#[test]
+fn no_slip_gives_another_id_or_position_without_a_warning() {
+    assert_no_slip_misleads(500);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn nor_do_ten_thousand_slips_of_each_kind() {
+    assert_no_slip_misleads(10_000);
 }

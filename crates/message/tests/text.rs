@@ -152,3 +152,35 @@ fn a_narrowband_message_has_its_forms_too() {
         assert_eq!(Message::parse(text, Standard::Draft2014).unwrap().fields(), sent.fields());
     }
 }
+
+#[test]
+fn a_slip_is_refused_where_it_explains_the_digits_better() {
+    for (text, cause) in [
+        ("E006AB375E00568AA57946EAA1A385F", "typed once and not twice"),
+        ("AD52CBA6DC15758B15E278", "a digit is missing from a 23 Hex ID"),
+        ("8D3ADA73562543C03074F40B1F6A1E", "swapped"),
+    ] {
+        let error = Message::parse(text, Standard::Current).unwrap_err().to_string();
+        assert!(error.contains(cause), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_correction_or_padding_is_the_first_warning_and_stays_in_a_record() {
+    for (text, words) in [
+        (LONG.replace("7B", "7A"), "1 bit was corrected, as with digit 6 changed to B"),
+        (format!("{}04506B2B", &LONG[..22]), "the second field is damaged"),
+        (format!("{LONG}F"), "one was dropped as padding"),
+        (format!("{SHORT}00000000"), "8 were dropped as padding"),
+        (format!("{SPREAD}0"), "one was dropped as padding"),
+        (format!("{SPREAD}{}", PARITY.replace("A4F", "A5F")), "1 bit was corrected"),
+    ] {
+        let message = parse(&text);
+        let first = &message.warnings()[0];
+        assert!(first.fault == Fault::Slip && first.text.contains(words), "{text}: {first}");
+        assert_eq!(serde_json::from_value::<Message>(json!(message)).unwrap(), message);
+    }
+    for text in [LONG, SHORT, SPREAD, MARKED, "90127B92922BC02B4968FFFFFFFFFF"] {
+        assert!(parse(text).warnings().iter().all(|it| it.fault != Fault::Slip), "{text}");
+    }
+}

@@ -5,7 +5,7 @@ use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Context, anyhow, bail, ensure};
-use lut406_message::{Message, Standard};
+use lut406_message::{Fault, Integrity, Message, Standard};
 use lut406_text::escape::{printable, quoted};
 use lut406_text::lines::read_text;
 use lut406_text::number::is_rounded;
@@ -52,6 +52,11 @@ fn add(known: &mut KnownBeacons, [id, name, mute, muted]: [String; 4]) -> anyhow
     );
     let message = Message::parse(&id, Standard::Current)
         .map_err(|why| anyhow!("{} is no 15 or 23 Hex ID: {why}", quoted(&id)))?;
+    // The wrong beacon could be muted.
+    let is_proven = message.corrected_bits() == 0 && message.integrity() != Integrity::Unchecked;
+    if let Some(doubt) = message.warnings().iter().find(|it| it.fault == Fault::Slip) {
+        ensure!(is_proven, "{}: {}; or give the beacon's ID", quoted(&id), doubt.text);
+    }
     let name = name.split_whitespace().collect::<Vec<_>>().join(" ");
     let name = (!name.is_empty()).then(|| name.parse()).transpose()?;
     let is_muted = match &*(mute + &muted).to_lowercase() {
@@ -81,6 +86,10 @@ mod tests {
         for (rows, words) in [
             ("2024F72524FFBF,Raft", "line 2"),
             ("2.02472E+14,Raft", "as text"),
+            ("90127B92922BC02B4968F50450221B,Raft", "parity"),
+            ("0039823D32618658622811F0000000000003FFF0040306802580,Raft", "padding"),
+            ("2024F72524FFBFF,\"Raft\n9C6000000000001,Boat", "line 2: a quote"),
+            ("2024F72524FFBFF,\"Raft\n9C6000000000001,\"Boat\"", "line 2: a quote"),
             ("2024F72524FFBFF,Raft,perhaps", "yes or no"),
             ("2024F72524FFBFF,Raft\n2024F72524FFBFF,Boat", "line 3"),
         ] {

@@ -14,7 +14,8 @@ use serde_json::json;
 
 use crate::input;
 use crate::input::list::{Line, List, Row};
-use crate::output::{Detail, OutputArgs, Printer, note};
+use crate::output::{Detail, Format, OutputArgs, Printer, note};
+use crate::typed;
 
 /// The standards print hex in groups of five; other tools use up to eight.
 const LONGEST_GROUP: usize = 8;
@@ -44,7 +45,8 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let detail = if args.explain { Detail::Bits } else { Detail::Fields };
     let printer = args.output.printer().with_detail(detail);
-    let mut job = Job { printer, standard: args.standard, entries: 0, failed: false };
+    let is_table = args.output.output_format == Format::Csv;
+    let mut job = Job { printer, is_table, standard: args.standard, entries: 0, failed: false };
     // Groups typed without quotes arrive as arguments of their own.
     let is_group = |text: &String| {
         text.trim_start_matches("0x").len() <= LONGEST_GROUP && !names_list(text, args.standard)
@@ -71,6 +73,7 @@ fn looks_like_path(text: &str) -> bool {
 
 struct Job {
     printer: Printer,
+    is_table: bool,
     standard: Standard,
     entries: usize,
     failed: bool,
@@ -155,7 +158,7 @@ impl Job {
              hex again"
         );
         let standard = row.standard.as_deref().map_or(Ok(self.standard), str::parse)?;
-        let message = Message::parse(text, standard)?;
+        let message = typed::message(text, standard)?;
         ensure!(
             message.corrected_bits() == 0 || !input::has_number_in_front(text),
             "this may be a damaged message, or a number and then an ID: take out the space, or \
@@ -176,7 +179,13 @@ impl Job {
     fn report(&mut self, place: &str, text: &str, message: anyhow::Result<Message>) -> Flow {
         self.entries += 1;
         match message {
-            Ok(message) => self.printer.print(&Record::new(message)),
+            Ok(message) => {
+                // A table has its warnings in a late column, or with --explain in none.
+                if self.is_table {
+                    typed::note_slips(&format!("{place}{}", quoted(text)), &message);
+                }
+                self.printer.print(&Record::new(message))
+            }
             Err(cause) => {
                 self.failed = true;
                 note(format!("{place}{}: {cause:#}", quoted(text)));

@@ -11,6 +11,7 @@ use serde_json::{Map, Value, json};
 
 use crate::input;
 use crate::output::{Detail, OutputArgs, note};
+use crate::typed;
 
 /// Parts of a record that are not the beacon's to send.
 const NOT_SENT: [&str; 4] = ["burst", "station", "source", "explanation"];
@@ -81,6 +82,8 @@ fn read(source: &str) -> anyhow::Result<(String, String)> {
 fn encode(mut record: Map<String, Value>, args: &Args, place: &str) -> anyhow::Result<Message> {
     record.retain(|name, _| !NOT_SENT.contains(&name.as_str()));
     let original = serde_json::from_value::<Message>(Value::Object(record.clone())).ok();
+    // The new message has the right parity, and no longer shows the doubt.
+    original.iter().for_each(|original| typed::note_slips(place, original));
     record.extend(args.set.iter().cloned());
     record.extend(args.position.map(|position| ("position".into(), json!(position))));
     let message = Message::from_json(&record, args.standard)?;

@@ -17,11 +17,15 @@ pub fn render(record: &Record, units: Units) -> String {
     let time = record.burst.as_ref().map(|burst| time(burst) + "  ").unwrap_or_default();
     let warnings =
         message.warnings().iter().map(|text| format!("{WARNING}warning:{WARNING:#} {text}"));
+    // In typed hex any fault may be a slip, which must be seen before the ID and the position.
+    let (leading, trailing): (Vec<_>, Vec<_>) = warnings.partition(|_| record.burst.is_none());
+    let head: String = leading.iter().map(|line| format!("{line}\n")).collect();
     let lines =
         [place(record, units), emergency(message), reception(record).join(", "), storage(record)];
-    let lines = lines.into_iter().chain(caveats(record)).chain(warnings);
+    let lines = lines.into_iter().chain(caveats(record)).chain(trailing);
     let lines = lines.filter(|line| !line.is_empty());
-    lines.fold(format!("{time}{}\n", headline(record)), |text, line| format!("{text}    {line}\n"))
+    let head = format!("{head}{time}{}\n", headline(record));
+    lines.fold(head, |text, line| format!("{text}    {line}\n"))
 }
 
 /// What is happening, and to whom.

@@ -70,7 +70,7 @@ fn row(field: &Explanation) -> String {
 
 fn summary(message: &Message) -> Vec<(&'static str, String)> {
     let integrity = match message.integrity() {
-        // Too many typing errors are sometimes "corrected" into another beacon's message.
+        // A slip is sometimes "corrected" into another beacon's message.
         Integrity::Complete if message.corrected_bits() > 0 => {
             "complete once corrected: check the digits against their source"
         }

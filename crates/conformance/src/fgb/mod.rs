@@ -130,6 +130,7 @@ fn read_message(biphase: &Biphase, measured: &mut Measured, setup: &Setup) {
     let message =
         Message::parse(&sent.chunks(4).map(digit).collect::<String>(), setup.standard).ok();
     let is_sure = (SYNC_BITS..length).all(|bit| measured.is_sure(bit));
+    let message = message.map(Message::not_typed);
     measured.message = message.filter(|message| is_sure && message.corrected_bits() == 0);
 }
 

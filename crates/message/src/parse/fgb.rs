@@ -3,7 +3,7 @@
 use super::id;
 use super::word::{correct, is_padding, to_bits};
 use crate::codes::{FGB_FIRST, FGB_SECOND};
-use crate::{DecodeError, Message, Tail, TailKind};
+use crate::{DecodeError, Integrity, Message, Tail, TailKind};
 
 pub(super) fn parse(hex: &str) -> Result<Message, DecodeError> {
     let mut bits = to_bits(hex);
@@ -32,12 +32,20 @@ pub(super) fn parse(hex: &str) -> Result<Message, DecodeError> {
             Err(_) => Tail::Missing,
         },
     };
-    let message = Message::with_tail(first, tail, None, corrected?)?;
+    let mut message = Message::with_tail(first, tail, None, corrected?)?;
     // Padding in front can shift a codeword into another, but hardly into a country that exists.
     let doubtful = (unusual || message.corrected_bits > 0) && hex.starts_with(['0', 'F']);
     if doubtful && message.country().name().is_none() {
         return Err(if unusual { DecodeError::Length(hex.len()) } else { DecodeError::Leading });
     }
+    if has_tail && message.integrity == Integrity::Partial {
+        message.doubt(
+            "the second field is damaged and is not used, so any position is only the coarse one",
+        );
+    }
+    // A long message has 30 digits in a record too, whether or not it has a second field.
+    let is_long = kind != TailKind::Short && hex.len() >= 30;
+    message.doubt_padding(hex.len() - if is_long { 30 } else { 22 });
     Ok(message)
 }
 

@@ -1,7 +1,9 @@
 //! Messages and IDs from hex, in the forms that people have them.
 
+mod doubt;
 mod fgb;
 mod id;
+mod slip;
 mod spread;
 mod word;
 
@@ -14,6 +16,9 @@ use crate::{DecodeError, Integrity, Message, Standard, Tail, TailKind};
 
 /// Ends a narrowband burst.
 const SECOND_SYNC: &str = "1ACFFC1D";
+
+/// The digits of a second-generation message with its preamble and parity.
+const LONGEST_FORM: usize = 75;
 
 impl Message {
     /// Reads a message or an ID in hex, and corrects what its parity can.
@@ -30,29 +35,38 @@ impl Message {
     ///
     /// A second-generation message whose first bit is 1 is a self-test. Digits that can be read in
     /// two ways give an error, or a warning of the kind [`Ambiguous`](crate::Fault::Ambiguous).
+    ///
+    /// A person's slip is not the noise for which the parity was made. So a reading that needed a
+    /// correction, or left out digits, has a first warning of the kind [`Slip`](crate::Fault::Slip),
+    /// and is refused if one wrong, dropped, doubled or swapped digit explains it better.
     pub fn parse(text: &str, standard: Standard) -> Result<Self, DecodeError> {
-        let all = digits(text)?;
-        let (self_test, hex) = strip_sync(&all)?;
-        let draft = standard == Standard::Draft2014;
-        let message = match (hex.len(), self_test) {
-            (15 | 23, None) => id_or_message(hex, standard),
-            (22..=36, _) => fgb::parse(hex),
-            (38 | 61, _) if draft => narrowband(hex),
-            (69, _) if draft && hex.ends_with(SECOND_SYNC) => narrowband(&hex[..61]),
-            (38 | 61 | 69, _) if !draft => Err(DecodeError::NeedsDraft(all.len())),
-            (75, None) if !to_bits(hex)[..50].contains(&true) => {
-                spread::read(&hex[PREAMBLE.len()..], standard)
-            }
-            (51..=56 | 63..=68, None) => spread::parse(hex, standard),
-            _ => Err(DecodeError::Length(0)),
-        };
-        let message = message.map_err(|error| match error {
-            DecodeError::Length(_) => DecodeError::Length(all.len()),
-            other => other,
-        })?;
-        let corrected_bits = message.corrected_bits;
-        Ok(message.received(self_test, corrected_bits))
+        let typed = digits(text)?;
+        doubt::weigh(read(&typed, standard)?, &typed, standard)
     }
+}
+
+/// Reads the digits in the form that their number shows.
+fn read(all: &str, standard: Standard) -> Result<Message, DecodeError> {
+    let (self_test, hex) = strip_sync(all)?;
+    let draft = standard == Standard::Draft2014;
+    let message = match (hex.len(), self_test) {
+        (15 | 23, None) => id_or_message(hex, standard),
+        (22..=36, _) => fgb::parse(hex),
+        (38 | 61, _) if draft => narrowband(hex),
+        (69, _) if draft && hex.ends_with(SECOND_SYNC) => narrowband(&hex[..61]),
+        (38 | 61 | 69, _) if !draft => Err(DecodeError::NeedsDraft(all.len())),
+        (LONGEST_FORM, None) if !to_bits(hex)[..50].contains(&true) => {
+            spread::read(&hex[PREAMBLE.len()..], standard)
+        }
+        (51..=56 | 63..=68, None) => spread::parse(hex, standard),
+        _ => Err(DecodeError::Length(0)),
+    };
+    let message = message.map_err(|error| match error {
+        DecodeError::Length(_) => DecodeError::Length(all.len()),
+        other => other,
+    })?;
+    let corrected_bits = message.corrected_bits;
+    Ok(message.received(self_test, corrected_bits))
 }
 
 /// Reads 15 or 23 digits, which need not be an ID.

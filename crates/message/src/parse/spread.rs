@@ -91,13 +91,19 @@ fn read_at(
     }
     // Two zeros are also what fills the digit where the mode is not known.
     let (self_test, layout) = (marked.then_some(true), Layout::spread(standard));
-    if !has_parity {
-        return Ok(unchecked(layout, 1, &SGB, word).received(self_test, 0));
+    let mut message = if has_parity {
+        let mut word = word.to_vec();
+        let corrected_bits = correct(&SGB, &mut word)?;
+        Message::read(layout, Bits::starting_at(1, &word), Integrity::Complete)
+            .received(self_test, corrected_bits)
+    } else {
+        unchecked(layout, 1, &SGB, word).received(self_test, 0)
+    };
+    if start != STANDARD && !has_parity {
+        message.doubt("they were read with their two filling bits behind, and have no parity");
     }
-    let mut word = word.to_vec();
-    let corrected_bits = correct(&SGB, &mut word)?;
-    let message = Message::read(layout, Bits::starting_at(1, &word), Integrity::Complete);
-    Ok(message.received(self_test, corrected_bits))
+    message.doubt_padding((before.len() + after.len()) / 4);
+    Ok(message)
 }
 
 /// Whether the spare bits end in an assigned rotating field. No two alignments can both have that:

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use lut406_conformance::Setup;
-use lut406_message::{AircraftAddress, Country, Message, Mmsi, Position, Standard};
+use lut406_message::{AircraftAddress, Country, Mmsi, Position, Standard};
 use lut406_receiver::{Config, Search};
 use lut406_source::{Gain, Tuning, parse_hertz};
 
 use crate::output::{OutputArgs, wrong_call};
 use crate::session::SampleArgs;
 use crate::time::parse_seconds;
+use crate::typed;
 
 pub const BAND_HZ: f64 = 406.05e6;
 
@@ -145,7 +146,8 @@ impl Args {
 }
 
 fn parse_id(text: &str) -> anyhow::Result<String> {
-    let message = Message::parse(text, Standard::Current)?;
+    let message = typed::message(text, Standard::Current)?;
+    typed::note_slips(text, &message);
     ensure!(
         message.message_hex().is_none(),
         "that is a whole message: its ID is {}",

@@ -13,6 +13,7 @@ use lut406_text::lines::read_text;
 
 use super::propagation::parse_echo;
 use super::values::{count, number};
+use crate::typed;
 
 pub const HELP: &str = "\
 A BEACON is a message, then any settings, with commas between: fgb,at=1.5,cn0=35
@@ -187,11 +188,15 @@ impl Spec {
 
 fn parse_message(text: &str, standard: Standard) -> anyhow::Result<Message> {
     if text.starts_with('{') {
-        return serde_json::from_str(text).context("this JSON is no record of lut406");
+        let message = serde_json::from_str(text).context("this JSON is no record of lut406")?;
+        typed::note_slips("the record", &message);
+        return Ok(message);
     }
-    Message::parse(text, standard).with_context(|| {
+    let message = typed::message(text, standard).with_context(|| {
         format!("{} is not fgb, sgb, narrowband, stdin or a message in hex", quoted(text))
-    })
+    })?;
+    typed::note_slips(&quoted(text), &message);
+    Ok(message)
 }
 
 fn read_messages(standard: Standard) -> anyhow::Result<Vec<Message>> {
