@@ -1,4 +1,4 @@
-//! WAV, SDRangel and SigMF archives, as files and through pipes.
+//! WAV, Wave64, compressed sound, SDRangel and SigMF archives, as files and through pipes.
 #![no_main]
 
 mod common;

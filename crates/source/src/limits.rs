@@ -12,6 +12,10 @@ pub(crate) const MAX_CHANNELS: usize = 64;
 pub(crate) const MAX_METADATA_BYTES: u64 = 16 << 20;
 /// Chunks of a WAV file, or members of an archive.
 pub(crate) const MAX_PARTS: usize = 4096;
+/// What a decoder of compressed sound is given again after a hole.
+pub(crate) const MAX_REPEATED_HEADER_BYTES: usize = 1 << 20;
+/// The silence that stands for all the holes in one file of compressed sound.
+pub(crate) const MAX_FILLED_S: f64 = 3600.0;
 
 pub(crate) fn check_rate(kind: Kind, rate_hz: f64) -> Result<f64, Error> {
     let (name, rates) = match kind {

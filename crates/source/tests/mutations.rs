@@ -130,6 +130,14 @@ fn rf64() -> Vec<u8> {
     [b"RF64\xFF\xFF\xFF\xFFWAVE", &sizes[..], &format, b"data\xFF\xFF\xFF\xFF", &DATA].concat()
 }
 
+fn wave64() -> Vec<u8> {
+    let guid = |id: &[u8]| [id, &[0xF3; 12]].concat();
+    let chunk =
+        |id, body: &[u8]| [&guid(id), &(24 + body.len() as u64).to_le_bytes()[..], body].concat();
+    let format = chunk(b"fmt ", &halves(&[1, 2, 48_000, 0, 0xEE00, 2, 4, 16]));
+    chunk(b"riff", &[guid(b"wave"), format, chunk(b"data", &DATA)].concat())
+}
+
 fn sdriq() -> Vec<u8> {
     let wide = [406_050_000, 1_780_475_411_000].map(u64::to_le_bytes).concat();
     let mut file = [&250_000u32.to_le_bytes(), &wide[..], &[16, 0, 0, 0], &[0; 8], &DATA].concat();
@@ -165,6 +173,7 @@ fn mutated_headers_are_read_or_refused() {
     let alone = |name, bytes: &[u8], mend| survive(bytes, &path(name), &path(name), mend);
     alone("x.wav", &wav(), |_| ());
     alone("x.rf64", &rf64(), |_| ());
+    alone("x.w64", &wave64(), |_| ());
     alone("x.sdriq", &sdriq(), mend_crc);
     alone("x.sigmf", &archive(), |_| ());
     fs::write(path("x.sigmf-data"), DATA).unwrap();

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lut406_synth::{Scene, Tap};
 
 use crate::files::*;
-use crate::program::{Running, lut406, replay, run};
+use crate::program::{Finished, Running, lut406, replay, run};
 use crate::signal::*;
 
 fn sample(name: &str) -> PathBuf {
@@ -25,8 +25,10 @@ fn compressed_sound_decodes_by_name_and_through_a_pipe() {
         "ms-adpcm.wav",
         "ima-adpcm.wav",
         "mu-law.wav",
+        "opus.webm",
+        "wave64.w64",
     ];
-    for name in piped.iter().chain(&["bare.mp3", "aac.m4a"]) {
+    for name in piped.iter().chain(&["bare.mp3", "adts.aac", "aac.m4a"]) {
         assert_eq!(replay(&sample(name), "").ids(), [id(1)], "{name}");
     }
     for name in piped {
@@ -43,6 +45,83 @@ fn compressed_sound_of_a_killed_recorder_is_read_as_far_as_it_goes() {
         [4, size].into_iter().for_each(|at| file[at..at + 4].fill(0));
         assert_eq!(
             replay(&Folder::new().write(name, &file[..file.len() - 3]), "").ids(),
+            [id(1)],
+            "{name}"
+        );
+    }
+}
+
+fn replay_joined(first: &[u8], name: &str) -> Finished {
+    let both = [first, &fs::read(sample(name)).unwrap()].concat();
+    replay(&Folder::new().write(name, both), "")
+}
+
+fn last_toa_s(outcome: &Finished) -> f64 {
+    number(outcome.records.last().unwrap(), "toa_s")
+}
+
+#[test]
+fn joined_files_are_read_whole_or_a_note_says_otherwise() {
+    for name in
+        ["flac.flac", "mp3.mp3", "bare.mp3", "adts.aac", "vorbis.ogg", "opus.ogg", "opus.webm"]
+    {
+        let outcome = replay_joined(&fs::read(sample(name)).unwrap(), name);
+        assert_eq!(outcome.ids(), [id(1), id(1)], "{name}");
+        assert!(!outcome.log.contains("damaged"), "{name}: {}", outcome.log);
+        // Each has 0.8 s. Some encoders add a frame at the start, and fill the last.
+        let apart_s = last_toa_s(&outcome) - number(&outcome.records[0], "toa_s");
+        assert!((0.799..0.8 + 3.0 * 0.064).contains(&apart_s), "{name}: {apart_s}");
+    }
+    for name in ["mu-law.wav", "wave64.w64", "aac.m4a"] {
+        replay_joined(&fs::read(sample(name)).unwrap(), name).assert_says("another file is joined");
+    }
+    let plain = wav(&audio(Tap::Speaker, 16_000), "i16", 1, 16_000);
+    run("replay -", &plain.repeat(2)).assert_says("another file is joined");
+}
+
+/// The burst in a second file shows the length that the first was given.
+#[test]
+fn a_hole_is_noted_and_later_times_stay_right() {
+    for (name, has_stamps) in [
+        ("flac.flac", true),
+        ("paged-vorbis.ogg", true),
+        ("paged-opus.ogg", true),
+        ("opus.webm", true),
+        ("bare.mp3", false),
+    ] {
+        let whole = fs::read(sample(name)).unwrap();
+        let toa_s = last_toa_s(&replay_joined(&whole, name));
+        let hole = whole.len() * 65 / 100..whole.len() * 78 / 100;
+        let (mut zeroed, mut cut) = (whole.clone(), whole.clone());
+        zeroed[hole.clone()].fill(0);
+        cut.drain(hole);
+        for (damaged, is_measurable) in [(zeroed, true), (cut, has_stamps)] {
+            let outcome = replay_joined(&damaged, name);
+            outcome.assert_says("the sound is damaged");
+            assert_eq!(outcome.log.contains("later times may be wrong"), !has_stamps, "{name}");
+            // WebM's stamps are in milliseconds.
+            let error_s = last_toa_s(&outcome) - toa_s;
+            assert!(!is_measurable || error_s.abs() < 1.1e-3, "{name}: {error_s}");
+        }
+    }
+}
+
+#[test]
+fn a_broken_header_costs_only_its_own_file_of_two_that_are_joined() {
+    let mut broken = fs::read(sample("opus.webm")).unwrap();
+    broken[17..19].fill(0xFF);
+    let outcome = replay_joined(&broken, "opus.webm");
+    assert_eq!(outcome.ids(), [id(1)]);
+    outcome.assert_says("later times may be wrong");
+}
+
+#[test]
+fn a_file_that_is_cut_off_is_read_as_far_as_it_goes() {
+    for name in ["opus.webm", "mp3.mp3", "paged-opus.ogg", "wave64.w64"] {
+        let file = fs::read(sample(name)).unwrap();
+        let path = Folder::new();
+        assert_eq!(
+            replay(&path.write(name, &file[..file.len() * 9 / 10]), "").ids(),
             [id(1)],
             "{name}"
         );

@@ -2,12 +2,16 @@
 
 use std::path::Path;
 
+use super::encoding::field;
 use super::header::Header;
 use super::input::Input;
 use super::{name, sdriq, sidecar, sigmf, wav};
 use crate::Error;
+use crate::limits::MAX_PARTS;
 
 pub(super) const CONVERT: &str = "convert it with `ffmpeg -i FILE OUT.wav`";
+pub(super) const JOINED: &str =
+    "another file is joined to the end of this one, and is not read: replay each by itself";
 const UNPACK: &str = "unpack it first";
 
 /// Sound for the decoder: offset and bytes of the signature, and name.
@@ -70,8 +74,8 @@ pub(super) fn sniff(input: &mut Input) -> Result<Option<Header>, Error> {
     if start.is_empty() {
         return Err(Error::invalid("it is empty"));
     }
-    if wav::is_wav(&start) {
-        return wav::read(input).map(Some);
+    if let Some(form) = wav::Form::of(&start) {
+        return wav::read(input, form).map(Some);
     }
     if sigmf::is_archive(&start) {
         return sigmf::read_archive(input).map(Some);
@@ -79,12 +83,33 @@ pub(super) fn sniff(input: &mut Input) -> Result<Option<Header>, Error> {
     let has =
         |offset, signature| start.get(offset..).is_some_and(|it: &[u8]| it.starts_with(signature));
     if let Some((_, _, name)) = COMPRESSED.iter().find(|row| has(row.0, row.1)) {
-        return Ok(Some(Header::compressed(name)));
+        let notices = Vec::from_iter(is_joined(input, name)?.then(|| JOINED.into()));
+        return Ok(Some(Header { notices, ..Header::compressed(name) }));
     }
     if let Some((_, _, name, advice)) = FOREIGN.iter().find(|row| has(row.0, row.1)) {
         return Ok(Some(Header::unreadable(format!("its format is {name}: {advice}"))));
     }
     Ok(sdriq::read(&start))
+}
+
+/// Whether a second file follows, in the formats whose reader would not go on to it.
+fn is_joined(input: &mut Input, container: &str) -> Result<bool, Error> {
+    let mut offset = 0_u64;
+    for _ in (0..MAX_PARTS).take_while(|_| ["MP4", "AIFF"].contains(&container)) {
+        let Some(len) = input.len().filter(|&len| offset < len) else { break };
+        let start = input.peek(offset, 16)?;
+        let number = |at| u64::from(u32::from_be_bytes(field(&start, at)));
+        let size = match (&field(&start, 0), &field(&start, 4)) {
+            (b"FORM", _) | (_, b"ftyp") if offset > 0 => return Ok(true),
+            (b"FORM", _) => 8 + number(4).next_multiple_of(2),
+            // The size of a box may follow its type, or be that of the rest.
+            ([0, 0, 0, 1], _) => u64::from_be_bytes(field(&start, 8)),
+            ([0, 0, 0, 0], _) => len,
+            _ => number(0),
+        };
+        offset = offset.saturating_add(size);
+    }
+    Ok(false)
 }
 
 fn by_extension(path: &Path, extension: &str) -> Result<Header, Error> {
@@ -95,7 +120,7 @@ fn by_extension(path: &Path, extension: &str) -> Result<Header, Error> {
         ))
     };
     Ok(match extension {
-        "wav" | "rf64" => broken("WAV"),
+        "wav" | "rf64" | "w64" => broken("WAV"),
         "sigmf" => broken("tar"),
         "sdriq" => broken("SDRangel"),
         // These may start with their first frame, which is no sure signature.

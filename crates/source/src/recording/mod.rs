@@ -232,7 +232,11 @@ impl Recording {
                 return Ok(Event::Restart);
             }
             if bytes.is_empty() {
+                let end = bytes.end;
                 self.segments.pop_front();
+                if self.segments.is_empty() && wav::follows_in_pipe(&mut self.input, end)? {
+                    return Ok(Event::Notice(container::JOINED.into()));
+                }
                 continue;
             }
             let Some(ready) = self.input.wait(bytes.start)? else { return Ok(Event::Idle) };
