@@ -22,6 +22,11 @@ source /usr/share/bash-completion/completions/lut406
 COMP_WORDS=(lut406 listen --give) COMP_CWORD=2
 (set +eu && _lut406 lut406 --give listen && [[ $COMPREPLY == --give-up ]])
 
+echo "The service's group may open an RTL-SDR, an Airspy and a HackRF"
+for product in 2838 60a1 6089; do
+    grep -rqE "idProduct\\}==\"$product\".*GROUP=\"plugdev\"" /lib/udev/rules.d
+done
+
 echo "Its unit is sound, and off"
 [[ -z $(systemd-analyze verify /lib/systemd/system/lut406.service 2>&1) ]]
 # 5.0 is where systemd stops calling a unit OK.

@@ -27,7 +27,7 @@ impl Server {
         self.0.accept().unwrap().0
     }
 
-    /// Answers as an R820T with 29 gains, and takes the client's first `count` commands.
+    /// Answers as an R820T with 29 gains, and takes `count` commands after those that end a mode.
     fn greet(&self, count: usize) -> (TcpStream, Vec<(u8, i32)>) {
         self.greet_as(5, count)
     }
@@ -37,11 +37,18 @@ impl Server {
         client.set_nodelay(true).unwrap();
         client.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
         client.write_all(&[*b"RTL0", [0, 0, 0, tuner], [0, 0, 0, 29]].concat()).unwrap();
-        let mut commands = vec![[0; 5]; count];
-        client.read_exact(commands.as_flattened_mut()).unwrap();
-        let decode = |[command, value @ ..]: [u8; 5]| (command, i32::from_be_bytes(value));
-        (client, commands.into_iter().map(decode).collect())
+        let commands = std::iter::repeat_with(|| command(&mut client));
+        let commands =
+            commands.skip_while(|it| matches!(it, (7 | 9 | 10, 0))).take(count).collect();
+        (client, commands)
     }
+}
+
+fn command(client: &mut TcpStream) -> (u8, i32) {
+    let mut bytes = [0; 5];
+    client.read_exact(&mut bytes).unwrap();
+    let [command, value @ ..] = bytes;
+    (command, i32::from_be_bytes(value))
 }
 
 /// Sends in real time, in pieces that end between I and Q. Returns the time of the first sample.
@@ -69,7 +76,23 @@ fn sets_the_dongle() {
         let (mut client, commands) = server.greet(expected.len());
         assert_eq!(commands, expected);
         assert!(running.finish().ids().is_empty());
+        if flags.contains("--bias-tee") {
+            assert_eq!(command(&mut client), (14, 0));
+        }
         assert_eq!(client.read(&mut [0]).unwrap(), 0, "there are more commands");
+    }
+}
+
+#[test]
+fn the_modes_of_an_earlier_client_are_switched_off_before_the_tuning() {
+    let (e4000, r820t) = (1, 5);
+    for (tuner, flags, modes) in
+        [(e4000, "", &[9, 10, 7][..]), (r820t, "--bias-tee", &[9, 10, 7]), (r820t, "", &[9, 7])]
+    {
+        let (server, _running) = Server::start(flags);
+        let (mut client, _) = server.greet_as(tuner, 0);
+        modes.iter().for_each(|&mode| assert_eq!(command(&mut client), (mode, 0)));
+        assert_eq!(command(&mut client), (2, 1_024_000));
     }
 }
 

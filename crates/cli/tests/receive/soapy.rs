@@ -84,7 +84,8 @@ fn sets_what_is_asked() {
     let outcome =
         radio.start(&format!("listen --device driver=lut406test {TUNED} {flags}")).finish();
     assert_near(number(&outcome.records[0], "frequency_hz"), BURST_HZ * (1.0 + 10e-6), 1.0);
-    let set = "antenna B, rate 250000, frequency 406025000, agc 0, LNA 12, bias_tx true, closed 1";
+    let set = "antenna B, rate 250000, frequency 406025000, agc 0, LNA 12, bias_tx true, \
+               bias_tx false, closed 1";
     assert_eq!(radio.settings(), set);
 }
 
@@ -111,7 +112,8 @@ fn assert_on_the_beat_after(running: &mut Running, after_s: f64, tolerance_s: f6
 
 #[test]
 fn an_overflow_is_measured_by_the_radio_s_clock_or_else_the_computer_s() {
-    for (device, tolerance_s) in [("clock=1", 1e-3), ("driver=lut406test", 0.2)] {
+    for (device, tolerance_s) in [("clock=1", 1e-3), ("clock=2", 1e-3), ("driver=lut406test", 0.2)]
+    {
         let radio = TestRadio::playing(&IQ);
         let mut running = radio.start(&format!("listen --device {device} {TUNED}"));
         running.wait_to_say("status");
@@ -207,4 +209,13 @@ fn a_pluto_that_has_gone_names_the_way_out() {
 fn a_server_s_radio_is_chosen_and_not_its_sound_card() {
     let found = json!({"label": "Dongle", "device": "driver=lut406test,remote:driver=rtlsdr"});
     assert_eq!(model("remote", &IQ).start("devices").finish().records, [found]);
+}
+
+#[test]
+fn dongles_that_share_a_serial_are_not_taken_for_each_other() {
+    let radio = model("twins", &IQ);
+    let found = radio.start("devices").finish().records;
+    assert!(found[1]["label"].as_str().unwrap().contains("cannot be chosen"));
+    radio.start("listen --duration 0.2").finish().assert_says("only the first can be opened");
+    radio.start("listen --device rtl=1").finish().assert_refused("took number 0 for 1");
 }

@@ -1,13 +1,13 @@
 // A SoapySDR driver that plays a file in real time. It lives in the folder $LUT406_TEST_RADIO:
 //
 //   samples    cf32, played in a loop from the moment that the stream first starts
-//   model      if present, the key of the real driver whose ways it has; or "remote"
+//   model      if present, the key of the real driver whose ways it has; or "remote", or "twins"
 //   settings   each setting is appended here, as a line
 //   overflow   if present, it is deleted, and half a second is dropped with an overflow
 //   stall      while present, reads time out
 //   unplugged  while present, the radio is not found and reads fail
 //
-// With the argument clock=1, packets carry the radio's own time.
+// With the argument clock=1, packets carry the radio's own time. With clock=2 it runs twice as fast.
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
@@ -81,7 +81,7 @@ Model model() {
 
 class TestRadio : public SoapySDR::Device {
     std::vector<Sample> samples;
-    bool has_clock;
+    int clock_pace;
     const Model is = model();
     double rate = 0, frequency = 0;
     std::map<std::string, double> gains;
@@ -90,13 +90,14 @@ class TestRadio : public SoapySDR::Device {
 public:
     explicit TestRadio(const Kwargs &args)
         : samples(std::filesystem::file_size(file("samples")) / sizeof(Sample)),
-          has_clock(args.count("clock") != 0) {
+          clock_pace(args.count("clock") ? std::stoi(args.at("clock")) : 0) {
         std::ifstream(file("samples"), std::ios::binary)
             .read(reinterpret_cast<char *>(samples.data()), samples.size() * sizeof(Sample));
     }
 
     std::string getDriverKey() const override { return model_name(); }
     std::string getHardwareKey() const override { return is.hardware; }
+    Kwargs getHardwareInfo() const override { return {{"index", "0"}}; }
     size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
 
     std::vector<double> listSampleRates(int, size_t) const override { return is.rates; }
@@ -173,9 +174,9 @@ public:
             return SOAPY_SDR_TIMEOUT;
         }
         std::this_thread::sleep_until(due);
-        if (has_clock) {
+        if (clock_pace) {
             flags = SOAPY_SDR_HAS_TIME;
-            time_ns = std::llround(next / rate * 1e9);
+            time_ns = std::llround(clock_pace * next / rate * 1e9);
         }
         for (size_t i = 0; i < count; i++) {
             const Sample sample = samples[next++ % samples.size()];
@@ -190,7 +191,7 @@ SoapySDR::KwargsList find(const Kwargs &) {
     if (model_name() == "remote") {
         return {{{"label", "Microphone"}, {"remote:driver", "audio"}}, {{"label", "Dongle"}, {"remote:driver", "rtlsdr"}}};
     }
-    return {{{"label", "Test radio"}, {"serial", "7"}}};
+    return SoapySDR::KwargsList(model_name() == "twins" ? 2 : 1, {{"label", "Test radio"}, {"serial", "7"}});
 }
 
 SoapySDR::Device *make(const Kwargs &args) {

@@ -13,6 +13,7 @@ pub struct Tuner {
     /// If there are any, it ignores every other gain.
     pub only_gains_db: &'static [f64],
     pub default_gain_db: f64,
+    pub has_offset_tuning: bool,
     pub caution: Option<&'static str>,
 }
 
@@ -21,6 +22,7 @@ const R820T: Tuner = Tuner {
     gains_db: 0.0..=49.6,
     only_gains_db: &[],
     default_gain_db: 40.2,
+    has_offset_tuning: false,
     caution: None,
 };
 
@@ -36,6 +38,7 @@ pub static TUNERS: [Tuner; 6] = [
             -1.0, 1.5, 4.0, 6.5, 9.0, 11.5, 14.0, 16.5, 19.0, 21.5, 24.0, 29.0, 34.0, 42.0,
         ],
         default_gain_db: 34.0,
+        has_offset_tuning: true,
         caution: None,
     },
     Tuner {
@@ -43,16 +46,30 @@ pub static TUNERS: [Tuner; 6] = [
         gains_db: -9.9..=19.2,
         only_gains_db: &[-9.9, -4.0, 7.1, 17.9, 19.2],
         default_gain_db: 19.2,
+        has_offset_tuning: true,
         caution: None,
     },
-    Tuner { name: "FC0013", gains_db: -9.9..=19.7, default_gain_db: 19.7, ..R820T },
-    Tuner { name: "FC2580", gains_db: 0.0..=0.0, default_gain_db: 0.0, ..R820T },
+    Tuner {
+        name: "FC0013",
+        gains_db: -9.9..=19.7,
+        default_gain_db: 19.7,
+        has_offset_tuning: true,
+        ..R820T
+    },
+    Tuner {
+        name: "FC2580",
+        gains_db: 0.0..=0.0,
+        default_gain_db: 0.0,
+        has_offset_tuning: true,
+        ..R820T
+    },
     R820T,
     Tuner { name: "R828D", caution: Some(BLOG_V4), ..R820T },
 ];
 
 /// A server that names no tuner may stand for any radio.
-pub static UNKNOWN: Tuner = Tuner { name: "unknown", gains_db: -100.0..=100.0, ..R820T };
+pub static UNKNOWN: Tuner =
+    Tuner { name: "unknown", gains_db: -100.0..=100.0, has_offset_tuning: true, ..R820T };
 
 impl Tuner {
     /// The gain that it can give, of all nearest to `db`.

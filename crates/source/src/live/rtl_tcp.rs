@@ -18,6 +18,8 @@ const DEFAULT_PORT: u16 = 1234;
 const CONNECT_WAIT: Duration = Duration::from_secs(5);
 /// A server that has just been started opens its dongle before its port.
 const START_WAIT: Duration = Duration::from_secs(4);
+/// The server drops a command that it has not carried out by the time that its client hangs up.
+const LAST_COMMAND_WAIT: Duration = Duration::from_millis(300);
 const REMEDY: &str = "if the dongle was unplugged, restart rtl_tcp";
 
 #[derive(Clone, Copy)]
@@ -27,8 +29,18 @@ enum Command {
     ManualGain = 3,
     GainTenthsDb = 4,
     Ppm = 5,
+    TestMode = 7,
     DigitalAgc = 8,
+    DirectSampling = 9,
+    OffsetTuning = 10,
     BiasTee = 14,
+}
+
+impl Command {
+    fn with(self, value: u32) -> [u8; 5] {
+        let [a, b, c, d] = value.to_be_bytes();
+        [self as u8, a, b, c, d]
+    }
 }
 
 pub(super) fn open(address: &str, tuning: &Tuning) -> Result<Radio, Error> {
@@ -127,7 +139,8 @@ impl Server {
         socket.write_all(&self.commands(tuner))?;
         socket.set_read_timeout(Some(READ_WAIT))?;
         let framer = Framer::of_iq(SampleFormat::Cu8);
-        Ok((Link { socket, framer, info: self.info.clone() }, tuner))
+        let (info, powers_antenna) = (self.info.clone(), self.tuning.bias_tee);
+        Ok((Link { socket, framer, info, powers_antenna }, tuner))
     }
 
     fn dial(&self) -> io::Result<TcpStream> {
@@ -151,11 +164,17 @@ impl Server {
     }
 
     /// The correction and the bias tee are sent only when asked for, so that those on the server's
-    /// own command line hold.
+    /// own command line hold. The modes that an earlier client may have left on are switched off
+    /// first, since leaving direct sampling resets the tuner.
     fn commands(&self, tuner: &Tuner) -> Vec<u8> {
         let (gain_db, ppm) = (self.gain_db(tuner), self.tuning.ppm);
         let signed = |value: f64| (value.round() as i32).cast_unsigned();
+        // With a tuner that has no offset tuning, RTL-SDR Blog's driver takes it for the bias tee.
+        let may_reset_offset = tuner.has_offset_tuning || self.tuning.bias_tee;
         let commands = [
+            (Command::DirectSampling, Some(0)),
+            (Command::OffsetTuning, may_reset_offset.then_some(0)),
+            (Command::TestMode, Some(0)),
             (Command::SampleRate, Some(self.info.rate_hz as u32)),
             (Command::Ppm, (ppm != 0.0).then(|| signed(ppm))),
             (Command::Frequency, self.info.center_hz.map(|hz| hz as u32)),
@@ -164,10 +183,7 @@ impl Server {
             (Command::GainTenthsDb, gain_db.map(|db| signed(10.0 * db))),
             (Command::BiasTee, self.tuning.bias_tee.then_some(1)),
         ];
-        let encode = |(command, value): (Command, Option<u32>)| {
-            let [a, b, c, d] = value?.to_be_bytes();
-            Some([command as u8, a, b, c, d])
-        };
+        let encode = |(command, value): (Command, Option<u32>)| Some(command.with(value?));
         commands.into_iter().filter_map(encode).flatten().collect()
     }
 }
@@ -188,6 +204,16 @@ struct Link {
     socket: TcpStream,
     framer: Framer,
     info: StreamInfo,
+    powers_antenna: bool,
+}
+
+/// The server leaves the bias tee as it is when a client goes.
+impl Drop for Link {
+    fn drop(&mut self) {
+        if self.powers_antenna && self.socket.write_all(&Command::BiasTee.with(0)).is_ok() {
+            thread::sleep(LAST_COMMAND_WAIT);
+        }
+    }
 }
 
 impl Source for Link {

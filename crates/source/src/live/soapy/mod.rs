@@ -1,9 +1,11 @@
 //! Radios through SoapySDR.
 
+mod bias_tee;
 mod gain;
 mod quirks;
 mod select;
 mod setup;
+mod stamps;
 mod stream;
 
 use soapysdr::{Args, Device};
@@ -16,6 +18,13 @@ use crate::Error;
 
 /// What tells one radio from another. The other arguments can change when it is plugged in again.
 const IDENTITY: [&str; 5] = ["driver", "serial", "uri", "remote", "remote:driver"];
+
+/// The arguments with which other programs choose a dongle by its number.
+const NUMBERS: [&str; 2] = ["rtl", "index"];
+
+/// Dongles are sold with the serial 00000001.
+const OWN_SERIAL: &str = "give each dongle its own with `rtl_eeprom -d NUMBER -s SERIAL`, plug it \
+    in anew, and choose it with --device serial=SERIAL";
 
 pub(super) fn find(device: &str) -> Result<Vec<FoundRadio>, Error> {
     let wanted = arguments(device)?;
@@ -33,15 +42,24 @@ pub(super) fn find(device: &str) -> Result<Vec<FoundRadio>, Error> {
         let label = found.get("label").or(found.get("driver")).unwrap_or("radio");
         FoundRadio { label: label.into(), device: pairs.join(",") }
     };
-    Ok(soapysdr::enumerate(arguments(device)?)?
-        .into_iter()
-        .filter(is_radio)
-        .map(describe)
-        .collect())
+    let found = soapysdr::enumerate(arguments(device)?)?;
+    let mut radios: Vec<FoundRadio> = Vec::new();
+    for mut radio in found.into_iter().filter(is_radio).map(describe) {
+        if radios.iter().any(|earlier| shares_serial(earlier, &radio)) {
+            radio.label += " (cannot be chosen: another has the same serial)";
+        }
+        radios.push(radio);
+    }
+    Ok(radios)
+}
+
+fn shares_serial(one: &FoundRadio, other: &FoundRadio) -> bool {
+    one.device == other.device && one.device.contains("serial=")
 }
 
 pub(super) fn open(device: &str, tuning: &Tuning) -> Result<Radio, Error> {
-    let found = match find(device)?.into_iter().next() {
+    let mut radios = find(device)?.into_iter();
+    let found = match radios.next() {
         Some(found) => found,
         // Some drivers open what they do not list, such as a radio on another network.
         None if device.contains('=') => FoundRadio { label: device.into(), device: device.into() },
@@ -53,7 +71,17 @@ pub(super) fn open(device: &str, tuning: &Tuning) -> Result<Radio, Error> {
             ));
         }
     };
-    let (link, Setup { quirks, description, notices, .. }) = connect(&found, tuning)?;
+    let twins = radios.any(|other| shares_serial(&found, &other)).then(|| {
+        format!("several radios have this serial, and only the first can be opened: {OWN_SERIAL}")
+    });
+    let connected = connect(&found, tuning).map_err(|cause| match &twins {
+        Some(twins) if !cause.to_string().contains(OWN_SERIAL) => {
+            Error::Device(format!("{cause}; {twins}"))
+        }
+        _ => cause,
+    });
+    let (link, Setup { quirks, description, mut notices, .. }) = connected?;
+    notices.extend(twins);
     let (name, uncorrected_ppm, tuning) = (found.label.clone(), tuning.ppm, tuning.clone());
     let description = format!("{name}, {description}");
     let reopen = move || Ok(Box::new(connect(&found, &tuning)?.0) as _);
@@ -64,10 +92,22 @@ pub(super) fn open(device: &str, tuning: &Tuning) -> Result<Radio, Error> {
 fn connect(radio: &FoundRadio, tuning: &Tuning) -> Result<(Link, Setup), Error> {
     let attempt = || -> Result<_, Error> {
         let device = Device::new(arguments(&radio.device)?)?;
+        check_number(&device, &arguments(&radio.device)?)?;
         let setup = setup::apply(&device, tuning)?;
-        Ok((Link::start(&device, setup.info.clone())?, setup))
+        Ok((Link::start(&device, setup.info.clone(), tuning.bias_tee)?, setup))
     };
     attempt().map_err(|cause| Error::Device(format!("cannot open {}: {cause}", radio.label)))
+}
+
+/// SoapyRTLSDR 0.3.3 ignores a dongle's number, but tells that of the one which it has opened.
+fn check_number(device: &Device, wanted: &Args) -> Result<(), Error> {
+    let Some(asked) = NUMBERS.iter().find_map(|&key| wanted.get(key)) else { return Ok(()) };
+    match device.hardware_info()?.get("index") {
+        Some(opened) if opened != asked => Err(Error::Device(format!(
+            "its driver goes by the serial alone, and took number {opened} for {asked}: {OWN_SERIAL}"
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// The library skips what is not `key=value`, and would then open some other radio.

@@ -15,8 +15,6 @@ use crate::{Error, Hertz, Kind, StreamInfo, Tuning};
 const LOWEST_GOOD_RATE_HZ: f64 = 900e3;
 /// A rate further than this from the one asked for is another rate, not a rounding.
 const RATE_TOLERANCE: f64 = 1e-3;
-/// RTL-SDR and Airspy, HackRF, SDRplay, bladeRF.
-const BIAS_TEE_SETTINGS: [&str; 4] = ["biastee", "bias_tx", "biasT_ctrl", "biastee_rx"];
 
 /// Half the band with a tuner's error, and a third more for the slope of a filter.
 const BAND_MARGIN_HZ: f64 = 125e3;
@@ -45,9 +43,6 @@ pub(super) fn apply(device: &Device, tuning: &Tuning) -> Result<Setup, Error> {
         set_bandwidth(device, rate_hz, tuning.band_hz - center_hz)?;
     }
     let gain = gain::set(device, quirks, tuning.gain.as_ref(), &mut notices)?;
-    if tuning.bias_tee {
-        switch_on_bias_tee(device)?;
-    }
     let mut info = StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz);
     info.clips_above = quirks.clips_above;
     Ok(Setup { info, quirks, description: format!("{gain}, {:#}", Hertz(rate_hz)), notices })
@@ -123,14 +118,6 @@ fn set_bandwidth(device: &Device, rate_hz: f64, offset_hz: f64) -> Result<(), Er
         Some(width_hz) if width_hz > 0.0 => Ok(device.set_bandwidth(Rx, CHANNEL, width_hz)?),
         _ => Ok(()),
     }
-}
-
-/// Drivers ignore a setting that they lack, and read it as empty.
-fn switch_on_bias_tee(device: &Device) -> Result<(), Error> {
-    let exists = |key: &&str| device.read_setting(*key).is_ok_and(|value| !value.is_empty());
-    let key = BIAS_TEE_SETTINGS.into_iter().find(exists);
-    let key = key.ok_or_else(|| Error::Device("its driver has no bias tee".into()))?;
-    Ok(device.write_setting(key, "true")?)
 }
 
 #[cfg(test)]

@@ -6,39 +6,46 @@ use std::time::{Duration, Instant};
 use num_complex::Complex32;
 use soapysdr::{Device, ErrorCode, RxStream};
 
+use super::bias_tee::BiasTee;
+use super::stamps::Stamps;
 use crate::live::reading::{BLOCK_S, READ_WAIT, UNKNOWN_GAP};
 use crate::{Error, Event, SampleFormat, Samples, Source, StreamInfo};
-
-/// A radio's own clock is not believed beyond this. Some drivers leave the field unset.
-const LONGEST_STAMPED_GAP_S: f64 = 10.0;
 
 /// An Airspy that has been unplugged returns nothing at once, and asking again would spin.
 const REST: Duration = Duration::from_millis(5);
 
 /// Floats are the one format that every driver offers, and the only one with a fixed full scale.
 pub(super) struct Link {
+    _bias_tee: Option<BiasTee>,
     stream: RxStream<Complex32>,
     info: StreamInfo,
     /// The most that one call gives. Some drivers lose what does not fit.
     packet_frames: usize,
-    /// The radio's time of the last packet, if it keeps one, and the length of that packet.
-    last_packet: Option<(i64, usize)>,
+    stamps: Stamps,
     overflowed: bool,
+    /// Whether the next packet is the first after an overflow.
+    is_resuming: bool,
+    /// What the last overflow lost, if the stamps tell.
+    lost_frames: Option<u64>,
     /// The first packet after an overflow, which must follow its gap.
     after_gap: Option<Samples>,
 }
 
 impl Link {
-    pub fn start(device: &Device, info: StreamInfo) -> Result<Self, Error> {
+    pub fn start(device: &Device, info: StreamInfo, bias_tee: bool) -> Result<Self, Error> {
+        let _bias_tee = bias_tee.then(|| BiasTee::switch_on(device)).transpose()?;
         let mut stream = device.rx_stream(&[0])?;
         let packet_frames = stream.mtu()?.clamp(1 << 10, 1 << 20);
         stream.activate(None)?;
         Ok(Self {
+            _bias_tee,
             stream,
             info,
             packet_frames,
-            last_packet: None,
+            stamps: Stamps::default(),
             overflowed: false,
+            is_resuming: false,
+            lost_frames: None,
             after_gap: None,
         })
     }
@@ -48,7 +55,12 @@ impl Link {
         match self.stream.read(&mut [buffer], READ_WAIT.as_micros() as i64) {
             Ok(0) => Ok(0),
             Ok(frames) => {
-                self.last_packet = Some((self.stream.time_ns(), frames)).filter(|&(ns, _)| ns != 0);
+                let time_ns = self.stream.time_ns();
+                if std::mem::take(&mut self.is_resuming) {
+                    self.lost_frames = self.stamps.resume(time_ns, frames, self.info.rate_hz);
+                } else {
+                    self.stamps.follow(time_ns, frames);
+                }
                 Ok(frames)
             }
             Err(error) if error.code == ErrorCode::Timeout => Ok(0),
@@ -78,20 +90,14 @@ impl Link {
 
     /// The driver does not say how much an overflow lost, but the next packet's time can.
     fn measure_gap(&mut self) -> Result<Event, Error> {
-        let (before, mut packet) = (self.last_packet, Samples::default());
-        self.overflowed = false;
+        let mut packet = Samples::default();
+        (self.overflowed, self.is_resuming) = (false, true);
         if self.gather(&mut packet, 1)? == 0 {
             self.overflowed = true;
             return Ok(Event::Idle);
         }
         self.after_gap = Some(packet);
-        let Some(((before_ns, frames), (after_ns, _))) = before.zip(self.last_packet) else {
-            return Ok(UNKNOWN_GAP);
-        };
-        let apart_s = after_ns.saturating_sub(before_ns) as f64 * 1e-9;
-        let lost = (apart_s * self.info.rate_hz).round() - frames as f64;
-        let is_credible = lost >= 1.0 && apart_s < LONGEST_STAMPED_GAP_S;
-        Ok(if is_credible { Event::Gap { frames: lost as u64 } } else { UNKNOWN_GAP })
+        Ok(self.lost_frames.map_or(UNKNOWN_GAP, |frames| Event::Gap { frames }))
     }
 }
 
