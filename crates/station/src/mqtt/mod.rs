@@ -26,6 +26,10 @@ const RETRY: Duration = Duration::from_millis(500);
 /// A broker that refuses us will not change its mind soon.
 const RETRY_REFUSED: Duration = Duration::from_secs(5);
 
+/// For the name, TCP, TLS and the broker's answer together, which over a satellite or a weak mobile
+/// link take longer than the 5 s that rumqttc allows.
+const CONNECT_WAIT: Duration = Duration::from_secs(30);
+
 const KEEP_ALIVE: Duration = Duration::from_secs(15);
 
 /// The largest packet that MQTT allows. rumqttc hangs up on one over its limit, and the broker
@@ -74,6 +78,7 @@ impl Dialer {
         hub.board().link().broker.clone_from(&self.broker);
         let (client, mut events) = AsyncClient::new(self.options.clone(), 16);
         events.network_options.set_tcp_nodelay(true);
+        events.network_options.set_connection_timeout(CONNECT_WAIT.as_secs());
         let mut pause = RETRY;
         let problem = match events.poll().await {
             Ok(_accepted) => {
@@ -118,6 +123,7 @@ fn explain(error: &ConnectionError) -> String {
             ConnectReturnCode::BadUserNamePassword | ConnectReturnCode::NotAuthorized,
         ) => "it refuses the user name or password".into(),
         ConnectionError::Io(error) => error.to_string(),
+        ConnectionError::NetworkTimeout => format!("no answer in {} s", CONNECT_WAIT.as_secs()),
         ConnectionError::MqttState(_) => "it hung up; if it wants TLS, write mqtts://".into(),
         other => other.to_string(),
     }

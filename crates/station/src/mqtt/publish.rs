@@ -86,11 +86,24 @@ pub async fn publish(
 async fn drained(hub: &Hub, mut stopping: Stopping) {
     stopping.wait().await;
     let (mut waiting, mut deadline) = (usize::MAX, Instant::now());
+    let (stopped, mut has_connected) = (Instant::now(), false);
     loop {
-        match hub.board().link().waiting {
+        let (left, is_connected) = {
+            let mut board = hub.board();
+            (board.link().waiting, board.link().connected)
+        };
+        // A short replay ends before a slow broker has answered at all. Its next answers, to the
+        // status and to the first record, may each take as long.
+        if is_connected && !std::mem::replace(&mut has_connected, true) {
+            deadline = Instant::now() + PATIENCE + 2 * stopped.elapsed();
+        }
+        let is_dialling = !has_connected && !hub.board().problems.contains_key(&Part::Broker);
+        match left {
             0 => return,
-            now if now < waiting => (waiting, deadline) = (now, Instant::now() + PATIENCE),
-            _ if Instant::now() >= deadline => break,
+            now if now < waiting => {
+                (waiting, deadline) = (now, deadline.max(Instant::now() + PATIENCE))
+            }
+            _ if Instant::now() >= deadline && !is_dialling => break,
             _ => {}
         }
         sleep(Duration::from_millis(20)).await;
@@ -128,9 +141,13 @@ impl Publisher {
         if self.takes_another_name(&mut connection).await? {
             return Some(());
         }
+        // Records get a turn after each status, even if the next is due before the broker answers.
+        let mut was_status = true;
         loop {
             self.current = self.current.take().or_else(|| self.unsent.try_recv().ok());
-            if Instant::now() >= self.status_due {
+            let is_due = Instant::now() >= self.status_due;
+            was_status = is_due && !was_status;
+            if was_status {
                 let status = self.status();
                 self.send(&mut connection, Kind::Status, status).await?;
             } else if let Some(Heard::Record(entry)) = &self.current {
