@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use axum::extract::{self, State};
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use rusqlite::{Connection, OpenFlags};
+use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
+use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde::Serialize;
 use tokio::task::spawn_blocking;
 
@@ -71,11 +72,11 @@ impl TileSet {
         })
     }
 
-    /// MBTiles 1.3. The zooms and the format are those of the tiles, whatever `metadata` says.
+    /// MBTiles 1.3. The zooms and the format are those of the tiles, and rows count from the south,
+    /// whatever `metadata` says.
     fn mbtiles(path: &Path) -> Result<Self, String> {
         let foreign = |why| format!("it is no MBTiles file ({why}); convert it to raster MBTiles");
-        let db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)
-            .map_err(|why| why.to_string())?;
+        let db = open_to_read(path)?;
         let first = |order: &str| {
             let query =
                 format!("SELECT zoom_level, tile_data FROM tiles ORDER BY 1 {order} LIMIT 1");
@@ -98,7 +99,7 @@ impl TileSet {
             db.query_row("SELECT value FROM metadata WHERE name = ?", [name], |row| row.get(0)).ok()
         };
         Ok(Self {
-            is_flipped: value("scheme").as_deref() != Some("xyz"),
+            is_flipped: true,
             about: About::new(min_zoom..=max_zoom, value("attribution")),
             store: Store::Mbtiles(Mutex::new(db)),
         })
@@ -119,6 +120,31 @@ impl TileSet {
             }
         }
     }
+}
+
+/// To read a file in WAL mode, SQLite makes two more beside it. Where it cannot, as on a read-only
+/// card, it must be told that nobody writes there.
+fn open_to_read(path: &Path) -> Result<Connection, String> {
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY;
+    let db = Connection::open_with_flags(path, flags).map_err(|why| why.to_string())?;
+    let failure = db.query_row("PRAGMA schema_version", [], |_| Ok(())).err();
+    let code = failure.and_then(|why| why.sqlite_error_code());
+    if !matches!(code, Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)) {
+        return Ok(db);
+    }
+    let mut log = path.as_os_str().to_owned();
+    log.push("-wal");
+    if fs::metadata(log).is_ok_and(|log| log.is_file() && log.len() > 0) {
+        return Err("part of it is in the -wal file beside it: copy both to a folder that can be \
+                    written"
+            .into());
+    }
+    let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
+    Connection::open_with_flags(
+        format!("file:{name}?immutable=1"),
+        flags | OpenFlags::SQLITE_OPEN_URI,
+    )
+    .map_err(|why| why.to_string())
 }
 
 impl About {

@@ -108,3 +108,19 @@ fn a_folder_gives_its_tiles_and_nothing_else() {
     std::fs::write(folder.path().join("tilemapresource.xml"), "").unwrap();
     assert!(get(&start(), "2/1/3").ends_with(TILE));
 }
+
+#[test]
+fn mbtiles_rows_count_from_the_south_and_need_no_folder_to_write_in() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("chart #1.mbtiles");
+    let chart = "PRAGMA journal_mode = WAL;
+        CREATE TABLE metadata AS SELECT 'scheme' name, 'xyz' value;
+        CREATE TABLE tiles AS SELECT 2 zoom_level, 1 tile_column, 3 tile_row,
+            CAST('RIFF....WEBP' AS BLOB) tile_data";
+    rusqlite::Connection::open(&path).unwrap().execute_batch(chart).unwrap();
+    // Unlike a folder's permissions, this stops root too from making the log.
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("no/folder", folder.path().join("chart #1.mbtiles-wal")).unwrap();
+    let rig = Rig::start(|options| options.tiles = path.to_str().unwrap().parse().unwrap());
+    assert!(rig.request("GET", "/page/tiles/2/1/0").ends_with("WEBP"));
+}
