@@ -257,7 +257,9 @@ def test_a_log_places_a_replay_and_the_recipes_pass_it_on(later, start, tmp_path
     kml = (tmp_path / "beacons.kml").read_bytes()
     assert ElementTree.fromstring(kml).findtext(".//{*}Placemark/{*}name").endswith(f"({name})")
     waypoints = run("history", "--db", tmp_path / "search.db", "--output", "nmea").encode()
-    for form, data in [("nmea", plotter.recv(200)), ("nmea", waypoints), ("kml", kml)]:
+    target = f"$RATLL,99,4824.000,N,00354.000,W,{message['hex_id']},"
+    assert plotter.recv(200).decode().startswith(target)
+    for form, data in [("nmea", waypoints), ("kml", kml)]:
         (tmp_path / "passed").write_bytes(data)
         convert = ["gpsbabel", "-i", form, "-f", tmp_path / "passed", "-o", "geojson", "-F", "-"]
         (point,) = json.loads(subprocess.check_output(convert))["features"]

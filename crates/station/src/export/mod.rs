@@ -15,7 +15,7 @@ use crate::Entry;
 
 #[cfg(test)]
 pub(crate) use self::nmea::sentence;
-pub(crate) use self::nmea::waypoint;
+pub(crate) use self::nmea::{Targets, waypoint};
 
 /// A file being written from entries in order of time. Only their tracks are kept in memory.
 #[derive(Debug)]

@@ -1,4 +1,4 @@
-//! NMEA 0183 waypoints, for chart plotters.
+//! NMEA 0183 waypoints and targets, for chart plotters.
 
 use std::io::{self, Write};
 
@@ -19,9 +19,48 @@ pub fn waypoint(entry: &Entry) -> Option<String> {
     groups.iter().find_map(last_waypoint)
 }
 
-/// A sentence has only a name, which plotters cut short, so the cautions come before the ID. With
-/// all of them and 23 digits, it has the 82 characters that are allowed.
+/// With all its cautions and 23 digits, the sentence has the 82 characters that are allowed.
 fn last_waypoint(group: &Group) -> Option<String> {
+    let (place, name) = last_mark(group)?;
+    Some(sentence(&format!("GPWPL,{place},{name}")))
+}
+
+/// Gives beacons the numbers by which a plotter tells its targets apart.
+#[derive(Default)]
+pub struct Targets {
+    /// What each number stands for, the one that was heard longest ago first.
+    known: Vec<(u8, (String, Category, bool))>,
+}
+
+impl Targets {
+    /// A radar counts its own targets up from 0, so these count down.
+    const HIGHEST: u8 = 99;
+    /// What the other fields leave of 82 characters.
+    const LONGEST_NAME: usize = 34;
+
+    /// The TLL sentence of one entry, if it has a position.
+    pub fn sentence(&mut self, entry: &Entry) -> Option<String> {
+        let mut groups = Groups::default();
+        groups.add(entry);
+        let group = groups.iter().next()?;
+        let (place, mut name) = last_mark(group)?;
+        name.truncate(Self::LONGEST_NAME);
+        let key = (group.hex_id.clone(), group.category, group.is_stored);
+        let is_full = self.known.len() > Self::HIGHEST.into();
+        let number = match self.known.iter().position(|it| it.1 == key).or(is_full.then_some(0)) {
+            Some(at) => self.known.remove(at).0,
+            None => Self::HIGHEST - self.known.len() as u8,
+        };
+        self.known.push((number, key));
+        // Tracked: OpenCPN shows no name for a target that is only being acquired.
+        let time = entry.time.strftime("%H%M%S");
+        Some(sentence(&format!("RATLL,{number:02},{place},{name},{time},T,")))
+    }
+}
+
+/// The four fields of the last position, and a name. Plotters cut that short, so the cautions come
+/// before the ID.
+fn last_mark(group: &Group) -> Option<(String, String)> {
     let fix = group.track.fixes().last()?;
     let kind = match group.category {
         Category::Distress => group.is_cancelled.then_some("CANC"),
@@ -37,10 +76,26 @@ fn last_waypoint(group: &Group) -> Option<String> {
     ];
     let name = name.into_iter().flatten().collect::<Vec<_>>().join("-");
     let [north, east] = Minutes::of(fix.position).map(|angle| angle.written("", ","));
-    Some(sentence(&format!("GPWPL,{north},{east},{name}")))
+    Some((format!("{north},{east}"), name))
 }
 
 /// `body` between its `$` and its checksum.
 pub fn sentence(body: &str) -> String {
     format!("${body}*{:02X}", body.bytes().fold(0, |sum, byte| sum ^ byte))
+}
+
+#[test]
+fn each_beacon_keeps_a_target_number_of_its_own() {
+    let mut targets = Targets::default();
+    let mut heard = |serial| {
+        let message = lut406_message::Message::test_sgb(227, serial, "-45,-6".parse().ok());
+        let mut entry = Entry::new(lut406_record::Record::new(message.unwrap()));
+        entry.time = "2026-06-03T08:30:11Z".parse().unwrap();
+        (targets.sentence(&entry).unwrap(), entry.hex_id().to_owned())
+    };
+    let (first, id) = heard(1);
+    assert_eq!(first, sentence(&format!("RATLL,99,4500.000,S,00600.000,W,TEST-{id},083011,T,")));
+    let mut number = |serial| heard(serial).0[7..9].parse::<u32>().unwrap();
+    assert!((2..=100).all(|serial| number(serial) == 100 - serial));
+    assert_eq!([1, 101, 1].map(number), [99, 98, 99], "the one heard longest ago gives way");
 }
