@@ -97,8 +97,8 @@ pub struct StationArgs {
     /// height, 47.61,-122.33,60
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = place, allow_hyphen_values = true)]
     location: Option<Place>,
-    /// Where this station is as it moves: gpsd, gpsd:HOST:PORT, or a serial port or a log that has
-    /// NMEA
+    /// Where this station is as it moves: gpsd, gpsd:HOST:PORT, or NMEA from tcp:HOST:PORT,
+    /// udp:PORT, a serial port or a log
     #[arg(long, value_name = "SOURCE", conflicts_with = "location")]
     gps: Option<Gps>,
     /// Name and mute known beacons, by a table with the columns hex_id, name and mute. It is read
@@ -109,7 +109,7 @@ pub struct StationArgs {
     /// [default: km,degrees]
     #[arg(long, value_name = "UNITS")]
     units: Option<Units>,
-    /// Fix relayed beacons, by the satellites' two-line elements or OMM JSON in this file. It may
+    /// Fix relayed beacons, by the satellites' OMM or two-line elements in this file. It may
     /// be repeated, and is read again when it changes
     #[arg(long, value_name = "FILE")]
     orbits: Vec<PathBuf>,

@@ -56,7 +56,8 @@ impl Hub {
         let mut board = self.board();
         let Some(trail) = &board.trail else { return };
         let time = record.burst.as_ref().and_then(|burst| burst.time);
-        let (location, span) = (time.and_then(|time| trail.at(time)), trail.span());
+        let (location, span) =
+            (time.and_then(|it| trail.at(it)), time.and_then(|it| trail.span(it)));
         let was_lost = std::mem::replace(&mut board.was_lost, location.is_none());
         drop(board);
         record.station_position = location.map(Location::position);

@@ -68,6 +68,8 @@ pub use error::{Error, ParseError};
 pub use export::{Export, write_geojson, write_gpx};
 pub use fixing::Fixing;
 pub use gps::Gps;
+#[cfg(fuzzing)]
+pub use gps::fuzz::fuzz_nmea;
 pub use health::Health;
 pub use history::{Filter, History, Retention};
 pub use known::{KnownBeacons, NamesFile};

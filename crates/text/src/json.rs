@@ -8,7 +8,7 @@ use crate::lines::LONGEST_MIB;
 type Record = anyhow::Result<Map<String, Value>>;
 
 /// How lines start that are comments, or the fences of Markdown.
-const REMARKS: [&str; 3] = ["#", "//", "```"];
+pub const REMARKS: [&str; 3] = ["#", "//", "```"];
 
 /// Each record of `text`, with the line where it starts. A record may take several lines, and may
 /// be in an array. After bad JSON, reading goes on at the next line that opens an object.

@@ -1,29 +1,21 @@
-//! Reads two-line elements and OMM.
+//! Tells the forms of elements apart, and reads two-line elements.
 
-use serde_json::{Map, Value};
 use sgp4::Elements;
 
-use super::Satellite;
+use super::{Satellite, omm};
 
 /// The length of a line of elements.
 const COLUMNS: usize = 69;
 
-/// What OMM may leave out, and SGP4 does not use.
-const OPTIONAL: [(&str, &str); 6] = [
-    ("CLASSIFICATION_TYPE", "U"),
-    ("ELEMENT_SET_NO", "0"),
-    ("REV_AT_EPOCH", "0"),
-    ("EPHEMERIS_TYPE", "0"),
-    ("MEAN_MOTION_DOT", "0"),
-    ("MEAN_MOTION_DDOT", "0"),
-];
+/// The ephemeris type of elements that SGP4 would misread.
+const SGP4_XP: u8 = 4;
 
 /// Why text gave no elements.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ElementsError {
     /// There are none in it.
-    #[error("it has no elements: give two-line elements, or OMM in JSON")]
+    #[error("it has no elements: give OMM as CSV, JSON, XML or KVN, or two-line elements")]
     Empty,
     /// A line of two-line elements is damaged.
     #[error("line {0}: {1}; fetch the elements again, and keep their spaces as they are")]
@@ -35,8 +27,20 @@ pub enum ElementsError {
 
 pub fn parse(text: &str) -> Result<Vec<Satellite>, ElementsError> {
     let text = text.trim_start_matches('\u{FEFF}');
-    let is_json = text.trim_start().trim_start_matches('[').trim_start().starts_with('{');
-    let satellites = if is_json { omm(text) } else { two_line(text) }?;
+    let has_two_line = text.lines().any(|line| line.trim().len() == COLUMNS && is_line('1', line));
+    let satellites = if omm::is_json(text) {
+        omm::json(text)
+    } else if has_two_line && text.contains("MEAN_MOTION") {
+        Err(ElementsError::Omm(
+            "it has both OMM and two-line elements: give a file for each".into(),
+        ))
+    } else if omm::is_xml(text) {
+        omm::xml(text)
+    } else if omm::is_kvn(text) {
+        omm::kvn(text)
+    } else {
+        omm::csv(text).unwrap_or_else(|| two_line(text))
+    }?;
     if satellites.is_empty() { Err(ElementsError::Empty) } else { Ok(satellites) }
 }
 
@@ -69,6 +73,9 @@ fn two_line(text: &str) -> Result<Vec<Satellite>, ElementsError> {
         }
         let elements = Elements::from_tle(name.take(), line.as_bytes(), second.1.as_bytes());
         let elements = elements.map_err(|why| fault(&why.to_string()))?;
+        if elements.ephemeris_type == SGP4_XP {
+            return Err(fault("these elements are for SGP4-XP, and not for SGP4"));
+        }
         satellites.push(Satellite::new(elements).map_err(|why| fault(&why))?);
     }
     Ok(satellites)
@@ -79,31 +86,4 @@ fn is_line(digit: char, line: &str) -> bool {
     let mut words = line.split_whitespace();
     words.next().is_some_and(|word| word.chars().eq([digit]))
         && words.next().is_some_and(|word| word.contains(|c: char| c.is_ascii_digit()))
-}
-
-/// An array of objects, or objects one after another.
-fn omm(text: &str) -> Result<Vec<Satellite>, ElementsError> {
-    let mut satellites = Vec::new();
-    for value in serde_json::Deserializer::from_str(text).into_iter() {
-        let value =
-            value.map_err(|why| ElementsError::Omm(format!("it is not valid JSON: {why}")))?;
-        for set in if let Value::Array(sets) = value { sets } else { vec![value] } {
-            let count = satellites.len() + 1;
-            let fault = |why| ElementsError::Omm(format!("set {count} of the elements: {why}"));
-            satellites.push(omm_set(set).map_err(fault)?);
-        }
-    }
-    Ok(satellites)
-}
-
-fn omm_set(set: Value) -> Result<Satellite, String> {
-    let mut set: Map<_, _> = serde_json::from_value(set).map_err(|why| why.to_string())?;
-    set.retain(|_, value| !value.is_null());
-    for (key, value) in OPTIONAL {
-        set.entry(key).or_insert(value.into());
-    }
-    if let Some(Value::String(epoch)) = set.get_mut("EPOCH") {
-        *epoch = epoch.trim_end_matches('Z').trim_end_matches("+00:00").replace(' ', "T");
-    }
-    Satellite::new(serde_json::from_value(set.into()).map_err(|why| why.to_string())?)
 }

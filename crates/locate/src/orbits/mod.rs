@@ -1,6 +1,7 @@
 //! Where the satellites are, by SGP4.
 
 mod elements;
+mod omm;
 mod satellite;
 mod view;
 
@@ -15,7 +16,7 @@ pub use self::view::InView;
 
 /// The elements of any number of satellites.
 ///
-/// They parse from two-line elements, with or without names, or from OMM in JSON. A satellite may
+/// They parse from OMM as CSV, JSON, XML or KVN, or from two-line elements. A satellite may
 /// have several sets, and the one nearest in time is used.
 #[derive(Clone, Debug, Default)]
 pub struct Orbits {

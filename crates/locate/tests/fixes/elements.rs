@@ -10,6 +10,35 @@ const OMM: &str = r#"{"NORAD_CAT_ID": "99001", "EPOCH": "2026-06-03T00:00:00Z", 
     "ECCENTRICITY": 0.0001, "INCLINATION": "98.7", "RA_OF_ASC_NODE": 150, "ARG_OF_PERICENTER": 0,
     "MEAN_ANOMALY": 0, "BSTAR": 0, "OBJECT_ID": null}"#;
 
+/// The same with the columns, the keywords and the numbers that CelesTrak writes.
+const CSV: &str = "OBJECT_NAME,OBJECT_ID,EPOCH,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,\
+    ARG_OF_PERICENTER,MEAN_ANOMALY,EPHEMERIS_TYPE,CLASSIFICATION_TYPE,NORAD_CAT_ID,ELEMENT_SET_NO,\
+    REV_AT_EPOCH,BSTAR,MEAN_MOTION_DOT,MEAN_MOTION_DDOT\r\n\
+    R&D [+],2026-001A,2026-06-03T00:00:00.000000,14.21,.1E-3,98.7,150,0,0,0,U,99001,999,1,0,0,0\r\n";
+
+fn each_value(write: impl Fn(&str, &str) -> String) -> String {
+    let (keywords, values) = CSV.trim().split_once("\r\n").unwrap();
+    keywords
+        .split(',')
+        .zip(values.split(','))
+        .map(|(keyword, value)| write(keyword, value))
+        .collect()
+}
+
+fn kvn() -> String {
+    let values = each_value(|keyword, value| format!("{keyword:<14} = {value}\n"));
+    format!("CCSDS_OMM_VERS = 2.0\nORIGINATOR = \n\nMEAN_ELEMENT_THEORY = SGP/SGP4\n{values}")
+}
+
+fn xml() -> String {
+    let values =
+        each_value(|name, value| format!("<{name}>{}</{name}>\n", value.replace('&', "&amp;")));
+    format!(
+        "<?xml version=\"1.0\"?>\n<ndm><omm id=\"CCSDS_OMM_VERS\" version=\"2.0\"><header><ORIGINATOR/>\
+         </header><body><segment><REF_FRAME>TEME</REF_FRAME>\n{values}</segment></body></omm></ndm>"
+    )
+}
+
 fn fix(elements: &str) -> Candidate {
     let case = Scene::new(Way::Low(20.0, 60.0), 14).cases(1).next().unwrap();
     let fix = locate(&case.measurements, &elements.parse().unwrap(), &Scene::settings());
@@ -31,6 +60,14 @@ fn every_form_gives_the_same_fix() {
         OMM.into(),
         format!("[\n{OMM}]"),
         format!("{OMM}\n{OMM}"),
+        CSV.into(),
+        format!("Fetched today\n{}", CSV.repeat(2).replace(',', ";").replace("14.21", "14,21")),
+        CSV.replace("T00:00:00.000000", " 02:00:00+02:00"),
+        CSV.replace("2026-06-03T", "3 Jun 2026 "),
+        kvn(),
+        kvn().replace("06-03T", "154T").replace("98.7", "98.7 [deg]\nCOMMENT BSTAR = 1"),
+        xml(),
+        xml().replace("98.7", "<!-- retrograde --><![CDATA[98.7]]>").replace("omm", "n:omm"),
     ] {
         assert!(fix(&form).distance_m(expected.position) < 0.1, "{form}");
     }
@@ -58,4 +95,34 @@ fn damage_is_named() {
     assert_eq!("No GP data found".parse::<Orbits>().unwrap_err(), ElementsError::Empty);
     let error = OMM.replace("MEAN_MOTION", "MOTION").parse::<Orbits>().unwrap_err();
     assert!(error.to_string().contains("MEAN_MOTION"), "{error}");
+}
+
+#[test]
+fn joined_files_keep_every_name_and_numbers_of_six_digits() {
+    for form in [CSV.into(), kvn(), kvn().replace("CCSDS_OMM_VERS = 2.0", ""), xml()] {
+        let orbits: Orbits = (form.clone() + &form.replace("99001", "100123")).parse().unwrap();
+        assert_eq!([99_001, 100_123].map(|it| orbits.name(it)), [Some("R&D [+]"); 2], "{form}");
+    }
+}
+
+#[test]
+fn omm_that_would_be_misread_is_refused_with_its_line() {
+    for (text, words) in [
+        (CSV.replace(":00.000000", ""), "line 2: EPOCH"),
+        (CSV.replace("2026-06-03T", "03/06/2026 "), "line 2: EPOCH"),
+        (CSV.replace("14.21", "1421"), "out of range"),
+        (CSV.replace("14.21", "14,21"), "line 2: it has 18 cells"),
+        (CSV.replace(",0,U,", ",4,U,"), "EPHEMERIS_TYPE"),
+        (CSV[..CSV.len() - 20].into(), "has no NORAD_CAT_ID"),
+        (named() + CSV, "both OMM and two-line"),
+        (kvn().replace("SGP/SGP4", "SGP4-XP"), "line 1: MEAN_ELEMENT_THEORY"),
+        (kvn() + &kvn().replace("BSTAR", "BTERM"), "line 22: the set of elements has no BSTAR"),
+        (xml().replace("TEME", "EME2000"), "line 2: REF_FRAME"),
+        (xml().replace("</INCLINATION>", ""), "not valid XML"),
+        (xml().replace("</ndm>", ""), "cut off"),
+        ("<html><body>Not found</body></html>".into(), "it has no elements"),
+    ] {
+        let error = text.parse::<Orbits>().unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
 }

@@ -3,15 +3,13 @@
 use gpsd_proto::{Mode, ResponseData};
 use jiff::Timestamp;
 
-use super::{GpsReading, location};
+use super::{GpsReading, MILLISECONDS_A_DAY, location};
 
 /// The values of `status` that are no measured fix: dead reckoning and simulation (gpsd_json(5)).
 const RECKONED: [i32; 2] = [5, 8];
 
 /// Several times gpsd's longest report.
 const LONGEST_LINE: usize = 64 * 1024;
-
-const MILLISECONDS_A_DAY: i64 = 86_400_000;
 
 #[derive(Default)]
 pub struct Lines(Vec<u8>);

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, Write};
-use std::net::{TcpStream, ToSocketAddrs};
+use std::net::{IpAddr, SocketAddr, TcpStream, ToSocketAddrs, UdpSocket};
 use std::path::Path;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -12,7 +12,7 @@ use serial2::SerialPort;
 
 use super::gpsd::Lines;
 use super::nmea::Sentences;
-use super::{Gps, GpsReading, Source};
+use super::{Gps, GpsReading, Source, Trail};
 use crate::Error;
 use crate::board::Part;
 use crate::hub::Hub;
@@ -24,8 +24,11 @@ const PAUSE: Duration = Duration::from_millis(500);
 /// Receivers report at least every 2 s, with a fix or without.
 const BAUD_TRIAL: Duration = Duration::from_millis(2500);
 
-/// gpsd itself may first have to find its receiver's speed.
-const GPSD_SILENCE: Duration = Duration::from_secs(15);
+/// gpsd, or a boat's gateway, may first have to find its receiver's speed.
+const NETWORK_SILENCE: Duration = Duration::from_secs(15);
+
+/// Another sender's datagrams count once the first has given no position for this long.
+const SENDER_SILENCE: Duration = Duration::from_secs(4);
 
 /// The speeds at which receivers are sold, the commonest first.
 const BAUDS: [u32; 7] = [9600, 4800, 38_400, 115_200, 57_600, 19_200, 230_400];
@@ -52,11 +55,19 @@ impl Reader {
         };
         let mut log = Log::default();
         log.catch_up(path, hub).map_err(|why| failed(why.to_string()))?;
-        if log.bytes_read > 0 && !log.sentences.has_dates {
+        if log.bytes_read > 0 && !log.sentences.has_places {
             return Err(failed(
-                "it has no RMC sentence with a right checksum. Give a log of NMEA 0183 \
-                 that has them; gpsbabel converts GPX and other forms"
+                "it has no RMC, GGA, GLL or GNS sentence with a right checksum. Give a log of \
+                 NMEA 0183 that has them; gpsbabel converts GPX and other forms"
                     .into(),
+            ));
+        }
+        let is_undated =
+            |trail: &Trail| !trail.calendar.has_date && trail.span(Timestamp::now()).is_some();
+        if hub.board().trail.as_ref().is_some_and(is_undated) {
+            hub.notice(&format!(
+                "{gps} has no dates, so its fixes go by the time of day alone: see that it is the \
+                 log of the right day"
             ));
         }
         if log.sentences.damaged > 0 {
@@ -73,6 +84,8 @@ impl Reader {
             let live = Live { hub, stopping };
             let outcome = match (&self.gps.0, &mut self.log) {
                 (Source::Gpsd { host, port }, _) => live.gpsd(host, *port),
+                (Source::Tcp { host, port }, _) => live.tcp(host, *port),
+                (Source::Udp(address), _) => live.udp(*address),
                 (Source::Nmea(path), None) => live.device(path),
                 (Source::Nmea(path), Some(log)) => log.catch_up(path, hub),
             };
@@ -118,9 +131,12 @@ fn is_pipe(_: &Path) -> bool {
 impl Log {
     fn catch_up(&mut self, path: &Path, hub: &Hub) -> io::Result<()> {
         let mut file = File::open(path)?;
-        if file.metadata()?.len() < self.bytes_read {
+        let metadata = file.metadata()?;
+        if metadata.len() < self.bytes_read {
             *self = Self::default();
         }
+        let written = metadata.modified().ok().and_then(|time| time.try_into().ok());
+        hub.board().trail.get_or_insert_default().calendar.written = written;
         file.seek(io::SeekFrom::Start(self.bytes_read))?;
         for byte in io::BufReader::new(file).bytes() {
             if let Some(report) = self.sentences.push(byte?) {
@@ -139,16 +155,42 @@ struct Live<'a> {
 
 impl Live<'_> {
     fn gpsd(&self, host: &str, port: u16) -> io::Result<()> {
-        let mut socket = Err(ErrorKind::NotFound.into());
-        for address in (host, port).to_socket_addrs()? {
-            socket = socket.or_else(|_| TcpStream::connect_timeout(&address, 4 * PAUSE));
-        }
-        let mut socket = socket?;
-        socket.set_read_timeout(Some(PAUSE))?;
+        let mut socket = connect(host, port)?;
         socket.write_all(gpsd_proto::ENABLE_WATCH_CMD.as_bytes())?;
         let mut lines = Lines::default();
-        self.follow(socket, GPSD_SILENCE, |byte| lines.push(byte))?;
+        self.follow(socket, NETWORK_SILENCE, |byte| lines.push(byte))?;
         self.silent("it reports nothing; see that gpsd has a receiver")
+    }
+
+    fn tcp(&self, host: &str, port: u16) -> io::Result<()> {
+        let mut sentences = Sentences::default();
+        self.follow(connect(host, port)?, NETWORK_SILENCE, |byte| sentences.push(byte))?;
+        self.silent("it sends no position in NMEA 0183")
+    }
+
+    /// Keeps to one sender, since two phones on a network are not in one place.
+    fn udp(&self, address: SocketAddr) -> io::Result<()> {
+        let socket = UdpSocket::bind(address)?;
+        socket.set_read_timeout(Some(PAUSE))?;
+        let (mut bytes, mut heard) = (vec![0; u16::MAX.into()], Instant::now());
+        let (mut sentences, mut chosen) = (Sentences::default(), None::<(IpAddr, Instant)>);
+        while heard.elapsed() < NETWORK_SILENCE && !self.stopping.is_due() {
+            let (length, sender) = match socket.recv_from(&mut bytes) {
+                Err(why) if is_transient(&why) => continue,
+                received => received?,
+            };
+            if chosen.is_some_and(|(ip, at)| ip != sender.ip() && at.elapsed() < SENDER_SILENCE) {
+                continue;
+            }
+            for report in bytes[..length].iter().filter_map(|&byte| sentences.push(byte)) {
+                heard = Instant::now();
+                chosen = report.location.map(|_| (sender.ip(), heard)).or(chosen);
+                self.take(report);
+            }
+        }
+        self.silent(
+            "no position in NMEA 0183 comes to that port; check the sender and the firewall",
+        )
     }
 
     fn device(&self, path: &Path) -> io::Result<()> {
@@ -173,24 +215,39 @@ impl Live<'_> {
         patience: Duration,
         mut push: impl FnMut(u8) -> Option<GpsReading>,
     ) -> io::Result<()> {
-        use ErrorKind::{Interrupted, TimedOut, WouldBlock};
         let (mut bytes, mut heard) = ([0; 4096], Instant::now());
         while heard.elapsed() < patience && !self.stopping.is_due() {
             let length = match from.read(&mut bytes) {
                 Ok(0) => return Err(io::Error::other("it has closed")),
-                Err(why) if matches!(why.kind(), Interrupted | TimedOut | WouldBlock) => 0,
+                Err(why) if is_transient(&why) => 0,
                 read => read?,
             };
             for report in bytes[..length].iter().filter_map(|&byte| push(byte)) {
                 heard = Instant::now();
-                self.hub.board().trail.get_or_insert_default().add_live(report, Timestamp::now());
-                recovered(self.hub);
+                self.take(report);
             }
         }
         Ok(())
     }
 
+    fn take(&self, report: GpsReading) {
+        self.hub.board().trail.get_or_insert_default().add_live(report, Timestamp::now());
+        recovered(self.hub);
+    }
+
     fn silent(&self, why: &'static str) -> io::Result<()> {
         if self.stopping.is_due() { Ok(()) } else { Err(io::Error::other(why)) }
     }
+}
+
+fn connect(host: &str, port: u16) -> io::Result<TcpStream> {
+    let mut socket = Err(ErrorKind::NotFound.into());
+    for address in (host, port).to_socket_addrs()? {
+        socket = socket.or_else(|_| TcpStream::connect_timeout(&address, 4 * PAUSE));
+    }
+    socket.and_then(|socket| socket.set_read_timeout(Some(PAUSE)).map(|()| socket))
+}
+
+fn is_transient(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::TimedOut | ErrorKind::WouldBlock)
 }

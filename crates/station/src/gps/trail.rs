@@ -7,6 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 
 use super::GpsReading;
+use super::calendar::Calendar;
 use crate::Location;
 use crate::units::Mgrs;
 
@@ -49,14 +50,18 @@ pub struct Trail {
     arrived: Option<Instant>,
     /// The receiver's time in that fix.
     epoch: Option<i64>,
+    pub(super) calendar: Calendar,
 }
 
 impl Trail {
     /// A log's fix has the time that it states.
     pub(super) fn add_logged(&mut self, report: GpsReading) {
-        if let Some(point) = report.time.and_then(|time| report.point(time)) {
-            self.by_second.insert(point.time.as_second(), point);
+        let Some((time, later)) = self.calendar.date(&report) else { return };
+        let by_second = |point: Point| (point.time.as_second(), point);
+        if !later.is_zero() {
+            self.by_second = self.by_second.values().map(|it| by_second(it.later(later))).collect();
         }
+        self.by_second.extend(report.point(time).map(by_second));
     }
 
     /// A live fix is dated as bursts are, by this computer's clock: away from a network, that may
@@ -80,21 +85,39 @@ impl Trail {
 
     /// Where the station was at `time`, if a fix is near enough to say.
     pub fn at(&self, time: Timestamp) -> Option<Location> {
+        let time = time.checked_sub(self.lag(time)).ok()?;
         let (second, reach) = (time.as_second(), CURRENT.as_secs());
         let apart = |point: &&Point| point.time.duration_since(time).abs();
         let near = self.by_second.range(second - reach..=second + reach).map(|(_, point)| point);
         near.min_by_key(apart).filter(|it| apart(it) <= CURRENT).map(|point| point.location)
     }
 
-    /// The times of the first fix and of the last.
-    pub fn span(&self) -> Option<(Timestamp, Timestamp)> {
-        let mut times = self.by_second.values().map(|point| point.time);
+    /// What to add to a log's own times to compare them with `time`.
+    fn lag(&self, time: Timestamp) -> SignedDuration {
+        let day = SignedDuration::from_hours(24).as_secs();
+        let has_that_day =
+            self.by_second.range(time.as_second() - day..time.as_second() + day).next().is_some();
+        match self
+            .by_second
+            .values()
+            .next_back()
+            .filter(|_| self.arrived.is_none() && !has_that_day)
+        {
+            Some(last) => self.calendar.lag(last.time, time),
+            None => SignedDuration::ZERO,
+        }
+    }
+
+    /// The times of the first fix and of the last, to compare with `time`.
+    pub fn span(&self, time: Timestamp) -> Option<(Timestamp, Timestamp)> {
+        let lag = self.lag(time);
+        let mut times = self.by_second.values().map(|point| point.later(lag).time);
         times.clone().next().zip(times.next_back())
     }
 
     /// A log is read up to `stream_time`, which in a replay is not now.
     pub fn whereabouts(&self, stream_time: Option<Timestamp>, now: Timestamp) -> Whereabouts {
-        let fix = self.until(stream_time).next_back().copied();
+        let fix = self.until(stream_time).next_back();
         let waited_s = self.arrived.map_or(0.0, |at| at.elapsed().as_secs_f64());
         let age_s = fix.map(|it| now.duration_since(it.time).abs().as_secs_f64().max(waited_s));
         Whereabouts {
@@ -108,20 +131,27 @@ impl Trail {
     /// The points to draw, after those that a page has.
     pub fn drawn(&self, stream_time: Option<Timestamp>, after: Option<Timestamp>) -> Vec<Point> {
         let Some(last) = self.until(stream_time).next_back() else { return Vec::new() };
-        let is_wanted = |point: &&Point| {
+        let is_wanted = |point: &Point| {
             last.time.duration_since(point.time) <= KEPT
                 && after.is_none_or(|after| point.time.duration_since(after) >= DRAWN_EVERY)
         };
-        let mut points: Vec<_> =
-            self.until(stream_time).rev().take_while(is_wanted).copied().collect();
+        let mut points: Vec<_> = self.until(stream_time).rev().take_while(is_wanted).collect();
         points.reverse();
         points.dedup_by(|next, kept| next.time.duration_since(kept.time) < DRAWN_EVERY);
         points
     }
 
-    fn until(&self, stream_time: Option<Timestamp>) -> impl DoubleEndedIterator<Item = &Point> {
-        let end = stream_time.filter(|_| self.arrived.is_none()).unwrap_or(Timestamp::MAX);
-        self.by_second.range(..=end.as_second()).map(|(_, point)| point)
+    fn until(&self, stream_time: Option<Timestamp>) -> impl DoubleEndedIterator<Item = Point> {
+        let lag = self.lag(stream_time.unwrap_or_else(Timestamp::now));
+        let end = stream_time.filter(|_| self.arrived.is_none());
+        let end_s = end.map_or(i64::MAX, |end| end.as_second() - lag.as_secs());
+        self.by_second.range(..=end_s).map(move |(_, point)| point.later(lag))
+    }
+}
+
+impl Point {
+    fn later(self, by: SignedDuration) -> Self {
+        Self { time: self.time.checked_add(by).unwrap_or(self.time), ..self }
     }
 }
 
@@ -171,6 +201,6 @@ mod tests {
         trail.add_live(report(10), at(5010));
         assert!(!trail.whereabouts(None, at(5010)).is_current && trail.at(at(5010)).is_none());
         trail.add_live(report(11), at(100));
-        assert_eq!(trail.span(), Some((at(100), at(100))), "the clock was set back");
+        assert_eq!(trail.span(at(100)), Some((at(100), at(100))), "the clock was set back");
     }
 }

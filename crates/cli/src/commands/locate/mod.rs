@@ -23,12 +23,12 @@ use crate::station::{ErrorArgs, antenna, height};
 #[command(after_help = "\
 Examples:
   lut406 locate recordings/passes.csv --orbits recordings/invented.tle
-  lut406 locate records.jsonl --orbits sarsat.tle --location 48.33,-4.77 --output gpx")]
+  lut406 locate records.jsonl --orbits sarsat.csv --location 48.33,-4.77 --output gpx")]
 pub struct Args {
     /// Records in JSON, or CSV tables of measurements; - is standard input
     #[arg(value_name = "FILE", required_unless_present = "db")]
     files: Vec<String>,
-    /// The satellites' two-line elements or OMM JSON, of about the same date. It may be repeated
+    /// The satellites' OMM or two-line elements, of about the same date. It may be repeated
     #[arg(long, value_name = "FILE", required = true)]
     orbits: Vec<String>,
     /// Where the antenna is, for what was measured through a downlink: 48.33,-4.77 or, with its
