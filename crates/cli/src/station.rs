@@ -253,16 +253,28 @@ pub struct ErrorArgs {
     /// How far the clock at the antenna is from UTC, rms [default: 0.1]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "orbits")]
     time_error: Option<Duration>,
+    /// A beacon whose place you know, by its ID: 9C634E2AB509240=43.56,1.48. When it is heard, it
+    /// checks the clock for the fixes of the others. It may be repeated
+    #[arg(long, value_name = "ID=LAT,LON[,METRES]", value_parser = known_place, requires = "orbits")]
+    known_place: Vec<(String, Antenna)>,
 }
 
 impl ErrorArgs {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.orbit_error_m = self.orbit_error;
+        settings.known_places = self.known_place.clone();
         settings.time_error_s =
             self.time_error.map_or(settings.time_error_s, |it| it.as_secs_f64());
         settings
     }
+}
+
+/// In a table, a beacon may have any label in place of an ID.
+fn known_place(text: &str) -> Result<(String, Antenna), String> {
+    let parts = text.rsplit_once('=').filter(|(name, _)| !name.trim().is_empty());
+    let (name, place) = parts.ok_or("give a beacon's ID and its place, as in ID=43.56,1.48")?;
+    Ok((whole_id(name).unwrap_or_else(|_| name.trim().into()), antenna(place.trim())?))
 }
 
 /// The height is a third number after two that are a position by themselves.

@@ -103,6 +103,28 @@ fn the_example_gives_the_places_that_its_readme_states() {
 }
 
 #[test]
+fn every_format_says_that_one_pass_leaves_the_clock_unchecked() {
+    for format in ["text", "json", "csv", "geojson", "gpx"] {
+        let out = locate(&format!("passes.csv --output {format}"), "").out;
+        assert!(out.contains("the clock is unchecked: each second that it is out moves"), "{out}");
+        assert_eq!(out.contains("%), clock unchecked</name>"), format == "gpx");
+    }
+}
+
+#[test]
+fn a_beacon_of_known_place_checks_the_clock_for_the_others() {
+    let table = table();
+    let rows = table.lines().filter(|row| row.starts_with("hiker"));
+    let twice = rows.fold(table.clone(), |all, row| all + &row.replace("hiker", "mast") + "\n");
+    let hiker = |flags: &str| locate(&format!("- --output json {flags}"), &twice).fixes().remove(0);
+    assert_eq!(hiker("")["unchecked"], json!(["clock"]));
+    assert_eq!(hiker("--known-place mast=56.65,-4.62")["unchecked"], json!([]));
+    let outcome = locate("passes.csv --known-place mast=56.65,-4.62", "");
+    assert!(outcome.log.contains("\"mast\", of which there are no"), "{}", outcome.log);
+    assert_eq!(locate("passes.csv --known-place 56.65,-4.62", "").status, 2);
+}
+
+#[test]
 fn a_table_as_a_spreadsheet_saves_it_gives_the_same_fixes() {
     let (table, expected) = (table(), locate("passes.csv --output json", "").out);
     let german = format!(

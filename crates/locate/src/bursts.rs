@@ -5,11 +5,14 @@ use std::collections::BTreeMap;
 use jiff::{SignedDuration, Timestamp};
 use lut406_record::{Downlink, Orbit};
 
+use crate::clock::Reading;
 use crate::geodesy::Site;
 use crate::link::{Ground, Link};
 use crate::orbits::{Orbits, Satellite};
-use crate::transmission::{Arrival, Transmission};
-use crate::{LeftOut, Measurement, NoFix, Settings, carrier};
+use crate::pass::{Choice, Identity};
+use crate::solve::Task;
+use crate::transmission::{Arrival, Relay, Transmission};
+use crate::{LeftOut, Measurement, NoFix, Settings};
 
 /// Copies of a burst arrive within this.
 const SAME_BURST: SignedDuration = SignedDuration::from_millis(200);
@@ -28,37 +31,88 @@ const SAME_COPY: (SignedDuration, f64) = (SignedDuration::from_micros(1), 0.01);
 pub const HORIZON: f64 = -0.052;
 
 /// More than any constellation shows at once. A whole catalogue would fit anything.
-const MOST_IN_VIEW: usize = 24;
+pub const MOST_IN_VIEW: usize = 24;
+
+/// A pass is left out if it is more likely than this to be of a satellite that the elements lack.
+const MOST_UNEXPLAINED: f64 = 0.5;
+
+/// What is taken for the clock's error, where no pass shows it.
+#[derive(Clone, Copy, Debug)]
+pub enum Dating {
+    /// It is probably as small as stated.
+    Stated,
+    /// It is unknown, and about so many seconds.
+    Near(f64),
+    /// Another beacon shows it.
+    Shown(Reading),
+}
+
+impl Dating {
+    pub fn error_s(self) -> f64 {
+        match self {
+            Self::Stated => 0.0,
+            Self::Near(error_s) | Self::Shown(Reading { error_s, .. }) => error_s,
+        }
+    }
+
+    /// For a signal that arrives `later_s` after `time` by the clock, on the `ground` or else aboard.
+    pub fn link(
+        self,
+        satellite: &Satellite,
+        choice: Option<&Choice>,
+        time: Timestamp,
+        later_s: f64,
+        ground: Option<&Ground>,
+    ) -> Option<Link> {
+        match choice.filter(|it| it.calibration.is_some()) {
+            Some(choice) => Some(Link::aboard(choice.flight.at(time, later_s)?.state)),
+            None => Link::new(satellite, time, later_s - self.error_s(), ground),
+        }
+    }
+}
+
+/// A measurement's part in a pass.
+#[derive(Clone, Copy)]
+pub struct InPass<'a> {
+    /// Of the pass, and of the beacon.
+    pub index: usize,
+    pub source: usize,
+    pub identity: &'a Identity<'a>,
+}
 
 /// The bursts of one beacon that say something of its place, in order of time.
 pub struct Bursts<'a> {
     pub all: Vec<Transmission<'a>>,
     pub left_out: Vec<(LeftOut, usize)>,
+    pub dating: Dating,
 }
 
 impl<'a> Bursts<'a> {
-    pub fn gather(
-        measurements: &'a [Measurement],
-        orbits: &'a Orbits,
-        settings: &Settings,
-    ) -> Result<Self, NoFix> {
+    pub fn gather(task: &Task<'a>, dating: Dating) -> Result<Self, NoFix> {
         let mut left_out = BTreeMap::new();
         let mut leave = |why| *left_out.entry(why).or_insert(0) += 1;
-        let mut sorted: Vec<_> = measurements.iter().collect();
-        sorted.sort_by(|a, b| a.time.cmp(&b.time).then(a.frequency_hz.total_cmp(&b.frequency_hz)));
-        let last = sorted.last().map_or(Timestamp::MIN, |measurement| measurement.time);
-        let sky = Sky { orbits, settings, last };
+        let mut sorted: Vec<_> = task.measurements.iter().zip(&task.passes).collect();
+        sorted.sort_by(|(a, _), (b, _)| {
+            a.time.cmp(&b.time).then(a.frequency_hz.total_cmp(&b.frequency_hz))
+        });
+        let last = sorted.last().map_or(Timestamp::MIN, |(measurement, _)| measurement.time);
+        let sky = Sky { orbits: task.orbits, settings: task.settings, last, dating };
 
         // What was measured aboard shares no clock with what was measured on the ground.
         let mut kinds: [Vec<Transmission>; 2] = Default::default();
-        for measurement in sorted {
+        for (measurement, &in_pass) in sorted {
             let bursts = &mut kinds[usize::from(measurement.needs_antenna())];
             let time = measurement.time;
             if bursts.last().is_none_or(|burst| time.duration_since(burst.time) > SAME_BURST) {
-                bursts.push(Transmission { time, copies: Vec::new(), relays: Vec::new() });
+                bursts.push(Transmission {
+                    time,
+                    copies: Vec::new(),
+                    relays: Vec::new(),
+                    pass: None,
+                });
             }
             let index = bursts.len() - 1;
-            sky.add(measurement, &mut bursts[index]).unwrap_or_else(&mut leave);
+            sky.add(measurement, in_pass, &mut bursts[index]).unwrap_or_else(&mut leave);
         }
         let mut all: Vec<_> = kinds.into_iter().flatten().collect();
         all.retain(|burst| {
@@ -70,9 +124,8 @@ impl<'a> Bursts<'a> {
             !is_idle && !burst.copies.is_empty()
         });
         all.sort_by_key(|burst| burst.time);
-        settings.antenna.inspect(|antenna| carrier::identify(&mut all, antenna));
 
-        let bursts = Self { all, left_out: left_out.into_iter().collect() };
+        let bursts = Self { all, left_out: left_out.into_iter().collect(), dating };
         if bursts.equations() >= 2 {
             return Ok(bursts);
         }
@@ -112,12 +165,14 @@ struct Sky<'a, 'b> {
     orbits: &'a Orbits,
     settings: &'b Settings,
     last: Timestamp,
+    dating: Dating,
 }
 
 impl<'a> Sky<'a, '_> {
     fn add(
         &self,
         measurement: &'a Measurement,
+        in_pass: Option<InPass<'a>>,
         burst: &mut Transmission<'a>,
     ) -> Result<(), LeftOut> {
         if !measurement.is_valid() {
@@ -140,7 +195,11 @@ impl<'a> Sky<'a, '_> {
         let options = match burst.copies.iter().find(alike) {
             Some(copy) => copy.options.clone(),
             None => {
-                let relays = self.relays(measurement, burst.time, ground.as_ref())?;
+                let relays = match in_pass {
+                    Some(in_pass) => self.chosen(in_pass, burst.time)?,
+                    None => self.relays(measurement, burst.time, ground.as_ref())?,
+                };
+                burst.pass = burst.pass.or(in_pass);
                 let first = burst.relays.len();
                 burst.relays.extend(relays);
                 (first..burst.relays.len()).collect()
@@ -156,12 +215,30 @@ impl<'a> Sky<'a, '_> {
         Ok(Ground { site, translation_hz: downlink.translation_hz() })
     }
 
+    /// The satellites that its pass allows.
+    fn chosen(&self, in_pass: InPass<'a>, time: Timestamp) -> Result<Vec<Relay<'a>>, LeftOut> {
+        let InPass { source, identity, .. } = in_pass;
+        let relays = identity.choices.iter().filter_map(|choice| {
+            let link = self.dating.link(choice.flight.satellite, Some(choice), time, 0.0, None)?;
+            let log_prior = choice.log_prior(source);
+            Some(Relay {
+                satellite: choice.flight.satellite,
+                link,
+                choice: Some(choice),
+                log_prior,
+            })
+        });
+        let relays: Vec<_> = relays.take(MOST_IN_VIEW).collect();
+        let is_explained = identity.unexplained < MOST_UNEXPLAINED && !relays.is_empty();
+        if is_explained { Ok(relays) } else { Err(identity.reason) }
+    }
+
     fn relays(
         &self,
         measurement: &Measurement,
         time: Timestamp,
         ground: Option<&Ground>,
-    ) -> Result<Vec<(&'a Satellite, Link)>, LeftOut> {
+    ) -> Result<Vec<Relay<'a>>, LeftOut> {
         let orbit = measurement.downlink.map(Downlink::orbit);
         let mut satellites: Vec<_> = match (measurement.satellite, orbit) {
             (Some(number), _) => self.orbits.get(number, self.last).into_iter().collect(),
@@ -174,13 +251,16 @@ impl<'a> Sky<'a, '_> {
         let ages = satellites.iter().map(|satellite| satellite.age_days(self.last) as u32);
         let days = ages.min().ok_or(LeftOut::NoElements(measurement.satellite))?;
         satellites.retain(|satellite| !satellite.is_stale(self.last));
-        let link = |satellite| Some((satellite, Link::new(satellite, time, 0.0, ground)?));
-        let mut relays: Vec<_> = satellites.into_iter().filter_map(link).collect();
+        let relay = |satellite| {
+            let link = self.dating.link(satellite, None, time, 0.0, ground)?;
+            Some(Relay { satellite, link, choice: None, log_prior: 0.0 })
+        };
+        let mut relays: Vec<_> = satellites.into_iter().filter_map(relay).collect();
         if relays.is_empty() {
             return Err(LeftOut::StaleElements(days));
         }
         let antenna = measurement.downlink.and_then(|downlink| self.ground(downlink).ok());
-        relays.retain(|(_, link)| {
+        relays.retain(|Relay { link, .. }| {
             antenna.is_none_or(|it| it.site.sine_of_elevation(&link.satellite.position) > HORIZON)
         });
         match relays.len() {

@@ -23,15 +23,36 @@ pub struct Fix {
     pub measurements: usize,
     /// How many of the measurements fit too badly to count in full.
     pub outliers: usize,
-    /// The NORAD numbers of the satellites.
+    /// The NORAD numbers of the satellites, for the likeliest candidate.
     pub satellites: Vec<u32>,
     /// The scatter of the times about the fit, without the outliers. `None` if none is to spare.
     pub time_residual_s: Option<f64>,
     /// The same for the frequencies.
     pub frequency_residual_hz: Option<f64>,
+    /// What the fix takes on trust. Its radii and probabilities hold only if that is right.
+    pub unchecked: Vec<Unchecked>,
+    /// How far each second of error in the clock moves the likeliest candidate.
+    pub shift_per_clock_second_m: f64,
+    /// How far the clock is ahead of UTC, if the signals show that.
+    pub clock_error_s: Option<f64>,
+    /// That figure is right to within this 95 times in 100.
+    pub clock_error_95_s: Option<f64>,
+    /// The probability that the satellite is not in the elements, so that no candidate is right.
+    pub unlisted_satellite_probability: f64,
     /// How many other measurements could not be used, by reason.
     #[serde(skip)]
     pub left_out: Vec<(LeftOut, usize)>,
+}
+
+/// Something that a fix rests on, and that the measurements do not bear out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Unchecked {
+    /// That the clock is as near to UTC as stated.
+    Clock,
+    /// That the satellite, which was not named, is in the elements.
+    Satellite,
 }
 
 /// One place where a beacon may be.
@@ -55,6 +76,8 @@ pub struct Candidate {
     pub speed_m_s: Option<f64>,
     /// The course, clockwise from true north.
     pub course_deg: Option<f64>,
+    /// The NORAD numbers of the satellites, if this is the right candidate.
+    pub by_satellites: Vec<u32>,
 }
 
 /// An ellipse on the ground.
@@ -160,6 +183,18 @@ pub enum LeftOut {
         "among too many satellites: name them, or give only the elements of those with a repeater"
     )]
     Crowded,
+    /// The Doppler curves of its pass are not clearly those of any satellite in the elements.
+    #[error(
+        "of a pass that matches no satellite well enough: check the clock, the antenna's place, and \
+         that the elements include the satellite"
+    )]
+    UnknownSatellite,
+    /// The same, and the elements lack this satellite, which carries a repeater.
+    #[error(
+        "of a pass that may be of satellite {0}, which has no fresh elements: add them, or give the \
+         antenna's place"
+    )]
+    MissingSatellite(u32),
 }
 
 fn satellite(number: Option<u32>) -> String {

@@ -30,44 +30,35 @@
 
 pub mod batch;
 mod bursts;
-mod carrier;
+mod clock;
 mod fit;
 mod fix;
 mod geodesy;
 mod link;
 mod measurement;
 mod orbits;
+mod pass;
 mod posterior;
 mod residuals;
 mod search;
 mod settings;
+mod solve;
+mod traffic;
 mod transmission;
 pub mod words;
 
-pub use fix::{Candidate, Ellipse, Fix, LeftOut, NoFix};
+pub use fix::{Candidate, Ellipse, Fix, LeftOut, NoFix, Unchecked};
 pub use measurement::{Measurement, Unusable};
 pub use orbits::{ElementsError, InView, Orbits};
 pub use settings::{Antenna, Motion, Settings};
-
-use bursts::Bursts;
+pub use traffic::{Source, Traffic};
 
 /// Fixes one beacon, at the time of its last burst. The measurements may come in any order.
+/// For several beacons that one station heard, [`Traffic`] does better.
 pub fn locate(
     measurements: &[Measurement],
     orbits: &Orbits,
     settings: &Settings,
 ) -> Result<Fix, NoFix> {
-    let mut bursts = Bursts::gather(measurements, orbits, settings)?;
-    match fix(&bursts, settings) {
-        // It may have been switched off, and taken somewhere else.
-        Err(NoFix::Inconsistent) if bursts.keep_latest_spell() => fix(&bursts, settings),
-        outcome => outcome,
-    }
-}
-
-fn fix(bursts: &Bursts, settings: &Settings) -> Result<Fix, NoFix> {
-    let starts = search::starts(bursts)?;
-    let scenes: Vec<_> =
-        starts.iter().filter_map(|start| fit::Scene::new(bursts, start, settings)).collect();
-    posterior::fix(bursts, &fit::solve(&scenes, settings.motion), settings)
+    Traffic::new(vec![Source::new(measurements)], orbits, settings).locate(0)
 }

@@ -6,6 +6,9 @@ use nalgebra::Vector3;
 use crate::geodesy::{LIGHT_M_S, Site, spin};
 use crate::orbits::{Satellite, State};
 
+/// The way down from a low satellite takes this, to 4 ms, in which the satellite moves 30 m.
+pub const DESCENT_S: f64 = 0.006;
+
 /// The straight line between a satellite and something on the ground.
 #[derive(Clone, Copy, Debug)]
 pub struct Leg {
@@ -26,6 +29,15 @@ enum Direction {
 }
 
 impl Leg {
+    /// From a beacon that moves at `velocity` over the ground.
+    pub fn up(satellite: &State, beacon: &Site, velocity: &Vector3<f64>) -> Self {
+        Self::new(satellite, &beacon.position, velocity, Direction::Up)
+    }
+
+    pub fn down(satellite: &State, antenna: &Site) -> Self {
+        Self::new(satellite, &antenna.position, &Vector3::zeros(), Direction::Down)
+    }
+
     fn new(
         satellite: &State,
         ground: &Vector3<f64>,
@@ -75,6 +87,10 @@ pub struct Ground {
 }
 
 impl Link {
+    pub fn aboard(satellite: State) -> Self {
+        Self { satellite, down: None, translation_hz: 0.0 }
+    }
+
     /// For a signal that arrives `later_s` after `time`: on the `ground`, or else aboard.
     pub fn new(
         satellite: &Satellite,
@@ -84,17 +100,16 @@ impl Link {
     ) -> Option<Self> {
         let at_arrival = satellite.state(time, later_s)?;
         let Some(&Ground { site, translation_hz }) = ground else {
-            return Some(Self { satellite: at_arrival, down: None, translation_hz: 0.0 });
+            return Some(Self::aboard(at_arrival));
         };
         let flight_s = (at_arrival.position - site.position).norm() / LIGHT_M_S;
         let satellite = satellite.state(time, later_s - flight_s)?;
-        let down = Leg::new(&satellite, &site.position, &Vector3::zeros(), Direction::Down);
-        Some(Self { satellite, down: Some(down), translation_hz })
+        Some(Self { satellite, down: Some(Leg::down(&satellite, &site)), translation_hz })
     }
 
     /// The leg from a beacon that moves at `velocity` over the ground.
     pub fn up(&self, beacon: &Site, velocity: &Vector3<f64>) -> Leg {
-        Leg::new(&self.satellite, &beacon.position, velocity, Direction::Up)
+        Leg::up(&self.satellite, beacon, velocity)
     }
 
     /// The length of the whole way.

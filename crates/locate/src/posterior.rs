@@ -7,7 +7,7 @@ use nalgebra::{Matrix2, Vector2};
 use crate::bursts::Bursts;
 use crate::fit::{Estimate, Mobility, Solution};
 use crate::residuals::{self, Residuals};
-use crate::{Candidate, Ellipse, Fix, NoFix, Settings};
+use crate::{Candidate, Ellipse, Fix, NoFix, Unchecked};
 
 const CONFIDENCE: f64 = 0.95;
 
@@ -42,7 +42,7 @@ struct Part {
     estimate: Estimate,
 }
 
-pub fn fix(bursts: &Bursts, solutions: &[Solution], settings: &Settings) -> Result<Fix, NoFix> {
+pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
     let weights = solutions.iter().flat_map(Solution::estimates).map(|(_, it)| it.log_weight);
     let peak = Some(weights.fold(f64::NEG_INFINITY, f64::max)).filter(|peak| peak.is_finite());
     let peak = peak.ok_or(NoFix::Inconsistent)?;
@@ -53,11 +53,9 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution], settings: &Settings) -> Resu
     found.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
     let &((heaviest, _), best) = found.first().ok_or(NoFix::Inconsistent)?;
 
-    let Residuals { outliers, time_s, frequency_hz } = residuals::check(bursts, best, settings)?;
+    let Residuals { outliers, time_s, frequency_hz } = residuals::check(best)?;
 
-    let mut satellites: Vec<_> = best.scene.satellites().collect();
-    satellites.sort_unstable();
-    satellites.dedup();
+    let satellites = best.scene.numbers();
     let is_one_pass = satellites.len() == 1 && bursts.latest_spell() == 0;
     let mut candidates = Vec::new();
     for (rank, ((log_weight, candidate), _)) in found.into_iter().enumerate() {
@@ -67,8 +65,13 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution], settings: &Settings) -> Resu
         }
     }
     let total: f64 = candidates.iter().map(|candidate| candidate.probability).sum();
-    candidates.iter_mut().for_each(|candidate| candidate.probability /= total);
-    if candidates.iter().take(MOST_CANDIDATES).map(|it| it.probability).sum::<f64>() < CONFIDENCE {
+    let (unexplained, reason) = best.scene.unexplained();
+    candidates.iter_mut().for_each(|it| it.probability *= (1.0 - unexplained) / total);
+    if unexplained > 1.0 - CONFIDENCE {
+        return Err(reason.into());
+    } else if candidates.iter().take(MOST_CANDIDATES).map(|it| it.probability).sum::<f64>()
+        < CONFIDENCE
+    {
         return Err(NoFix::Ambiguous);
     } else if candidates[0].radius_95_m > 1e3 * f64::from(VAGUEST_KM) {
         return Err(NoFix::Vague(VAGUEST_KM));
@@ -82,6 +85,13 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution], settings: &Settings) -> Resu
         satellites,
         time_residual_s: time_s,
         frequency_residual_hz: frequency_hz,
+        unchecked: Vec::from_iter(
+            (!best.scene.is_sure_of_satellites()).then_some(Unchecked::Satellite),
+        ),
+        shift_per_clock_second_m: 0.0,
+        clock_error_s: None,
+        clock_error_95_s: None,
+        unlisted_satellite_probability: unexplained,
         left_out: bursts.left_out.clone(),
     })
 }
@@ -142,6 +152,7 @@ fn candidate(cluster: &[&Solution], peak: f64) -> Option<(f64, Candidate)> {
         radius_95_if_moving_m: (moving_probability >= LEAST_PROBABILITY).then(radius_if_moving),
         speed_m_s: velocity.map(|it| it.norm()),
         course_deg: velocity.map(|it| it.x.atan2(it.y).to_degrees().rem_euclid(360.0)),
+        by_satellites: cluster[0].scene.numbers(),
     };
     Some((own_peak - peak + total.ln(), candidate))
 }

@@ -1,6 +1,11 @@
 //! What the user knows besides the measurements.
 
-use lut406_message::Position;
+use lut406_message::{Category, Message, Position};
+
+use crate::Measurement;
+
+/// A computer that keeps its clock by NTP, with a radio's buffers before it.
+const USUAL_TIME_ERROR_S: f64 = 0.1;
 
 /// What holds for every beacon.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,22 +22,44 @@ pub struct Settings {
     pub motion: Motion,
     /// The height of the ground under it, to about 200 m. Without that it is probably near the sea's.
     pub height_m: Option<f64>,
+    /// Beacons whose places are known, each by its label or its ID.
+    pub known_places: Vec<(String, Antenna)>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        // A computer that keeps its clock by NTP, with a radio's buffers before it.
         Self {
             antenna: None,
             orbit_error_m: None,
-            time_error_s: 0.1,
+            time_error_s: USUAL_TIME_ERROR_S,
             motion: Motion::default(),
             height_m: None,
+            known_places: Vec::new(),
         }
     }
 }
 
-/// The place of a ground station's antenna.
+impl Settings {
+    /// The place of a reference beacon: as given here, or else as a system beacon's message has it.
+    pub fn place_of(&self, name: &str, message: Option<&Message>) -> Option<Antenna> {
+        let given = self.known_places.iter().rfind(|it| it.0.eq_ignore_ascii_case(name));
+        given.map(|it| it.1).or_else(|| {
+            let system = message.filter(|it| it.category() == Category::Orbitography)?;
+            let position = system.position().filter(|_| system.coarse_step_km().is_none())?;
+            Some(Antenna::new(position, 0.0))
+        })
+    }
+
+    /// The rms error of the clock that dated a measurement. Aboard, no radio's buffers delay it.
+    pub(crate) fn time_error_of(&self, measurement: &Measurement) -> f64 {
+        match measurement.downlink {
+            Some(_) => self.time_error_s,
+            None => (self.time_error_s.powi(2) - USUAL_TIME_ERROR_S.powi(2)).max(0.0).sqrt(),
+        }
+    }
+}
+
+/// The place of a ground station's antenna, or of a reference beacon's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Antenna {

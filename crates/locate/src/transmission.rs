@@ -3,8 +3,10 @@
 use jiff::Timestamp;
 
 use crate::Measurement;
+use crate::bursts::InPass;
 use crate::link::{Ground, Link};
 use crate::orbits::Satellite;
+use crate::pass::Choice;
 
 /// One burst, as it arrived aboard or at the antenna.
 pub struct Transmission<'a> {
@@ -12,7 +14,19 @@ pub struct Transmission<'a> {
     pub time: Timestamp,
     pub copies: Vec<Arrival<'a>>,
     /// The satellites that may have relayed it, each as it was at `time`.
-    pub relays: Vec<(&'a Satellite, Link)>,
+    pub relays: Vec<Relay<'a>>,
+    /// The low satellite's pass that it came in, if that has been weighed.
+    pub pass: Option<InPass<'a>>,
+}
+
+/// A satellite that may have relayed a burst.
+pub struct Relay<'a> {
+    pub satellite: &'a Satellite,
+    pub link: Link,
+    /// What its pass says of it.
+    pub choice: Option<&'a Choice<'a>>,
+    /// What the other curves of the pass say for this satellite.
+    pub log_prior: f64,
 }
 
 /// One copy of a burst.

@@ -1,5 +1,57 @@
 //! The figures of a fix, as people read them.
 
+use crate::{Fix, Unchecked};
+
+/// A smaller error of the clock is not worth a sentence.
+const NOTABLE_S: f64 = 0.5;
+
+impl Unchecked {
+    /// Two words for a label.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Clock => "clock unchecked",
+            Self::Satellite => "satellite unchecked",
+        }
+    }
+}
+
+impl Fix {
+    /// What must be said wherever the fix is shown, as sentences without their full stops.
+    pub fn warnings(&self) -> Vec<String> {
+        let shown = self.clock_error_s.zip(self.clock_error_95_s);
+        let wrong =
+            shown.filter(|&(error_s, reach_s)| error_s.abs() > NOTABLE_S.max(1.5 * reach_s));
+        let wrong = wrong.map(|(error_s, reach_s)| {
+            format!(
+                "the signals show the clock to be {:.1} s {}, give or take {:.1} s. If it is right, \
+                 the antenna's place or the elements are wrong, and so is the fix",
+                error_s.abs(),
+                if error_s > 0.0 { "fast" } else { "slow" },
+                reach_s.max(0.1),
+            )
+        });
+        let sentence = |unchecked: &Unchecked| {
+            match unchecked {
+            Unchecked::Clock => format!(
+                "the clock is unchecked: each second that it is out moves the fix by {}{}",
+                length(self.shift_per_clock_second_m),
+                shown.filter(|_| wrong.is_none()).map_or(String::new(), |(error_s, reach_s)| {
+                    format!(". The signals only show it to be within {:.1} s", error_s.abs() + reach_s)
+                }),
+            ),
+            Unchecked::Satellite => {
+                "the satellite is unchecked: if the elements lack the one that was heard, the fix is \
+                 far off"
+                    .into()
+            }
+        }
+        };
+        let mut all: Vec<_> = self.unchecked.iter().map(sentence).collect();
+        all.extend(wrong);
+        all
+    }
+}
+
 /// A radius or a distance, to the digits that count.
 pub fn length(metres: f64) -> String {
     match metres {

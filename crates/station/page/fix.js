@@ -27,10 +27,14 @@ export function outline(candidate) {
   });
 }
 
-/** A candidate's radius and, if it has rivals, its probability. */
+/** A candidate's radius, its probability if it has rivals, and what the fix takes on trust. */
 export const doubt = (fix, candidate) =>
   `±${format.radius(candidate.radius_95_m)}` +
-  (fix.candidates.length > 1 ? `, ${format.chance(candidate.probability)}` : "");
+  (fix.candidates.length > 1 ? `, ${format.chance(candidate.probability)}` : "") +
+  (fix.unchecked.length ? `, ${fix.unchecked.join(" and ")} unchecked` : "");
+
+/** What the station says of a fix, as sentences. */
+const warnings = (fix) => fix.warnings.map((text) => `${text[0].toUpperCase()}${text.slice(1)}.`);
 
 export function fixLine(fix) {
   const [first] = fix.candidates;
@@ -50,6 +54,7 @@ export function fixPanel({ fix, no_fix }) {
     fix.station && `at ${fix.station}`,
   ];
   return panel(
+    warnings(fix).map((text) => html("p", { class: "caution" }, text)),
     fix.candidates.map((candidate, rank) => describe(fix, candidate, rank)),
     html("p", {}, basis.filter(Boolean).join(" ")),
   );

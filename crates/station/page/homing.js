@@ -167,6 +167,9 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
       ? caution(beacon)
       : !to && `The beacon sends no position.${hasLevels ? " Follow the signal." : ""}`,
     isFix && `To the fix from satellites, ${doubt(beacon.fix, to)}.`,
+    isFix &&
+      beacon.fix.unchecked.includes("clock") &&
+      `Each second of clock error moves it ${format.radius(beacon.fix.shift_per_clock_second_m)}.`,
     isFix && notable(beacon.fix).length > 1 && "The beacon may be at the other cross.",
     to &&
       !isFix &&

@@ -7,7 +7,7 @@ use lut406_message::Message;
 use lut406_record::{Downlink, Record};
 
 use super::located::{Located, Unlocated};
-use crate::{Measurement, Orbits, Settings, Unusable, locate};
+use crate::{Fix, Measurement, NoFix, Orbits, Settings, Source, Unusable, locate};
 
 /// What has been gathered of one beacon.
 #[derive(Clone, Debug, Default)]
@@ -50,13 +50,30 @@ impl Beacon {
         self.measurements.is_empty() && self.unusable.keys().eq([&Unusable::Stored])
     }
 
-    /// Its fix, or why it has none. Beacons share nothing, so they may be fixed in parallel.
+    /// The one station that measured it, which may have no name. `None` if several did.
+    pub(super) fn station(&self) -> Option<Option<&str>> {
+        (self.stations.len() <= 1).then(|| self.stations.first().map(String::as_str))
+    }
+
+    pub(super) fn source(&self, settings: &Settings) -> Source<'_> {
+        let place = settings.place_of(&self.name, self.message.as_ref().map(|it| &it.1));
+        Source { place, ..Source::new(&self.measurements) }
+    }
+
+    /// Its fix from its own measurements alone, or why it has none. [`Beacons::locator`] also uses
+    /// what other beacons show of the satellite and the clock.
+    ///
+    /// [`Beacons::locator`]: super::Beacons::locator
     pub fn locate(&self, orbits: &Orbits, settings: &Settings) -> Located {
+        self.located(|| locate(&self.measurements, orbits, settings))
+    }
+
+    pub(super) fn located(&self, locate: impl FnOnce() -> Result<Fix, NoFix>) -> Located {
         let commonest = self.unusable.iter().max_by_key(|(_, count)| **count);
         let fix = match commonest {
             Some((&why, _)) if self.measurements.is_empty() => Err(Unlocated::Unusable(why)),
             _ if self.stations.len() > 1 => Err(Unlocated::SeveralStations),
-            _ => locate(&self.measurements, orbits, settings).map_err(Unlocated::NoFix),
+            _ => locate().map_err(Unlocated::NoFix),
         };
         let left_out = fix.iter().flat_map(|fix| {
             let unusable = self.unusable.iter().map(|(why, count)| format!("{count} {why}"));

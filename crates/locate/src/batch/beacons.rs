@@ -10,9 +10,10 @@ use lut406_text::lines::read_text;
 use unicode_normalization::UnicodeNormalization;
 
 use super::beacon::Beacon;
+use super::locator::Locator;
 use super::remark::Remark;
 use super::table;
-use crate::Measurement;
+use crate::{Measurement, Orbits, Settings};
 
 /// Measurements, sorted by their beacons.
 #[derive(Clone, Debug)]
@@ -31,6 +32,11 @@ impl Beacons {
     /// In the order of their first mention.
     pub fn all(&self) -> &[Beacon] {
         &self.all
+    }
+
+    /// What fixes them, once all have been gathered.
+    pub fn locator<'a>(&'a self, orbits: &'a Orbits, settings: &'a Settings) -> Locator<'a> {
+        Locator::new(&self.all, orbits, settings)
     }
 
     /// Reads records in JSON or a table of measurements, of up to 32 MiB and in any usual encoding.

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::located::Located;
 
-const COLUMNS: [&str; 23] = [
+const COLUMNS: [&str; 30] = [
     "beacon",
     "candidate",
     "latitude",
@@ -30,6 +30,13 @@ const COLUMNS: [&str; 23] = [
     "frequency_residual_hz",
     "left_out",
     "reason",
+    "by_satellites",
+    "unchecked",
+    "shift_per_clock_second_m",
+    "clock_error_s",
+    "clock_error_95_s",
+    "unlisted_satellite_probability",
+    "warnings",
 ];
 
 impl Located {
@@ -41,7 +48,7 @@ impl Located {
                 extend(&mut json, json!(fix));
                 extend(
                     &mut json,
-                    json!({"left_out": self.left_out, "encoded_position": self.encoded_position()}),
+                    json!({"warnings": fix.warnings(), "left_out": self.left_out, "encoded_position": self.encoded_position()}),
                 );
             }
             Err(_) => json["reason"] = json!(self.reason),
@@ -97,6 +104,7 @@ fn round(key: &str, value: &mut Value) {
             let scale = 10f64.powi(match key.rsplit('_').next() {
                 Some("m" | "deg") => 0,
                 Some("s") if key.ends_with("_m_s") => 1,
+                Some("s") if key.starts_with("clock") => 2,
                 Some("s") => 9,
                 Some("hz") => 3,
                 Some("probability") => 3,

@@ -59,6 +59,8 @@ pub fn write_gpx(all: &[Located], mut to: impl Write) -> io::Result<()> {
                 1 => format!("{beacon} fix"),
                 _ => format!("{beacon} fix {number} ({})", percent(candidate.probability)),
             };
+            let name =
+                fix.unchecked.iter().fold(name, |name, it| format!("{name}, {}", it.label()));
             let labels = Labels { name: format!("{name}, 95 % ellipse"), ..Labels::default() };
             let ring = candidate.outline(SIDES).into_iter().cycle().take(SIDES + 1);
             tracks.push((labels, ring.map(|position| point(position, None, Labels::default()))));
@@ -66,6 +68,7 @@ pub fn write_gpx(all: &[Located], mut to: impl Write) -> io::Result<()> {
                 "Computed from satellites, within {} (95 %)",
                 length(candidate.radius_95_m)
             );
+            let description = [vec![description], fix.warnings()].concat().join("; ");
             let labels = Labels { name, description, kind: "fix".into() };
             waypoints.push(point(candidate.position, Some(fix.time), labels));
         }

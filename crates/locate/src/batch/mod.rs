@@ -9,7 +9,7 @@
 //! let mut beacons = Beacons::new(None);
 //! let table = std::fs::File::open(format!("{folder}/passes.csv"))?;
 //! beacons.read("passes.csv", table, |remark| eprintln!("{remark}"))?;
-//! let hiker = beacons.all()[0].locate(&orbits, &Settings::default());
+//! let hiker = beacons.locator(&orbits, &Settings::default()).locate(0);
 //! assert_eq!(hiker.to_json()["beacon"], "hiker");
 //! write_geojson(&[hiker], std::io::stdout())?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -19,6 +19,7 @@ mod beacon;
 mod beacons;
 mod json;
 mod located;
+mod locator;
 mod map;
 mod remark;
 mod table;
@@ -27,5 +28,6 @@ pub use beacon::Beacon;
 pub use beacons::Beacons;
 pub use json::{write_csv, write_json};
 pub use located::{Located, Unlocated};
+pub use locator::Locator;
 pub use map::{write_geojson, write_gpx};
 pub use remark::Remark;

@@ -22,6 +22,15 @@ pub struct Wander {
     pub memory_s: f64,
 }
 
+impl Wander {
+    /// Of the value at two times, if it is zero at the time zero.
+    pub fn covariance(self, one_s: f64, other_s: f64) -> f64 {
+        let (a, b) = (one_s / self.memory_s, other_s / self.memory_s);
+        let shape = 2.0 * a.min(b) - 1.0 + (-a).exp() + (-b).exp() - (-(a - b).abs()).exp();
+        (self.sigma * self.memory_s).powi(2) * shape
+    }
+}
+
 /// What everything else says of one disturbance.
 #[derive(Clone, Copy, Debug)]
 pub struct Deletion {
@@ -227,12 +236,7 @@ mod tests {
 
     /// The process's covariance by its definition, with no recursion.
     fn prior() -> DMatrix<f64> {
-        let Wander { sigma, memory_s } = WANDER;
-        DMatrix::from_fn(5, 5, |i, j| {
-            let (a, b) = (TIMES_S[i] / memory_s, TIMES_S[j] / memory_s);
-            let shape = 2.0 * a.min(b) - 1.0 + (-a).exp() + (-b).exp() - (-(a - b).abs()).exp();
-            START * START + (sigma * memory_s).powi(2) * shape
-        })
+        DMatrix::from_fn(5, 5, |i, j| START * START + WANDER.covariance(TIMES_S[i], TIMES_S[j]))
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Fits the beacon's track from each start, under every assumption that deserves some weight.
 
+mod budget;
 mod kalman;
 mod model;
 mod outliers;
@@ -11,10 +12,12 @@ mod term;
 
 use std::collections::BinaryHeap;
 
+pub use self::budget::Budget;
+pub use self::kalman::Wander;
 use self::prior::NEGLIGIBLE;
 pub use self::prior::{Axis, Mobility};
 pub use self::scene::Scene;
-pub use self::solution::{Estimate, Solution};
+pub use self::solution::{Estimate, FreeClock, Solution};
 use crate::Motion;
 
 /// The multiplications that are spent on the levels around the best, and the runs that they buy at
@@ -28,7 +31,7 @@ const MOST_UNMASKINGS: usize = 4;
 pub fn solve<'a>(scenes: &'a [Scene<'a>], motion: Motion) -> Vec<Solution<'a>> {
     let mobilities = Mobility::allowed(motion);
     let mut solutions: Vec<Solution> = Vec::new();
-    for scene in scenes {
+    for scene in scenes.iter().take_while(|it| !it.budget.is_spent()) {
         for solution in from(Solution::new(scene, mobilities[0]), mobilities) {
             match solutions.iter_mut().find(|other| is_same(other, &solution)) {
                 Some(other) if weight(other) < weight(&solution) => *other = solution,
@@ -37,7 +40,9 @@ pub fn solve<'a>(scenes: &'a [Scene<'a>], motion: Motion) -> Vec<Solution<'a>> {
             }
         }
     }
-    explore(&mut solutions);
+    if scenes.iter().all(|it| it.budget.is_lifted()) {
+        explore(&mut solutions);
+    }
     solutions
 }
 
@@ -45,20 +50,25 @@ fn weight(solution: &Solution) -> f64 {
     solution.best().log_weight
 }
 
-fn likeliest<'a, 'b>(solutions: &'b [Solution<'a>]) -> Option<&'b Solution<'a>> {
+pub fn likeliest<'a, 'b>(solutions: &'b [Solution<'a>]) -> Option<&'b Solution<'a>> {
     solutions.iter().max_by(|a, b| weight(a).total_cmp(&weight(b)))
 }
 
 /// The solutions near `first`: for each way of moving, and each likely choice of outliers.
 fn from<'a>(mut first: Solution<'a>, mobilities: &[Mobility]) -> Vec<Solution<'a>> {
-    let mut solutions = Vec::new();
+    let (mut solutions, budget) = (Vec::new(), first.scene.budget);
     for _ in 0..MOST_UNMASKINGS {
         let (mut round, fitted) = (vec![first.clone()], first.given.mobility);
-        for &mobility in mobilities.iter().filter(|&&mobility| mobility != fitted) {
+        let mut others: Vec<_> = mobilities.iter().filter(|&&it| it != fitted).collect();
+        // If nothing fits yet, it takes more than a walk or a drift.
+        if !budget.is_lifted() {
+            others.reverse();
+        }
+        for &mobility in others.into_iter().take_while(|_| !budget.is_spent()) {
             round.extend(likeliest(&round).map(|best| best.moving(mobility)));
         }
         let best = likeliest(&round).unwrap_or(&first);
-        let trials = best.unmasking();
+        let trials = if budget.is_spent() { Vec::new() } else { best.unmasking() };
         let better = likeliest(&trials).filter(|trial| weight(trial) > weight(best) + 1.0).cloned();
         solutions.extend(round.into_iter().chain(trials));
         match better {

@@ -20,17 +20,10 @@ pub mod state {
     /// What all the copies of one burst share. The time is in metres.
     pub const BURST_FREQUENCY: usize = 8;
     pub const BURST_TIME: usize = 9;
-    /// The error of the antenna's clock, in standard deviations.
+    /// The error of the clock, in seconds.
     pub const CLOCK: usize = 10;
-    /// How many every model has.
+    /// How many there are before the arcs of the satellites in view.
     pub const COMMON: usize = 11;
-    /// Only where a downlink's carrier was measured: its offset and that one's slope, and the
-    /// antenna's error east, north and up.
-    pub const TUNER: usize = 11;
-    pub const TUNER_SLOPE: usize = 12;
-    pub const ANTENNA: usize = 13;
-    /// How many there are with those. The arcs of the satellites in view come last.
-    pub const WITH_DOWNLINK: usize = 16;
 }
 
 /// A satellite's errors, in standard deviations: along its track, across it, two of height, and the
@@ -42,32 +35,16 @@ const ANY_PLACE_M: f64 = 1e6;
 const ANY_TIME_M: f64 = 3e6;
 const ANY_FREQUENCY_HZ: f64 = 3e3;
 
-/// A tuner follows its temperature, which turns within minutes.
-const TUNER_MEMORY_S: f64 = 200.0;
-
-/// An antenna's height is seldom given. However wrong its place is, that is within the hills.
-const ANTENNA_HEIGHT_M: Range<f64> = 200.0..900.0;
-
 /// One burst.
 #[derive(Clone, Debug)]
 pub struct Epoch {
     pub elapsed_s: f64,
     /// For a lone burst, since the last lone one.
     pub carrier_elapsed_s: Option<f64>,
-    /// If the downlink's carrier was measured.
-    pub downlink: Option<Lock>,
-    /// The first states of the arcs that start here.
-    pub new_arcs: Vec<usize>,
+    /// The first states of the arcs that start here, and whether a pass has measured each one's error
+    /// along its track. That measure has tails of its own, and no level scales it.
+    pub new_arcs: Vec<(usize, bool)>,
     pub terms: Range<usize>,
-}
-
-/// How a measurement of the downlink's carrier follows on the one before.
-#[derive(Clone, Copy, Debug)]
-pub enum Lock {
-    /// In another pass, with an offset of its own.
-    New,
-    /// So many seconds later.
-    Held(f64),
 }
 
 /// A Gaussian weight on the last place, with a peak of 1 at the track's origin.
@@ -88,6 +65,8 @@ impl Window {
 pub struct Assumptions {
     pub mobility: Mobility,
     pub levels: Levels,
+    /// The rms error of the clock, as stated or as shown by others.
+    pub time_error_s: f64,
     /// One for each term.
     pub classes: Vec<OutlierClass>,
     pub window: Option<Window>,
@@ -133,15 +112,8 @@ impl Model {
         }
         filter.renew(state::CARRIER, 0.0, ANY_FREQUENCY_HZ);
         filter.renew(state::SLOPE, 0.0, slope.sigma);
-        filter.renew(state::CLOCK, 0.0, levels.of(Axis::Clock));
-        let tuner = Wander { sigma: levels.of(Axis::Tuner), memory_s: TUNER_MEMORY_S };
-        if self.epochs.iter().any(|epoch| epoch.downlink.is_some()) {
-            let aside_m = levels.of(Axis::Antenna);
-            let up_m = aside_m.clamp(ANTENNA_HEIGHT_M.start, ANTENNA_HEIGHT_M.end);
-            for (state, sigma_m) in (state::ANTENNA..).zip([aside_m, aside_m, up_m]) {
-                filter.renew(state, 0.0, sigma_m);
-            }
-        }
+        let fault_s = if levels.is_usual(Axis::Clock) { 0.0 } else { levels.of(Axis::Clock) };
+        filter.renew(state::CLOCK, 0.0, given.time_error_s.hypot(fault_s));
 
         for epoch in &self.epochs {
             for (axis, &wander) in motion.iter().enumerate().filter(|(_, it)| it.sigma > 0.0) {
@@ -160,18 +132,9 @@ impl Model {
                 filter.renew(state::BURST_TIME, 0.0, ANY_TIME_M);
                 filter.renew(state::BURST_FREQUENCY, 0.0, ANY_FREQUENCY_HZ);
             }
-            match epoch.downlink {
-                Some(Lock::New) => {
-                    filter.renew(state::TUNER, 0.0, ANY_FREQUENCY_HZ);
-                    filter.renew(state::TUNER_SLOPE, 0.0, tuner.sigma);
-                }
-                Some(Lock::Held(elapsed_s)) => {
-                    filter.advance(state::TUNER, state::TUNER_SLOPE, tuner, elapsed_s)
-                }
-                None => {}
-            }
-            for state in epoch.new_arcs.iter().flat_map(|&arc| arc..arc + ARC_STATES) {
-                filter.renew(state, 0.0, orbit);
+            for &(arc, is_measured) in &epoch.new_arcs {
+                filter.renew(arc, 0.0, if is_measured { 1.0 } else { orbit });
+                (arc + 1..arc + ARC_STATES).for_each(|state| filter.renew(state, 0.0, orbit));
             }
             for (term, &class) in
                 self.terms[epoch.terms.clone()].iter().zip(&given.classes[epoch.terms.clone()])

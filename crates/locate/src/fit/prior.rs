@@ -61,14 +61,10 @@ pub enum Axis {
     Walk,
     /// Its scatter from burst to burst, in hertz.
     Jitter,
-    /// The error of the antenna's clock, over what is expected.
+    /// The error of the clock in seconds, besides what is stated. At the first level it has none.
     Clock,
-    /// The same for orbits and delays.
+    /// The error of orbits and delays, over what is expected.
     Orbit,
-    /// How far the antenna is from its stated place along each axis, in metres.
-    Antenna,
-    /// The rms slope of the tuner against a downlink's carrier, in Hz/s.
-    Tuner,
     /// The rms height, in metres.
     Height,
     /// The rms speed of a slow beacon along each axis, in m/s.
@@ -77,10 +73,8 @@ pub enum Axis {
     Course,
 }
 
-pub const AXES: [Axis; 13] = [
+pub const AXES: [Axis; 11] = [
     Axis::Clock,
-    Axis::Tuner,
-    Axis::Antenna,
     Axis::Slope,
     Axis::FrequencyScatter,
     Axis::TimeScatter,
@@ -126,13 +120,8 @@ impl Axis {
             Self::Walk => prior(0.01, 3.0, 8, 0.85, 0.6),
             // T.001 2.3.1 allows three times the first. A good oscillator does far better.
             Self::Jitter => prior(0.4, 1.0 / 8.0, 2, 0.7, 0.0),
-            Self::Clock => prior(1.0, 3.0, 6, 0.9, 0.5),
+            Self::Clock => prior(0.12, 5.0, 5, 0.96, 0.7),
             Self::Orbit => prior(1.0, 2.0, 8, 0.88, 0.45),
-            // From a GPS or a map, to the name of the nearest town.
-            Self::Antenna => prior(100.0, 3.0, 7, 0.7, 0.4),
-            // At 1544 MHz: from a disciplined oscillator, by a dongle's TCXO at about 0.1, to a plain
-            // crystal that is warming up.
-            Self::Tuner => prior(0.01, 3.0, 9, 0.25, 0.75),
             // The coast and the lowlands, or mountains.
             Self::Height => prior(200.0, 7.0, 2, 0.93, 0.0),
             // A walk or a raft before the wind, or a current alone.

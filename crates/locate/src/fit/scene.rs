@@ -1,20 +1,22 @@
 //! The measurements with a satellite chosen for each, and their linear form about a track.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::{Vector2, Vector6};
 
-use super::model::{ARC_STATES, Epoch, Lock, Model, state};
+use super::budget::Budget;
+use super::model::{ARC_STATES, Epoch, Model, state};
 use super::prior::{AXES, Axis};
 use super::sighting::{Beacon, Sighting};
 use super::term::{Kind, OutlierClass, Term};
-use crate::bursts::{Bursts, HORIZON};
-use crate::carrier::{Descent, SAME_PASS_S};
-use crate::geodesy::{LIGHT_M_S, Site};
-use crate::link::Link;
+use crate::bursts::{Bursts, Dating, HORIZON};
+use crate::clock::Calibration;
+use crate::geodesy::Site;
+use crate::link::DESCENT_S;
+use crate::pass::LEAST_POINTS;
 use crate::search::{Start, median};
-use crate::transmission::Transmission;
-use crate::{Measurement, Settings};
+use crate::transmission::{Relay, Transmission};
+use crate::{LeftOut, Measurement, Settings};
 
 /// A satellite not heard for this long is taken to have new errors.
 const ARC_GAP_S: f64 = 4.0 * 3600.0;
@@ -25,6 +27,12 @@ const HIDDEN_MOST: f64 = 7.0;
 
 /// Noise over this hides whether a beacon is steadier than most.
 const FINE_SIGMA_HZ: f64 = 0.2;
+
+/// The rms error of a clock that is known to be wrong, about its estimate.
+const WRONG_CLOCK_S: f64 = 30.0;
+
+/// So many copies of a burst fit no other satellites than their own.
+const TELLING_COPIES: usize = 4;
 
 /// Where a beacon is at each burst: east, north and up from `origin`, then its velocity.
 #[derive(Clone, Debug)]
@@ -51,14 +59,16 @@ impl Track {
 }
 
 pub struct Scene<'a> {
+    pub all: &'a Bursts<'a>,
+    pub budget: &'a Budget,
     bursts: Vec<(&'a Transmission<'a>, Vec<Sighting<'a>>)>,
     start: Site,
     states: usize,
     height_m: Option<f64>,
-    /// That of the antenna's clock.
+    /// That of the clock, where no pass shows it.
     pub time_error_s: f64,
-    /// For the copies that have no satellite.
-    log_unmatched: f64,
+    /// For the choice of satellites, and for the copies that have none.
+    log_choice: f64,
     /// The axes that matter here, and those of them for which nothing is usual.
     pub axes: Vec<Axis>,
     pub unknown_axes: Vec<Axis>,
@@ -66,44 +76,63 @@ pub struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     /// `None` if the elements fail at a moment that is needed.
-    pub fn new(bursts: &'a Bursts<'a>, start: &Start, settings: &Settings) -> Option<Self> {
+    pub fn new(
+        bursts: &'a Bursts<'a>,
+        start: &Start,
+        settings: &Settings,
+        budget: &'a Budget,
+    ) -> Option<Self> {
         let mut scene = Self {
+            all: bursts,
+            budget,
             bursts: Vec::new(),
             start: start.site,
             states: state::COMMON,
             height_m: settings.height_m,
-            time_error_s: settings.time_error_s,
-            log_unmatched: 0.0,
+            time_error_s: 0.0,
+            log_choice: 0.0,
             axes: Vec::new(),
             unknown_axes: Vec::new(),
         };
+        let mut by_pass = BTreeMap::new();
         for (burst, matches) in bursts.all.iter().zip(&start.matches) {
             let mut sightings = Vec::new();
             for (copy, matched) in burst.copies.iter().zip(matches) {
                 let measurement = copy.measurement;
                 let Some(matched) = matched else {
-                    let has_carrier = settings.antenna.and(measurement.carrier_offset_hz).is_some();
-                    let downlink = (burst.is_lone() && has_carrier).then_some(Kind::Downlink);
-                    scene.log_unmatched += kinds(burst, measurement)
-                        .chain(downlink)
-                        .map(OutlierClass::log_junk)
-                        .sum::<f64>();
+                    scene.log_choice +=
+                        kinds(burst, measurement).map(OutlierClass::log_junk).sum::<f64>();
                     continue;
                 };
-                let satellite = burst.relays[matched.relay].0;
-                let antenna = settings.antenna.filter(|_| burst.is_lone());
-                let descent = antenna.and_then(|it| Descent::new(measurement, satellite, &it));
-                let flight_s = descent.map_or(0.0, |it| it.leg.range_m / LIGHT_M_S);
+                let Relay { satellite, choice, log_prior, link } = burst.relays[matched.relay];
+                let calibration = choice.and_then(|it| it.calibration);
+                by_pass
+                    .extend(burst.pass.filter(|_| burst.is_lone()).map(|it| (it.index, log_prior)));
+                let mut error = satellite.error(measurement.time, settings.orbit_error_m);
+                if let Some(Calibration { used, .. }) = calibration {
+                    error.along_m = used.sigma_s * link.satellite.velocity.norm();
+                    error.across_m *= choice.map_or(1.0, |it| it.across_share);
+                } else {
+                    scene.time_error_s = scene.time_error_s.max(match bursts.dating {
+                        Dating::Stated => settings.time_error_of(measurement),
+                        Dating::Near(_) => WRONG_CLOCK_S,
+                        Dating::Shown(reading) => reading.sigma_s,
+                    });
+                }
+                // A low satellite's downlink gives the frequency as it was aboard.
+                let is_aboard_earlier = measurement.downlink.is_some() && copy.ground.is_none();
+                let early_s = if is_aboard_earlier { DESCENT_S } else { 0.0 };
                 let link = |later_s| {
-                    Link::new(satellite, measurement.time, later_s - flight_s, copy.ground.as_ref())
+                    let (time, ground) = (measurement.time, copy.ground.as_ref());
+                    bursts.dating.link(satellite, choice, time, later_s - early_s, ground)
                 };
                 sightings.push(Sighting {
                     measurement,
                     satellite,
                     links: [link(0.0)?, link(measurement.frequency_delay_s)?],
-                    descent,
-                    error: satellite.error(measurement.time, settings.orbit_error_m),
-                    time_error_s: settings.time_error_s,
+                    error,
+                    calibration,
+                    is_on_clock: calibration.is_none(),
                     arc: 0,
                     starts_arc: false,
                     suspect: matched.suspect,
@@ -111,8 +140,10 @@ impl<'a> Scene<'a> {
             }
             scene.bursts.push((burst, sightings));
         }
-        if scene.has_downlink() {
-            scene.states = state::WITH_DOWNLINK;
+        scene.log_choice += by_pass.values().sum::<f64>();
+        if !scene.needs_clock() {
+            // The clock has no error then, and its state only tells what one would do.
+            scene.bursts.iter_mut().flat_map(|it| &mut it.1).for_each(|it| it.is_on_clock = true);
         }
         scene.place_arcs();
         scene.choose_axes();
@@ -126,8 +157,12 @@ impl<'a> Scene<'a> {
         let (mut later, mut ends) = (BTreeMap::new(), Vec::new());
         for (burst, sightings) in self.bursts.iter().rev() {
             for sighting in sightings.iter().rev() {
-                let next = later.insert(sighting.satellite.number, burst.time);
-                ends.push(next.is_none_or(|next| -burst.seconds_after(next) > ARC_GAP_S));
+                // Each pass that shows the clock leaves an error of its own.
+                let pass = sighting.calibration.and(burst.pass).map(|it| it.index);
+                let next = later.insert(sighting.satellite.number, (burst.time, pass));
+                ends.push(next.is_none_or(|(time, next)| {
+                    next != pass || -burst.seconds_after(time) > ARC_GAP_S
+                }));
             }
         }
         let (mut open, mut free) = (BTreeMap::new(), Vec::new());
@@ -160,8 +195,12 @@ impl<'a> Scene<'a> {
                 burst.is_lone() && it.frequency_sigma_hz.is_some_and(|hz| hz < FINE_SIGMA_HZ)
             }),
             Axis::TimeScatter => any(&|burst, it| kinds(burst, it).count() == 2),
-            Axis::Clock => any(&|_, it| it.downlink.is_some()),
-            Axis::Antenna | Axis::Tuner => self.has_downlink(),
+            // One pass cannot show a wrong clock. Its fix says so, and takes the clock as stated.
+            Axis::Clock => {
+                matches!(self.all.dating, Dating::Stated)
+                    && self.needs_clock()
+                    && (self.numbers().len() > 1 || self.all.latest_spell() > 0)
+            }
             Axis::Height => self.height_m.is_none(),
             _ => true,
         };
@@ -174,9 +213,34 @@ impl<'a> Scene<'a> {
         (self.unknown_axes, self.axes) = (axes.iter().copied().filter(is_unknown).collect(), axes);
     }
 
-    /// Whether the carrier of a downlink was measured.
-    pub fn has_downlink(&self) -> bool {
-        self.sightings().any(|(_, it)| it.descent.is_some_and(|it| it.error_hz.is_some()))
+    fn needs_clock(&self) -> bool {
+        self.sightings().any(|(_, it)| it.calibration.is_none())
+    }
+
+    /// What the passes show of the clock.
+    pub fn calibrations(&self) -> impl Iterator<Item = Calibration> {
+        self.sightings().filter_map(|(_, it)| it.calibration)
+    }
+
+    /// The probability that the satellites are not in the elements, and what to say then. Several
+    /// satellites that agree on a place vouch for each other, if each gives a curve of its own.
+    pub fn unexplained(&self) -> (f64, LeftOut) {
+        let (mut by_satellite, mut reason) = (BTreeMap::new(), LeftOut::UnknownSatellite);
+        for (burst, sighting) in self.sightings() {
+            let identity = burst.pass.map(|it| it.identity);
+            let (count, least) = by_satellite.entry(sighting.satellite.number).or_insert((0, 1f64));
+            (*count, *least) = (*count + 1, least.min(identity.map_or(0.0, |it| it.unexplained)));
+            reason = identity.map_or(reason, |it| it.reason);
+        }
+        let enough = by_satellite.values().map(|it| it.0).max().unwrap_or(0).min(LEAST_POINTS);
+        (by_satellite.values().filter(|it| it.0 >= enough).map(|it| it.1).product(), reason)
+    }
+
+    /// Whether any satellite is named, or is told by more than the beacon's own curve.
+    pub fn is_sure_of_satellites(&self) -> bool {
+        let is_sure =
+            |it: &Sighting| it.measurement.satellite.is_some() || it.calibration.is_some();
+        self.bursts.iter().any(|(_, all)| all.len() >= TELLING_COPIES || all.iter().any(is_sure))
     }
 
     fn sightings(&self) -> impl Iterator<Item = (&Transmission<'a>, &Sighting<'a>)> {
@@ -186,6 +250,11 @@ impl<'a> Scene<'a> {
     /// The satellite of each copy that has one.
     pub fn satellites(&self) -> impl Iterator<Item = u32> {
         self.sightings().map(|(_, sighting)| sighting.satellite.number)
+    }
+
+    /// Each of them once, in order.
+    pub fn numbers(&self) -> Vec<u32> {
+        BTreeSet::from_iter(self.satellites()).into_iter().collect()
     }
 
     /// How many copies of each burst have no satellite.
@@ -205,10 +274,9 @@ impl<'a> Scene<'a> {
     pub fn linearise(&self, track: &Track) -> Model {
         let mut model =
             Model::new(self.states, track.points[0].xy().push(self.height_m.unwrap_or(0.0)));
-        model.log_constant = self.log_unmatched;
+        model.log_constant = self.log_choice;
         let (mut before, mut lone_before) = (self.bursts[0].0.time, None);
-        let (mut carrier_terms, mut downlink_terms) = (Vec::new(), Vec::new());
-        let mut locked_before = None;
+        let mut carrier_terms = Vec::new();
         for (&(burst, ref sightings), point) in self.bursts.iter().zip(&track.points) {
             let beacon = Beacon {
                 site: track.origin.moved(point.xyz()),
@@ -219,7 +287,6 @@ impl<'a> Scene<'a> {
             };
             let first = model.terms.len();
             let lone_before = burst.is_lone().then(|| lone_before.replace(burst.time)).flatten();
-            let mut downlink = None;
             for (copy, sighting) in sightings.iter().enumerate() {
                 let sine = beacon.site.sine_of_elevation(&sighting.links[0].satellite.position);
                 model.log_constant -= (HIDDEN_SLOPE * (HORIZON - sine)).clamp(0.0, HIDDEN_MOST);
@@ -228,16 +295,6 @@ impl<'a> Scene<'a> {
                     if lone_before.is_some() {
                         model.terms.push(term.step());
                     }
-                    model.terms.push(term);
-                }
-                if let Some(term) = sighting.downlink_term(burst, &beacon) {
-                    let number = sighting.satellite.number;
-                    let held = (locked_before.replace((number, burst.time)))
-                        .filter(|&(other, _)| other == number)
-                        .map(|(_, time)| burst.seconds_after(time));
-                    downlink =
-                        Some(held.filter(|&s| s < SAME_PASS_S).map_or(Lock::New, Lock::Held));
-                    downlink_terms.push(model.terms.len());
                     model.terms.push(term);
                 }
             }
@@ -255,13 +312,15 @@ impl<'a> Scene<'a> {
             model.epochs.push(Epoch {
                 elapsed_s: burst.seconds_after(std::mem::replace(&mut before, burst.time)),
                 carrier_elapsed_s: lone_before.map(|time| burst.seconds_after(time)),
-                downlink,
-                new_arcs: sightings.iter().filter(|it| it.starts_arc).map(|it| it.arc).collect(),
+                new_arcs: sightings
+                    .iter()
+                    .filter(|it| it.starts_arc)
+                    .map(|it| (it.arc, it.calibration.is_some()))
+                    .collect(),
                 terms: first..model.terms.len(),
             });
         }
         centre(&carrier_terms, &mut model.terms);
-        centre(&downlink_terms, &mut model.terms);
         model
     }
 }

@@ -7,8 +7,8 @@ use super::kalman::Row;
 use super::model::{ARC_STATES, state};
 use super::term::{Kind, Term};
 use crate::Measurement;
-use crate::carrier::Descent;
-use crate::geodesy::{LIGHT_M_S, Site, spin};
+use crate::clock::Calibration;
+use crate::geodesy::{LIGHT_M_S, Site};
 use crate::link::{Leg, Link};
 use crate::orbits::{OrbitError, Satellite, State};
 use crate::transmission::Transmission;
@@ -19,10 +19,6 @@ const LEAST_FREQUENCY_SIGMA_HZ: f64 = 0.05;
 
 /// The first level of scatter for a frequency whose sigma is not stated.
 const UNSTATED_SIGMA_HZ: f64 = 0.2;
-
-/// The air moves a downlink's carrier by about this: the troposphere at 10° of elevation, or an
-/// ionosphere that changes by half a TEC unit a second.
-const DOWNLINK_SIGMA_HZ: f64 = 0.5;
 
 /// What the ionosphere adds to a range at 406 MHz differs by about this between satellites, and
 /// the delay of a repeater by about this.
@@ -40,11 +36,11 @@ pub struct Sighting<'a> {
     pub satellite: &'a Satellite,
     /// At the instants of its time and of its frequency.
     pub links: [Link; 2],
-    /// For a low satellite, if the antenna's place is known.
-    pub descent: Option<Descent>,
     pub error: OrbitError,
-    /// That of the antenna's clock.
-    pub time_error_s: f64,
+    /// If its pass shows the clock's error. What is left of that is in `error`.
+    pub calibration: Option<Calibration>,
+    /// Whether the state of the clock counts for it.
+    pub is_on_clock: bool,
     /// The first of the states of this satellite's errors.
     pub arc: usize,
     pub starts_arc: bool,
@@ -109,28 +105,6 @@ impl Sighting<'_> {
         Term { kind, copy, row, residual, expected, variance, jitters, suspect }
     }
 
-    /// The term of the downlink's own carrier, if that was measured. The beacon has no part in it.
-    pub fn downlink_term(&self, burst: &Transmission, beacon: &Beacon) -> Option<Term> {
-        let Descent { link, leg, antenna, center_hz, error_hz } = self.descent?;
-        let effect = |rate: f64| -rate * center_hz / LIGHT_M_S;
-        let of_satellite = |position, velocity| effect(leg.shifted(&position, &velocity).1);
-        let mut row = self.displacements(&link.satellite, burst, beacon, of_satellite);
-        let by_antenna = antenna.axes.tr_mul(&leg.rate_by_ground());
-        row.extend((state::ANTENNA..).zip(by_antenna.iter().copied().map(effect)));
-        row.push((state::TUNER, 1.0));
-        let (kind, variance) = (Kind::Downlink, DOWNLINK_SIGMA_HZ.powi(2));
-        Some(Term {
-            kind,
-            copy: 0,
-            row,
-            residual: error_hz?,
-            expected: 0.0,
-            variance,
-            jitters: false,
-            suspect: false,
-        })
-    }
-
     /// What each error of the orbit, and that of the clock, does to a term. `of_satellite` gives the
     /// effect of another position and velocity.
     fn displacements(
@@ -154,10 +128,10 @@ impl Sighting<'_> {
             of_satellite(cos * outward, -motion * sin * outward),
             of_satellite(sin * outward, motion * cos * outward),
         ];
-        // Whatever came by a downlink was dated at the antenna.
-        let clock = self.measurement.downlink.map(|_| {
-            let late = of_satellite(velocity - spin(&position), pull - spin(&velocity));
-            (state::CLOCK, self.time_error_s * late)
+        // By a clock that is ahead, the satellite has not come as far as it seems.
+        let clock = self.is_on_clock.then(|| {
+            let State { position, velocity } = satellite.over_ground();
+            (state::CLOCK, -of_satellite(position, velocity))
         });
         (self.arc..).zip(errors).chain(clock).collect()
     }

@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::kalman::{Deletion, Smoothed};
+use super::kalman::{Deletion, Filter, Smoothed};
 use super::model::{Assumptions, Model, Window, state};
 use super::outliers;
 use super::prior::{Axis, Levels, Mobility, NEGLIGIBLE};
 use super::scene::{Scene, Track};
 use super::term::{Kind, OutlierClass};
+use crate::clock::{Calibration, Reading};
 use crate::geodesy::Site;
+use crate::residuals;
 
 /// Over a step this short, even a low satellite's geometry is linear to a metre.
 const LINEAR_M: f64 = 700.0;
@@ -27,6 +29,19 @@ const FEW_TERMS: usize = 10;
 /// The likelihood is checked against its Gaussian form where that is longer than this, and no
 /// further out than this.
 const CURVED_M: std::ops::Range<f64> = 10e3..100e3;
+
+/// The rms error of a clock of which nothing is assumed.
+const ANY_CLOCK_S: f64 = 100.0;
+
+/// The beacon and the clock together, if nothing is assumed of the clock.
+#[derive(Clone, Copy)]
+pub struct FreeClock {
+    pub place: Site,
+    pub covariance: Matrix2<f64>,
+    /// How far east and north the place is for each second that the clock is ahead.
+    pub shift_m_s: Vector2<f64>,
+    pub fitted: Calibration,
+}
 
 /// The beacon at the last burst, by one set of assumptions.
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +78,7 @@ impl<'a> Solution<'a> {
         let given = Assumptions {
             mobility,
             levels: Levels::default(),
+            time_error_s: scene.time_error_s,
             classes: classes.collect(),
             window: None,
         };
@@ -106,7 +122,7 @@ impl<'a> Solution<'a> {
             if !is_usual(axes) && worst.len() > 5 {
                 sets.push(self.worst_in_turn(kind, worst.len().div_ceil(4)));
             }
-            for set in sets.iter().filter(|set| !set.is_empty()) {
+            for set in sets.iter().filter(|set| !set.is_empty() && !self.scene.budget.is_spent()) {
                 let mut trial = self.clone();
                 set.iter().for_each(|&index| trial.given.classes[index] = OutlierClass::Junk);
                 trial.given.window = None;
@@ -137,11 +153,21 @@ impl<'a> Solution<'a> {
         self.given.levels.of(Axis::Orbit) * self.scene.least_orbit_error_m()
     }
 
-    /// How far off the downlink's carrier shows the antenna's clock to be, if it was measured.
-    pub fn clock_error_s(&self) -> Option<f64> {
-        let deviations =
-            || self.model.filter(&self.given, self.given.levels, false).mean[state::CLOCK];
-        self.scene.has_downlink().then(|| deviations().abs() * self.scene.time_error_s)
+    pub fn free_clock(&self) -> FreeClock {
+        let reading = |filter: &Filter| Reading {
+            error_s: self.scene.all.dating.error_s() + filter.mean[state::CLOCK],
+            sigma_s: filter.covariance[(state::CLOCK, state::CLOCK)].max(0.0).sqrt(),
+        };
+        let free = Assumptions { time_error_s: ANY_CLOCK_S, window: None, ..self.given.clone() };
+        let [used, free] = [&self.given, &free].map(|it| self.model.filter(it, it.levels, false));
+        let fitted = Calibration { used: reading(&used), shown: reading(&free) };
+        FreeClock {
+            place: self.origin().moved(free.marked().0.xy().push(0.0)),
+            covariance: free.covariance.fixed_view::<2, 2>(0, 0).into(),
+            shift_m_s: free.covariance.fixed_view::<2, 1>(0, state::CLOCK)
+                / fitted.shown.sigma_s.powi(2),
+            fitted,
+        }
     }
 
     pub fn origin(&self) -> &Site {
@@ -189,6 +215,7 @@ impl<'a> Solution<'a> {
         if let Some(known) = self.estimates.get(&levels) {
             return *known;
         }
+        self.scene.budget.spend(1, self.work());
         let filter = self.model.filter(&self.given, levels, false);
         let (mean, covariance) = filter.marked();
         let classes = self.model.terms.iter().zip(&self.given.classes);
@@ -243,15 +270,21 @@ impl<'a> Solution<'a> {
     }
 
     fn smooth(&self) -> Smoothed {
+        self.scene.budget.spend(3, self.work());
         self.model.filter(&self.given, self.given.levels, true).smooth()
     }
 
     /// Track, levels and classes are each made the best for the other two, in turn.
     fn converged(mut self) -> Self {
+        let budget = self.scene.budget;
         for _ in 0..MOST_ROUNDS {
             self.follow();
             let climbed = self.climb();
-            if !self.reclassify() && !climbed {
+            let has_changed = self.reclassify() || climbed;
+            if !budget.is_lifted() && residuals::check(&self).is_ok() {
+                budget.lift();
+            }
+            if !has_changed || budget.is_spent() {
                 break;
             }
         }

@@ -12,8 +12,6 @@ pub enum Kind {
     Time,
     /// A measured frequency.
     Frequency,
-    /// That of the downlink's own carrier, which says where the satellite was by the antenna's clock.
-    Downlink,
     /// The chance of a step in the carrier before a lone burst.
     Step,
 }
@@ -47,7 +45,6 @@ impl Term {
         let scatter = match self.kind {
             Kind::Time => levels.of(Axis::TimeScatter),
             Kind::Frequency | Kind::Step => levels.of(Axis::FrequencyScatter),
-            Kind::Downlink => 1.0,
         };
         let jitter_hz = if self.jitters { levels.of(Axis::Jitter) } else { 0.0 };
         class.variance(self.kind, (self.variance + jitter_hz.powi(2)) * scatter.powi(2))

@@ -7,7 +7,7 @@ use lut406_record::Constellation;
 use nalgebra::{Rotation3, Vector3};
 use sgp4::{Constants, Elements, MinutesSinceEpoch};
 
-use crate::geodesy::SPIN_RAD_S;
+use crate::geodesy::{SPIN_RAD_S, spin};
 
 const DAY_S: f64 = 86_400.0;
 
@@ -40,7 +40,7 @@ pub struct OrbitError {
 }
 
 /// A satellite at an instant, on the inertial axes that coincide with the Earth's just then.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct State {
     pub position: Vector3<f64>,
     pub velocity: Vector3<f64>,
@@ -49,6 +49,21 @@ pub struct State {
 impl State {
     pub fn acceleration(&self) -> Vector3<f64> {
         -GM_M3_S2 / self.position.norm().powi(3) * self.position
+    }
+
+    /// How much each part changes in a second, as seen from the turning Earth.
+    pub fn over_ground(&self) -> Self {
+        Self {
+            position: self.velocity - spin(&self.position),
+            velocity: self.acceleration() - spin(&self.velocity),
+        }
+    }
+
+    pub fn plus(&self, change: &Self, times: f64) -> Self {
+        Self {
+            position: self.position + times * change.position,
+            velocity: self.velocity + times * change.velocity,
+        }
     }
 }
 

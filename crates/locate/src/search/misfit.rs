@@ -9,10 +9,8 @@ use nalgebra::{Vector2, Vector3};
 use crate::bursts::{Bursts, HORIZON};
 use crate::geodesy::{EQUATOR_M, LIGHT_M_S, Site, spin};
 use crate::link::{Leg, Link};
-use crate::transmission::{Arrival, Transmission};
-
-/// Lone bursts further apart than this are in different passes.
-const PASS_GAP_S: f64 = 1200.0;
+use crate::pass;
+use crate::transmission::{Arrival, Relay, Transmission};
 
 /// The search looks at no more groups, and bursts of a pass, than these.
 const SAMPLED_GROUPS: usize = 5;
@@ -23,8 +21,8 @@ const SAMPLED_BURSTS: usize = 10;
 pub enum Group<'a> {
     /// The copies of the burst with this index.
     Copies(usize, &'a Transmission<'a>),
-    /// Lone bursts in one pass of one satellite, with their indices.
-    Pass(Vec<(usize, &'a Transmission<'a>)>),
+    /// Lone bursts in one pass of one satellite, with their indices. The satellite may be chosen.
+    Pass(Vec<(usize, &'a Transmission<'a>)>, Option<u32>),
 }
 
 /// The unknowns of a burst are taken from one copy and one satellite: the anchor.
@@ -83,27 +81,55 @@ impl<'a> Group<'a> {
                 groups.push(Self::Copies(index, burst));
                 continue;
             }
-            let latest = open.entry(burst.copies[0].measurement.satellite).or_insert(usize::MAX);
+            let latest = open
+                .entry((burst.copies[0].measurement.satellite, burst.pass.map(|it| it.index)))
+                .or_insert(usize::MAX);
             match groups.get_mut(*latest) {
-                Some(Self::Pass(pass)) if burst.seconds_after(pass[0].1.time) < PASS_GAP_S => {
+                Some(Self::Pass(pass, _))
+                    if burst.seconds_after(pass[0].1.time) < pass::LONGEST_S =>
+                {
                     pass.push((index, burst));
                 }
                 _ => {
                     *latest = groups.len();
-                    groups.push(Self::Pass(vec![(index, burst)]));
+                    groups.push(Self::Pass(vec![(index, burst)], None));
                 }
             }
         }
         groups
     }
 
+    /// The groups once for each satellite that the longest pass may be of. The places beside two
+    /// tracks can be nearer than the cells of a grid.
+    pub fn choices(groups: Vec<Self>) -> Vec<Vec<Self>> {
+        let passes = groups.iter().enumerate().filter_map(|(index, group)| match group {
+            Self::Pass(pass, _) => Some((index, pass)),
+            Self::Copies(..) => None,
+        });
+        let Some((index, pass)) = passes.max_by_key(|it| it.1.len()) else { return vec![groups] };
+        let chosen = |number| {
+            let mut groups = groups.clone();
+            groups[index] = Self::Pass(pass.clone(), Some(number));
+            groups
+        };
+        satellites(pass).map(chosen).collect()
+    }
+
+    /// Whether there is only one satellite for each copy.
+    pub fn is_named(&self) -> bool {
+        match self {
+            Self::Copies(_, burst) => burst.copies.iter().all(|copy| copy.options.len() == 1),
+            Self::Pass(pass, chosen) => chosen.is_some() || satellites(pass).count() == 1,
+        }
+    }
+
     /// The largest group of each stretch of time, thinned out.
     pub fn sample(groups: &[Self]) -> Vec<Self> {
         let stretches = groups.chunks(groups.len().div_ceil(SAMPLED_GROUPS));
         let thinned = |group: &Self| match group {
-            Self::Pass(pass) if pass.len() > SAMPLED_BURSTS => {
+            Self::Pass(pass, chosen) if pass.len() > SAMPLED_BURSTS => {
                 let pick = |index| pass[index * (pass.len() - 1) / (SAMPLED_BURSTS - 1)];
-                Self::Pass((0..SAMPLED_BURSTS).map(pick).collect())
+                Self::Pass((0..SAMPLED_BURSTS).map(pick).collect(), *chosen)
             }
             other => other.clone(),
         };
@@ -113,7 +139,7 @@ impl<'a> Group<'a> {
     pub fn copies(&self) -> usize {
         match self {
             Self::Copies(_, burst) => burst.copies.len(),
-            Self::Pass(pass) => pass.len(),
+            Self::Pass(pass, _) => pass.len(),
         }
     }
 
@@ -121,7 +147,7 @@ impl<'a> Group<'a> {
     pub fn bursts(&self) -> impl Iterator<Item = usize> {
         (0..self.copies()).map(move |copy| match self {
             Self::Copies(index, _) => *index,
-            Self::Pass(pass) => pass[copy].0,
+            Self::Pass(pass, _) => pass[copy].0,
         })
     }
 
@@ -145,9 +171,9 @@ impl<'a> Group<'a> {
         for sent in options {
             let (index, burst) = match self {
                 Self::Copies(index, burst) => (*index, *burst),
-                Self::Pass(pass) => pass[sent.copy],
+                Self::Pass(pass, _) => pass[sent.copy],
             };
-            let (satellite, link) = &burst.relays[sent.relay];
+            let Relay { satellite, link, .. } = &burst.relays[sent.relay];
             if misfits[sent.copy].is_none() && !taken.contains(&(index, satellite.number)) {
                 taken.retain(|it| it.0 == index);
                 taken.push((index, satellite.number));
@@ -163,10 +189,10 @@ impl<'a> Group<'a> {
 
     /// For a pass, the image of `site` in the satellite's track.
     pub fn mirror(&self, site: &Site) -> Option<Site> {
-        let Self::Pass(pass) = self else { return None };
+        let Self::Pass(pass, _) = self else { return None };
         let relays = pass.iter().zip(self.misfits(site, EQUATOR_M, Effort::Full));
         let states =
-            relays.filter_map(|((_, burst), it)| Some(burst.relays[it?.relay].1.satellite));
+            relays.filter_map(|((_, burst), it)| Some(burst.relays[it?.relay].link.satellite));
         let nearest = states.min_by_key(|state| (state.position - site.position).norm() as u64)?;
         let over_ground = nearest.velocity - spin(&nearest.position);
         let normal = nearest.position.cross(&over_ground).normalize();
@@ -179,9 +205,9 @@ impl<'a> Group<'a> {
     fn metres_for_rate(&self) -> f64 {
         let burst = match self {
             Self::Copies(_, burst) => burst,
-            Self::Pass(pass) => pass[0].1,
+            Self::Pass(pass, _) => pass[0].1,
         };
-        let state = &burst.relays[0].1.satellite;
+        let state = &burst.relays[0].link.satellite;
         (state.position.norm() - 0.85 * EQUATOR_M) / state.velocity.norm()
     }
 
@@ -201,7 +227,7 @@ impl<'a> Group<'a> {
         let metres_for_rate = self.metres_for_rate();
         match self {
             Self::Copies(_, burst) => {
-                let ups: Vec<_> = burst.relays.iter().map(|(_, link)| up(link)).collect();
+                let ups: Vec<_> = burst.relays.iter().map(|it| up(&it.link)).collect();
                 let metres_each_hz =
                     metres_for_rate * LIGHT_M_S / burst.copies[0].measurement.uplink_hz();
                 // A place that sees too few satellites is not worth the matching.
@@ -229,13 +255,14 @@ impl<'a> Group<'a> {
                 let hidden = burst.copies.len() - by_copy.len();
                 best.map(|(cost, anchor)| (cost + hidden as f64, anchor, options))
             }
-            Self::Pass(pass) => {
+            Self::Pass(pass, chosen) => {
                 let metres_each_hz =
                     metres_for_rate * LIGHT_M_S / pass[0].1.copies[0].measurement.uplink_hz();
                 let by = |number: u32| {
                     let option = |(copy, (_, burst)): (usize, &(usize, &Transmission))| {
-                        let relay = burst.relays.iter().position(|it| it.0.number == number)?;
-                        let up = up(&burst.relays[relay].1)?;
+                        let relay =
+                            burst.relays.iter().position(|it| it.satellite.number == number)?;
+                        let up = up(&burst.relays[relay].link)?;
                         let sent =
                             sent(burst, (copy, &burst.copies[0]), relay, &up, metres_each_hz);
                         Some(Sent { time_m: None, ..sent })
@@ -248,11 +275,17 @@ impl<'a> Group<'a> {
                     let cost: f64 = options.iter().map(|it| it.cost(&anchor, tolerance_m)).sum();
                     Some((cost + (pass.len() - options.len()) as f64, anchor, options))
                 };
-                let relays = &pass[pass.len() / 2].1.relays;
-                relays.iter().filter_map(|it| by(it.0.number)).min_by(|a, b| a.0.total_cmp(&b.0))
+                let numbers =
+                    satellites(pass).filter(|&it| chosen.is_none_or(|chosen| it == chosen));
+                numbers.filter_map(by).min_by(|a, b| a.0.total_cmp(&b.0))
             }
         }
     }
+}
+
+/// Those that a pass may be of.
+fn satellites(pass: &[(usize, &Transmission)]) -> impl Iterator<Item = u32> {
+    pass[pass.len() / 2].1.relays.iter().map(|it| it.satellite.number)
 }
 
 fn sent(
@@ -262,7 +295,7 @@ fn sent(
     up: &Leg,
     metres_each_hz: f64,
 ) -> Sent {
-    let (link, measurement) = (&burst.relays[relay].1, arrival.measurement);
+    let (link, measurement) = (&burst.relays[relay].link, arrival.measurement);
     let after_m = -burst.seconds_after(measurement.time) * LIGHT_M_S;
     Sent {
         copy,

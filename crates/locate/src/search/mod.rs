@@ -77,39 +77,63 @@ pub struct Match {
 }
 
 pub fn starts(bursts: &Bursts) -> Result<Vec<Start>, NoFix> {
-    let groups = Group::all(bursts);
-    let sample = Group::sample(&groups);
-    let is_named = bursts.all.iter().flat_map(|it| &it.copies).all(|copy| copy.options.len() == 1);
-    let cells = best_apart(scored_grid(&sample), 1.5 * CELL_M);
-    let cells = cells.take(match is_named {
+    let choices = Group::choices(Group::all(bursts));
+    let samples: Vec<_> = choices.iter().map(|groups| Group::sample(groups)).collect();
+    let valleys: Vec<_> = samples.iter().map(|sample| valleys(sample)).collect();
+    let mut costs: Vec<_> = valleys.iter().flatten().map(|it| it.0).collect();
+    costs.sort_by(f64::total_cmp);
+    let (&best, sample) = costs.first().zip(samples.first()).ok_or(NoFix::Inconsistent)?;
+    let copies = sample.iter().map(Group::copies).sum::<usize>() as f64;
+    let worst = best + 1.0 + PLAUSIBLE_SHARE * copies;
+    let are_many = costs.get(NAMED_SLIDES).is_some_and(|&next| next <= worst);
+    if !sample.iter().all(Group::is_named) && best > MOST_UNEXPLAINED * copies && are_many {
+        return Err(NoFix::Inconsistent);
+    } else if costs.get(MOST_STARTS).is_some_and(|&next| next < best + TIED) {
+        return Err(NoFix::Ambiguous);
+    }
+    let worst = costs.get(MOST_STARTS - 1).map_or(worst, |&last| last.min(worst));
+    let mut starts = Vec::new();
+    for ((groups, sample), valleys) in choices.iter().zip(&samples).zip(valleys) {
+        let mut sites: Vec<_> = valleys.into_iter().filter(|it| it.0 <= worst).collect();
+        sites.extend(image(sample, &sites));
+        starts.extend(sites.into_iter().map(|(cost, site)| (cost, start(bursts, groups, site))));
+    }
+    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(starts.into_iter().map(|it| it.1).collect())
+}
+
+/// About what share of the copies a beacon at `site` leaves unexplained.
+pub fn unexplained(bursts: &Bursts, site: &Site) -> f64 {
+    let sample = Group::sample(&Group::all(bursts));
+    let cost: f64 = sample.iter().map(|it| it.cost(site, LEAST_TOLERANCE_M, Effort::Full)).sum();
+    cost / sample.iter().map(Group::copies).sum::<usize>() as f64
+}
+
+/// The places that the best cells slide to, with their costs, the best first.
+fn valleys(sample: &[Group]) -> Vec<(f64, Site)> {
+    let cells = best_apart(scored_grid(sample), 1.5 * CELL_M);
+    let cells = cells.take(match sample.iter().all(Group::is_named) {
         true => NAMED_SLIDES,
         false if sample.iter().all(|group| group.copies() <= SPARSE_COPIES) => SPARSE_SLIDES,
         false => UNNAMED_SLIDES,
     });
-    let ranked = cells.map(|(_, cell)| slide(&sample, cell, CELL_M)).map(|site| {
+    let ranked = cells.map(|(_, cell)| slide(sample, cell, CELL_M)).map(|site| {
         (sample.iter().map(|it| it.cost(&site, RANKING_TOLERANCE_M, Effort::Full)).sum(), site)
     });
-    let ranked: Vec<_> = best_apart(ranked, LEAST_TOLERANCE_M).collect();
-    let copies: usize = sample.iter().map(Group::copies).sum();
-    let worst = ranked[0].0 + 1.0 + PLAUSIBLE_SHARE * copies as f64;
-    let mut sites: Vec<_> = ranked.iter().filter(|it| it.0 <= worst).map(|it| it.1).collect();
-    if !is_named && ranked[0].0 > MOST_UNEXPLAINED * copies as f64 && sites.len() > NAMED_SLIDES {
-        return Err(NoFix::Inconsistent);
-    } else if ranked.get(MOST_STARTS).is_some_and(|next| next.0 < ranked[0].0 + TIED) {
-        return Err(NoFix::Ambiguous);
+    best_apart(ranked, LEAST_TOLERANCE_M).collect()
+}
+
+/// The mirror image of the first place, if it is not among them. The grid may be too coarse to hold
+/// it apart, and drift may spoil its rank.
+fn image(sample: &[Group], sites: &[(f64, Site)]) -> Option<(f64, Site)> {
+    let &(cost, first) = sites.first()?;
+    let image = sample.iter().rev().find_map(|group| group.mirror(&first))?;
+    let slid = slide(sample, image, LEAST_TOLERANCE_M);
+    match sites.iter().position(|it| it.1.chord_m(&slid) <= LEAST_TOLERANCE_M) {
+        None => Some((cost, slid)),
+        Some(0) => Some((cost, image)),
+        Some(_) => None,
     }
-    sites.truncate(MOST_STARTS);
-    // The grid may be too coarse to hold the image apart, and drift may spoil its rank.
-    if let Some(image) = sample.iter().rev().find_map(|group| group.mirror(&sites[0])) {
-        let slid = slide(&sample, image, LEAST_TOLERANCE_M);
-        let is_new = |site: &Site| sites.iter().all(|it| it.chord_m(site) > LEAST_TOLERANCE_M);
-        if is_new(&slid) {
-            sites.push(slid);
-        } else if slid.chord_m(&sites[0]) <= LEAST_TOLERANCE_M {
-            sites.push(image);
-        }
-    }
-    Ok(sites.into_iter().map(|site| start(bursts, &groups, site)).collect())
 }
 
 /// The cells with their costs. Each group halves the field for the next.

@@ -7,3 +7,4 @@ mod elements;
 mod refusals;
 mod scene;
 mod score;
+mod station;

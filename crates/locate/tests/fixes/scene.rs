@@ -246,7 +246,7 @@ fn cycles_a_tecu(elevation_deg: f64) -> f64 {
     40.3e16 / 299_792_458.0 / 406.03e6 * (along_km(500.0) - along_km(200.0)) / 300.0
 }
 
-fn beside(east_deg: f64, north_deg: f64) -> Position {
+pub fn beside(east_deg: f64, north_deg: f64) -> Position {
     Position { latitude: ANTENNA.latitude + north_deg, longitude: ANTENNA.longitude + east_deg }
 }
 

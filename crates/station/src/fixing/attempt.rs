@@ -5,15 +5,16 @@ use std::collections::BTreeMap;
 
 use jiff::SignedDuration;
 use lut406_locate::{
-    Antenna, Fix, LeftOut, Measurement, NoFix, Orbits, Settings, Unusable, locate,
+    Antenna, Fix, LeftOut, Measurement, NoFix, Orbits, Settings, Traffic, Unusable,
 };
 
+use super::recent::{Recent, source};
 use crate::beacons::Beacon;
 use crate::entry::{CLOCK_TOLERANCE, Entry};
 
 /// Fifty bursts by six satellites. The time that a fix takes grows with their number, while the
 /// errors of the orbits soon stop it getting better.
-const MAX_MEASUREMENTS: usize = 300;
+pub const MAX_MEASUREMENTS: usize = 300;
 
 /// The stations that are tried for one fix.
 const MAX_STATIONS: usize = 3;
@@ -50,6 +51,7 @@ impl Attempt {
     /// share neither a clock nor a place, so a fix is made from the records of one.
     pub fn of(
         beacon: &Beacon,
+        recent: &Recent,
         orbits: &Orbits,
         settings: &Settings,
         antenna_of: impl Fn(Option<&str>) -> Option<Antenna>,
@@ -85,7 +87,10 @@ impl Attempt {
         let mut attempts = stations.into_iter().take(MAX_STATIONS).map(|(name, antenna, all)| {
             let (mut settings, station) = (settings.clone(), name.map(String::from));
             settings.antenna = antenna;
-            let fix = locate(&all[..all.len().min(MAX_MEASUREMENTS)], orbits, &settings);
+            let others = recent.besides(last.message.hex_id(), name);
+            let own = source(&all[..all.len().min(MAX_MEASUREMENTS)], &last.message, &settings);
+            let sources = [own].into_iter().chain(others.iter().map(|it| it.source(&settings)));
+            let fix = Traffic::new(sources.collect(), orbits, &settings).locate(0);
             let fix = fix.map_err(|why| match why {
                 NoFix::LeftOut(LeftOut::NoAntenna) => Why::NoAntenna(station.clone()),
                 why => Why::Locate(why),
@@ -101,7 +106,7 @@ impl Attempt {
     }
 }
 
-fn measure(entry: &Entry) -> Result<Measurement, Why> {
+pub fn measure(entry: &Entry) -> Result<Measurement, Why> {
     let measurement = Measurement::from_record(&entry.record, None).map_err(Why::Unusable)?;
     // A collector corrects a clock only to a second or two, and a low satellite flies 7 km a second.
     let is_corrected = entry.time.duration_since(measurement.time).abs() > CLOCK_TOLERANCE;

@@ -4,6 +4,7 @@ mod agenda;
 mod attempt;
 mod elements;
 mod news;
+mod recent;
 mod worker;
 
 use std::io;
@@ -15,6 +16,7 @@ use lut406_locate::{Measurement, Orbits, Settings};
 use lut406_message::Category;
 
 use self::agenda::Agenda;
+use self::recent::Recent;
 use crate::entry::{Entry, Route};
 
 pub(crate) use attempt::Attempt;
@@ -51,6 +53,7 @@ pub(crate) struct Fixer {
 struct State {
     orbits: Arc<Orbits>,
     agenda: Agenda,
+    recent: Recent,
     phase: Phase,
 }
 
@@ -69,7 +72,7 @@ impl Fixer {
     }
 
     pub fn hear(&self, entry: &Entry) {
-        let agenda = &mut self.state().agenda;
+        let State { agenda, recent, .. } = &mut *self.state();
         let is_wanted = match entry.route() {
             Route::Relayed => true,
             Route::Stored => false,
@@ -81,6 +84,7 @@ impl Fixer {
         if is_wanted {
             let is_distress = entry.record.message.category() == Category::Distress;
             agenda.heard(entry.hex_id(), is_distress, Instant::now());
+            recent.add(entry);
         }
     }
 

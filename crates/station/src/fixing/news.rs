@@ -1,7 +1,7 @@
 //! When a fix is worth a line to someone who has no page.
 
 use lut406_locate::words::{length, percent};
-use lut406_locate::{Candidate, Fix, NoFix};
+use lut406_locate::{Candidate, Fix, NoFix, Unchecked};
 
 use super::Attempt;
 use super::attempt::Why;
@@ -17,7 +17,7 @@ const RADIUS_FACTOR: f64 = 2.0;
 pub enum Said {
     #[default]
     Nothing,
-    Fix(Candidate),
+    Fix(Candidate, Vec<Unchecked>),
     NoFix,
 }
 
@@ -26,9 +26,16 @@ impl Said {
     pub fn update(&mut self, hex_id: &str, attempt: &Attempt) -> Option<String> {
         let name = format!("{hex_id} ({})", attempt.what);
         let (line, said) = match (&attempt.fix, &*self) {
-            (Ok(fix), Self::Fix(said)) if holds(said, fix.candidates.first()?) => return None,
-            (Ok(fix), _) => (describe(&name, fix)?, Self::Fix(fix.candidates.first()?.clone())),
-            (Err(why), Self::Fix(_)) => {
+            (Ok(fix), Self::Fix(said, unchecked))
+                if holds(said, fix.candidates.first()?) && *unchecked == fix.unchecked =>
+            {
+                return None;
+            }
+            (Ok(fix), _) => (
+                describe(&name, fix)?,
+                Self::Fix(fix.candidates.first()?.clone(), fix.unchecked.clone()),
+            ),
+            (Err(why), Self::Fix(..)) => {
                 (format!("the fix of {name} is withdrawn: {why}"), Self::NoFix)
             }
             (Err(why), Self::Nothing) if !passes(why) => {
@@ -67,5 +74,6 @@ fn describe(name: &str, fix: &Fix) -> Option<String> {
     };
     let (time, bursts) = (fix.time.strftime("%F %T UTC"), fix.bursts);
     let plural = if bursts == 1 { "" } else { "s" };
-    Some(format!("fix of {name}: {places}, at {time}, from {bursts} burst{plural}"))
+    let line = format!("fix of {name}: {places}, at {time}, from {bursts} burst{plural}");
+    Some([vec![line], fix.warnings()].concat().join("; "))
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::agenda::{Agenda, MAX_BEACONS};
+use super::agenda::MAX_BEACONS;
 use super::elements::Elements;
 use super::{Attempt, Fixer, Fixing, Phase, State};
 use crate::Error;
@@ -28,8 +28,8 @@ impl Worker {
     /// Reads the elements.
     pub fn new(fixing: Fixing, has_page: bool) -> Result<(Fixer, Self), Error> {
         let (elements, orbits) = Elements::read(&fixing)?;
-        let state =
-            State { orbits: Arc::new(orbits), agenda: Agenda::default(), phase: Phase::Running };
+        let (agenda, recent) = Default::default();
+        let state = State { orbits: Arc::new(orbits), agenda, recent, phase: Phase::Running };
         let fixer = Fixer { state: Mutex::new(state), changed: Condvar::new() };
         Ok((fixer, Self { fixing, elements, has_page }))
     }
@@ -72,8 +72,9 @@ impl Worker {
     /// Returns how long it took.
     fn fix(&self, hub: &Hub, fixer: &Fixer, hex_id: &str) -> Duration {
         let (start, beacon, orbits) = (Instant::now(), hub.beacon(hex_id), fixer.orbits());
+        let (recent, settings) = (fixer.state().recent.clone(), &self.fixing.settings);
         let attempt =
-            Attempt::of(&beacon, &orbits, &self.fixing.settings, |name| hub.board().antenna(name));
+            Attempt::of(&beacon, &recent, &orbits, settings, |name| hub.board().antenna(name));
         let is_shown = attempt.is_some() || fixer.attempt(hex_id).is_some();
         let line = fixer.state().agenda.conclude(hex_id, attempt);
         hub.board().revision += u64::from(is_shown);

@@ -35,6 +35,7 @@ impl FixOrReason {
             Err(why) => return reason(&why.to_string()),
         };
         let mut json = json!(fix);
+        json["warnings"] = json!(fix.warnings());
         json["station"] = json!(attempt.station);
         for (index, candidate) in fix.candidates.iter().enumerate() {
             let distance_m = beacon.position.map(|position| candidate.distance_m(position).round());

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use lut406_message::Position;
+use lut406_locate::Antenna;
+use lut406_message::{Message, Position};
 use lut406_record::Record;
 use lut406_station::{Fixing, Health, Options, Role, Station};
 use lut406_synth::sky::{EPOCH, Place, Satellite};
@@ -73,6 +74,36 @@ fn a_pass_says_why_it_has_no_fix_yet_and_then_gives_the_mirror_too() {
     let fix = wait_for_fix(rig.hear(pass), 9);
     assert_holds(&fix, ASHORE);
     assert_eq!(fix["candidates"].as_array().unwrap().len(), 2);
+    assert_eq!(fix["unchecked"], json!(["clock", "satellite"]));
+    assert!(fix["warnings"][0].as_str().unwrap().contains("each second"), "{fix}");
+    let said = rig.finish();
+    assert!(said.contains("; the clock is unchecked: each second"), "{said}");
+}
+
+#[test]
+fn a_reference_beacon_checks_the_clock_for_another() {
+    const KNOWN: Position = Position { latitude: 54.0, longitude: 2.0 };
+    let reference = Message::test_fgb(227, 77, None).unwrap();
+    let rig = Rig::start(|options| {
+        equip(options, ELEMENTS);
+        let place = (reference.hex_id().to_owned(), Antenna::new(KNOWN, 0.0));
+        options.fixing.as_mut().unwrap().settings.known_places.push(place);
+    });
+    let mut records = [pass(&reference, KNOWN), pass(&unplaced(), ASHORE)].concat();
+    for burst in records.iter_mut().flat_map(|it| &mut it.burst) {
+        burst.time = burst.time.map(|it| it + jiff::SignedDuration::from_secs(18));
+    }
+    rig.hear(records);
+    let fix = || {
+        let all = rig.get("/api/beacons");
+        let own = all.as_array()?.iter().find(|it| it["hex_id"] == unplaced().hex_id())?;
+        Some(own["fix"].clone()).filter(|fix| fix["bursts"] == 9)
+    };
+    wait_until(|| fix().is_some());
+    let fix = fix().unwrap();
+    assert_holds(&fix, ASHORE);
+    assert_eq!(fix["unchecked"], json!([]));
+    assert!(fix["warnings"][0].as_str().unwrap().contains("18.0 s fast"), "{fix}");
 }
 
 #[test]
@@ -80,7 +111,7 @@ fn a_station_that_ends_first_fixes_what_it_has_heard() {
     let rig = Rig::start(|options| equip(options, ELEMENTS));
     rig.hear(bursts(3));
     let said = rig.finish();
-    assert!(said.ends_with("from 3 bursts\n"), "{said}");
+    assert!(said.contains("from 3 bursts"), "{said}");
 }
 
 #[test]

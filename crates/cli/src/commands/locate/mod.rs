@@ -8,15 +8,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use lut406_locate::batch::{self, Beacon, Beacons, Located, Unlocated};
-use lut406_locate::{Antenna, Motion, Orbits, Settings, Unusable};
+use lut406_locate::batch::{self, Beacons, Located, Unlocated};
+use lut406_locate::{Antenna, Motion, Orbits, Unusable};
 use lut406_record::Downlink;
+use lut406_text::escape::quoted;
 use lut406_text::lines::read_text;
 use rayon::prelude::*;
 
 use crate::filter::FilterArgs;
 use crate::input;
-use crate::output::{self, buffered, say, wrong_call};
+use crate::output::{self, buffered, note, say, wrong_call};
 use crate::station::{ErrorArgs, antenna, height};
 
 #[derive(clap::Args)]
@@ -111,7 +112,17 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     );
     gather::review(&mut beacons);
 
-    let all: Vec<_> = beacons.all().par_iter().map(|it| locate(it, &orbits, &settings)).collect();
+    for (name, _) in &settings.known_places {
+        if !beacons.all().iter().any(|it| it.name.eq_ignore_ascii_case(name)) {
+            note(format!(
+                "--known-place names {}, of which there are no measurements",
+                quoted(name)
+            ));
+        }
+    }
+
+    let (locator, indices) = (beacons.locator(&orbits, &settings), 0..beacons.all().len());
+    let all: Vec<_> = indices.into_par_iter().map(|it| with_flags(locator.locate(it))).collect();
     let text = match args.output {
         Format::Text => text::render(&all, &orbits),
         Format::Json => buffered(|to| batch::write_json(&all, to))?,
@@ -137,8 +148,7 @@ fn read_orbits(path: &str) -> anyhow::Result<Orbits> {
 }
 
 /// Where a flag would give a fix, the reason names it.
-fn locate(beacon: &Beacon, orbits: &Orbits, settings: &Settings) -> Located {
-    let mut located = beacon.locate(orbits, settings);
+fn with_flags(mut located: Located) -> Located {
     let reason = match located.fix {
         Err(Unlocated::Unusable(Unusable::UnknownDownlink)) => {
             "its frequency is of no known downlink: name one with --downlink"

@@ -33,16 +33,27 @@ pub fn render(all: &[Located], orbits: &Orbits) -> String {
 }
 
 fn lines(located: &Located, fix: &Fix, orbits: &Orbits) -> Vec<String> {
-    let mut lines = Vec::new();
+    let warning = |text: String| format!("{WARNING}warning:{WARNING:#} {text}");
+    let mut lines: Vec<_> = fix.warnings().into_iter().map(warning).collect();
+    let name = |&number: &u32| orbits.name(number).map_or(number.to_string(), printable);
+    let named = |numbers: &[u32]| match numbers {
+        [_] | [_, _] => numbers.iter().map(name).collect::<Vec<_>>().join(" and "),
+        many => format!("{} satellites", many.len()),
+    };
+    let is_one_choice = fix.candidates.iter().all(|it| it.by_satellites == fix.satellites);
     for (rank, candidate) in fix.candidates.iter().enumerate() {
         let chance = match fix.candidates.len() {
             1 => String::new(),
             _ => format!(", {} likely", percent(candidate.probability)),
         };
+        let by = match is_one_choice {
+            true => String::new(),
+            false => format!(", by {}", named(&candidate.by_satellites)),
+        };
         let (or, position) = (if rank == 0 { "" } else { "or " }, candidate.position);
         let radius = length(candidate.radius_95_m);
         lines.push(format!(
-            "{or}{BOLD}{position}{BOLD:#} within {radius}{chance}  {}",
+            "{or}{BOLD}{position}{BOLD:#} within {radius}{chance}{by}  {}",
             position.map_link()
         ));
         if rank == 0 || candidate.probability >= 0.01 {
@@ -50,18 +61,14 @@ fn lines(located: &Located, fix: &Fix, orbits: &Orbits) -> Vec<String> {
         }
     }
     lines.extend(encoded(located, fix));
-    let name = |&number: &u32| orbits.name(number).map_or(number.to_string(), printable);
-    let satellites = match &fix.satellites[..] {
-        few @ ([_] | [_, _]) => few.iter().map(name).collect::<Vec<_>>().join(" and "),
-        many => format!("{} satellites", many.len()),
-    };
+    let by = if is_one_choice { format!(" by {}", named(&fix.satellites)) } else { String::new() };
     let scatter = [
         fix.time_residual_s.map(|seconds| format!("{:.1} µs", seconds * 1e6)),
         fix.frequency_residual_hz.map(|hz| format!("{hz:.0$} Hz", if hz < 0.1 { 3 } else { 2 })),
     ];
     let scatter = scatter.into_iter().flatten().collect::<Vec<_>>().join(" and ");
     lines.push(format!(
-        "at {}, from {} by {satellites}{}{}",
+        "at {}, from {}{by}{}{}",
         fix.time.strftime("%Y-%m-%d %H:%M:%S UTC"),
         count(fix.bursts, "burst"),
         if scatter.is_empty() { scatter } else { format!("; scatter {scatter}") },
