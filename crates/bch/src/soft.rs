@@ -67,13 +67,8 @@ impl Code {
     /// # Panics
     /// If `llrs` is not [`word_bits`](Self::word_bits) long.
     pub fn decode_soft(&self, llrs: &[f32]) -> SoftDecision {
-        assert_eq!(llrs.len(), self.word_bits(), "wrong number of soft bits");
-        let mut word: Vec<_> = llrs.iter().map(|&llr| llr < 0.0).collect();
-        let costs: Vec<_> = llrs
-            .iter()
-            .map(|llr| if llr.is_nan() { 0.0 } else { llr.abs().min(MAX_LLR) })
-            .collect();
-        let basis = Basis::new(self, &costs, self.remainder(&word));
+        let (mut word, costs) = self.signs_and_costs(llrs);
+        let basis = Basis::new(&self.columns, &costs, self.remainder(&word));
         let list = List::search(&basis);
 
         let errors = basis.errors(&list.likeliest[0].1);
@@ -95,6 +90,36 @@ impl Code {
             list.likeliest[1..].iter().filter(|(cost, _)| *cost < list.best_cost + RIVAL_MARGIN);
         let rivals = near.map(rival).collect();
         SoftDecision { word, corrected_bits: errors.len(), rival_odds, misfit_odds, rivals }
+    }
+
+    /// The codeword whose least reliable bits follow from all the others. On bits that fit no word,
+    /// a full soft decoding takes hundreds of times as long.
+    #[doc(hidden)]
+    pub fn complete(&self, llrs: &[f32]) -> Vec<bool> {
+        let (mut word, costs) = self.signs_and_costs(llrs);
+        let basis = Basis::new(&self.columns, &costs, self.remainder(&word));
+        basis.errors(&[]).into_iter().for_each(|bit| word[bit] ^= true);
+        word
+    }
+
+    /// Which of `slips` the likeliest codeword has. Each inverts all from some bit on, at a cost, and
+    /// so moves the syndrome by a fixed amount, just as a wrong bit does.
+    #[doc(hidden)]
+    pub fn likeliest_slips(&self, llrs: &[f32], slips: &[(usize, f32)]) -> Vec<(usize, f32)> {
+        let ((word, mut costs), mut columns) = (self.signs_and_costs(llrs), self.columns.clone());
+        for &(first, cost) in slips {
+            columns.push(self.columns[first..].iter().fold(0, |sum, column| sum ^ column));
+            costs.push(cost);
+        }
+        let basis = Basis::new(&columns, &costs, self.remainder(&word));
+        let errors = basis.errors(&List::search(&basis).likeliest[0].1);
+        errors.iter().filter_map(|error| Some(slips[error.checked_sub(word.len())?])).collect()
+    }
+
+    fn signs_and_costs(&self, llrs: &[f32]) -> (Vec<bool>, Vec<f32>) {
+        assert_eq!(llrs.len(), self.word_bits(), "wrong number of soft bits");
+        let cost = |llr: f32| if llr.is_nan() { 0.0 } else { llr.abs().min(MAX_LLR) };
+        llrs.iter().map(|&llr| (llr < 0.0, cost(llr))).unzip()
     }
 }
 
@@ -146,12 +171,12 @@ struct Basis {
 }
 
 impl Basis {
-    fn new(code: &Code, costs: &[f32], syndrome: u128) -> Self {
+    fn new(columns: &[u128], costs: &[f32], syndrome: u128) -> Self {
         let mut order: Vec<_> = (0..costs.len()).collect();
         order.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
 
         // Each pivot is a sum of columns, paired with the dependent bits that make up that sum.
-        let mut pivots: Vec<(u128, u128)> = Vec::with_capacity(code.parity_bits());
+        let mut pivots: Vec<(u128, u128)> = Vec::new();
         let reduce = |pivots: &[(u128, u128)], column: u128| {
             pivots.iter().fold((column, 0), |(rest, bits), &(pivot, its_bits)| {
                 if rest ^ pivot < rest { (rest ^ pivot, bits ^ its_bits) } else { (rest, bits) }
@@ -159,7 +184,7 @@ impl Basis {
         };
         let (mut reliable, mut dependent) = (Vec::new(), Vec::new());
         for position in order {
-            match reduce(&pivots, code.columns[position]) {
+            match reduce(&pivots, columns[position]) {
                 (0, dependents) => {
                     reliable.push(Reliable {
                         position,

@@ -6,7 +6,6 @@
 //! is that the burst ends early or late. Every slip of that size is then undone in turn, to see
 //! whether another message fits as well.
 
-use std::iter::successors;
 use std::ops::RangeInclusive;
 
 use lut406_bch::Code;
@@ -71,13 +70,13 @@ impl SoftBits<'_> {
     ) -> f64 {
         let received = self.llrs.get(start..).unwrap_or_default();
         let heard = &received[..received.len().min(self.heard_bits.saturating_sub(start))];
-        let (our_cost, columns) = (cost(ours, received), columns(code));
+        let our_cost = cost(ours, received);
         let mut odds = 0.0;
         for gained in slips(self.heard_bits as isize - sent_bits as isize).into_iter().flatten() {
             // A slip ahead of the field moves all of it, as one at its first bit does.
             for place in 0..ours.len() {
                 let llrs = undone(heard, ours.len(), place, gained);
-                let rival = completed(&columns, &llrs);
+                let rival = code.complete(&llrs);
                 let share =
                     (our_cost - cost(&rival, &llrs) - self.repeat_cost(start + place, gained))
                         .exp()
@@ -121,37 +120,6 @@ fn undone(heard: &[f32], len: usize, place: usize, gained: isize) -> Vec<f32> {
         _ => bit.checked_add_signed(gained),
     };
     (0..len).map(|bit| source(bit).and_then(|n| heard.get(n)).map_or(0.0, |&llr| llr)).collect()
-}
-
-/// The parity checks that each bit of a word is in.
-fn columns(code: &Code) -> Vec<u128> {
-    let times_x =
-        |&rest: &u128| Some((rest << 1) ^ ((rest >> (code.parity_bits() - 1)) * code.generator()));
-    let mut columns: Vec<_> = successors(Some(1), times_x).take(code.word_bits()).collect();
-    columns.reverse();
-    columns
-}
-
-/// The codeword whose weakest bits follow from all the others. A full soft decoding takes a
-/// thousand times as long on bits that fit no word, as nearly all of these do.
-fn completed(columns: &[u128], llrs: &[f32]) -> Vec<bool> {
-    /// Takes from `checks` what the basis can, and says by which bits of the word.
-    fn reduce(basis: &[(u128, u128)], checks: u128, bits: u128) -> (u128, u128) {
-        basis.iter().fold((checks, bits), |(checks, bits), &(their_checks, their_bits)| {
-            let is_less = checks ^ their_checks < checks;
-            if is_less { (checks ^ their_checks, bits ^ their_bits) } else { (checks, bits) }
-        })
-    }
-    let mut order: Vec<_> = (0..llrs.len()).collect();
-    order.sort_by(|&a, &b| llrs[a].abs().total_cmp(&llrs[b].abs()));
-    let mut basis = Vec::new();
-    for bit in order {
-        let reduced = reduce(&basis, columns[bit], 1 << bit);
-        basis.extend((reduced.0 != 0).then_some(reduced));
-    }
-    let ones = columns.iter().zip(llrs).filter(|(_, llr)| **llr < 0.0);
-    let (_, flips) = reduce(&basis, ones.fold(0, |sum, (column, _)| sum ^ column), 0);
-    (0..).zip(llrs).map(|(bit, &llr)| (llr < 0.0) ^ (flips >> bit & 1 == 1)).collect()
 }
 
 /// How much less likely `word` is than the signs of the soft bits, as a logarithm.

@@ -69,9 +69,15 @@ struct Visit<'a, 'b, W: Waveform> {
     combiner: &'a mut Combiner,
     band: &'a mut Band<'b>,
     open: &'a mut Open<W>,
-    /// Whether this is the window's last pass.
-    is_due: bool,
-    follows_deep: bool,
+    pass: Pass,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    First,
+    Last,
+    /// The last, once the deep search has run.
+    AfterDeep,
 }
 
 impl<W: Waveform> Schedule<W> {
@@ -108,17 +114,8 @@ impl Engine {
             });
         }
         while let Some(open) = open.iter_mut().find(|open| open.is_stale(heard)) {
-            Visit {
-                heard,
-                budget,
-                waveform,
-                combiner,
-                band,
-                open,
-                is_due: false,
-                follows_deep: false,
-            }
-            .search(Depth::Quick);
+            Visit { heard, budget, waveform, combiner, band, open, pass: Pass::First }
+                .search(Depth::Quick);
         }
     }
 
@@ -132,17 +129,7 @@ impl Engine {
     ) {
         let (Self { heard, budget }, Schedule { waveform, combiner, open }) = (self, schedule);
         while let Some(open) = &mut open.pop_front_if(|open| open.window.due_s <= now_s) {
-            Visit {
-                heard,
-                budget,
-                waveform,
-                combiner,
-                band,
-                open,
-                is_due: true,
-                follows_deep: false,
-            }
-            .finish(deep);
+            Visit { heard, budget, waveform, combiner, band, open, pass: Pass::Last }.finish(deep);
         }
     }
 
@@ -187,7 +174,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
                     break;
                 }
             }
-            self.follows_deep = deep;
+            self.pass = if deep { Pass::AfterDeep } else { Pass::Last };
         }
         // One report stands for all that looked like beacons and went untried.
         let mut is_busy = false;
@@ -301,7 +288,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
             spectrogram: self.band.spectrogram,
             times_s: self.open.window.times_s.clone(),
             depth,
-            follows_deep: self.follows_deep,
+            follows_deep: self.pass == Pass::AfterDeep,
             is_new: &|signal| self.heard.is_new(signal, W::ambiguity),
             allowance_ms,
         };
@@ -452,7 +439,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
         let is_new = self.heard.report(Report { burst: burst.clone(), traces, ..report });
         let verdict = verdict.filter(|_| is_new);
         if verdict.is_some() {
-            self.budget.repay(&signal, self.is_due);
+            self.budget.repay(&signal, self.pass != Pass::First);
         }
         self.waveform.note(&burst, verdict.as_ref());
     }
