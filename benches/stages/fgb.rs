@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion};
-use lut406_dsp::{Complex32, Complex64, Pll, PllCell, SpanMut, Spectrogram};
+use lut406_dsp::{Complex32, SpanMut, Spectrogram};
 use lut406_engine::{Arrivals, Band, Engine, Schedule};
 use lut406_fgb::Biphase;
 use lut406_message::Standard;
@@ -43,21 +43,7 @@ pub fn detect(c: &mut Criterion) {
     });
 }
 
-/// Cells a second, over a burst's length of a carrier that is a hertz off.
-pub fn pll(c: &mut Criterion) {
-    const CELLS: usize = 104;
-    let (cell_s, strength) = (0.005, 20.0);
-    let cell = |(number, noise): (u32, Complex32)| {
-        let phase_rad = std::f64::consts::TAU * cell_s * f64::from(number) + f64::from(noise.re);
-        PllCell { sum: Complex64::from_polar(strength, phase_rad), strength }
-    };
-    let cells: Vec<_> = (0..).zip(noise(CELLS)).map(cell).collect();
-    let pll =
-        Pll { cell_s, frequency_sigma_hz: 2.0, drift_sigma_hz_per_s: 1.0, wander_hz2_per_s: 1.0 };
-    group(c, "fgb", CELLS).bench_function("pll", |b| b.iter(|| pll.track(black_box(&cells))));
-}
-
-/// Messages a second from a burst on every channel: PLL, biphase-L, decoding and subtraction.
+/// Messages a second from a burst on every channel: tracking, biphase-L, decoding and subtraction.
 pub fn demodulate(c: &mut Criterion) {
     const CHANNELS: u32 = 19;
     let beacon = |channel| {

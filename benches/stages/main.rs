@@ -33,8 +33,8 @@ fn brief() -> Criterion {
 criterion_group! {
     name = stages;
     config = brief();
-    targets = front_end::decimate, fgb::detect, fgb::pll, fgb::demodulate,
-        sgb::search, sgb::despread, codes::bch, codes::message, pipeline::pipeline, bounds::copy,
+    targets = front_end::decimate, fgb::detect, fgb::demodulate,
+        sgb::search, sgb::pll, sgb::despread, codes::bch, codes::message, pipeline::pipeline, bounds::copy,
         bounds::fft, locate::fix, locate::growth
 }
 criterion_main!(stages);

@@ -1,9 +1,8 @@
-//! Acquires a burst's carrier as a steady one, and holds its phase until the bits are known.
+//! Acquires a burst's carrier as a steady one.
 
-use lut406_dsp::{Complex32, Complex64, Pll, PllCell, narrow, rotate, widen};
+use lut406_dsp::{Complex32, Complex64, narrow, rotate, widen};
 
 use super::baseband::{Integrator, Sweep};
-use super::curve::Curve;
 use crate::waveform::format::{BIT_RATE_HZ, CARRIER_S, INDEX_RAD, SHORT_BITS};
 
 /// Two bits, over which the data cancel and only the carrier is left.
@@ -24,14 +23,6 @@ const FINE: Grid =
 
 /// Most beacons lie still, so a drift must be this much likelier, as a logarithm, to be believed.
 const DRIFT_PENALTY: f64 = 3.0;
-
-/// Before the bit clock is known, data leak into the cells as noise would at 40 dB-Hz.
-const BEST_CN0_HZ: f64 = 1e4;
-
-/// Loops, as the drift left in Hz/s and the random walk of frequency in Hz²/s: from a beacon at rest
-/// (T.001 2.3.1) to a bad test transmitter. A wider one must be likelier by the penalty.
-const LOOPS: [(f64, f64); 4] = [(0.7, 0.02), (8.0, 5.0), (8.0, 300.0), (8.0, 2e4)];
-const WIDER_PENALTY: f64 = 2.0;
 
 struct Grid {
     step_hz: f64,
@@ -67,33 +58,6 @@ impl Carrier {
     pub fn cycles_at(&self, time_s: f64) -> f64 {
         self.sweep.cycles_at(time_s) + self.amplitude.arg() / std::f64::consts::TAU
     }
-
-    /// The phase in radians of a short burst's carrier, in a signal from which that has been taken.
-    pub fn track(&self, signal: &Integrator, noise_density: f64) -> Curve<f64> {
-        let amplitude = self.amplitude.norm();
-        let noise_density = noise_density.max(amplitude.powi(2) / BEST_CN0_HZ);
-        let cell = |(index, sum): (usize, Complex64)| {
-            let level = amplitude * if index < CARRIER_CELLS { 1.0 } else { INDEX_RAD.cos() };
-            let level = if sum == Complex64::ZERO { 0.0 } else { level };
-            let gain = 2.0 * level / noise_density;
-            PllCell { sum: gain * sum, strength: gain * level * CELL_S }
-        };
-        let sums = cells(signal, self.start_s, CARRIER_CELLS + DATA_CELLS);
-        let pll = |(drift_sigma_hz_per_s, wander_hz2_per_s)| Pll {
-            cell_s: CELL_S,
-            frequency_sigma_hz: 2.0,
-            drift_sigma_hz_per_s,
-            wander_hz2_per_s,
-        };
-        let cells: Vec<_> = sums.enumerate().map(cell).collect();
-        let values = Pll::rank(LOOPS.map(pll), WIDER_PENALTY, &cells).swap_remove(0).phases_rad;
-        Curve { first_s: self.start_s + CELL_S / 2.0, step_s: CELL_S, values }
-    }
-}
-
-fn cells(signal: &Integrator, start_s: f64, count: usize) -> impl Iterator<Item = Complex64> {
-    let edge_s = move |index: usize| start_s + index as f64 * CELL_S;
-    (0..count).map(move |index| signal.between(edge_s(index), edge_s(index + 1)))
 }
 
 impl Grid {
@@ -106,7 +70,9 @@ impl Grid {
         noise_density: f64,
     ) -> Carrier {
         let count = starts + CARRIER_CELLS + self.data_cells - 1;
-        let sums: Vec<_> = cells(signal, earliest_s, count).map(narrow).collect();
+        let edge_s = |cell: usize| earliest_s + cell as f64 * CELL_S;
+        let sum = |cell| narrow(signal.between(edge_s(cell), edge_s(cell + 1)));
+        let sums: Vec<_> = (0..count).map(sum).collect();
         let durations_s: Vec<_> = (0..starts).map(|start| duration_s(&sums[start..])).collect();
         let weights: Vec<_> = durations_s.iter().map(|s| (s * noise_density).recip()).collect();
         let data_loss = (1.0 - INDEX_RAD.cos()) as f32;
@@ -131,12 +97,7 @@ impl Grid {
                 if snr - penalty > best_score {
                     best_score = snr - penalty;
                     let amplitude = widen(sum) / duration_s;
-                    best = Carrier {
-                        start_s: earliest_s + start as f64 * CELL_S,
-                        sweep,
-                        amplitude,
-                        snr,
-                    };
+                    best = Carrier { start_s: edge_s(start), sweep, amplitude, snr };
                 }
             }
         }

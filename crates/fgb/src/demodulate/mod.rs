@@ -122,9 +122,7 @@ impl<'a> Demodulator<'a> {
                 .collect(),
         };
         let baseband = self.baseband.derotated(&cycles);
-        let signal = baseband.integrator();
-        let sync =
-            sync::search(&signal, &carrier, &carrier.track(&signal, noise_density), noise_density)?;
+        let sync = sync::search(&baseband.integrator(), &carrier, noise_density)?;
         self.track(baseband, cycles, sync, &[])
     }
 

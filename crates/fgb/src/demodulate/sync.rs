@@ -1,13 +1,9 @@
 //! Bit and frame synchronisation on a steady carrier: one search for the likeliest clock and start.
 
-use std::f64::consts::TAU;
-
 use lut406_dsp::likelihood::ln_cosh;
-use lut406_dsp::{phasor, widen};
 
 use super::baseband::Integrator;
 use super::carrier::Carrier;
-use super::curve::Curve;
 use super::matched_filter::BitClock;
 use crate::waveform::format::{self, BIT_RATE_HZ, CARRIER_S, INDEX_RAD, SHORT_BITS, SYNC_BITS};
 
@@ -70,14 +66,9 @@ struct Outputs {
     energy: f64,
 }
 
-/// Finds the sync pattern after `carrier`, if there is one.
-pub(crate) fn search(
-    signal: &Integrator,
-    carrier: &Carrier,
-    phase_rad: &Curve<f64>,
-    noise_density: f64,
-) -> Option<Sync> {
-    let outputs = Outputs::new(signal, carrier, phase_rad, noise_density);
+/// Finds the sync pattern after `carrier`, in a signal from which its phase has been taken.
+pub(crate) fn search(signal: &Integrator, carrier: &Carrier, noise_density: f64) -> Option<Sync> {
+    let outputs = Outputs::new(signal, carrier, noise_density);
     let either: Vec<_> = outputs.ones.iter().map(|&one| ln_cosh(one)).collect();
     let mut readings = Vec::new();
     for (offset, stretch) in likely_clocks(&either) {
@@ -119,23 +110,10 @@ fn likely_clocks(either: &[f64]) -> impl Iterator<Item = (usize, f64)> {
 impl Outputs {
     const TICK_S: f64 = 1.0 / (BIT_RATE_HZ * TICKS as f64);
 
-    fn new(
-        signal: &Integrator,
-        carrier: &Carrier,
-        phase_rad: &Curve<f64>,
-        noise_density: f64,
-    ) -> Self {
+    fn new(signal: &Integrator, carrier: &Carrier, noise_density: f64) -> Self {
         let start_s = carrier.start_s + CARRIER_S - (MARGIN + REACH) as f64 / BIT_RATE_HZ;
-        let mut sum = 0.0;
-        let quadrature: Vec<_> = (0..(BITS + 2 * MARGIN + 2) * TICKS)
-            .map(|tick| {
-                let time_s = start_s + tick as f64 * Self::TICK_S;
-                sum += (signal.between(time_s - Self::TICK_S, time_s)
-                    * widen(phasor((-phase_rad.extended_at(time_s) / TAU) as f32)))
-                .im;
-                sum
-            })
-            .collect();
+        let integral = |tick| signal.up_to(start_s + tick as f64 * Self::TICK_S).im;
+        let quadrature: Vec<_> = (0..(BITS + 2 * MARGIN + 2) * TICKS).map(integral).collect();
         let level = carrier.amplitude.norm() * INDEX_RAD.sin();
         let gain = 2.0 * level / noise_density;
         let one = |sums: &[f64]| gain * (2.0 * sums[TICKS / 2] - sums[0] - sums[TICKS]);

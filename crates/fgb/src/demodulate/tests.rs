@@ -55,7 +55,7 @@ fn coherent_sync_finds_the_clock_mode_and_polarity() {
         let (signal, noise) = (baseband(&it.samples()).integrator(), it.noise_density());
         let (start_s, amplitude) = (it.start_s + 0.02, it.gain.norm().into());
         let carrier = Carrier { start_s, amplitude, ..Carrier::default() };
-        let found = sync::search(&signal, &carrier, &carrier.track(&signal, noise), noise).unwrap();
+        let found = sync::search(&signal, &carrier, noise).unwrap();
         assert_eq!((found.self_test, found.inverted), (it.self_test, it.burst.index_rad < 0.0));
         assert_near(found.clock.bit_s, it.burst.bit_rate_hz.recip(), RATE_STEP * BIT_S);
         // Clocks turn about bit 56, within the 8 bits that the carrier is off, and the start is
