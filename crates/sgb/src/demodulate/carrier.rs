@@ -2,11 +2,11 @@
 
 use std::f64::consts::{PI, TAU};
 
-use lut406_dsp::{Complex32, Complex64, Fft, LeastSquares, Pll, PllCell, narrow, rotate};
+use lut406_dsp::{Complex64, LeastSquares, Pll, PllCell};
 
 use super::symbols::Cell;
 use super::track::{Parabola, cell_time_s};
-use crate::waveform::format::{CELL_S, CELLS, PREAMBLE_CELLS};
+use crate::waveform::format::{CELL_S, PREAMBLE_CELLS};
 
 /// The random walks of frequency that are tried, in Hz²/s: from a steady oscillator, through the
 /// 3 Hz in 167 ms that T.018 2.3.1.1 allows, to one far out of tolerance.
@@ -27,37 +27,6 @@ pub(super) fn blind_tracks(cells: &[Cell]) -> Vec<Vec<f64>> {
     let halve =
         |doubled: Vec<f64>| upright(cells, doubled.iter().map(|phase| first_rad + phase / 2.0));
     ranked_tracks(&squares, 2.0).into_iter().map(halve).collect()
-}
-
-/// The phases of the likeliest steady drift, by a search that cannot slip as a loop may.
-pub(super) fn steady_track(cells: &[Cell]) -> Vec<f64> {
-    /// Points of the transform: a bin is then 0.1 cycle of the carrier over the burst.
-    const POINTS: usize = 768;
-    /// Drifts are tried in steps of 1 Hz/s, to three standard deviations.
-    const REACH: i32 = 3 * DRIFT_SIGMA_HZ_PER_S as i32;
-    let squares: Vec<_> = cells.iter().map(|cell| narrow(cell.squared().sum)).collect();
-    let fft = Fft::forward(POINTS);
-    let mut best = (Complex32::ZERO, 0, 0.0);
-    for drift in (-REACH..=REACH).map(f64::from) {
-        let cycles: [f32; CELLS] =
-            std::array::from_fn(|k| (-drift * cell_time_s(k).powi(2)) as f32);
-        let mut bins = [Complex32::ZERO; POINTS];
-        bins[..CELLS].copy_from_slice(&squares);
-        rotate(&mut bins, &cycles);
-        fft.process(&mut bins);
-        for (bin, &sum) in bins.iter().enumerate() {
-            if sum.norm_sqr() > best.0.norm_sqr() {
-                best = (sum, bin, drift);
-            }
-        }
-    }
-    let (sum, bin, drift) = best;
-    // Squares hide whole turns from cell to cell, but the preamble has no frequency to speak of.
-    let step = bin as f64 / POINTS as f64;
-    let step = step - (step + 2.0 * drift * cell_time_s(PREAMBLE_CELLS / 2) * CELL_S).round();
-    let doubled =
-        |k| f64::from(sum.arg()) + TAU * (step * k as f64 + drift * cell_time_s(k).powi(2));
-    upright(cells, (0..CELLS).map(|cell| doubled(cell) / 2.0))
 }
 
 /// Settles by the preamble the half turn that squaring leaves open.

@@ -16,8 +16,6 @@ mod tests;
 mod timing;
 pub(crate) mod track;
 
-use std::iter::once_with;
-
 use lut406_decide::SoftBits;
 use lut406_decide::prior::DISTURBED_MISFIT_ODDS;
 use lut406_dsp::{Span, Trace};
@@ -34,7 +32,7 @@ use crate::baseband::Tuner;
 use crate::detect::preamble::Preamble;
 use crate::waveform::format::{CELL_S, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign, Spreading};
 
-/// Carrier loops that are tried, likeliest first, before a search for a steady drift.
+/// Carrier loops that are tried, likeliest first.
 const LOOPS_TRIED: usize = 3;
 
 /// Tracks and despreads bursts whose preambles were found.
@@ -132,8 +130,7 @@ fn read_steady(
     attempt: &mut Attempt<Reception>,
 ) -> Option<()> {
     let blind = Estimate::blind(samples.clone(), &preamble)?;
-    let loops = carrier::blind_tracks(&blind.cells).into_iter().take(LOOPS_TRIED);
-    for phases_rad in loops.chain(once_with(|| carrier::steady_track(&blind.cells))) {
+    for phases_rad in carrier::blind_tracks(&blind.cells).into_iter().take(LOOPS_TRIED) {
         let mut estimate = blind.retuned(phases_rad)?;
         for _ in 0..2 {
             estimate.refine(&estimate.soft_levels())?;

@@ -43,7 +43,7 @@ fn blind(it: &Planted) -> Estimate {
 
 fn refined(it: &Planted) -> Estimate {
     let blind = blind(it);
-    let mut estimate = blind.retuned(carrier::steady_track(&blind.cells)).unwrap();
+    let mut estimate = blind.retuned(carrier::blind_tracks(&blind.cells).remove(0)).unwrap();
     (0..2).for_each(|_| estimate.refine(&it.levels).unwrap());
     estimate
 }
@@ -106,14 +106,6 @@ fn the_carrier_is_tracked_without_the_bits() {
             error_rad(carrier::blind_tracks(&blind.cells).remove(0)),
             0.0,
             phase_bound_rad(),
-        );
-        // This search makes the error least, so the nearest point bounds it: 0.05 Hz and 0.5 Hz/s
-        // off, where t deviates by 1 / √12 and t² by 1 / √180.
-        let grid_rad = TAU * (0.05 / 12f64.sqrt() + 0.25 / 180f64.sqrt());
-        assert_near(
-            error_rad(carrier::steady_track(&blind.cells)),
-            0.0,
-            grid_rad + phase_bound_rad(),
         );
     }
 }
