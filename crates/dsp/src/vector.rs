@@ -29,12 +29,23 @@ pub fn energy(samples: &[Complex32]) -> f32 {
 
 /// Writes the [`energy`] of each run of `len` samples.
 pub fn energies(samples: &[Complex32], len: usize, out: &mut [f32]) {
+    #[inline(always)]
+    fn of_runs(samples: &[Complex32], len: usize, out: &mut [f32]) {
+        let runs = samples.chunks_exact(len);
+        if let (Some(last), rest @ [_, ..]) = (out.get_mut(runs.len()), runs.remainder()) {
+            *last = sum_of_squares(rest);
+        }
+        for (energy, run) in out.iter_mut().zip(runs) {
+            *energy = sum_of_squares(run);
+        }
+    }
     vectorized(
         #[inline(always)]
-        || {
-            for (energy, run) in out.iter_mut().zip(samples.chunks(len)) {
-                *energy = sum_of_squares(run);
-            }
+        // Short runs take half the time if the compiler knows their length.
+        || match len {
+            32 => of_runs(samples, 32, out),
+            64 => of_runs(samples, 64, out),
+            _ => of_runs(samples, len, out),
         },
     )
 }
@@ -176,9 +187,11 @@ mod tests {
             assert!(products.iter().zip(&x).all(|(y, x)| *y == x * x.norm_sqr()));
             assert!((energy(&x) - plain.iter().sum::<f32>()).abs() < 1e-4);
             assert!((correlation(&x, &x) - energy(&x)).norm() < 1e-4);
-            let mut runs = vec![0.0; x.chunks(24).len()];
-            energies(&x, 24, &mut runs);
-            assert!(runs.into_iter().eq(x.chunks(24).map(energy)));
+            for run in [24, 32, 64] {
+                let mut runs = vec![0.0; x.chunks(run).len()];
+                energies(&x, run, &mut runs);
+                assert!(runs.into_iter().eq(x.chunks(run).map(energy)));
+            }
             assert_eq!(peak(&plain), plain.iter().copied().fold(0.0, f32::max));
             assert_eq!(peak_power(&x), peak(&plain));
         }

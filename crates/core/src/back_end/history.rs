@@ -1,13 +1,15 @@
 //! The last few seconds of baseband, in one slice.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use lut406_dsp::latency::HISTORY_S;
 use lut406_dsp::{Complex32, Span, SpanMut};
 
-/// What may pile up before the kept part is moved back to the start.
-const CAPACITY_S: f64 = 2.0 * HISTORY_S;
+/// What may pile up before the kept part is moved back to the start: every second sample is moved.
+const CAPACITY_S: f64 = 3.0 * HISTORY_S;
 
 pub(crate) struct History {
-    samples: Vec<Complex32>,
+    /// Pairs of floats are copied as a block, and complex numbers one by one.
+    samples: Vec<[f32; 2]>,
     /// The stream's index of the first.
     first: i64,
     rate_hz: f64,
@@ -25,14 +27,18 @@ impl History {
             self.samples.drain(..stale);
             self.first += stale as i64;
         }
-        self.samples.extend_from_slice(fresh);
+        self.samples.extend_from_slice(cast_slice(fresh));
     }
 
     pub fn span(&self) -> Span<'_> {
-        Span { samples: &self.samples, first: self.first, rate_hz: self.rate_hz }
+        Span { samples: cast_slice(&self.samples), first: self.first, rate_hz: self.rate_hz }
     }
 
     pub fn span_mut(&mut self) -> SpanMut<'_> {
-        SpanMut { samples: &mut self.samples, first: self.first, rate_hz: self.rate_hz }
+        SpanMut {
+            samples: cast_slice_mut(&mut self.samples),
+            first: self.first,
+            rate_hz: self.rate_hz,
+        }
     }
 }

@@ -11,6 +11,9 @@ use lut406_dsp::{Complex32, SpanMut, vector};
 /// The samples whose energy is taken together.
 const RUN: usize = 32;
 
+/// One run in so many gives the level to a few per cent.
+const LEVEL_STRIDE: usize = 4;
+
 /// A run of a pulse has this many times the level, and its edges have this.
 const PULSE: f32 = 30.0;
 const EDGE: f32 = 3.0;
@@ -49,14 +52,17 @@ impl Pulses {
                 history.as_span().part(block(number + place as i64 - self.side as i64)).samples;
             let mut energies = vec![0.0; samples.len() / RUN];
             vector::energies(samples, RUN, &mut energies);
-            let ln_level =
-                mean(energies.iter().filter(|&&energy| energy > 0.0).map(|&energy| ln(energy)));
+            let recorded = energies.iter().step_by(LEVEL_STRIDE).filter(|&&energy| energy > 0.0);
+            let ln_level = mean(recorded.map(|&energy| ln(energy)));
             self.blocks.push_back((energies, ln_level));
         }
         let side =
             |first: usize| mean(self.blocks.range(first..first + self.side).map(|block| block.1));
         // Beside silence there is no level, and then nothing passes it.
         let (level, energies) = (side(0).max(side(self.side + 1)).exp(), &self.blocks[self.side].0);
+        if vector::peak(energies) <= EDGE * level {
+            return Found::Nothing;
+        }
         let (mut blanked, samples) = (Vec::new(), history.part(block(number)).samples);
         let (mut first, mut is_brief) = (0, false);
         for run in energies.chunk_by(|a, b| (*a > EDGE * level) == (*b > EDGE * level)) {
