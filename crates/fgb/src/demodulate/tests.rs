@@ -49,9 +49,9 @@ fn the_carrier_is_acquired() {
 
 #[test]
 fn coherent_sync_finds_the_clock_mode_and_polarity() {
-    for mut it in Planted::cases(1.0, 0.0, 0.014) {
-        // The search is given a signal whose carrier starts out real.
-        it.gain = it.gain.norm() * it.sweep.undo_at(it.start_s);
+    for mut it in Planted::cases(0.4, 3.75, 0.014) {
+        // The carrier's search leaves half a step of frequency and drift, and no phase in the mean.
+        it.gain = it.gain.norm() * it.sweep.undo_at(it.start_s + CARRIER_S / 2.0);
         let (signal, noise) = (baseband(&it.samples()).integrator(), it.noise_density());
         let (start_s, amplitude) = (it.start_s + 0.02, it.gain.norm().into());
         let carrier = Carrier { start_s, amplitude, ..Carrier::default() };

@@ -113,7 +113,7 @@ impl Correlator {
                 let others = self.other_paths(&first);
                 (first, others)
             }
-            Model::Fading(mut paths, _) => (paths.remove(0).refine(levels)?, paths),
+            Model::Fading(mut paths, _) => (rake::fitted(paths.remove(0), levels)?, paths),
         };
         Some([first].into_iter().chain(rake::carrying(others, levels)).collect())
     }

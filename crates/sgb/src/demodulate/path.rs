@@ -103,7 +103,7 @@ impl Path {
     }
 
     /// Chooses a course and a speed of fading without knowing the bits, and gives the likeliest.
-    pub(super) fn acquire(self) -> Option<(Self, Levels)> {
+    pub(super) fn acquire(mut self) -> Option<(Self, Levels)> {
         // Within a cell the bits stand still, so the turn from slot to slot is the carrier's.
         let turn = |cell: &[[Complex64; 2]]| {
             let pairs = cell.array_windows();
@@ -124,26 +124,53 @@ impl Path {
         }
         let (fit, course, levels) = best;
         fit.is_finite().then_some(())?;
-        // Despreading again along the course keeps it from smearing any slot.
-        let track = Track { wander_rad: course.phases_rad, ..self.track };
-        Some((Self::along(self.samples, self.spreading, track, self.filter)?, levels))
+        self = self.steered(&course)?;
+        Some((self, levels))
     }
 
-    /// Estimates fading, pulse and delay again, with the bits at `levels`. The course stays: fitted
-    /// to bits that are partly wrong, it would follow their errors.
+    /// Estimates fading, pulse and delay again, with the bits at `levels`.
     pub(super) fn refine(mut self, levels: &[[f64; 2]]) -> Option<Self> {
         self.fit_fading(levels);
-        let reference = Reference::faded(&self.gains(levels), levels, &self.noise);
-        self.filter = reference.best_filter(&self.samples, &self.despread, self.track.delay);
-        (self.track.delay, self.track.start_variance) =
-            reference.refine(&self.despread, self.filter, self.track.delay);
+        self.retime(&self.gains(levels), levels);
         self.read()
     }
 
-    /// Finds how the gain behaves with the bits at `levels`.
-    pub(super) fn fit_fading(&mut self, levels: &[[f64; 2]]) {
+    /// The same and the course too, which takes the decoded bits: it would follow a guess's errors.
+    pub(super) fn fit(mut self, levels: &[[f64; 2]]) -> Option<Self> {
+        let mut best = (self.fit_fading(levels), None);
+        let gains = self.gains(levels);
+        let turn = |cell: usize| {
+            let slots = (cell * CELL_SLOTS..(cell + 1) * CELL_SLOTS).skip(usize::from(cell == 0));
+            let unbroken = slots.filter(|slot| !self.fading.breaks.contains(&(slot - 1)));
+            unbroken.map(|slot| gains[slot] * gains[slot - 1].conj()).sum()
+        };
+        let turns: Vec<_> = (0..CELLS).map(turn).collect();
+        for course in SMOOTHING_CELLS.map(|reach| self.course(&turns, reach)) {
+            let readings = sequence::readings(&course.undo(&self.symbols), levels);
+            let (fading, fit) =
+                Fading::likeliest(SLOT_S, self.fading.power, &readings, &self.noise);
+            if fit - course.cost > best.0 {
+                best = (fit - course.cost, Some((course, fading)));
+            }
+        }
+        self.retime(&gains, levels);
+        let Some((course, fading)) = best.1 else { return self.read() };
+        Self { fading, ..self }.steered(&course)
+    }
+
+    fn retime(&mut self, gains: &[Complex64], levels: &[[f64; 2]]) {
+        let reference = Reference::faded(gains, levels, &self.noise);
+        self.filter = reference.best_filter(&self.samples, &self.despread, self.track.delay);
+        (self.track.delay, self.track.start_variance) =
+            reference.refine(&self.despread, self.filter, self.track.delay);
+    }
+
+    /// Finds how the gain behaves with the bits at `levels`, and gives the log-likelihood.
+    pub(super) fn fit_fading(&mut self, levels: &[[f64; 2]]) -> f64 {
         let readings = sequence::readings(&self.symbols, levels);
-        self.fading = Fading::likeliest(SLOT_S, self.fading.power, &readings, &self.noise).0;
+        let fit;
+        (self.fading, fit) = Fading::likeliest(SLOT_S, self.fading.power, &readings, &self.noise);
+        fit
     }
 
     /// The gain in each slot, at the scale of the symbols.
@@ -227,6 +254,14 @@ impl Path {
         };
         // Each free frequency fits some noise, and is charged as Akaike's criterion says.
         Course { phases_rad: (0..CELLS).map(advance).collect(), cost: (CELLS / reach) as f64 }
+    }
+
+    /// Despreads again along `course`, so that no slot is smeared by it.
+    fn steered(mut self, course: &Course) -> Option<Self> {
+        self.track.wander_rad.iter_mut().zip(&course.phases_rad).for_each(|(a, b)| *a += b);
+        let cycles = |time_s| self.track.tuned_cycles(time_s);
+        self.despread = self.samples.despread(self.spreading, CELL_SLOTS, cycles);
+        self.read()
     }
 }
 

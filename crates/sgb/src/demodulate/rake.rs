@@ -79,6 +79,10 @@ pub(super) fn read(paths: &[Path]) -> (Vec<f32>, Unslipped) {
 
 /// Those of `paths` that carry the bits at `levels`, fitted to them.
 pub(super) fn carrying(paths: Vec<Path>, levels: &[[f64; 2]]) -> Vec<Path> {
-    let fitted = |path: Path| (0..ROUNDS).try_fold(path, |path, _| path.refine(levels));
-    paths.into_iter().filter(|path| path.carries(levels)).flat_map(fitted).collect()
+    let carrying = paths.into_iter().filter(|path| path.carries(levels));
+    carrying.flat_map(|path| fitted(path, levels)).collect()
+}
+
+pub(super) fn fitted(path: Path, levels: &[[f64; 2]]) -> Option<Path> {
+    (0..ROUNDS).try_fold(path, |path, _| path.fit(levels))
 }
