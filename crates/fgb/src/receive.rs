@@ -14,6 +14,7 @@ use crate::demodulate::reception::Reception;
 use crate::demodulate::{self, Demodulator, LEAD_S};
 use crate::detect::{self, Candidate, HOP_S};
 use crate::measure::WaveformFit;
+use crate::subtract;
 use crate::waveform::format::{LONG_BITS, NARROWBAND_BITS};
 
 /// A burst arrives within a step of its candidate, so this is as late as the deadline allows.
@@ -21,9 +22,6 @@ const DUE_AFTER_S: f64 = HOLD_S - STEP_S;
 
 /// Candidates this close are the same carrier.
 const SAME_CARRIER_HZ: f64 = 20.0;
-
-/// The main lobe of a burst's data. Beyond it, its spectrum falls with the square of the distance.
-const MAIN_LOBE_HZ: f64 = 600.0;
 
 /// A bit received this surely was sent so, even if the parity says that the beacon erred.
 const UNMISTAKABLE_LLR: f32 = 25.0;
@@ -86,14 +84,8 @@ impl Waveform for Biphase {
             let is_same = burst.seen_s == other.seen_s && apart_hz <= SAME_CARRIER_HZ;
             return if is_same { f64::INFINITY } else { 0.0 };
         }
-        // The lines of its data are 10 dB under its carrier, and cancelling gains 7 to 23 dB on that.
-        let share = match remains {
-            _ if !burst.overlaps(&(other.seen_s - HOP_S..other.seen_s + HOP_S)) => 0.0,
-            Remains::Whole => 0.1,
-            Remains::OfFading => 0.02,
-            Remains::OfSteady => 5e-4,
-        };
-        share * (MAIN_LOBE_HZ / apart_hz).powi(2).min(1.0)
+        let seen_s = other.seen_s - HOP_S..other.seen_s + HOP_S;
+        if burst.overlaps(&seen_s) { subtract::left_share(remains, apart_hz) } else { 0.0 }
     }
 
     fn demodulate(&self, band: &Band<'_>, candidate: &Candidate, attempt: &mut Attempt<Reception>) {

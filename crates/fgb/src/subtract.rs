@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use lut406_dsp::{Complex32, Complex64, Oscillator, SpanMut, narrow, rotate, vector};
+use lut406_engine::Remains;
 
 use crate::demodulate::baseband::Gap;
 use crate::demodulate::curve::Curve;
@@ -67,4 +68,17 @@ impl Modulated<'_> {
         self.modulator.add_cycles(since_s, period_s, cycles);
         rotate(replica, cycles);
     }
+}
+
+/// The most of a burst's power that `remains` in a line `apart_hz` from its carrier.
+pub(crate) fn left_share(remains: Remains, apart_hz: f64) -> f64 {
+    /// The main lobe of the data. Beyond it, their spectrum falls with the square of the distance.
+    const MAIN_LOBE_HZ: f64 = 600.0;
+    // The lines of the data are 10 dB under the carrier, and cancelling gains 7 to 23 dB on that.
+    let share = match remains {
+        Remains::Whole => 0.1,
+        Remains::OfFading => 0.02,
+        Remains::OfSteady => 5e-4,
+    };
+    share * (MAIN_LOBE_HZ / apart_hz).powi(2).min(1.0)
 }

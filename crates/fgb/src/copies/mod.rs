@@ -82,7 +82,9 @@ pub(crate) fn find(samples: Span<'_>, fit: &WaveformFit, own: Signal) -> Vec<Rel
     let rate_variance = ROUNDS.map(|gain| all.refine(gain, |_| true))[ROUNDS.len() - 1];
 
     let Paths { mut rest, paths, burst: sent } = all;
-    let copy = |path: Path| {
+    let is_residue: Vec<_> =
+        paths.iter().map(|path| paths.iter().any(|other| other.explains(path))).collect();
+    let mut copy = |path: Path| {
         path.restore_to(&mut rest.span_mut());
         let (llrs, cn0_dbhz) = (path.llrs(rest.span()), path.cn0_dbhz(rest.span()));
         path.subtract_from(&mut rest.span_mut(), 0.0);
@@ -105,7 +107,7 @@ pub(crate) fn find(samples: Span<'_>, fit: &WaveformFit, own: Signal) -> Vec<Rel
         let replica = Box::new(RelayedPath { path, tuned_hz: rest.tuned_hz, signal, burst });
         RelayedCopy { llrs, expected_llr, replica }
     };
-    paths.into_iter().map(copy).collect()
+    paths.into_iter().zip(is_residue).filter(|it| !it.1).map(|it| copy(it.0)).collect()
 }
 
 struct Paths {

@@ -7,11 +7,13 @@ use lut406_dsp::{
     Complex32, Complex64, FrequencyError, GainCell, GainTracker, Integral, LeastSquares, Span,
     SpanMut, rotate, widen,
 };
+use lut406_engine::Remains;
 
 use crate::demodulate::baseband::Sweep;
 use crate::demodulate::curve::Curve;
+use crate::demodulate::reception::STEADY_HZ;
 use crate::demodulate::tones::Periodogram;
-use crate::subtract::Modulated;
+use crate::subtract::{self, Modulated};
 use crate::waveform::format::SYNC_BITS;
 use crate::waveform::{Modulator, shape};
 
@@ -43,6 +45,7 @@ pub(super) struct Path {
     pub sweep: Sweep,
     gain: Curve<Complex64>,
     cells: Vec<GainCell>,
+    is_steady: bool,
     /// Of all else that is near its frequency.
     pub noise_density: f64,
     /// One over the variance of its delay.
@@ -67,6 +70,7 @@ impl Path {
             sweep: Sweep { time_s, frequency_hz, drift_hz_per_s },
             gain: Curve { first_s: start_s, step_s: CELL_S, values: vec![Complex64::ZERO; 2] },
             cells: Vec::new(),
+            is_steady: true,
             noise_density: f64::INFINITY,
             precision: 0.0,
         }
@@ -74,6 +78,14 @@ impl Path {
 
     pub fn power(&self) -> f64 {
         mean(self.gain.values.iter().map(Complex64::norm_sqr))
+    }
+
+    /// Whether the `other` may be only what was left of this path. The search cancels a still gain,
+    /// and so leaves all that fades.
+    pub fn explains(&self, other: &Self) -> bool {
+        let remains = if self.is_steady { Remains::OfSteady } else { Remains::Whole };
+        let apart_hz = other.sweep.frequency_hz - self.sweep.frequency_hz;
+        other.power() < self.power() * subtract::left_share(remains, apart_hz)
     }
 
     pub fn toa_s(&self) -> f64 {
@@ -208,6 +220,7 @@ impl Path {
         } else {
             let power = (mean(seen.iter().map(Complex64::norm_sqr)) - noise).max(steady.norm_sqr());
             let (tracker, _) = GainTracker::likeliest(step_s, power, LN_PENALTY, &self.cells);
+            self.is_steady = tracker.bandwidth_hz < STEADY_HZ;
             let gains = tracker.track(&self.cells).into_iter().zip(&self.cells);
             gains.map(|(gain, &cell)| gain.given(cell).mean).collect()
         };

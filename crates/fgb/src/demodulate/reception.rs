@@ -26,7 +26,7 @@ use crate::waveform::format::{self, CARRIER_S, SYNC_BITS};
 const STILL_HZ: f64 = 0.5;
 
 /// A gain that moves faster than this may have turned round unseen in a fade.
-const STEADY_HZ: f64 = 3.0;
+pub(crate) const STEADY_HZ: f64 = 3.0;
 
 /// The clarity of a burst with a few unsure bits at most.
 const CLEAR: f64 = 0.95;

@@ -107,6 +107,17 @@ fn fading_wander_and_a_tuners_image_make_no_more_copies() {
     }
 }
 
+/// Half a bit late and 400 Hz off, what cancelling leaves of a strong path looks like its data.
+#[test]
+fn what_is_left_of_a_strong_fading_copy_is_no_copy() {
+    let fading = beacon(1, 0.2, 0.0).with_fading(Fading::new(30.0, 0.7));
+    for seed in 0..12 {
+        let scene = sky(1.0, &copies(&fading, &[(0.0, 0.0, 58.0), (9.0, 2100.0, 44.0)]));
+        let scene = scene.with_seed(seed);
+        assert_eq!(matched(&replay(&scene), &scene).len(), 2, "seed {seed}");
+    }
+}
+
 #[test]
 fn copies_do_not_confirm_each_other() {
     let scene = sky(2.0, &copies(&beacon(1, 0.4, 0.0), &[(0.0, 0.0, 34.0), (40.0, 3e3, 34.0)]));
