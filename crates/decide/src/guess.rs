@@ -30,7 +30,10 @@ pub struct Guess {
 impl Guess {
     /// The most that can be made of `soft`.
     pub fn new(format: Format, soft: &SoftBits<'_>) -> Self {
-        let code: &Code = if let Format::SecondGeneration(_) = format { &SGB } else { &FGB_FIRST };
+        let code: &Code = match format {
+            Format::FirstGeneration | Format::Stored => &FGB_FIRST,
+            Format::SecondGeneration(_) => &SGB,
+        };
         let Some(llrs) = soft.llrs.get(..code.word_bits()) else { return Self::default() };
         let error_rate = expected_errors(llrs) / llrs.len() as f64;
         let hex_id = || {

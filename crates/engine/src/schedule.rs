@@ -277,7 +277,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
     fn detect(&mut self, depth: Depth) -> Vec<(Signal, W::Candidate)> {
         let generation = match self.waveform.format() {
             Format::SecondGeneration(_) => Generation::Second,
-            _ => Generation::First,
+            Format::FirstGeneration | Format::Stored => Generation::First,
         };
         let account = (depth == Depth::Speculative).then_some(Account::Speculation(generation));
         let share_ms =
