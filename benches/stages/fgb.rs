@@ -1,7 +1,6 @@
 //! First-generation bursts.
 
 use std::cell::LazyCell;
-use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion};
 use lut406_dsp::{Complex32, SpanMut, Spectrogram};
