@@ -11,6 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let orbits: Orbits = elements.parse().unwrap_or_default();
     let mut beacons = Beacons::new(None);
     let Ok(()) = beacons.read("table", text.as_bytes(), drop) else { return };
+    beacons.check_streams();
     let mut settings = Settings::default();
     settings.antenna = Some(Antenna::new("48.33,-4.77".parse().unwrap(), 0.0));
     let all: Vec<_> = beacons.all().iter().map(|it| it.locate(&orbits, &settings)).collect();

@@ -65,6 +65,10 @@ impl Dating {
         ground: Option<&Ground>,
     ) -> Option<Link> {
         match choice.filter(|it| it.calibration.is_some()) {
+            // What a pass shows of the orbit holds for that pass alone.
+            Some(Choice { flight, .. }) if !flight.spans(time) => {
+                Link::new(satellite, time, later_s - flight.late_s, ground)
+            }
             Some(choice) => Some(Link::aboard(choice.flight.at(time, later_s)?.state)),
             None => Link::new(satellite, time, later_s - self.error_s(), ground),
         }
@@ -197,6 +201,10 @@ impl<'a> Sky<'a, '_> {
             None => {
                 let relays = match in_pass {
                     Some(in_pass) => self.chosen(in_pass, burst.time)?,
+                    // The antenna's horizon says nothing of a satellite hours ago.
+                    None if measurement.recalled.is_some() => {
+                        return Err(LeftOut::UnknownSatellite);
+                    }
                     None => self.relays(measurement, burst.time, ground.as_ref())?,
                 };
                 burst.pass = burst.pass.or(in_pass);

@@ -43,6 +43,7 @@ mod residuals;
 mod search;
 mod settings;
 mod solve;
+mod stream;
 mod traffic;
 mod transmission;
 pub mod words;
@@ -51,6 +52,7 @@ pub use fix::{Candidate, Ellipse, Fix, LeftOut, NoFix, Unchecked};
 pub use measurement::{Measurement, Unusable};
 pub use orbits::{ElementsError, InView, Orbits};
 pub use settings::{Antenna, Motion, Settings};
+pub use stream::StreamFault;
 pub use traffic::{Source, Traffic};
 
 /// Fixes one beacon, at the time of its last burst. The measurements may come in any order.

@@ -1,11 +1,14 @@
 //! What is measured of one copy of a burst.
 
 use jiff::Timestamp;
-use lut406_message::{BeaconType, Generation};
+use lut406_message::{BeaconType, Generation, Message};
 use lut406_record::{Downlink, Orbit, Record, RelayChannel};
 
 /// From the start of a first-generation burst to the end of bit 24: 160 ms and 24 bits at 400 bit/s.
 const FGB_TOA_S: f64 = 0.22;
+
+/// Bits 25 to 112.
+const SHORT_DIGITS: usize = 22;
 
 /// A record this near the frequency of a downlink came by it: half of the band, and its Doppler.
 const DOWNLINK_REACH_HZ: f64 = 55e3;
@@ -37,6 +40,17 @@ pub struct Measurement {
     /// Whether T.001 2.3.1 limits the drift of the carrier. Nothing limits that of an ELT(DT) or a
     /// second-generation beacon.
     pub drift_is_limited: bool,
+    /// If it is from a low satellite's processed data stream.
+    pub(crate) recalled: Option<Recalled>,
+}
+
+/// How a burst that a satellite decoded was dated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Recalled {
+    /// The time of a measurement through the repeater, in the pass that sent it down.
+    pub with: Timestamp,
+    /// The rms error of its time against that one's. Bursts of about the same age share it.
+    pub time_sigma_s: f64,
 }
 
 /// Why a record is no measurement.
@@ -49,8 +63,8 @@ pub enum Unusable {
     /// It has no relay, and its frequency is of no known downlink.
     #[error("from a downlink that is not named")]
     UnknownDownlink,
-    /// It is from a satellite's processed data stream.
-    #[error("stored by a satellite, so its time and frequency are unknown")]
+    /// It is from a satellite's processed data stream, and has not been dated.
+    #[error("from a satellite's data stream, with no checked time")]
     Stored,
     /// It came as text, or from a recording without a clock.
     #[error("without a time in UTC")]
@@ -73,6 +87,7 @@ impl Measurement {
             time_sigma_s: None,
             frequency_sigma_hz: None,
             drift_is_limited: true,
+            recalled: None,
         }
     }
 
@@ -88,12 +103,8 @@ impl Measurement {
         let downlink = record.relay.as_ref().map(|relay| relay.downlink).or(downlink);
         let downlink = downlink.map_or_else(|| downlink_at(frequency_hz), Ok)?;
         let is_first = record.message.generation() == Generation::First;
-        let (toa_s, usual_duration_s) = if is_first { (FGB_TOA_S, 0.52) } else { (0.0, 1.0) };
+        let time = burst.time.ok_or(Unusable::NoTime)?;
         Ok(Self {
-            time: burst.time.ok_or(Unusable::NoTime)?,
-            frequency_hz,
-            frequency_delay_s: burst.duration_s.unwrap_or(usual_duration_s) / 2.0 - toa_s,
-            satellite: None,
             downlink: Some(downlink),
             carrier_offset_hz: record.relay.as_ref().and_then(|relay| relay.carrier_offset_hz),
             // Where a record states none, what Cospas-Sarsat asks of a ground station.
@@ -102,9 +113,28 @@ impl Measurement {
                 .or(Some(if is_first { 25e-6 } else { 1e-6 }))
                 .filter(|_| downlink.orbit() != Orbit::Low),
             frequency_sigma_hz: burst.frequency_sigma_hz,
-            drift_is_limited: is_first
-                && record.message.fields().beacon_type != Some(BeaconType::EltDt),
+            ..Self::of_burst(&record.message, time, frequency_hz, burst.duration_s)
         })
+    }
+
+    /// With the time and the frequency each of the instant at which a record has it.
+    pub(crate) fn of_burst(
+        message: &Message,
+        time: Timestamp,
+        frequency_hz: f64,
+        duration_s: Option<f64>,
+    ) -> Self {
+        let is_first = message.generation() == Generation::First;
+        let is_short = message.message_hex().is_some_and(|hex| hex.len() == SHORT_DIGITS);
+        let (toa_s, usual_duration_s) = match is_first {
+            true => (FGB_TOA_S, if is_short { 0.44 } else { 0.52 }),
+            false => (0.0, 1.0),
+        };
+        Self {
+            frequency_delay_s: duration_s.unwrap_or(usual_duration_s) / 2.0 - toa_s,
+            drift_is_limited: is_first && message.fields().beacon_type != Some(BeaconType::EltDt),
+            ..Self::new(time, frequency_hz)
+        }
     }
 
     /// Whether the way down to the antenna counts, so that [`Settings::antenna`] is needed. From a

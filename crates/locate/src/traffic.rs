@@ -49,8 +49,9 @@ impl<'a> Traffic<'a> {
     /// Sorts the measurements into passes, and leaves the rest until a fix is asked for.
     pub fn new(sources: Vec<Source<'a>>, orbits: &'a Orbits, settings: &'a Settings) -> Self {
         let passes = Pass::all(&sources, orbits);
-        let mut pass_of: Vec<_> =
-            sources.iter().map(|it| vec![None; it.measurements.len()]).collect();
+        let sender = |measurement| passes.iter().position(|pass| pass.has_sent(measurement));
+        let mut pass_of: Vec<Vec<_>> =
+            sources.iter().map(|it| it.measurements.iter().map(sender).collect()).collect();
         for (index, pass) in passes.iter().enumerate() {
             pass.members.iter().for_each(|it| pass_of[it.source][it.index] = Some(index));
         }

@@ -175,7 +175,7 @@ impl Entry {
             || ours.message_hex() != theirs.message_hex()
             || ours.self_test() != theirs.self_test()
             || self.record.is_stored() != other.record.is_stored()
-            || self.time_code().is_some() && self.time_code() != other.time_code()
+            || other.time_code().is_some() && self.time_code() != other.time_code()
         {
             return false;
         }

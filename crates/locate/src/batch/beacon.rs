@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use lut406_message::Message;
-use lut406_record::{Downlink, Record};
+use lut406_record::{Downlink, Record, Relay};
 
 use super::located::{Located, Unlocated};
+use crate::pass::LONGEST_S;
 use crate::{Fix, Measurement, NoFix, Orbits, Settings, Source, Unusable, locate};
 
 /// What has been gathered of one beacon.
@@ -32,22 +33,46 @@ impl Beacon {
 
     pub(super) fn add(&mut self, record: Record, downlink: Option<Downlink>) {
         match Measurement::from_record(&record, downlink) {
-            Ok(measurement) => {
-                let rank =
-                    |time: Timestamp, message: &Message| (message.position().is_some(), time);
-                let known = self.message.as_ref().map(|(time, message)| rank(*time, message));
-                if Some(rank(measurement.time, &record.message)) > known {
-                    self.message = Some((measurement.time, record.message));
-                }
-                self.stations.extend(record.station);
-                self.measurements.push(measurement);
-            }
+            Ok(measurement) => self.take(record, measurement),
             Err(why) => *self.unusable.entry(why).or_default() += 1,
         }
     }
 
+    /// Takes a word that was added as unusable, and has since been dated. Its burst counts once, though
+    /// the repeater may have given it too. And since each pass dates a satellite's memory with an error
+    /// of its own, one Doppler curve is not pieced together from two.
+    pub(super) fn recall(&mut self, record: Record, measurement: Measurement) {
+        self.unusable.entry(Unusable::Stored).and_modify(|count| *count -= 1);
+        self.unusable.retain(|_, count| *count > 0);
+        let with = measurement.recalled.map_or(measurement.time, |it| it.with);
+        let stands_for_it = |known: &Measurement| {
+            let apart_s = |time: Timestamp| known.time.duration_since(time).as_secs_f64().abs();
+            let is_of_the_pass =
+                known.recalled.map_or(apart_s(with) < LONGEST_S, |it| it.with == with);
+            apart_s(measurement.time)
+                < if is_of_the_pass { Relay::LIVE_WITHIN_S } else { LONGEST_S }
+        };
+        if !self.measurements.iter().filter(|it| !it.needs_antenna()).any(stands_for_it) {
+            self.take(record, measurement);
+        }
+    }
+
+    fn take(&mut self, record: Record, measurement: Measurement) {
+        let rank = |time: Timestamp, message: &Message| (message.position().is_some(), time);
+        let known = self.message.as_ref().map(|(time, message)| rank(*time, message));
+        if Some(rank(measurement.time, &record.message)) > known {
+            self.message = Some((measurement.time, record.message));
+        }
+        self.stations.extend(record.station);
+        self.measurements.push(measurement);
+    }
+
     pub(super) fn is_only_stored(&self) -> bool {
-        self.measurements.is_empty() && self.unusable.keys().eq([&Unusable::Stored])
+        /// Two for the place, and one for the beacon's own frequency.
+        const LEAST_BURSTS: usize = 3;
+        self.measurements.len() < LEAST_BURSTS
+            && self.measurements.iter().all(|it| it.recalled.is_some())
+            && self.unusable.keys().all(|&why| why == Unusable::Stored)
     }
 
     /// The one station that measured it, which may have no name. `None` if several did.

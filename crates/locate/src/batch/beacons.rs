@@ -12,6 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::beacon::Beacon;
 use super::locator::Locator;
 use super::remark::Remark;
+use super::streams::{StreamCheck, Streams};
 use super::table;
 use crate::{Measurement, Orbits, Settings};
 
@@ -21,12 +22,13 @@ pub struct Beacons {
     all: Vec<Beacon>,
     by_name: HashMap<String, usize>,
     downlink: Option<Downlink>,
+    streams: Streams,
 }
 
 impl Beacons {
     /// `downlink` is for records that name none.
     pub fn new(downlink: Option<Downlink>) -> Self {
-        Self { all: Vec::new(), by_name: HashMap::new(), downlink }
+        Self { all: Vec::new(), by_name: HashMap::new(), downlink, streams: Streams::default() }
     }
 
     /// In the order of their first mention.
@@ -74,10 +76,26 @@ impl Beacons {
     /// Adds a record to the beacon that has its ID.
     pub fn add(&mut self, record: Record) {
         let downlink = self.downlink;
+        self.streams.add(&record);
         self.named(record.message.hex_id()).add(record, downlink);
     }
 
-    /// Drops and counts the beacons that were only in a satellite's memory. A pass brings thousands.
+    /// Checks the processed data stream of each pass against its repeater, once all has been gathered.
+    /// The words of those that pass become measurements.
+    pub fn check_streams(&mut self) -> Vec<StreamCheck> {
+        let mut checks = Vec::new();
+        for (check, dated) in std::mem::take(&mut self.streams).check() {
+            for (record, measurement) in dated {
+                self.named(record.message.hex_id()).recall(record, measurement);
+            }
+            checks.push(check);
+        }
+        checks.sort_by_key(|it| it.time);
+        checks
+    }
+
+    /// Drops and counts the beacons that were only in a satellite's data stream, with too few dated
+    /// bursts for a fix. A pass brings hundreds.
     pub fn leave_out_stored(&mut self) -> usize {
         let count = self.all.extract_if(.., |it| it.is_only_stored()).count();
         self.by_name = self.all.iter().zip(0..).map(|(it, index)| (key(&it.name), index)).collect();

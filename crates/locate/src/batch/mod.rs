@@ -22,6 +22,7 @@ mod located;
 mod locator;
 mod map;
 mod remark;
+mod streams;
 mod table;
 
 pub use beacon::Beacon;
@@ -31,3 +32,4 @@ pub use located::{Located, Unlocated};
 pub use locator::Locator;
 pub use map::{write_geojson, write_gpx};
 pub use remark::Remark;
+pub use streams::StreamCheck;

@@ -13,6 +13,7 @@ use crate::bursts::{Bursts, Dating, HORIZON};
 use crate::clock::Calibration;
 use crate::geodesy::Site;
 use crate::link::DESCENT_S;
+use crate::measurement::Recalled;
 use crate::pass::LEAST_POINTS;
 use crate::search::{Start, median};
 use crate::transmission::{Relay, Transmission};
@@ -118,6 +119,15 @@ impl<'a> Scene<'a> {
                         Dating::Near(_) => WRONG_CLOCK_S,
                         Dating::Shown(reading) => reading.sigma_s,
                     });
+                }
+                if let Some(Recalled { with, time_sigma_s }) = measurement.recalled {
+                    // A pass takes its own error along the track for the clock's, and hands that on.
+                    let [now, then] = [with, measurement.time]
+                        .map(|it| satellite.error(it, settings.orbit_error_m));
+                    let orbit_m = calibration.map_or(0.0, |_| now.along_m.max(then.along_m));
+                    let dating_m = time_sigma_s * link.satellite.velocity.norm();
+                    error.along_m = error.along_m.hypot(orbit_m).hypot(dating_m);
+                    error.across_m = then.across_m;
                 }
                 // A low satellite's downlink gives the frequency as it was aboard.
                 let is_aboard_earlier = measurement.downlink.is_some() && copy.ground.is_none();

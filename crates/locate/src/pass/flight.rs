@@ -70,6 +70,11 @@ impl<'a> Flight<'a> {
         Self { errors: UNLISTED, shared: Shared::zeros(), ..self }
     }
 
+    /// Whether `time` can be of this pass.
+    pub fn spans(&self, time: Timestamp) -> bool {
+        time.duration_since(self.middle).as_secs_f64().abs() < super::LONGEST_S
+    }
+
     /// `later_s` after `time` by the clock. `None` if the elements fail.
     pub fn at(&self, time: Timestamp, later_s: f64) -> Option<Moment> {
         let mut state = self.satellite.state(time, later_s - self.late_s)?;

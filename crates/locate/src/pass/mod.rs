@@ -70,7 +70,7 @@ impl<'a> Pass<'a> {
                 };
                 // Nothing says that two beacons were measured aboard the same unnamed satellite.
                 let own = (number.is_none() && downlink.is_none()).then_some(source);
-                if is_low && measurement.is_valid() {
+                if is_low && measurement.is_valid() && measurement.recalled.is_none() {
                     let kind = kinds.entry((number, downlink.is_some(), own)).or_default();
                     kind.push(Member { source, index, measurement });
                 }
@@ -106,6 +106,14 @@ impl<'a> Pass<'a> {
             is_stray
         });
         passes
+    }
+
+    /// Whether it is the one whose data stream gave `measurement`.
+    pub fn has_sent(&self, measurement: &Measurement) -> bool {
+        let is_with = |member: &Member| {
+            Some(member.measurement.time) == measurement.recalled.map(|it| it.with)
+        };
+        measurement.recalled.is_some() && self.members.iter().any(is_with)
     }
 
     fn last(&self) -> &'a Measurement {

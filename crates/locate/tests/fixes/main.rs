@@ -8,3 +8,4 @@ mod refusals;
 mod scene;
 mod score;
 mod station;
+mod stream;

@@ -242,6 +242,23 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_live_word_is_its_repeaters_burst_and_time_codes_tell_stored_bursts_apart() {
+        let (mut beacon, message) = (Beacon::default(), Message::test_fgb(227, 1, None).unwrap());
+        let mut add = |second, channel, stored, time_code| {
+            let (mut burst, mut relay) = (Burst::new(0.0), Relay::new(Downlink::Sarr1, channel));
+            burst.time = Timestamp::from_second(second).ok();
+            (relay.stored, relay.time_code) = (stored, time_code);
+            let mut record = Record::received(message.clone(), burst);
+            record.relay = Some(relay);
+            beacon.add(Entry::new(record))
+        };
+        let words = RelayChannel::Processed;
+        assert!(add(1, RelayChannel::Repeater, false, None) && add(2, words, false, Some(9000)));
+        let stored = [None, Some(7), Some(8), Some(7), None].map(|code| add(9, words, true, code));
+        assert_eq!((stored, beacon.transmissions.len()), ([true, true, true, false, false], 1));
+    }
+
+    #[test]
     fn a_full_memory_forgets_stored_beacons_first_and_never_one_heard_directly() {
         let mut beacons = Beacons::default();
         let (live, stored) = (Some(RelayChannel::Repeater), Some(RelayChannel::Processed));

@@ -4,7 +4,6 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::Context;
-use lut406_locate::Unusable;
 use lut406_locate::batch::{Beacons, Remark};
 use lut406_station::{Filter, History};
 use lut406_text::escape::quoted;
@@ -50,9 +49,12 @@ pub fn recall(beacons: &mut Beacons, path: &Path, filter: &Filter) -> anyhow::Re
 
 /// Once all has been gathered.
 pub fn review(beacons: &mut Beacons) {
+    beacons.check_streams().iter().for_each(|check| note(check.to_string()));
     let stored = beacons.leave_out_stored();
     if stored > 0 {
-        note(format!("beacons left out, whose records are all {}: {stored}", Unusable::Stored));
+        note(format!(
+            "beacons left out, which are only in a satellite's data stream and have under three dated bursts: {stored}"
+        ));
     }
     for [one, other] in beacons.lookalikes() {
         note(format!("{} and {} are taken for two beacons", quoted(one), quoted(other)));
