@@ -18,7 +18,7 @@ use crate::{LeftOut, Measurement, NoFix, Settings};
 const SAME_BURST: SignedDuration = SignedDuration::from_millis(200);
 
 /// Beacons must last a day. What is older may be another distress, somewhere else.
-const OLDEST: SignedDuration = SignedDuration::from_hours(24);
+pub const OLDEST: SignedDuration = SignedDuration::from_hours(24);
 
 /// Longer than any gap within a pass.
 const SILENCE_S: f64 = 900.0;

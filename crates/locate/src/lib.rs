@@ -2,7 +2,8 @@
 //!
 //! It takes [`Measurement`]s and [`Orbits`], and knows no samples. One model serves the Doppler
 //! curve of a low satellite, the differences between copies of a burst through several, and any
-//! mix of them. It needs no first guess, and the beacon's encoded position is never an input.
+//! mix of them. It needs no first guess, and the beacon's encoded position is never an input
+//! to its own fix. The beacons of one station's [`Traffic`] tell the satellite and the clock together.
 //!
 //! ```
 //! use lut406_locate::{Measurement, Orbits, Settings, locate};

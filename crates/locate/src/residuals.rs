@@ -10,6 +10,9 @@ const MOST_ORBIT_ERROR_M: f64 = 40e3;
 const MOST_TIME_RESIDUAL_S: f64 = 250e-6;
 const MOST_FREQUENCY_RESIDUAL_HZ: f64 = 50.0;
 
+/// One satellite may have been moved. If many seem so far off, it is the antenna that is.
+const MOST_COMMON_ORBIT_ERROR_M: f64 = 10e3;
+
 /// A large residual is no fault if the stated sigmas are within this factor of it.
 const FORESEEN: f64 = 3.0;
 
@@ -38,6 +41,9 @@ pub fn check(best: &Solution) -> Result<Residuals, NoFix> {
         best.given.mobility == Mobility::Flying && total > 1 && total >= bursts.all.len(),
         levels.carrier_scatter_hz() > MOST_FREQUENCY_RESIDUAL_HZ,
         best.orbit_error_m() > MOST_ORBIT_ERROR_M,
+        best.orbit_error_m() > MOST_COMMON_ORBIT_ERROR_M
+            && is_unforeseen(Axis::Orbit)
+            && best.scene.numbers().len() > 2,
         time_s > Some(MOST_TIME_RESIDUAL_S) && is_unforeseen(Axis::TimeScatter),
         frequency_hz > Some(MOST_FREQUENCY_RESIDUAL_HZ) && is_unforeseen(Axis::FrequencyScatter),
     ];

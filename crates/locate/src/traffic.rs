@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use jiff::Timestamp;
 
-use crate::bursts::{Dating, InPass};
+use crate::bursts::{Dating, InPass, OLDEST};
 use crate::clock::{DEVIATIONS_95, Reading};
 use crate::pass::{LONGEST_S, Pass};
 use crate::solve::{Solved, Task};
@@ -39,6 +39,8 @@ pub struct Traffic<'a> {
     passes: Vec<Pass<'a>>,
     /// For each measurement of each source.
     pass_of: Vec<Vec<Option<usize>>>,
+    /// The time of the last that came through medium orbit, and how many did, for each source.
+    relayed: Vec<Option<(Timestamp, usize)>>,
     /// Each source by the stated clock.
     alone: Vec<OnceLock<Result<Solved, NoFix>>>,
     /// What each reference shows of the clock.
@@ -55,9 +57,15 @@ impl<'a> Traffic<'a> {
         for (index, pass) in passes.iter().enumerate() {
             pass.members.iter().for_each(|it| pass_of[it.source][it.index] = Some(index));
         }
+        let relayed = |source: &Source| {
+            let times =
+                source.measurements.iter().filter(|it| it.needs_antenna()).map(|it| it.time);
+            Some((times.clone().max()?, times.count()))
+        };
+        let relayed = sources.iter().map(relayed).collect();
         let alone = sources.iter().map(|_| OnceLock::new()).collect();
         let by_place = sources.iter().map(|_| OnceLock::new()).collect();
-        Self { sources, orbits, settings, passes, pass_of, alone, by_place }
+        Self { sources, orbits, settings, passes, pass_of, relayed, alone, by_place }
     }
 
     /// Fixes the source with this index, at the time of its last burst.
@@ -86,15 +94,17 @@ impl<'a> Traffic<'a> {
     }
 
     fn task(&self, source: usize) -> Task<'_> {
-        let in_pass = |index: &Option<usize>| {
-            let pass = (*index)?;
+        let measurements = self.sources[source].measurements;
+        let last = measurements.iter().map(|it| it.time).max().unwrap_or_default();
+        let in_pass = |(index, measurement): (&Option<usize>, &Measurement)| {
+            let pass = index.filter(|_| last.duration_since(measurement.time) <= OLDEST)?;
             let identity =
                 self.passes[pass].identity(source, &self.sources, self.orbits, self.settings);
             Some(InPass { index: pass, source, identity: identity? })
         };
         Task {
-            measurements: self.sources[source].measurements,
-            passes: self.pass_of[source].iter().map(in_pass).collect(),
+            measurements,
+            passes: self.pass_of[source].iter().zip(measurements).map(in_pass).collect(),
             orbits: self.orbits,
             settings: self.settings,
         }
@@ -103,19 +113,14 @@ impl<'a> Traffic<'a> {
     /// The best that other beacons show of the antenna's clock through medium-orbit satellites. They
     /// share the errors of the orbits, so an average would be little better.
     fn witnessed(&self, source: usize) -> Option<Reading> {
-        let relayed = |source: usize| {
-            self.sources[source]
-                .measurements
-                .iter()
-                .filter(|it| it.needs_antenna())
-                .map(|it| it.time)
+        let (last, _) = self.relayed[source]?;
+        let witness = |(other, relayed): (usize, &Option<(Timestamp, usize)>)| {
+            let (time, count) = (*relayed)?;
+            let is_near = time.duration_since(last).as_secs_f64().abs() < LONGEST_S;
+            (is_near && other != source)
+                .then(|| (self.sources[other].place.is_some(), count, other))
         };
-        let last = relayed(source).max()?;
-        let is_near = |time: &Timestamp| time.duration_since(last).as_secs_f64().abs() < LONGEST_S;
-        let mut others: Vec<_> = (0..self.sources.len())
-            .filter(|&other| other != source && relayed(other).max().as_ref().is_some_and(is_near))
-            .map(|other| (self.sources[other].place.is_some(), relayed(other).count(), other))
-            .collect();
+        let mut others: Vec<_> = self.relayed.iter().enumerate().filter_map(witness).collect();
         others.sort_unstable();
         let reading = |&(.., other): &(bool, usize, usize)| {
             let alone = self.alone(other).as_ref().ok();

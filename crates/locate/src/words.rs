@@ -23,11 +23,12 @@ impl Fix {
             shown.filter(|&(error_s, reach_s)| error_s.abs() > NOTABLE_S.max(1.5 * reach_s));
         let wrong = wrong.map(|(error_s, reach_s)| {
             format!(
-                "the signals show the clock to be {:.1} s {}, give or take {:.1} s. If it is right, \
-                 the antenna's place or the elements are wrong, and so is the fix",
+                "the signals show the clock to be {:.1} s {}, give or take {:.1} s{}. If the clock is \
+                 right, a place that you gave may be wrong",
                 error_s.abs(),
                 if error_s > 0.0 { "fast" } else { "slow" },
                 reach_s.max(0.1),
+                if self.unchecked.contains(&Unchecked::Clock) { "" } else { ", and the fix allows for that" },
             )
         });
         let sentence = |unchecked: &Unchecked| {

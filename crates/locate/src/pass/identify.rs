@@ -7,6 +7,8 @@ use super::flight::{ACROSS, ANY_CLOCK_S, CLOCK, Flight, Shared};
 use super::joint::{Footing, Joint, log_sum};
 use crate::bursts::{HORIZON, MOST_IN_VIEW};
 use crate::clock::{self, Calibration, Reading};
+use crate::geodesy::Site;
+use crate::link::DESCENT_S;
 use crate::orbits::Satellite;
 use crate::{LeftOut, Settings};
 
@@ -83,6 +85,8 @@ pub struct Evidence<'a> {
     /// Those from stated places last.
     pub curves: Vec<Curve>,
     pub middle: Timestamp,
+    /// If the pass was heard from a stated place.
+    pub antenna: Option<Site>,
     /// Whether the measurements name the satellite.
     pub is_named: bool,
     /// The rms error of the clock that dated them, as stated.
@@ -110,17 +114,20 @@ impl Evidence<'_> {
         }
         choices.sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight));
 
-        // The rival that matters is the one most like the best.
-        let like = choices.first().map_or(self.flight(satellites.first()?, 0.0), |it| it.flight);
         let missing = if self.is_named { Vec::new() } else { self.missing(satellites) };
-        let log_unlisted = UNLISTED.max(missing.len() as f64).ln();
-        unexplained.extend(self.weigh_unlisted(like).map(|it| it + log_unlisted));
-        let twinned = choices.first().filter(|it| !self.is_named && it.calibration.is_none());
-        unexplained.extend(twinned.map(|it| it.log_weight + log_unlisted + TWIN.ln()));
+        if !self.is_named {
+            // The rival that matters is the one most like the best.
+            let (any, best) = (self.flight(satellites.first()?, 0.0), choices.first());
+            let unlisted = self.weigh_unlisted(best.map_or(any, |it| it.flight));
+            let twin =
+                best.filter(|it| it.calibration.is_none()).map(|it| it.log_weight + TWIN.ln());
+            let log_belief = UNLISTED.max(missing.len() as f64).ln();
+            unexplained.extend(unlisted.into_iter().chain(twin).map(|it| it + log_belief));
+        }
         let weights = choices.iter().map(|it| it.log_weight).chain(unexplained.iter().copied());
         let total = Some(log_sum(weights)).filter(|it| it.is_finite())?;
         choices.retain(|it| it.log_weight - total > LEAST_PROBABILITY.ln());
-        let reason = missing.first().filter(|_| self.settings.antenna.is_none());
+        let reason = missing.first().filter(|_| self.antenna.is_none());
         Some(Identity {
             choices,
             unexplained: (log_sum(unexplained.into_iter()) - total).exp(),
@@ -144,16 +151,16 @@ impl Evidence<'_> {
 
     /// The satellite at each error of the clock that is worth weighing.
     fn flights<'a>(&self, satellite: &'a Satellite, may_shift: bool) -> Vec<Flight<'a>> {
-        let is_up = |curve: &Curve, late_s: f64| {
-            let state = curve.place.zip(satellite.state(self.middle, -late_s));
+        let is_up = |place: Option<Site>, late_s: f64| {
+            let state = place.zip(satellite.state(self.middle, -late_s));
             state.is_some_and(|(site, state)| site.sine_of_elevation(&state.position) > HORIZON)
         };
-        let antenna = self.curves.iter().find(|it| it.source.is_none() && it.place.is_some());
-        let mut errors_s = Vec::from_iter(antenna.is_none_or(|it| is_up(it, 0.0)).then_some(0.0));
+        let may_be_heard = self.antenna.is_none() || is_up(self.antenna, 0.0);
+        let mut errors_s = Vec::from_iter(may_be_heard.then_some(0.0));
         let steps = if may_shift { (clock::FURTHEST_S / SCAN_S) as i32 } else { 0 };
         for curve in self.curves.iter().filter(|it| it.place.is_some()) {
             let misfit = |step: i32| {
-                let late_s = Some(f64::from(step) * SCAN_S).filter(|&it| is_up(curve, it))?;
+                let late_s = Some(f64::from(step) * SCAN_S).filter(|&it| is_up(curve.place, it))?;
                 Some((curve.misfit_hz(&self.flight(satellite, late_s))?.norm(), late_s))
             };
             let misfits: Vec<_> = (-steps..=steps).map(misfit).collect();
@@ -191,7 +198,7 @@ impl Evidence<'_> {
         let satellite = flight.satellite;
         let along_m = satellite.error(self.middle, self.settings.orbit_error_m).along_m;
         let along_s = along_m / satellite.state(self.middle, 0.0)?.velocity.norm();
-        let usual_s = self.time_error_s.hypot(along_s);
+        let usual_s = self.time_error_s.hypot(along_s).max(DESCENT_S);
 
         let readings = |footing| {
             let explanations = joint.0.iter().filter(move |it| it.footing() == footing);

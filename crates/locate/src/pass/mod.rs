@@ -54,8 +54,12 @@ pub struct Pass<'a> {
     identities: [OnceLock<Option<Identity<'a>>>; 2],
 }
 
+fn site(antenna: Antenna) -> Site {
+    Site::new(antenna.position, antenna.height_m)
+}
+
 impl<'a> Pass<'a> {
-    /// The passes in which anything is unknown but the beacons' places, or can be checked.
+    /// The passes of low satellites that the measurements were made in.
     pub fn all(sources: &[Source<'a>], orbits: &Orbits) -> Vec<Self> {
         let mut kinds: BTreeMap<_, Vec<Member>> = BTreeMap::new();
         for (source, Source { measurements, .. }) in sources.iter().enumerate() {
@@ -153,8 +157,10 @@ impl<'a> Pass<'a> {
             };
             satellites.retain(|it| it.is_low() && !it.is_stale(middle));
             let time_error_s = settings.time_error_of(first);
-            let is_named = first.satellite.is_some();
-            Evidence { curves, middle, is_named, time_error_s, settings }.identify(&satellites)
+            let (is_named, antenna) =
+                (first.satellite.is_some(), first.downlink.and(settings.antenna).map(site));
+            Evidence { curves, middle, antenna, is_named, time_error_s, settings }
+                .identify(&satellites)
         };
         self.identities[usize::from(is_reference)].get_or_init(identify).as_ref()
     }
@@ -165,7 +171,6 @@ impl<'a> Pass<'a> {
         place_of: impl Fn(usize) -> Option<Antenna>,
         settings: &Settings,
     ) -> Vec<Curve> {
-        let site = |it: Antenna| Site::new(it.position, it.height_m);
         let mut by_source: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for member in &self.members {
             by_source.entry(member.source).or_default().push(member.measurement);

@@ -1,7 +1,7 @@
 //! What the carrier of a low satellite's downlink tells.
 
 use jiff::SignedDuration;
-use lut406_locate::{Antenna, Candidate, Measurement, Orbits, Settings, locate};
+use lut406_locate::{Antenna, Candidate, Measurement, Orbits, Settings, Unchecked, locate};
 use lut406_message::Position;
 use lut406_record::Downlink;
 use lut406_synth::sky::{Place, Satellite, Signal};
@@ -128,4 +128,37 @@ fn the_carriers_doppler_says_which_of_two_satellites_it_was() {
     assert!(matches!(near(&pass), (true, 1..=2)), "{:?}", near(&pass));
     pass.iter_mut().for_each(|measurement| measurement.carrier_offset_hz = None);
     assert!(matches!(near(&pass), (true, 3..)), "{:?}", near(&pass));
+}
+
+/// The table of `docs/fixing.md`.
+#[test]
+#[ignore = "it only prints figures"]
+fn limits() {
+    for (clock_s, tuner_hz_per_s, misplaced_m) in [
+        (0.1, None, 70.0),
+        (0.1, Some(0.1), 70.0),
+        (0.1, Some(10.0), 70.0),
+        (1.0, None, 70.0),
+        (1.0, Some(0.1), 70.0),
+        (1.0, Some(1.0), 70.0),
+        (30.0, Some(0.1), 70.0),
+        (1000.0, Some(0.1), 70.0),
+        (0.1, Some(0.1), 3e3),
+    ] {
+        let (mut errors_km, mut by_check) = (Vec::new(), [[0; 2]; 2]);
+        for case in heard(clock_s, tuner_hz_per_s, misplaced_m).cases(9501).take(200) {
+            let Ok(fix) = locate(&case.measurements, &ORBITS, &Scene::settings()) else { continue };
+            let off = fix.candidates.iter().map(|it| (it.distance_m(case.truth), it.radius_95_m));
+            let (off_m, radius_m) = off.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+            errors_km.push(off_m / 1e3);
+            let [fixes, inside] =
+                &mut by_check[usize::from(fix.unchecked.contains(&Unchecked::Clock))];
+            (*fixes, *inside) = (*fixes + 1, *inside + u32::from(off_m <= radius_m));
+        }
+        errors_km.sort_by(f64::total_cmp);
+        let ([checked, unchecked], median_km) = (by_check, errors_km[errors_km.len() / 2]);
+        println!(
+            "{clock_s} {tuner_hz_per_s:?} {misplaced_m}: {median_km:.1} {checked:?} {unchecked:?}"
+        );
+    }
 }

@@ -4,7 +4,7 @@ use jiff::SignedDuration;
 use lut406_locate::{
     Antenna, Fix, LeftOut, Measurement, NoFix, Orbits, Settings, Source, Traffic, Unchecked, locate,
 };
-use lut406_message::Position;
+use lut406_message::{BeaconType, Message, Position, Standard};
 use lut406_record::Downlink;
 use lut406_synth::sky::{Place, Satellite, Signal};
 use rand::SeedableRng;
@@ -181,6 +181,38 @@ fn a_reference_checks_nothing_for_itself_or_from_a_wrong_place() {
     for (fix, case) in misled.iter().zip(&cases) {
         let fix = fix.as_ref().unwrap();
         assert!(holds(fix, case) && fix.unchecked.contains(&Unchecked::Clock), "{fix:?}");
+    }
+}
+
+#[test]
+fn only_a_system_beacon_is_taken_to_be_where_it_says() {
+    let place = Position { latitude: 43.5, longitude: 1.5 };
+    let test = Message::test_sgb(227, 1, Some(place)).unwrap();
+    // T.018 Table 3.1 keeps the last type approval numbers for the system's own beacons.
+    let mut fields = test.fields().clone();
+    (fields.tac, fields.beacon_type) = (Some(65_535), Some(BeaconType::System));
+    let system = Message::encode(&fields, Standard::Current).unwrap();
+    let place_of = |it: &Message| Settings::default().place_of(it.hex_id(), Some(it));
+    assert_eq!((place_of(&system), place_of(&test)), (Some(Antenna::new(place, 0.0)), None));
+}
+
+#[test]
+fn without_a_carrier_a_satellite_must_still_be_above_the_antenna() {
+    let mut cases = pass(0);
+    cases[0].measurements.iter_mut().for_each(|it| it.carrier_offset_hz = None);
+    let orbits = (twin(99_001, 0.0) + &twin(99_010, 120.0)).parse().unwrap();
+    let fix = locate(&cases[0].measurements, &orbits, &Scene::settings()).unwrap();
+    assert!(fix.candidates.iter().all(|it| it.by_satellites == [99_001]), "{fix:?}");
+}
+
+#[test]
+fn an_antenna_that_is_far_from_its_stated_place_gives_no_fix() {
+    for north in [0.5, 4.5] {
+        let mut settings = Settings::default();
+        settings.antenna = Some(Antenna::new(beside(north, north), 0.0));
+        for cases in [pass(0), relayed()] {
+            assert!(locate(&cases[0].measurements, &ORBITS, &settings).is_err(), "{north}");
+        }
     }
 }
 
