@@ -5,13 +5,17 @@ use std::sync::OnceLock;
 use jiff::Timestamp;
 
 use crate::bursts::{Dating, InPass, OLDEST};
-use crate::clock::{DEVIATIONS_95, Reading};
+use crate::clock::Reading;
 use crate::pass::{LONGEST_S, Pass};
 use crate::solve::{Solved, Task};
 use crate::{Antenna, Fix, Measurement, NoFix, Orbits, Settings, Unchecked};
 
 /// So many other beacons are asked about the clock.
 const MOST_WITNESSES: usize = 3;
+
+/// A clock is corrected by their reading only if that is so many deviations from zero, since most
+/// clocks are right. A reading short of that can still leave the clock unchecked.
+const SURELY_WRONG: f64 = 3.0;
 
 /// What was measured of one beacon.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +84,7 @@ impl<'a> Traffic<'a> {
         let Some(shown) = (!is_settled).then(|| self.witnessed(source)).flatten() else {
             return alone.map(|it| it.fix);
         };
-        let is_as_stated = shown.error_s.abs() < DEVIATIONS_95 * shown.sigma_s;
+        let is_as_stated = shown.error_s.abs() < SURELY_WRONG * shown.sigma_s;
         let solved = match alone {
             Ok(solved) if is_as_stated => Ok(solved.witnessed(shown)),
             Err(why) if is_as_stated => Err(why),

@@ -32,6 +32,10 @@ const FINE_SIGMA_HZ: f64 = 0.2;
 /// The rms error of a clock that is known to be wrong, about its estimate.
 const WRONG_CLOCK_S: f64 = 30.0;
 
+/// Another beacon's reading of the clock has the errors of the same orbits as this one's own. So
+/// widened, it narrows an own reading that is as good by only a tenth.
+const WITNESS_WIDENING: f64 = 2.0;
+
 /// So many copies of a burst fit no other satellites than their own.
 const TELLING_COPIES: usize = 4;
 
@@ -117,7 +121,7 @@ impl<'a> Scene<'a> {
                     scene.time_error_s = scene.time_error_s.max(match bursts.dating {
                         Dating::Stated => settings.time_error_of(measurement),
                         Dating::Near(_) => WRONG_CLOCK_S,
-                        Dating::Shown(reading) => reading.sigma_s,
+                        Dating::Shown(reading) => WITNESS_WIDENING * reading.sigma_s,
                     });
                 }
                 if let Some(Recalled { with, time_sigma_s }) = measurement.recalled {
