@@ -145,17 +145,19 @@ impl Fading {
         if len == 0 {
             return (self, 0.0);
         }
-        let (readings_back, noise_back): (Vec<_>, Vec<_>) =
-            readings.iter().zip(noise).rev().map(|(&reading, &noise)| (reading, noise)).unzip();
+        let (mut before, mut after) = (vec![0.0; len], vec![0.0; len]);
         loop {
             // The process looks the same backwards.
             let breaks = self.breaks.iter().map(|slot| len - 2 - slot).collect();
             let backwards = Self { breaks, ..self };
             // Side by side, since each step waits for the one before it.
-            let both = self
-                .running_fits(readings, noise)
-                .zip(backwards.running_fits(&readings_back, &noise_back));
-            let (before, after): (Vec<_>, Vec<_>) = both.unzip();
+            {
+                let (mut forth, mut back) = (self.running_fit(), backwards.running_fit());
+                for (slot, mirrored) in (0..len).zip((0..len).rev()) {
+                    before[slot] = forth(slot, readings[slot], noise[slot]);
+                    after[slot] = back(slot, readings[mirrored], noise[mirrored]);
+                }
+            }
             let whole = before[len - 1];
             let splits = (0..len - 1).map(|slot| (before[slot] + after[len - 2 - slot], slot));
             let (fit, room) = (
@@ -170,20 +172,22 @@ impl Fading {
         }
     }
 
-    /// The log-likelihood of the readings up to each, over that of noise alone.
-    fn running_fits(&self, readings: &[Complex64], noise: &[f64]) -> impl Iterator<Item = f64> {
-        let (mut state, mut sum) = (UNKNOWN, 0.0);
-        let add = move |(step, &reading): (Step, &Complex64)| {
+    /// Takes each slot in turn with its reading and noise, and gives the log-likelihood of the
+    /// readings so far, over that of noise alone.
+    fn running_fit(&self) -> impl FnMut(usize, Complex64, f64) -> f64 {
+        let (mut filter, mut state, mut sum) = (self.filter(), UNKNOWN, 0.0);
+        #[inline(always)]
+        move |slot, reading, noise| {
+            let step = filter((slot, &noise));
             sum += step.causal_fit(state, reading) + step.constant();
             state = step.advance(state, reading);
             sum
-        };
-        self.filter(noise).zip(readings).map(add)
+        }
     }
 
     /// The filter's steps for readings with the given variances of noise.
     pub fn plan(&self, noise: &[f64]) -> Plan {
-        let mut steps: Vec<_> = self.filter(noise).collect();
+        let mut steps: Vec<_> = noise.iter().enumerate().map(self.filter()).collect();
         // The curvature of the later readings' misfit against the state.
         let mut later = [[0.0; 2]; 2];
         for step in steps.iter_mut().rev() {
@@ -197,7 +201,8 @@ impl Fading {
         Plan(steps)
     }
 
-    fn filter(&self, noise: &[f64]) -> impl Iterator<Item = Step> {
+    /// Takes each slot in turn with its noise, and gives the step there.
+    fn filter(&self) -> impl FnMut((usize, &f64)) -> Step {
         let angle = TAU * self.spread_hz * self.slot_s;
         let ringing = (1.0 - DAMPING * DAMPING).sqrt();
         let (sin, cos) = (angle * ringing).sin_cos();
@@ -205,23 +210,21 @@ impl Fading {
         let moving = [[cos + DAMPING * sin, sin], [-sin, cos - DAMPING * sin]];
         // What the readings so far have taken off the variance of the state.
         let mut known = [[0.0; 2]; 2];
-        noise.iter().enumerate().map(
-            #[inline(always)]
-            move |(slot, &noise)| {
-                let motion = if self.breaks.contains(&slot) { [[0.0; 2]; 2] } else { moving };
-                let covariance = [self.power - known[0][0], -known[0][1]];
-                let precision = (covariance[0] + noise).recip();
-                let weights = [covariance[0] * precision, covariance[1] * precision];
-                for (row, weight) in known.iter_mut().zip(weights) {
-                    *row = [row[0] + weight * covariance[0], row[1] + weight * covariance[1]];
-                }
-                known = sandwich(motion, known);
-                let gain = apply(motion, weights);
-                let mut carry = motion;
-                carry.iter_mut().zip(gain).for_each(|(row, gain)| row[0] -= gain);
-                Step { noise, precision, gain, carry, variance: covariance[0], ..Step::default() }
-            },
-        )
+        #[inline(always)]
+        move |(slot, &noise)| {
+            let motion = if self.breaks.contains(&slot) { [[0.0; 2]; 2] } else { moving };
+            let covariance = [self.power - known[0][0], -known[0][1]];
+            let precision = (covariance[0] + noise).recip();
+            let weights = [covariance[0] * precision, covariance[1] * precision];
+            for (row, weight) in known.iter_mut().zip(weights) {
+                *row = [row[0] + weight * covariance[0], row[1] + weight * covariance[1]];
+            }
+            known = sandwich(motion, known);
+            let gain = apply(motion, weights);
+            let mut carry = motion;
+            carry.iter_mut().zip(gain).for_each(|(row, gain)| row[0] -= gain);
+            Step { noise, precision, gain, carry, variance: covariance[0], ..Step::default() }
+        }
     }
 }
 
