@@ -38,11 +38,19 @@ is_installed() { [[ $(dpkg-query -Wf '${db:Status-Status}' "$1" 2>/dev/null) == 
 # The recommended packages, which `need` leaves out, are drivers that search the network.
 need_device_libraries() { need libasound2-dev libsoapysdr-dev pkg-config; }
 
-# Builds the program as it is packaged for this computer, and puts it on the path.
+# Builds the program, sets `program` to it, and puts it on the path. With LUT406_PACKAGED set, it is
+# built as it is packaged for this computer. Otherwise it is the one that the tests have built,
+# which gives the same records and spares minutes of compiling.
 build_program() {
-    need_device_libraries
-    cargo build --release "${packaged[@]}"
-    PATH=$target_dir/release:$PATH
+    if [[ ${LUT406_PACKAGED-} ]]; then
+        need_device_libraries
+        cargo build --release "${packaged[@]}"
+        program=$target_dir/release/lut406
+    else
+        cargo test -q --locked --workspace --no-run --test released
+        program=$target_dir/debug/lut406
+    fi
+    PATH=${program%/*}:$PATH
 }
 
 # Whether the Rust on the path is new enough, and has the standard library of the target $1.
