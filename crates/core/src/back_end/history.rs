@@ -4,8 +4,9 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use lut406_dsp::latency::HISTORY_S;
 use lut406_dsp::{Complex32, Span, SpanMut};
 
-/// What may pile up before the kept part is moved back to the start: every second sample is moved.
-const CAPACITY_S: f64 = 3.0 * HISTORY_S;
+/// What may pile up before the kept part is moved back to the start. More would spare some moves,
+/// and lose as much time to the cache.
+const CAPACITY_S: f64 = 1.5 * HISTORY_S;
 
 pub(crate) struct History {
     /// Pairs of floats are copied as a block, and complex numbers one by one.

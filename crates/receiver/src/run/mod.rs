@@ -21,7 +21,7 @@ use crate::input::reader::{Shared, SourceReader};
 
 /// Steps between the front end and the back end. A recording's are enough to keep the front end
 /// busy while a burst is decoded. A radio's are few, so that a backlog shows in the ring.
-const QUEUED_STEPS: usize = 24;
+const QUEUED_STEPS: usize = 12;
 const LIVE_QUEUED_STEPS: usize = 2;
 
 /// Events that the caller has not yet taken. Beyond these, the pipeline waits.
