@@ -82,6 +82,8 @@ impl Spectrum {
 pub(crate) struct Onset {
     /// The centre of the peak, if there is one.
     pub peak_hz: Option<f64>,
+    /// Whether it was still rising, as that of a burst which began just after the window is.
+    pub is_rising: bool,
     /// Whether no noise has been heard yet, so that a burst may have been taken for it.
     pub unsure: bool,
 }
@@ -203,18 +205,20 @@ impl EnergyDetector {
     pub fn onset(&self, window_s: &Range<f64>) -> Onset {
         let after = self.measured.iter().find(|after| after.start_s >= window_s.end);
         let Some(Measured { onset, opening: Some(opening), .. }) = after else {
-            return Onset { peak_hz: None, unsure: false };
+            return Onset { peak_hz: None, is_rising: false, unsure: false };
         };
         let floor = self.floor_before(window_s.start);
         let unsure = floor.is_none();
         let floor = floor.unwrap_or_else(|| flat_floor(opening));
         let best =
             self.best(&rise(opening, &floor), |_| 1.0).filter(|(score, _)| *score > MIN_SCORE);
-        let has_begun = |peak: &&Template| {
-            onset.as_ref().is_some_and(|onset| peak.score(&rise(onset, &floor)) > MIN_ONSET_SCORE)
-        };
-        let peak_hz = best.map(|(_, peak)| peak).filter(has_begun).map(|peak| peak.center_hz);
-        Onset { peak_hz, unsure }
+        let first =
+            |peak: &Template| onset.as_ref().map_or(0.0, |it| peak.score(&rise(it, &floor)));
+        let best = best.map(|(score, peak)| (score, first(peak), peak.center_hz));
+        let best = best.filter(|&(_, first, _)| first > MIN_ONSET_SCORE);
+        // One frame of a steady peak scores 1/√3 of three frames. This is three deviations less.
+        let is_rising = best.is_some_and(|(score, first, _)| first < score / 3f32.sqrt() - 3.0);
+        Onset { peak_hz: best.map(|(.., center_hz)| center_hz), is_rising, unsure }
     }
 
     /// The best peak over all of a burst that began in a window: against the recent floor, and then

@@ -191,7 +191,10 @@ impl Detector {
 
     fn quick_steps(&self, starts_s: &Range<f64>) -> Vec<Step> {
         let onset = self.energy.onset(starts_s);
-        let near_peak = onset.peak_hz.iter().flat_map(|hz| OFFSETS_HZ.map(|offset| hz + offset));
+        // A peak that is still rising will be the next window's, unless it was in a fade.
+        let offsets_hz = if onset.is_rising { &OFFSETS_HZ[..1] } else { &OFFSETS_HZ };
+        let near_peak =
+            onset.peak_hz.iter().flat_map(|hz| offsets_hz.iter().map(move |it| hz + it));
         // A peak cut off by the edge of the band, or two that overlap, mislead the energy detector.
         let heard_hz = self.places.mistuning(starts_s.end).map(|mistuning| mistuning.offset_hz);
         let expected = [0.0].into_iter().chain(heard_hz).map(|hz| hz + self.settings.nominal_hz);
