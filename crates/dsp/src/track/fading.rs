@@ -310,7 +310,10 @@ mod tests {
     fn a_bond_is_what_inverting_the_later_readings_costs() {
         let fading = Fading { slot_s: SLOT_S, power: 1.0, spread_hz: 17.0, breaks: vec![100] };
         let (plan, mut readings) = (fading.plan(&NOISE), readings(turning));
-        let fit = |readings: &[_]| fading.running_fits(readings, &NOISE).last().unwrap();
+        let fit = |readings: &[_]| {
+            let mut fit = fading.running_fit();
+            (0..readings.len()).fold(0.0, |_, slot| fit(slot, readings[slot], NOISE[slot]))
+        };
         let before = plan.0.iter().zip(&readings[..300]);
         let earlier = before.fold(UNKNOWN, |state, (step, &reading)| step.advance(state, reading));
         let (bond, whole) = (bond(earlier, plan.backward_pass(&readings)[300]), fit(&readings));
