@@ -4,8 +4,10 @@ mod commands;
 mod filter;
 mod input;
 mod output;
+mod radio;
 mod saved;
 mod session;
+mod settings;
 mod station;
 mod time;
 mod typed;
@@ -20,10 +22,13 @@ use clap::{CommandFactory, Parser};
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
+    #[command(flatten)]
+    settings: settings::Args,
 }
 
 fn main() -> ExitCode {
-    let status = Cli::parse().command.run(Cli::command).unwrap_or_else(|error| {
+    let cli: Cli = settings::parse(std::env::args_os());
+    let status = cli.command.run(Cli::command).unwrap_or_else(|error| {
         format!("lut406: {error:#}").lines().for_each(output::say);
         ExitCode::FAILURE
     });

@@ -5,6 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ValueHint;
 use clap::builder::NonEmptyStringValueParser;
 use lut406_locate::{Antenna, Settings};
 use lut406_receiver::{Spectrum, Status};
@@ -41,7 +42,7 @@ pub struct StationArgs {
     http_host: Vec<HostName>,
     /// The page's map: a folder of tiles or a raster MBTiles file, which need no internet; or osm,
     /// none, or a URL with {z}, {x} and {y} [default: osm]
-    #[arg(long, value_name = "MAP")]
+    #[arg(long, value_name = "MAP", value_hint = ValueHint::AnyPath)]
     tiles: Option<Tiles>,
     /// Run this shell command when a distress beacon appears, gives a better or a new position, or
     /// cancels, until it succeeds. The record is on its standard input, and a line of text in
@@ -99,7 +100,7 @@ pub struct StationArgs {
     location: Option<Place>,
     /// Where this station is as it moves: gpsd, gpsd:HOST:PORT, or NMEA from tcp:HOST:PORT,
     /// udp:PORT, a serial port or a log
-    #[arg(long, value_name = "SOURCE", conflicts_with = "location")]
+    #[arg(long, value_name = "SOURCE", value_hint = ValueHint::AnyPath, conflicts_with = "location")]
     gps: Option<Gps>,
     /// Name and mute known beacons, by a table with the columns hex_id, name and mute. It is read
     /// again when it changes

@@ -4,6 +4,7 @@ mod bench;
 mod completions;
 mod decode;
 mod devices;
+mod doctor;
 mod drill;
 mod encode;
 mod history;
@@ -26,6 +27,8 @@ pub enum Command {
     Listen(listen::Args),
     /// List radios and sound cards
     Devices(devices::Args),
+    /// Find out why nothing is heard, and what to do about it
+    Doctor(doctor::Args),
     /// Explain messages and IDs given as hex
     Decode(decode::Args),
     /// Build messages from the JSON that `decode` prints
@@ -60,6 +63,7 @@ impl Command {
             Self::Replay(args) => replay::run(args),
             Self::Listen(args) => listen::run(args),
             Self::Devices(args) => devices::run(args),
+            Self::Doctor(args) => doctor::run(args),
             Self::Decode(args) => decode::run(args),
             Self::Encode(args) => encode::run(args),
             Self::Locate(args) => locate::run(args),

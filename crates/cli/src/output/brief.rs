@@ -29,7 +29,7 @@ pub fn render(record: &Record, units: Units) -> String {
 }
 
 /// What is happening, and to whom.
-fn headline(record: &Record) -> String {
+pub fn headline(record: &Record) -> String {
     let (message, (status, style)) = (&record.message, status(record));
     let unconfirmed = match record.confirmed() {
         Some(false) => format!(" {WARNING}(unconfirmed){WARNING:#}"),

@@ -14,6 +14,7 @@ use std::ops::ControlFlow;
 use lut406_record::{Record, Unread};
 use lut406_station::Units;
 
+pub use self::brief::headline;
 pub use self::stderr::{note, say};
 pub use self::stdout::{buffered, write};
 

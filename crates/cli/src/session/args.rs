@@ -177,7 +177,7 @@ impl SessionArgs {
 }
 
 impl ReceiverArgs {
-    fn config(&self) -> Config {
+    pub fn config(&self) -> Config {
         let mut config = Config::default();
         config.search = match self.search {
             Search::Quick => lut406_receiver::Search::Quick,

@@ -20,14 +20,13 @@ use lut406_record::{Record, Unread};
 use lut406_source::{Hertz, Kind, Source};
 use lut406_station::{Health, Location, Role, Station, UnreadBeacons, Watchdog};
 
-pub use self::args::{SampleArgs, SessionArgs};
+pub use self::args::{ReceiverArgs, SampleArgs, SessionArgs};
 use self::console::Console;
 pub use self::files::{File, Files};
-use self::pace::Pace;
+pub use self::pace::Pace;
 use self::saver::Saver;
 use self::stdout::{Line, Stdout};
-pub use self::stop::Stop;
-use self::stop::TICK;
+pub use self::stop::{Stop, TICK};
 pub use self::tally::counted;
 use self::tally::{Tally, span};
 use crate::output::unread::glance;

@@ -1,6 +1,7 @@
 //! `replay`, `listen` and `devices`, as a user runs them.
 
 mod bad_input;
+mod doctor;
 mod files;
 mod formats;
 mod hints;
@@ -10,6 +11,7 @@ mod program;
 mod rtl_tcp;
 mod satellites;
 mod session;
+mod settings;
 mod signal;
 #[cfg(all(unix, feature = "soapy"))]
 mod soapy;
