@@ -16,7 +16,7 @@ The Debian package has these files:
 
 /usr/share/doc/lut406/README.md leads to the whole manual.
 
-/etc/default/lut406 has the flags of the service.
+/etc/lut406.toml has the settings of the service.
 
 /var/lib/lut406/history.db has its records.";
 
