@@ -20,7 +20,7 @@ apt install ./lut406.deb
 sent=$(grep -oP '"core:comment": "\K\w+' $demo)
 [[ $(lut406 replay $demo --output json | messages) == "$sent" ]]
 
-echo "It has the driver of a dongle, manual pages and completions"
+echo "It has SoapySDR's driver for other tuners, manual pages and completions"
 test -f /usr/lib/*/SoapySDR/modules*/librtlsdrSupport.so
 [[ $(man lut406) == *$demo* && $(man lut406-listen) == *--give-up* ]]
 source /usr/share/bash-completion/completions/lut406
@@ -28,7 +28,8 @@ COMP_WORDS=(lut406 listen --give) COMP_CWORD=2
 (set +eu && _lut406 lut406 --give listen && [[ $COMPREPLY == --give-up ]])
 
 echo "The service's group may open an RTL-SDR, an Airspy and a HackRF"
-for product in 2838 60a1 6089; do
+grep -qE '"283\[28\]".*GROUP="plugdev"' /lib/udev/rules.d/60-lut406.rules
+for product in 60a1 6089; do
     grep -rqE "idProduct\\}==\"$product\".*GROUP=\"plugdev\"" /lib/udev/rules.d
 done
 

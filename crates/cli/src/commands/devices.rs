@@ -8,9 +8,12 @@ use lut406_text::escape::printable;
 
 use crate::output::{Format, say};
 
+/// The command prompt of Windows takes a single quote for a part of the word.
+const QUOTE: char = if cfg!(windows) { '"' } else { '\'' };
+
 #[derive(clap::Args)]
 pub struct Args {
-    /// List only those that match these SoapySDR arguments, like driver=rtlsdr; or audio
+    /// List only those that match rtlsdr, audio, or SoapySDR arguments like driver=airspy
     #[arg(long, short)]
     device: Option<String>,
     /// How to print the list
@@ -21,7 +24,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let radios = Radio::find(&args.device.unwrap_or_default())?;
     if radios.is_empty() {
-        say("No radio found. Is it plugged in, and is its SoapySDR module installed?");
+        say(&format!("No radio found: {}.", Radio::advice_when_absent()));
     }
     match io::stdout().write_all(&render(&radios, args.output)?) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
@@ -34,7 +37,9 @@ fn render(radios: &[FoundRadio], format: Format) -> anyhow::Result<Vec<u8>> {
     for (index, radio) in radios.iter().enumerate() {
         let (label, device) = (printable(&radio.label), printable(&radio.device));
         match format {
-            Format::Text => writeln!(text, "{label}\n  lut406 listen --device '{device}'")?,
+            Format::Text => {
+                writeln!(text, "{label}\n  lut406 listen --device {QUOTE}{device}{QUOTE}")?;
+            }
             Format::Json => writeln!(text, "{}", serde_json::to_string(radio)?)?,
             Format::Csv => {
                 let mut row =

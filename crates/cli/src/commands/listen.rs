@@ -17,8 +17,9 @@ const REOPEN_DELAY: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// SoapySDR arguments like driver=rtlsdr, rtl_tcp:HOST:PORT, audio[:NAME] for a sound card,
-    /// or - for standard input [default: the first radio found]
+    /// rtlsdr[:SERIAL][@PORT] for a dongle, SoapySDR arguments like driver=airspy,
+    /// rtl_tcp:HOST:PORT, audio[:NAME] for a sound card, or - for standard input [default: the
+    /// first radio found]
     #[allow(rustdoc::broken_intra_doc_links, reason = "this is the text of --help")]
     #[arg(long, short)]
     device: Option<String>,

@@ -228,7 +228,7 @@ fn a_radio_that_runs_ahead_of_the_clock_does_not_look_healthy() {
 #[cfg(not(any(feature = "soapy", feature = "sound-card")))]
 #[test]
 fn a_build_without_soapy_says_how_to_get_it() {
-    for command in ["listen", "listen --device driver=rtlsdr", "devices"] {
+    for command in ["listen --device driver=rtlsdr", "devices --device driver=rtlsdr"] {
         crate::program::run(command, &[]).assert_refused("--features soapy");
     }
 }

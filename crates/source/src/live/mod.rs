@@ -1,9 +1,11 @@
 //! Radios, sound cards, and pipes that carry a radio's samples as they are taken.
 
 mod clock;
+mod dongle;
 mod radio;
 mod reading;
 mod reconnect;
+mod retune;
 mod rtl_sdr;
 mod rtl_tcp;
 #[cfg_attr(not(feature = "soapy"), path = "no_soapy.rs")]
@@ -15,15 +17,23 @@ mod tuning;
 
 use std::io::Read;
 
+use self::dongle::Selector;
 pub use self::radio::{FoundRadio, Radio};
 pub use self::tuning::{Gain, Tuning};
 use crate::{Error, Kind, Overrides, Recording};
 
 impl Radio {
-    /// Opens `rtl_tcp:HOST:PORT`, the sound card `audio` or `audio:NAME`, or else the first radio
-    /// that matches some SoapySDR arguments, which may be none. Those last need the features
-    /// `sound-card` and `soapy`.
+    /// Opens the dongle `rtlsdr[:SERIAL][@PORT]`, the server `rtl_tcp:HOST:PORT`, the sound card
+    /// `audio[:NAME]`, or the first radio that matches some SoapySDR arguments. The last two need
+    /// the features `sound-card` and `soapy`. An empty `device` is the first radio that
+    /// [`find`](Self::find) lists.
     pub fn open(device: &str, tuning: &Tuning) -> Result<Self, Error> {
+        if device.trim().is_empty() {
+            return open_first(tuning);
+        }
+        if let Some(selector) = Selector::parse(device) {
+            return dongle::open(&selector, tuning);
+        }
         // gr-osmosdr spells it `rtl_tcp=`, and others `rtl_tcp://`.
         match device.trim().split_once([':', '=']).unwrap_or((device.trim(), "")) {
             (scheme, address) if scheme.eq_ignore_ascii_case("rtl_tcp") => {
@@ -52,17 +62,51 @@ impl Radio {
         Ok(Self::new(recording, description))
     }
 
-    /// Lists the radios that match some SoapySDR arguments, or for `audio` the sound cards, or for
-    /// nothing both.
+    /// Lists the built-in driver's dongles for `rtlsdr`, the sound cards for `audio`, the radios
+    /// that match some SoapySDR arguments, or for nothing all of these.
     pub fn find(device: &str) -> Result<Vec<FoundRadio>, Error> {
         if sound_card_name(device).is_some() {
             return sound_card::find();
         }
-        let cards = device.trim().is_empty().then(sound_card::find).and_then(Result::ok);
-        match (soapy::find(device), cards) {
-            (Err(Error::Missing(_)), Some(cards)) => Ok(cards),
-            (radios, cards) => Ok([radios?, cards.unwrap_or_default()].concat()),
+        if device.trim().is_empty() {
+            return Ok([radios()?, sound_card::find().unwrap_or_default()].concat());
         }
+        Selector::parse(device).map_or_else(|| soapy::find(device), |it| dongle::find(&it))
+    }
+
+    /// What to check when no radio is found.
+    #[doc(hidden)]
+    pub fn advice_when_absent() -> String {
+        let others = match cfg!(feature = "soapy") {
+            true => "its SoapySDR module",
+            false => "a build with SoapySDR (`--features soapy`)",
+        };
+        let advice = dongle::when_absent(std::env::consts::OS);
+        format!("{advice}. A radio other than an RTL-SDR needs {others}")
+    }
+}
+
+/// Those of SoapySDR and of the built-in driver.
+fn radios() -> Result<Vec<FoundRadio>, Error> {
+    let mut radios = match soapy::find("") {
+        Err(Error::Missing(_)) => Vec::new(),
+        radios => radios?,
+    };
+    match dongle::merge_into(&mut radios) {
+        // A radio on the network needs no USB.
+        Err(error) if radios.is_empty() => Err(error),
+        _ => Ok(radios),
+    }
+}
+
+fn open_first(tuning: &Tuning) -> Result<Radio, Error> {
+    let radios = radios()?;
+    let Some(first) = radios.first() else {
+        return Err(Error::Device(format!("no radio found: {}", Radio::advice_when_absent())));
+    };
+    match Selector::parse(&first.device) {
+        Some(listed) => dongle::open_first(&listed, tuning),
+        None => soapy::open(&first.device, tuning),
     }
 }
 

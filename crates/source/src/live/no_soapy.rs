@@ -14,7 +14,7 @@ pub(super) fn find(_device: &str) -> Result<Vec<FoundRadio>, Error> {
 fn absent() -> Error {
     Error::Missing(
         "this build has no SoapySDR: install it (Debian: libsoapysdr-dev) and build with \
-         `--features soapy`, or use --device rtl_tcp:HOST:PORT or --device -"
+         `--features soapy`, or use --device rtlsdr, rtl_tcp:HOST:PORT or -"
             .into(),
     )
 }

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use super::reading::{READ_WAIT, UNKNOWN_GAP};
-use crate::{Error, Event, Samples, Source, StreamInfo};
+use super::retune::{Retune, Setting};
+use crate::{Error, Event, Samples, Source, StreamInfo, Tuning};
 
 /// An unplugged dongle and a cut cable give no error, only silence.
 const SILENCE: Duration = Duration::from_secs(5);
@@ -17,8 +18,8 @@ const LONGEST_DELAY: Duration = Duration::from_secs(10);
 /// A connection that lasts this long starts the back-off afresh.
 const STEADY: Duration = Duration::from_secs(5);
 
-type Link = Box<dyn Source>;
-type Open = dyn Fn() -> Result<Link, Error> + Send + Sync;
+type Link = Box<dyn Retune>;
+type Open = dyn Fn(&Tuning) -> Result<Link, Error> + Send + Sync;
 
 pub(super) struct Reconnecting {
     name: String,
@@ -27,6 +28,8 @@ pub(super) struct Reconnecting {
     /// It has failed, and sent no samples since.
     is_lost: bool,
     open: Arc<Open>,
+    /// What it is opened again with.
+    tuning: Tuning,
     info: StreamInfo,
     state: State,
     delay: Duration,
@@ -51,13 +54,15 @@ impl Reconnecting {
         name: String,
         remedy: &'static str,
         link: Link,
-        open: impl Fn() -> Result<Link, Error> + Send + Sync + 'static,
+        tuning: &Tuning,
+        open: impl Fn(&Tuning) -> Result<Link, Error> + Send + Sync + 'static,
     ) -> Self {
         Self {
             name,
             remedy,
             is_lost: false,
             open: Arc::new(open),
+            tuning: tuning.clone(),
             info: link.info().clone(),
             state: State::up(link),
             delay: FIRST_DELAY,
@@ -70,12 +75,12 @@ impl Reconnecting {
     fn retry(&mut self) -> Result<(), Error> {
         let (sender, result) = crossbeam_channel::bounded(1);
         let old = std::mem::replace(&mut self.state, State::Opening(result));
-        let (open, delay) = (Arc::clone(&self.open), self.delay);
+        let (open, tuning, delay) = (Arc::clone(&self.open), self.tuning.clone(), self.delay);
         self.delay = (2 * delay).min(LONGEST_DELAY);
         thread::Builder::new().name("reconnect".into()).spawn(move || {
             drop(old);
             thread::sleep(delay);
-            sender.send(open()).ok();
+            sender.send(open(&tuning)).ok();
         })?;
         Ok(())
     }
@@ -114,6 +119,30 @@ impl Reconnecting {
             .extend([(event, Samples::default()), (Event::Samples, std::mem::take(samples))]);
         self.info = info;
         Event::Notice(format!("reconnected to {}", self.name))
+    }
+}
+
+impl Retune for Reconnecting {
+    fn retune(&mut self, tuning: &Tuning) -> Result<Setting, Error> {
+        let refusal = |cause: &str| Error::Device(format!("cannot retune {}: {cause}", self.name));
+        let (State::Up { link, since, heard }, false) = (&mut self.state, self.is_lost) else {
+            return Err(refusal("it is lost, and is being opened again"));
+        };
+        match link.retune(tuning) {
+            Ok(setting) => {
+                (self.info, self.tuning) = (link.info().clone(), tuning.clone());
+                *heard = Instant::now();
+                self.pending.clear();
+                Ok(setting)
+            }
+            Err(error @ Error::Invalid(_)) => Err(error),
+            Err(cause) => {
+                let (since, error) = (*since, refusal(&cause.to_string()));
+                let notice = self.lost(since, &cause.to_string())?;
+                self.pending.push_back((notice, Samples::default()));
+                Err(error)
+            }
+        }
     }
 }
 

@@ -17,7 +17,7 @@ pub struct Tuner {
     pub caution: Option<&'static str>,
 }
 
-const R820T: Tuner = Tuner {
+pub const R820T: Tuner = Tuner {
     name: "R820T",
     gains_db: 0.0..=49.6,
     only_gains_db: &[],

@@ -11,6 +11,7 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::reading::{BLOCK_S, READ_WAIT, UNKNOWN_GAP};
 use super::reconnect::Reconnecting;
+use super::retune::Retune;
 use super::{FoundRadio, Radio, Tuning};
 use crate::limits::check_rate;
 use crate::recording::Framer;
@@ -49,16 +50,16 @@ pub(super) fn open(name: &str, tuning: &Tuning) -> Result<Radio, Error> {
         ));
     }
     let title = format!("sound card {}", if name.is_empty() { "default" } else { name });
-    let (name, tuning, subject) = (name.to_owned(), tuning.clone(), title.clone());
+    let (name, subject) = (name.to_owned(), title.clone());
     let uncorrected_ppm = tuning.ppm;
-    let connect = move || {
-        Link::open(&name, &tuning)
+    let connect = move |tuning: &Tuning| {
+        Link::open(&name, tuning)
             .map_err(|cause| Error::Device(format!("cannot open {subject}: {cause}")))
     };
-    let link = connect()?;
+    let link = connect(tuning)?;
     let description = format!("{title}, audio at {:#}", Hertz(link.info.rate_hz));
-    let reopen = move || Ok(Box::new(connect()?) as _);
-    let source = Reconnecting::new(title, "check its cable", Box::new(link), reopen);
+    let reopen = move |tuning: &Tuning| Ok(Box::new(connect(tuning)?) as _);
+    let source = Reconnecting::new(title, "check its cable", Box::new(link), tuning, reopen);
     Ok(Radio { uncorrected_ppm, ..Radio::new(source, description) })
 }
 
@@ -147,6 +148,8 @@ where
     stream.play()?;
     Ok(stream)
 }
+
+impl Retune for Link {}
 
 impl Source for Link {
     fn info(&self) -> &StreamInfo {

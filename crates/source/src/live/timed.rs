@@ -7,7 +7,8 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::clock::{StreamClock, Verdict};
 use super::reading::UNKNOWN_GAP;
-use crate::{Error, Event, Hertz, Samples, Source, StreamInfo};
+use super::retune::{Retune, Setting};
+use crate::{Error, Event, Hertz, Samples, Source, StreamInfo, Tuning};
 
 const MAX_HELD_BYTES: usize = 64 << 20;
 /// Smaller corrections are not worth making the times of one burst disagree.
@@ -17,7 +18,7 @@ const PAUSE_S: f64 = 1.2;
 const SLIP_NOTICE_PERIOD: Duration = Duration::from_secs(60);
 
 pub(super) struct Timed {
-    inner: Box<dyn Source>,
+    inner: Box<dyn Retune>,
     info: StreamInfo,
     epoch: Instant,
     clock: StreamClock,
@@ -34,7 +35,7 @@ pub(super) struct Timed {
 }
 
 impl Timed {
-    pub fn new(inner: Box<dyn Source>) -> Self {
+    pub fn new(inner: Box<dyn Retune>) -> Self {
         let (info, epoch) = (starting_now(inner.info()), Instant::now());
         Self {
             clock: StreamClock::new(info.rate_hz),
@@ -48,6 +49,15 @@ impl Timed {
             ready: VecDeque::new(),
             next_slip_notice: epoch,
         }
+    }
+
+    pub fn retune(&mut self, tuning: &Tuning) -> Result<Setting, Error> {
+        let setting = self.inner.retune(tuning)?;
+        self.held.clear();
+        (self.held_bytes, self.heard_s) = (0, None);
+        self.ready.retain(|(event, _)| matches!(event, Event::Notice(_)));
+        self.queue(Event::Restart);
+        Ok(setting)
     }
 
     fn now_s(&self) -> f64 {

@@ -89,6 +89,11 @@ impl FromStr for Gain {
     }
 }
 
+/// A gain in words. None is automatic.
+pub(super) fn describe_gain(db: Option<f64>) -> String {
+    db.map_or("automatic gain".into(), |db| format!("gain {db} dB"))
+}
+
 /// What to say of a gain beyond a radio's range, which gets the nearest end of it.
 pub(super) fn gain_notice(db: f64, range_db: &RangeInclusive<f64>) -> Option<String> {
     let (low, high) = (range_db.start(), range_db.end());

@@ -82,10 +82,10 @@ pub(super) fn open(device: &str, tuning: &Tuning) -> Result<Radio, Error> {
     });
     let (link, Setup { quirks, description, mut notices, .. }) = connected?;
     notices.extend(twins);
-    let (name, uncorrected_ppm, tuning) = (found.label.clone(), tuning.ppm, tuning.clone());
+    let (name, uncorrected_ppm) = (found.label.clone(), tuning.ppm);
     let description = format!("{name}, {description}");
-    let reopen = move || Ok(Box::new(connect(&found, &tuning)?.0) as _);
-    let source = Reconnecting::new(name, quirks.remedy, Box::new(link), reopen);
+    let reopen = move |tuning: &Tuning| Ok(Box::new(connect(&found, tuning)?.0) as _);
+    let source = Reconnecting::new(name, quirks.remedy, Box::new(link), tuning, reopen);
     Ok(Radio { notices, uncorrected_ppm, ..Radio::new(source, description) })
 }
 
@@ -115,8 +115,8 @@ fn arguments(device: &str) -> Result<Args, Error> {
     let is_pair = |part: &str| part.trim().is_empty() || part.contains('=');
     if device.contains('\0') || !device.split(',').all(is_pair) {
         return Err(Error::invalid(format!(
-            "{device:?} is no device: give SoapySDR arguments like driver=rtlsdr, or \
-             rtl_tcp:HOST:PORT, audio, or -"
+            "{device:?} is no device: give SoapySDR arguments like driver=airspy, or \
+             rtlsdr, rtl_tcp:HOST:PORT, audio, or -"
         )));
     }
     Ok(device.into())

@@ -9,6 +9,7 @@ use soapysdr::{Device, ErrorCode, RxStream};
 use super::bias_tee::BiasTee;
 use super::stamps::Stamps;
 use crate::live::reading::{BLOCK_S, READ_WAIT, UNKNOWN_GAP};
+use crate::live::retune::Retune;
 use crate::{Error, Event, SampleFormat, Samples, Source, StreamInfo};
 
 /// An Airspy that has been unplugged returns nothing at once, and asking again would spin.
@@ -100,6 +101,8 @@ impl Link {
         Ok(self.lost_frames.map_or(UNKNOWN_GAP, |frames| Event::Gap { frames }))
     }
 }
+
+impl Retune for Link {}
 
 impl Source for Link {
     fn info(&self) -> &StreamInfo {

@@ -1,5 +1,7 @@
 //! The client side of `rtl_tcp`.
 
+mod counter;
+
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Ipv6Addr, TcpStream, ToSocketAddrs};
 use std::thread;
@@ -8,8 +10,9 @@ use std::time::{Duration, Instant};
 use super::Radio;
 use super::reading::{BLOCK_S, READ_WAIT};
 use super::reconnect::Reconnecting;
+use super::retune::{Retune, Setting};
 use super::rtl_sdr::{self, Tuner};
-use super::tuning::{Gain, PREFERRED_RATE_HZ, Tuning, gain_notice};
+use super::tuning::{Gain, PREFERRED_RATE_HZ, Tuning, describe_gain, gain_notice};
 use crate::limits::check_rate;
 use crate::recording::Framer;
 use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo};
@@ -20,6 +23,8 @@ const CONNECT_WAIT: Duration = Duration::from_secs(5);
 const START_WAIT: Duration = Duration::from_secs(4);
 /// The server drops a command that it has not carried out by the time that its client hangs up.
 const LAST_COMMAND_WAIT: Duration = Duration::from_millis(300);
+/// How long the counter may take to come, and to go. A slow network holds seconds of samples.
+const COUNTER_WAIT: Duration = Duration::from_secs(5);
 const REMEDY: &str = "if the dongle was unplugged, restart rtl_tcp";
 
 #[derive(Clone, Copy)]
@@ -44,29 +49,28 @@ impl Command {
 }
 
 pub(super) fn open(address: &str, tuning: &Tuning) -> Result<Radio, Error> {
-    let server = Server::new(address, tuning)?;
-    let (link, tuner) = server.connect(START_WAIT)?;
-    let name = server.name();
-    let mut notices = Vec::from_iter(tuner.caution.map(String::from));
-    if let Some(Gain::Db(db)) = tuning.gain {
-        notices.extend(gain_notice(db, &tuner.gains_db));
-    }
+    let (host, port) = split_address(address)
+        .ok_or_else(|| Error::invalid("write the server like rtl_tcp:192.168.1.20:1234"))?;
+    let server = Server::new(host, port, tuning)?;
+    let link = server.connect(START_WAIT)?;
+    let mut setting = server.setting(link.tuner);
+    setting.notices.splice(..0, link.tuner.caution.map(String::from));
     // The server does not tell when the dongle refuses a rate.
-    if !rtl_sdr::RATES_HZ.iter().any(|rates| rates.contains(&link.info.rate_hz)) {
-        notices.push(format!(
+    if !rtl_sdr::RATES_HZ.iter().any(|rates| rates.contains(&server.info.rate_hz)) {
+        setting.notices.push(format!(
             "an RTL-SDR ignores a --rate of {:#}: it takes 226k to 300k, and 901k to 3.2M",
-            Hertz(link.info.rate_hz)
+            Hertz(server.info.rate_hz)
         ));
     }
-    let gain = server.gain_db(tuner).map_or("automatic gain".into(), |db| format!("gain {db} dB"));
-    let description =
-        format!("{name}, {} tuner, {gain}, {:#}", tuner.name, Hertz(link.info.rate_hz));
-    let reopen = move || Ok(Box::new(server.connect(Duration::ZERO)?.0) as _);
-    let source = Reconnecting::new(name, REMEDY, Box::new(link), reopen);
+    let name = server.name();
+    let reopen =
+        move |tuning: &Tuning| Ok(Box::new(server.with(tuning)?.connect(Duration::ZERO)?) as _);
+    let source = Reconnecting::new(name, REMEDY, Box::new(link), tuning, reopen);
     let uncorrected_ppm = tuning.ppm - tuning.ppm.round();
-    Ok(Radio { notices, uncorrected_ppm, ..Radio::new(source, description) })
+    Ok(Radio { uncorrected_ppm, ..Radio::retunable(source, setting, tuning) })
 }
 
+#[derive(Clone)]
 struct Server {
     host: String,
     port: u16,
@@ -75,9 +79,7 @@ struct Server {
 }
 
 impl Server {
-    fn new(address: &str, tuning: &Tuning) -> Result<Self, Error> {
-        let (host, port) = split_address(address)
-            .ok_or_else(|| Error::invalid("write the server like rtl_tcp:192.168.1.20:1234"))?;
+    fn new(host: &str, port: u16, tuning: &Tuning) -> Result<Self, Error> {
         if tuning.antenna.is_some() {
             return Err(Error::invalid("rtl_tcp has only one antenna port: leave out --antenna"));
         }
@@ -93,6 +95,21 @@ impl Server {
         Ok(Self { host: host.into(), port, info, tuning: tuning.clone() })
     }
 
+    fn with(&self, tuning: &Tuning) -> Result<Self, Error> {
+        Self::new(&self.host, self.port, tuning)
+    }
+
+    fn setting(&self, tuner: &Tuner) -> Setting {
+        let notices = match self.tuning.gain {
+            Some(Gain::Db(db)) => Vec::from_iter(gain_notice(db, &tuner.gains_db)),
+            _ => Vec::new(),
+        };
+        let (gain_db, rate) = (self.gain_db(tuner), Hertz(self.info.rate_hz));
+        let description =
+            format!("{}, {} tuner, {}, {rate:#}", self.name(), tuner.name, describe_gain(gain_db));
+        Setting { description, gain_db, notices }
+    }
+
     fn name(&self) -> String {
         let Self { host, port, .. } = self;
         if host.contains(':') {
@@ -102,7 +119,7 @@ impl Server {
         }
     }
 
-    fn connect(&self, patience: Duration) -> Result<(Link, &'static Tuner), Error> {
+    fn connect(&self, patience: Duration) -> Result<Link, Error> {
         let (began, mut outcome) = (Instant::now(), self.greet());
         while outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::ConnectionRefused)
             && began.elapsed() < patience
@@ -125,7 +142,7 @@ impl Server {
         })
     }
 
-    fn greet(&self) -> io::Result<(Link, &'static Tuner)> {
+    fn greet(&self) -> io::Result<Link> {
         let mut socket = self.dial()?;
         socket.set_read_timeout(Some(CONNECT_WAIT))?;
         let mut greeting = [[0; 4]; 3];
@@ -139,8 +156,7 @@ impl Server {
         socket.write_all(&self.commands(tuner))?;
         socket.set_read_timeout(Some(READ_WAIT))?;
         let framer = Framer::of_iq(SampleFormat::Cu8);
-        let (info, powers_antenna) = (self.info.clone(), self.tuning.bias_tee);
-        Ok((Link { socket, framer, info, powers_antenna }, tuner))
+        Ok(Link { socket, framer, server: self.clone(), tuner, is_within_frame: false })
     }
 
     fn dial(&self) -> io::Result<TcpStream> {
@@ -167,25 +183,42 @@ impl Server {
     /// own command line hold. The modes that an earlier client may have left on are switched off
     /// first, since leaving direct sampling resets the tuner.
     fn commands(&self, tuner: &Tuner) -> Vec<u8> {
-        let (gain_db, ppm) = (self.gain_db(tuner), self.tuning.ppm);
-        let signed = |value: f64| (value.round() as i32).cast_unsigned();
+        let ppm = self.tuning.ppm;
         // With a tuner that has no offset tuning, RTL-SDR Blog's driver takes it for the bias tee.
         let may_reset_offset = tuner.has_offset_tuning || self.tuning.bias_tee;
-        let commands = [
+        let before = [
             (Command::DirectSampling, Some(0)),
             (Command::OffsetTuning, may_reset_offset.then_some(0)),
             (Command::TestMode, Some(0)),
             (Command::SampleRate, Some(self.info.rate_hz as u32)),
             (Command::Ppm, (ppm != 0.0).then(|| signed(ppm))),
-            (Command::Frequency, self.info.center_hz.map(|hz| hz as u32)),
+            self.frequency(),
             (Command::DigitalAgc, Some(0)),
+        ];
+        let bias_tee = (Command::BiasTee, self.tuning.bias_tee.then_some(1));
+        encode(before.into_iter().chain(self.gain(tuner)).chain([bias_tee]))
+    }
+
+    fn frequency(&self) -> (Command, Option<u32>) {
+        (Command::Frequency, self.info.center_hz.map(|hz| hz as u32))
+    }
+
+    fn gain(&self, tuner: &Tuner) -> [(Command, Option<u32>); 2] {
+        let gain_db = self.gain_db(tuner);
+        [
             (Command::ManualGain, Some(gain_db.is_some().into())),
             (Command::GainTenthsDb, gain_db.map(|db| signed(10.0 * db))),
-            (Command::BiasTee, self.tuning.bias_tee.then_some(1)),
-        ];
-        let encode = |(command, value): (Command, Option<u32>)| Some(command.with(value?));
-        commands.into_iter().filter_map(encode).flatten().collect()
+        ]
     }
+}
+
+/// Leaves out the commands that have no value.
+fn encode(commands: impl Iterator<Item = (Command, Option<u32>)>) -> Vec<u8> {
+    commands.filter_map(|(command, value)| Some(command.with(value?))).flatten().collect()
+}
+
+fn signed(value: f64) -> u32 {
+    (value.round() as i32).cast_unsigned()
 }
 
 /// `HOST`, `HOST:PORT`, or either with an IPv6 address in brackets.
@@ -203,14 +236,50 @@ fn split_address(address: &str) -> Option<(&str, u16)> {
 struct Link {
     socket: TcpStream,
     framer: Framer,
-    info: StreamInfo,
-    powers_antenna: bool,
+    server: Server,
+    tuner: &'static Tuner,
+    /// The last byte that was read is an I, and its Q is still to come.
+    is_within_frame: bool,
+}
+
+impl Link {
+    /// Sends commands, and drops all samples up to where they have been carried out.
+    /// `DigitalAgc` must not be among them: it shares a register with the test mode, and ends it.
+    fn carry_out(&mut self, commands: &[u8]) -> io::Result<()> {
+        self.socket.write_all(&Command::TestMode.with(1))?;
+        self.framer = Framer::of_iq(SampleFormat::Cu8);
+        let deadline = Instant::now() + COUNTER_WAIT;
+        if std::mem::take(&mut self.is_within_frame) {
+            counter::fill(&mut self.socket, &mut [0], deadline)?;
+        }
+        counter::skip_until(true, &mut self.socket, deadline)?;
+        self.socket.write_all(&[commands, &Command::TestMode.with(0)].concat())?;
+        counter::skip_until(false, &mut self.socket, Instant::now() + COUNTER_WAIT)
+    }
+}
+
+impl Retune for Link {
+    fn retune(&mut self, tuning: &Tuning) -> Result<Setting, Error> {
+        let server = self.server.with(tuning)?;
+        let commands = encode([server.frequency()].into_iter().chain(server.gain(self.tuner)));
+        self.carry_out(&commands).map_err(|error| {
+            Error::Device(match error.kind() {
+                ErrorKind::TimedOut => "the server did not show where its new samples begin: it \
+                    is too far behind, or lacks the test mode of an RTL-SDR"
+                    .into(),
+                ErrorKind::UnexpectedEof => "the server hung up".into(),
+                _ => error.to_string(),
+            })
+        })?;
+        self.server = server;
+        Ok(self.server.setting(self.tuner))
+    }
 }
 
 /// The server leaves the bias tee as it is when a client goes.
 impl Drop for Link {
     fn drop(&mut self) {
-        if self.powers_antenna && self.socket.write_all(&Command::BiasTee.with(0)).is_ok() {
+        if self.server.tuning.bias_tee && self.socket.write_all(&Command::BiasTee.with(0)).is_ok() {
             thread::sleep(LAST_COMMAND_WAIT);
         }
     }
@@ -218,12 +287,15 @@ impl Drop for Link {
 
 impl Source for Link {
     fn info(&self) -> &StreamInfo {
-        &self.info
+        &self.server.info
     }
 
     fn read(&mut self, samples: &mut Samples) -> Result<Event, Error> {
-        let enough = (2.0 * self.info.rate_hz * BLOCK_S) as usize;
-        let read = |buffer: &mut [u8]| gather(&mut self.socket, buffer, enough);
+        let enough = (2.0 * self.server.info.rate_hz * BLOCK_S) as usize;
+        let read = |buffer: &mut [u8]| {
+            gather(&mut self.socket, buffer, enough)
+                .inspect(|count| self.is_within_frame ^= count % 2 == 1)
+        };
         match self.framer.read(samples, usize::MAX, read) {
             Ok(0) => Ok(Event::End),
             Ok(_) if samples.frames() > 0 => Ok(Event::Samples),

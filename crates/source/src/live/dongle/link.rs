@@ -1,0 +1,182 @@
+//! An open dongle and its samples.
+
+use rtlsdr_nusb::{Device, ErrorKind, MaybeFuture, RawIq, RxStream, TunerKind};
+
+use super::advice::Refusal;
+use super::bias_tee::FoundOn;
+use super::list::{Dongle, list};
+use super::settings::Settings;
+use crate::live::reading::READ_WAIT;
+use crate::live::retune::{Retune, Setting};
+use crate::live::tuning::describe_gain;
+use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo, Tuning};
+
+/// The driver takes its tuner for an R820T, which librtlsdr does not, and may then tune an octave
+/// off without an error.
+const BLOG_V4_LITE: &str = "Blog V4L";
+
+/// Why a dongle was not opened. Each text follows the words "the built-in driver", but the last.
+pub(super) enum Failure {
+    LacksTuner(String),
+    LacksSetting(String),
+    Other(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+/// The fields are in the order in which they must be closed.
+pub(super) struct Link {
+    stream: RxStream<RawIq>,
+    device: Device<RawIq>,
+    found_on: Option<FoundOn>,
+    label: String,
+    info: StreamInfo,
+    /// It is started by the first read, since it can hold only a second of samples.
+    is_started: bool,
+    /// What to say before the first samples.
+    pub notices: Vec<String>,
+}
+
+impl Link {
+    /// `all` is the list that `dongle` is from.
+    pub fn open(
+        dongle: &Dongle,
+        all: &[Dongle],
+        tuning: &Tuning,
+    ) -> Result<(Self, Setting), Failure> {
+        let settings = Settings::new(tuning).map_err(Failure::LacksSetting)?;
+        if dongle.product().eq_ignore_ascii_case(BLOG_V4_LITE) {
+            return Err(Failure::LacksTuner("lacks the tuner of a Blog V4 Lite".into()));
+        }
+        let found_on = if tuning.bias_tee { None } else { FoundOn::check(&dongle.usb) };
+        let failed = |error| failure(dongle, error);
+        let device =
+            Device::builder().raw_iq().index(dongle.index).open().wait().map_err(failed)?;
+        // The driver has made a list of its own, and taken the dongle at that index.
+        let places = |all: &[Dongle]| Vec::from_iter(all.iter().map(|it| (it.index, it.usb.id())));
+        if places(&list()?) != places(all) {
+            let cause = "a dongle was plugged in or out meanwhile: try again";
+            return Err(cannot_open(dongle, cause).into());
+        }
+        if device.info().tuner == TunerKind::R828D && !device.info().rtl_sdr_blog_v4 {
+            let lack =
+                "knows the crystal of an R828D tuner only in a Blog V4, and would mistune it";
+            return Err(Failure::LacksTuner(lack.into()));
+        }
+        let kept_on =
+            "the bias tee was on already, and is left on: `rtl_biast -b 0` switches it off";
+        let mut link = Self {
+            stream: device.rx_stream().map_err(failed)?,
+            label: dongle.label(),
+            info: info_of(&device),
+            is_started: false,
+            notices: Vec::from_iter(found_on.as_ref().map(|_| kept_on.into())),
+            device,
+            found_on,
+        };
+        let setting = link.set(settings, tuning.bias_tee).map_err(failed)?;
+        Ok((link, setting))
+    }
+
+    /// To stop the stream drops the transfers that are under way, and to start it empties the
+    /// dongle's own buffer.
+    fn set(&mut self, settings: Settings, bias_tee: bool) -> rtlsdr_nusb::Result<Setting> {
+        let config = settings.config(bias_tee || self.found_on.is_some())?;
+        self.stream.stop().wait()?;
+        self.is_started = false;
+        self.device.configure(&config).wait()?;
+        self.info = info_of(&self.device);
+        let (tuner, gain_db) = (self.device.info().tuner, settings.gain_db());
+        let (gain, rate) = (describe_gain(gain_db), Hertz(self.info.rate_hz));
+        let description = format!("{}, {tuner:?} tuner, {gain}, {rate:#}", self.label);
+        Ok(Setting { description, gain_db, notices: settings.notices })
+    }
+}
+
+/// The centre is where the tuner's divider has put it, up to some hundred hertz from that asked for.
+fn info_of(device: &Device<RawIq>) -> StreamInfo {
+    StreamInfo::new(Kind::Iq, device.actual_sample_rate_hz().into())
+        .with_center(device.actual_frequency_hz() as f64)
+}
+
+impl Source for Link {
+    fn info(&self) -> &StreamInfo {
+        &self.info
+    }
+
+    fn read(&mut self, samples: &mut Samples) -> Result<Event, Error> {
+        if let Some(notice) = self.notices.pop() {
+            return Ok(Event::Notice(notice));
+        }
+        if !std::mem::replace(&mut self.is_started, true) {
+            self.stream.start().wait().map_err(fault)?;
+        }
+        let Some(block) = self.stream.next_block(Some(READ_WAIT)).wait().map_err(fault)? else {
+            return Ok(Event::Idle);
+        };
+        let bytes = samples.reshape(Some(SampleFormat::Cu8), block.sample_count());
+        bytes.copy_from_slice(block.raw_bytes());
+        Ok(Event::Samples)
+    }
+}
+
+impl Retune for Link {
+    fn retune(&mut self, tuning: &Tuning) -> Result<Setting, Error> {
+        let settings = Settings::new(tuning)
+            .map_err(|lack| Error::invalid(format!("the built-in driver {lack}")))?;
+        self.set(settings, tuning.bias_tee).map_err(fault)
+    }
+}
+
+fn fault(error: rtlsdr_nusb::Error) -> Error {
+    Error::Device(match error.kind() {
+        ErrorKind::DeviceDisconnected => "it was unplugged".into(),
+        _ => error.to_string(),
+    })
+}
+
+pub(super) fn cannot_open(dongle: &Dongle, cause: &str) -> Error {
+    Error::Device(format!("cannot open {}: {cause}", dongle.label()))
+}
+
+fn failure(dongle: &Dongle, error: rtlsdr_nusb::Error) -> Failure {
+    use rtlsdr_nusb::Error::{Operation, PllUnlocked, UnsupportedTuner, Usb};
+    let advice = match &error {
+        UnsupportedTuner => {
+            return Failure::LacksTuner("lacks its tuner, which is no R820T, R860 or R828D".into());
+        }
+        PllUnlocked => {
+            let lack = "cannot make its tuner lock, as with an R828D that is not in a Blog V4";
+            return Failure::LacksTuner(lack.into());
+        }
+        Operation { source, .. } => match &**source {
+            Usb(cause) => Refusal {
+                system: std::env::consts::OS,
+                kind: cause.kind(),
+                code: cause.os_error(),
+                kernel_driver: kernel_driver(dongle).as_deref(),
+            }
+            .advice(),
+            _ => None,
+        },
+        _ => None,
+    };
+    let plain = || format!("{error}: plug it in anew, without a hub, or try another cable");
+    cannot_open(dongle, &advice.unwrap_or_else(plain)).into()
+}
+
+/// The driver of its first interface.
+#[cfg(target_os = "linux")]
+fn kernel_driver(dongle: &Dongle) -> Option<String> {
+    let link = dongle.usb.sysfs_path().join(format!("{}:1.0/driver", dongle.port));
+    Some(link.read_link().ok()?.file_name()?.to_str()?.into())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn kernel_driver(_dongle: &Dongle) -> Option<String> {
+    None
+}
