@@ -41,6 +41,8 @@ impl<'g> SettingsFile<'g> {
         let name = printable(&path.to_string_lossy());
         let text = (File::open(path).and_then(read_text))
             .map_err(|error| format!("cannot read the settings in {name}: {error}"))?;
+        // What is pasted from a web page has no-break spaces, which TOML takes only within quotes.
+        let text = if DeTable::parse(&text).is_ok() { text } else { text.replace('\u{A0}', " ") };
         let folder = path.parent().unwrap_or(Path::new(""));
         let settings = Reader { text: &text, folder, grammar, command }.settings();
         settings
@@ -140,6 +142,9 @@ impl<'g> Reader<'_, 'g> {
         let line = self.line_at(error.span().map_or(0, |span| span.start));
         let advice = match self.text.lines().nth(line - 1).unwrap_or_default() {
             _ if error.message().starts_with("duplicate") => "keep one of the two",
+            text if text.contains(['‘', '’', '“', '”']) => {
+                "use straight quotes, like 'these'"
+            }
             text if text.contains('\\') => QUOTES,
             _ => "write lines like gain = 40 or station = 'ridge', and start a remark with #",
         };

@@ -96,7 +96,8 @@ fn one_file_serves_every_command_and_its_paths_start_from_its_folder() {
 
 #[test]
 fn a_file_as_notepad_saves_it_and_people_spell_it_is_the_same() {
-    let text = "\u{FEFF}Rate = 2.5e5 # S/s\r\n--centre = 406025000\r\nsample_format = \"CU8\"\r\n";
+    let text =
+        "\u{FEFF}Rate\u{A0}= 2.5e5 # S/s\r\n--centre = 406025000\r\nsample_format = \"CU8\"\r\n";
     let expected = Home::with(TUNING).run("replay samples");
     assert_eq!(Home::with(text).run("replay samples"), expected);
     let wide: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -113,6 +114,7 @@ fn a_mistake_is_named_with_its_line_and_the_way_out() {
         ("[prune]\nbias-tee = true", 3, "put it under [listen]"),
         ("config = 'other.toml'", 2, "is not a setting"),
         ("rate = 2.4M", 2, "write lines like"),
+        ("station = “ridge”", 2, "straight quotes"),
         ("rate = 'fast'", 2, "invalid value 'fast' for '--rate"),
         ("search = 'slow'", 2, "possible values: quick, deep"),
         ("explain = 'no'", 2, "is true or false"),
