@@ -1,6 +1,7 @@
 //! Fixes a second, beside seconds of deep search a second.
 
 use criterion::Criterion;
+use lut406_locate::ground::{self, Clues, Reading};
 use lut406_locate::{Antenna, Measurement, Orbits, Settings, locate};
 use lut406_message::Position;
 use lut406_record::Downlink;
@@ -88,5 +89,29 @@ pub fn growth(c: &mut Criterion) {
             count,
             &[measurements(Way::OneAntenna, 0, count, 0.0)],
         );
+    }
+}
+
+/// Readings a second, each with a bearing and a level, from two cars that circle the beacon.
+pub fn ground(c: &mut Criterion) {
+    let mut rng = Pcg64::seed_from_u64(0);
+    for count in [100, 1000] {
+        let reading = |index: u32| {
+            let range_km = 0.5 + 8.0 * f64::from(index) / f64::from(count);
+            let (sin, cos) = (3.0 * range_km + f64::from(index % 2)).sin_cos();
+            let place = Position {
+                latitude: ANTENNA.latitude + range_km * cos / 111.0,
+                longitude: ANTENNA.longitude + range_km * sin / 74.0,
+            };
+            let mut error = |sigma: f64| sigma * rng.sample::<f64, _>(StandardNormal);
+            let mut reading = Reading::new(Default::default(), &(index % 2).to_string(), place);
+            reading.bearing_deg = Some(place.bearing_deg(ANTENNA) + error(7.0));
+            reading.level_db = Some(-30.0 * range_km.log10() + error(5.0));
+            reading
+        };
+        let readings = Vec::from_iter((0..count).map(reading));
+        group(c, "locate", readings.len()).bench_function(format!("ground/{count}"), |b| {
+            b.iter(|| ground::locate(&readings, &Clues::default()).unwrap())
+        });
     }
 }

@@ -35,6 +35,6 @@ criterion_group! {
     config = brief();
     targets = front_end::decimate, fgb::detect, fgb::demodulate,
         sgb::search, sgb::pll, sgb::despread, codes::bch, codes::message, pipeline::pipeline, bounds::copy,
-        bounds::fft, locate::fix, locate::growth
+        bounds::fft, locate::fix, locate::growth, locate::ground
 }
 criterion_main!(stages);

@@ -279,3 +279,19 @@ fn labels_that_look_alike_are_pointed_out() {
     let outcome = locate("- --output json", table().replacen("raft", "Raft.", 1));
     assert!(outcome.fixes().len() == 3 && outcome.log.contains("\"Raft.\" and \"raft\""));
 }
+
+#[test]
+fn bearings_need_no_orbits_but_a_pass_does() {
+    let run = |file| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lut406"));
+        command.args(["locate", file, "--output", "json"]).current_dir(RECORDINGS).output().unwrap()
+    };
+    let fix: Value = serde_json::from_slice(&run("bearings.csv").stdout).unwrap();
+    let place: Position = serde_json::from_value(fix["candidates"][0].clone()).unwrap();
+    let miss_m = place.distance_m(Position { latitude: 48.2712, longitude: -4.4583 });
+    assert!(miss_m < fix["candidates"][0]["radius_95_m"].as_f64().unwrap(), "{fix}");
+    assert_eq!((&fix["bearings"], &fix["wild_bearings"]), (&json!(8), &json!(1)));
+    let refused = run("passes.csv");
+    assert_eq!(refused.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("--orbits"));
+}

@@ -39,9 +39,52 @@ pub struct Fix {
     pub clock_error_95_s: Option<f64>,
     /// The probability that the satellite is not in the elements, so that no candidate is right.
     pub unlisted_satellite_probability: f64,
+    /// How many bearings from the ground were used.
+    pub bearings: usize,
+    /// How many of those do not point at the likeliest candidate. Repeats from one spot count once.
+    pub wild_bearings: usize,
+    /// How many levels on the ground were used.
+    pub levels: usize,
+    /// The probability that the beacon is far from every candidate, as the ground leaves open.
+    pub elsewhere_probability: f64,
     /// How many other measurements could not be used, by reason.
     #[serde(skip)]
     pub left_out: Vec<(LeftOut, usize)>,
+}
+
+impl Fix {
+    /// One that is made from nothing yet.
+    pub(crate) fn new(candidates: Vec<Candidate>, time: Timestamp) -> Self {
+        Self {
+            candidates,
+            time,
+            bursts: 0,
+            measurements: 0,
+            outliers: 0,
+            satellites: Vec::new(),
+            time_residual_s: None,
+            frequency_residual_hz: None,
+            unchecked: Vec::new(),
+            shift_per_clock_second_m: 0.0,
+            clock_error_s: None,
+            clock_error_95_s: None,
+            unlisted_satellite_probability: 0.0,
+            bearings: 0,
+            wild_bearings: 0,
+            levels: 0,
+            elsewhere_probability: 0.0,
+            left_out: Vec::new(),
+        }
+    }
+
+    /// What it is computed from, in a few words.
+    pub fn basis(&self) -> &'static str {
+        match (self.bursts > 0, self.bearings + self.levels > 0) {
+            (true, true) => "satellites and the ground",
+            (false, true) => "the ground",
+            (_, false) => "satellites",
+        }
+    }
 }
 
 /// Something that a fix rests on, and that the measurements do not bear out.
@@ -53,6 +96,8 @@ pub enum Unchecked {
     Clock,
     /// That the satellite, which was not named, is in the elements.
     Satellite,
+    /// That the beacon stood still while searchers measured it from the ground.
+    Stillness,
 }
 
 /// One place where a beacon may be.
@@ -142,6 +187,12 @@ pub enum NoFix {
          antenna's place and the elements"
     )]
     Inconsistent,
+    /// What was measured on the ground leaves the range open.
+    #[error(
+        "the bearings and levels do not close in on a place: take a bearing from well to one side, \
+         or levels along a way that passes the beacon"
+    )]
+    Uncrossed,
 }
 
 /// Why a measurement was not used.
@@ -195,6 +246,15 @@ pub enum LeftOut {
          antenna's place"
     )]
     MissingSatellite(u32),
+    /// It was taken beyond a beacon's reach from the other readings on the ground.
+    #[error("from over 100 km away: check their latitudes and longitudes")]
+    Afar,
+    /// There are thousands of newer readings.
+    #[error("older than the last 5,000")]
+    Surplus,
+    /// The fix by satellites is not where the readings on the ground lead.
+    #[error("by satellites, whose fix disagrees with what was measured on the ground")]
+    AtOdds,
 }
 
 fn satellite(number: Option<u32>) -> String {

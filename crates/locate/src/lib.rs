@@ -4,6 +4,7 @@
 //! curve of a low satellite, the differences between copies of a burst through several, and any
 //! mix of them. It needs no first guess, and the beacon's encoded position is never an input
 //! to its own fix. The beacons of one station's [`Traffic`] tell the satellite and the clock together.
+//! The module [`ground`] does the same from the bearings and levels of a search team.
 //!
 //! ```
 //! use lut406_locate::{Measurement, Orbits, Settings, locate};
@@ -35,6 +36,7 @@ mod clock;
 mod fit;
 mod fix;
 mod geodesy;
+pub mod ground;
 mod link;
 mod measurement;
 mod orbits;

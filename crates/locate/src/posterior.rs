@@ -21,7 +21,7 @@ const VARIANT_M: f64 = 60e3;
 const VAGUEST_KM: u32 = 250;
 
 /// A fix is none if it needs more candidates than this to hold the beacon.
-const MOST_CANDIDATES: usize = 4;
+pub const MOST_CANDIDATES: usize = 4;
 
 /// Odds are raised to this power, as the discrete priors only approximate what oscillators and noise do.
 const TEMPERING: f64 = 0.8;
@@ -31,7 +31,7 @@ const TEMPERING: f64 = 0.8;
 const LEAST_PROBABILITY: f64 = 1e-3;
 
 /// Points that stand for a candidate's distribution. Evenly spread, they give a radius to 1 %.
-const POINTS: u32 = 4096;
+pub const POINTS: u32 = 4096;
 
 /// One Gaussian of a candidate.
 #[derive(Clone, Copy)]
@@ -77,8 +77,6 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
         return Err(NoFix::Vague(VAGUEST_KM));
     }
     Ok(Fix {
-        candidates,
-        time: bursts.last(),
         bursts: bursts.all.len(),
         measurements: bursts.all.iter().map(|burst| burst.copies.len()).sum(),
         outliers,
@@ -88,11 +86,9 @@ pub fn fix(bursts: &Bursts, solutions: &[Solution]) -> Result<Fix, NoFix> {
         unchecked: Vec::from_iter(
             (!best.scene.is_sure_of_satellites()).then_some(Unchecked::Satellite),
         ),
-        shift_per_clock_second_m: 0.0,
-        clock_error_s: None,
-        clock_error_95_s: None,
         unlisted_satellite_probability: unexplained,
         left_out: bursts.left_out.clone(),
+        ..Fix::new(candidates, bursts.last())
     })
 }
 
@@ -165,18 +161,21 @@ where
     parts.iter().map(|part| of(&part.estimate) * part.weight).reduce(|a, b| a + b)
 }
 
-/// Points of equal weight, counted from `centre_m`. Two irrational steps spread them evenly in
-/// angle and radius.
-fn points(parts: &[Part], centre_m: Vector2<f64>) -> Vec<Vector2<f64>> {
+/// The point with this index of a sequence that two irrational steps spread evenly over a unit square.
+pub fn spread_evenly(index: usize) -> [f64; 2] {
     const PLASTIC: f64 = 1.324_717_957_244_746;
+    [PLASTIC, PLASTIC * PLASTIC].map(|it| (0.5 + index as f64 / it).fract())
+}
+
+/// Points of equal weight, counted from `centre_m`.
+fn points(parts: &[Part], centre_m: Vector2<f64>) -> Vec<Vector2<f64>> {
     let total = sum(parts, |_| 1.0).unwrap_or(1.0);
     let (mut points, mut due) = (Vec::new(), 0.0);
     for Part { weight, estimate, .. } in parts {
         due += f64::from(POINTS) * weight / total;
         let root = estimate.covariance.cholesky().map(|it| it.l()).unwrap_or_default();
         while (points.len() as f64) < due - 0.5 {
-            let [turn, share] =
-                [PLASTIC, PLASTIC * PLASTIC].map(|it| (0.5 + points.len() as f64 / it).fract());
+            let [turn, share] = spread_evenly(points.len());
             let (sin, cos) = (TAU * turn).sin_cos();
             let unit = (-2.0 * (1.0 - share).ln()).sqrt() * Vector2::new(cos, sin);
             points.push(estimate.place_m - centre_m + root * unit);
@@ -185,14 +184,14 @@ fn points(parts: &[Part], centre_m: Vector2<f64>) -> Vec<Vector2<f64>> {
     points
 }
 
-fn quantile(values: impl Iterator<Item = f64>) -> f64 {
+pub fn quantile(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.collect();
     let index = (CONFIDENCE * values.len() as f64) as usize;
     *values.select_nth_unstable_by(index, f64::total_cmp).1
 }
 
 /// Its shape is Tyler's estimate, which far points do not sway, and its size holds its share.
-fn ellipse(points: &[Vector2<f64>]) -> Option<Ellipse> {
+pub fn ellipse(points: &[Vector2<f64>]) -> Option<Ellipse> {
     let mut shape = Matrix2::identity();
     for _ in 0..8 {
         let inverse = shape.try_inverse()?;

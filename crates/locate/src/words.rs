@@ -11,6 +11,7 @@ impl Unchecked {
         match self {
             Self::Clock => "clock unchecked",
             Self::Satellite => "satellite unchecked",
+            Self::Stillness => "taken to be still",
         }
     }
 }
@@ -45,10 +46,17 @@ impl Fix {
                  far off"
                     .into()
             }
+            Unchecked::Stillness => "the beacon is taken to have stood still while it was measured".into(),
         }
         };
         let mut all: Vec<_> = self.unchecked.iter().map(sentence).collect();
         all.extend(wrong);
+        all.extend((self.elsewhere_probability >= 0.01).then(|| {
+            let chance = percent(self.elsewhere_probability);
+            format!(
+                "it is {chance} likely that the beacon is much further off; a bearing would tell"
+            )
+        }));
         all
     }
 }

@@ -33,7 +33,7 @@ pub enum Command {
     Decode(decode::Args),
     /// Build messages from the JSON that `decode` prints
     Encode(encode::Args),
-    /// Work out where beacons are from their times and frequencies at satellites
+    /// Work out where beacons are from satellites, or from bearings and levels on the ground
     Locate(locate::Args),
     /// Measure a beacon against the standard, from a recording or live
     Inspect(inspect::Args),

@@ -7,8 +7,9 @@ use lut406_message::Message;
 use lut406_record::{Downlink, Record, Relay};
 
 use super::located::{Located, Unlocated};
+use crate::ground::{self, Clues, Reading};
 use crate::pass::LONGEST_S;
-use crate::{Fix, Measurement, NoFix, Orbits, Settings, Source, Unusable, locate};
+use crate::{Fix, Measurement, Motion, NoFix, Orbits, Settings, Source, Unusable, locate};
 
 /// What has been gathered of one beacon.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +19,8 @@ pub struct Beacon {
     pub name: String,
     /// In the order in which they were read.
     pub measurements: Vec<Measurement>,
+    /// What searchers measured on the ground, in the same order.
+    pub readings: Vec<Reading>,
     /// The latest of its measured messages, of those with a position if there are any.
     message: Option<(Timestamp, Message)>,
     /// How many of its records are no measurement, by reason.
@@ -32,9 +35,13 @@ impl Beacon {
     }
 
     pub(super) fn add(&mut self, record: Record, downlink: Option<Downlink>) {
-        match Measurement::from_record(&record, downlink) {
-            Ok(measurement) => self.take(record, measurement),
-            Err(why) => *self.unusable.entry(why).or_default() += 1,
+        match (Measurement::from_record(&record, downlink), Reading::from_record(&record)) {
+            (Ok(measurement), _) => self.take(record, measurement),
+            (Err(Unusable::Direct), Some(reading)) => {
+                self.keep_message(reading.time, record.message);
+                self.readings.push(reading);
+            }
+            (Err(why), _) => *self.unusable.entry(why).or_default() += 1,
         }
     }
 
@@ -58,19 +65,24 @@ impl Beacon {
     }
 
     fn take(&mut self, record: Record, measurement: Measurement) {
-        let rank = |time: Timestamp, message: &Message| (message.position().is_some(), time);
-        let known = self.message.as_ref().map(|(time, message)| rank(*time, message));
-        if Some(rank(measurement.time, &record.message)) > known {
-            self.message = Some((measurement.time, record.message));
-        }
+        self.keep_message(measurement.time, record.message);
         self.stations.extend(record.station);
         self.measurements.push(measurement);
+    }
+
+    fn keep_message(&mut self, time: Timestamp, message: Message) {
+        let rank = |time: Timestamp, message: &Message| (message.position().is_some(), time);
+        let known = self.message.as_ref().map(|(time, message)| rank(*time, message));
+        if Some(rank(time, &message)) > known {
+            self.message = Some((time, message));
+        }
     }
 
     pub(super) fn is_only_stored(&self) -> bool {
         /// Two for the place, and one for the beacon's own frequency.
         const LEAST_BURSTS: usize = 3;
         self.measurements.len() < LEAST_BURSTS
+            && self.readings.is_empty()
             && self.measurements.iter().all(|it| it.recalled.is_some())
             && self.unusable.keys().all(|&why| why == Unusable::Stored)
     }
@@ -90,16 +102,21 @@ impl Beacon {
     ///
     /// [`Beacons::locator`]: super::Beacons::locator
     pub fn locate(&self, orbits: &Orbits, settings: &Settings) -> Located {
-        self.located(|| locate(&self.measurements, orbits, settings))
+        self.located(settings.motion, || locate(&self.measurements, orbits, settings))
     }
 
-    pub(super) fn located(&self, locate: impl FnOnce() -> Result<Fix, NoFix>) -> Located {
+    pub(super) fn located(
+        &self,
+        motion: Motion,
+        locate: impl FnOnce() -> Result<Fix, NoFix>,
+    ) -> Located {
         let commonest = self.unusable.iter().max_by_key(|(_, count)| **count);
         let fix = match commonest {
             Some((&why, _)) if self.measurements.is_empty() => Err(Unlocated::Unusable(why)),
             _ if self.stations.len() > 1 => Err(Unlocated::SeveralStations),
             _ => locate().map_err(Unlocated::NoFix),
         };
+        let fix = self.with_readings(fix, motion);
         let left_out = fix.iter().flat_map(|fix| {
             let unusable = self.unusable.iter().map(|(why, count)| format!("{count} {why}"));
             unusable.chain(fix.left_out.iter().map(|(why, count)| format!("{count} {why}")))
@@ -110,6 +127,23 @@ impl Beacon {
             reason: fix.as_ref().err().map(Unlocated::to_string),
             left_out: left_out.collect(),
             fix,
+        }
+    }
+
+    /// Readings that give nothing leave the satellites' fix as it is.
+    fn with_readings(
+        &self,
+        by_satellites: Result<Fix, Unlocated>,
+        motion: Motion,
+    ) -> Result<Fix, Unlocated> {
+        if self.readings.is_empty() {
+            return by_satellites;
+        }
+        let message = self.message.as_ref().map(|(_, message)| message);
+        let clues = Clues { satellite_fix: by_satellites.as_ref().ok(), message, motion };
+        match ground::locate(&self.readings, &clues) {
+            Err(_) if !self.measurements.is_empty() => by_satellites,
+            fix => fix.map_err(Unlocated::NoFix),
         }
     }
 }

@@ -13,8 +13,11 @@ use super::beacon::Beacon;
 use super::locator::Locator;
 use super::remark::Remark;
 use super::streams::{StreamCheck, Streams};
-use super::table;
+use super::{readings, table};
 use crate::{Measurement, Orbits, Settings};
+
+const NO_TABLE: &str = "it has no row of headings with time and frequency_hz, or with time, latitude \
+    and longitude: give a table of measurements, or records as `--output json` prints them";
 
 /// Measurements, sorted by their beacons.
 #[derive(Clone, Debug)]
@@ -41,7 +44,7 @@ impl Beacons {
         Locator::new(&self.all, orbits, settings)
     }
 
-    /// Reads records in JSON or a table of measurements, of up to 32 MiB and in any usual encoding.
+    /// Reads records in JSON or a table of measurements or readings, of up to 32 MiB and in any usual encoding.
     /// A table without labels is of one beacon called `name`. A bad row is a remark, not an error.
     pub fn read(
         &mut self,
@@ -62,10 +65,20 @@ impl Beacons {
                 });
                 record.map_or_else(|why| remark(left_out(line, why)), |record| self.add(record));
             }
-        } else {
-            for (line, row) in table::read(name, &text, &mut remark).map_err(io::Error::other)? {
+        } else if let Some(rows) =
+            table::read(name, &text, &mut remark).map_err(io::Error::other)?
+        {
+            for (line, row) in rows {
                 match row {
                     Ok((label, measurement)) => self.named(&label).measurements.push(measurement),
+                    Err(why) => remark(left_out(line, why)),
+                }
+            }
+        } else {
+            let rows = readings::read(name, &text, &mut remark).and_then(|it| it.context(NO_TABLE));
+            for (line, row) in rows.map_err(io::Error::other)? {
+                match row {
+                    Ok((label, reading)) => self.named(&label).readings.push(reading),
                     Err(why) => remark(left_out(line, why)),
                 }
             }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::located::Located;
 
-const COLUMNS: [&str; 30] = [
+const COLUMNS: [&str; 34] = [
     "beacon",
     "candidate",
     "latitude",
@@ -37,6 +37,10 @@ const COLUMNS: [&str; 30] = [
     "clock_error_95_s",
     "unlisted_satellite_probability",
     "warnings",
+    "bearings",
+    "wild_bearings",
+    "levels",
+    "elsewhere_probability",
 ];
 
 impl Located {

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use super::beacon::Beacon;
 use super::located::Located;
-use crate::{Orbits, Settings, Traffic};
+use crate::{Motion, Orbits, Settings, Traffic};
 
 /// Fixes gathered beacons. It may be shared by threads.
 pub struct Locator<'a> {
     /// Each with its index in the traffic of its station.
     beacons: Vec<(&'a Beacon, usize)>,
     by_station: BTreeMap<Option<Option<&'a str>>, Traffic<'a>>,
+    motion: Motion,
 }
 
 impl<'a> Locator<'a> {
@@ -22,7 +23,11 @@ impl<'a> Locator<'a> {
             sources.push(beacon.source(settings));
         }
         let traffic = |(station, sources)| (station, Traffic::new(sources, orbits, settings));
-        Self { beacons, by_station: sources.into_iter().map(traffic).collect() }
+        Self {
+            beacons,
+            by_station: sources.into_iter().map(traffic).collect(),
+            motion: settings.motion,
+        }
     }
 
     /// The result for the beacon with this index in [`Beacons::all`](super::Beacons::all).
@@ -32,6 +37,6 @@ impl<'a> Locator<'a> {
     /// If there is no such beacon.
     pub fn locate(&self, index: usize) -> Located {
         let (beacon, source) = self.beacons[index];
-        beacon.located(|| self.by_station[&beacon.station()].locate(source))
+        beacon.located(self.motion, || self.by_station[&beacon.station()].locate(source))
     }
 }

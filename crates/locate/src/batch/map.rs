@@ -65,7 +65,8 @@ pub fn write_gpx(all: &[Located], mut to: impl Write) -> io::Result<()> {
             let ring = candidate.outline(SIDES).into_iter().cycle().take(SIDES + 1);
             tracks.push((labels, ring.map(|position| point(position, None, Labels::default()))));
             let description = format!(
-                "Computed from satellites, within {} (95 %)",
+                "Computed from {}, within {} (95 %)",
+                fix.basis(),
                 length(candidate.radius_95_m)
             );
             let description = [vec![description], fix.warnings()].concat().join("; ");

@@ -21,6 +21,7 @@ mod json;
 mod located;
 mod locator;
 mod map;
+mod readings;
 mod remark;
 mod streams;
 mod table;

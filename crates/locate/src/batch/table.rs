@@ -29,16 +29,13 @@ const FREQUENCY_DIGITS: usize = 9;
 /// A beacon's label and its measurement, or what is wrong with the row.
 type Row = anyhow::Result<(String, Measurement)>;
 
-/// Each row, with its line. Without a column of labels, all are of one beacon called `name`.
+/// Each row with its line, if this is such a table. Without labels, all are of a beacon called `name`.
 pub fn read(
     name: &str,
     text: &str,
     remark: &mut impl FnMut(Remark),
-) -> anyhow::Result<Vec<(usize, Row)>> {
-    let table = Table::find(text, COLUMNS, 2)?.context(
-        "it has no row of headings with time and frequency_hz: give a table of measurements, or \
-         records as `--output json` prints them",
-    )?;
+) -> anyhow::Result<Option<Vec<(usize, Row)>>> {
+    let Some(table) = Table::find(text, COLUMNS, 2)? else { return Ok(None) };
     if !table.is_whole() && !table.other_headings.is_empty() {
         remark(Remark::UnusedColumns { headings: table.other_headings.clone(), known: &COLUMNS });
     }
@@ -49,7 +46,7 @@ pub fn read(
     };
     let rows: Vec<_> = cells.into_iter().map(row).collect();
     check_rounding(&Vec::from_iter(rows.iter().flat_map(|row| &row.1).map(|row| &row.1)), remark)?;
-    Ok(rows)
+    Ok(Some(rows))
 }
 
 fn row(cells: [String; 7], only_label: Option<&str>) -> Row {

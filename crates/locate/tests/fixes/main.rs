@@ -4,6 +4,7 @@ mod carrier;
 mod differences;
 mod doppler;
 mod elements;
+mod ground;
 mod refusals;
 mod scene;
 mod score;

@@ -1,4 +1,5 @@
-//! `lut406 locate`: fixes beacons from their times and frequencies at satellites.
+//! `lut406 locate`: fixes beacons from their times and frequencies at satellites, and from bearings
+//! and levels on the ground.
 
 mod gather;
 mod text;
@@ -8,7 +9,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use lut406_locate::batch::{self, Beacons, Located, Unlocated};
+use lut406_locate::batch::{self, Beacon, Beacons, Located, Unlocated};
 use lut406_locate::{Antenna, Motion, Orbits, Unusable};
 use lut406_record::Downlink;
 use lut406_text::escape::quoted;
@@ -24,13 +25,15 @@ use crate::station::{ErrorArgs, antenna, height};
 #[command(after_help = "\
 Examples:
   lut406 locate recordings/passes.csv --orbits recordings/invented.tle
-  lut406 locate records.jsonl --orbits sarsat.csv --location 48.33,-4.77 --output gpx")]
+  lut406 locate records.jsonl --orbits sarsat.csv --location 48.33,-4.77 --output gpx
+  lut406 locate bearings.csv")]
 pub struct Args {
     /// Records in JSON, or CSV tables of measurements; - is standard input
     #[arg(value_name = "FILE", required_unless_present = "db")]
     files: Vec<String>,
-    /// The satellites' OMM or two-line elements, of about the same date. It may be repeated
-    #[arg(long, value_name = "FILE", required = true)]
+    /// The satellites' OMM or two-line elements, of about the same date. It may be repeated.
+    /// Bearings and levels from the ground need none
+    #[arg(long, value_name = "FILE")]
     orbits: Vec<String>,
     /// Where the antenna is, for what was measured through a downlink: 48.33,-4.77 or, with its
     /// height, 48.33,-4.77,60
@@ -106,8 +109,16 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if let Some(path) = &args.db {
         is_whole &= gather::recall(&mut beacons, path, &args.filter.filter())?;
     }
+    // Beside readings from the ground, the records of a satellite can be done without.
+    let has = |any: fn(&Beacon) -> bool| beacons.all().iter().any(any);
+    if args.orbits.is_empty()
+        && has(|it| !it.measurements.is_empty())
+        && !has(|it| !it.readings.is_empty())
+    {
+        wrong_call("these were measured by satellites: give their elements with --orbits FILE");
+    }
     anyhow::ensure!(
-        settings.antenna.is_some() || !beacons.need_antenna(),
+        args.orbits.is_empty() || settings.antenna.is_some() || !beacons.need_antenna(),
         "these were measured through a downlink: say where with --location LAT,LON"
     );
     gather::review(&mut beacons);

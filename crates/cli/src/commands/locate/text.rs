@@ -67,17 +67,21 @@ fn lines(located: &Located, fix: &Fix, orbits: &Orbits) -> Vec<String> {
         fix.frequency_residual_hz.map(|hz| format!("{hz:.0$} Hz", if hz < 0.1 { 3 } else { 2 })),
     ];
     let scatter = scatter.into_iter().flatten().collect::<Vec<_>>().join(" and ");
-    lines.push(format!(
-        "at {}, from {}{by}{}{}",
-        fix.time.strftime("%Y-%m-%d %H:%M:%S UTC"),
-        count(fix.bursts, "burst"),
-        if scatter.is_empty() { scatter } else { format!("; scatter {scatter}") },
-        if fix.outliers > 0 {
-            format!(", {}", count(fix.outliers, "outlier"))
-        } else {
-            String::new()
-        }
-    ));
+    let outliers = (fix.outliers > 0).then(|| format!(", {}", count(fix.outliers, "outlier")));
+    let wild =
+        (fix.wild_bearings > 0).then(|| format!(" ({} pointing elsewhere)", fix.wild_bearings));
+    let scatter = if scatter.is_empty() { scatter } else { format!("; scatter {scatter}") };
+    let sources = [
+        (fix.bearings, "bearing", wild.unwrap_or_default()),
+        (fix.levels, "level", String::new()),
+        (fix.bursts, "burst", format!("{by}{scatter}{}", outliers.unwrap_or_default())),
+    ];
+    let sources = sources
+        .iter()
+        .filter(|it| it.0 > 0)
+        .map(|(number, noun, more)| count(*number, noun) + more);
+    let time = fix.time.strftime("%Y-%m-%d %H:%M:%S UTC");
+    lines.push(format!("at {time}, from {}", sources.collect::<Vec<_>>().join(" and ")));
     lines.extend(located.left_out.iter().map(|what| format!("left out: {what}")));
     lines
 }
