@@ -1,7 +1,7 @@
 //! `Radio::retune` against an `rtl_tcp` server of our own, on loopback.
 
 use std::io::{Cursor, Read, Write};
-use std::net::{TcpListener, TcpStream};
+use std::net::{Shutdown, TcpListener, TcpStream};
 use std::thread;
 use std::time::Duration;
 
@@ -17,6 +17,7 @@ enum Quirk {
     None,
     IgnoresTestMode,
     HangsUpInTestMode,
+    HangsUpSoonAfter,
 }
 
 /// Each I that it sends is its frequency in tens of megahertz, and each Q its gain in decibels.
@@ -44,11 +45,15 @@ fn serve(mut client: TcpStream, quirk: Quirk) -> std::io::Result<()> {
     client.write_all(&[*b"RTL0", [0, 0, 0, 5], [0, 0, 0, 29]].concat())?;
     let commands = commands(client.try_clone()?);
     let (mut frame, mut is_counting, mut sent) = ([0; 2], false, 0);
-    loop {
+    let mut last_byte = usize::MAX;
+    while sent < last_byte {
         match commands.try_recv() {
             Ok((FREQUENCY, hz)) => frame[0] = (hz / 10_000_000) as u8,
             Ok((GAIN, tenths)) => frame[1] = (tenths / 10) as u8,
-            Ok((TEST_MODE, 1)) if quirk == Quirk::HangsUpInTestMode => return Ok(()),
+            Ok((TEST_MODE, 1)) if quirk == Quirk::HangsUpInTestMode => break,
+            Ok((TEST_MODE, 0)) if is_counting && quirk == Quirk::HangsUpSoonAfter => {
+                (is_counting, last_byte) = (false, sent + 10_000);
+            }
             Ok((TEST_MODE, on)) => is_counting = on == 1 && quirk != Quirk::IgnoresTestMode,
             _ => {}
         }
@@ -59,6 +64,7 @@ fn serve(mut client: TcpStream, quirk: Quirk) -> std::io::Result<()> {
         }
         thread::sleep(Duration::from_millis(1));
     }
+    client.shutdown(Shutdown::Both)
 }
 
 fn tuning(band_hz: f64, gain_db: f64) -> Tuning {
@@ -98,6 +104,13 @@ fn no_sample_from_before_a_retune_comes_after_it() {
 }
 
 #[test]
+fn a_radio_that_is_lost_after_a_retune_returns_with_the_new_tuning() {
+    let mut radio = start(Quirk::HangsUpSoonAfter);
+    radio.retune(&tuning(121.5e6, 20.0)).unwrap();
+    assert_sends(&mut radio, 121.25e6, [12, 20]);
+}
+
+#[test]
 fn a_tuning_that_is_refused_changes_nothing() {
     let mut radio = start(Quirk::None);
     let mut faster = tuning(121.5e6, 20.0);
@@ -110,10 +123,9 @@ fn a_tuning_that_is_refused_changes_nothing() {
 
 #[test]
 fn a_server_that_fails_to_retune_is_opened_again_with_the_old_tuning() {
-    for (quirk, words) in [
-        (Quirk::IgnoresTestMode, "lacks the test mode"),
-        (Quirk::HangsUpInTestMode, "cannot retune"),
-    ] {
+    for (quirk, words) in
+        [(Quirk::IgnoresTestMode, "lacks the test mode"), (Quirk::HangsUpInTestMode, "hung up")]
+    {
         let mut radio = start(quirk);
         for words in [words, "it is lost"] {
             let outcome = radio.retune(&tuning(121.5e6, 20.0));

@@ -1,7 +1,7 @@
 """`lut406 listen` and `lut406 devices` with the built-in driver."""
 
 import pytest
-from dongle import Dongle
+from dongle import USB, Dongle
 from program import HAS_SOAPY, LUT406, Running, devices, listen, refusal
 
 # The driver does not count the rounding of the intermediate frequency, whose step is 28.8 MHz /
@@ -93,6 +93,21 @@ def test_a_replugged_dongle_is_set_again(bus, beacons):
         pass
     assert dongle.tuner.gain_db() == 42.1
     assert "antenna" not in running.stop()[1]
+
+
+def test_a_dongle_that_stops_sending_is_opened_again(bus):
+    dongle = bus.plug("1-2", Dongle())
+    running = listen(bus)
+    running.wait_to_say("status")
+    dongle.registers[USB, 0x2148] = 0x10
+    running.wait_to_say("no samples for 5 s")
+    running.wait_to_say("reconnected")
+
+
+def test_a_tuner_that_does_not_lock_in_the_band_is_not_listened_to(bus):
+    tuner = bus.plug("1-2", Dongle()).tuner
+    tuner.is_locked = lambda: tuner.vco_hz() < 3.2e9 or tuner.registers[0x10] >> 5 != 2
+    assert "does not lock at this frequency" in refusal(bus)
 
 
 def test_a_dongle_that_is_moved_to_another_socket_is_followed_with_a_note(bus):
@@ -197,8 +212,8 @@ def test_what_the_driver_lacks_is_left_to_soapy(bus, beacons, model, flags):
     bus.plug("1-2", Dongle(beacons[0].signal, model=model))
     running = listen(bus, flags)
     running.wait_to_say("opened through SoapySDR")
-    # librtlsdr gives the centre that was asked for, which may be a step of the tuner's divider off.
-    assert_hears(running, beacons[0], TOLERANCE_HZ + 2 * 28.8e6 / 2**16 / 8)
+    # librtlsdr does not tell how it has rounded the centre. A good crystal is true to 1 ppm.
+    assert_hears(running, beacons[0], beacons[0].signal.hz * 1e-6)
 
 
 @with_soapy
@@ -212,5 +227,7 @@ def test_another_make_of_tuner_is_left_to_soapy(bus):
 @with_soapy
 def test_soapy_s_arguments_still_select_soapy(bus):
     bus.plug("1-2", Dongle())
-    assert "USB port" in listen(bus, "--duration 0.2").finish()[1]
-    assert "USB port" not in listen(bus, "--duration 0.2 --device driver=rtlsdr").finish()[1]
+    for flags, is_built_in in ("", True), ("--device driver=rtlsdr", False):
+        running = listen(bus, flags)
+        assert ("USB port" in running.wait_to_say("Listening")) == is_built_in
+        running.stop()

@@ -1,6 +1,6 @@
 """A USB bus for unchanged programs: Linux's sysfs and usbfs, as far as nusb and libusb use them.
 
-`.ci/usb` gives the tests a mount namespace in which /sys/bus is empty, and `Bus` fills it. A
+`isolated-python` gives the tests a namespace in which /sys/bus is empty, and `Bus` fills it. A
 program that `Bus.start` runs has a seccomp filter, by which its system calls on a file of
 /dev/bus/usb are answered here. So it can neither list nor open a real device.
 """

@@ -101,13 +101,15 @@ fn radios() -> Result<Vec<FoundRadio>, Error> {
 
 fn open_first(tuning: &Tuning) -> Result<Radio, Error> {
     let radios = radios()?;
-    let Some(first) = radios.first() else {
-        return Err(Error::Device(format!("no radio found: {}", Radio::advice_when_absent())));
-    };
+    let first = radios.first().ok_or_else(no_radio)?;
     match Selector::parse(&first.device) {
         Some(listed) => dongle::open_first(&listed, tuning),
-        None => soapy::open(&first.device, tuning),
+        None => soapy::open_first(radios, tuning),
     }
+}
+
+fn no_radio() -> Error {
+    Error::Device(format!("no radio found: {}", Radio::advice_when_absent()))
 }
 
 fn sound_card_name(device: &str) -> Option<&str> {

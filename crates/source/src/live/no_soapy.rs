@@ -7,6 +7,10 @@ pub(super) fn open(_device: &str, _tuning: &Tuning) -> Result<Radio, Error> {
     Err(absent())
 }
 
+pub(super) fn open_first(_radios: Vec<FoundRadio>, _tuning: &Tuning) -> Result<Radio, Error> {
+    Err(absent())
+}
+
 pub(super) fn find(_device: &str) -> Result<Vec<FoundRadio>, Error> {
     Err(absent())
 }

@@ -39,13 +39,18 @@ pub(super) struct Reconnecting {
 }
 
 enum State {
-    Up { link: Link, since: Instant, heard: Instant },
+    /// Silence is counted from the first read, since a dongle is started by it.
+    Up {
+        link: Link,
+        since: Instant,
+        heard: Option<Instant>,
+    },
     Opening(Receiver<Result<Link, Error>>),
 }
 
 impl State {
     fn up(link: Link) -> Self {
-        Self::Up { link, since: Instant::now(), heard: Instant::now() }
+        Self::Up { link, since: Instant::now(), heard: None }
     }
 }
 
@@ -131,7 +136,7 @@ impl Retune for Reconnecting {
         match link.retune(tuning) {
             Ok(setting) => {
                 (self.info, self.tuning) = (link.info().clone(), tuning.clone());
-                *heard = Instant::now();
+                *heard = None;
                 self.pending.clear();
                 Ok(setting)
             }
@@ -159,15 +164,15 @@ impl Source for Reconnecting {
         match &mut self.state {
             &mut State::Up { ref mut link, since, ref mut heard } => match link.read(samples) {
                 Ok(Event::Samples) => {
-                    *heard = Instant::now();
+                    *heard = Some(Instant::now());
                     let info = self.is_lost.then(|| link.info().clone());
                     Ok(info.map_or(Event::Samples, |info| self.recovered(info, samples)))
                 }
                 Ok(Event::End) => self.lost(since, "the connection was closed"),
-                Ok(_) if heard.elapsed() > SILENCE => {
-                    self.lost(since, &format!("no samples for {} s", SILENCE.as_secs()))
-                }
-                Ok(event) => Ok(event),
+                Ok(event) => match heard.get_or_insert_with(Instant::now).elapsed() > SILENCE {
+                    true => self.lost(since, &format!("no samples for {} s", SILENCE.as_secs())),
+                    false => Ok(event),
+                },
                 Err(error) => self.lost(since, &error.to_string()),
             },
             State::Opening(result) => match result.recv_timeout(READ_WAIT) {

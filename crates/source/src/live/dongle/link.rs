@@ -1,5 +1,8 @@
 //! An open dongle and its samples.
 
+use std::fmt;
+
+use rtlsdr_nusb::Error::{Operation, PllUnlocked, UnsupportedTuner, Usb};
 use rtlsdr_nusb::{Device, ErrorKind, MaybeFuture, RawIq, RxStream, TunerKind};
 
 use super::advice::Refusal;
@@ -15,11 +18,32 @@ use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo
 /// off without an error.
 const BLOG_V4_LITE: &str = "Blog V4L";
 
-/// Why a dongle was not opened. Each text follows the words "the built-in driver", but the last.
+/// Why a dongle was not opened.
 pub(super) enum Failure {
-    LacksTuner(String),
-    LacksSetting(String),
+    /// Another driver may do.
+    Lacks(Lack),
     Other(Error),
+}
+
+/// What this driver cannot do, in words that follow its name.
+pub(super) enum Lack {
+    Tuner(&'static str),
+    Setting(String),
+}
+
+impl fmt::Display for Lack {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Tuner(words) => write!(f, "the built-in driver {words}"),
+            Self::Setting(words) => write!(f, "the built-in driver {words}"),
+        }
+    }
+}
+
+impl From<Lack> for Failure {
+    fn from(lack: Lack) -> Self {
+        Self::Lacks(lack)
+    }
 }
 
 impl From<Error> for Failure {
@@ -48,9 +72,9 @@ impl Link {
         all: &[Dongle],
         tuning: &Tuning,
     ) -> Result<(Self, Setting), Failure> {
-        let settings = Settings::new(tuning).map_err(Failure::LacksSetting)?;
+        let settings = Settings::new(tuning).map_err(Lack::Setting)?;
         if dongle.product().eq_ignore_ascii_case(BLOG_V4_LITE) {
-            return Err(Failure::LacksTuner("lacks the tuner of a Blog V4 Lite".into()));
+            return Err(Lack::Tuner("lacks the tuner of a Blog V4 Lite").into());
         }
         let found_on = if tuning.bias_tee { None } else { FoundOn::check(&dongle.usb) };
         let failed = |error| failure(dongle, error);
@@ -65,7 +89,7 @@ impl Link {
         if device.info().tuner == TunerKind::R828D && !device.info().rtl_sdr_blog_v4 {
             let lack =
                 "knows the crystal of an R828D tuner only in a Blog V4, and would mistune it";
-            return Err(Failure::LacksTuner(lack.into()));
+            return Err(Lack::Tuner(lack).into());
         }
         let kept_on =
             "the bias tee was on already, and is left on: `rtl_biast -b 0` switches it off";
@@ -78,7 +102,10 @@ impl Link {
             device,
             found_on,
         };
-        let setting = link.set(settings, tuning.bias_tee).map_err(failed)?;
+        // librtlsdr would go on with a tuner that has not locked, and hear nothing.
+        let setting = link
+            .set(settings, tuning.bias_tee)
+            .map_err(|error| cannot_open(dongle, &fault(error).to_string()))?;
         Ok((link, setting))
     }
 
@@ -127,7 +154,7 @@ impl Source for Link {
 impl Retune for Link {
     fn retune(&mut self, tuning: &Tuning) -> Result<Setting, Error> {
         let settings = Settings::new(tuning)
-            .map_err(|lack| Error::invalid(format!("the built-in driver {lack}")))?;
+            .map_err(|lack| Error::Invalid(Lack::Setting(lack).to_string()))?;
         self.set(settings, tuning.bias_tee).map_err(fault)
     }
 }
@@ -135,6 +162,9 @@ impl Retune for Link {
 fn fault(error: rtlsdr_nusb::Error) -> Error {
     Error::Device(match error.kind() {
         ErrorKind::DeviceDisconnected => "it was unplugged".into(),
+        _ if matches!(error, PllUnlocked) => {
+            "its tuner does not lock at this frequency: let it cool, or try another dongle".into()
+        }
         _ => error.to_string(),
     })
 }
@@ -144,14 +174,13 @@ pub(super) fn cannot_open(dongle: &Dongle, cause: &str) -> Error {
 }
 
 fn failure(dongle: &Dongle, error: rtlsdr_nusb::Error) -> Failure {
-    use rtlsdr_nusb::Error::{Operation, PllUnlocked, UnsupportedTuner, Usb};
     let advice = match &error {
         UnsupportedTuner => {
-            return Failure::LacksTuner("lacks its tuner, which is no R820T, R860 or R828D".into());
+            return Lack::Tuner("lacks its tuner, which is no R820T, R860 or R828D").into();
         }
         PllUnlocked => {
             let lack = "cannot make its tuner lock, as with an R828D that is not in a Blog V4";
-            return Failure::LacksTuner(lack.into());
+            return Lack::Tuner(lack).into();
         }
         Operation { source, .. } => match &**source {
             Usb(cause) => Refusal {

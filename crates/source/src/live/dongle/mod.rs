@@ -11,7 +11,7 @@ use std::env::consts::OS;
 use std::sync::{Mutex, PoisonError};
 
 pub(super) use self::advice::when_absent;
-use self::link::{Failure, Link, cannot_open};
+use self::link::{Failure, Lack, Link, cannot_open};
 pub(super) use self::list::Selector;
 use self::list::{Dongle, list};
 use self::replug::Replug;
@@ -84,7 +84,10 @@ fn start(
     let has_twin = dongle.has_twin(all);
     let (link, mut setting) = match Link::open(dongle, all, tuning) {
         Ok(opened) => opened,
-        Err(failure) => return fall_back(dongle, has_twin && is_port_named, failure, tuning),
+        Err(Failure::Lacks(lack)) => {
+            return fall_back(dongle, has_twin && is_port_named, lack, tuning);
+        }
+        Err(Failure::Other(error)) => return Err(error),
     };
     if has_twin && !is_port_named {
         setting.notices.push(format!(
@@ -99,9 +102,7 @@ fn start(
         let (dongle, doubt) = replug.find(&all)?;
         let (mut link, _) = Link::open(dongle, &all, tuning).map_err(|it| match it {
             Failure::Other(error) => error,
-            Failure::LacksTuner(lack) | Failure::LacksSetting(lack) => {
-                cannot_open(dongle, &format!("the built-in driver {lack}"))
-            }
+            Failure::Lacks(lack) => cannot_open(dongle, &lack.to_string()),
         })?;
         replug.opened(dongle);
         link.notices.extend(doubt);
@@ -115,14 +116,9 @@ fn start(
 fn fall_back(
     dongle: &Dongle,
     needs_port: bool,
-    failure: Failure,
+    lack: Lack,
     tuning: &Tuning,
 ) -> Result<Radio, Error> {
-    let (lack, is_setting) = match failure {
-        Failure::Other(error) => return Err(error),
-        Failure::LacksTuner(lack) => (format!("the built-in driver {lack}"), false),
-        Failure::LacksSetting(lack) => (format!("the built-in driver {lack}"), true),
-    };
     let otherwise = if needs_port {
         "SoapySDR cannot tell it from the other dongle with its serial".into()
     } else {
@@ -131,7 +127,9 @@ fn fall_back(
                 radio.notices.push(format!("this dongle is opened through SoapySDR, since {lack}"));
                 return Ok(radio);
             }
-            Err(Error::Missing(_)) if is_setting => return Err(Error::Invalid(lack)),
+            Err(Error::Missing(_)) if matches!(lack, Lack::Setting(_)) => {
+                return Err(Error::Invalid(lack.to_string()));
+            }
             Err(Error::Missing(_)) => "this build has no SoapySDR (`--features soapy`)".into(),
             Err(cause) => format!("SoapySDR, which needs its RTL-SDR module, fails too ({cause})"),
         }

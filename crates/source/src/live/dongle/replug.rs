@@ -31,12 +31,12 @@ impl Replug {
         self.was_absent |= here.is_empty();
         match (here.first(), elsewhere.first()) {
             (Some(dongle), _) => {
-                let may_be_another = self.keeps_to_port && dongle.usb.id() != self.last.usb.id();
+                let was_replugged = self.was_absent || dongle.usb.id() != self.last.usb.id();
                 let notice = format!(
                     "the dongle is known only by its USB port, {port}: check that the one now in \
                      it has the right antenna"
                 );
-                Ok((dongle, may_be_another.then_some(notice)))
+                Ok((dongle, (self.keeps_to_port && was_replugged).then_some(notice)))
             }
             (None, Some(moved)) if !self.keeps_to_port => {
                 let notice = format!(

@@ -58,19 +58,18 @@ fn shares_serial(one: &FoundRadio, other: &FoundRadio) -> bool {
 }
 
 pub(super) fn open(device: &str, tuning: &Tuning) -> Result<Radio, Error> {
-    let mut radios = find(device)?.into_iter();
-    let found = match radios.next() {
-        Some(found) => found,
-        // Some drivers open what they do not list, such as a radio on another network.
-        None if device.contains('=') => FoundRadio { label: device.into(), device: device.into() },
-        None => {
-            return Err(Error::Device(
-                "no radio found: check that it is plugged in, and that its SoapySDR module is \
-                 installed (`lut406 devices` lists what is found)"
-                    .into(),
-            ));
-        }
-    };
+    let mut radios = find(device)?;
+    // Some drivers open what they do not list, such as a radio on another network.
+    if radios.is_empty() && device.contains('=') {
+        radios.push(FoundRadio { label: device.into(), device: device.into() });
+    }
+    open_first(radios, tuning)
+}
+
+/// Opens the first of some radios that have been found.
+pub(super) fn open_first(radios: Vec<FoundRadio>, tuning: &Tuning) -> Result<Radio, Error> {
+    let mut radios = radios.into_iter();
+    let found = radios.next().ok_or_else(super::no_radio)?;
     let twins = radios.any(|other| shares_serial(&found, &other)).then(|| {
         format!("several radios have this serial, and only the first can be opened: {OWN_SERIAL}")
     });
