@@ -1,8 +1,12 @@
-# Fetches build tools, for the package and for CI. Source it in the project's root.
+# What the packages' scripts and CI share. Source it in the project's root. macOS reads it with
+# Bash 3.2.
 
 rust_version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
-target_dir=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+target_dir=${CARGO_TARGET_DIR:-target}
+[[ $target_dir == /* ]] || target_dir=$PWD/$target_dir
 packaged=(--locked -p lut406 --features soapy,sound-card)
+# For Windows and macOS, where the program needs no library that the system lacks.
+portable=(--locked -p lut406 --features sound-card)
 
 fail() {
     echo "$(basename "$0"): $*" >&2
@@ -75,7 +79,7 @@ use_oldest_rust() {
             "rust=$version" "${packages[@]}"
         PATH=$prefix/bin:$PATH
     elif command -v rustup >/dev/null; then
-        rustup toolchain install "$version" --profile minimal "${@/#/--target=}"
+        rustup toolchain install "$version" --profile minimal --component clippy "${@/#/--target=}"
         export RUSTUP_TOOLCHAIN=$version
     else
         fail "this takes Rust $rust_version or later for $*: install rustup or micromamba"
@@ -100,4 +104,49 @@ prepare_cross() {
         cross+=(--config "target.$target.${link%=*}.rustc-link-lib=['dylib:+verbatim=${link#*=}']"
             --config "target.$target.${link%=*}.rustc-link-search=['$libraries']")
     done
+}
+
+# Prepares to build for Windows. Sets `cross`, Cargo's arguments for that.
+prepare_windows() {
+    local target=x86_64-pc-windows-gnu
+    need build-essential ca-certificates gcc-mingw-w64-x86-64-win32
+    cross=(--target $target)
+    if has_rust $target; then
+        return
+    elif ! command -v micromamba >/dev/null; then
+        use_oldest_rust $target
+        return
+    fi
+    # conda-forge has no standard library for this target, so that is built from its source.
+    use_oldest_rust
+    local prefix
+    prefix=$(rustc --print sysroot)
+    [[ -d $prefix/lib/rustlib/src ]] ||
+        micromamba install -qy -p "$prefix" -c conda-forge --no-deps "rust-src=$rust_version.0"
+    export RUSTC_BOOTSTRAP=1
+    cross+=(-Zbuild-std)
+}
+
+program_version() { cargo pkgid -p lut406 | sed 's/.*[#@]//'; }
+
+# Prints each crate that is linked in, with the notices that it comes with. It takes Cargo's
+# arguments for the build.
+notices() {
+    local name version licence
+    cargo tree "$@" --edges normal,no-proc-macro --prefix none --format '{p} {l}' |
+        grep -v '^lut406' | sed 's/ (\*)$//' | sort -u |
+        while read -r name version licence; do
+            printf '\n==== %s %s: %s\n\n' "$name" "$version" "$licence"
+            find "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*/"$name-${version#v}" -maxdepth 1 \
+                -type f | sort | while read -r file; do
+                if grep -qiE '^(licen[cs]e|copying|notice)' <<<"${file##*/}"; then cat "$file"; fi
+            done
+        done
+}
+
+# Makes the folder $1, with all that an archive for the target $2 holds beside the program.
+gather() {
+    mkdir -p "$1"
+    cp -R README.md LICENSE-* docs recordings "$1"
+    notices "${portable[@]}" --target "$2" >"$1/third-party-licences.txt"
 }

@@ -11,6 +11,8 @@ mod settings;
 mod station;
 mod time;
 mod typed;
+#[cfg(windows)]
+mod windows;
 
 use std::process::ExitCode;
 
@@ -27,7 +29,11 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli: Cli = settings::parse(std::env::args_os());
+    #[cfg(windows)]
+    if windows::double_click::is_the_cause() {
+        return windows::double_click::run();
+    }
+    let cli: Cli = settings::parse(wild::args_os());
     let status = cli.command.run(Cli::command).unwrap_or_else(|error| {
         format!("lut406: {error:#}").lines().for_each(output::say);
         ExitCode::FAILURE

@@ -16,12 +16,18 @@ use crate::typed;
 /// Parts of a record that are not the beacon's to send.
 const NOT_SENT: [&str; 4] = ["burst", "station", "source", "explanation"];
 
+/// As `cmd.exe` or a Unix shell takes it.
+const QUOTED_JSON: &str = match cfg!(windows) {
+    true => r#""{\"protocol\": \"standard_test\", \"country_code\": 227}""#,
+    false => r#"'{"protocol": "standard_test", "country_code": 227}'"#,
+};
+
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(after_help = format!("\
 Examples:
   lut406 decode 90127B92922BC02B4968F50450220B --output json | lut406 encode --set beacon_number=3
-  lut406 encode '{\"protocol\": \"standard_test\", \"country_code\": 227}' --position 48.39,-4.49
-  lut406 encode edited.json --position 4823.40,N,00429.16,W")]
+  lut406 encode {QUOTED_JSON} --position 48.39,-4.49
+  lut406 encode edited.json --position 4823.40,N,00429.16,W"))]
 pub struct Args {
     /// Records in JSON, or files of them; - is standard input
     #[arg(default_value = "-", value_name = "JSON")]

@@ -29,6 +29,9 @@ pub struct Args {
     /// Exit with status 1 after this long without samples, for a supervisor to start afresh
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     give_up: Option<Duration>,
+    /// Wait for a radio that is missing at the start, and say so on the web page
+    #[arg(long)]
+    wait: bool,
     #[command(flatten)]
     radio: RadioArgs,
     #[command(flatten)]
@@ -42,6 +45,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let is_pipe = device == "-";
     args.radio.check(&device, &args.samples);
     let mut session = Session::live(&args.session)?;
+    #[cfg(windows)]
+    let _awake = crate::windows::keep_awake();
     let limit = |session: &mut Session| args.duration.map(|duration| session.stop.after(duration));
     limit(&mut session);
     session.patience = args.give_up;
@@ -69,31 +74,43 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 impl Args {
-    /// `None` if a stop came first. With a fault command, a radio that is missing is waited for:
+    /// `None` if a stop came first. A fault command implies `--wait` for a radio that is missing:
     /// to end and be restarted would tell nobody.
     fn open(&self, device: &str, session: &mut Session) -> anyhow::Result<Option<Radio>> {
+        if device == "-" {
+            let overrides = self.samples.overrides();
+            let open = move || Radio::from_reader(io::stdin(), &overrides);
+            return session.wait_for(open).transpose().context("standard input");
+        }
         let SessionArgs { receiver, satellites, .. } = &self.session;
         let tuning = self.radio.tuning(&self.samples, receiver, satellites.downlink);
-        let (device, overrides) = (device.to_owned(), self.samples.overrides());
-        let waits = self.session.station.fault_delay().is_some();
-        let open = move || {
-            if device == "-" {
-                return Radio::from_reader(io::stdin(), &overrides).context("standard input");
-            }
-            let mut last_cause = String::new();
-            loop {
-                match Radio::open(&device, &tuning) {
-                    Err(Error::Device(cause)) if waits => {
-                        if cause != last_cause {
-                            say(&format!("note: {cause}; still trying"));
-                        }
-                        last_cause = cause;
-                        thread::sleep(REOPEN_DELAY);
-                    }
-                    opened => return Ok(opened?),
+        let waits = self.wait || self.session.station.fault_delay().is_some();
+        let mut last_cause = None;
+        loop {
+            let (device, tuning, is_retry) =
+                (device.to_owned(), tuning.clone(), last_cause.is_some());
+            let open = move || {
+                if is_retry {
+                    thread::sleep(REOPEN_DELAY);
                 }
+                Radio::open(&device, &tuning)
+            };
+            match session.wait_for(open).transpose() {
+                Err(Error::Device(cause)) if waits => {
+                    let news = format!("{cause}; still trying");
+                    if last_cause.replace(cause.clone()) != Some(cause) {
+                        say(&format!("note: {news}"));
+                    }
+                    if self.wait {
+                        session.report_radio_gone(&news);
+                    }
+                }
+                Ok(Some(radio)) => {
+                    session.report_radio_back();
+                    return Ok(Some(radio));
+                }
+                stopped_or_failed => return Ok(stopped_or_failed?),
             }
-        };
-        session.wait_for(open).transpose()
+        }
     }
 }

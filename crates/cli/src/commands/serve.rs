@@ -29,6 +29,8 @@ pub fn run(Args { station: args }: Args) -> anyhow::Result<ExitCode> {
     if let Some(path) = new_history {
         say(&format!("note: {} is a new, empty history", path.display()));
     }
+    #[cfg(windows)]
+    let _awake = args.mqtt.as_ref().and_then(|_| crate::windows::keep_awake());
     say("Serving until Ctrl-C");
     stop.wait();
     station.into_iter().for_each(Station::interrupt);

@@ -43,7 +43,9 @@ impl Console {
             Some(frames) => (ProgressBar::new(frames), BAR),
             None => (ProgressBar::no_length(), LINE),
         };
-        bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+        let style = ProgressStyle::with_template(template).expect("the templates are valid");
+        // The fonts of Windows' older console lack the Braille of the usual spinner.
+        bar.set_style(if cfg!(windows) { style.tick_chars(r"|/-\ ") } else { style });
         let (live, now) = (info.live, Instant::now());
         let log = (live && !io::stderr().is_terminal()).then_some((now, FIRST_LOG_INTERVAL));
         let has_bar = !bar.is_hidden();

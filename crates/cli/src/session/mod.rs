@@ -129,6 +129,10 @@ impl Session {
         self.station.as_ref().inspect(|station| station.show_radio(Some(why)));
     }
 
+    pub fn report_radio_back(&self) {
+        self.station.as_ref().inspect(|station| station.show_radio(None));
+    }
+
     /// Waits for something that can block for ever, such as a silent pipe, unless a stop comes.
     pub fn wait_for<T: Send + 'static>(
         &mut self,

@@ -1,6 +1,8 @@
 //! The sound of an FM receiver, through a sound card.
 
 use std::io::Read;
+use std::sync::Once;
+use std::thread;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
@@ -35,7 +37,27 @@ pub(super) fn find() -> Result<Vec<FoundRadio>, Error> {
         let label = card.description().map_or(name.clone(), |about| about.name().into());
         Some(FoundRadio { label: format!("Sound card: {label}"), device: format!("audio:{name}") })
     };
-    Ok(cpal::default_host().input_devices()?.filter_map(describe).collect())
+    Ok(host().input_devices()?.filter_map(describe).collect())
+}
+
+/// On Windows, cpal keeps one COM object for all threads, which dies with the thread that first
+/// asks for it. Ours end after each try, so one that never ends asks first.
+fn host() -> cpal::Host {
+    static FIRST: Once = Once::new();
+    if cfg!(windows) {
+        FIRST.call_once(|| {
+            let (asking, asked) = crossbeam_channel::bounded::<()>(0);
+            thread::spawn(move || {
+                drop(cpal::default_host().input_devices());
+                drop(asking);
+                loop {
+                    thread::park();
+                }
+            });
+            let _ = asked.recv();
+        });
+    }
+    cpal::default_host()
 }
 
 fn name_of(card: &Device) -> Option<String> {
@@ -64,7 +86,7 @@ pub(super) fn open(name: &str, tuning: &Tuning) -> Result<Radio, Error> {
 }
 
 fn card(name: &str) -> Result<Device, Error> {
-    let host = cpal::default_host();
+    let host = host();
     let card = match name {
         "" | "default" => host.default_input_device(),
         _ => host.device_by_id(&cpal::DeviceId::new(host.id(), name)),

@@ -22,11 +22,15 @@ pub(super) enum Input {
 
 impl Input {
     pub fn open(path: &Path) -> io::Result<Self> {
-        let file = File::open(path)?;
-        let metadata = file.metadata()?;
-        if metadata.is_dir() {
+        // Windows has a named pipe pass for a file, and opens it to say so.
+        if cfg!(windows) && path.starts_with(r"\\.\pipe") {
+            return Self::pipe(File::open(path)?);
+        }
+        if path.is_dir() {
             return Err(io::Error::other("this is a folder: name the recordings in it"));
         }
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
         if !metadata.is_file() {
             return Self::pipe(file);
         }

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::net::{IpAddr, SocketAddr, TcpStream, ToSocketAddrs, UdpSocket};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -108,13 +108,21 @@ fn recovered(hub: &Hub) {
 
 /// One that is unplugged is waited for, where a log that is missing is a mistake.
 fn is_device(path: &Path) -> bool {
-    let name = path.to_string_lossy().to_ascii_uppercase();
-    let port = name.trim_start_matches(r"\\.\").strip_prefix("COM");
+    // On Windows, to ask for the metadata of one of these would open it.
+    if com_port(path).is_some() || is_pipe(path) {
+        return true;
+    }
     match fs::metadata(path) {
-        _ if cfg!(windows) && port.is_some_and(|number| number.parse::<u8>().is_ok()) => true,
         Ok(found) => !found.is_file() && !found.is_dir(),
         Err(_) => path.starts_with("/dev"),
     }
+}
+
+/// On Windows, the `COM12` in `com12`, `COM12:` or `\\.\COM12`. `serial2` adds the prefix itself.
+fn com_port(path: &Path) -> Option<PathBuf> {
+    let name = path.to_str().filter(|_| cfg!(windows))?.to_ascii_uppercase();
+    let number = name.trim_start_matches(r"\\.\").strip_prefix("COM")?.trim_end_matches(':');
+    Some(format!("COM{}", number.parse::<u16>().ok()?).into())
 }
 
 #[cfg(unix)]
@@ -124,8 +132,8 @@ fn is_pipe(path: &Path) -> bool {
 }
 
 #[cfg(not(unix))]
-fn is_pipe(_: &Path) -> bool {
-    false
+fn is_pipe(path: &Path) -> bool {
+    path.starts_with(r"\\.\pipe")
 }
 
 impl Log {
@@ -199,7 +207,11 @@ impl Live<'_> {
             return self.follow(File::open(path)?, Duration::MAX, |byte| sentences.push(byte));
         }
         for baud in BAUDS {
-            let mut port = SerialPort::open(path, baud)?;
+            let mut port = SerialPort::open(com_port(path).as_deref().unwrap_or(path), baud)?;
+            // Some USB receivers send nothing without DTR, which Unix raises by itself.
+            if cfg!(windows) {
+                let _ = port.set_dtr(true);
+            }
             port.set_read_timeout(PAUSE)?;
             // What has waited in the port is old.
             port.discard_input_buffer()?;

@@ -132,7 +132,7 @@ fn text(entry: &Entry, what: &str) -> String {
     };
     let by = entry.station().map(|name| format!(" by {name}")).unwrap_or_default();
     let name = entry.record.known_as.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
-    let link = message.position().map(|position| format!(" {}", position.map_link()));
+    let link = message.position().map(|position| format!(" {}", map_link(position)));
     format!(
         "{what}{route}{caveat}: {}{name}, {place}; {}, {}; {heard} {}{by}{}",
         message.hex_id(),
@@ -141,6 +141,15 @@ fn text(entry: &Entry, what: &str) -> String {
         utc(entry.time),
         link.unwrap_or_default()
     )
+}
+
+/// The usual link has an `&`, which no variable may hold on Windows.
+fn map_link(position: Position) -> String {
+    let Position { latitude, longitude } = position;
+    match cfg!(windows) {
+        true => format!("https://www.openstreetmap.org/search?query={latitude:.5},{longitude:.5}"),
+        false => position.map_link(),
+    }
 }
 
 pub(super) fn utc(time: Timestamp) -> impl std::fmt::Display {

@@ -7,6 +7,9 @@ mod fault;
 mod heartbeat;
 mod output;
 mod shell;
+#[cfg_attr(unix, path = "sh.rs")]
+#[cfg_attr(windows, path = "cmd.rs")]
+mod system;
 mod unread;
 
 use std::time::Duration;

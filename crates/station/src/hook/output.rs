@@ -1,6 +1,6 @@
 //! Passes what commands print to standard error, without letting a paused terminal stop them.
 
-use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::io::{self, IsTerminal, PipeReader, PipeWriter, Read, Write};
 use std::process::{Command, Stdio};
 use std::sync::{Arc, mpsc};
 use std::thread;
@@ -24,7 +24,6 @@ pub struct Output {
 
 impl Output {
     pub fn new() -> io::Result<Self> {
-        let print = |chunk: Vec<u8>| io::stderr().write_all(&chunk).is_ok();
         let spool = Arc::new(Spool::new("command output", CHUNKS, print)?);
         let ((mut reader, writer), (close, closed)) = (io::pipe()?, mpsc::channel());
         let (printer, spare) = (spool.clone(), reader.try_clone()?);
@@ -55,4 +54,12 @@ impl Output {
         }
         self.spool.drain(PATIENCE);
     }
+}
+
+fn print(mut chunk: Vec<u8>) -> bool {
+    // A Windows console takes only UTF-8 from us, and cmd.exe writes in an older code page.
+    if cfg!(windows) && io::stderr().is_terminal() {
+        chunk = String::from_utf8_lossy(&chunk).into_owned().into_bytes();
+    }
+    io::stderr().write_all(&chunk).is_ok()
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::io::AsyncWriteExt;
-use tokio::process::{Child, Command};
 use tokio::time::sleep;
 
+use super::system::{Descendants, shell};
 use super::{Call, Output};
 
 /// A command that runs for longer is ended.
@@ -43,12 +43,12 @@ impl Hook {
         call: &Call,
         given_up: impl Future<Output = ()>,
     ) -> io::Result<Option<ExitStatus>> {
-        let mut child = shell(&self.command)
-            .envs(call.variables.iter().cloned())
+        let mut child = shell(&self.command, &call.variables)
             .stdin(Stdio::piped())
             .stdout(self.output.try_clone()?)
             .stderr(self.output.try_clone()?)
             .spawn()?;
+        let descendants = Descendants::of(&child);
         let feed = async {
             if let Some(mut input) = child.stdin.take() {
                 // A command is free not to read its input.
@@ -61,33 +61,10 @@ impl Hook {
             () = sleep(TIME_LIMIT) => {}
             () = given_up => {}
         }
-        kill_descendants(&child);
-        child.kill().await.map(|()| None)
+        // Windows refuses to end a process that is already ending, so the shell goes first.
+        let killed = child.start_kill();
+        descendants.into_iter().for_each(Descendants::kill);
+        killed?;
+        child.wait().await.map(|_| None)
     }
 }
-
-/// The shell leads a process group of its own, which Ctrl-C does not reach.
-#[cfg(unix)]
-fn shell(command: &str) -> Command {
-    let mut shell = Command::new("/bin/sh");
-    shell.arg("-c").arg(command).process_group(0);
-    shell
-}
-
-#[cfg(unix)]
-fn kill_descendants(child: &Child) {
-    use rustix::process::{Pid, Signal, kill_process_group};
-    if let Some(leader) = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?)) {
-        let _ = kill_process_group(leader, Signal::KILL);
-    }
-}
-
-#[cfg(windows)]
-fn shell(command: &str) -> Command {
-    let mut shell = Command::new("cmd");
-    shell.arg("/C").raw_arg(command);
-    shell
-}
-
-#[cfg(windows)]
-fn kill_descendants(_: &Child) {}

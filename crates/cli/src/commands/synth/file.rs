@@ -49,6 +49,9 @@ impl Target {
 
 /// A pipe or a device might lead to a transmitter, and a file might be someone's only recording.
 fn check_free(path: &Path, replace: bool) -> anyhow::Result<()> {
+    // Windows has its pipes and ports under `\\.\`, and takes `COM3.wav` in any folder for a port.
+    let is_device = std::path::absolute(path)?.to_string_lossy().starts_with(r"\\.\");
+    ensure!(!is_device, "{} is no plain file: choose another name", path.display());
     if let Ok(existing) = path.metadata() {
         ensure!(existing.is_file(), "{} is no plain file: choose another name", path.display());
         ensure!(replace, "{} exists: choose another name, or add --force", path.display());

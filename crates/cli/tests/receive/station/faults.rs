@@ -32,6 +32,20 @@ fn a_radio_that_is_dead_from_the_start_is_told_of_and_waited_for() {
 }
 
 #[test]
+fn the_page_says_why_a_radio_is_waited_for_until_it_comes() {
+    let (site, server) = (Site::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let call = format!("listen --device rtl_tcp:{}", server.local_addr().unwrap());
+    let mut running = Running::start(&mut site.receiver(&call, &["--wait", "--http", "0"]));
+    let page = running.page();
+    drop(server.accept());
+    wait_until(|| page.problems().contains("the server hung up; still trying"));
+    let mut client = server.accept().unwrap().0;
+    client.write_all(b"RTL0\0\0\0\x05\0\0\0\x1D").unwrap();
+    running.wait_to_say("Listening");
+    assert!(!page.problems().contains("still trying"));
+}
+
+#[test]
 fn a_pipe_that_ends_after_a_long_watch_is_told_of_and_a_file_is_not() {
     let site = Site::new();
     let (running, mut input) = site.listen(&WATCH[..2]);

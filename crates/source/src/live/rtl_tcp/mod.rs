@@ -308,9 +308,16 @@ impl Source for Link {
 /// Joins packets into a block worth passing on. An error that follows some bytes comes again.
 fn gather(socket: &mut TcpStream, buffer: &mut [u8], enough: usize) -> io::Result<usize> {
     let deadline = Instant::now() + READ_WAIT;
-    let mut filled = socket.read(buffer)?;
+    let mut read = |buffer: &mut [u8]| {
+        // On Windows a read that times out can lose bytes, which a look ahead cannot.
+        if cfg!(windows) {
+            socket.peek(&mut [0])?;
+        }
+        socket.read(buffer)
+    };
+    let mut filled = read(buffer)?;
     while (1..enough.min(buffer.len())).contains(&filled) && Instant::now() < deadline {
-        match socket.read(&mut buffer[filled..]) {
+        match read(&mut buffer[filled..]) {
             Ok(0) | Err(_) => break,
             Ok(count) => filled += count,
         }
