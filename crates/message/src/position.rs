@@ -7,13 +7,13 @@ use geographiclib_rs::{Geodesic, InverseGeodesic};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
-use crate::ValueError;
+use crate::{ValueError, angles};
 
 /// A place on the WGS 84 ellipsoid.
 ///
-/// It parses from degrees (`43.73, -0.98`), from degrees with hemispheres (`43°43'56"N 0°58'52"W`),
-/// from the four fields of NMEA 0183 (`4343.933,N,00058.867,W`) and from a whole GGA, RMC, GLL or
-/// GNS sentence.
+/// It parses from degrees (`43.73, -0.98` or `43,73 -0,98`), from degrees, minutes and seconds with
+/// hemispheres before or after (`43°43'56"N 0°58'52"W`, `N43 43.9 W000 58.9`), from the four fields
+/// of NMEA 0183 (`4343.933,N,00058.867,W`) and from a whole GGA, RMC, GLL or GNS sentence.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Position {
     /// Degrees north.
@@ -61,10 +61,10 @@ impl FromStr for Position {
     type Err = ValueError;
 
     fn from_str(text: &str) -> Result<Self, ValueError> {
-        let clean = text.trim().to_ascii_uppercase().replace('−', "-");
+        let clean = text.trim().to_ascii_uppercase();
         let position = match clean.strip_prefix('$') {
             Some(sentence) => from_sentence(sentence),
-            None => from_hemispheres(&clean).or_else(|| from_degrees(&clean)).ok_or(
+            None => angles::read(&clean).ok_or(
                 "a position such as \"43.732, -0.981\" or, from NMEA, \"4343.92,N,00058.86,W\"",
             ),
         };
@@ -74,54 +74,6 @@ impl FromStr for Position {
         };
         position.and_then(on_earth).map_err(|expected| ValueError::new(text, expected))
     }
-}
-
-fn numbers(text: &str) -> Vec<&str> {
-    let separates = |c: char| c.is_whitespace() || ",;°'\"′″".contains(c);
-    text.split(separates).filter(|number| !number.is_empty()).collect()
-}
-
-fn from_degrees(text: &str) -> Option<Position> {
-    let [latitude, longitude] = numbers(text)[..] else { return None };
-    Some(Position { latitude: latitude.parse().ok()?, longitude: longitude.parse().ok()? })
-}
-
-fn from_hemispheres(text: &str) -> Option<Position> {
-    // "48,5 N" has a decimal comma, and must not be taken for 48° 5'.
-    if text.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9'])) {
-        return None;
-    }
-    let (latitude, rest) = text.split_once(['N', 'S'])?;
-    let longitude = rest.trim_end_matches([' ', ',']).strip_suffix(['E', 'W'])?;
-    let (latitude, longitude) = (numbers(latitude), numbers(longitude));
-    // NMEA runs degrees and minutes together. Were only one angle written so, the other would be
-    // ambiguous.
-    let nmea = run_together(&latitude);
-    if nmea != run_together(&longitude) {
-        return None;
-    }
-    let sign = |negative| if text.contains(negative) { -1.0 } else { 1.0 };
-    let (latitude, longitude) = (angle(&latitude, nmea)?, angle(&longitude, nmea)?);
-    Some(Position { latitude: sign('S') * latitude, longitude: sign('W') * longitude })
-}
-
-fn run_together(parts: &[&str]) -> bool {
-    matches!(parts, [number] if number.find('.').unwrap_or(number.len()) > 3)
-}
-
-fn angle(parts: &[&str], nmea: bool) -> Option<f64> {
-    let unsigned = |part: &&str| part.parse().ok().filter(|size: &f64| size.is_sign_positive());
-    let (degrees, minutes, seconds) =
-        match parts.iter().map(unsigned).collect::<Option<Vec<_>>>()?[..] {
-            [both] if nmea => ((both / 100.0).floor(), both % 100.0, 0.0),
-            [degrees] => (degrees, 0.0, 0.0),
-            [degrees, minutes] if degrees.fract() == 0.0 => (degrees, minutes, 0.0),
-            [degrees, minutes, seconds] if degrees.fract() + minutes.fract() == 0.0 => {
-                (degrees, minutes, seconds)
-            }
-            _ => return None,
-        };
-    (minutes < 60.0 && seconds < 60.0).then_some(degrees + minutes / 60.0 + seconds / 3600.0)
 }
 
 /// `sentence` is what follows the dollar sign.
@@ -144,7 +96,8 @@ fn from_sentence(sentence: &str) -> Result<Position, &'static str> {
         fields.get(status).is_some_and(|field| field.trim_matches(|c| void.contains(c)).is_empty());
     let angles = fields.get(first..first + 4).filter(|_| !is_void);
     angles
-        .and_then(|angles| from_hemispheres(&angles.join(" ")))
+        .filter(|fields| fields.iter().all(|field| !field.is_empty()))
+        .and_then(|fields| angles::read(&fields.join(" ")))
         .ok_or("an NMEA sentence with a fix")
 }
 
@@ -179,6 +132,17 @@ mod tests {
             "3546.295, N, 14821.291, W",
             "35°46.295'n 148°21.291'w",
             "35° 46' 17.7\" N, 148° 21' 17.46\" W",
+            "35° 46’ 17.7” N / 148º 21′ 17.46'' W",
+            "35,7715833; -148,35485",
+            "(35,7715833, -148,35485)",
+            "\"35.7715833\",\"-148.35485\"",
+            "35 46,295 N 148 21,291 W",
+            "35-46.295N 148-21.291W",
+            "N35°46.295' W148°21.291'",
+            "148.35485 west, 35.7715833 north",
+            "Lat: 35.7715833 Lon: -148.35485",
+            "35°46'17.7\", -148°21'17.46\"",
+            "354617.7N1482117.46W",
             "$GPGLL,3546.295,N,14821.291,W,225444,A",
             "$GNGGA,123519,3546.295,N,14821.291,W,1,08,0.9,545.4,M,46.9,M,,",
             "$GPRMC,123519,A,3546.295,N,14821.291,W,022.4,084.4,230394,003.1,W",
@@ -204,8 +168,24 @@ mod tests {
             "",
             "91, 0",
             "NaN, 0",
-            "48,5, 11,2",
-            "48,5 N, 11,2 E",
+            "48,5,11,2",
+            "48,5 11.2",
+            "48,5,30 N, 11,2,30 E",
+            "48°19.8'",
+            "48° 19.8",
+            "48°19.8' 4°46.2'",
+            "48 19.8 -4",
+            "48° 30\" N 4° 30\" W",
+            "48 19.8N 004 46.2",
+            "48 19.8N W004 46.2",
+            "48 19.8N 004 46.2S",
+            "48 19.8N 004 46.2W 49 00.0N 005 00.0W",
+            "48.19.8N 004.46.2W",
+            "48 19. 8N 004 46. 2W",
+            "48 19,8, -4 46, 2",
+            "4819N 0044612W",
+            "48.3-4.7",
+            "lon 4.7 lat 48.3",
             "3546.295, 14821.291",
             "3546.295,N,48.5,W",
             "3566.295,N,14821.291,W",

@@ -82,8 +82,3 @@ pub enum Error {
         cause: io::Error,
     },
 }
-
-/// Text that is not the setting it was given for. It says what is expected.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ParseError(pub(crate) &'static str);

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use lut406_message::{Category, Position};
+use lut406_navigation::Mgrs;
 use lut406_record::{Downlink, Record};
 use serde::Serialize;
 
 use super::{Beacon, Fix, Track, Transmission};
 use crate::KnownBeacons;
 use crate::entry::{Entry, Route, SATELLITE_MEMORY};
-use crate::units::Mgrs;
 
 /// The interval and the signal trend are taken over this many bursts.
 pub const RECENT: usize = 12;

@@ -13,8 +13,6 @@ use lut406_text::geojson::Features;
 use self::group::Groups;
 use crate::Entry;
 
-#[cfg(test)]
-pub(crate) use self::nmea::sentence;
 pub(crate) use self::nmea::{Targets, waypoint};
 
 /// A file being written from entries in order of time. Only their tracks are kept in memory.

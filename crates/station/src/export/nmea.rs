@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 
 use lut406_message::Category;
+use lut406_navigation::Minutes;
+use lut406_navigation::gps::sentence;
 
 use super::group::{Group, Groups};
 use crate::Entry;
-use crate::units::Minutes;
 
 pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
     groups.iter().filter_map(last_waypoint).try_for_each(|line| write!(to, "{line}\r\n"))
@@ -77,11 +78,6 @@ fn last_mark(group: &Group) -> Option<(String, String)> {
     let name = name.into_iter().flatten().collect::<Vec<_>>().join("-");
     let [north, east] = Minutes::of(fix.position).map(|angle| angle.written("", ","));
     Some((format!("{north},{east}"), name))
-}
-
-/// `body` between its `$` and its checksum.
-pub fn sentence(body: &str) -> String {
-    format!("${body}*{:02X}", body.bytes().fold(0, |sum, byte| sum ^ byte))
 }
 
 #[test]

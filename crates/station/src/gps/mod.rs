@@ -1,33 +1,22 @@
-//! Where a station that moves is, and where it has been.
+//! Where a station that moves learns its position.
 
-mod calendar;
-#[cfg(fuzzing)]
-pub mod fuzz;
-mod gpsd;
-mod nmea;
 mod reader;
-mod sentence;
-mod trail;
 
 use std::fmt;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use jiff::Timestamp;
+use crate::ParseError;
 
-use crate::{Location, ParseError};
-
+pub(crate) use lut406_navigation::gps::{Point, Trail, Whereabouts};
 pub(crate) use reader::Reader;
-pub(crate) use trail::{Point, Trail, Whereabouts};
 
 /// The port that IANA has given to gpsd.
 const GPSD_PORT: u16 = 2947;
 
 /// The one that it has given to NMEA 0183.
 const NMEA_PORT: u16 = 10110;
-
-const MILLISECONDS_A_DAY: i64 = 86_400_000;
 
 /// Where a station learns its position: `gpsd` or `gpsd:HOST[:PORT]`; or NMEA 0183 from
 /// `tcp:HOST[:PORT]`, `udp:[ADDRESS:]PORT`, or the path of a serial port, a pipe or a log.
@@ -40,23 +29,6 @@ enum Source {
     Tcp { host: String, port: u16 },
     Udp(SocketAddr),
     Nmea(PathBuf),
-}
-
-/// What a GPS receiver says of one instant.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct GpsReading {
-    /// `None` while it has no fix, or only reckons one.
-    location: Option<Location>,
-    /// By its own clock.
-    time: Option<Timestamp>,
-    /// The same clock without the date, which not every sentence has.
-    millisecond_of_day: Option<i64>,
-    speed_m_s: Option<f32>,
-    course_deg: Option<f32>,
-}
-
-fn location(latitude: Option<f64>, longitude: Option<f64>) -> Option<Location> {
-    Location::try_from(lut406_message::Position { latitude: latitude?, longitude: longitude? }).ok()
 }
 
 impl FromStr for Gps {

@@ -8,11 +8,10 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
+use lut406_navigation::gps::{GpsReading, Lines, Sentences, Trail, WATCH_COMMAND};
 use serial2::SerialPort;
 
-use super::gpsd::Lines;
-use super::nmea::Sentences;
-use super::{Gps, GpsReading, Source, Trail};
+use super::{Gps, Source};
 use crate::Error;
 use crate::board::Part;
 use crate::hub::Hub;
@@ -62,9 +61,7 @@ impl Reader {
                     .into(),
             ));
         }
-        let is_undated =
-            |trail: &Trail| !trail.calendar.has_date && trail.span(Timestamp::now()).is_some();
-        if hub.board().trail.as_ref().is_some_and(is_undated) {
+        if hub.board().trail.as_ref().is_some_and(Trail::is_undated) {
             hub.notice(&format!(
                 "{gps} has no dates, so its fixes go by the time of day alone: see that it is the \
                  log of the right day"
@@ -144,7 +141,7 @@ impl Log {
             *self = Self::default();
         }
         let written = metadata.modified().ok().and_then(|time| time.try_into().ok());
-        hub.board().trail.get_or_insert_default().calendar.written = written;
+        hub.board().trail.get_or_insert_default().set_written(written);
         file.seek(io::SeekFrom::Start(self.bytes_read))?;
         for byte in io::BufReader::new(file).bytes() {
             if let Some(report) = self.sentences.push(byte?) {
@@ -164,7 +161,7 @@ struct Live<'a> {
 impl Live<'_> {
     fn gpsd(&self, host: &str, port: u16) -> io::Result<()> {
         let mut socket = connect(host, port)?;
-        socket.write_all(gpsd_proto::ENABLE_WATCH_CMD.as_bytes())?;
+        socket.write_all(WATCH_COMMAND.as_bytes())?;
         let mut lines = Lines::default();
         self.follow(socket, NETWORK_SILENCE, |byte| lines.push(byte))?;
         self.silent("it reports nothing; see that gpsd has a receiver")

@@ -2,13 +2,13 @@
 
 use jiff::Timestamp;
 use lut406_message::{Category, Position};
+use lut406_navigation::Mgrs;
 use serde_json::json;
 
 use crate::Name;
 use crate::alert::{Alert, Reason};
 use crate::entry::{Entry, Heard, Route};
 use crate::export;
-use crate::units::Mgrs;
 
 #[derive(Debug)]
 pub struct Call {

@@ -10,6 +10,7 @@ use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use jiff::Timestamp;
+use lut406_navigation::Course;
 use lut406_record::Record;
 use serde::{Deserialize, Serialize};
 use tokio::task::{JoinError, spawn_blocking};
@@ -22,7 +23,6 @@ use crate::entry::Route;
 use crate::gps::Whereabouts;
 use crate::hub::Hub;
 use crate::noise::NoiseHistory;
-use crate::place::Course;
 use crate::waterfall::Update;
 use crate::{Location, Name, Units};
 

@@ -1,12 +1,12 @@
 //! A beacon's fix, as the API gives it.
 
+use lut406_navigation::Mgrs;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::beacons::Summary;
 use crate::entry::Route;
 use crate::hub::Hub;
-use crate::units::Mgrs;
 
 /// A beacon that is only heard directly has neither.
 #[derive(Default, Serialize)]

@@ -43,6 +43,11 @@ pub fn is_wanted(text: &[u8]) -> bool {
     KINDS.iter().any(is_kind) && text.get(6) == Some(&b',') && text[1] != b'P'
 }
 
+/// `body` between its `$` and its checksum.
+pub fn sentence(body: &str) -> String {
+    format!("${body}*{:02X}", body.bytes().fold(0, |sum, byte| sum ^ byte))
+}
+
 /// Reads the sentences of one receiver.
 #[derive(Default)]
 pub struct Dialect {

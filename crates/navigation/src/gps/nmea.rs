@@ -79,8 +79,7 @@ impl Sentences {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::export::sentence;
-    use crate::gps::{Trail, location};
+    use crate::gps::{Trail, location, sentence};
 
     const RMC: &str = "GNRMC,083000.50,A,4818.000,N,00445.000,W,36.0,270.0,030626,,,A";
 

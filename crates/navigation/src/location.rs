@@ -37,7 +37,9 @@ impl FromStr for Location {
 
 /// The shortest way over the WGS 84 ellipsoid.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub(crate) struct Course {
+#[non_exhaustive]
+pub struct Course {
+    /// To the metre.
     pub range_km: f64,
     /// Clockwise from true north, at the start.
     pub bearing_deg: f64,
@@ -51,11 +53,13 @@ impl Location {
             course.map(|it| (it.range_km, it.bearing_deg)).unzip();
     }
 
-    pub(crate) fn position(self) -> Position {
+    /// Its latitude and longitude.
+    pub fn position(self) -> Position {
         self.0
     }
 
-    pub(crate) fn course_to(self, to: Position) -> Course {
+    /// The way from here to `to`.
+    pub fn course_to(self, to: Position) -> Course {
         Course {
             range_km: self.0.distance_m(to).round() / 1000.0,
             bearing_deg: (self.0.bearing_deg(to) * 10.0).round().rem_euclid(3600.0) / 10.0,

@@ -5,6 +5,9 @@ use jiff::Timestamp;
 
 use super::{GpsReading, MILLISECONDS_A_DAY, location};
 
+/// Asks gpsd for its reports.
+pub const WATCH_COMMAND: &str = gpsd_proto::ENABLE_WATCH_CMD;
+
 /// The values of `status` that are no measured fix: dead reckoning and simulation (gpsd_json(5)).
 const RECKONED: [i32; 2] = [5, 8];
 

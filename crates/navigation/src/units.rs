@@ -1,19 +1,14 @@
 //! Distances and positions as a team reads them out.
 
-use std::fmt;
 use std::str::FromStr;
 
 use lut406_message::Position;
-use mgrs_convert::{LatLon, Precision};
 use serde::Serialize;
 
-use crate::ParseError;
+use crate::{Mgrs, ParseError};
 
 pub(crate) const NAUTICAL_MILE_KM: f64 = 1.852;
 const MILE_KM: f64 = 1.609_344;
-
-/// The digits of an easting or a northing: 10 m, finer than most beacons can say.
-const MGRS_DIGITS: usize = 4;
 
 /// How people are shown distances and positions. It parses from one or two words, as `nm,minutes`:
 /// `km` (the default), `nm` or `mi`, and `degrees` (the default), `minutes` or `mgrs`.
@@ -59,7 +54,7 @@ impl Units {
                 let [north, east] = Minutes::of(position).map(|it| it.written("°", "′"));
                 Some(format!("{north} {east}"))
             }
-            Notation::Mgrs => Mgrs::of(position).map(|mgrs| mgrs.0),
+            Notation::Mgrs => Mgrs::of(position).map(|mgrs| mgrs.to_string()),
         };
         written.unwrap_or_else(|| position.to_string())
     }
@@ -92,13 +87,14 @@ impl FromStr for Units {
 }
 
 /// A latitude or a longitude in degrees and minutes.
-pub(crate) struct Minutes {
+pub struct Minutes {
     thousandths: u32,
     degree_digits: usize,
     side: char,
 }
 
 impl Minutes {
+    /// The latitude, and then the longitude.
     pub fn of(position: Position) -> [Self; 2] {
         [(position.latitude, 2, ['N', 'S']), (position.longitude, 3, ['E', 'W'])].map(
             |(degrees, degree_digits, sides)| Self {
@@ -109,31 +105,11 @@ impl Minutes {
         )
     }
 
+    /// With leading zeros, and the hemisphere last.
     pub fn written(&self, after_degrees: &str, after_minutes: &str) -> String {
         let Self { thousandths, degree_digits, side } = *self;
         let (degrees, minutes) = (thousandths / 60_000, f64::from(thousandths % 60_000) / 1000.0);
         format!("{degrees:0degree_digits$}{after_degrees}{minutes:06.3}{after_minutes}{side}")
-    }
-}
-
-/// A square of the Military Grid Reference System, in the groups in which it is read out.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Mgrs(String);
-
-impl Mgrs {
-    pub fn of(Position { latitude, longitude }: Position) -> Option<Self> {
-        let precision = Precision::new(MGRS_DIGITS as u8).ok()?;
-        let text = LatLon::new(latitude, longitude).ok()?.to_mgrs(precision).to_string();
-        let (letters, digits) = text.split_at(text.len() - 2 * MGRS_DIGITS);
-        let (zone, square) = letters.split_at(letters.len() - 2);
-        let (easting, northing) = digits.split_at(MGRS_DIGITS);
-        Some(Self(format!("{zone} {square} {easting} {northing}")))
-    }
-}
-
-impl fmt::Display for Mgrs {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }
 
@@ -148,33 +124,5 @@ mod tests {
         assert_eq!(units.position(position), "08°00.000′S 005°01.500′E");
         assert_eq!(units.distance(18.52), "10.0 NM");
         assert!(["km,nm", "", "miles"].iter().all(|text| text.parse::<Units>().is_err()));
-    }
-
-    /// As GeographicLib's GeoConvert gives them. A coarse position is often on such an edge.
-    #[test]
-    fn the_edge_of_a_band_is_in_the_band_to_its_north() {
-        for (position, square) in [
-            ("0,139", "54N TF 7740 0000"),
-            ("48,87", "45U WP 0000 1630"),
-            ("-24,49", "39K TP 9655 4432"),
-            ("90,0", "Z AH 0000 0000"),
-        ] {
-            assert_eq!(Mgrs::of(position.parse().unwrap()).unwrap().0, square);
-        }
-    }
-
-    /// Whole degrees include the poles, the date line, and the edge of every zone and band.
-    #[test]
-    fn every_whole_degree_is_in_its_square() {
-        use crate::Location;
-        for (latitude, longitude) in (-90..=90).flat_map(|y| (-180..=180).map(move |x| (y, x))) {
-            let position = Position { latitude: latitude.into(), longitude: longitude.into() };
-            let text = Mgrs::of(position).unwrap().0.replace(' ', "");
-            let back = text.parse::<mgrs_convert::Mgrs>().unwrap().to_latlon();
-            let centre = Position { latitude: back.lat(), longitude: back.lon() };
-            let apart_km = Location::try_from(position).unwrap().course_to(centre).range_km;
-            // Half the diagonal of 10 m is 7.07 m, and a range is rounded to the metre.
-            assert!(apart_km <= 0.007, "{position} is not in {text}");
-        }
     }
 }

@@ -8,8 +8,7 @@ use serde::Serialize;
 
 use super::GpsReading;
 use super::calendar::Calendar;
-use crate::Location;
-use crate::units::Mgrs;
+use crate::{Location, Mgrs};
 
 /// A fix stands for this long either side of its time. Receivers give one each second or two, and
 /// a car goes 125 m in it at 90 km/h.
@@ -54,8 +53,18 @@ pub struct Trail {
 }
 
 impl Trail {
+    /// Notes when the log was last written.
+    pub fn set_written(&mut self, time: Option<Timestamp>) {
+        self.calendar.written = time;
+    }
+
+    /// Whether a log has given fixes, and no date for them.
+    pub fn is_undated(&self) -> bool {
+        !self.calendar.has_date && !self.by_second.is_empty()
+    }
+
     /// A log's fix has the time that it states.
-    pub(super) fn add_logged(&mut self, report: GpsReading) {
+    pub fn add_logged(&mut self, report: GpsReading) {
         let Some((time, later)) = self.calendar.date(&report) else { return };
         let by_second = |point: Point| (point.time.as_second(), point);
         if !later.is_zero() {
@@ -66,7 +75,7 @@ impl Trail {
 
     /// A live fix is dated as bursts are, by this computer's clock: away from a network, that may
     /// be far from the receiver's.
-    pub(super) fn add_live(&mut self, report: GpsReading, now: Timestamp) {
+    pub fn add_live(&mut self, report: GpsReading, now: Timestamp) {
         let Some(point) = report.point(now) else { return };
         let before = std::mem::replace(&mut self.epoch, report.millisecond_of_day);
         // Another sentence on the same instant, or a receiver that is stuck, makes no fix fresh.
