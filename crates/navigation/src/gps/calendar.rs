@@ -18,7 +18,7 @@ const SLACK: SignedDuration = SignedDuration::from_hours(1);
 /// Until a date comes, times count on from the first day of 1970.
 #[derive(Debug, Default)]
 pub struct Calendar {
-    last: Option<Timestamp>,
+    pub last: Option<Timestamp>,
     pub has_date: bool,
     /// When the log was last written, which no fix in it can be after.
     pub written: Option<Timestamp>,

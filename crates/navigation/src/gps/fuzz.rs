@@ -13,6 +13,7 @@ pub fn fuzz_nmea(bytes: &[u8]) {
         logged.add_logged(reading);
         live.add_live(reading, now);
     }
+    logged.keep_pace(bytes.len() % 2 == 0, now);
     for trail in [logged, live] {
         let _ = (trail.at(now), trail.whereabouts(Some(now), now), trail.drawn(Some(now), None));
     }

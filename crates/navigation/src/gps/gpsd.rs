@@ -3,7 +3,7 @@
 use gpsd_proto::{Mode, ResponseData};
 use jiff::Timestamp;
 
-use super::{GpsReading, MILLISECONDS_A_DAY, location};
+use super::{GpsReading, MILLISECONDS_A_DAY, MOTION_LIFE_MS, location};
 
 /// Asks gpsd for its reports.
 pub const WATCH_COMMAND: &str = gpsd_proto::ENABLE_WATCH_CMD;
@@ -15,14 +15,39 @@ const RECKONED: [i32; 2] = [5, 8];
 const LONGEST_LINE: usize = 64 * 1024;
 
 #[derive(Default)]
-pub struct Lines(Vec<u8>);
+pub struct Lines {
+    line: Vec<u8>,
+    speed_m_s: Held,
+    course_deg: Held,
+}
+
+/// The last value that was given, and when. gpsd may report a fix from GGA before RMC has given
+/// its course.
+#[derive(Default)]
+struct Held(Option<(f32, Timestamp)>);
+
+impl Held {
+    fn or_last(&mut self, value: Option<f32>, time: Option<Timestamp>) -> Option<f32> {
+        self.0 = value.zip(time).or(self.0);
+        let is_recent = |time: Timestamp, since| {
+            (0..=MOTION_LIFE_MS.into()).contains(&time.duration_since(since).as_millis())
+        };
+        let last = self.0.zip(time).filter(|((_, since), time)| is_recent(*time, *since));
+        value.or(last.map(|((value, _), _)| value))
+    }
+}
 
 impl Lines {
     pub fn push(&mut self, byte: u8) -> Option<GpsReading> {
-        if byte == b'\n' || self.0.len() == LONGEST_LINE {
-            return report(&std::mem::take(&mut self.0));
+        if byte == b'\n' || self.line.len() == LONGEST_LINE {
+            let reading = report(&std::mem::take(&mut self.line))?;
+            return Some(GpsReading {
+                speed_m_s: self.speed_m_s.or_last(reading.speed_m_s, reading.time),
+                course_deg: self.course_deg.or_last(reading.course_deg, reading.time),
+                ..reading
+            });
         }
-        self.0.push(byte);
+        self.line.push(byte);
         None
     }
 }
@@ -39,6 +64,21 @@ fn report(line: &[u8]) -> Option<GpsReading> {
         speed_m_s: tpv.speed,
         course_deg: tpv.track,
     })
+}
+
+#[test]
+fn a_course_holds_until_the_next_fix_has_its_own_and_no_longer() {
+    let mut lines = Lines::default();
+    let mut motion = |second: u8, more: &str| {
+        let time = format!("2026-06-03T08:30:0{second}Z");
+        let line = format!(r#"{{"class":"TPV","mode":3,"lat":48,"lon":-4,"time":"{time}"{more}}}"#);
+        let reading = (line + "\n").bytes().find_map(|byte| lines.push(byte)).unwrap();
+        reading.speed_m_s.zip(reading.course_deg)
+    };
+    assert_eq!(motion(0, r#","speed":15,"track":90"#), Some((15.0, 90.0)));
+    assert_eq!(motion(1, ""), Some((15.0, 90.0)));
+    assert_eq!(motion(2, r#","speed":14"#), Some((14.0, 90.0)));
+    assert_eq!(motion(3, r#","speed":14"#), None);
 }
 
 #[test]

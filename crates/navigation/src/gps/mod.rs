@@ -19,6 +19,9 @@ pub use trail::{Point, Trail, Whereabouts};
 
 const MILLISECONDS_A_DAY: i64 = 86_400_000;
 
+/// A course stands until the next fix, which comes each second or two.
+const MOTION_LIFE_MS: i64 = 2500;
+
 /// What a GPS receiver says of one instant.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GpsReading {

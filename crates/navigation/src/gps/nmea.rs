@@ -4,13 +4,10 @@ use jiff::civil::Time;
 use jiff::tz::Offset;
 
 use super::sentence::{Dialect, Motion, Sentence, is_wanted};
-use super::{GpsReading, MILLISECONDS_A_DAY};
+use super::{GpsReading, MILLISECONDS_A_DAY, MOTION_LIFE_MS};
 
 /// The standard allows 82 characters, and precise receivers send somewhat more.
 const LONGEST: usize = 128;
-
-/// A course stands until the next fix, which comes each second or two.
-const MOTION_LIFE_MS: i64 = 2500;
 
 /// Finds each sentence from its `$` to its checksum. So line ends, a logger's own columns and a
 /// receiver's binary messages do not matter.
@@ -158,6 +155,17 @@ mod tests {
             let courses = Vec::from_iter(readings.iter().map(|it| it.course_deg));
             assert_eq!(courses, [None, Some(270.0), Some(270.0), None]);
             assert_eq!(readings[1].speed_m_s.map(f32::round), Some(19.0));
+        }
+    }
+
+    #[test]
+    fn a_course_from_rmc_holds_while_only_the_next_gga_has_come() {
+        let mut trail = Trail::default();
+        let readings = lines([RMC, &gga("083001.50", 1), &RMC.replace("083000", "083001")]);
+        for (reading, came_ms) in readings.into_iter().zip([350, 1000, 1350]) {
+            let now = jiff::Timestamp::from_millisecond(came_ms).unwrap();
+            trail.add_live(reading, now);
+            assert_eq!(trail.whereabouts(None, now).fix.unwrap().course_deg, Some(270.0));
         }
     }
 

@@ -8,11 +8,14 @@ use serde::Serialize;
 
 use super::GpsReading;
 use super::calendar::Calendar;
-use crate::{Location, Mgrs};
+use crate::{Location, Mgrs, Utm};
 
 /// A fix stands for this long either side of its time. Receivers give one each second or two, and
 /// a car goes 125 m in it at 90 km/h.
 const CURRENT: SignedDuration = SignedDuration::from_secs(5);
+
+/// A fix comes up to this long after its time, and a log is not read at once.
+const JITTER: SignedDuration = SignedDuration::from_secs(2);
 
 /// How much of a live trail is kept, and of any trail is drawn.
 const KEPT: SignedDuration = SignedDuration::from_hours(4);
@@ -37,6 +40,7 @@ pub struct Whereabouts {
     /// The last one, however old.
     pub fix: Option<Point>,
     mgrs: Option<Mgrs>,
+    utm: Option<Utm>,
     age_s: Option<f64>,
     pub is_current: bool,
 }
@@ -50,6 +54,8 @@ pub struct Trail {
     /// The receiver's time in that fix.
     epoch: Option<i64>,
     pub(super) calendar: Calendar,
+    /// How far a log that is being written is ahead of this computer's clock.
+    lead: SignedDuration,
 }
 
 impl Trail {
@@ -71,6 +77,23 @@ impl Trail {
             self.by_second = self.by_second.values().map(|it| by_second(it.later(later))).collect();
         }
         self.by_second.extend(report.point(time).map(by_second));
+    }
+
+    /// For a station that listens as the log is written. No fix is from the future, so if the last
+    /// seems to be, this computer's clock is slow, and bursts are dated by that. A log that is behind
+    /// is left so, since it may only be late. Returns the lead if it has changed.
+    pub fn keep_pace(&mut self, has_grown: bool, now: Timestamp) -> Option<SignedDuration> {
+        let last = self.calendar.last?.checked_add(self.calendar_lag(now)).ok()?;
+        if !has_grown && last.duration_since(now) <= self.lead + JITTER {
+            return None;
+        }
+        let written = self.calendar.written.filter(|_| !has_grown).map_or(now, |it| it.min(now));
+        let lead = SignedDuration::from_secs(last.duration_since(written).as_secs().max(0));
+        let has_changed = (lead - self.lead).abs() > JITTER;
+        has_changed.then(|| {
+            self.lead = lead;
+            lead
+        })
     }
 
     /// A live fix is dated as bursts are, by this computer's clock: away from a network, that may
@@ -103,6 +126,11 @@ impl Trail {
 
     /// What to add to a log's own times to compare them with `time`.
     fn lag(&self, time: Timestamp) -> SignedDuration {
+        self.calendar_lag(time.checked_add(self.lead).unwrap_or(time)) - self.lead
+    }
+
+    /// The part of that which is whole days.
+    fn calendar_lag(&self, time: Timestamp) -> SignedDuration {
         let day = SignedDuration::from_hours(24).as_secs();
         let has_that_day =
             self.by_second.range(time.as_second() - day..time.as_second() + day).next().is_some();
@@ -132,6 +160,7 @@ impl Trail {
         Whereabouts {
             fix,
             mgrs: fix.and_then(|fix| Mgrs::of(fix.location.position())),
+            utm: fix.and_then(|fix| Utm::of(fix.location.position())),
             age_s: age_s.map(|age_s| (age_s * 10.0).round() / 10.0),
             is_current: age_s.is_some_and(|age_s| age_s <= CURRENT.as_secs_f64()),
         }
@@ -200,6 +229,41 @@ mod tests {
         );
         let replayed = trail.whereabouts(Some(at(14)), at(1000));
         assert_eq!((replayed.fix.unwrap().time, replayed.is_current), (at(13), false));
+    }
+
+    /// A log of 80 s, whose last fix was written when the computer's clock read `written`.
+    fn log(written: i64) -> Trail {
+        let mut trail = Trail::default();
+        (0..=80).for_each(|second| trail.add_logged(report(second)));
+        trail.set_written(Some(at(written)));
+        trail
+    }
+
+    /// The second of the fix that is shown as current.
+    fn shown(trail: &Trail, now: i64) -> Option<f64> {
+        let Whereabouts { fix, is_current, .. } = trail.whereabouts(Some(at(now)), at(now));
+        fix.filter(|_| is_current).map(|fix| fix.location.position().latitude)
+    }
+
+    #[test]
+    fn a_growing_log_that_is_ahead_gives_its_last_fix() {
+        let mut trail = log(10);
+        assert_eq!(trail.keep_pace(false, at(11)), Some(SignedDuration::from_secs(70)));
+        assert_eq!(shown(&trail, 11), Some(80.0));
+        assert_eq!(trail.at(at(5)).unwrap().position().latitude, 75.0);
+        assert_eq!((trail.keep_pace(false, at(30)), shown(&trail, 30)), (None, None), "it stopped");
+        trail.add_logged(report(85));
+        trail.keep_pace(true, at(85));
+        assert_eq!(shown(&trail, 85), Some(85.0), "the clock was put right");
+    }
+
+    #[test]
+    fn a_log_that_is_behind_or_has_stopped_is_not_current() {
+        for (written, has_grown, now) in [(170, true, 170), (10, false, 40)] {
+            let mut trail = log(written);
+            trail.keep_pace(has_grown, at(now));
+            assert_eq!(shown(&trail, now), None);
+        }
     }
 
     #[test]

@@ -12,10 +12,10 @@ use lut406_navigation::gps::{GpsReading, Lines, Sentences, Trail, WATCH_COMMAND}
 use serial2::SerialPort;
 
 use super::{Gps, Source};
-use crate::Error;
 use crate::board::Part;
 use crate::hub::Hub;
 use crate::stopping::Stopping;
+use crate::{Error, Role};
 
 /// The longest that a read waits, and the pause before the next try.
 const PAUSE: Duration = Duration::from_millis(500);
@@ -143,13 +143,32 @@ impl Log {
         let written = metadata.modified().ok().and_then(|time| time.try_into().ok());
         hub.board().trail.get_or_insert_default().set_written(written);
         file.seek(io::SeekFrom::Start(self.bytes_read))?;
+        let (is_first, mut has_grown) = (self.bytes_read == 0, false);
         for byte in io::BufReader::new(file).bytes() {
             if let Some(report) = self.sentences.push(byte?) {
+                has_grown = !is_first;
                 hub.board().trail.get_or_insert_default().add_logged(report);
             }
             self.bytes_read += 1;
         }
+        keep_pace(path, has_grown, hub);
         Ok(())
+    }
+}
+
+/// A replay goes by its recording's clock, and not by this computer's.
+fn keep_pace(path: &Path, has_grown: bool, hub: &Hub) {
+    let mut board = hub.board();
+    let is_live = board.health.as_ref().map_or(board.role == Role::Collector, |it| it.0.live);
+    let trail = board.trail.as_mut().filter(|_| is_live);
+    let lead = trail.and_then(|trail| trail.keep_pace(has_grown, Timestamp::now()));
+    drop(board);
+    if let Some(lead) = lead.filter(|lead| lead.is_positive()) {
+        hub.notice(&format!(
+            "{} is {} s ahead of this computer's clock, so its fixes are dated as they are written",
+            path.display(),
+            lead.as_secs()
+        ));
     }
 }
 
