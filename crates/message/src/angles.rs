@@ -26,7 +26,10 @@ pub(crate) fn read(text: &str) -> Option<Position> {
         if !tokens.iter().any(|token| matches!(token, Side(_))) {
             // "48-19.8" is one angle.
             let is_joined = |two: &[u8]| two[0].is_ascii_digit() && two[1] == b'-';
-            return with_signs(&tokens).filter(|_| !text.as_bytes().windows(2).any(is_joined));
+            // "48,3,-4,8" may be a list of four.
+            let is_list = text.contains(",-") && text.matches(',').count() > 1;
+            let is_clear = !is_list && !text.as_bytes().windows(2).any(is_joined);
+            return with_signs(&tokens).filter(|_| is_clear);
         }
         // "19, 8" may be one number with a stray space.
         if tokens.windows(3).any(|it| matches!(it, [Number(_), Break, Number(_)])) {
