@@ -40,6 +40,17 @@ pub struct StationArgs {
     /// Let a page on this computer answer to this name too, for a reverse proxy
     #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "http")]
     http_host: Vec<HostName>,
+    /// Let the page answer HTTPS too, which a phone's GPS needs, with the certificate and private key
+    /// in this PEM file. If it is missing, it is made with one that signs itself
+    #[arg(long, value_name = "FILE", requires = "http")]
+    https: Option<PathBuf>,
+    /// Let whoever has the key in this file acknowledge, and enter notes and bearings. If it is
+    /// missing, it is made with a new key. Give each station of a team a copy
+    #[arg(long, value_name = "FILE")]
+    key_file: Option<PathBuf>,
+    /// Ask for that key to read the page too
+    #[arg(long, requires = "key_file")]
+    lock_reading: bool,
     /// The page's map: a folder of tiles or a raster MBTiles file, which need no internet; or osm,
     /// none, or a URL with {z}, {x} and {y} [default: osm]
     #[arg(long, value_name = "MAP", value_hint = ValueHint::AnyPath)]
@@ -206,6 +217,9 @@ impl StationArgs {
         options.heartbeat_interval = self.heartbeat_interval;
         options.reference = self.reference_beacon.as_deref().map(|id| self.reference(id));
         options.http_hosts = self.http_host.clone();
+        options.https = self.https.clone();
+        options.key_file = self.key_file.clone();
+        options.lock_reading = self.lock_reading;
         if self.has_part() {
             stderr::isolate()?;
         }
@@ -214,7 +228,14 @@ impl StationArgs {
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default())?;
         let station = Station::start(options, |notice| say(&format!("note: {notice}")))?;
         if let Some(address) = station.http_address() {
-            say(&format!("Web page: http://{address}/"));
+            let scheme = if self.https.is_some() { "https" } else { "http" };
+            say(&format!("Web page: {scheme}://{address}/"));
+            if let Some(path) = &self.key_file {
+                say(&format!(
+                    "To let a phone write: lut406 join ADDRESS --key-file {}",
+                    path.display()
+                ));
+            }
         }
         Ok(Some(station))
     }

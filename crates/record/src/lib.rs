@@ -55,7 +55,7 @@ pub struct Record {
     /// The satellite downlink that it came by. `None` for a beacon heard directly.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relay: Option<Relay>,
-    /// Where a station that moves was, by its GPS, as the burst came.
+    /// Where the station was as the burst came: by its GPS, or as it was told.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub station_position: Option<Position>,
     /// Whether the radio was seen to clip, so that the burst's C/N0 says nothing of its strength.

@@ -104,6 +104,8 @@ pub enum Part {
     StaleElements,
     Gps,
     Names,
+    /// Another station's entries are not signed with ours.
+    Key(Name),
 }
 
 impl Board {

@@ -63,15 +63,18 @@ impl Broker {
 
     fn tls(&self) -> Result<ClientConfig, Error> {
         let roots = self.authorities.as_deref().map_or_else(system_roots, roots_in)?;
-        // rustls deprecates ring for its lack of post-quantum key exchange, but it is far lighter to
-        // build than the alternative.
-        #[allow(deprecated)]
-        let provider = rustls::crypto::ring::default_provider();
-        let builder = ClientConfig::builder_with_provider(Arc::new(provider))
+        let builder = ClientConfig::builder_with_provider(cryptography())
             .with_safe_default_protocol_versions()
             .map_err(|error| Error::Certificates(error.to_string()))?;
         Ok(builder.with_root_certificates(roots).with_no_client_auth())
     }
+}
+
+/// rustls deprecates ring for its lack of post-quantum key exchange, but it is far lighter to build
+/// than the alternative.
+#[allow(deprecated)]
+pub(crate) fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 fn system_roots() -> Result<RootCertStore, Error> {

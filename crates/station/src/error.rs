@@ -73,6 +73,14 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// The team's key is of no use.
+    #[error("cannot use the key in {path}: {cause}")]
+    Key {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: io::Error,
+    },
     /// A file of known beacons is of no use.
     #[error("cannot read the names in {path}: {cause}")]
     Names {

@@ -1,19 +1,23 @@
 //! Where each entry is handed to the parts of a station.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jiff::Timestamp;
 use lut406_record::Record;
+use lut406_team::{Key, Log};
 use rusqlite::Connection;
+use tokio::sync::Notify;
 use tokio::sync::mpsc::{Sender, UnboundedSender};
 
 use crate::alert::{News, Scope, Told};
-use crate::beacons::Beacon;
+use crate::beacons::{Beacon, Catalogue, Summary};
 use crate::board::{Board, Part};
 use crate::entry::Heard;
-use crate::fixing::Fixer;
+use crate::fixing::{Attempt, Fixer};
 use crate::history::{Keeper, Stored, recall};
+use crate::incident::{Incident, Subject};
+use crate::search::{Area, Areas, Search};
 use crate::{Entry, Location};
 
 /// What the threads and tasks of a station share.
@@ -34,6 +38,12 @@ pub struct Hub {
     pub alerts_relayed: bool,
     /// Whether one that cannot be read does.
     pub alerts_unread: bool,
+    /// `None` for a station that takes no entries.
+    pub key: Option<Key>,
+    pub log: Mutex<Log>,
+    pub log_grew: Notify,
+    pub catalogue: Mutex<Catalogue>,
+    pub areas: Mutex<Areas>,
 }
 
 impl Hub {
@@ -46,15 +56,43 @@ impl Hub {
         self.told.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Every beacon as it is now, and its earlier incidents. This reads the disk.
+    pub fn summaries(&self) -> Vec<Arc<Summary>> {
+        self.catalogue.lock().unwrap_or_else(PoisonError::into_inner).summaries(self)
+    }
+
+    pub fn incident(&self, beacon: &Summary) -> Option<Incident> {
+        Incident::of(beacon, &self.log().standing(&beacon.hex_id), Timestamp::now())
+    }
+
+    /// This may take seconds.
+    pub fn area(&self, search: &Search) -> Area {
+        self.areas.lock().unwrap_or_else(PoisonError::into_inner).of(search.evidence())
+    }
+
+    /// The last try at a fix from satellites, which is of the beacon as it is now.
+    pub fn attempt(&self, beacon: &Summary) -> Option<Arc<Attempt>> {
+        self.fixer.as_ref().filter(|_| !beacon.is_earlier())?.attempt(&beacon.hex_id)
+    }
+
     /// Gives a record this station's name for its beacon. Another station's is not taken on trust.
     pub fn label(&self, record: &mut Record) {
         self.board().known.clone().unwrap_or_default().label(record);
     }
 
-    /// Gives a record the place that the GPS had at its time, and its range and bearing from there.
+    /// Gives a record the station's place. With a GPS, that is the one at the record's time, and it
+    /// gets its range and bearing from there.
     pub fn place(&self, record: &mut Record) {
         let mut board = self.board();
-        let Some(trail) = &board.trail else { return };
+        let Some(trail) = &board.trail else {
+            record.station_position =
+                board.location.map(Location::position).or(record.station_position);
+            return;
+        };
         let time = record.burst.as_ref().and_then(|burst| burst.time);
         let (location, span) =
             (time.and_then(|it| trail.at(it)), time.and_then(|it| trail.span(it)));
@@ -119,6 +157,23 @@ impl Hub {
     /// The same, for one beacon alone.
     pub fn beacon(&self, hex_id: &str) -> Beacon {
         self.recall(self.read_history().as_ref(), hex_id).0
+    }
+
+    /// The records of a beacon or an incident, oldest first, however far back. This reads the disk.
+    pub fn entries(&self, subject: &Subject) -> Vec<Entry> {
+        let (hex_id, db) = (subject.hex_id(), self.read_history());
+        let Some(beacon) = self.recall(db.as_ref(), hex_id).0.narrow(subject.time()) else {
+            return Vec::new();
+        };
+        let incident = beacon.activation().filter(|_| subject.time().is_some());
+        let from = beacon.entries().map(|entry| entry.time).min().unwrap_or(Timestamp::MAX);
+        let older = db.and_then(|db| recall::before(&db, hex_id, from).ok()).unwrap_or_default();
+        let older = older.into_iter().filter(|entry| incident.is_none_or(|it| it.holds(entry)));
+        let mut all = Vec::from_iter(older.chain(beacon.entries().cloned()));
+        all.sort_by_key(|entry| entry.time);
+        let known = self.board().known.clone();
+        known.inspect(|known| all.iter_mut().for_each(|entry| known.label(&mut entry.record)));
+        all
     }
 
     fn keep_in_memory(&self, entry: &Entry, told: Option<Told>) -> bool {

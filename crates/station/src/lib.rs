@@ -1,5 +1,5 @@
 //! Turns a stream of records into a station: beacons over time, a history, a web page, alerts,
-//! fixes of relayed beacons, and MQTT between receivers.
+//! incidents and their reports, fixes of relayed beacons, and MQTT between receivers.
 //!
 //! Every part is optional. None of them can hold up the caller for more than a second, and one
 //! that fails is reported and tried again.
@@ -44,6 +44,7 @@ mod health;
 mod history;
 mod hook;
 mod hub;
+mod incident;
 mod known;
 mod mqtt;
 mod name;
@@ -51,6 +52,8 @@ mod names_table;
 mod noise;
 mod options;
 mod reference;
+mod report;
+mod search;
 mod spool;
 mod station;
 mod stopping;
@@ -67,7 +70,8 @@ pub use export::{Export, write_geojson, write_gpx};
 pub use fixing::Fixing;
 pub use gps::Gps;
 pub use health::Health;
-pub use history::{Filter, History, Retention};
+pub use history::{Filter, History, ReportOptions, Retention};
+pub use incident::{Incident, IncidentState, Signature, Subject};
 pub use known::{KnownBeacons, NamesFile};
 pub use lut406_navigation::{Location, ParseError, Units};
 #[cfg(fuzzing)]

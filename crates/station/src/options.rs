@@ -63,6 +63,14 @@ pub struct Options {
     pub reference: Option<ReferenceBeacon>,
     /// Whether beacons that repeat and cannot be read raise alerts too, and the page's alarm.
     pub alert_unread: bool,
+    /// The team's key, which lets a page write and signs entries at the broker. A file that is
+    /// missing is made, with a new key.
+    pub key_file: Option<PathBuf>,
+    /// Whether it takes that key to read the page too. Without a key, nobody then can.
+    pub lock_reading: bool,
+    /// Has the page's port answer HTTPS too, with the certificate and private key in this PEM file.
+    /// One that is missing is made, and signs itself.
+    pub https: Option<PathBuf>,
 }
 
 impl Options {

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
 use lut406_record::{Record, Unread};
+use lut406_team::Key;
 use tokio::runtime::Runtime;
-use tokio::sync::{mpsc, watch};
+use tokio::sync::{Notify, mpsc, watch};
 use tokio::task::JoinSet;
 
 use crate::alert::{self, Scope};
@@ -43,6 +44,12 @@ impl Station {
         let listener = options.http.as_ref().map(Address::bind).transpose()?;
         drop(entered);
         let http_address = listener.as_ref().and_then(|listener| listener.local_addr().ok());
+        let tls = options.https.as_deref().map(web::acceptor).transpose()?;
+        let key = options
+            .key_file
+            .clone()
+            .map(|path| Key::read_or_make(&path).map_err(|cause| Error::Key { path, cause }));
+        let key = key.transpose()?;
         let tile_set = options.tiles.path().map(web::TileSet::open).transpose()?;
         let known = options.names.as_ref().map(NamesFile::read).transpose()?.map(Arc::new);
         let dialer =
@@ -75,6 +82,11 @@ impl Station {
             fixer,
             alerts_relayed: options.alert_relayed,
             alerts_unread: options.alert_unread,
+            key,
+            log: Mutex::default(),
+            log_grew: Notify::new(),
+            catalogue: Mutex::default(),
+            areas: Mutex::default(),
         });
         let reader = options.gps.clone().map(|gps| Reader::new(gps, &hub)).transpose()?;
         if let Some(mut writer) = writer {
@@ -117,7 +129,8 @@ impl Station {
             let own_name = options.http.as_ref().and_then(Address::host);
             let hosts = options.http_hosts.into_iter().chain(own_name).collect();
             let look = web::Look { tiles: options.tiles, tile_set, units: options.units };
-            web_runtime.spawn(web::serve(hub.clone(), listener, look, hosts));
+            let access = web::Access { listener, tls, hosts, locks_reading: options.lock_reading };
+            web_runtime.spawn(web::serve(hub.clone(), access, look));
             let mut stopping = stopping;
             threads.push(spawn("web", move || run_to_end(web_runtime, stopping.wait()))?);
         }
@@ -134,7 +147,7 @@ impl Station {
     }
 
     /// Takes a record from this station's receiver and adds what the station knows: its own name,
-    /// its place by the GPS, and its name for the beacon. On return the record is on disk, unless
+    /// its place, and its name for the beacon. On return the record is on disk, unless
     /// the disk has failed or taken over a second.
     pub fn hear(&self, record: &mut Record) {
         if let Some(name) = &self.name {

@@ -8,12 +8,15 @@ mod doctor;
 mod drill;
 mod encode;
 mod history;
+mod incidents;
 mod inspect;
+mod join;
 mod listen;
 mod locate;
 mod manual;
 mod prune;
 mod replay;
+mod report;
 mod serve;
 mod synth;
 
@@ -45,6 +48,12 @@ pub enum Command {
     History(history::Args),
     /// Show stored records on a web page, and merge those of other stations
     Serve(serve::Args),
+    /// List the distress calls in a history
+    Incidents(incidents::Args),
+    /// Write a printable page about a beacon, for the rescue centre
+    Report(report::Args),
+    /// Show the QR code that lets a phone write to a station's page
+    Join(join::Args),
     /// Send a test alert, to see that a real one would arrive
     Drill(drill::Args),
     /// Remove old records and saved bursts
@@ -72,6 +81,9 @@ impl Command {
             Self::Bench(args) => bench::run(args),
             Self::History(args) => history::run(args),
             Self::Serve(args) => serve::run(args),
+            Self::Incidents(args) => incidents::run(args),
+            Self::Report(args) => report::run(args),
+            Self::Join(args) => join::run(args),
             Self::Drill(args) => drill::run(args),
             Self::Prune(args) => prune::run(args),
             Self::Completions(args) => completions::run(args, grammar()),

@@ -2,10 +2,9 @@
 
 use anstyle::Style;
 use lut406_message::{Explanation, Integrity, Message};
+use lut406_print::brief;
 use lut406_record::Record;
 use lut406_station::Units;
-
-use super::brief;
 
 const DIM: Style = Style::new().dimmed();
 

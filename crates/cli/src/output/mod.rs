@@ -1,7 +1,5 @@
 //! Prints records to standard output, for every command alike.
 
-mod brief;
-mod csv;
 mod detail;
 pub mod stderr;
 mod stdout;
@@ -11,10 +9,13 @@ use std::borrow::Cow;
 use std::io;
 use std::ops::ControlFlow;
 
+use lut406_print::{brief, csv};
 use lut406_record::{Record, Unread};
 use lut406_station::Units;
+use serde_json::json;
 
-pub use self::brief::headline;
+pub use lut406_print::brief::headline;
+
 pub use self::stderr::{note, say};
 pub use self::stdout::{buffered, write};
 
@@ -117,9 +118,11 @@ impl Printer {
                 format!("{json}\n")
             }
             (Format::Json, _) => serde_json::to_string(record)? + "\n",
-            (Format::Csv, Detail::Bits) => csv::bits(&record.message, first)?,
+            (Format::Csv, Detail::Bits) => {
+                buffered(|to| csv::write_bits(&record.message, first, to))?
+            }
             (Format::Csv, _) => {
-                csv::render(serde_json::to_value(record)?, self.with_unread, first)?
+                buffered(|to| csv::write(json!(record), self.with_unread, first, to))?
             }
         };
         self.write(&text)
@@ -132,7 +135,7 @@ impl Printer {
         self.write(&match self.format {
             Format::Text => format!("{gap}{}", unread::render(unread, self.names_source)),
             Format::Json => serde_json::to_string(unread)? + "\n",
-            Format::Csv => csv::render(serde_json::to_value(unread)?, true, first)?,
+            Format::Csv => buffered(|to| csv::write(json!(unread), true, first, to))?,
         })
     }
 

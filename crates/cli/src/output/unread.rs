@@ -3,7 +3,7 @@
 use lut406_record::{Burst, Unread, UnreadKind};
 use lut406_text::escape::printable;
 
-use super::brief::{WARNING, frequency, time};
+use lut406_print::brief::{WARNING, frequency, time};
 
 pub fn render(unread: &Unread, names_source: bool) -> String {
     let diagnosis = &unread.unread;

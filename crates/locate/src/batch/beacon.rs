@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
-use lut406_message::Message;
+use lut406_message::{Message, Position};
 use lut406_record::{Downlink, Record, Relay};
 
 use super::located::{Located, Unlocated};
@@ -27,6 +27,8 @@ pub struct Beacon {
     unusable: BTreeMap<Unusable, usize>,
     /// The named stations that measured it.
     stations: BTreeSet<String>,
+    /// The latest from a rescue centre, with its radius in metres.
+    pub(super) reported_position: Option<(Timestamp, Position, f64)>,
 }
 
 impl Beacon {
@@ -140,7 +142,12 @@ impl Beacon {
             return by_satellites;
         }
         let message = self.message.as_ref().map(|(_, message)| message);
-        let clues = Clues { satellite_fix: by_satellites.as_ref().ok(), message, motion };
+        let last = self.readings.iter().map(|it| it.time).max().unwrap_or(Timestamp::MIN);
+        let reported_position = (self.reported_position)
+            .filter(|(time, ..)| last.duration_since(*time).abs() <= ground::MEMORY)
+            .map(|(_, place, radius_m)| (place, radius_m));
+        let satellite_fix = by_satellites.as_ref().ok();
+        let clues = Clues { satellite_fix, message, motion, reported_position };
         match ground::locate(&self.readings, &clues) {
             Err(_) if !self.measurements.is_empty() => by_satellites,
             fix => fix.map_err(Unlocated::NoFix),

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::io::{self, Read};
 
 use anyhow::Context;
+use jiff::Timestamp;
+use lut406_message::Position;
 use lut406_record::{Downlink, Record};
 use lut406_text::json::records;
 use lut406_text::lines::read_text;
@@ -14,6 +16,7 @@ use super::locator::Locator;
 use super::remark::Remark;
 use super::streams::{StreamCheck, Streams};
 use super::{readings, table};
+use crate::ground::Reading;
 use crate::{Measurement, Orbits, Settings};
 
 const NO_TABLE: &str = "it has no row of headings with time and frequency_hz, or with time, latitude \
@@ -91,6 +94,26 @@ impl Beacons {
         let downlink = self.downlink;
         self.streams.add(&record);
         self.named(record.message.hex_id()).add(record, downlink);
+    }
+
+    /// Adds a reading from the ground to the beacon with this label or ID.
+    pub fn add_reading(&mut self, name: &str, reading: Reading) {
+        self.named(name).readings.push(reading);
+    }
+
+    /// Adds a position from a rescue centre, with the radius that holds the beacon 95 times in 100.
+    /// Only the latest counts, and only beside readings of the same day.
+    pub fn add_reported_position(
+        &mut self,
+        name: &str,
+        time: Timestamp,
+        place: Position,
+        radius_m: f64,
+    ) {
+        let known = &mut self.named(name).reported_position;
+        if known.is_none_or(|(before, ..)| before <= time) {
+            *known = Some((time, place, radius_m));
+        }
     }
 
     /// Checks the processed data stream of each pass against its repeater, once all has been gathered.

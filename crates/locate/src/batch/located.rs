@@ -36,6 +36,11 @@ pub enum Unlocated {
 }
 
 impl Located {
+    /// A fix that was made elsewhere, to be written out.
+    pub fn new(name: &str, fix: Fix) -> Self {
+        Self { name: name.into(), message: None, fix: Ok(fix), reason: None, left_out: Vec::new() }
+    }
+
     /// The likeliest first. Without a fix there are none.
     pub fn candidates(&self) -> &[Candidate] {
         self.fix.as_ref().map_or(&[], |fix| &fix.candidates)

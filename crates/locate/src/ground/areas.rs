@@ -24,6 +24,9 @@ pub struct Clues<'a> {
     pub message: Option<&'a Message>,
     /// Whether it moves.
     pub motion: Motion,
+    /// A position from a rescue centre, and the metres from it within which the beacon is 95 times
+    /// in 100.
+    pub reported_position: Option<(Position, f64)>,
 }
 
 /// A Gaussian on the map.
@@ -47,6 +50,7 @@ impl Area {
 pub struct Areas {
     satellite_fix: Vec<Area>,
     coarse_position: Vec<Area>,
+    reported_position: Vec<Area>,
 }
 
 /// The density of a wrong clue, which could be anywhere within reach.
@@ -72,25 +76,30 @@ impl Areas {
             let sigma_m = 1e3 * message.coarse_step_km()? / 8_f64.sqrt();
             area(1.0, message.position()?, 0.0, Point::repeat(sigma_m))
         });
+        let reported_position = clues.reported_position.and_then(|(place, radius_m)| {
+            area(1.0, place, 0.0, Point::repeat(radius_m.max(1.0) / DEVIATIONS_95))
+        });
         Self {
             satellite_fix: satellite_fix.collect(),
             coarse_position: Vec::from_iter(coarse_position),
+            reported_position: Vec::from_iter(reported_position),
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.satellite_fix.is_empty() && self.coarse_position.is_empty()
+        self.landmarks().next().is_none()
     }
 
     /// Their centres, each with the size of the detail there.
     pub fn landmarks(&self) -> impl Iterator<Item = (Point, f64)> {
-        let all = self.satellite_fix.iter().chain(&self.coarse_position);
+        let all =
+            self.satellite_fix.iter().chain(&self.coarse_position).chain(&self.reported_position);
         all.map(|area| (area.centre, 6.0 * area.sigmas_m.min()))
     }
 
     pub fn log_fit(&self, at: Point) -> f64 {
         let fit = |areas| (density(areas, at) + ANYWHERE).ln();
-        fit(&self.satellite_fix) + fit(&self.coarse_position)
+        fit(&self.satellite_fix) + fit(&self.coarse_position) + fit(&self.reported_position)
     }
 
     /// Whether the satellites' fix is more likely right than wrong, given `points` of the result.

@@ -38,7 +38,7 @@ use crate::{Candidate, Fix, LeftOut, Motion, NoFix, Unchecked};
 type Point = Vector2<f64>;
 
 /// Older readings may be of an earlier distress.
-const MEMORY: SignedDuration = SignedDuration::from_hours(24);
+pub(crate) const MEMORY: SignedDuration = SignedDuration::from_hours(24);
 
 /// The time that a fix takes grows with this. It is four days of one station's bursts, or an hour
 /// and a half of a level each second.

@@ -1,10 +1,8 @@
 //! Alerts: which records raise one, and how each is owed until its command has succeeded.
 
-mod activation;
 mod claim;
 mod dispatch;
 mod drill;
-mod pin;
 mod queue;
 mod told;
 
@@ -16,7 +14,6 @@ use lut406_message::Category;
 use crate::entry::{Entry, Heard, Route};
 use crate::unread::Sighting;
 
-pub use activation::{Activations, SILENCE};
 pub use claim::Claim;
 pub use dispatch::{News, dispatch};
 pub use drill::Drill;

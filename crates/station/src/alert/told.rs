@@ -3,8 +3,9 @@
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{Activations, Alert, Reason};
+use super::{Alert, Reason};
 use crate::entry::{Entry, Route, SATELLITE_MEMORY};
+use crate::incident::Activations;
 
 /// This many positions of an emergency go out at once.
 const AT_ONCE: u32 = 5;

@@ -1,5 +1,6 @@
 //! Receptions grouped into transmissions, and transmissions into beacons.
 
+mod catalogue;
 mod summary;
 mod track;
 
@@ -8,9 +9,11 @@ use std::collections::{HashMap, VecDeque};
 use jiff::Timestamp;
 use lut406_message::{Category, Integrity};
 
-use crate::alert::{Activations, SILENCE, Scope};
+use crate::alert::Scope;
 use crate::entry::{Entry, Route};
+use crate::incident::{Activation, Activations, SILENCE};
 
+pub use catalogue::Catalogue;
 pub use summary::{RECENT, Signal, Summary, trend, typical_s};
 pub use track::{Fix, Track};
 
@@ -114,6 +117,8 @@ pub struct Beacon {
     earlier: Earlier,
     activations: Activations,
     added: u64,
+    /// It holds one incident alone, after which the beacon has been heard again.
+    is_earlier: bool,
 }
 
 impl Beacon {
@@ -139,12 +144,52 @@ impl Beacon {
         let is_distress =
             |sent: &&Transmission| sent.best().record.message.category() == Category::Distress;
         let mut distress: Vec<_> = all.range(start..).filter(is_distress).collect();
+        // Nor do self-tests in between join two emergencies.
+        if let Some(last) = distress.last().and_then(|sent| self.activations.at(sent.time())) {
+            distress.retain(|sent| last.covers(sent.time()));
+        }
         if distress.is_empty() {
             // Nor does it hide one that came after it, from a station whose clock may be behind.
             let came_since = |sent: &&Transmission| sent.received() >= Some(all[start].time());
             distress.extend(all.iter().filter(came_since).filter(is_distress));
         }
         if distress.is_empty() { all.range(start..).collect() } else { distress }
+    }
+
+    /// The emergency that [`current`](Self::current) is of, if it is of one.
+    pub fn activation(&self) -> Option<&Activation> {
+        let last = self.current().last()?.best();
+        self.activations.at(last.heard()).filter(|_| Scope::DISTRESS.includes(last))
+    }
+
+    /// Each of its other emergencies, as if nothing else had been heard.
+    pub fn earlier_incidents(&self) -> impl Iterator<Item = Self> {
+        let current = self.activation().map(|it| it.first);
+        let others = self.activations.all().iter().filter(move |it| Some(it.first) != current);
+        others.map(|activation| self.only(activation)).filter(|it| !it.is_empty())
+    }
+
+    /// The beacon as it is now, or its incident at a time. `None` if it had none then.
+    pub fn narrow(self, time: Option<Timestamp>) -> Option<Self> {
+        let Some(time) = time else { return Some(self) };
+        let wanted = self.activations.at(time)?;
+        let is_earlier = self.activation().is_none_or(|current| current.first != wanted.first);
+        Some(Self { is_earlier, ..self.only(wanted) }).filter(|it| !it.is_empty())
+    }
+
+    fn only(&self, activation: &Activation) -> Self {
+        let sent = self.transmissions.iter().filter(|sent| activation.holds(&sent.0[0]));
+        Self {
+            transmissions: sent.cloned().collect(),
+            activations: self.activations.clone(),
+            is_earlier: true,
+            ..Self::default()
+        }
+    }
+
+    /// Notes that the emergency under way at `time` has been since `first`, before what is loaded.
+    pub fn extend_back(&mut self, time: Timestamp, first: Timestamp) {
+        self.activations.extend_back(time, first);
     }
 
     /// False if the entry was known.

@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::{Beacon, Fix, Track, Transmission};
 use crate::KnownBeacons;
 use crate::entry::{Entry, Route, SATELLITE_MEMORY};
+use crate::incident::{Activation, LIVE, Subject};
 
 /// The interval and the signal trend are taken over this many bursts.
 pub const RECENT: usize = 12;
@@ -60,6 +61,11 @@ pub struct Summary {
     pub known_as: Option<String>,
     /// Never for a distress call.
     pub muted: bool,
+    /// The ID, or what names an earlier incident.
+    pub key: Subject,
+    /// `None` unless it is a distress call that was heard as it was sent.
+    #[serde(skip)]
+    pub activation: Option<Activation>,
 }
 
 /// What satellites have kept of a beacon.
@@ -94,6 +100,12 @@ pub enum Trend {
 }
 
 impl Summary {
+    /// The beacon as it is now, and then each of its earlier incidents.
+    pub fn all_of(beacon: &Beacon) -> Vec<Self> {
+        let earlier = beacon.earlier_incidents().filter_map(|it| Self::of(&it));
+        Self::of(beacon).into_iter().chain(earlier).collect()
+    }
+
     pub fn of(beacon: &Beacon) -> Option<Self> {
         let is_live = !beacon.transmissions.is_empty();
         let all = if is_live { &beacon.transmissions } else { &beacon.stored };
@@ -111,13 +123,14 @@ impl Summary {
         let records = || entries().map(|entry| &entry.record);
         let direct = entries().filter(|entry| entry.route() == Route::Direct);
         let first_heard = beacon.earlier.first_heard.map_or(first.time(), |t| t.min(first.time()));
+        let activation = beacon.activation();
         Some(Self {
             hex_id: message.hex_id().to_owned(),
             generation: message.generation().number(),
             category: message.category(),
             cancelled: message.category() == Category::Distress
                 && match is_live {
-                    true => beacon.activations.is_cancelled(latest.heard()),
+                    true => activation.is_some_and(Activation::is_cancelled),
                     false => message.is_cancellation(),
                 },
             confirmed: records().filter_map(Record::confirmed).max(),
@@ -127,7 +140,7 @@ impl Summary {
             country: message.country().name().map(str::to_owned),
             bursts: beacon.earlier.bursts + beacon.transmissions.len() as u64,
             first_heard,
-            last_heard: last.time(),
+            last_heard: activation.and(current.last()).unwrap_or(&last).time(),
             last_received: current.iter().filter_map(|sent| sent.received()).max(),
             interval_s: interval_s(&current),
             position: fix.map(|fix| fix.position),
@@ -147,13 +160,35 @@ impl Summary {
             }),
             mgrs: fix.and_then(|fix| Mgrs::of(fix.position)),
             // The oldest burst in memory moves on with each new one.
-            switched_on: match current[0].time() {
-                time if time == first.time() => first_heard,
-                time => time,
+            switched_on: match (activation, current[0].time()) {
+                (Some(activation), _) => activation.first,
+                (None, time) if time == first.time() => first_heard,
+                (None, time) => time,
             },
             known_as: latest.record.known_as.clone(),
             muted: false,
+            key: match activation.filter(|_| beacon.is_earlier) {
+                Some(activation) => Subject::incident(message.hex_id(), activation.first),
+                None => Subject::beacon(message.hex_id()),
+            },
+            activation: activation.cloned(),
         })
+    }
+
+    /// Whether it is of an incident after which the beacon has been heard again.
+    pub fn is_earlier(&self) -> bool {
+        self.key.time().is_some()
+    }
+
+    /// Whether it is what `subject` names.
+    pub fn is(&self, subject: &Subject) -> bool {
+        let covers = |time| self.activation.as_ref().is_some_and(|it| it.covers(time));
+        self.hex_id == subject.hex_id() && subject.time().map_or(!self.is_earlier(), covers)
+    }
+
+    /// Another station may have heard it for longer than this one.
+    pub fn may_last_until(&self, time: Timestamp) -> bool {
+        !self.is_earlier() || time.duration_since(self.last_heard) <= LIVE
     }
 
     /// When it was last heard or, if that is later, a record of it came.

@@ -73,7 +73,7 @@ impl<W: Write> Export<W> {
         self.to.flush()
     }
 
-    fn all_of(mut self, entries: &[Entry]) -> io::Result<()> {
+    pub(crate) fn all_of(mut self, entries: &[Entry]) -> io::Result<()> {
         entries.iter().try_for_each(|entry| self.add(entry))?;
         self.finish()
     }

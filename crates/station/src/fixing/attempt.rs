@@ -47,6 +47,11 @@ pub enum Why {
 }
 
 impl Attempt {
+    /// Without the help of other beacons, and with the antenna in `settings` for every station.
+    pub fn alone(beacon: &Beacon, orbits: &Orbits, settings: &Settings) -> Option<Self> {
+        Self::of(beacon, &Recent::default(), orbits, settings, |_| settings.antenna)
+    }
+
     /// `None` if the beacon has only been heard directly since it was switched on. Two stations
     /// share neither a clock nor a place, so a fix is made from the records of one.
     pub fn of(

@@ -7,6 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use jiff::SignedDuration;
+use lut406_team::LogEntry;
 use rusqlite::Connection;
 
 use super::store::Stored;
@@ -25,6 +26,7 @@ const LAST_WRITES: Duration = Duration::from_secs(10);
 pub enum Job {
     Insert(Box<Entry>, mpsc::Sender<Stored>),
     InsertSighting(Box<Sighting>, mpsc::Sender<()>),
+    InsertLogEntry(Box<LogEntry>, mpsc::Sender<()>),
     Published(Heard),
     /// The claim is held until others can see that the alert is paid.
     StrikeOut(Key, Claim),
@@ -88,6 +90,11 @@ impl Keeper {
     /// The same for the burst of an unread beacon.
     pub fn store_sighting(&self, sighting: &Sighting) -> Option<()> {
         self.wait_for(|done| Job::InsertSighting(Box::new(sighting.clone()), done))
+    }
+
+    /// And for what the team has entered.
+    pub fn store_log_entry(&self, entry: LogEntry) -> Option<()> {
+        self.wait_for(|done| Job::InsertLogEntry(Box::new(entry), done))
     }
 
     fn wait_for<T>(&self, job: impl FnOnce(mpsc::Sender<T>) -> Job) -> Option<T> {

@@ -3,7 +3,9 @@
 pub(crate) mod alerts;
 mod clocks;
 mod guard;
+mod incidents;
 mod keeper;
+mod log;
 mod prune;
 pub(crate) mod recall;
 mod rows;
@@ -21,6 +23,7 @@ use rusqlite::Connection;
 
 use crate::{Entry, Error};
 
+pub use incidents::ReportOptions;
 pub(crate) use keeper::Keeper;
 pub use prune::Retention;
 pub(crate) use store::{Duties, Stored};

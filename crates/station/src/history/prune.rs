@@ -19,6 +19,10 @@ const RECORDS: &str = "DELETE FROM records WHERE id IN (SELECT id FROM records
 const UNREAD: &str = "DELETE FROM unread WHERE id IN (SELECT id FROM unread
                       WHERE time_us < ? ORDER BY time_us LIMIT ?)";
 
+/// An undo is later than its entry, so nothing comes back.
+const LOG: &str = "DELETE FROM log WHERE id IN (SELECT id FROM log
+                   WHERE time_us < ? ORDER BY time_us LIMIT ?)";
+
 /// How much of a history to keep. The default is all of it.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -40,6 +44,7 @@ impl Retention {
     fn apply(&self, db: &mut Connection) -> Result<i64> {
         let before_us = self.since.map_or(i64::MIN, Timestamp::as_microsecond);
         remove(db, UNREAD, before_us, i64::MAX)?;
+        remove(db, LOG, before_us, i64::MAX)?;
         let mut removed = remove(db, RECORDS, before_us, i64::MAX)?;
         while let Some(max_bytes) = self.max_bytes {
             let query = "SELECT (page_count - freelist_count) * page_size,

@@ -8,6 +8,14 @@ use super::schema::Mark;
 use crate::Entry;
 use crate::beacons::{Beacon, Earlier, KEPT};
 use crate::entry::{CLOCK_TOLERANCE, LONGEST_RELAY_S};
+use crate::incident::SILENCE;
+
+/// Of a row of `records`. A message from a satellite's memory has no time, and so is in no incident.
+const IS_DISTRESS: &str =
+    r#"instr(record, '"category":"distress"') AND NOT instr(record, '"stored":true')"#;
+
+/// Two days of a beacon at six stations, at about two kilobytes each.
+const MAX_BEFORE: i64 = 20_000;
 
 /// How far a history has been read.
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,7 +68,49 @@ pub fn beacon(db: &Connection, hex_id: &str) -> Result<(Beacon, usize)> {
             None => damaged += 1,
         }
     }
+    if let Ok(from) = Timestamp::from_microsecond(from_us)
+        && let Some((last, first)) = last_distress_before(db, hex_id, from)?
+    {
+        beacon.extend_back(last, first);
+    }
     Ok((beacon, damaged))
+}
+
+/// The last and the first burst of an emergency that was under way at a time. A beacon's battery
+/// outlasts the bursts that are loaded.
+fn last_distress_before(
+    db: &Connection,
+    hex_id: &str,
+    time: Timestamp,
+) -> Result<Option<(Timestamp, Timestamp)>> {
+    let mut query = db.prepare_cached(&format!(
+        "SELECT time_us, {IS_DISTRESS} FROM records WHERE hex_id = ? AND time_us < ?
+         ORDER BY time_us DESC"
+    ))?;
+    let (mut rows, mut span) = (query.query((hex_id, time.as_microsecond()))?, None);
+    while let Some(row) = rows.next()? {
+        let reached = span.map_or(time, |(_, first)| first);
+        let at = rows::time(row, "time_us").filter(|&at| reached.duration_since(at) <= SILENCE);
+        let Some(at) = at else { break };
+        if row.get(1)? {
+            span = Some((span.map_or(at, |(last, _)| last), at));
+        }
+    }
+    Ok(span)
+}
+
+/// The beacons that have sent a distress call.
+pub fn distressed(db: &Connection) -> Result<Vec<String>> {
+    let query = format!("SELECT DISTINCT hex_id FROM records WHERE {IS_DISTRESS}");
+    db.prepare(&query)?.query_map([], |row| row.get(0))?.collect()
+}
+
+/// A beacon's last records before a time, newest first.
+pub fn before(db: &Connection, hex_id: &str, time: Timestamp) -> Result<Vec<Entry>> {
+    let query =
+        "SELECT * FROM records WHERE hex_id = ? AND time_us < ? ORDER BY time_us DESC LIMIT ?";
+    let rows = rows::select(db, query, (hex_id, time.as_microsecond(), MAX_BEFORE))?;
+    Ok(rows.into_iter().filter_map(|(_, entry)| entry).collect())
 }
 
 /// Rows that are dated ahead of now come from a clock that was wrong, ours or another's. They are put

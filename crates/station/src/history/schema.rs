@@ -12,7 +12,7 @@ use crate::Error;
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"L406");
 
 /// Step `n` takes a file from version `n` to `n + 1`. A released step never changes.
-const MIGRATIONS: [&str; 3] = [
+const MIGRATIONS: [&str; 4] = [
     "
     CREATE TABLE records (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -67,6 +67,16 @@ const MIGRATIONS: [&str; 3] = [
     );
     CREATE INDEX unread_by_event ON unread (event, time_us);
     CREATE INDEX unread_unpublished ON unread (id) WHERE is_unpublished;
+",
+    "
+    CREATE TABLE log (              -- what the team has entered
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        hex_id TEXT NOT NULL,
+        entry_id TEXT NOT NULL,
+        time_us INTEGER NOT NULL,
+        entry TEXT NOT NULL,        -- JSON
+        UNIQUE (hex_id, entry_id)
+    );
 ",
 ];
 

@@ -5,11 +5,12 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use jiff::{SignedDuration, Timestamp};
+use lut406_team::LogEntry;
 use rusqlite::{Connection, Result, TransactionBehavior};
 
 use super::schema::{self, Mark};
 use super::unread::{self, Follower};
-use super::{alerts, clocks, rows};
+use super::{alerts, clocks, log, rows};
 use crate::alert::{Alert, Key, Scope, Told};
 use crate::entry::{Heard, SAME_RECEPTION, SATELLITE_MEMORY, TOA_ROUNDING_S};
 use crate::hub::Hub;
@@ -51,6 +52,8 @@ pub struct Store {
     written: HashSet<i64>,
     /// The outbox of earlier runs has been read up to this row.
     outbox_to: i64,
+    /// The same for the team's log.
+    log_to: i64,
     data_version: Option<i64>,
     identity: Option<(u64, u64)>,
     unread: Follower,
@@ -79,6 +82,7 @@ impl Store {
             read_to,
             written,
             outbox_to,
+            log_to: 0,
             data_version,
             identity: identity(path).ok(),
             unread: Follower::default(),
@@ -112,6 +116,19 @@ impl Store {
 
     pub fn follow_unread(&mut self, hub: &Hub) -> Result<()> {
         self.unread.follow(&self.db, hub, self.duties)
+    }
+
+    pub fn insert_log_entry(&self, entry: &LogEntry) -> Result<()> {
+        log::insert(&self.db, entry)
+    }
+
+    /// Shows what earlier runs and other processes have had entered.
+    pub fn follow_log(&mut self, hub: &Hub) -> Result<()> {
+        for (id, entry) in log::after(&self.db, self.log_to)? {
+            entry.into_iter().for_each(|entry| _ = hub.show_in_log(entry));
+            self.log_to = id;
+        }
+        Ok(())
     }
 
     /// Takes something out of the outbox.

@@ -6,9 +6,10 @@ use rusqlite::{Connection, Params, Result, Row, Transaction, TransactionBehavior
 use super::schema::Mark;
 use super::store::{Duties, PAGE};
 use super::{alerts, rows};
-use crate::alert::{Alert, SILENCE};
+use crate::alert::Alert;
 use crate::entry::Heard;
 use crate::hub::Hub;
+use crate::incident::SILENCE;
 use crate::unread::{Event, KEPT_BURSTS, KEPT_EVENTS, Sighting};
 
 /// Stores a burst with its alert. One that is there is replaced only to say that it has been read,

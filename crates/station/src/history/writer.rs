@@ -57,7 +57,7 @@ impl Writer {
     pub fn resume(&mut self, hub: &Hub) {
         if let Some(store) = &mut self.store {
             // What fails here is done again at the first tick.
-            let _ = store.follow_unread(hub);
+            let _ = store.follow_unread(hub).and(store.follow_log(hub));
             let _ = show_owed(store, hub).and_then(|()| fill_outbox(store, hub));
         } else if let Some(owed) = hub.keeper.as_ref().and_then(Keeper::owed) {
             let _ = hub.alerts.send(News::Stored(owed));
@@ -141,7 +141,7 @@ impl Writer {
                 }
             }
         }
-        let followed = store.follow_unread(hub);
+        let followed = store.follow_unread(hub).and(store.follow_log(hub));
         show_owed(store, hub)?;
         fill_outbox(store, hub).and(followed)
     }
@@ -162,6 +162,10 @@ fn write(store: &mut Store, job: &Job, hub: &Hub) -> rusqlite::Result<()> {
         Job::InsertSighting(sighting, done) => {
             store.insert_sighting(sighting)?;
             show_owed(store, hub)?;
+            let _ = done.send(());
+        }
+        Job::InsertLogEntry(entry, done) => {
+            store.insert_log_entry(entry)?;
             let _ = done.send(());
         }
         Job::Published(heard) => store.published(heard)?,
@@ -189,5 +193,5 @@ fn fill_outbox(store: &mut Store, hub: &Hub) -> rusqlite::Result<()> {
 }
 
 fn count_inserts(jobs: &VecDeque<Job>) -> usize {
-    jobs.iter().filter(|job| matches!(job, Job::Insert(..))).count()
+    jobs.iter().filter(|job| matches!(job, Job::Insert(..) | Job::InsertLogEntry(..))).count()
 }

@@ -3,7 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 
 use crate::Name;
-use crate::alert::SILENCE;
+use crate::incident::SILENCE;
 
 /// A clock that is further off is wrong. It is more than a message takes over a poor link.
 const WRONG: SignedDuration = SignedDuration::from_secs(5);

@@ -8,6 +8,7 @@ use lut406_record::Record;
 use rumqttc::{Packet, Publish, QoS, SubscribeFilter, SubscribeReasonCode};
 
 use super::clock::RemoteClock;
+use super::log::Sharer;
 use super::publish::json;
 use super::topic::{self, Kind, Resend};
 use super::{Connection, Dialer};
@@ -104,8 +105,22 @@ async fn talk(
         .subscribe_many(wanted.map(|(kind, qos)| SubscribeFilter::new(kind.of_all(), qos)))
         .await
         .ok()?;
+    let mut sharer = Sharer::new(hub.clone());
     loop {
-        match packets.recv().await? {
+        while let Some((topic, payload)) = sharer.next(&name) {
+            client.publish(topic, QoS::AtLeastOnce, true, payload).await.ok()?;
+        }
+        let packet = tokio::select! {
+            packet = packets.recv() => packet?,
+            () = hub.log_grew.notified() => continue,
+        };
+        match packet {
+            Packet::SubAck(answer) if *is_subscribed => {
+                if answer.return_codes.contains(&SubscribeReasonCode::Failure) {
+                    let why = format!("the broker does not let this user read {}", topic::ALL_LOGS);
+                    hub.failed(Part::Broker, why);
+                }
+            }
             Packet::SubAck(answer)
                 if answer.return_codes.first() == Some(&SubscribeReasonCode::Failure) =>
             {
@@ -119,10 +134,13 @@ async fn talk(
                     .await
                     .ok()?;
                 *is_subscribed = true;
+                sharer.subscribe(client).await?;
             }
             // The broker keeps a record until we have stored it.
             Packet::Publish(publish) => {
-                take(&hub, &publish, clocks).await;
+                if !sharer.take(&publish, &name) {
+                    take(&hub, &publish, clocks).await;
+                }
                 client.ack(&publish).await.ok()?;
             }
             _ => {}

@@ -4,6 +4,7 @@ mod clock;
 mod collect;
 #[cfg(fuzzing)]
 pub mod fuzz;
+mod log;
 mod publish;
 mod topic;
 

@@ -10,6 +10,7 @@ use serde::Serialize;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{Instant, sleep, sleep_until, timeout_at};
 
+use super::log::Sharer;
 use super::topic::{Kind, Resend};
 use super::{Connection, Dialer};
 use crate::Name;
@@ -58,6 +59,7 @@ pub async fn publish(
         recent: VecDeque::new(),
         to_resend: VecDeque::new(),
         requests: HashMap::new(),
+        sharer: Sharer::new(hub.clone()),
     };
     let work = async {
         loop {
@@ -129,6 +131,7 @@ struct Publisher {
     to_resend: VecDeque<String>,
     /// The last request on each collector's topic.
     requests: HashMap<String, Resend>,
+    sharer: Sharer,
 }
 
 impl Publisher {
@@ -141,6 +144,8 @@ impl Publisher {
         if self.takes_another_name(&mut connection).await? {
             return Some(());
         }
+        self.sharer = Sharer::new(self.hub.clone());
+        self.sharer.subscribe(&connection.client).await?;
         // Records get a turn after each status, even if the next is due before the broker answers.
         let mut was_status = true;
         loop {
@@ -162,6 +167,8 @@ impl Publisher {
                 sighting.line.station.get_or_insert_with(|| self.name.to_string());
                 self.send(&mut connection, Kind::Unread, json(&sighting)).await?;
                 self.delivered();
+            } else if let Some((topic, payload)) = self.sharer.next(&self.name) {
+                self.send_on(&mut connection, topic, true, payload).await?;
             } else if let Some(payload) = self.to_resend.front() {
                 self.send(&mut connection, Kind::Resent, payload.clone()).await?;
                 self.to_resend.pop_front();
@@ -170,6 +177,7 @@ impl Publisher {
                     entry = self.unsent.recv() => self.current = entry,
                     packet = connection.packets.recv() => self.note(packet?),
                     () = sleep_until(self.status_due) => {}
+                    () = self.hub.log_grew.notified() => {}
                 }
             }
         }
@@ -241,12 +249,17 @@ impl Publisher {
         kind: Kind,
         payload: String,
     ) -> Option<()> {
-        let retain = kind == Kind::Status;
-        connection
-            .client
-            .publish(kind.of(&self.name), QoS::AtLeastOnce, retain, payload)
-            .await
-            .ok()?;
+        self.send_on(connection, kind.of(&self.name), kind == Kind::Status, payload).await
+    }
+
+    async fn send_on(
+        &mut self,
+        connection: &mut Connection,
+        topic: String,
+        retain: bool,
+        payload: String,
+    ) -> Option<()> {
+        connection.client.publish(topic, QoS::AtLeastOnce, retain, payload).await.ok()?;
         loop {
             match connection.packets.recv().await? {
                 Packet::PubAck(_) => return Some(()),
@@ -271,7 +284,11 @@ impl Publisher {
 
     /// Queues what a collector asks for, once for each request.
     fn note(&mut self, packet: Packet) {
-        let Packet::Publish(Publish { topic, payload, .. }) = packet else { return };
+        let Packet::Publish(publish) = packet else { return };
+        if self.sharer.take(&publish, &self.name) {
+            return;
+        }
+        let Publish { topic, payload, .. } = publish;
         if topic == Kind::Status.of(&self.name) {
             return self
                 .hub

@@ -46,10 +46,7 @@ impl Kind {
     }
 
     pub fn of(self, station: &Name) -> String {
-        let escapes = [('%', "%25"), ('/', "%2F"), ('+', "%2B"), ('#', "%23")];
-        let name =
-            escapes.iter().fold(station.to_string(), |name, (c, escape)| name.replace(*c, escape));
-        format!("lut406/{name}/{}", self.level())
+        format!("lut406/{}/{}", escaped(station), self.level())
     }
 
     pub fn of_all(self) -> String {
@@ -57,11 +54,33 @@ impl Kind {
     }
 }
 
+/// The entries of every station's log, which have a level more.
+pub const ALL_LOGS: &str = "lut406/+/log/+";
+
+pub fn of_log(station: &Name, entry_id: &str) -> String {
+    format!("lut406/{}/log/{entry_id}", escaped(station))
+}
+
+/// The station that sent it, if the topic is of a log.
+pub fn parse_log(topic: &str) -> Option<Name> {
+    split(topic).filter(|(_, rest)| rest.starts_with("log/")).map(|(name, _)| name)
+}
+
+fn escaped(station: &Name) -> String {
+    let escapes = [('%', "%25"), ('/', "%2F"), ('+', "%2B"), ('#', "%23")];
+    escapes.iter().fold(station.to_string(), |name, (c, escape)| name.replace(*c, escape))
+}
+
+fn split(topic: &str) -> Option<(Name, &str)> {
+    let (name, rest) = topic.strip_prefix("lut406/")?.split_once('/')?;
+    Some((percent_decode_str(name).decode_utf8().ok()?.parse().ok()?, rest))
+}
+
 pub fn parse(topic: &str) -> Option<(Name, Kind)> {
-    let (name, level) = topic.strip_prefix("lut406/")?.split_once('/')?;
+    let (name, level) = split(topic)?;
     let kinds = [Kind::Bursts, Kind::Status, Kind::Resend, Kind::Resent, Kind::Unread];
     let kind = kinds.into_iter().find(|kind| kind.level() == level)?;
-    Some((percent_decode_str(name).decode_utf8().ok()?.parse().ok()?, kind))
+    Some((name, kind))
 }
 
 #[cfg(test)]

@@ -14,6 +14,8 @@ use lut406_navigation::Course;
 use lut406_record::Record;
 use serde::{Deserialize, Serialize};
 use tokio::task::{JoinError, spawn_blocking};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use super::fix::FixOrReason;
 use super::{Site, tiles};
@@ -22,6 +24,7 @@ use crate::board::{Board, Link, Presence};
 use crate::entry::Route;
 use crate::gps::Whereabouts;
 use crate::hub::Hub;
+use crate::incident::{Incident, Subject};
 use crate::noise::NoiseHistory;
 use crate::waterfall::Update;
 use crate::{Location, Name, Units};
@@ -33,6 +36,7 @@ pub struct Beacon {
     courses: Vec<CourseFrom>,
     #[serde(flatten)]
     fix: FixOrReason,
+    incident: Option<Incident>,
 }
 
 impl Beacon {
@@ -45,7 +49,12 @@ impl Beacon {
             })
         };
         let courses = stations.iter().filter_map(from).collect();
-        Self { fix: FixOrReason::of(&summary, hub), courses, summary }
+        Self {
+            fix: FixOrReason::of(&summary, hub),
+            incident: hub.incident(&summary),
+            courses,
+            summary,
+        }
     }
 }
 
@@ -73,15 +82,32 @@ impl Search {
             .chain(&beacon.country)
             .chain(&beacon.known_as)
             .chain(stations);
-        let has = |word: &str| about.clone().any(|text| text.to_lowercase().contains(word));
+        let kinds = [
+            beacon.category.to_string(),
+            beacon.cancelled.then_some("cancelled").unwrap_or_default().into(),
+        ];
+        let about = about.chain(&kinds);
+        let has = |word: &str| {
+            let word = folded(word);
+            about.clone().any(|text| folded(text).contains(&word))
+        };
         self.max_age_s.is_none_or(|max_s| age_s <= max_s as f64 && beacon.route != Route::Stored)
-            && self.text.to_lowercase().split_whitespace().all(has)
+            && self.text.split_whitespace().all(has)
     }
 }
 
+/// Without case, accents or dashes, which people type as they please.
+fn folded(text: &str) -> String {
+    let is_dash = |c: char| matches!(c, '-' | '_' | '\u{2010}'..='\u{2015}');
+    text.nfkd()
+        .filter(|&c| !is_combining_mark(c) && !is_dash(c))
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
 pub async fn summaries(site: Arc<Site>) -> Result<Vec<Arc<Summary>>, JoinError> {
-    let mut catalogue = site.catalogue.clone().lock_owned().await;
-    spawn_blocking(move || catalogue.summaries(&site.hub)).await
+    let permit = site.listing.clone().acquire_owned().await;
+    spawn_blocking(move || (site.hub.summaries(), permit).0).await
 }
 
 /// `GET /api/beacons?max_age_s=N&text=WORDS`
@@ -93,7 +119,7 @@ pub async fn beacons(
     let (stations, now) = (stations(&site.hub.board()), Timestamp::now());
     let with_courses =
         move |summary| serde_json::to_string(&Beacon::new(summary, &stations, &site.hub));
-    let is_listed = move |beacon: &Arc<Summary>| search.finds(beacon, now);
+    let is_listed = move |beacon: &Arc<Summary>| !beacon.is_earlier() && search.finds(beacon, now);
     Ok(array(all.into_iter().filter(is_listed).map(with_courses)))
 }
 
@@ -139,16 +165,18 @@ pub async fn stored(
 
 pub type NotFound = (StatusCode, &'static str);
 
+pub const UNHEARD: NotFound = (StatusCode::NOT_FOUND, "no beacon with this ID has been heard\n");
+
 type Bursts = Result<Json<Vec<BurstRecords>>, NotFound>;
 
 pub async fn recall(site: Arc<Site>, hex_id: String) -> Result<beacons::Beacon, NotFound> {
+    let subject: Subject = hex_id.parse().map_err(|_| UNHEARD)?;
     let permit = site.reading.clone().acquire_owned().await;
     let read = spawn_blocking(move || {
         let _permit = permit;
-        site.hub.beacon(&hex_id.to_ascii_uppercase())
+        site.hub.beacon(subject.hex_id()).narrow(subject.time())
     });
-    let beacon = read.await.ok().filter(|beacon| !beacon.is_empty());
-    beacon.ok_or((StatusCode::NOT_FOUND, "no beacon with this ID has been heard\n"))
+    read.await.ok().flatten().filter(|beacon| !beacon.is_empty()).ok_or(UNHEARD)
 }
 
 async fn list(
@@ -187,6 +215,15 @@ pub struct Status {
     /// `None` unless the tiles are on this computer.
     tile_set: Option<tiles::About>,
     units: Units,
+    team: Team,
+}
+
+#[derive(Serialize)]
+struct Team {
+    /// Whether the station has a key.
+    writable: bool,
+    /// Whether reading takes it too.
+    locked: bool,
 }
 
 #[derive(Serialize)]
@@ -225,6 +262,7 @@ pub async fn status(State(site): State<Arc<Site>>) -> Json<Status> {
         gps: board.whereabouts(),
         tile_set: site.look.tile_set.as_ref().map(|tiles| tiles.about.clone()),
         units: site.look.units,
+        team: Team { writable: site.hub.key.is_some(), locked: site.locks_reading },
     })
 }
 

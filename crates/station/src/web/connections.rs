@@ -14,6 +14,9 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinHandle;
 use tokio::time::{Instant, sleep, sleep_until};
+use tokio_rustls::TlsAcceptor;
+
+use super::tls::HANDSHAKE;
 
 /// A browser keeps up to six, and mostly one.
 const MAX_CONNECTIONS: usize = 128;
@@ -26,7 +29,7 @@ const IDLE: Duration = Duration::from_secs(30);
 const BUFFER_BYTES: usize = 64 * 1024;
 
 /// Serves for ever. At the limit, the connection that has been idle longest makes room.
-pub async fn serve(listener: TcpListener, router: Router) {
+pub async fn serve(listener: TcpListener, tls: Option<TlsAcceptor>, router: Router) {
     let (mut open, limit): (Vec<(Activity, JoinHandle<()>)>, _) = (Vec::new(), limit());
     loop {
         let Ok((stream, _)) = listener.accept().await else {
@@ -42,7 +45,7 @@ pub async fn serve(listener: TcpListener, router: Router) {
         }
         let activity = Activity(Arc::new(Mutex::new(Instant::now())));
         let socket = Watched { stream, activity: activity.clone() };
-        open.push((activity, tokio::spawn(converse(socket, router.clone()))));
+        open.push((activity, tokio::spawn(converse(socket, tls.clone(), router.clone()))));
     }
 }
 
@@ -58,19 +61,34 @@ fn limit() -> usize {
     MAX_CONNECTIONS
 }
 
-async fn converse(socket: Watched, router: Router) {
+async fn converse(socket: Watched, tls: Option<TlsAcceptor>, router: Router) {
     let activity = socket.activity.clone();
     let idle = async {
         while activity.last().elapsed() < IDLE {
             sleep_until(activity.last() + IDLE).await;
         }
     };
-    let mut http = http1::Builder::new();
-    http.max_buf_size(BUFFER_BYTES);
+    let talk = async {
+        let mut first = [0];
+        match tls {
+            Some(tls) if socket.stream.peek(&mut first).await.is_ok() && first == [HANDSHAKE] => {
+                if let Ok(socket) = tls.accept(socket).await {
+                    answer(socket, router).await;
+                }
+            }
+            _ => answer(socket, router).await,
+        }
+    };
     tokio::select! {
-        _ = http.serve_connection(TokioIo::new(socket), TowerToHyperService::new(router)) => {}
+        () = talk => {}
         () = idle => {}
     }
+}
+
+async fn answer(socket: impl AsyncRead + AsyncWrite + Unpin, router: Router) {
+    let mut http = http1::Builder::new();
+    http.max_buf_size(BUFFER_BYTES);
+    let _ = http.serve_connection(TokioIo::new(socket), TowerToHyperService::new(router)).await;
 }
 
 /// When a connection was made, or last written to.

@@ -1,5 +1,7 @@
 //! A beacon's fix, as the API gives it.
 
+use lut406_locate::Fix;
+use lut406_message::Position;
 use lut406_navigation::Mgrs;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -19,12 +21,13 @@ impl FixOrReason {
     pub fn of(beacon: &Summary, hub: &Hub) -> Self {
         let reason = |why: &str| Self { fix: None, no_fix: Some(why.into()) };
         let fixer = hub.fixer.as_ref();
-        let Some(attempt) = fixer.and_then(|fixer| fixer.attempt(&beacon.hex_id)) else {
+        let Some(attempt) = hub.attempt(beacon) else {
             return match fixer {
                 _ if beacon.downlinks.is_empty() => Self::default(),
                 _ if beacon.route == Route::Stored => {
                     reason("a stored message has no time or frequency to fix it by")
                 }
+                _ if beacon.is_earlier() => reason("only a beacon's last activation is fixed here"),
                 None => reason("the station has no elements: start it with --orbits FILE"),
                 Some(fixer) if fixer.follows(&beacon.hex_id) => reason("it is being worked out"),
                 Some(_) => reason("only the last beacons with a time in UTC are fixed here"),
@@ -34,14 +37,20 @@ impl FixOrReason {
             Ok(fix) => fix,
             Err(why) => return reason(&why.to_string()),
         };
-        let mut json = json!(fix);
-        json["warnings"] = json!(fix.warnings());
+        let mut json = json(fix, beacon.position);
         json["station"] = json!(attempt.station);
-        for (index, candidate) in fix.candidates.iter().enumerate() {
-            let distance_m = beacon.position.map(|position| candidate.distance_m(position).round());
-            json["candidates"][index]["encoded_distance_m"] = json!(distance_m);
-            json["candidates"][index]["mgrs"] = json!(Mgrs::of(candidate.position));
-        }
         Self { fix: Some(json), no_fix: None }
     }
+}
+
+/// `encoded` is the position that the beacon sent.
+pub fn json(fix: &Fix, encoded: Option<Position>) -> Value {
+    let mut json = json!(fix);
+    json["warnings"] = json!(fix.warnings());
+    for (index, candidate) in fix.candidates.iter().enumerate() {
+        let distance_m = encoded.map(|position| candidate.distance_m(position).round());
+        json["candidates"][index]["encoded_distance_m"] = json!(distance_m);
+        json["candidates"][index]["mgrs"] = json!(Mgrs::of(candidate.position));
+    }
+    json
 }

@@ -7,18 +7,16 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::{Query, State};
 use axum::http::StatusCode;
-use jiff::{SignedDuration, Timestamp};
+use jiff::Timestamp;
 use lut406_message::Category;
 use serde::{Deserialize, Serialize};
 
 use super::Site;
 use super::api::{self, Beacon, Search};
-use crate::alert::SILENCE;
 use crate::beacons::Summary;
 use crate::entry::Route;
-
-/// A dozen bursts missed in a row, at the usual 50 s.
-pub const LIVE: SignedDuration = SignedDuration::from_mins(10);
+use crate::hub::Hub;
+use crate::incident::{IncidentState, LIVE, SILENCE, Subject};
 
 /// The most emergencies that are sent. The newest come first, so none misses its alarm.
 const MAX_EMERGENCIES: usize = 20;
@@ -41,7 +39,7 @@ pub struct View {
     /// Kinds, with commas between.
     #[serde(default)]
     hide: String,
-    /// The ID of a beacon that is wanted whatever the filters say.
+    /// The beacon or the incident that is wanted whatever the filters say.
     #[serde(default)]
     picked: String,
 }
@@ -77,10 +75,8 @@ pub async fn listing(
 ) -> Result<Json<Listing>, StatusCode> {
     let all = api::summaries(site.clone()).await.map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     let (now, stream_time) = (Timestamp::now(), site.hub.board().stream_time());
-    let mut all: Vec<_> = all
-        .into_iter()
-        .map(|it| (standing(&it, now, stream_time, site.hub.alerts_relayed), it))
-        .collect();
+    let mut all: Vec<_> =
+        all.into_iter().map(|it| (standing(&it, now, stream_time, &site.hub), it)).collect();
     // Those that are on keep their places, which they would swap at each burst.
     all.sort_by_key(|(standing, beacon)| {
         (*standing, Reverse((*standing <= Standing::Live).then_some(beacon.switched_on)))
@@ -99,6 +95,7 @@ pub async fn listing(
         beacon: Beacon::new(beacon.clone(), &[], &site.hub),
         standing: *standing,
     };
+    let picked = view.picked.parse::<Subject>().ok();
     Ok(Json(Listing {
         beacons: found.iter().take(view.limit).copied().map(listed).collect(),
         found: found.len(),
@@ -106,8 +103,12 @@ pub async fn listing(
         kinds,
         emergencies: emergencies.iter().take(MAX_EMERGENCIES).map(listed).collect(),
         emergency_count: emergencies.len(),
-        picked: all.iter().find(|(_, it)| it.hex_id == view.picked).map(listed),
-        ticks: all.iter().filter(|(_, it)| !it.muted).map(|(_, it)| it.bursts).sum(),
+        picked: picked.and_then(|picked| all.iter().find(|(_, it)| it.is(&picked))).map(listed),
+        ticks: all
+            .iter()
+            .filter(|(_, it)| !it.muted && !it.is_earlier())
+            .map(|(_, it)| it.bursts)
+            .sum(),
     }))
 }
 
@@ -117,15 +118,16 @@ fn standing(
     beacon: &Summary,
     now: Timestamp,
     stream_time: Option<Timestamp>,
-    alerts_relayed: bool,
+    hub: &Hub,
 ) -> Standing {
     let silence = now.duration_since(beacon.last_sign());
     let is_replayed =
         stream_time.is_some_and(|at| at.duration_since(beacon.last_heard).abs() < SILENCE);
-    let is_alerted = alerts_relayed
+    let is_alerted = hub.alerts_relayed
         || beacon.downlinks.is_empty()
         || beacon.last_direct.is_some_and(|at| now.duration_since(at) < SILENCE);
-    let is_call = beacon.category == Category::Distress && !beacon.cancelled;
+    let is_closed = || hub.incident(beacon).is_some_and(|it| it.state == IncidentState::Closed);
+    let is_call = beacon.category == Category::Distress && !beacon.cancelled && !is_closed();
     match beacon.route {
         Route::Stored => Standing::Stored,
         _ if silence >= SILENCE && is_replayed => Standing::Recent,

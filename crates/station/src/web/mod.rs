@@ -1,37 +1,46 @@
-//! The read-only web page. Browsers poll, so a slow one has nothing queued for it.
+//! The web page. Browsers poll, so a slow one has nothing queued for it.
 
+mod access;
 mod api;
-mod catalogue;
 mod connections;
+mod download;
 mod fix;
 mod homing;
 mod host;
 mod listing;
 mod monitor;
+mod search;
 mod settings;
 mod sky;
 mod tiles;
+mod tls;
 mod unread;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use axum::Router;
-use axum::extract::{Request, State};
+use axum::extract::{DefaultBodyLimit, Request, State};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::middleware::{Next, from_fn_with_state, map_response_with_state};
 use axum::response::{IntoResponse, Response};
-use axum::routing::get;
+use axum::routing::{get, post};
 use jiff::Timestamp;
 use tokio::net::TcpListener;
-use tokio::sync::{Mutex, Semaphore};
+use tokio::sync::Semaphore;
+use tokio_rustls::TlsAcceptor;
 
-use self::catalogue::Catalogue;
+use self::access::Pace;
 use crate::Units;
 use crate::hub::Hub;
 
 pub use host::HostName;
 pub use settings::{Address, Tiles};
 pub(crate) use tiles::TileSet;
+pub(crate) use tls::acceptor;
+
+/// A note of 2000 characters, each escaped as JSON's longest, is within this.
+const MAX_BODY_BYTES: usize = 32 * 1024;
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../page/", $name)))),*] };
@@ -75,24 +84,41 @@ pub(crate) struct Look {
     pub units: Units,
 }
 
+/// Who gets in, and how.
+pub(crate) struct Access {
+    pub listener: TcpListener,
+    pub tls: Option<TlsAcceptor>,
+    pub hosts: Vec<HostName>,
+    pub locks_reading: bool,
+}
+
 struct Site {
     hub: Arc<Hub>,
     look: Look,
     started: Timestamp,
     /// The names that are answered to, beside those of loopback. `None` is any.
     hosts: Option<Vec<HostName>>,
-    catalogue: Arc<Mutex<Catalogue>>,
+    locks_reading: bool,
+    pace: Mutex<Pace>,
+    /// Lets one request at a time list the beacons.
+    listing: Arc<Semaphore>,
     /// Lets one request at a time read a beacon's records.
     reading: Arc<Semaphore>,
+    /// The same for a probable area.
+    locating: Arc<Semaphore>,
 }
 
-pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, look: Look, hosts: Vec<HostName>) {
+pub(crate) async fn serve(hub: Arc<Hub>, access: Access, look: Look) {
+    let Access { listener, tls, hosts, locks_reading } = access;
     let site = Arc::new(Site {
         hub,
         look,
         started: Timestamp::now(),
         hosts: listener.local_addr().is_ok_and(|at| at.ip().is_loopback()).then_some(hosts),
-        catalogue: Arc::default(),
+        locks_reading,
+        pace: Mutex::new(Pace::new(Instant::now())),
+        listing: Arc::new(Semaphore::new(1)),
+        locating: Arc::new(Semaphore::new(1)),
         reading: Arc::new(Semaphore::new(1)),
     });
     // A long history takes seconds to read, so start before a browser asks.
@@ -101,13 +127,16 @@ pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, look: Look, host
         let headers = [(header::CONTENT_TYPE, content_type(name))];
         get(move || std::future::ready((headers.clone(), text)))
     };
-    let router = FILES
+    let files = FILES
         .iter()
         .fold(Router::new(), |router, (name, text)| {
             router.route(&format!("/page/{name}"), file(*name, text))
         })
-        .route("/", file("index.html", INDEX))
+        .route("/", file("index.html", INDEX));
+    let router = Router::new()
         .route("/page/beacons", get(listing::listing))
+        .route("/page/join", get(access::invitation))
+        .route("/page/place", get(search::place))
         .route("/page/noise", get(api::noise))
         .route("/page/tiles/{zoom}/{x}/{y}", get(tiles::tile))
         .route("/page/trail", get(homing::trail))
@@ -116,16 +145,26 @@ pub(crate) async fn serve(hub: Arc<Hub>, listener: TcpListener, look: Look, host
         .route("/api/beacons/{hex_id}/bursts", get(api::bursts))
         .route("/api/beacons/{hex_id}/levels", get(homing::levels))
         .route("/api/beacons/{hex_id}/stored", get(api::stored))
+        .route("/api/beacons/{hex_id}/search", get(search::search))
+        .route("/api/beacons/{hex_id}/log", post(search::enter))
+        .route("/api/beacons/{hex_id}/report", get(download::report))
+        .route("/api/beacons/{hex_id}/export", get(download::export))
+        .route("/api/beacons/{hex_id}/area", get(download::area))
+        .route("/api/incidents", get(search::incidents))
+        .route("/api/join", post(access::join))
         .route("/api/satellites", get(sky::satellites))
         .route("/api/status", get(api::status))
         .route("/health", get(monitor::health))
         .route("/metrics", get(monitor::metrics))
         .route("/api/unread", get(unread::events))
         .route("/api/unread/{event}/levels", get(unread::levels))
+        .route_layer(from_fn_with_state(site.clone(), access::check_reader))
+        .merge(files)
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
         .layer(from_fn_with_state(site.clone(), check_host))
         .layer(map_response_with_state(site.clone(), guard))
         .with_state(site);
-    connections::serve(listener, router).await;
+    connections::serve(listener, tls, router).await;
 }
 
 /// A request without a `Host` is not from a browser.
@@ -157,14 +196,16 @@ fn content_type(name: &str) -> &'static str {
 /// that, and keeps it from loading anything but our files and the tiles.
 async fn guard(State(site): State<Arc<Site>>, mut response: Response) -> Response {
     let tiles = site.look.tiles.origin().unwrap_or_default();
+    // In another site's frame, a member could be tricked into a tap that writes.
+    let framing = if site.hub.key.is_some() { "; frame-ancestors 'self'" } else { "" };
     let policy = format!(
         "default-src 'self'; img-src 'self' {tiles}; base-uri 'none'; form-action 'none'; \
-         require-trusted-types-for 'script'"
+         require-trusted-types-for 'script'{framing}"
     );
     let headers = response.headers_mut();
-    headers.extend(
-        HeaderValue::try_from(policy).map(|policy| (header::CONTENT_SECURITY_POLICY, policy)),
-    );
+    if let Ok(policy) = HeaderValue::try_from(policy) {
+        headers.entry(header::CONTENT_SECURITY_POLICY).or_insert(policy);
+    }
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-cache"));
     response

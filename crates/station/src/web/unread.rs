@@ -12,8 +12,8 @@ use serde::Serialize;
 use super::Site;
 use super::api::NotFound;
 use super::homing::Level;
-use super::listing::{LIVE, Standing};
-use crate::alert::SILENCE;
+use super::listing::Standing;
+use crate::incident::{LIVE, SILENCE};
 use crate::unread::{Event, Sighting, Summary};
 
 #[derive(Serialize)]

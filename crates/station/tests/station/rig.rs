@@ -118,8 +118,14 @@ impl Rig {
 
     /// The whole response, headers and all.
     pub fn request(&self, method: &str, path: &str) -> String {
+        self.send(method, path, "", "")
+    }
+
+    /// Each line of `headers` has its end.
+    pub fn send(&self, method: &str, path: &str, headers: &str, body: &str) -> String {
         let mut socket = TcpStream::connect(self.station.http_address().unwrap()).unwrap();
-        write!(socket, "{method} {path} HTTP/1.0\r\n\r\n").unwrap();
+        let head = format!("{method} {path} HTTP/1.0\r\nContent-Length: {}\r\n", body.len());
+        socket.write_all(format!("{head}{headers}\r\n{body}").as_bytes()).unwrap();
         let mut response = String::new();
         socket.read_to_string(&mut response).unwrap();
         response

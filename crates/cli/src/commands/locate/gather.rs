@@ -37,10 +37,12 @@ pub fn read(beacons: &mut Beacons, path: &str) -> anyhow::Result<bool> {
 
 /// The same for a history.
 pub fn recall(beacons: &mut Beacons, path: &Path, filter: &Filter) -> anyhow::Result<bool> {
-    let damaged = History::open(path)?.read(filter, |entry| {
+    let history = History::open(path)?;
+    let damaged = history.read(filter, |entry| {
         beacons.add(entry.record);
         ControlFlow::Continue(())
     })?;
+    history.add_entered(filter, beacons)?;
     if damaged > 0 {
         note(format!("damaged rows passed over in {}: {damaged}", path.display()));
     }

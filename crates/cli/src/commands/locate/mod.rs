@@ -94,13 +94,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Some(Known::Still) => Motion::Still,
         Some(Known::Moving) => Motion::Moving,
     };
-    let mut orbits = Orbits::default();
-    for path in &args.orbits {
-        let elements = read_orbits(path);
-        orbits.merge(
-            elements.with_context(|| format!("cannot read the orbits in {}", input::name(path)))?,
-        );
-    }
+    let orbits = read_orbits(&args.orbits)?;
 
     let (mut beacons, mut is_whole) = (Beacons::new(args.downlink), true);
     for path in &args.files {
@@ -154,8 +148,14 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(if is_whole { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn read_orbits(path: &str) -> anyhow::Result<Orbits> {
-    Ok(read_text(input::open(path)?)?.parse()?)
+pub fn read_orbits(paths: &[String]) -> anyhow::Result<Orbits> {
+    let read = |path| anyhow::Ok(read_text(input::open(path)?)?.parse()?);
+    let mut orbits = Orbits::default();
+    for path in paths {
+        let failed = || format!("cannot read the orbits in {}", input::name(path));
+        orbits.merge(read(path).with_context(failed)?);
+    }
+    Ok(orbits)
 }
 
 /// Where a flag would give a fix, the reason names it.

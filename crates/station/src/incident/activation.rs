@@ -3,13 +3,16 @@
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::Reason;
 use super::pin::Pin;
+use crate::alert::{Reason, Scope};
 use crate::entry::{CLOCK_TOLERANCE, Entry};
 
 /// A beacon heard after a longer silence has been switched on anew. It is long enough that a
 /// beacon at the edge of range, heard now and then, stays one emergency.
 pub const SILENCE: SignedDuration = SignedDuration::from_hours(6);
+
+/// A beacon that is heard again after this long needs someone's attention again.
+const PAUSE: SignedDuration = SignedDuration::from_hours(1);
 
 /// How many emergencies of a beacon are remembered. A record from before them all is news again.
 const REMEMBERED: usize = 32;
@@ -20,14 +23,24 @@ const REMEMBERED: usize = 32;
 pub struct Activations(Vec<Activation>);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Activation {
-    first: Timestamp,
-    last: Timestamp,
+pub struct Activation {
+    pub first: Timestamp,
+    pub last: Timestamp,
+    #[serde(default)]
+    pub resumed: Option<Resumption>,
     /// The position in the last alert that had one.
     pin: Option<Pin>,
     /// No burst so far could be told from a self-test.
     may_be_self_test: bool,
     cancelled: Option<Timestamp>,
+}
+
+/// The last time that a beacon came back after a pause or a cancellation.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Resumption {
+    /// The last burst before.
+    pub after: Timestamp,
+    pub at: Timestamp,
 }
 
 impl Activations {
@@ -61,25 +74,44 @@ impl Activations {
         self.0.iter().any(|activation| activation.is_near(time, span))
     }
 
-    /// Whether the emergency under way at `time` has been called off.
-    pub fn is_cancelled(&self, time: Timestamp) -> bool {
-        let activation = self.0.iter().rfind(|activation| activation.covers(time));
-        activation.is_some_and(|activation| activation.cancelled.is_some())
+    pub fn all(&self) -> &[Activation] {
+        &self.0
+    }
+
+    /// The one under way at `time`.
+    pub fn at(&self, time: Timestamp) -> Option<&Activation> {
+        self.0.iter().rfind(|activation| activation.covers(time))
+    }
+
+    /// Notes that the one under way at `time` has been since `first`.
+    pub fn extend_back(&mut self, time: Timestamp, first: Timestamp) {
+        if let Some(known) = self.0.iter_mut().rfind(|known| known.covers(time)) {
+            known.first = known.first.min(first);
+        }
     }
 }
 
 impl Activation {
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.is_some()
+    }
+
+    pub fn holds(&self, entry: &Entry) -> bool {
+        (self.first..=self.last).contains(&entry.heard()) && Scope::DISTRESS.includes(entry)
+    }
+
     fn starting_with(entry: &Entry) -> Self {
         Self {
             first: entry.heard(),
             last: entry.heard(),
+            resumed: None,
             pin: Pin::of(entry),
             may_be_self_test: entry.record.may_be_self_test(),
             cancelled: entry.record.message.is_cancellation().then_some(entry.heard()),
         }
     }
 
-    fn covers(&self, time: Timestamp) -> bool {
+    pub fn covers(&self, time: Timestamp) -> bool {
         self.is_near(time, SILENCE)
     }
 
@@ -90,6 +122,10 @@ impl Activation {
     fn add(&mut self, entry: &Entry) -> Option<Reason> {
         let (message, time, tolerance) = (&entry.record.message, entry.heard(), entry.tolerance());
         let is_overtaken = self.last.duration_since(time) > tolerance;
+        let resumed = Some(Resumption { after: self.last, at: time });
+        if time.duration_since(self.last) >= PAUSE && !message.is_cancellation() {
+            self.resumed = resumed;
+        }
         self.first = self.first.min(time);
         self.last = self.last.max(time);
         match (message.is_cancellation(), self.cancelled) {
@@ -99,7 +135,7 @@ impl Activation {
                 before.is_none().then_some(Reason::Cancelled)
             }
             (false, Some(at)) if time.duration_since(at) > tolerance => {
-                *self = Self { first: self.first, ..Self::starting_with(entry) };
+                *self = Self { first: self.first, resumed, ..Self::starting_with(entry) };
                 Some(Reason::Distress)
             }
             (false, Some(_)) => None,

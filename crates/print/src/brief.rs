@@ -2,16 +2,18 @@
 
 use anstyle::{AnsiColor, Style};
 use lut406_message::{Category, Integrity, Message};
+use lut406_navigation::Units;
 use lut406_record::{Burst, Record};
-use lut406_station::Units;
 use lut406_text::escape::printable;
 
 const BOLD: Style = Style::new().bold();
 
-pub(super) const WARNING: Style = AnsiColor::Yellow.on_default();
+/// How a doubt is marked.
+pub const WARNING: Style = AnsiColor::Yellow.on_default();
 
 const ALARM: Style = AnsiColor::Red.on_default().bold().invert();
 
+/// With a terminal's colours.
 pub fn render(record: &Record, units: Units) -> String {
     let message = &record.message;
     let time = record.burst.as_ref().map(|burst| time(burst) + "  ").unwrap_or_default();
@@ -26,6 +28,11 @@ pub fn render(record: &Record, units: Units) -> String {
     let lines = lines.filter(|line| !line.is_empty());
     let head = format!("{head}{time}{}\n", headline(record));
     lines.fold(head, |text, line| format!("{text}    {line}\n"))
+}
+
+/// The same without colours.
+pub fn plain(record: &Record, units: Units) -> String {
+    anstream::adapter::strip_str(&render(record, units)).to_string()
 }
 
 /// What is happening, and to whom.
@@ -69,7 +76,8 @@ fn caveats(record: &Record) -> impl Iterator<Item = String> {
     caveats.into_iter().flatten().map(String::from)
 }
 
-pub(super) fn time(burst: &Burst) -> String {
+/// In UTC, or else from the start of the recording.
+pub fn time(burst: &Burst) -> String {
     match burst.time {
         Some(time) => time.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),
         None => format!("{:.3} s", burst.toa_s),
@@ -158,7 +166,8 @@ fn storage(record: &Record) -> String {
     Vec::from_iter(parts.into_iter().flatten()).join("; ")
 }
 
-pub(super) fn frequency(burst: &Burst) -> Option<String> {
+/// With both values, if it is ambiguous.
+pub fn frequency(burst: &Burst) -> Option<String> {
     let hz = burst.frequency_hz?;
     let words = |hz: f64| match burst.frequency_is_absolute {
         true => format!("{:.6} MHz", hz / 1e6),

@@ -1,12 +1,11 @@
 //! Records as rows of a spreadsheet. The columns are the same whatever the protocol.
 
+use std::io::{self, Write};
 use std::sync::LazyLock;
 
 use lut406_message::Message;
-use lut406_text::csv::write;
+use lut406_text::csv;
 use serde_json::{Value, json};
-
-use super::stdout::buffered;
 
 const BURST: [&str; 13] = [
     "toa_s",
@@ -68,16 +67,17 @@ static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
     columns
 });
 
-pub fn render(row: Value, with_unread: bool, with_header: bool) -> anyhow::Result<String> {
+/// `row` is the JSON of a record or, `with_unread`, of a signal that gave none.
+pub fn write(row: Value, with_unread: bool, with_header: bool, to: impl Write) -> io::Result<()> {
     let unread = UNREAD.into_iter().filter(|_| with_unread);
     let columns: Vec<_> = COLUMNS.iter().map(String::as_str).chain(unread).collect();
-    buffered(|to| write(&columns, &[row], with_header, to))
+    csv::write(&columns, &[row], with_header, to)
 }
 
 /// A row for each field of a message.
-pub fn bits(message: &Message, with_header: bool) -> anyhow::Result<String> {
+pub fn write_bits(message: &Message, with_header: bool, to: impl Write) -> io::Result<()> {
     let columns = ["hex_id", "first_bit", "last_bit", "name", "raw", "meaning"];
     let mut rows: Vec<_> = message.explain().iter().map(|field| json!(field)).collect();
     rows.iter_mut().for_each(|row| row["hex_id"] = message.hex_id().into());
-    buffered(|to| write(&columns, &rows, with_header, to))
+    csv::write(&columns, &rows, with_header, to)
 }

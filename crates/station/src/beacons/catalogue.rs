@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::Summary;
 use crate::KnownBeacons;
-use crate::beacons::Summary;
 use crate::entry::Route;
 use crate::history::recall::{self, Bookmark};
 use crate::hub::Hub;
@@ -12,7 +12,8 @@ use crate::hub::Hub;
 /// Records are read again when they are needed, so a beacon costs the memory of its summary.
 #[derive(Default)]
 pub struct Catalogue {
-    summaries: HashMap<String, Arc<Summary>>,
+    /// Each beacon as it is now, and its earlier incidents.
+    summaries: HashMap<String, Vec<Arc<Summary>>>,
     bookmark: Bookmark,
     /// The version of each beacon in memory that its summary took in.
     unstored: HashMap<String, u64>,
@@ -26,7 +27,7 @@ impl Catalogue {
     /// disk, and the first time reads all of it.
     pub fn summaries(&mut self, hub: &Hub) -> Vec<Arc<Summary>> {
         self.refresh(hub);
-        let mut all: Vec<_> = self.summaries.values().cloned().collect();
+        let mut all: Vec<_> = self.summaries.values().flatten().cloned().collect();
         let rank = |it: &Summary| (it.route != Route::Stored, it.last_heard);
         all.sort_by(|a, b| (rank(b), &a.hex_id).cmp(&(rank(a), &b.hex_id)));
         all
@@ -52,16 +53,21 @@ impl Catalogue {
         self.unstored = unstored;
         let known = hub.board().known.clone();
         if let Some(new) = known.as_ref().filter(|_| known != self.known) {
-            self.summaries.values_mut().for_each(|summary| Arc::make_mut(summary).label(new));
+            self.summaries.values_mut().flatten().for_each(|it| Arc::make_mut(it).label(new));
         }
         self.known = known;
         let mut damaged = 0;
         for hex_id in stale {
             let (beacon, damaged_rows) = hub.recall(db.as_ref(), &hex_id);
             damaged += damaged_rows;
-            let Some(mut summary) = Summary::of(&beacon) else { continue };
-            self.known.as_ref().inspect(|known| summary.label(known));
-            self.summaries.insert(hex_id, Arc::new(summary));
+            let label = |mut summary: Summary| {
+                self.known.as_ref().inspect(|known| summary.label(known));
+                Arc::new(summary)
+            };
+            if !beacon.is_empty() {
+                let all = Summary::all_of(&beacon).into_iter().map(label).collect();
+                self.summaries.insert(hex_id, all);
+            }
         }
         if damaged > 0 && !std::mem::replace(&mut self.has_reported_damage, true) {
             hub.notice(&format!("damaged rows passed over in the history: {damaged}"));

@@ -1,0 +1,4 @@
+//! Records as text and as CSV, the same from the program and from a station's page.
+
+pub mod brief;
+pub mod csv;
