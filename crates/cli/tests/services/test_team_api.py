@@ -80,8 +80,9 @@ def test_a_station_with_another_key_is_named_and_writes_nothing(station, broker,
 def test_a_history_gives_the_area_the_incident_and_the_report(start, beacon, tmp_path):
     began = (datetime.now(timezone.utc) - timedelta(seconds=10)).isoformat()
     file, db, key = tmp_path / "a.sigmf-meta", tmp_path / "a.db", tmp_path / "a.key"
-    run("synth", file, *SAMPLES, "--duration", "2", f"{beacon['message_hex']},at=0.5,cn0=50")
-    run("replay", file, "--search", "quick", "--start-time", began, "--db", db)
+    burst = f"{beacon['message_hex']},at=0.5,cn0=50"
+    run("synth", file, *SAMPLES, "--duration", "2", "--start-time", began, burst)
+    run("replay", file, "--search", "quick", "--db", db)
     key.write_text(KEY)
     base = start("serve", "--db", db, "--key-file", key, "--http", "0", "--tiles", "none")
     enter(base, beacon, kind="acknowledge", by="=Kim")
