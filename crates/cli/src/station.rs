@@ -117,7 +117,7 @@ pub struct StationArgs {
     /// again when it changes
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
-    /// For text and the page: km, nm or mi, and degrees, minutes or mgrs, as in nm,minutes
+    /// For text and the page: km, nm or mi, and degrees, minutes, mgrs or utm, as in nm,minutes
     /// [default: km,degrees]
     #[arg(long, value_name = "UNITS")]
     units: Option<Units>,

@@ -5,13 +5,13 @@ use std::str::FromStr;
 use lut406_message::Position;
 use serde::Serialize;
 
-use crate::{Mgrs, ParseError};
+use crate::{Mgrs, ParseError, Utm};
 
 pub(crate) const NAUTICAL_MILE_KM: f64 = 1.852;
 const MILE_KM: f64 = 1.609_344;
 
 /// How people are shown distances and positions. It parses from one or two words, as `nm,minutes`:
-/// `km` (the default), `nm` or `mi`, and `degrees` (the default), `minutes` or `mgrs`.
+/// `km` (the default), `nm` or `mi`, and `degrees` (the default), `minutes`, `mgrs` or `utm`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Units {
     distance: Distance,
@@ -34,6 +34,7 @@ enum Notation {
     Degrees,
     Minutes,
     Mgrs,
+    Utm,
 }
 
 impl Units {
@@ -46,7 +47,8 @@ impl Units {
         }
     }
 
-    /// As `48.17556, -5.03111`, `48°10.533′N 005°01.867′W` or `30U UU 4900 3780`.
+    /// As `48.17556, -5.03111`, `48°10.533′N 005°01.867′W`, `30U UU 4900 3780` or
+    /// `30U 349004 5337803`.
     pub fn position(self, position: Position) -> String {
         let written = match self.position {
             Notation::Degrees => None,
@@ -55,6 +57,7 @@ impl Units {
                 Some(format!("{north} {east}"))
             }
             Notation::Mgrs => Mgrs::of(position).map(|mgrs| mgrs.to_string()),
+            Notation::Utm => Utm::of(position).map(|utm| utm.to_string()),
         };
         written.unwrap_or_else(|| position.to_string())
     }
@@ -65,7 +68,7 @@ impl FromStr for Units {
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let wrong = ParseError(
-            "give one of km, nm and mi, one of degrees, minutes and mgrs, or both, as nm,minutes",
+            "give one of km, nm and mi, one of degrees, minutes, mgrs and utm, or both, as nm,utm",
         );
         let (mut distance, mut position) = (None, None);
         for word in text.to_ascii_lowercase().split(',') {
@@ -76,6 +79,7 @@ impl FromStr for Units {
                 "degrees" => position.replace(Notation::Degrees).is_some(),
                 "minutes" => position.replace(Notation::Minutes).is_some(),
                 "mgrs" => position.replace(Notation::Mgrs).is_some(),
+                "utm" => position.replace(Notation::Utm).is_some(),
                 _ => return Err(wrong),
             };
             if is_second {

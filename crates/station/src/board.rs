@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::alert::Key;
 use crate::beacons::Beacons;
+use crate::export::Targets;
 use crate::gps::{Trail, Whereabouts};
 use crate::noise::NoiseHistory;
 use crate::reference::Vigil;
@@ -45,6 +46,8 @@ pub struct Board {
     /// The station is stopping because it was told to.
     pub is_in_a_hurry: bool,
     pub bursts_passed_over: usize,
+    /// Shared by the commands for alerts and for bursts, which may feed one plotter.
+    pub targets: Targets,
     pub waterfall: Waterfall,
     /// The other stations at the broker.
     pub peers: BTreeMap<Name, Presence>,

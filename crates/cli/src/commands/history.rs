@@ -24,7 +24,8 @@ pub struct Args {
     /// Name beacons by this table, and not as they were named when they were heard
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
-    /// For text: km, nm or mi, and degrees, minutes or mgrs, as in nm,minutes [default: km,degrees]
+    /// For text: km, nm or mi, and degrees, minutes, mgrs or utm, as in nm,minutes
+    /// [default: km,degrees]
     #[arg(long, value_name = "UNITS")]
     units: Option<Units>,
 }
@@ -46,6 +47,8 @@ enum Format {
     Kml,
     /// For chart plotters: a WPL sentence for each beacon
     Nmea,
+    /// For chart plotters: a radar target (TLL) for each beacon
+    Tll,
 }
 
 /// The records that are asked for.
@@ -78,6 +81,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Format::Gpx => export(&records, Export::gpx(stdout())),
         Format::Kml => export(&records, Export::kml(stdout())),
         Format::Nmea => export(&records, Export::nmea(stdout())),
+        Format::Tll => export(&records, Export::tll(stdout())),
     }?;
     anyhow::ensure!(damaged == 0, "damaged rows passed over in {}: {damaged}", args.db.display());
     Ok(ExitCode::SUCCESS)
@@ -99,15 +103,12 @@ fn print(records: &Records, output_format: output::Format, units: Units) -> anyh
 
 /// Returns the number of damaged rows.
 fn export(records: &Records, mut export: Export<impl Write>) -> anyhow::Result<u64> {
-    let (mut written, mut unplaced) = (Ok(()), 0);
+    let mut written = Ok(());
     let damaged = records.read(|entry| {
-        let message = &entry.record.message;
-        unplaced += u64::from(message.position().is_none());
-        if message.position().is_some() || message.is_cancellation() {
-            written = export.add(&entry);
-        }
+        written = export.add(&entry);
         if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;
+    let unplaced = export.left_out();
     match written.and_then(|()| export.finish()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         written => written.context("cannot write to standard output")?,

@@ -225,7 +225,7 @@ fn attempt(
     mut given_up: Stopping,
 ) -> impl Future<Output = (Key, Delivery)> + use<> {
     let (key, is_stored) = (owed.key.clone(), owed.is_stored);
-    let call = Call::alert(&owed.alert);
+    let call = Call::alert(&owed.alert, &mut hub.board().targets);
     // A process that is suspended keeps its claim, and its command's time limit does not run.
     let is_stuck = owed.claimed.is_some_and(|since| since.elapsed() > TIME_LIMIT + GRACE);
     async move {

@@ -47,7 +47,8 @@ impl Drill {
                 tokio::time::sleep(POLL).await;
             }
         };
-        let outcome = runtime.block_on(hook.run(&Call::alert(&self.0), given_up));
+        let call = Call::alert(&self.0, &mut Default::default());
+        let outcome = runtime.block_on(hook.run(&call, given_up));
         drop(hook);
         output.finish();
         outcome.map_err(|failure| Error::Drill(format!("the alert command {failure}")))

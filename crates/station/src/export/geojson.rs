@@ -6,6 +6,7 @@ use lut406_text::geojson::{self, Features};
 use serde_json::json;
 
 use super::group::Groups;
+use super::reception;
 use crate::Entry;
 
 pub fn add_point(features: &mut Features, entry: &Entry, to: &mut impl Write) -> io::Result<()> {
@@ -29,6 +30,21 @@ pub fn finish(mut features: Features, groups: &Groups, to: &mut impl Write) -> i
             "may_be_self_test": group.may_be_self_test,
         });
         features.add(line, properties, to)?;
+    }
+    // Without `hex_id`, which a program may take to mean that the beacon is here.
+    for (group, heard) in groups.receptions() {
+        let properties = json!({
+            "kind": reception::KIND,
+            "title": heard.title(group),
+            "description": heard.description(group),
+            "heard_id": group.hex_id,
+            "station": heard.station,
+            "time": heard.time,
+            "cn0_dbhz": heard.cn0_dbhz,
+            "clipped": heard.clipped,
+        });
+        let point = geojson::point([heard.place.longitude, heard.place.latitude]);
+        features.add(point, properties, to)?;
     }
     features.finish(to)
 }

@@ -6,6 +6,7 @@ use lut406_message::Position;
 use lut406_text::gpx::{self, Labels, Point};
 
 use super::group::{Group, Groups, cautions};
+use super::reception;
 use crate::beacons::Fix;
 
 pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
@@ -18,7 +19,13 @@ pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
     let tracks = placed()
         .filter(|(group, _)| !group.is_stored)
         .map(|(group, _)| (labels(group, None), group.track.fixes().iter().map(on_track)));
-    gpx::write(waypoints, tracks, to)
+    let receivers = groups.receptions().map(|(group, heard)| {
+        let Position { latitude, longitude } = heard.place;
+        let (name, description) = (heard.title(group), heard.description(group));
+        let labels = Labels { name, description, kind: reception::KIND.into() };
+        Point { latitude, longitude, time: Some(heard.time), labels }
+    });
+    gpx::write(waypoints.chain(receivers), tracks, to)
 }
 
 fn point(fix: &Fix, labels: Labels) -> Point {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use lut406_message::Category;
 
+use super::reception::Reception;
 use crate::Entry;
 use crate::beacons::{Fix, Track};
 
@@ -20,6 +21,8 @@ pub struct Group {
     pub may_be_self_test: bool,
     pub is_stored: bool,
     pub track: Track,
+    /// Kept only while the track is empty.
+    pub receptions: Vec<Reception>,
 }
 
 impl Group {
@@ -70,6 +73,7 @@ impl Groups {
                     may_be_self_test: true,
                     is_stored,
                     track: Track::default(),
+                    receptions: Vec::new(),
                 }
             });
         group.known_as.clone_from(&entry.record.known_as);
@@ -81,6 +85,14 @@ impl Groups {
             group.track = Track::default();
         }
         group.track.add(entry, entry.time);
+        match group.track.fixes() {
+            [] => group.receptions.extend(Reception::of(entry)),
+            _ => group.receptions = Vec::new(),
+        }
+    }
+
+    pub fn receptions(&self) -> impl Iterator<Item = (&Group, &Reception)> {
+        self.iter().flat_map(|group| group.receptions.iter().map(move |it| (group, it)))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Group> {

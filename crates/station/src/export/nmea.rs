@@ -13,6 +13,14 @@ pub fn write(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
     groups.iter().filter_map(last_waypoint).try_for_each(|line| write!(to, "{line}\r\n"))
 }
 
+/// The newest come last, so that of over 100 it is they that a plotter keeps.
+pub fn write_targets(groups: &Groups, to: &mut impl Write) -> io::Result<()> {
+    let (mut targets, mut groups) = (Targets::default(), Vec::from_iter(groups.iter()));
+    groups.sort_by_key(|group| group.track.fixes().last().map(|fix| fix.time));
+    let mut lines = groups.into_iter().filter_map(|group| targets.last_target(group));
+    lines.try_for_each(|line| write!(to, "{line}\r\n"))
+}
+
 /// The WPL sentence of one entry, if it has a position.
 pub fn waypoint(entry: &Entry) -> Option<String> {
     let mut groups = Groups::default();
@@ -27,7 +35,7 @@ fn last_waypoint(group: &Group) -> Option<String> {
 }
 
 /// Gives beacons the numbers by which a plotter tells its targets apart.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Targets {
     /// What each number stands for, the one that was heard longest ago first.
     known: Vec<(u8, (String, Category, bool))>,
@@ -43,7 +51,10 @@ impl Targets {
     pub fn sentence(&mut self, entry: &Entry) -> Option<String> {
         let mut groups = Groups::default();
         groups.add(entry);
-        let group = groups.iter().next()?;
+        groups.iter().find_map(|group| self.last_target(group))
+    }
+
+    fn last_target(&mut self, group: &Group) -> Option<String> {
         let (place, mut name) = last_mark(group)?;
         name.truncate(Self::LONGEST_NAME);
         let key = (group.hex_id.clone(), group.category, group.is_stored);
@@ -54,7 +65,7 @@ impl Targets {
         };
         self.known.push((number, key));
         // Tracked: OpenCPN shows no name for a target that is only being acquired.
-        let time = entry.time.strftime("%H%M%S");
+        let time = group.track.fixes().last()?.time.strftime("%H%M%S");
         Some(sentence(&format!("RATLL,{number:02},{place},{name},{time},T,")))
     }
 }

@@ -8,7 +8,6 @@ use tokio::time::{Instant, sleep_until};
 use super::{Call, GRACE, Hook};
 use crate::Entry;
 use crate::board::Part;
-use crate::export::Targets;
 use crate::hub::Hub;
 use crate::stopping::Stopping;
 
@@ -24,7 +23,6 @@ pub async fn on_bursts(
     mut stopping: Stopping,
 ) {
     let (mut hangs, mut deadline) = (false, None);
-    let mut targets = Targets::default();
     while !hangs {
         let entry = tokio::select! {
             biased;
@@ -37,8 +35,7 @@ pub async fn on_bursts(
             sleep_until(*deadline.get_or_insert(Instant::now() + GRACE)).await;
             hangs = true;
         };
-        let mut call = Call::burst(&entry);
-        call.variables.push(("LUT406_TLL", targets.sentence(&entry).unwrap_or_default()));
+        let call = Call::burst(&entry, &mut hub.board().targets);
         match hook.run(&call, given_up).await {
             Ok(()) => hub.recovered(Part::BurstHook, "the burst command works again"),
             Err(failure) => hub.failed(Part::BurstHook, format!("the burst command {failure}")),

@@ -2,13 +2,14 @@
 
 use jiff::Timestamp;
 use lut406_message::{Category, Position};
-use lut406_navigation::Mgrs;
+use lut406_navigation::{Mgrs, Utm, geo_link};
+use lut406_record::Record;
 use serde_json::json;
 
 use crate::Name;
 use crate::alert::{Alert, Reason};
 use crate::entry::{Entry, Heard, Route};
-use crate::export;
+use crate::export::{self, Targets};
 
 #[derive(Debug)]
 pub struct Call {
@@ -17,7 +18,7 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn alert(alert: &Alert) -> Self {
+    pub fn alert(alert: &Alert, targets: &mut Targets) -> Self {
         let entry = match &alert.about {
             Heard::Record(entry) => entry,
             Heard::Unread(sighting) => return super::unread::alert(sighting),
@@ -33,15 +34,15 @@ impl Call {
         };
         let overtaken =
             if alert.is_overtaken { " (delayed: a later alert has the news)" } else { "" };
-        let mut call = Self::record(entry, &format!("{what}{overtaken}"));
+        let mut call = Self::record(entry, &format!("{what}{overtaken}"), targets);
         call.variables.push(("LUT406_ALERT", alert.reason.name().into()));
         call.variables.push(("LUT406_EXERCISE", is_exercise.to_string()));
         call.variables.push(("LUT406_OVERTAKEN", alert.is_overtaken.to_string()));
         call
     }
 
-    pub fn burst(entry: &Entry) -> Self {
-        Self::record(entry, status(entry))
+    pub fn burst(entry: &Entry, targets: &mut Targets) -> Self {
+        Self::record(entry, status(entry), targets)
     }
 
     /// `part` has been dead for too long or, if not `is_down`, is back.
@@ -76,12 +77,13 @@ impl Call {
         Self { variables, input: format!("{input}\n") }
     }
 
-    fn record(entry: &Entry, what: &str) -> Self {
+    fn record(entry: &Entry, what: &str, targets: &mut Targets) -> Self {
         let confirmed = entry.record.confirmed().map_or(String::new(), |is| is.to_string());
         let message = &entry.record.message;
         let degrees =
             |of: fn(Position) -> f64| message.position().map(|it| format!("{:.5}", of(it)));
         let mgrs = message.position().and_then(Mgrs::of).map(|mgrs| mgrs.to_string());
+        let utm = message.position().and_then(Utm::of).map(|utm| utm.to_string());
         let variables = vec![
             ("LUT406_ID", message.hex_id().into()),
             ("LUT406_NAME", one_line(entry.record.known_as.as_deref().unwrap_or_default())),
@@ -90,6 +92,9 @@ impl Call {
             ("LUT406_LONGITUDE", degrees(|it| it.longitude).unwrap_or_default()),
             ("LUT406_COARSE", message.coarse_step_km().is_some().to_string()),
             ("LUT406_MGRS", mgrs.unwrap_or_default()),
+            ("LUT406_UTM", utm.unwrap_or_default()),
+            ("LUT406_GEO", message.position().map(geo_link).unwrap_or_default()),
+            ("LUT406_TLL", targets.sentence(entry).unwrap_or_default()),
             ("LUT406_NMEA", export::waypoint(entry).unwrap_or_default()),
             ("LUT406_CONFIRMED", confirmed),
             ("LUT406_ROUTE", entry.route().name().into()),
@@ -130,7 +135,19 @@ fn text(entry: &Entry, what: &str) -> String {
         (_, Route::Stored) => "received",
         _ => "heard",
     };
-    let by = entry.station().map(|name| format!(" by {name}")).unwrap_or_default();
+    let by = match (message.position(), entry.route()) {
+        (None, Route::Direct) => {
+            let Record { burst, clipped, station_position, .. } = &entry.record;
+            let level = match burst.as_ref().and_then(|burst| burst.cn0_dbhz) {
+                _ if *clipped => " so strongly that the radio clipped".into(),
+                cn0_dbhz => cn0_dbhz.map(|it| format!(" at {it:.0} dB-Hz")).unwrap_or_default(),
+            };
+            let host = Name::of_host();
+            let name = entry.station().unwrap_or(host.as_str());
+            format!(" by {name}{level}{}", receiver_place(*station_position))
+        }
+        _ => entry.station().map(|name| format!(" by {name}")).unwrap_or_default(),
+    };
     let name = entry.record.known_as.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
     let link = message.position().map(|position| format!(" {}", map_link(position)));
     format!(
@@ -141,6 +158,11 @@ fn text(entry: &Entry, what: &str) -> String {
         utc(entry.time),
         link.unwrap_or_default()
     )
+}
+
+/// It has no link, which somebody would follow to the wrong place.
+pub(super) fn receiver_place(place: Option<Position>) -> String {
+    place.map(|it| format!("; the receiver, not the beacon, was at {it}")).unwrap_or_default()
 }
 
 /// The usual link has an `&`, which no variable may hold on Windows.

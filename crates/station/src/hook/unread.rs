@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Call;
-use super::call::{one_line, utc};
+use super::call::{one_line, receiver_place, utc};
 use crate::alert::Reason;
 use crate::entry::Route;
 use crate::unread::Sighting;
@@ -28,7 +28,10 @@ pub fn alert(sighting: &Sighting) -> Call {
         "LUT406_LATITUDE",
         "LUT406_LONGITUDE",
         "LUT406_MGRS",
+        "LUT406_UTM",
+        "LUT406_GEO",
         "LUT406_NMEA",
+        "LUT406_TLL",
     ];
     let variables = known.into_iter().chain(unknown.map(|name| (name, String::new()))).collect();
     Call { variables, input: format!("{}\n", json!(sighting)) }
@@ -48,8 +51,9 @@ fn text(Sighting { time, line, .. }: &Sighting) -> String {
     .map(Option::unwrap_or_default);
     format!(
         "UNREAD BEACON, may be distress: no ID and no position; it repeats{on}{level}; not read: {}; \
-         heard {}{by}{guess}",
+         heard {}{by}{}{guess}",
         line.unread.reason,
-        utc(*time)
+        utc(*time),
+        receiver_place(line.station_position)
     )
 }

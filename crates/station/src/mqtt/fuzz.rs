@@ -21,12 +21,14 @@ pub fn collect<'a>(messages: impl Iterator<Item = (&'a str, &'a str)>) {
             Ok(Message::Record { station, record, .. }) => {
                 let mut entry = Entry::new(*record);
                 entry.time = entry.dated().map_or(now, |dated| clock.date(dated, now));
-                let _ =
-                    (clock.problem(&station), told.judge(&entry, now).map(|it| Call::alert(&it)));
+                let _ = (
+                    clock.problem(&station),
+                    told.judge(&entry, now).map(|it| Call::alert(&it, &mut Default::default())),
+                );
                 beacon.add(entry);
             }
             Ok(Message::Unread(_, sighting)) => {
-                Call::alert(&Alert::unread((*sighting).clone()));
+                Call::alert(&Alert::unread((*sighting).clone()), &mut Default::default());
                 event.add(*sighting);
             }
             Ok(Message::Presence(_, presence)) => clock.read(presence.time.unwrap_or(now), now),

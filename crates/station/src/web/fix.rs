@@ -2,7 +2,7 @@
 
 use lut406_locate::Fix;
 use lut406_message::Position;
-use lut406_navigation::Mgrs;
+use lut406_navigation::{Mgrs, Utm};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -51,6 +51,7 @@ pub fn json(fix: &Fix, encoded: Option<Position>) -> Value {
         let distance_m = encoded.map(|position| candidate.distance_m(position).round());
         json["candidates"][index]["encoded_distance_m"] = json!(distance_m);
         json["candidates"][index]["mgrs"] = json!(Mgrs::of(candidate.position));
+        json["candidates"][index]["utm"] = json!(Utm::of(candidate.position));
     }
     json
 }

@@ -71,3 +71,42 @@ fn a_waypoint_for_a_plotter_starts_with_its_cautions() {
     let line = String::from_utf8(file).unwrap();
     assert!(line.starts_with(&format!("$GPWPL,4500.000,S,00600.000,W,{name}*")), "{line}");
 }
+
+fn exported(export: fn(&mut Vec<u8>) -> Export<&mut Vec<u8>>, entries: &[Entry]) -> (String, u64) {
+    let mut file = Vec::new();
+    let mut export = export(&mut file);
+    entries.iter().for_each(|entry| export.add(entry).unwrap());
+    let left_out = export.left_out();
+    export.finish().unwrap();
+    (String::from_utf8(file).unwrap(), left_out)
+}
+
+#[test]
+fn a_beacon_without_a_position_gives_the_places_of_its_receivers() {
+    let mut heard = entries([unplaced(), unplaced(), unplaced(), placed("45,6")]);
+    for (entry, place) in heard.iter_mut().zip(["48,-4", "49,-5"]) {
+        entry.record.station_position = place.parse().ok();
+        entry.record.station = Some("<car>".into());
+        entry.record.burst.as_mut().unwrap().cn0_dbhz = Some(52.3);
+    }
+    heard[1].record.clipped = true;
+
+    let (geojson, left_out) = exported(|to| Export::geojson(to), &heard[..3]);
+    let features = serde_json::from_str::<Value>(&geojson).unwrap()["features"].take();
+    assert_eq!((features.as_array().unwrap().len(), left_out), (2, 1));
+    assert_eq!(features[0]["geometry"]["coordinates"], json!([-4.0, 48.0]));
+    let [first, clipped] = [0, 1].map(|at| &features[at]["properties"]);
+    assert_eq!([&first["cn0_dbhz"], &clipped["cn0_dbhz"]], [&json!(52.3), &Value::Null]);
+    assert!(first["kind"] == "receiver" && first.get("hex_id").is_none(), "{first}");
+
+    let (gpx, _) = exported(|to| Export::gpx(to), &heard[..3]);
+    let (kml, _) = exported(|to| Export::kml(to), &heard[..3]);
+    for file in [gpx, kml] {
+        let name = format!("<name>RECEIVER 52 dB-Hz, not beacon {}", unplaced().hex_id());
+        assert!(file.contains(&name) && file.contains("<name>RECEIVER (clipped)"), "{file}");
+        assert!(!file.contains("<car>") && !file.contains("<trk>"), "{file}");
+    }
+    assert_eq!(exported(|to| Export::tll(to), &heard[..3]), (String::new(), 3));
+    let (gpx, left_out) = exported(|to| Export::gpx(to), &heard);
+    assert!(!gpx.contains("RECEIVER") && left_out == 3, "{gpx}");
+}
