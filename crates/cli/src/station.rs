@@ -11,7 +11,7 @@ use lut406_locate::{Antenna, Settings};
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
     Address, Broker, Fixing, Gps, Health, HostName, Line, Location, Name, NamesFile, Options,
-    ReferenceBeacon, Role, Station, Tiles, Units,
+    ReferenceBeacon, Role, Station, TakAddress, Tiles, Units,
 };
 use lut406_text::lines::read_text;
 
@@ -102,6 +102,10 @@ pub struct StationArgs {
     /// Trust the broker's certificate if an authority in this PEM file signed it
     #[arg(long, value_name = "FILE", requires = "mqtt")]
     mqtt_ca: Option<PathBuf>,
+    /// Send beacons, probable areas and emergencies to TAK, at udp:HOST:PORT or tcp:HOST:PORT. It
+    /// may be repeated
+    #[arg(long, value_name = "ADDRESS")]
+    pub tak: Vec<TakAddress>,
     /// The name of this station, which goes into each record
     #[arg(long, value_name = "NAME")]
     station: Option<Name>,
@@ -164,7 +168,8 @@ impl StationArgs {
 
     /// Whether records go anywhere but to standard output.
     pub fn has_part(&self) -> bool {
-        self.db.is_some() || self.http.is_some() || self.mqtt.is_some() || self.has_hook()
+        let has_network = self.http.is_some() || self.mqtt.is_some() || !self.tak.is_empty();
+        self.db.is_some() || has_network || self.has_hook()
     }
 
     /// How long a part is dead before someone is told, if anyone is.
@@ -175,8 +180,9 @@ impl StationArgs {
     /// Starts the station, unless no flag asks for one. One that `is_live` cannot wait for its
     /// history to be mended.
     pub fn start(&self, role: Role, is_live: bool) -> anyhow::Result<Option<Station>> {
+        let for_relayed = self.alert_relayed && self.tak.is_empty();
         for (flag, is_given) in
-            [("--alert-relayed", self.alert_relayed), ("--alert-unread", self.alert_unread)]
+            [("--alert-relayed", for_relayed), ("--alert-unread", self.alert_unread)]
         {
             if is_given && self.on_alert.is_none() && self.http.is_none() {
                 wrong_call(&format!(
@@ -217,6 +223,7 @@ impl StationArgs {
         options.heartbeat_interval = self.heartbeat_interval;
         options.reference = self.reference_beacon.as_deref().map(|id| self.reference(id));
         options.http_hosts = self.http_host.clone();
+        options.tak = self.tak.clone();
         options.https = self.https.clone();
         options.key_file = self.key_file.clone();
         options.lock_reading = self.lock_reading;

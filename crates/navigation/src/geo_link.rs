@@ -15,7 +15,7 @@ pub(crate) fn read(link: &str) -> Result<Position, PlaceError> {
     let (path, query) = link.split_once('?').unwrap_or((link, ""));
     let (centre, parameters) = path.split_once(';').unwrap_or((path, ""));
     if parameters.split(';').any(|it| it.starts_with("CRS=") && it != "CRS=WGS84") {
-        return Err(PlaceError("That link is on another datum. Give the position on WGS 84."));
+        return Err(PlaceError("the link is on another datum; give it on WGS 84"));
     }
     // Android puts the pin in the query, perhaps with a label, and often 0,0 before it.
     let pin = query.split('&').find_map(|it| it.strip_prefix("Q="));
@@ -30,6 +30,6 @@ pub(crate) fn read(link: &str) -> Result<Position, PlaceError> {
         {
             Ok(Position { latitude, longitude })
         }
-        _ => Err(PlaceError("That link holds no position. Give one like geo:48.33,-4.77.")),
+        _ => Err(PlaceError("the link holds no position; give one like geo:48.33,-4.77")),
     }
 }

@@ -55,13 +55,13 @@ pub(crate) fn read(text: &str) -> Option<Result<Position, PlaceError>> {
     };
     if digits < 2 {
         return Some(Err(PlaceError(
-            "In MGRS, give the easting and the northing the same number of digits, two or more, \
-             as in 30U UU 4900 3780.",
+            "in MGRS, give the easting and the northing the same number of digits, two or more, \
+             as in 30U UU 4900 3780",
         )));
     }
     let square = text.replace(char::is_whitespace, "").parse::<mgrs_convert::Mgrs>();
     let centre = square.map(|square| square.to_latlon()).map_err(|_| {
-        PlaceError("There is no such MGRS square. Give its zone too, as in 30U UU 4900 3780.")
+        PlaceError("there is no such MGRS square; give its zone too, as in 30U UU 4900 3780")
     });
     Some(centre.map(|it| Position { latitude: it.lat(), longitude: it.lon() }))
 }

@@ -4,7 +4,7 @@ use lut406_message::Position;
 
 use crate::{geo_link, mgrs, utm};
 
-/// Why text gives no position, in sentences that say what to write instead.
+/// Why text gives no position, and what to write instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct PlaceError(pub(crate) &'static str);
@@ -20,8 +20,8 @@ pub fn parse_place(text: &str) -> Result<Position, PlaceError> {
     }
     if may_be_one_angle(text) {
         return Err(PlaceError(
-            "That may be a latitude alone. Give both angles with their hemispheres, as in \
-             48 19.8N 004 46.2W, or with decimals, as in 48.33, -4.77.",
+            "it may be a latitude alone; give both angles with their hemispheres, as in \
+             48 19.8N 004 46.2W, or with decimals, as in 48.33, -4.77",
         ));
     }
     if let Ok(position) = text.parse() {
@@ -31,9 +31,9 @@ pub fn parse_place(text: &str) -> Result<Position, PlaceError> {
     let grid =
         names.iter().fold(text, |it, name| it.trim_start_matches(name).trim_matches([' ', ':']));
     mgrs::read(grid).or_else(|| utm::read(grid)).unwrap_or(Err(PlaceError(
-        "That cannot be read as one position. Give the latitude and then the longitude, with N or \
-         S and with E or W, as in 48 19.8N 004 46.2W. Or write it like 48.33, -4.77, like \
-         30U UU 4900 3780 (MGRS) or like 30U 349000 5337800 (UTM).",
+        "give the latitude and then the longitude, with N or \
+         S and with E or W, as in 48 19.8N 004 46.2W; or write it like 48.33, -4.77, like \
+         30U UU 4900 3780 (MGRS) or like 30U 349000 5337800 (UTM)",
     )))
 }
 

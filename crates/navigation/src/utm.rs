@@ -15,8 +15,8 @@ const BANDS: &str = "CDEFGHJKLMNPQRSTUVWX";
 const BAND_SLACK_DEG: f64 = 0.5;
 
 const NO_SUCH_PLACE: PlaceError = PlaceError(
-    "There is no such place in UTM. Give the zone with its band, the easting and the northing, \
-     as in 30U 349000 5337800.",
+    "there is no such place in UTM; give the zone with its band, the easting and the northing, \
+     as in 30U 349000 5337800",
 );
 
 /// A position in UTM to the metre, as `30U 349004 5337803`. The letter is the band of latitude, as
@@ -82,8 +82,8 @@ fn place(zone: &str, band: &str, easting_m: f64, northing_m: f64) -> Result<Posi
         (_, "N" | "NORTH") => on_side(true),
         (_, "S") if in_band().is_some() => {
             return Err(PlaceError(
-                "In UTM, S may be the band from 32° to 40° north, or may mean south. Write north \
-                 or south in its place, as in 11 north 385000 3768000.",
+                "in UTM, S may be the band from 32° to 40° north, or may mean south; write north \
+                 or south in its place, as in 11 north 385000 3768000",
             ));
         }
         (_, "S" | "SOUTH") => on_side(false),

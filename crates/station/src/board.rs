@@ -16,7 +16,7 @@ use crate::noise::NoiseHistory;
 use crate::reference::Vigil;
 use crate::unread::UnreadBeacons;
 use crate::waterfall::Waterfall;
-use crate::{Cause, Entry, Health, KnownBeacons, Location, Name, Role};
+use crate::{Cause, Entry, Health, KnownBeacons, Location, Name, Role, TakAddress};
 
 /// The state that the web page shows.
 #[derive(Debug, Default)]
@@ -107,6 +107,7 @@ pub enum Part {
     StaleElements,
     Gps,
     Names,
+    Tak(TakAddress),
     /// Another station's entries are not signed with ours.
     Key(Name),
 }

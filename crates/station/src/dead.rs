@@ -23,12 +23,14 @@ pub fn dead_parts(hub: &Hub, own: &Name) -> BTreeMap<Subject, String> {
     let board: &Board = &hub.board();
     let problem = |parts: &[Part]| parts.iter().find_map(|part| board.problems.get(part).cloned());
     let slow = is_disk_behind.then(|| "the history's disk does not answer".into());
+    let tak = board.problems.iter().find(|(part, _)| matches!(part, Part::Tak(_)));
     let ours = [
         ("radio", problem(&[Part::Radio])),
         ("reference", problem(&[Part::Reference])),
         ("orbits", problem(&[Part::StaleElements])),
         ("disk", problem(&[Part::History, Part::Saving]).or(slow)),
         ("broker", problem(&[Part::Broker, Part::BrokerAccess])),
+        ("tak", tak.map(|(_, why)| why.clone())),
     ];
     let ours = ours.into_iter().filter_map(|(part, why)| Some(((own.clone(), part), why?)));
     let presence = board.presence();

@@ -16,7 +16,7 @@ use crate::board::{Board, Part};
 use crate::entry::Heard;
 use crate::fixing::{Attempt, Fixer};
 use crate::history::{Keeper, Stored, recall};
-use crate::incident::{Incident, Subject};
+use crate::incident::{Incident, SILENCE, Subject};
 use crate::search::{Area, Areas, Search};
 use crate::{Entry, Location};
 
@@ -67,6 +67,13 @@ impl Hub {
 
     pub fn incident(&self, beacon: &Summary) -> Option<Incident> {
         Incident::of(beacon, &self.log().standing(&beacon.hex_id), Timestamp::now())
+    }
+
+    /// Whether the way by which a beacon is heard lets it raise an alarm.
+    pub fn alerts_for(&self, beacon: &Summary, now: Timestamp) -> bool {
+        self.alerts_relayed
+            || beacon.downlinks.is_empty()
+            || beacon.last_direct.is_some_and(|at| now.duration_since(at) < SILENCE)
     }
 
     /// This may take seconds.

@@ -57,6 +57,7 @@ mod search;
 mod spool;
 mod station;
 mod stopping;
+mod tak;
 mod unread;
 mod waterfall;
 mod web;
@@ -74,6 +75,7 @@ pub use history::{Filter, History, ReportOptions, Retention};
 pub use incident::{Incident, IncidentState, Signature, Subject};
 pub use known::{KnownBeacons, NamesFile};
 pub use lut406_navigation::{Location, ParseError, Units};
+pub use lut406_tak::TakAddress;
 #[cfg(fuzzing)]
 pub use mqtt::fuzz;
 pub use name::Name;

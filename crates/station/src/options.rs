@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::{
-    Address, Broker, Fixing, Gps, HostName, Location, Name, NamesFile, ReferenceBeacon, Tiles,
-    Units,
+    Address, Broker, Fixing, Gps, HostName, Location, Name, NamesFile, ReferenceBeacon, TakAddress,
+    Tiles, Units,
 };
 
 /// The parts that a station runs. The default is none.
@@ -71,6 +71,8 @@ pub struct Options {
     /// Has the page's port answer HTTPS too, with the certificate and private key in this PEM file.
     /// One that is missing is made, and signs itself.
     pub https: Option<PathBuf>,
+    /// The TAK maps that are sent beacons, probable areas and emergencies.
+    pub tak: Vec<TakAddress>,
 }
 
 impl Options {

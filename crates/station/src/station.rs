@@ -20,6 +20,7 @@ use crate::hub::Hub;
 use crate::mqtt::{self, Dialer};
 use crate::reference::{self, Vigil};
 use crate::stopping::Stopping;
+use crate::tak::Feeds;
 use crate::{Address, Entry, Error, Health, Line, Name, NamesFile, Options, Role, web};
 
 /// A running station. Dropping it is the same as [`finish`](Self::finish).
@@ -29,6 +30,7 @@ pub struct Station {
     http_address: Option<SocketAddr>,
     stop: watch::Sender<bool>,
     threads: Vec<JoinHandle<()>>,
+    tak: Feeds,
 }
 
 impl Station {
@@ -106,6 +108,7 @@ impl Station {
             let (hub, stopping) = (hub.clone(), stopping.clone());
             spawn("names", move || names.follow(&hub, &stopping))?;
         }
+        let tak = Feeds::start(&hub, &options.tak, &stopping)?;
         let (entered, output) = (runtime.enter(), Output::new().map_err(Error::Start)?);
         let mut tasks = start_hooks(&hub, &options, &output, news, heard, &stopping)?;
         if options.reference.is_some() {
@@ -134,7 +137,8 @@ impl Station {
             let mut stopping = stopping;
             threads.push(spawn("web", move || run_to_end(web_runtime, stopping.wait()))?);
         }
-        let station = Self { hub: hub.clone(), name: options.name, http_address, stop, threads };
+        let station =
+            Self { hub: hub.clone(), name: options.name, http_address, stop, threads, tak };
         if let Some(worker) = worker {
             spawn("fixes", move || worker.run(&hub))?;
         }
@@ -223,6 +227,9 @@ impl Drop for Station {
         for thread in self.threads.drain(..) {
             let _ = thread.join();
         }
+        if !self.tak.finish() {
+            self.hub.notice("there was no time to send TAK the last news");
+        }
         if self.hub.keeper.as_ref().is_some_and(|keeper| !keeper.finish()) {
             self.hub.notice("the disk does not answer; the last records may not be in the history");
         }
@@ -293,6 +300,9 @@ fn run_to_end(runtime: Runtime, work: impl Future) {
     runtime.shutdown_background();
 }
 
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, Error> {
+pub(crate) fn spawn(
+    name: &str,
+    work: impl FnOnce() + Send + 'static,
+) -> Result<JoinHandle<()>, Error> {
     thread::Builder::new().name(name.into()).spawn(work).map_err(Error::Start)
 }

@@ -20,7 +20,7 @@ pub fn run(Args { station: args }: Args) -> anyhow::Result<ExitCode> {
     }
     let merges = args.db.is_some() && args.mqtt.is_some();
     let prints_fixes = args.fixes() && args.mqtt.is_some();
-    if !merges && !prints_fixes && args.http.is_none() && !args.has_hook() {
+    if !merges && !prints_fixes && args.http.is_none() && args.tak.is_empty() && !args.has_hook() {
         wrong_call("the records would go nowhere; give --http ADDR, such as --http 8406");
     }
     let stop = Stop::on_signals()?;

@@ -19,7 +19,7 @@ from browser import PHONE
 from field import BYTES_PER_S, Car, Gpsd, Radio, course, mbtiles, nmea, png, tile_at
 from rig import BINARY, EPIRB, PATIENCE_S, SAMPLES, encode, run, stored, wait_until
 
-MANUAL = Path(__file__).parents[4] / "docs/search.md"
+MANUAL = Path(__file__).parents[4] / "docs/maps.md"
 BEACON = (48.4, -3.9)  # Whole steps of 4″, so it is sent exactly.
 ROAD = [(48.36, -3.96), (48.365, -3.935), (48.372, -3.91), (48.385, -3.888), (48.396, -3.89)]
 ALARM = [1400, 1050, 1400, 1050]
@@ -237,7 +237,8 @@ def test_a_log_places_a_replay_and_the_recipes_pass_it_on(later, start, tmp_path
     plotter = later.enter_context(socket.socket(type=socket.SOCK_DGRAM))
     plotter.bind(("127.0.0.1", 0))
     plotter.settimeout(PATIENCE_S)
-    recipes = re.findall(r"```sh\n(#!.*?)```", MANUAL.read_text(), re.DOTALL)
+    section = MANUAL.read_text().split("## Other mapping tools")[1]
+    recipes = re.findall(r"```sh\n(#!.*?)```", section, re.DOTALL)
     for number, recipe in enumerate(recipes):
         recipe = recipe.replace(":10110", f":{plotter.getsockname()[1]}")
         (tmp_path / f"{number}.sh").write_text(recipe.replace(":5055", f":{tracker.server_port}"))
@@ -262,7 +263,8 @@ def test_a_log_places_a_replay_and_the_recipes_pass_it_on(later, start, tmp_path
     for form, data in [("nmea", waypoints), ("kml", kml)]:
         (tmp_path / "passed").write_bytes(data)
         convert = ["gpsbabel", "-i", form, "-f", tmp_path / "passed", "-o", "geojson", "-F", "-"]
-        (point,) = json.loads(subprocess.check_output(convert))["features"]
+        points = json.loads(subprocess.check_output(convert))["features"]
+        (point,) = [it for it in points if not it["properties"]["name"].startswith("RECEIVER")]
         assert point["geometry"]["coordinates"][:2] == pytest.approx(BEACON[::-1], abs=1e-6)
         assert point["properties"]["name"].startswith(message["hex_id"])
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use lut406_message::{Category, Position};
-use lut406_navigation::Mgrs;
+use lut406_navigation::{Mgrs, Utm};
 use lut406_record::{Downlink, Record};
 use serde::Serialize;
 
@@ -56,6 +56,7 @@ pub struct Summary {
     pub stored: Option<StoredMessages>,
     /// That of `position`.
     pub mgrs: Option<Mgrs>,
+    pub utm: Option<Utm>,
     /// The first burst since it was last switched on, or of this emergency.
     pub switched_on: Timestamp,
     pub known_as: Option<String>,
@@ -159,6 +160,7 @@ impl Summary {
                 position: shown.best().record.message.position(),
             }),
             mgrs: fix.and_then(|fix| Mgrs::of(fix.position)),
+            utm: fix.and_then(|fix| Utm::of(fix.position)),
             // The oldest burst in memory moves on with each new one.
             switched_on: match (activation, current[0].time()) {
                 (Some(activation), _) => activation.first,

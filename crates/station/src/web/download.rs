@@ -46,6 +46,7 @@ pub enum Format {
     Gpx,
     Kml,
     Nmea,
+    Tll,
 }
 
 impl Format {
@@ -60,6 +61,7 @@ impl Format {
             Self::Gpx => Export::gpx(to).all_of(entries),
             Self::Kml => Export::kml(to).all_of(entries),
             Self::Nmea => Export::nmea(to).all_of(entries),
+            Self::Tll => Export::tll(to).all_of(entries),
         }
     }
 
@@ -71,7 +73,7 @@ impl Format {
             Self::Geojson => ("geojson", "application/geo+json"),
             Self::Gpx => ("gpx", "application/gpx+xml"),
             Self::Kml => ("kml", "application/vnd.google-earth.kml+xml"),
-            Self::Nmea => ("nmea", "text/plain"),
+            Self::Nmea | Self::Tll => ("nmea", "text/plain"),
         };
         let name = format!("attachment; filename=\"{stem}.{ending}\"");
         ([(header::CONTENT_TYPE, kind), (header::CONTENT_DISPOSITION, &name)], bytes)

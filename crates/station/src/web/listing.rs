@@ -123,9 +123,7 @@ fn standing(
     let silence = now.duration_since(beacon.last_sign());
     let is_replayed =
         stream_time.is_some_and(|at| at.duration_since(beacon.last_heard).abs() < SILENCE);
-    let is_alerted = hub.alerts_relayed
-        || beacon.downlinks.is_empty()
-        || beacon.last_direct.is_some_and(|at| now.duration_since(at) < SILENCE);
+    let is_alerted = hub.alerts_for(beacon, now);
     let is_closed = || hub.incident(beacon).is_some_and(|it| it.state == IncidentState::Closed);
     let is_call = beacon.category == Category::Distress && !beacon.cancelled && !is_closed();
     match beacon.route {
