@@ -28,11 +28,12 @@ pub enum Call {
     Over,
 }
 
-/// Where a beacon may be, by measurement.
+/// Where a beacon may be, by other means than its own message.
 #[derive(Clone, Debug)]
 pub struct Area {
     pub centre: Position,
     pub radius_95_m: f64,
+    /// Empty if only the centre is drawn.
     pub outline: Vec<Position>,
     pub probability: f64,
     pub remarks: String,
@@ -85,7 +86,9 @@ impl Beacon {
             let (centre, outline) =
                 (format!(".centre{number}"), Kind::Outline(area.outline.clone()));
             events.push(event(&centre, Kind::Centre, point, &caution, &area.remarks));
-            events.push(event(&format!(".area{number}"), outline, point, &caution, ""));
+            if !area.outline.is_empty() {
+                events.push(event(&format!(".area{number}"), outline, point, &caution, ""));
+            }
         }
         events
     }

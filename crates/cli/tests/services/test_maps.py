@@ -301,6 +301,10 @@ def test_tak_follows_a_search_through_an_outage(base, later, tmp_path):
     assert "by car" in tak.details[alarm.uid].findtext("remarks")
     wait_until(lambda: "tak up" in lines(tmp_path / "faults"))
 
+    team.enter(hex_id, key, kind="position", place="48 24.6N 003 54.0W")
+    assert tak.wait_for(alarm.uid, "b-a-o-tbl", "ESTIMATE").lat == 48.41
+    assert "rescue centre" in tak.wait_for(f"{uid}.centre1", "b-m-p-s-m").detail.xmlDetail
+
     for place in [(48.39, -3.92), (48.39, -3.88), (48.415, -3.9)]:
         bearing = {"bearing_deg": course(place, BEACON)[1], "north": "true"}
         team.enter(hex_id, key, kind="bearing", place="{}, {}".format(*place), **bearing)

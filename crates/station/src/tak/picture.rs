@@ -7,9 +7,10 @@ use std::time::Instant;
 use jiff::Timestamp;
 use lut406_locate::words::length;
 use lut406_locate::{Candidate, Fix};
-use lut406_message::Category;
+use lut406_message::{Category, Position};
 use lut406_tak::beacon::{Area, Beacon, Call};
 use lut406_tak::event::Event;
+use lut406_team::LogEntry;
 
 use crate::beacons::Summary;
 use crate::entry::Route;
@@ -33,6 +34,8 @@ struct Estimate {
     /// When it was worked out, and from what.
     made: Option<(Instant, Basis)>,
     area: Option<search::Area>,
+    /// The rescue centre's last position, and its radius in metres.
+    reported: Option<(Position, f64)>,
 }
 
 /// Changes whenever an area may.
@@ -53,12 +56,13 @@ impl Picture {
             let mut beacon = beacon(&summary, incident.as_ref());
             if beacon.call != Call::Over {
                 let basis = Basis::of(&summary, hub);
-                let (made, area) =
-                    before.remove(&summary.key).map(|it| (it.made, it.area)).unwrap_or_default();
+                let known = before.remove(&summary.key).map(|it| (it.made, it.area, it.reported));
+                let (made, area, reported) = known.unwrap_or_default();
                 let on_the_ground = area.as_deref().and_then(|area| area.as_ref().ok());
                 let fix = on_the_ground.or(basis.satellite_fix.as_ref());
-                beacon.areas = fix.map(areas).unwrap_or_default();
-                self.0.insert(summary.key.clone(), Estimate { basis, made, area });
+                let by_centre = || Vec::from_iter(reported.map(reported_area));
+                beacon.areas = fix.map_or_else(by_centre, areas);
+                self.0.insert(summary.key.clone(), Estimate { basis, made, area, reported });
             }
             events.extend(beacon.events());
         }
@@ -71,7 +75,10 @@ impl Picture {
         let stale = self.0.iter_mut().filter(|(_, it)| is_stale(it));
         let oldest = stale.min_by_key(|(_, it)| it.made.as_ref().map(|(at, _)| *at));
         let Some((subject, estimate)) = oldest else { return false };
-        estimate.area = hub.search(subject).map(|search| hub.area(&search));
+        let search = hub.search(subject);
+        let log = search.iter().flat_map(|search| &search.log);
+        estimate.reported = log.rev().find_map(LogEntry::reported_position);
+        estimate.area = search.map(|search| hub.area(&search));
         estimate.made = Some((Instant::now(), estimate.basis.clone()));
         true
     }
@@ -149,6 +156,12 @@ fn remarks(beacon: &Summary, incident: Option<&Incident>) -> String {
         incident.map(|it| format!("Incident: {}.", it.state)),
     ];
     Vec::from_iter(sentences.into_iter().flatten()).join(" ")
+}
+
+fn reported_area((centre, radius_95_m): (Position, f64)) -> Area {
+    let remarks =
+        format!("From the rescue centre, and taken to be within {}.", length(radius_95_m));
+    Area { centre, radius_95_m, outline: Vec::new(), probability: 1.0, remarks }
 }
 
 fn areas(fix: &Fix) -> Vec<Area> {
