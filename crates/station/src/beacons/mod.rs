@@ -3,6 +3,7 @@
 mod catalogue;
 mod summary;
 mod track;
+mod trend;
 
 use std::collections::{HashMap, VecDeque};
 
@@ -14,8 +15,9 @@ use crate::entry::{Entry, Route};
 use crate::incident::{Activation, Activations, SILENCE};
 
 pub use catalogue::Catalogue;
-pub use summary::{RECENT, Signal, Summary, trend, typical_s};
+pub use summary::{RECENT, Signal, Summary, typical_s};
 pub use track::{Fix, Track};
+pub use trend::trend;
 
 /// The transmissions of a beacon that are looked at: 14 hours at the usual 50 s.
 pub const KEPT: usize = 1000;

@@ -8,6 +8,7 @@ use lut406_navigation::{Mgrs, Utm};
 use lut406_record::{Downlink, Record};
 use serde::Serialize;
 
+use super::trend::{Trend, trend};
 use super::{Beacon, Fix, Track, Transmission};
 use crate::KnownBeacons;
 use crate::entry::{Entry, Route, SATELLITE_MEMORY};
@@ -15,9 +16,6 @@ use crate::incident::{Activation, LIVE, Subject};
 
 /// The interval and the signal trend are taken over this many bursts.
 pub const RECENT: usize = 12;
-
-/// A smaller change of C/N0 is within the scatter of fading and measurement.
-const TREND_THRESHOLD_DB: f64 = 3.0;
 
 /// One object of `/api/beacons`.
 #[derive(Clone, Debug, Serialize)]
@@ -90,14 +88,6 @@ pub struct Signal {
     pub trend: Option<Trend>,
     /// The last burst overloaded the radio.
     pub clipped: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Trend {
-    Rising,
-    Steady,
-    Falling,
 }
 
 impl Summary {
@@ -257,19 +247,4 @@ fn signals(transmissions: &[&Transmission]) -> Vec<Signal> {
         })
     };
     by_station.into_values().filter_map(signal).collect()
-}
-
-/// Judges the change along a least-squares line through the levels.
-pub fn trend(levels_db: &[f64]) -> Option<Trend> {
-    if levels_db.len() < 3 {
-        return None;
-    }
-    let span = (levels_db.len() - 1) as f64;
-    let offsets = (0..levels_db.len()).map(|i| i as f64 - span / 2.0);
-    let moment: f64 = offsets.clone().zip(levels_db).map(|(x, level)| x * level).sum();
-    Some(match span * moment / offsets.map(|x| x * x).sum::<f64>() {
-        change if change >= TREND_THRESHOLD_DB => Trend::Rising,
-        change if change <= -TREND_THRESHOLD_DB => Trend::Falling,
-        _ => Trend::Steady,
-    })
 }
