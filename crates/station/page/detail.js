@@ -1,10 +1,18 @@
 // The chosen beacon: where it is, how it is heard, and every field of one burst.
 
 import { badge, route, unconfirmed } from "./beacons.js";
+import { isSending } from "./choice.js";
 import { byId, facts, hexId, html, mapLinks, show, svg } from "./dom.js";
-import { fixPanel } from "./fix.js";
+import { downloads } from "./downloads.js";
+import { areaPanel, fixPanel, wayTo } from "./fix.js";
 import * as format from "./format.js";
+import { incidentPanel, needsAnswer } from "./incident.js";
+import { logPanel } from "./log.js";
+import { SOURCES, disagreements, target } from "./target.js";
 import { unreadDetail } from "./unread.js";
+
+/** The station gives no more. */
+export const MAX_BURSTS = 1000;
 
 /** The number of `series-N` colours in the style sheet. */
 const SERIES = 4;
@@ -14,7 +22,9 @@ export function showDetail(state, actions) {
   if (!beacon)
     return show(byId("detail"), html("p", { class: "empty" }, "The chosen beacon appears here."));
   if (format.isUnread(beacon)) return show(byId("detail"), unreadDetail(beacon));
-  const bursts = state.bursts.filter((burst) => burst.records[0].hex_id === beacon.hex_id);
+  if (format.isUnheard(beacon)) return show(byId("detail"), unheard(beacon, state, actions));
+  const bursts = state.bursts.key === beacon.key ? state.bursts.all : [];
+  const isCut = bursts.length >= state.bursts.limit;
   const burst = bursts.find((burst) => burst.time === state.burstTime) ?? bursts[0];
   const record = burst?.records[state.reception] ?? burst?.records[0];
   const isStored = format.isStored(beacon);
@@ -23,6 +33,7 @@ export function showDetail(state, actions) {
   const scrolled = panel.querySelector(".bursts")?.scrollTop;
   show(
     panel,
+    otherCall(beacon, state, actions),
     html(
       "div",
       { class: `title ${format.style(beacon)}` },
@@ -32,7 +43,7 @@ export function showDetail(state, actions) {
       hexId(beacon.hex_id),
       beacon.known_as && html("strong", { class: "known" }, beacon.known_as),
       html("p", {}, `${beacon.description} · ${format.country(beacon)}`),
-      beacon.standing === "old" &&
+      (beacon.standing === "old" || (beacon.standing === "emergency" && !isSending(beacon, state.now))) &&
         html(
           "p",
           { class: "caution" },
@@ -53,18 +64,27 @@ export function showDetail(state, actions) {
           "The mode could not be told: this may be a self-test. Treat it as distress.",
         ),
     ),
-    position(beacon),
-    fixPanel(beacon),
+    disagreements(beacon).map((words) => html("p", { class: "warning" }, words)),
+    position(beacon, state.located),
+    areaPanel(beacon, state.located),
+    fixPanel(beacon, state.located),
+    incidentPanel(beacon, state, actions),
+    logPanel(beacon, state, actions),
+    downloads(beacon, true),
     facts([...(isStored ? [] : liveFacts(beacon)), ...satelliteFacts(beacon)]),
     stations(beacon),
     chart(beacon, bursts),
     burst && [
-      html("h2", {}, bursts.length < beacon.bursts ? `The last ${bursts.length} bursts` : noun),
+      html("h2", {}, isCut ? `The last ${bursts.length} bursts` : noun),
       html(
         "div",
         { class: "bursts" },
         bursts.map((each) => burstRow(each, each === burst, actions)),
       ),
+      isCut &&
+        (bursts.length < MAX_BURSTS
+          ? html("button", { id: "earlier", class: "more", click: actions.listBursts }, "Show earlier bursts")
+          : html("p", { class: "empty" }, "Export has the earlier ones.")),
       html("h2", {}, `${isStored ? "Received" : "Burst"} at ${format.moment(burst.time)} UTC`),
       burst.records.length > 1 &&
         html(
@@ -84,6 +104,33 @@ export function showDetail(state, actions) {
   panel.querySelector(".bursts")?.scrollTo(0, scrolled);
 }
 
+/** The reader's choice stands, but must not pass for the call that has just sounded. */
+function otherCall(beacon, { listing, now }, actions) {
+  const isLive = (it) => it.standing === "emergency" && isSending(it, now);
+  const other = listing.emergencies.find((it) => isLive(it) && needsAnswer(it));
+  if (!other || isLive(beacon)) return null;
+  const attributes = { class: "warning other", "data-key": other.key };
+  const words = "This is not the new distress call. Tap to show that one.";
+  return html("button", { ...attributes, click: () => actions.choose(other.key) }, words);
+}
+
+const unheard = (beacon, state, actions) => [
+  otherCall(beacon, state, actions),
+  html(
+    "div",
+    { class: "title" },
+    badge(beacon),
+    hexId(beacon.hex_id),
+    html(
+      "p",
+      { class: "caution" },
+      "This station has no record of the beacon that was asked for. It will show here once it is heard.",
+    ),
+  ),
+  beacon.log?.length > 0 && [areaPanel(beacon, state.located), downloads(beacon, false)],
+  logPanel(beacon, state, actions),
+];
+
 const liveFacts = (beacon) => [
   ["First heard (UTC)", format.moment(beacon.first_heard)],
   ["Last heard (UTC)", format.moment(beacon.last_heard)],
@@ -98,23 +145,25 @@ function satelliteFacts(beacon) {
     ["Downlink", downlinks.join(", ") || null],
     ["Stored messages", stored && String(stored.messages)],
     ["Stored, received (UTC)", stored && format.moment(stored.last_received)],
-    ["Stored position, age unknown", place ? format.degrees(place) : null],
+    ["Stored position, age unknown", place ? format.position(place) : null],
   ];
 }
 
-function position(beacon) {
+function position(beacon, stations) {
   const { position, position_time, replaced_position: replaced } = beacon;
   if (!position)
     return html("div", { class: "position" }, html("p", {}, "The beacon has given no position."));
+  const hasRival = beacon.fix || beacon.no_fix || beacon.area;
   const [first, second] = format.notations(position, beacon.mgrs);
   const when = position_time ? `at ${format.clock(position_time)} UTC` : "at an unknown time";
   return html(
     "div",
     { class: "position" },
-    (beacon.fix || beacon.no_fix) && html("h3", {}, "Position encoded by the beacon"),
+    hasRival && html("h3", {}, "Position encoded by the beacon"),
     html("strong", {}, first),
     html("p", {}, `${format.degrees(position)} ${when}`),
     html("p", {}, second),
+    hasRival && wayTo(position, stations),
     mapLinks(position),
     beacon.position_confirmed === false &&
       html(
@@ -128,7 +177,7 @@ function position(beacon) {
         { class: "caution" },
         "Coarse position: the message was partial or had no fine part. It may be tens of kilometres off.",
         replaced &&
-          ` It replaces the finer ${format.degrees(replaced)} of ${format.clock(replaced.time)} UTC.`,
+          ` It replaces the finer ${format.position(replaced)} of ${format.clock(replaced.time)} UTC.`,
       ),
   );
 }
@@ -158,6 +207,8 @@ function stations(beacon) {
   return html(
     "table",
     { id: "stations" },
+    beacon.courses.length > 0 &&
+      html("caption", {}, `Ranges and bearings are to ${SOURCES[target(beacon).source][1]}.`),
     cells("th", "Station", "C/N₀", "Range", "Bearing"),
     [...names].map(row),
   );
@@ -211,7 +262,7 @@ function burstRow({ time, records }, isChosen, actions) {
   const [best] = records;
   const copies = records.filter(({ relay }) => relay && !relay.stored).length;
   const notes = [
-    best.position ? format.degrees(best.position) : "no position",
+    best.position ? format.position(best.position) : "no position",
     best.integrity !== "complete" && best.integrity,
     best.category !== "distress" && format.kindName(best.category).toLowerCase(),
     best.category === "distress" && best.self_test === null && "mode unknown",
@@ -227,10 +278,9 @@ function burstRow({ time, records }, isChosen, actions) {
     {
       "data-key": time,
       "aria-current": isChosen,
-      title: format.moment(time),
       click: () => actions.chooseBurst(time),
     },
-    html("span", {}, format.clock(time)),
+    html("span", {}, format.moment(time)),
     html("span", {}, notes.filter(Boolean).join(" · ")),
     html("span", { title: heardBy }, heardBy),
   );

@@ -1,6 +1,6 @@
 // Builds elements. A string child is always text, never markup.
 
-export const byId = (id) => document.getElementById(id);
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
@@ -46,13 +46,17 @@ export const facts = (pairs) =>
       .map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))),
   );
 
+/** Opens a place in a phone's own maps. */
+export const geoUri = ({ latitude, longitude }) =>
+  `geo:${latitude.toFixed(5)},${longitude.toFixed(5)}`;
+
 /** Links that show a place in other maps. */
-export function mapLinks({ latitude, longitude }) {
-  const [north, east] = [latitude.toFixed(5), longitude.toFixed(5)];
+export function mapLinks(place) {
+  const [north, east] = [place.latitude.toFixed(5), place.longitude.toFixed(5)];
   const href = `https://www.openstreetmap.org/?mlat=${north}&mlon=${east}`;
   return [
     html("a", { href, target: "_blank", rel: "noreferrer" }, "OpenStreetMap"),
-    html("a", { href: `geo:${north},${east}` }, "Map app"),
+    html("a", { href: geoUri(place) }, "Map app"),
   ];
 }
 
@@ -61,5 +65,5 @@ export const hexId = (id) =>
   html(
     "span",
     { class: "hex-id" },
-    id.match(/.{1,5}/g).map((group) => html("span", {}, group)),
+    id.match(/.{1,5}/g)?.map((group) => html("span", {}, group)),
   );

@@ -2,6 +2,7 @@
 
 import { html, mapLinks } from "./dom.js";
 import * as format from "./format.js";
+import { course } from "./geodesy.js";
 import { degrees, radians, travel } from "./map-view.js";
 
 /** A polygon of so many sides is within 0.2 % of its ellipse. */
@@ -43,29 +44,56 @@ export function fixLine(fix) {
   return `Fix ${place} ${doubt(fix, first)}`;
 }
 
-export function fixPanel({ fix, no_fix }) {
-  if (!fix && !no_fix) return null;
-  const panel = (...lines) =>
-    html("div", { class: "position computed" }, html("h3", {}, "Fix from satellites"), lines);
-  if (!fix) return panel(html("p", {}, `None: ${no_fix}.`));
+const panel = (style, heading, ...lines) =>
+  html("div", { class: `position ${style}` }, html("h3", {}, heading), lines);
+const cautions = (fix) => warnings(fix).map((text) => html("p", { class: "caution" }, text));
+
+/** The range and bearing of a place from the nearest of `stations`. */
+export function wayTo(place, stations) {
+  const way = format.nearest(stations.map((it) => ({ ...it, ...course(it.location, place) })));
+  const from = way?.name ?? "this station";
+  return way && html("p", { class: "way-to" }, `${format.course(way)} from ${from}`);
+}
+
+/** Where the team's bearings and levels put the beacon. */
+export function areaPanel({ area, no_area, position, position_is_coarse, log }, stations) {
+  const own = (...lines) => panel("probable", "Probable area", lines);
+  const isWanted = !position || position_is_coarse || log?.some(({ kind }) => kind === "bearing");
+  if (!area) return no_area && isWanted && own(html("p", {}, `None yet: ${no_area}.`));
+  const wild = area.wild_bearings ? ` (${area.wild_bearings} pointing elsewhere)` : "";
+  const basis = [
+    area.bearings && format.count(area.bearings, "bearing") + wild,
+    area.levels && format.count(area.levels, "level"),
+  ];
+  const from = basis.filter(Boolean).join(" and ");
+  return own(
+    area.candidates.map((candidate, rank) => describe(area, candidate, rank, stations)),
+    html("p", {}, `At ${format.moment(area.time)} UTC${from && `, from ${from}`}`),
+    cautions(area),
+  );
+}
+
+export function fixPanel({ fix, no_fix }, stations) {
+  const own = (...lines) => panel("computed", "Fix from satellites", lines);
+  if (!fix) return no_fix && own(html("p", {}, `None: ${no_fix}.`));
   const basis = [
     `At ${format.moment(fix.time)} UTC, from ${format.count(fix.bursts, "burst")}`,
     `by ${format.count(fix.satellites.length, "satellite")}`,
     fix.station && `at ${fix.station}`,
   ];
-  return panel(
-    warnings(fix).map((text) => html("p", { class: "caution" }, text)),
-    fix.candidates.map((candidate, rank) => describe(fix, candidate, rank)),
+  return own(
+    cautions(fix),
+    fix.candidates.map((candidate, rank) => describe(fix, candidate, rank, stations)),
     html("p", {}, basis.filter(Boolean).join(" ")),
   );
 }
 
-function describe(fix, candidate, rank) {
+function describe(fix, candidate, rank, stations) {
   const { ellipse_95: ellipse, encoded_distance_m: apart_m, speed_m_s, course_deg } = candidate;
   const likely = fix.candidates.length > 1 ? `, ${format.chance(candidate.probability)} likely` : "";
   const within = `within ${format.radius(candidate.radius_95_m)}${likely}`;
   if (!notable(fix).includes(candidate))
-    return html("p", { class: "candidate" }, `Or ${format.degrees(candidate)} ${within}`);
+    return html("p", { class: "candidate" }, `Or ${format.position(candidate)} ${within}`);
   const [long, wide] = [ellipse.semi_major_m, ellipse.semi_minor_m].map(format.radius);
   const [first, second] = format.notations(candidate);
   const notes = [
@@ -83,6 +111,7 @@ function describe(fix, candidate, rank) {
     { class: "candidate" },
     html("strong", {}, rank > 0 && "or ", first),
     notes.map((note) => note && html("p", {}, note)),
+    wayTo(candidate, stations),
     mapLinks(candidate),
   );
 }

@@ -1,5 +1,7 @@
 // Values as people read them.
 
+import { references } from "./grid.js";
+
 const KINDS = {
   distress: "Distress",
   unread: "Unread",
@@ -13,14 +15,18 @@ const KINDS = {
 
 /** The kilometres in each, and its symbol. */
 const DISTANCES = { km: [1, "km"], nm: [1.852, "NM"], mi: [1.609344, "mi"] };
+const FOOT_KM = 0.0003048;
 
 /** Those in use. */
 export const units = { distance: "km", position: "degrees" };
+export const distanceUnit = () => DISTANCES[units.distance];
 
 /** Whether all that is known of a beacon comes from a satellite's memory. */
 export const isStored = (beacon) => beacon.route === "stored";
 /** Whether it is heard but cannot be read, and so has no ID. */
 export const isUnread = (beacon) => beacon?.category === "unread";
+/** Whether it stands for an ID that was asked for, and that the station does not know. */
+export const isUnheard = (beacon) => beacon?.category === "unheard";
 const category = (beacon) => (beacon.cancelled ? "cancelled" : beacon.category);
 /** The category of a beacon, "cancelled" or "stored". It is also a class name. */
 export const kind = (beacon) => (isStored(beacon) ? "stored" : category(beacon));
@@ -30,6 +36,7 @@ export const isOn = (beacon) => ["emergency", "live"].includes(beacon?.standing)
 export const kindName = (kind) => KINDS[kind] ?? kind;
 /** The name of a beacon's kind, which claims no more than is known. */
 export function title(beacon) {
+  if (isUnheard(beacon)) return "Not heard";
   if (isUnread(beacon)) return beacon.self_test ? "Unread self-test" : "Unread beacon";
   return beacon.may_be_self_test && !beacon.cancelled
     ? "Distress or self-test"
@@ -76,29 +83,41 @@ export function degreesMinutes({ latitude, longitude }) {
   return `${angle(latitude, 2, "NS")} ${angle(longitude, 3, "EW")}`;
 }
 
-/** In the notation that is in use. Only the station knows a place's `mgrs`. */
+/** Around the poles there is no UTM, and only the station knows a place's `mgrs`. */
+const onGrid = (place, grid, mgrs) => references(place)?.[grid] ?? (grid === "mgrs" ? mgrs : null);
+
+/** In the notation that is in use. */
 export function position(place, mgrs = place.mgrs) {
   if (units.position === "minutes") return degreesMinutes(place);
-  return (units.position === "mgrs" && mgrs) || degrees(place);
+  return (units.position !== "degrees" && onGrid(place, units.position, mgrs)) || degrees(place);
 }
 
-/** The two that are read out over the radio. MGRS leads only where it is in use. */
+/** The two that are read out over the radio. A grid leads only where it is in use. */
 export function notations(place, mgrs = place.mgrs) {
-  const both = [degreesMinutes(place), `MGRS ${mgrs}`];
-  return units.position === "mgrs" ? both.reverse() : both;
+  const grid = units.position === "utm" ? "utm" : "mgrs";
+  const reference = onGrid(place, grid, mgrs);
+  const both = [degreesMinutes(place), reference && `${grid.toUpperCase()} ${reference}`];
+  return reference && units.position === grid ? both.reverse() : both;
+}
+
+/** The unit for a distance: kilometres give way to metres, and miles to feet. */
+function unitFor(km) {
+  if (units.distance === "km" && km < 0.9995) return [0.001, "m"];
+  const unit = distanceUnit();
+  return units.distance === "mi" && km < 0.0999 * unit[0] ? [FOOT_KM, "ft"] : unit;
 }
 
 export function distance(km) {
-  const [size, symbol] = DISTANCES[units.distance];
+  const [size, symbol] = unitFor(km);
   const value = km / size;
-  if (km < (size === 1 ? 0.9995 : 0.1 * size)) return `${Math.round(km * 1000)} m`;
-  return `${value < 99.95 ? Number(value.toFixed(value < 1 ? 2 : 1)) : Math.round(value)} ${symbol}`;
+  const decimals = size < 1 || value >= 99.95 ? 0 : value >= 1 ? 1 : value >= 0.0095 ? 2 : 3;
+  return `${Number(value.toFixed(decimals))} ${symbol}`;
 }
 
 /** The least distance from `km` up that is a round number as it is shown. */
 export function roundDistance(km) {
-  const [size] = DISTANCES[units.distance];
-  return roundStep(km) < 0.1 * size ? roundStep(km) : size * roundStep(km / size);
+  const inUnit = ([size]) => size * roundStep(km / size);
+  return inUnit(unitFor(inUnit(unitFor(km))));
 }
 
 /** To the same digits as the program prints. */

@@ -28,11 +28,16 @@ function condition({ online, health, silent_s }) {
   return health.clipping > HEAVY_CLIPPING ? ["warn", "Clipping"] : ["good", "Receiving"];
 }
 
+/** How old news is shown, whatever it said. */
+const UNKNOWN = ["idle", "Unknown"];
+
 const light = ([level, words]) => html("span", { class: `light ${level}` }, words);
 const percent = (share) => `${(100 * share).toFixed(share < 0.1 && share > 0 ? 1 : 0)} %`;
 
-export function showHealth(state) {
+/** `notices` are the page's own, and follow the station's problems. */
+export function showHealth(state, notices) {
   const { status, isConnected } = state;
+  const receiver = (station) => receiverBlock(station, isConnected ? condition(station) : UNKNOWN);
   const fix = gps(state);
   const [own, ...others] = status.stations;
   const online = others.filter((station) => station.online).length;
@@ -60,6 +65,7 @@ export function showHealth(state) {
   show(
     byId("problems"),
     (isConnected ? status.problems : [stale]).map((problem) => html("p", {}, problem)),
+    notices,
   );
   show(
     byId("health"),
@@ -68,7 +74,7 @@ export function showHealth(state) {
     status.gps && whereabouts(fix),
     others.map(receiver),
     !own.health && !others.length && html("p", { class: "empty" }, "No receiver is reporting."),
-    link && broker(link),
+    link && broker(link, isConnected),
   );
 }
 
@@ -82,12 +88,12 @@ function block(name, state, note, pairs) {
   );
 }
 
-function receiver(station) {
+function receiverBlock(station, state) {
   const { health } = station;
   const noise = health?.noise_dbfs_per_hz?.toFixed(0).concat(" dBFS/Hz");
   return block(
     format.stationName(station.name),
-    condition(station),
+    state,
     health?.source,
     !health
       ? []
@@ -121,8 +127,9 @@ function whereabouts(fix) {
   return block("GPS", state, null, fix ? [[when, format.position(fix)]] : []);
 }
 
-function broker(link) {
-  return block("Broker", link.connected ? ["good", "Connected"] : ["bad", "Down"], link.broker, [
+function broker(link, isKnown) {
+  const state = link.connected ? ["good", "Connected"] : ["bad", "Down"];
+  return block("Broker", isKnown ? state : UNKNOWN, link.broker, [
     ["Waiting", link.waiting || null],
     ["Malformed", link.malformed || null],
     ["Oversized", link.oversized || null],

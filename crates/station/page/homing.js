@@ -1,10 +1,14 @@
 // The homing view: the few figures that lead to one beacon, large enough for a moving car.
 
 import { badge, identity, route, unconfirmed } from "./beacons.js";
-import { byId, html, show, svg } from "./dom.js";
+import { byId, geoUri, html, show, svg } from "./dom.js";
 import { doubt, notable } from "./fix.js";
 import * as format from "./format.js";
+import { needsAnswer } from "./incident.js";
+import { openLog } from "./log.js";
 import { shades } from "./map-trail.js";
+import { button, closeSheet, openSheet } from "./sheet.js";
+import { SOURCES, disagreements } from "./target.js";
 import { caution } from "./unread.js";
 
 /** Most beacons round to 4″, which is up to 87 m off, and each GPS adds some tens of metres. */
@@ -13,6 +17,8 @@ const ARRIVED_KM = 0.15;
 const LATE_S = 8;
 /** As for the trend: less is within the scatter of fading. */
 const TURN_DB = 3;
+/** The chance of an area that is less likely is told. */
+const LIKELY = 0.9;
 const BARS = 12;
 const POINTS = "N NE E SE S SW W NW".split(" ");
 
@@ -26,43 +32,76 @@ const figure = (id, label, value, unit, ...more) =>
   );
 const aside = (...words) => html("span", { class: "aside" }, words);
 
-export function showHoming(state, search, phone) {
-  const { chosen: beacon, now } = state;
+export function showHoming(state, search, actions) {
+  const [{ chosen: beacon, now }, { phone }] = [state, actions];
+  const warnings = beacon ? cautions(beacon, search, phone, now) : [];
+  show(
+    byId("cautions"),
+    warnings.map((words) => html("p", { class: "warning" }, words)),
+  );
   if (!beacon)
     return show(
       byId("homing"),
       html("p", { class: "empty" }, "Listening. No beacon to home on yet."),
     );
-  const { from, to, levels } = search;
+  const { from, to, levels, tracks } = search;
   const course = from?.isCurrent || from?.isStation ? search.course : null;
+  const hasLog = beacon.log && (state.status.team.writable || beacon.log.length > 0 || beacon.incident);
+  const style = needsAnswer(beacon) ? "large chief" : "large";
   show(
     byId("homing"),
     html(
       "div",
-      { class: `who ${format.style(beacon)}` },
-      badge(beacon),
-      route(beacon),
-      unconfirmed(beacon),
-      beacon.known_as && html("strong", {}, beacon.known_as),
-      identity(beacon),
+      { class: "top" },
+      html(
+        "div",
+        { class: `who ${format.style(beacon)}` },
+        badge(beacon),
+        route(beacon),
+        unconfirmed(beacon),
+        beacon.known_as && html("strong", {}, beacon.known_as),
+        identity(beacon),
+      ),
+      tracks.length > 1 && button("stations", "Station", () => pickStation(tracks, state, actions)),
+      hasLog && button("log", "Log", () => openLog(state, actions), { class: style }),
     ),
     to &&
       html("div", { class: "figures way" }, range(course, beacon, search), bearing(course, from)),
-    html(
-      "div",
-      { class: to ? "figures" : "figures alone" },
-      signal(levels, state),
-      countdown(beacon, levels, now),
-    ),
-    cautions(beacon, search, phone, now).map((words) => html("p", { class: "warning" }, words)),
+    !format.isUnheard(beacon) &&
+      html(
+        "div",
+        { class: to ? "figures" : "figures alone" },
+        signal(levels, state),
+        countdown(beacon, levels, now),
+      ),
     html(
       "p",
       { class: "footing" },
-      to && html("span", { class: "place" }, "Beacon ", html("strong", {}, format.position(to))),
+      to &&
+        html(
+          "span",
+          { class: "place" },
+          `${to.source === "encoded" ? "Beacon" : SOURCES[to.source][0]} `,
+          html("a", { href: geoUri(to) }, html("strong", {}, format.position(to))),
+        ),
       from?.isCurrent && html("span", {}, `Your position: ${from.source}`),
       html("span", {}, phone.isAwake ? "Screen stays on" : "Screen may sleep"),
     ),
   );
+}
+
+function pickStation(tracks, state, actions) {
+  const one = ({ name, moves }) => {
+    const follow = () => {
+      closeSheet();
+      actions.follow(name);
+    };
+    const style = name === state.followed ? "large chief" : "large";
+    const words = format.stationName(name) + (moves ? "" : " (stands still)");
+    return button(`station ${name}`, words, follow, { class: style });
+  };
+  const sorted = [...tracks].sort((a, b) => b.moves - a.moves);
+  openSheet("Whose signal do you follow?", () => html("div", { class: "buttons" }, sorted.map(one)));
 }
 
 function range(course, beacon, { from, to }) {
@@ -70,8 +109,9 @@ function range(course, beacon, { from, to }) {
   const km = course && Math.round(100 * course.range_km) / 100;
   const [value, unit] = course ? format.distance(km).split(" ") : ["–"];
   const isRough = beacon.position_is_coarse && !to.radius_95_m;
-  const label = from?.isStation ? "Range from station" : isRough ? "Rough range" : "Range";
-  return figure("range", label, value, unit);
+  const label = isRough ? "Rough range" : "Range";
+  const station = from?.isStation && (from.name ? `From ${from.name}` : "Range from station");
+  return figure("range", station || label, value, unit);
 }
 
 function bearing(course, from) {
@@ -104,7 +144,8 @@ function signal(levels, { status, chosen, now }) {
   const change = before?.cn0_dbhz != null && !before.clipped && level - Math.round(before.cn0_dbhz);
   const step = change !== false && `${change < 0 ? "−" : "+"}${Math.abs(change)} dB`;
   // The trend is that of many bursts, and must not hide that the last has turned against it.
-  const hasTurned = Math.abs(change) >= TURN_DB && trend !== (change > 0 ? "rising" : "falling");
+  const way = change > 0 ? "rising" : "falling";
+  const hasTurned = Math.abs(change) >= (trend === "steady" ? TURN_DB : 1) && trend !== way;
   const words = missed(chosen, last.time, now)
     ? format.age(last.time, now)
     : [step, trend && (hasTurned ? `was ${trend}` : trend)].filter(Boolean).join(", ");
@@ -150,32 +191,43 @@ function countdown(beacon, levels, now) {
   );
 }
 
+function areaDoubt({ candidates: [first], elsewhere_probability }) {
+  const size = `±${format.radius(first.radius_95_m)}`;
+  const chance = Math.min(first.probability, 1 - elsewhere_probability);
+  return chance < LIKELY ? `${size}, but only ${format.chance(chance)} likely` : size;
+}
+
 function cautions(beacon, { from, to, course, levels }, phone, now) {
   const hasLevels = levels.some((level) => level.cn0_dbhz != null);
-  const isFix = to?.radius_95_m != null;
-  const time = isFix ? beacon.fix.time : beacon.position_time;
+  const [isFix, isArea, isOwn] = ["fix", "area", "encoded"].map((it) => to?.source === it);
+  const time = isFix ? beacon.fix.time : isOwn && beacon.position_time;
   const then = course ? `, with the beacon at ${format.course(course)}` : "";
-  const isNear = from?.isCurrent && course?.range_km < (isFix ? to.radius_95_m / 1000 : ARRIVED_KM);
+  const isNear = from?.isCurrent && course?.range_km < (to?.radius_95_m / 1000 || ARRIVED_KM);
   return [
+    format.isUnheard(beacon) && "This station has no record of the beacon that was asked for.",
+    beacon.cancelled && "The beacon has cancelled its call.",
+    beacon.incident?.state === "closed" && `${beacon.incident.closed?.by} has closed this incident.`,
+    ...disagreements(beacon),
     !from && `Your position is not known. ${phone.excuse}`,
-    from?.isStation && `Measured from the station, not from you. ${phone.excuse}`,
+    to && from?.isStation && `Measured from ${from.name ?? "the station"}, not from you. ${phone.excuse}`,
     from?.isCurrent === false &&
       `Your position was lost ${format.duration(from.age_s)} ago${then}.`,
     levels.at(-1)?.clipped &&
       "The radio is overloaded, so the level means nothing. Lower the gain.",
     format.isUnread(beacon)
       ? caution(beacon)
-      : !to && `The beacon sends no position.${hasLevels ? " Follow the signal." : ""}`,
+      : !to &&
+        !format.isUnheard(beacon) &&
+        `The beacon sends no position.${hasLevels ? " Follow the signal." : ""}`,
+    isArea && `To the probable area, ${areaDoubt(beacon.area)}.`,
+    to?.source === "reported" && `To the rescue centre's position, ±${format.radius(to.radius_95_m)}.`,
     isFix && `To the fix from satellites, ${doubt(beacon.fix, to)}.`,
     isFix &&
       beacon.fix.unchecked.includes("clock") &&
       `Each second of clock error moves it ${format.radius(beacon.fix.shift_per_clock_second_m)}.`,
     isFix && notable(beacon.fix).length > 1 && "The beacon may be at the other cross.",
-    to &&
-      !isFix &&
-      beacon.position_is_coarse &&
-      "Coarse position: it may be tens of kilometres off.",
-    to && !isFix && beacon.position_confirmed === false && "The position is unconfirmed.",
+    isOwn && beacon.position_is_coarse && "Coarse position: it may be tens of kilometres off.",
+    isOwn && beacon.position_confirmed === false && "The position is unconfirmed.",
     format.isStored(beacon) && "Stored by a satellite: it may be many hours old.",
     to &&
       time &&

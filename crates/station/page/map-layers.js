@@ -1,18 +1,20 @@
 // What is drawn on the map. None of it needs tiles.
 
-import { html, svg } from "./dom.js";
+import { byId, html, svg } from "./dom.js";
 import { doubt, notable, outline } from "./fix.js";
 import * as format from "./format.js";
+import { BUTTONS_PX, gridLayer } from "./map-grid.js";
+import { areaLayer, logLayer } from "./map-search.js";
 import { trailLayer } from "./map-trail.js";
 import { travel } from "./map-view.js";
 
-const GRID_PX = 130;
 const RING_PX = 80;
 const RINGS = 4;
 const LINE_PX = 15;
+const CORNERS = "v-7 h7 m14,0 h7 v7 m0,14 v7 h-7 m-14,0 h-7 v-7";
 
-/** The corner that the map's buttons cover. */
-const [BUTTONS_PX, BUTTON_ROWS_PX] = [52, [30, 55, 80, 105, 130, 155]];
+/** The rows of the corner that the map's buttons cover. */
+const BUTTON_ROWS_PX = [30, 55, 80, 105, 130, 155];
 
 /** Measures labels, in the font that plots.css gives the boldest of them. */
 const ruler = html("canvas").getContext("2d");
@@ -31,28 +33,36 @@ export function layers(view, { beacons, stations, chosen, status, isHoming, sear
   );
   const origin = (course) => stations.find((station) => station.name === course.station).location;
   const courses = isHoming ? [] : (chosen?.courses ?? []);
+  // Beside the team's bearings, these lines would pass for more of them.
+  const isCrossed = ["area", "reported"].includes(search.to?.source);
   const nearest = courses.length ? origin(format.nearest(courses)) : stations[0]?.location;
   const centre = isHoming ? from : nearest;
   const you = isOut && searcher(view, from, label);
   // Labels are placed in order of importance, and drawn in the opposite order.
-  const markers = beacons
-    .filter((beacon) => !isHoming || beacon === chosen || format.isOn(beacon))
+  const area = areaLayer(view, chosen, label);
+  const shown = beacons.filter((beacon) => !isHoming || beacon === chosen || format.isOn(beacon));
+  const drawn = shown
     .sort((a, b) => (b === chosen) - (a === chosen))
-    .map((beacon) => [
-      beacon.fix && candidates(view, beacon, beacon === chosen, label, choose),
-      beacon.position && marker(view, beacon, beacon === chosen, label, choose),
-    ]);
-  const masts = located.map((station) => mast(view, station, label));
-  const legs = courses.map((course) => leg(view, origin(course), course, label));
+    .map((beacon) => {
+      const crosses = beacon.fix && candidates(view, beacon, beacon === chosen, label, choose);
+      // A dot would hide a cross, but a cross leaves a dot to be seen.
+      return [beacon.position && marker(view, beacon, beacon === chosen, label, choose), crosses];
+    });
+  const masts = located.map((station) => mast(view, station, search.tracks, label));
+  const log = logLayer(view, chosen, label);
+  const legs = isCrossed ? [] : courses.map((course) => leg(view, origin(course), course, label));
   const trail = trailLayer(view, search, label);
   return [
-    graticule(view),
+    gridLayer(view),
     centre && rings(view, centre, label),
     trail,
+    log,
     legs,
     isHoming && course && from.isCurrent !== false && leg(view, from, course),
     masts,
-    markers.reverse(),
+    shown.map((beacon) => targets(view, beacon, choose)),
+    drawn.reverse(),
+    area,
     you,
     scaleBar(view),
   ];
@@ -65,6 +75,9 @@ function labeller(view) {
     right: view.width,
     row,
   }));
+  const { offsetLeft: left, offsetTop: top, offsetWidth, offsetHeight } = byId("key");
+  for (let row = top + LINE_PX / 2; row < top + offsetHeight; row += LINE_PX)
+    taken.push({ left, right: left + offsetWidth, row });
   return ([x, y], text, gap) => {
     const { width } = ruler.measureText(text);
     const sides = [
@@ -87,6 +100,14 @@ function labeller(view) {
   };
 }
 
+/** Room for a finger. It lies under every marker, so a tap on one never picks its neighbour. */
+function targets(view, { key, position, fix }, choose) {
+  return [position, ...notable(fix)].filter(Boolean).map((place) => {
+    const [cx, cy] = view.pixel(place);
+    return svg("circle", { class: "target", "data-key": key, cx, cy, r: 15, click: () => choose(key) });
+  });
+}
+
 function marker(view, beacon, isChosen, label, choose) {
   const [cx, cy] = view.pixel(beacon.position);
   const kind = format.kind(beacon);
@@ -105,17 +126,18 @@ function marker(view, beacon, isChosen, label, choose) {
     "g",
     {
       class: `marker ${format.style(beacon)}`,
-      "data-id": beacon.hex_id,
-      click: () => choose(beacon.hex_id),
+      "data-id": beacon.key,
+      click: () => choose(beacon.key),
     },
     svg(
       "title",
       {},
-      `${format.kindName(kind)} ${beacon.hex_id}\n${format.degrees(beacon.position)}`,
+      `${format.kindName(kind)} ${beacon.hex_id}\n${format.position(beacon.position, beacon.mgrs)}`,
     ),
     beacon.track.length > 1 && polyline(view, beacon.track, "track"),
     isChosen && beacon.track.map(dot),
-    svg("circle", { class: isChosen ? "halo" : "target", cx, cy, r: 15 }),
+    // Corners, since a ring would pass for the area that the beacon is in.
+    isChosen && svg("path", { class: "chosen", d: `M${cx - 14},${cy - 7} ${CORNERS}` }),
     svg("circle", { class: beacon.position_is_coarse ? "pin coarse" : "pin", cx, cy, r }),
     (isChosen || !["old", "stored"].includes(beacon.standing)) &&
       label([cx, cy], name + (notes.length ? ` (${notes.join(", ")})` : ""), isChosen ? 19 : 12),
@@ -124,7 +146,7 @@ function marker(view, beacon, isChosen, label, choose) {
 
 /** A fix is a cross in its ellipse, where an encoded position is a dot. */
 function candidates(view, beacon, isChosen, label, choose) {
-  const { fix, hex_id } = beacon;
+  const { fix, hex_id, key } = beacon;
   const one = (candidate, rank) => {
     const [x, y] = view.pixel(candidate);
     const what = `${rank ? "Or here" : "Fix"} ${doubt(fix, candidate)}`;
@@ -132,17 +154,18 @@ function candidates(view, beacon, isChosen, label, choose) {
     return svg(
       "g",
       { class: rank ? "rival" : "likeliest" },
-      svg("title", {}, `${hex_id}\n${what}\n${format.degrees(candidate)}`),
+      svg("title", {}, `${hex_id}\n${what}\n${format.position(candidate)}`),
       !isSpeck &&
         svg("polygon", { class: "ellipse", points: view.line(outline(candidate)).join(" ") }),
-      svg("circle", { class: "target", cx: x, cy: y, r: 12 }),
-      svg("path", { class: "cross", d: `M${x - 7},${y - 7} l14,14 m0,-14 l-14,14` }),
+      ["cross-edge", "cross"].map((style) =>
+        svg("path", { class: style, d: `M${x - 9},${y - 9} l18,18 m0,-18 l-18,18` }),
+      ),
       label([x, y], isChosen ? what : `${what} · ${format.country(beacon)}`, 14),
     );
   };
   return svg(
     "g",
-    { class: `fixed ${format.style(beacon)}`, "data-id": hex_id, click: () => choose(hex_id) },
+    { class: `fixed ${format.style(beacon)}`, "data-id": key, click: () => choose(key) },
     (isChosen ? fix.candidates : notable(fix)).map(one),
   );
 }
@@ -161,13 +184,15 @@ function searcher(view, from, label) {
   );
 }
 
-function mast(view, station, label) {
+function mast(view, station, tracks, label) {
+  const last = tracks.find(({ name }) => name === station.name)?.levels.at(-1);
+  const level = tracks.length > 1 && last && format.signal(last);
   const [x, y] = view.pixel(station.location);
   return svg(
     "g",
     { class: station.online ? "mast" : "mast offline" },
     svg("path", { d: `M${x},${y - 9} l8,14 h-16 z` }),
-    label([x, y], format.stationName(station.name), 12),
+    label([x, y], [format.stationName(station.name), level].filter(Boolean).join(" "), 15),
   );
 }
 
@@ -202,37 +227,6 @@ function rings(view, centre, label) {
       { class: "rings" },
       range(RINGS).map((i) => ring((i + 1) * step)),
     )
-  );
-}
-
-function graticule(view) {
-  const [first, last] = [view.placeAt(0, 0), view.placeAt(view.width, view.height)];
-  const wanted = ((last.longitude - first.longitude) * GRID_PX) / view.width;
-  const step = wanted > 30 ? 60 : wanted > 10 ? 30 : format.roundStep(wanted);
-  const name = (angle, [positive, negative]) =>
-    `${Number(Math.abs(angle).toFixed(5))}°${angle % 180 === 0 ? "" : angle < 0 ? negative : positive}`;
-  const meridian = (longitude) => {
-    const x = ((longitude - first.longitude) / 360) * view.scale;
-    const isClear = x < view.width - BUTTONS_PX;
-    const wrapped = longitude - 360 * Math.round(longitude / 360);
-    return [
-      svg("line", { x1: x, x2: x, y1: 0, y2: view.height }),
-      isClear && svg("text", { x: x + 4, y: 13 }, name(wrapped, "EW")),
-    ];
-  };
-  const parallel = (latitude) => {
-    const [, y] = view.pixel({ latitude, longitude: 0 });
-    const isClear = y > 32 && y < view.height - 32;
-    return [
-      svg("line", { x1: 0, x2: view.width, y1: y, y2: y }),
-      isClear && svg("text", { x: 5, y: y - 4 }, name(latitude, "NS")),
-    ];
-  };
-  return svg(
-    "g",
-    { class: "graticule" },
-    format.multiples(step, first.longitude, last.longitude).map(meridian),
-    format.multiples(step, last.latitude, first.latitude).map(parallel),
   );
 }
 

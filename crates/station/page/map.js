@@ -3,9 +3,12 @@
 import { byId, show } from "./dom.js";
 import { notable, outline } from "./fix.js";
 import * as format from "./format.js";
+import { showKey } from "./map-key.js";
 import { layers } from "./map-layers.js";
+import { circle } from "./map-search.js";
 import { Tiles } from "./map-tiles.js";
 import { View } from "./map-view.js";
+import { entries } from "./target.js";
 
 /** A pointer that moves less is clicking. */
 const DRAG_PX = 4;
@@ -23,6 +26,8 @@ export class BeaconMap {
   #scene = null;
   /** "all", "chosen", or null once the reader has moved the map. */
   #follows = "all";
+  /** The reader has set the scale while homing, and the map goes on following at it. */
+  #keepsZoom = false;
   #tiles = new Tiles(() => this.#draw());
   #usesTiles = localStorage.getItem("tiles") !== "off";
   #choose;
@@ -30,8 +35,8 @@ export class BeaconMap {
   constructor(choose) {
     this.#choose = choose;
     new ResizeObserver(() => this.#draw()).observe(this.#element);
-    byId("zoom-in").onclick = () => this.#move((view) => view.zoomAt(1));
-    byId("zoom-out").onclick = () => this.#move((view) => view.zoomAt(-1));
+    byId("zoom-in").onclick = () => this.#zoom(1);
+    byId("zoom-out").onclick = () => this.#zoom(-1);
     byId("fit").onclick = () => this.follow(this.#scene?.isHoming ? "chosen" : "all");
     byId("use-tiles").onclick = () => {
       this.#usesTiles = !this.#usesTiles;
@@ -48,7 +53,14 @@ export class BeaconMap {
   }
 
   follow(what) {
-    this.#follows = what;
+    [this.#follows, this.#keepsZoom] = [what, false];
+    this.#draw();
+  }
+
+  #zoom(steps) {
+    if (!this.#scene?.isHoming) return this.#move((view) => view.zoomAt(steps));
+    this.#view.zoomAt(steps);
+    this.#keepsZoom = true;
     this.#draw();
   }
 
@@ -102,13 +114,24 @@ export class BeaconMap {
 
   #fit() {
     const { chosen, isHoming, search } = this.#scene;
-    if (isHoming) {
-      const { from, to, levels } = search;
+    const { from, to, levels } = search;
+    const measured = [...notable(chosen?.area), ...notable(chosen?.fix)].flatMap(outline);
+    if (isHoming && this.#keepsZoom) this.#view.fit([from ?? to].filter(Boolean), this.#view.zoom);
+    else if (isHoming) {
       const ends = to ? [to, ...(to.ellipse_95 ? outline(to) : [])] : levels.map((it) => it.place);
       this.#view.fit([from, ...ends].filter(Boolean), HOMING_ZOOM, HOMING_SHARE);
-    } else if (this.#follows === "chosen" && chosen?.fix)
-      this.#view.fit([...notable(chosen.fix).flatMap(outline), ...chosen.track], FIX_ZOOM);
+    } else if (this.#follows === "chosen" && measured.length)
+      this.#view.fit([...measured, ...chosen.track, ...this.#searched()], FIX_ZOOM);
     else this.#view.fit(this.#followed());
+  }
+
+  /** Where the team has measured the chosen beacon, or else has been told to look. */
+  #searched() {
+    const { chosen, search } = this.#scene;
+    const ways = search.tracks.flatMap(({ moves, levels }) => (moves ? levels : []));
+    const told = search.to?.source === "reported" ? entries(chosen, "position").slice(-1) : [];
+    const places = [...ways, ...entries(chosen, "bearing")].map(({ place }) => place);
+    return [...places.filter(Boolean), ...told.flatMap(circle)];
   }
 
   #followed() {
@@ -127,7 +150,8 @@ export class BeaconMap {
     const inTier = (tier) => beacons.filter((beacon) => tier.includes(beacon.standing));
     const shown = tiers.map(inTier).find((some) => some.length) ?? [];
     return [
-      ...shown.flatMap((it) => [...it.track, ...notable(it.fix)]),
+      ...shown.flatMap((it) => [...it.track, ...notable(it.fix), ...notable(it.area)]),
+      ...this.#searched(),
       ...stations.map((station) => station.location),
     ].filter(Boolean);
   }
@@ -140,7 +164,10 @@ export class BeaconMap {
     if (!this.#scene || !view.width || !view.height) return;
     if (this.#follows) this.#fit();
     show(byId("layers"), layers(view, this.#scene, this.#choose));
-    const { status } = this.#scene;
+    const { status, chosen, isHoming } = this.#scene;
+    showKey(chosen ? format.style(chosen) : "");
+    byId("fit").textContent = isHoming ? "Follow" : "All";
+    byId("fit").hidden = isHoming && Boolean(this.#follows) && !this.#keepsZoom;
     // Only tiles from another site are worth turning off.
     byId("use-tiles").hidden = !status.tiles || Boolean(status.tile_set);
     byId("use-tiles").setAttribute("aria-pressed", this.#usesTiles);

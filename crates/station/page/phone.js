@@ -1,12 +1,14 @@
 // What only the browser can do: tell its own position, and keep the screen on.
 
+import * as format from "./format.js";
+
 /** As for the station's own GPS. */
 export const CURRENT_S = 5;
 /** A position from masts or Wi-Fi can be kilometres off, and would lead the searcher astray. */
 const ROUGH_M = 100;
 
 export class Phone {
-  /** The last one, with `at` by this browser's clock. */
+  /** @type {any} The last one, with `at` by this browser's clock. */
   fix = null;
   #fault = null;
   #watch = null;
@@ -50,8 +52,8 @@ export class Phone {
 
   #take({ coords, timestamp }) {
     const { latitude, longitude, accuracy, speed, heading } = coords;
-    this.#fault =
-      accuracy > ROUGH_M ? `This phone's position is too rough: ±${Math.round(accuracy)} m.` : null;
+    const rough = `This phone's position is too rough: ±${format.radius(accuracy)}.`;
+    this.#fault = accuracy > ROUGH_M ? rough : null;
     if (this.#fault) return;
     const course_deg = Number.isFinite(heading) ? heading : null;
     this.fix = { latitude, longitude, accuracy, speed_m_s: speed, course_deg, at: timestamp };

@@ -1,14 +1,16 @@
 // What a searcher goes by: where they are, where they have been, and where the beacon is.
 
-import { notable } from "./fix.js";
 import * as format from "./format.js";
 import { course } from "./geodesy.js";
 import { CURRENT_S } from "./phone.js";
+import { target } from "./target.js";
 
 /** A GPS that is slower than a walk gives any course. */
 const MOVING_M_S = 0.8;
 /** Four hours of points 2 s apart, as the station keeps. */
 const [MAX_POINTS, POINT_MS] = [7200, 2000];
+/** A GPS that stands still wanders less. */
+const MOVED_KM = 0.03;
 
 export function extend(trail, points) {
   trail.push(...points);
@@ -30,55 +32,69 @@ export function gps({ status, now }) {
   return { ...status.gps.fix, mgrs: status.gps.mgrs, age_s, isCurrent: age_s <= CURRENT_S };
 }
 
-/** The searcher's place: a current fix, or else the least old, or else where the station stands. */
-function origin(state, phone) {
+/**
+ * The searcher's place: a current fix, or else the least old. Without any, it is that of the car
+ * that is followed, or where this station stands.
+ */
+function origin(state, phone, followed) {
   const { ageS: age_s } = phone;
   const fixes = [
     gps(state) && { ...gps(state), source: "GPS" },
     phone.fix && { ...phone.fix, age_s, isCurrent: age_s <= CURRENT_S, source: "this phone" },
   ].filter(Boolean);
-  const { location, is_mobile } = state.status.stations[0];
   const fix = fixes.find((it) => it.isCurrent) ?? fixes.sort((a, b) => a.age_s - b.age_s)[0];
-  if (!fix) return location && !is_mobile ? { ...location, isStation: true } : null;
+  const [own] = state.status.stations;
+  const car = state.located.find((it) => it !== own && it.is_mobile && it.name === followed);
+  const station = car ?? (own.location && !own.is_mobile ? own : null);
+  if (!fix) return station && { ...station.location, isStation: true, name: car?.name };
   return { ...fix, heading: fix.isCurrent && fix.speed_m_s >= MOVING_M_S ? fix.course_deg : null };
 }
 
-/** A fix from satellites serves if the beacon itself says nothing as good. */
-function target(beacon) {
-  const fix = notable(beacon.fix)[0];
-  const isRough = !beacon.position || beacon.position_is_coarse;
-  return isRough && fix ? fix : beacon.position && { ...beacon.position, mgrs: beacon.mgrs };
-}
-
-/** Antennas differ, so only one station's levels compare: this one's, or those of the busiest. */
-function ownLevels({ levels, status, chosen }) {
-  const all = levels.id === chosen?.hex_id ? levels.all : [];
-  const of = (name) => all.filter(({ station }) => station === name);
-  const own = of(status.stations[0].name);
-  const others = [...new Set(all.map(({ station }) => station))].map(of);
-  return own.length ? own : (others.sort((a, b) => b.length - a.length)[0] ?? []);
-}
-
-export function search(state, phone) {
-  const [from, to] = [origin(state, phone), state.chosen && target(state.chosen)];
-  const own = state.status.stations[0];
-  const levels = ownLevels(state);
+/** Antennas differ, so only one station's levels compare. Each station's are a track. */
+function tracks(state) {
+  const { levels, status, chosen } = state;
+  const [own] = status.stations;
+  const all = levels.key === chosen?.key ? levels.all : [];
   // A receiver with no place of its own is taken to travel with the phone.
   const isCarried = own.health && (own.is_mobile || !own.location);
-  const isOwn = levels[0]?.station === own.name;
   const byPhone = (level) => {
     const apart = (point) => Math.abs(format.secondsSince(point.time, level.time));
-    return isCarried && isOwn ? state.phoneTrail.find((it) => apart(it) <= POINT_MS / 1000) : null;
+    return state.phoneTrail.find((it) => apart(it) <= POINT_MS / 1000);
   };
-  levels.forEach((level) => (level.place ??= level.station_position ?? byPhone(level)));
+  return [...new Set(all.map(({ station }) => station))].map((name) => {
+    const [levels, isOwn] = [all.filter(({ station }) => station === name), name === own.name];
+    for (const level of levels)
+      level.place ??= level.station_position ?? (isOwn && isCarried ? byPhone(level) : null);
+    const places = levels.map(({ place }) => place).filter(Boolean);
+    const moves =
+      (isOwn && isCarried) ||
+      Boolean(status.stations.find((it) => it.name === name)?.is_mobile) ||
+      places.some((place) => course(places[0], place).range_km > MOVED_KM);
+    const trails = isOwn ? [state.trail, isCarried ? state.phoneTrail : []] : [];
+    const hasMast = state.located.some((it) => it.name === name);
+    return { name, levels, moves, isOwn, hasMast, trails };
+  });
+}
+
+/** The reader's choice; or this station, a car, or the one that heard it first. None flickers. */
+const followedTrack = (all, { following }) =>
+  all.find(({ name }) => name === following) ??
+  all.find(({ isOwn }) => isOwn) ??
+  all.find(({ moves }) => moves) ??
+  all[0];
+
+export function search(state, phone) {
+  const all = tracks(state);
+  const followed = followedTrack(all, state);
+  const [from, to] = [origin(state, phone, followed?.name), state.chosen && target(state.chosen)];
+  const carriesRadio = (trail) => all.some(({ trails }) => trails.includes(trail));
   return {
     from,
     to,
     course: from && to && course(from, to),
-    levels,
-    trails: [
-      { points: state.trail, carriesRadio: isOwn },
-      { points: state.phoneTrail, carriesRadio: isOwn && isCarried },
-    ],
+    tracks: all,
+    followed,
+    levels: followed?.levels ?? [],
+    bareTrails: [state.trail, state.phoneTrail].filter((trail) => !carriesRadio(trail)),
   };
 }

@@ -1,6 +1,8 @@
 // The alarm of a new distress call, and the tick of a burst.
 
 import { byId } from "./dom.js";
+import { recall, remember } from "./saved.js";
+import { settle } from "./taps.js";
 
 /** Two tones, where a small loudspeaker is loud and an engine is not. */
 const ALARM_HZ = [1400, 1050, 1400, 1050];
@@ -11,14 +13,22 @@ const LOST_HZ = 300;
 
 export class Sound {
   #context = null;
-  /** The calls that have been seen, and those of them that still sound. */
-  #known = null;
-  #sounding = new Set();
+  /** Whether the reader has left it on. A browser may still want a tap first. */
+  #isWanted = recall("sound", false);
+  /** The calls that nobody has acknowledged, and those that are not to sound again. */
+  #calls = [];
+  #silenced = new Set();
   #timer = null;
 
   constructor() {
     byId("sound").onclick = () => this.#toggle();
-    byId("silence").onclick = () => this.#soundFor([]);
+    byId("silence").onclick = () => {
+      settle();
+      this.#silence();
+    };
+    byId("wake").onclick = settle;
+    addEventListener("click", () => this.#isWanted && !this.#isOn && this.#start());
+    if (this.#isWanted) this.#start();
   }
 
   /** A browser may stop the sound by itself, as for a phone call, and the button must not lie. */
@@ -27,17 +37,21 @@ export class Sound {
   }
 
   async #toggle() {
-    this.#soundFor([]);
-    if (this.#isOn) return this.#context.close();
+    // Whoever turns it on is looking at the banner.
+    if (!this.#isWanted) this.#silence();
+    remember("sound", (this.#isWanted = !this.#isOn));
+    if (!this.#isWanted) return this.#context.close();
+    await this.#start();
+    this.tick();
+  }
+
+  #start() {
     // Or else an iPhone's ring switch mutes it.
     if (navigator.audioSession) navigator.audioSession.type = "playback";
     if (!this.#context || this.#context.state === "closed") this.#context = new AudioContext();
-    this.#context.onstatechange = () => {
-      byId("sound").setAttribute("aria-pressed", this.#isOn);
-      byId("sound").textContent = this.#isOn ? "Sound on" : "Sound off";
-    };
-    await this.#context.resume();
-    this.tick();
+    this.#context.onstatechange = () => this.#update();
+    this.#update();
+    return this.#context.resume();
   }
 
   /** The stronger the burst, the higher the tick: an octave for 20 dB, from 30 to 90 dB-Hz. */
@@ -50,18 +64,24 @@ export class Sound {
     [0, 0.5].forEach((delay) => this.#tone(LOST_HZ, delay, 0.35));
   }
 
-  /** A call is new also when it follows a cancellation, or proves to be no self-test. */
-  watch(emergencies) {
-    const calls = emergencies.map((it) => `${it.hex_id} ${it.may_be_self_test}`);
-    const isNew = (call) => this.#known && !this.#known.has(call) && this.#isOn;
-    this.#soundFor(calls.filter((call) => isNew(call) || this.#sounding.has(call)));
-    this.#known = new Set(calls);
+  /** Each call sounds until it is silenced here, or acknowledged anywhere. */
+  watch(calls) {
+    this.#calls = calls;
+    this.#update();
   }
 
-  #soundFor(calls) {
-    this.#sounding = new Set(calls);
-    byId("silence").hidden = !calls.length;
-    if (!calls.length) this.#timer = clearInterval(this.#timer);
+  #silence() {
+    this.#calls.forEach((call) => this.#silenced.add(call));
+    this.#update();
+  }
+
+  #update() {
+    const sounds = this.#isOn && this.#calls.some((call) => !this.#silenced.has(call));
+    byId("sound").setAttribute("aria-pressed", this.#isOn);
+    byId("sound").textContent = this.#isOn ? "Sound on" : "Sound off";
+    byId("wake").hidden = this.#isOn || !this.#isWanted;
+    byId("silence").hidden = !sounds;
+    if (!sounds) this.#timer = clearInterval(this.#timer);
     else if (!this.#timer) {
       this.#timer = setInterval(() => this.#alarm(), ALARM_EVERY_MS);
       this.#alarm();

@@ -47,6 +47,10 @@ import * as format from "./format.js";
 
 const STANDINGS = ["emergency", "live", "recent", "old", "stored"];
 
+/** As the station searches: without case, accents or dashes. */
+const plain = (/** @type {string} */ text) =>
+  text.normalize("NFD").replace(/\p{M}|-/gu, "").toLowerCase();
+
 /**
  * The form that the list, the map and the homing view take. The event's name stands where they look
  * for a key, and is never shown.
@@ -54,6 +58,7 @@ const STANDINGS = ["emergency", "live", "recent", "old", "stored"];
  */
 const asBeacon = (event) => ({
   ...event,
+  key: event.event,
   hex_id: event.event,
   category: "unread",
   route: "direct",
@@ -73,12 +78,12 @@ const asBeacon = (event) => ({
 export function withUnread(listing, events, { picked, hidden, query, status }) {
   // By name, so that those which are on keep their places.
   const all = events.map(asBeacon).sort((a, b) => b.event.localeCompare(a.event));
-  const words = query.text.toLowerCase().split(/\s+/);
+  const words = plain(query.text).split(/\s+/);
   /** @param {Unread} event */
   const isFound = ({ guessed_id, read_as, heard_by, last_heard }) => {
     const about = ["unread", guessed_id, read_as, ...heard_by.map((it) => it.station)].join(" ");
     const isTooOld = format.secondsSince(last_heard, status.time) > (query.max_age_s ?? Infinity);
-    return !isTooOld && words.every((word) => about.toLowerCase().includes(word));
+    return !isTooOld && words.every((word) => plain(about).includes(word));
   };
   const found = all.filter(isFound);
   const shown = hidden.has("unread") ? [] : found;

@@ -39,6 +39,7 @@ export class Waterfall {
 
   clear() {
     this.#rows = [];
+    byId("waterfall-panel").hidden = true;
   }
 
   add(update) {

@@ -1,10 +1,14 @@
 """The page in headless Chromium. Screenshots go to the folder `LUT406_SCREENSHOTS`."""
 
 import os
+from contextlib import suppress
 
 from rig import wait_until
+from selenium.common.exceptions import NoSuchElementException, StaleElementReferenceException
 
 PHONE = (390, 760)  # What a browser's own bars leave of 844.
+SMALL_PHONE = (375, 553)
+SIDEWAYS = (667, 331)
 
 
 class Page:
@@ -34,7 +38,50 @@ class Page:
         wait_until(lambda: words in "".join(self.texts(selector)))
 
     def click(self, selector):
-        self.driver.find_element("css selector", selector).click()
+        """Waits for it, and for the page to take taps: an open sheet covers all else, and a tap
+        that moves things holds off the next."""
+        uncovered = ":is(#sheet[open] *, body:not(:has(#sheet[open])) *)"
+        ready = f"body:not(.settling) :is({selector}){uncovered}"
+
+        def has_clicked():
+            with suppress(NoSuchElementException, StaleElementReferenceException):
+                self.driver.find_element("css selector", ready).click()
+                return True
+
+        wait_until(has_clicked)
+
+    def fill(self, **values):
+        """Fills in the form that is open, and sends it."""
+        wait_until(lambda: self.texts("form"))
+        for name, value in values.items():
+            if self.texts(f"form [type=radio][name={name}]"):
+                self.click(f"form [name={name}][value='{value}']")
+            else:
+                self.driver.find_element("css selector", f"form [name={name}]").clear()
+                self.type(f"form [name={name}]", value)
+        self.click("form [type=submit]")
+
+    def attributes(self, selector, name):
+        script = """return [...document.querySelectorAll(arguments[0])]
+            .map((it) => it.getAttribute(arguments[1]))"""
+        return self.driver.execute_script(script, selector, name)
+
+    def middle(self, selector):
+        script = """const box = document.querySelector(arguments[0]).getBoundingClientRect();
+            return [box.x + box.width / 2, box.y + box.height / 2]"""
+        return self.driver.execute_script(script, selector)
+
+    def go(self, address):
+        self.driver.execute_script("location.hash = arguments[0]", address)
+
+    @property
+    def address(self):
+        return self.driver.execute_script("return location.hash")
+
+    def stand(self, place, accuracy=8):
+        """Tells the browser where the phone is."""
+        fix = {"latitude": place[0], "longitude": place[1], "accuracy": accuracy}
+        self.driver.execute_cdp_cmd("Emulation.setGeolocationOverride", fix)
 
     def column(self, selector):
         return self.driver.execute_script(
@@ -68,6 +115,7 @@ class Page:
     def is_in_sight(self, selector):
         """Whether it is wholly on the screen, with nothing over its middle."""
         script = """const element = document.querySelector(arguments[0]);
+            if (!element) return false;
             const { left, right, top, bottom } = element.getBoundingClientRect();
             const over = document.elementFromPoint((left + right) / 2, (top + bottom) / 2);
             return top >= 0 && bottom <= innerHeight + 1 && element.contains(over)"""

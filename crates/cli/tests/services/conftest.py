@@ -3,10 +3,12 @@
 import os
 import shutil
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from browser import Page
+from post import Post
 from rig import Broker, Program
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
@@ -34,6 +36,17 @@ def broker(tmp_path: Path) -> Iterator[Broker]:
     broker.kill()
 
 
+@pytest.fixture
+def post(start: Callable[..., Program], tmp_path: Path) -> Callable[..., Post]:
+    return lambda *flags: Post(start, tmp_path / "post.db", flags)
+
+
+@pytest.fixture
+def later() -> Iterator[ExitStack]:
+    with ExitStack() as stack:
+        yield stack
+
+
 @pytest.fixture(scope="session")
 def driver():
     options = webdriver.ChromeOptions()
@@ -56,6 +69,7 @@ def page(driver):
     page = Page(driver)
     page.set_geolocation("denied")
     yield page
+    driver.execute_cdp_cmd("Network.clearBrowserCookies", {})
     if driver.current_url.startswith("http"):
         driver.execute_script("localStorage.clear()")
     driver.get("about:blank")

@@ -34,7 +34,7 @@ def test_the_demo_stays_up_until_interrupted(start, page):
     drag = webdriver.ActionChains(page.driver)
     drag.drag_and_drop_by_offset(page.driver.find_element("id", "map"), 100, 0).perform()
     assert page.column(pin) == pytest.approx(before + 100, abs=1)
-    page.click("#filters .test")
+    page.click("#filters .self_test")
     wait_until(lambda: page.texts(".card .badge") == ["Self-test"])
     assert page.errors() == []
 

@@ -9,7 +9,7 @@ import socket
 import subprocess
 import threading
 import tty
-from contextlib import ExitStack, closing
+from contextlib import closing
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from xml.etree import ElementTree
@@ -53,12 +53,6 @@ def shows_the_way(page, place, unit_km=1):
     shown, step = (float(found[1]) / 1000, 0.01) if found[2] == "m" else (float(found[1]), 0.1)
     is_near = abs(shown - km / unit_km) <= (step + 0.01) / 2
     return is_near and abs(int(bearing) - degrees) <= 0.55 and (shown, int(bearing))
-
-
-@pytest.fixture
-def later():
-    with ExitStack() as stack:
-        yield stack
 
 
 def test_a_drive_to_a_beacon(later, start, page, tmp_path):
@@ -122,10 +116,10 @@ def test_a_drive_to_a_beacon(later, start, page, tmp_path):
         assert "clipped" not in record
 
     radio.play(bytes(min(max(128 + 6 * (x - 128), 0), 255) for x in air[-1]))
-    page.wait_for("#homing", "the level means nothing")
+    page.wait_for("#cautions", "the level means nothing")
     assert page.text("#signal b") == "Clips" and stored(tmp_path / "car.db")[-1]["clipped"]
     car.stop()
-    page.wait_for("#homing", "Your position was lost")
+    page.wait_for("#cautions", "Your position was lost")
     assert page.texts(".way b") == ["–", "–"] and "No GPS fix" in page.text("#lights")
     radio.play(air[0])
     wait_until(lambda: len(stored(tmp_path / "car.db")) == 7)
@@ -157,7 +151,7 @@ def test_a_serial_gps_and_a_beacon_without_a_position(later, start, page, tmp_pa
         wait_until(lambda: not car.road)
         radio.play(burst)
         wait_until(lambda: len(page.texts(".trail circle")) == number + 1)
-    assert "Follow the signal" in page.text("#homing") and not page.texts("#range")
+    assert "Follow the signal" in page.text("#cautions") and not page.texts("#range")
     shades = "return [...document.querySelectorAll('.trail circle')].map((it) => it.classList[0])"
     first, best, last = page.driver.execute_script(shades)
     assert first < last < best and "Strongest" in page.text(".trail")
@@ -191,15 +185,11 @@ def test_the_phone_stands_in_and_keeps_its_position_to_itself(start, page, broke
     serve = start("serve", "--mqtt", broker.url, *flags)
     wait_until(lambda: broker.publish("lut406/car/bursts", epirb()) or serve.get("api/beacons"))
 
-    def stand(accuracy):
-        place = {"latitude": ROAD[0][0], "longitude": ROAD[0][1], "accuracy": accuracy}
-        page.driver.execute_cdp_cmd("Emulation.setGeolocationOverride", place)
-
-    stand(900)
+    page.stand(ROAD[0], accuracy=900)
     page.set_geolocation("granted")
     page.open(serve.url + "#/homing", *PHONE, "light")
-    page.wait_for("#homing", "not from you. This phone's position is too rough")
-    wait_until(lambda: stand(8) or shows_the_way(page, ROAD[0], unit_km=1.852))
+    page.wait_for("#cautions", "not from you. This phone's position is too rough")
+    wait_until(lambda: page.stand(ROAD[0]) or shows_the_way(page, ROAD[0], unit_km=1.852))
     assert "this phone" in page.text(".footing")
     grid = ["GeoConvert", "-m", "-p", "-1", "--input-string", "{} {}".format(*BEACON)]
     square = subprocess.check_output(grid, text=True).strip()
