@@ -1,5 +1,7 @@
 //! An inner signal of a demodulator, kept to be plotted.
 
+use num_complex::Complex64;
+
 /// Evenly spaced values of one signal.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -23,6 +25,15 @@ impl Trace {
         values: impl IntoIterator<Item = f32>,
     ) -> Self {
         Self { name, start_s, step_s, values: values.into_iter().collect() }
+    }
+
+    /// The real and the imaginary part of a demodulator's symbols, one for each soft bit.
+    #[doc(hidden)]
+    pub fn of_symbols(start_s: f64, step_s: f64, symbols: &[Complex64]) -> [Self; 2] {
+        [
+            Self::new("symbol_re", start_s, step_s, symbols.iter().map(|it| it.re as f32)),
+            Self::new("symbol_im", start_s, step_s, symbols.iter().map(|it| it.im as f32)),
+        ]
     }
 
     /// Each value, after its time.

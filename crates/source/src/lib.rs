@@ -5,6 +5,7 @@
 
 mod hertz;
 mod limits;
+#[cfg_attr(target_family = "wasm", path = "live/in_browser.rs")]
 mod live;
 mod memory;
 mod recording;
@@ -12,9 +13,13 @@ mod stream;
 mod write;
 
 pub use hertz::{Hertz, parse_hertz};
-pub use live::{FoundRadio, Gain, Radio, Tuning};
+#[cfg(target_family = "wasm")]
+pub use live::WebDongle;
+#[cfg(not(target_family = "wasm"))]
+pub use live::{FoundRadio, Radio};
+pub use live::{Gain, Tuning};
 pub use lut406_samples::{Error, Kind, SampleFormat, Samples, StreamInfo};
 pub use memory::MemorySource;
-pub use recording::{Overrides, Recording};
+pub use recording::{Blob, Excerpt, Overrides, Recording};
 pub use stream::{Event, Source};
 pub use write::{Annotation, SigmfWriter, WavWriter};

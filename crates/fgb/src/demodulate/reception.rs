@@ -183,17 +183,17 @@ impl lut406_engine::Reception for Reception {
         burst
     }
 
-    /// The correlation with the sync pattern against its start, the gain, and the soft bits.
+    /// The correlation with the sync pattern against its start, the gain, the soft bits and
+    /// their symbols.
     fn traces(&self) -> Vec<Trace> {
         /// Starts tried in a bit, over so many bits on either side.
         const STEPS: usize = 8;
         const REACH: usize = 16;
         let (signal, clock) = (self.baseband.integrator(), self.sync.clock);
-        let output = |step: usize| {
-            let bits = step as f64 / STEPS as f64 - REACH as f64;
-            (Bit::new(&signal, clock, bits).difference * self.gain.at(clock.at(bits + 0.5)).conj())
-                .im
+        let matched = |bits: f64| {
+            Bit::new(&signal, clock, bits).difference * self.gain.at(clock.at(bits + 0.5)).conj()
         };
+        let output = |step: usize| matched(step as f64 / STEPS as f64 - REACH as f64).im;
         let outputs: Vec<_> = (0..=(2 * REACH + SYNC_BITS) * STEPS).map(output).collect();
         let pattern = format::sync_pattern(self.sync.self_test);
         let correlation = |start: usize| -> f64 {
@@ -212,6 +212,11 @@ impl lut406_engine::Reception for Reception {
             *phase += (gain.arg() - *phase + TAU / 2.0).rem_euclid(TAU) - TAU / 2.0;
             Some(*phase as f32)
         };
+        // The sync pattern tells which way up the data are.
+        let turn = Complex64::new(0.0, peak.signum() / (rms * rms));
+        let bits = SYNC_BITS..SYNC_BITS + self.llrs.len();
+        let symbols: Vec<_> = bits.map(|bit| matched(bit as f64) * turn).collect();
+        let [real, imaginary] = Trace::of_symbols(self.toa_s(), clock.bit_s, &symbols);
         vec![
             Trace::new(
                 "correlation",
@@ -227,6 +232,8 @@ impl lut406_engine::Reception for Reception {
             ),
             Trace::new("phase_rad", first_s, step_s, values.iter().scan(0.0, unwrapped)),
             Trace::new("soft_bit", self.toa_s(), clock.bit_s, self.llrs.iter().copied()),
+            real,
+            imaginary,
         ]
     }
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use lut406_dsp::Complex64;
 use lut406_dsp::statistics::mean;
 
 use super::carrier;
@@ -88,6 +89,16 @@ impl Estimate {
 
     pub fn soft_levels(&self) -> Vec<[f64; 2]> {
         symbols::soft_levels(&self.cells, &self.track.wander_rad)
+    }
+
+    /// The symbols of the bits after the preamble, turned by the carrier and scaled to about ±1.
+    pub fn bit_symbols(&self) -> Vec<Complex64> {
+        let size = mean(self.cells.iter().map(|cell| cell.amplitude)).max(f64::MIN_POSITIVE);
+        let cells = self.cells.iter().zip(&self.track.wander_rad).skip(PREAMBLE_CELLS);
+        let turned = |(cell, &phase): (&Cell, &f64)| {
+            cell.symbols.map(|symbol| symbol * Complex64::cis(-phase) / size)
+        };
+        cells.flat_map(turned).collect()
     }
 
     /// ln P(0) − ln P(1) of the bits after the preamble.

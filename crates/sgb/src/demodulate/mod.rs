@@ -206,6 +206,11 @@ impl lut406_engine::Reception for Reception {
 
     fn traces(&self) -> Vec<Trace> {
         let start_s = self.track().start_s() + PREAMBLE_CELLS as f64 * CELL_S;
-        vec![Trace::new("soft_bit", start_s, CELL_S / 2.0, self.llrs.clone())]
+        let symbols = match &self.model {
+            Model::Steady(estimate) => estimate.bit_symbols(),
+            Model::Fading(paths, _) => paths[0].bit_symbols(&self.llrs),
+        };
+        let [real, imaginary] = Trace::of_symbols(start_s, CELL_S / 2.0, &symbols);
+        vec![Trace::new("soft_bit", start_s, CELL_S / 2.0, self.llrs.clone()), real, imaginary]
     }
 }

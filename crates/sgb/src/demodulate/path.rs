@@ -178,6 +178,19 @@ impl Path {
         self.fading.plan(&self.noise).smooth(&sequence::readings(&self.symbols, levels))
     }
 
+    /// The symbols of the bits after the preamble, weighed by the gain that their `llrs` imply.
+    pub(super) fn bit_symbols(&self, llrs: &[f32]) -> Vec<Complex64> {
+        let soft = |pair: &[f32; 2]| pair.map(|llr| f64::from(llr / 2.0).tanh());
+        let mut levels = vec![[1.0; 2]; PREAMBLE_CELLS];
+        levels.extend(llrs.as_chunks().0.iter().map(soft));
+        let (gains, scale) = (self.gains(&levels), CELL_SLOTS as f64 * self.fading.power);
+        let symbol = |bit: usize| {
+            let slots = bit / 2 * CELL_SLOTS..(bit / 2 + 1) * CELL_SLOTS;
+            slots.map(|slot| self.symbols[slot][bit % 2] * gains[slot].conj() / scale).sum()
+        };
+        (2 * PREAMBLE_CELLS..2 * CELLS).map(symbol).collect()
+    }
+
     /// The gain in each slot and its mean square, at the scale of the stream.
     pub fn measure(&self, levels: &[[f64; 2]]) -> (Vec<Complex64>, f64) {
         let (gains, scale) = (

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::encoding::field;
+use super::folder::Folder;
 use super::header::Header;
 use super::input::Input;
 use super::{name, sdriq, sidecar, sigmf, wav};
@@ -42,28 +43,28 @@ const FOREIGN: [(usize, &[u8], &str, &str); 9] = [
 ];
 
 /// Opens the samples that `path` stands for.
-pub(super) fn open(path: &Path) -> Result<(Input, Header), Error> {
+pub(super) fn open(folder: Folder, path: &Path) -> Result<(Input, Header), Error> {
     let extension = name::extension(path);
     if extension == sigmf::META {
-        return sigmf::open_pair(path);
+        return sigmf::open_pair(folder, path);
     }
-    let mut input = match Input::open(path) {
+    let mut input = match folder.open(path) {
         Ok(input) => input,
         // SigMF tools name a pair without its extension.
         Err(error) => {
             let meta = path.with_added_extension(sigmf::META);
-            return if meta.is_file() { sigmf::open_pair(&meta) } else { Err(error.into()) };
+            return if folder.has(&meta) { sigmf::open_pair(folder, &meta) } else { Err(error.into()) };
         }
     };
     if extension == sigmf::DATA {
-        if let Some(meta) = sidecar::sibling(path, sigmf::META) {
-            return sigmf::open_pair(&meta);
+        if let Some(meta) = folder.sibling(path, sigmf::META) {
+            return sigmf::open_pair(folder, &meta);
         }
         return Ok((input, Header::new("SigMF data without its .sigmf-meta file")));
     }
     let header = match sniff(&mut input)? {
         Some(header) => header,
-        None => by_extension(path, &extension)?,
+        None => by_extension(folder, path, &extension)?,
     };
     Ok((input, header))
 }
@@ -112,7 +113,7 @@ fn is_joined(input: &mut Input, container: &str) -> Result<bool, Error> {
     Ok(false)
 }
 
-fn by_extension(path: &Path, extension: &str) -> Result<Header, Error> {
+fn by_extension(folder: Folder, path: &Path, extension: &str) -> Result<Header, Error> {
     let broken = |name: &str| {
         Header::unreadable(format!(
             "the {name} header is broken or cut off: to read the file as bare samples, add \
@@ -126,7 +127,7 @@ fn by_extension(path: &Path, extension: &str) -> Result<Header, Error> {
         // These may start with their first frame, which is no sure signature.
         "mp3" | "mp2" | "aac" => Header::compressed("MPEG"),
         "flac" | "ogg" | "opus" | "m4a" | "aiff" | "wma" => broken(&extension.to_ascii_uppercase()),
-        "c8" | "c16" => sidecar::read_portapack(path)?,
+        "c8" | "c16" => sidecar::read_portapack(folder, path)?,
         _ => Header::new(Header::BARE),
     })
 }

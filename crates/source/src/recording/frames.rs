@@ -48,6 +48,10 @@ impl Framer {
         Self { layout, partial: Vec::new(), bytes: Vec::new(), values: Vec::new(), loudest: 0 }
     }
 
+    pub(super) fn frame_bytes(&self) -> usize {
+        self.layout.frame_bytes()
+    }
+
     /// Takes the frames that follow for channels of sound.
     pub(super) fn turn_to_audio(&mut self) {
         self.layout.kind = Kind::Audio;
@@ -59,6 +63,7 @@ impl Framer {
         Self::new(Layout { encoding, values: channels, kind: Kind::Audio, channel })
     }
 
+    #[cfg(not(target_family = "wasm"))]
     pub fn of_iq(format: SampleFormat) -> Self {
         Self::new(Layout { encoding: format.into(), values: 2, kind: Kind::Iq, channel: None })
     }

@@ -1,6 +1,6 @@
 //! Files and pipes behind one way of reading: by offset.
 
-use std::fs::File;
+use std::fs;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
@@ -8,6 +8,8 @@ use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
+
+use super::folder::File;
 
 /// How much of a pipe can be read twice: room for any header and a look at the samples.
 pub(super) const MAX_PIPE_HEAD_BYTES: u64 = 16 << 20;
@@ -24,36 +26,36 @@ impl Input {
     pub fn open(path: &Path) -> io::Result<Self> {
         // Windows has a named pipe pass for a file, and opens it to say so.
         if cfg!(windows) && path.starts_with(r"\\.\pipe") {
-            return Self::pipe(File::open(path)?);
+            return Self::pipe(fs::File::open(path)?);
         }
         if path.is_dir() {
             return Err(io::Error::other("this is a folder: name the recordings in it"));
         }
-        let file = File::open(path)?;
+        let file = fs::File::open(path)?;
         let metadata = file.metadata()?;
         if !metadata.is_file() {
             return Self::pipe(file);
         }
-        Ok(Self::File { file, position: 0, len: metadata.len() })
+        Ok(Self::File { file: File::Disk(file), position: 0, len: metadata.len() })
     }
 
-    /// Reads `reader` on a thread of its own, so that a silent writer cannot hold up a stop.
+    /// Reads `reader` on a thread of its own, so that a silent writer cannot hold up a stop. A
+    /// browser has neither threads nor writers.
     pub fn pipe(mut reader: impl Read + Send + 'static) -> io::Result<Self> {
-        let (sender, chunks) = crossbeam_channel::bounded(PIPE_CHUNKS);
-        thread::Builder::new().name("pipe".into()).spawn(move || {
-            let mut buffer = vec![0; PIPE_CHUNK_BYTES];
+        let mut buffer = vec![0; PIPE_CHUNK_BYTES];
+        let chunks = std::iter::from_fn(move || {
             loop {
-                let chunk = match reader.read(&mut buffer) {
-                    Ok(0) => return,
-                    Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                    result => result.map(|count| buffer[..count].to_vec()),
-                };
-                let failed = chunk.is_err();
-                if sender.send(chunk).is_err() || failed {
-                    return;
+                match reader.read(&mut buffer) {
+                    Ok(0) => return None,
+                    Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                    result => return Some(result.map(|count| buffer[..count].to_vec())),
                 }
             }
-        })?;
+        });
+        let chunks = match cfg!(target_family = "wasm") {
+            true => Chunks::Direct(Box::new(chunks.fuse())),
+            false => Chunks::on_thread(chunks)?,
+        };
         Ok(Self::Pipe(Pipe { chunks, held: Vec::new(), held_from: 0 }))
     }
 
@@ -127,8 +129,37 @@ impl Read for Part {
     }
 }
 
+type Chunk = io::Result<Vec<u8>>;
+
+enum Chunks {
+    Sent(Receiver<Chunk>),
+    Direct(Box<dyn Iterator<Item = Chunk> + Send>),
+}
+
+impl Chunks {
+    fn on_thread(chunks: impl Iterator<Item = Chunk> + Send + 'static) -> io::Result<Self> {
+        let (sender, receiver) = crossbeam_channel::bounded(PIPE_CHUNKS);
+        thread::Builder::new().name("pipe".into()).spawn(move || {
+            for chunk in chunks {
+                let failed = chunk.is_err();
+                if sender.send(chunk).is_err() || failed {
+                    return;
+                }
+            }
+        })?;
+        Ok(Self::Sent(receiver))
+    }
+
+    fn next_within(&mut self, wait: Duration) -> Result<Chunk, RecvTimeoutError> {
+        match self {
+            Self::Sent(receiver) => receiver.recv_timeout(wait),
+            Self::Direct(chunks) => chunks.next().ok_or(RecvTimeoutError::Disconnected),
+        }
+    }
+}
+
 pub(super) struct Pipe {
-    chunks: Receiver<io::Result<Vec<u8>>>,
+    chunks: Chunks,
     held: Vec<u8>,
     /// The offset of `held` in the stream.
     held_from: u64,
@@ -137,7 +168,7 @@ pub(super) struct Pipe {
 impl Pipe {
     fn peek(&mut self, start: usize, end: usize) -> io::Result<Vec<u8>> {
         while self.held.len() < end {
-            let Ok(chunk) = self.chunks.recv() else { break };
+            let Ok(chunk) = self.chunks.next_within(Duration::MAX) else { break };
             self.held.extend(chunk?);
         }
         Ok(self.held.get(start..end.min(self.held.len())).unwrap_or_default().to_vec())
@@ -150,7 +181,7 @@ impl Pipe {
 
     fn wait(&mut self, offset: u64) -> io::Result<Option<u64>> {
         while self.rest(offset).is_empty() {
-            let chunk = match self.chunks.recv_timeout(PIPE_WAIT) {
+            let chunk = match self.chunks.next_within(PIPE_WAIT) {
                 Ok(chunk) => chunk?,
                 Err(RecvTimeoutError::Timeout) => return Ok(None),
                 Err(RecvTimeoutError::Disconnected) => break,

@@ -4,6 +4,8 @@ mod auxi;
 mod compressed;
 mod container;
 mod encoding;
+mod excerpt;
+mod folder;
 mod frames;
 mod header;
 mod hint;
@@ -21,9 +23,13 @@ mod wav;
 
 use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use self::compressed::Decoding;
+pub use self::excerpt::Excerpt;
+pub use self::folder::Blob;
+use self::folder::Folder;
 pub(crate) use self::frames::Framer;
 use self::header::{Header, TO_THE_END};
 use self::hint::{FormatHint, SidebandHint};
@@ -55,7 +61,23 @@ pub struct Recording {
 impl Recording {
     /// Opens a file, or either file of a SigMF pair.
     pub fn open(path: &Path, overrides: &Overrides) -> Result<Self, Error> {
-        let (input, header) = container::open(path)?;
+        Self::open_in(Folder::Disk, path, overrides)
+    }
+
+    /// The same for the one of `blobs` that has this name. Its companions are among the others.
+    #[doc(hidden)]
+    pub fn among(blobs: &[Arc<dyn Blob>], name: &str, overrides: &Overrides) -> Result<Self, Error> {
+        Self::open_in(Folder::Blobs(blobs), name.as_ref(), overrides)
+    }
+
+    /// `replay *` names both files of a pair, which must not be decoded twice.
+    #[doc(hidden)]
+    pub fn without_companions(files: &[PathBuf]) -> Vec<PathBuf> {
+        sidecar::without_companions(files)
+    }
+
+    fn open_in(folder: Folder, path: &Path, overrides: &Overrides) -> Result<Self, Error> {
+        let (input, header) = container::open(folder, path)?;
         Self::new(input, header, &NameFacts::of(path), overrides)
     }
 

@@ -1,25 +1,29 @@
 //! Text files that lie beside the samples.
 
-use std::fs;
+use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::folder::Folder;
 use super::header::Header;
 use super::input::Input;
 use crate::limits::MAX_METADATA_BYTES;
 use crate::{Error, parse_hertz};
 
-/// The file beside `path` with another extension, in whichever case it is spelled.
-pub(super) fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
-    let exact = path.with_extension(extension);
-    if exact.exists() {
-        return Some(exact);
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let mut names = fs::read_dir(folder.unwrap_or(".".as_ref())).ok()?.flatten();
-    let wanted = exact.file_name()?;
-    let found = names.find(|entry| entry.file_name().eq_ignore_ascii_case(wanted))?;
-    Some(path.with_file_name(found.file_name()))
+/// Extensions of a file, and of the one that stands for the same recording.
+const COMPANIONS: [(&str, &str); 3] = [("sigmf-data", "sigmf-meta"), ("txt", "c16"), ("txt", "c8")];
+
+pub(super) fn without_companions(files: &[PathBuf]) -> Vec<PathBuf> {
+    let split = |path: &PathBuf| {
+        (path.with_extension(""), path.extension().unwrap_or_default().to_ascii_lowercase())
+    };
+    let named: HashSet<_> = files.iter().map(split).collect();
+    let is_companion = |path: &PathBuf| {
+        let (stem, extension) = split(path);
+        (COMPANIONS.iter())
+            .any(|&(own, main)| extension == own && named.contains(&(stem.clone(), main.into())))
+    };
+    files.iter().filter(|path| !is_companion(path)).cloned().collect()
 }
 
 /// Reads `len` bytes as text, as any editor may have saved it.
@@ -50,17 +54,17 @@ pub(super) fn to_text(bytes: Vec<u8>) -> String {
     text
 }
 
-pub(super) fn read_text_file(path: &Path) -> io::Result<String> {
-    let mut input = Input::open(path)?;
+pub(super) fn read_text_file(folder: Folder, path: &Path) -> io::Result<String> {
+    let mut input = folder.open(path)?;
     let len = input.len().unwrap_or(MAX_METADATA_BYTES);
     read_text(&mut input, 0, len)
 }
 
 /// A PortaPack capture, whose rate and centre are `key=value` lines in a `.TXT` file.
-pub(super) fn read_portapack(samples: &Path) -> Result<Header, Error> {
+pub(super) fn read_portapack(folder: Folder, samples: &Path) -> Result<Header, Error> {
     let mut header = Header::new("PortaPack");
-    let Some(path) = sibling(samples, "TXT") else { return Ok(header) };
-    let text = read_text_file(&path).map_err(Error::in_file(&path))?;
+    let Some(path) = folder.sibling(samples, "TXT") else { return Ok(header) };
+    let text = read_text_file(folder, &path).map_err(Error::in_file(&path))?;
     for (key, value) in text.split(['\n', '\r']).filter_map(|line| line.split_once('=')) {
         let key = key.trim().to_ascii_lowercase();
         let fact = match &*key {

@@ -6,9 +6,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::encoding::field;
+use super::folder::Folder;
 use super::header::{Header, TO_THE_END};
 use super::input::Input;
-use super::sidecar::{read_text, read_text_file, sibling};
+use super::sidecar::{read_text, read_text_file};
 use super::sigmf_meta::Meta;
 use crate::Error;
 use crate::limits::MAX_PARTS;
@@ -25,18 +26,18 @@ pub(super) fn is_archive(start: &[u8]) -> bool {
 }
 
 /// Opens a pair by its metadata file.
-pub(super) fn open_pair(meta_path: &Path) -> Result<(Input, Header), Error> {
-    let meta = Meta::parse(&read_text_file(meta_path)?)?;
+pub(super) fn open_pair(folder: Folder, meta_path: &Path) -> Result<(Input, Header), Error> {
+    let meta = Meta::parse(&read_text_file(folder, meta_path)?)?;
     // A dataset lies beside its metadata, so only the last part of the name counts.
     let named = meta.dataset().and_then(|name| Path::new(name).file_name());
     let named = named.map(|name| meta_path.with_file_name(name));
-    let data_path = (named.clone().filter(|path| path.exists()))
-        .or_else(|| sibling(meta_path, DATA))
+    let data_path = (named.clone().filter(|path| folder.has(path)))
+        .or_else(|| folder.sibling(meta_path, DATA))
         .ok_or_else(|| {
             let path = named.unwrap_or_else(|| meta_path.with_extension(DATA));
             Error::invalid(format!("its data file {} is missing", path.display()))
         })?;
-    let input = Input::open(&data_path).map_err(Error::in_file(&data_path))?;
+    let input = folder.open(&data_path).map_err(Error::in_file(&data_path))?;
     let header = meta.into_header(0..input.len().unwrap_or(TO_THE_END))?;
     Ok((input, header))
 }

@@ -17,11 +17,11 @@ use anyhow::{Context, ensure};
 use jiff::{SignedDuration, Timestamp};
 use lut406_conformance::{Inspected, Report, html_page};
 use lut406_receiver::Config;
-use lut406_source::{Event, Kind, Radio, Samples, Source, StreamInfo};
+use lut406_source::{Event, Kind, Radio, Recording, Samples, Source, StreamInfo};
 
 pub use self::args::Args;
 use self::stream::Stream;
-use super::replay::{is_stdin, open, without_companions};
+use super::replay::{is_stdin, open};
 use crate::output::{Format, buffered, say, write};
 use crate::session::{Stop, counted};
 
@@ -48,7 +48,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut note = |name: &str, outcome: anyhow::Result<()>| {
         is_whole &= outcome.inspect_err(|fault| say(&format!("lut406: {name}: {fault:#}"))).is_ok();
     };
-    for path in without_companions(&args.files) {
+    for path in Recording::without_companions(&args.files) {
         let name =
             if is_stdin(&path) { "standard input".into() } else { path.display().to_string() };
         let recording = open(&path, &args.samples.overrides()).map_err(Into::into);

@@ -2,7 +2,6 @@
 
 mod joined;
 
-use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -12,9 +11,6 @@ use lut406_source::{Error, Overrides, Recording};
 
 use self::joined::Joined;
 use crate::session::{Files, SampleArgs, Session, SessionArgs, counted};
-
-/// Extensions of a file, and of the one that stands for the same recording.
-const COMPANIONS: [(&str, &str); 3] = [("sigmf-data", "sigmf-meta"), ("txt", "c16"), ("txt", "c8")];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let paths: Arc<[PathBuf]> = without_companions(&args.files).into();
+    let paths: Arc<[PathBuf]> = Recording::without_companions(&args.files).into();
     let mut session = Session::new(&args.session, paths.len())?;
     session.keeps_page = args.session.station.http.is_some();
     let mut next = 0;
@@ -74,16 +70,3 @@ pub(super) fn open(path: &Path, overrides: &Overrides) -> Result<Recording, Erro
     }
 }
 
-/// `replay *` names both files of a pair, which must not be decoded twice.
-pub(super) fn without_companions(files: &[PathBuf]) -> Vec<PathBuf> {
-    let split = |path: &PathBuf| {
-        (path.with_extension(""), path.extension().unwrap_or_default().to_ascii_lowercase())
-    };
-    let named: HashSet<_> = files.iter().map(split).collect();
-    let is_companion = |path: &PathBuf| {
-        let (stem, extension) = split(path);
-        (COMPANIONS.iter())
-            .any(|&(own, main)| extension == own && named.contains(&(stem.clone(), main.into())))
-    };
-    files.iter().filter(|path| !is_companion(path)).cloned().collect()
-}

@@ -7,6 +7,8 @@ mod avx2;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod plain;
+#[cfg(target_feature = "simd128")]
+mod simd128;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -83,6 +85,10 @@ pub(super) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     let found = pulp::x86::V3::try_new();
     #[cfg(target_arch = "aarch64")]
     let found = pulp::aarch64::Neon::try_new();
+    #[cfg(target_feature = "simd128")]
+    if let Some(integers) = pulp::wasm::Simd128::try_new().map(|_| simd128::Simd128) {
+        return kernel.run(integers);
+    }
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     if let Some(integers) = found {
         return integers.vectorize(

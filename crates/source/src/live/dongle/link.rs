@@ -1,43 +1,23 @@
 //! An open dongle and its samples.
 
-use std::fmt;
-
-use rtlsdr_nusb::Error::{Operation, PllUnlocked, UnsupportedTuner, Usb};
-use rtlsdr_nusb::{Device, ErrorKind, MaybeFuture, RawIq, RxStream, TunerKind};
+use rtlsdr_nusb::Error::{Operation, Usb};
+use rtlsdr_nusb::{Device, MaybeFuture, RawIq, RxStream};
 
 use super::advice::Refusal;
 use super::bias_tee::FoundOn;
+use super::driver::{Lack, fault, info_of};
 use super::list::{Dongle, list};
 use super::settings::Settings;
 use crate::live::reading::READ_WAIT;
 use crate::live::retune::{Retune, Setting};
 use crate::live::tuning::describe_gain;
-use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo, Tuning};
-
-/// The driver takes its tuner for an R820T, which librtlsdr does not, and may then tune an octave
-/// off without an error.
-const BLOG_V4_LITE: &str = "Blog V4L";
+use crate::{Error, Event, Hertz, SampleFormat, Samples, Source, StreamInfo, Tuning};
 
 /// Why a dongle was not opened.
 pub(super) enum Failure {
     /// Another driver may do.
     Lacks(Lack),
     Other(Error),
-}
-
-/// What this driver cannot do, in words that follow its name.
-pub(super) enum Lack {
-    Tuner(&'static str),
-    Setting(String),
-}
-
-impl fmt::Display for Lack {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Tuner(words) => write!(f, "the built-in driver {words}"),
-            Self::Setting(words) => write!(f, "the built-in driver {words}"),
-        }
-    }
 }
 
 impl From<Lack> for Failure {
@@ -73,9 +53,7 @@ impl Link {
         tuning: &Tuning,
     ) -> Result<(Self, Setting), Failure> {
         let settings = Settings::new(tuning).map_err(Lack::Setting)?;
-        if dongle.product().eq_ignore_ascii_case(BLOG_V4_LITE) {
-            return Err(Lack::Tuner("lacks the tuner of a Blog V4 Lite").into());
-        }
+        Lack::check_product(dongle.product())?;
         let found_on = if tuning.bias_tee { None } else { FoundOn::check(&dongle.usb) };
         let failed = |error| failure(dongle, error);
         let device =
@@ -86,11 +64,7 @@ impl Link {
             let cause = "a dongle was plugged in or out meanwhile: try again";
             return Err(cannot_open(dongle, cause).into());
         }
-        if device.info().tuner == TunerKind::R828D && !device.info().rtl_sdr_blog_v4 {
-            let lack =
-                "knows the crystal of an R828D tuner only in a Blog V4, and would mistune it";
-            return Err(Lack::Tuner(lack).into());
-        }
+        Lack::check_tuner(&device)?;
         let kept_on =
             "the bias tee was on already, and is left on: `rtl_biast -b 0` switches it off";
         let mut link = Self {
@@ -124,12 +98,6 @@ impl Link {
     }
 }
 
-/// The centre is where the tuner's divider has put it, up to some hundred hertz from that asked for.
-fn info_of(device: &Device<RawIq>) -> StreamInfo {
-    StreamInfo::new(Kind::Iq, device.actual_sample_rate_hz().into())
-        .with_center(device.actual_frequency_hz() as f64)
-}
-
 impl Source for Link {
     fn info(&self) -> &StreamInfo {
         &self.info
@@ -159,29 +127,15 @@ impl Retune for Link {
     }
 }
 
-fn fault(error: rtlsdr_nusb::Error) -> Error {
-    Error::Device(match error.kind() {
-        ErrorKind::DeviceDisconnected => "it was unplugged".into(),
-        _ if matches!(error, PllUnlocked) => {
-            "its tuner does not lock at this frequency: let it cool, or try another dongle".into()
-        }
-        _ => error.to_string(),
-    })
-}
-
 pub(super) fn cannot_open(dongle: &Dongle, cause: &str) -> Error {
     Error::Device(format!("cannot open {}: {cause}", dongle.label()))
 }
 
 fn failure(dongle: &Dongle, error: rtlsdr_nusb::Error) -> Failure {
+    if let Some(lack) = Lack::behind(&error) {
+        return lack.into();
+    }
     let advice = match &error {
-        UnsupportedTuner => {
-            return Lack::Tuner("lacks its tuner, which is no R820T, R860 or R828D").into();
-        }
-        PllUnlocked => {
-            let lack = "cannot make its tuner lock, as with an R828D that is not in a Blog V4";
-            return Lack::Tuner(lack).into();
-        }
         Operation { source, .. } => match &**source {
             Usb(cause) => Refusal {
                 system: std::env::consts::OS,

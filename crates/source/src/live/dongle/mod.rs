@@ -2,6 +2,7 @@
 
 mod advice;
 mod bias_tee;
+mod driver;
 mod link;
 mod list;
 mod replug;
@@ -11,7 +12,8 @@ use std::env::consts::OS;
 use std::sync::{Mutex, PoisonError};
 
 pub(super) use self::advice::when_absent;
-use self::link::{Failure, Lack, Link, cannot_open};
+use self::driver::Lack;
+use self::link::{Failure, Link, cannot_open};
 pub(super) use self::list::Selector;
 use self::list::{Dongle, list};
 use self::replug::Replug;
