@@ -1,14 +1,13 @@
 //! The flags that choose records from a history.
 
 use jiff::Timestamp;
+use lut406_commands::values::id;
+pub use lut406_commands::values::whole_id;
 use lut406_message::Category;
 use lut406_station::{Filter, Name};
 
 use crate::output::wrong_call;
 use crate::time::parse_time;
-
-/// The length of a 23 Hex ID.
-const LONGEST_ID: usize = 23;
 
 #[derive(clap::Args)]
 #[group(requires = "db")]
@@ -43,20 +42,6 @@ impl FilterArgs {
         filter.categories = self.category;
         filter
     }
-}
-
-/// A 15 or 23 Hex ID, and not just its first digits.
-pub fn whole_id(text: &str) -> Result<String, &'static str> {
-    id(text).ok().filter(|id| [15, LONGEST_ID].contains(&id.len())).ok_or("give a 15 or 23 Hex ID")
-}
-
-/// IDs are printed on labels in groups of five.
-fn id(text: &str) -> Result<String, &'static str> {
-    let digits = text.to_ascii_uppercase().replace(|c: char| c.is_whitespace() || c == '-', "");
-    let digits = digits.trim_start_matches("0X");
-    let is_id =
-        (1..=LONGEST_ID).contains(&digits.len()) && digits.chars().all(|c| c.is_ascii_hexdigit());
-    is_id.then(|| digits.into()).ok_or("give a 15 or 23 Hex ID, or its first digits")
 }
 
 fn category(text: &str) -> Result<Category, &'static str> {

@@ -1,13 +1,13 @@
 //! The station flags of `replay`, `listen` and `serve`, and what passes from receiver to station.
 
 use std::fs::File;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::ValueHint;
 use clap::builder::NonEmptyStringValueParser;
-use lut406_locate::{Antenna, Settings};
+pub use lut406_commands::locate::{ErrorArgs, antenna};
 use lut406_receiver::{Spectrum, Status};
 use lut406_station::{
     Address, Broker, Fixing, Gps, Health, HostName, Line, Location, Name, NamesFile, Options,
@@ -24,9 +24,6 @@ const PASSWORD_VARIABLE: &str = "LUT406_MQTT_PASSWORD";
 
 /// A status with this many ranges of each kind is well within what a collector takes from a broker.
 const MAX_RANGES: usize = 100;
-
-/// From the shore of the Dead Sea to above the highest summit.
-const HEIGHTS_M: RangeInclusive<f64> = -500.0..=9000.0;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Station")]
@@ -271,60 +268,6 @@ impl StationArgs {
             None => broker,
         }
     }
-}
-
-// The flags from here to `metres` are also those of `locate`.
-#[derive(Debug, clap::Args)]
-pub struct ErrorArgs {
-    /// How far the satellites are from where the elements put them, rms [default: by their age]
-    #[arg(long, value_name = "METRES", value_parser = orbit_error, requires = "orbits")]
-    orbit_error: Option<f64>,
-    /// How far the clock at the antenna is from UTC, rms [default: 0.1]
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "orbits")]
-    time_error: Option<Duration>,
-    /// A beacon whose place you know, by its ID: 9C634E2AB509240=43.56,1.48. When it is heard, it
-    /// checks the clock for the fixes of the others. It may be repeated
-    #[arg(long, value_name = "ID=LAT,LON[,METRES]", value_parser = known_place, requires = "orbits")]
-    known_place: Vec<(String, Antenna)>,
-}
-
-impl ErrorArgs {
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.orbit_error_m = self.orbit_error;
-        settings.known_places = self.known_place.clone();
-        settings.time_error_s =
-            self.time_error.map_or(settings.time_error_s, |it| it.as_secs_f64());
-        settings
-    }
-}
-
-/// In a table, a beacon may have any label in place of an ID.
-fn known_place(text: &str) -> Result<(String, Antenna), String> {
-    let parts = text.rsplit_once('=').filter(|(name, _)| !name.trim().is_empty());
-    let (name, place) = parts.ok_or("give a beacon's ID and its place, as in ID=43.56,1.48")?;
-    Ok((whole_id(name).unwrap_or_else(|_| name.trim().into()), antenna(place.trim())?))
-}
-
-/// The height is a third number after two that are a position by themselves.
-pub fn antenna(text: &str) -> Result<Antenna, String> {
-    let with_height = text.rsplit_once(',').filter(|(place, _)| place.matches(',').count() == 1);
-    match with_height.and_then(|(place, rest)| Some((place.parse().ok()?, rest))) {
-        Some((position, rest)) => Ok(Antenna::new(position, height(rest)?)),
-        None => text.parse().map(|it| Antenna::new(it, 0.0)).map_err(|why| format!("{why}")),
-    }
-}
-
-pub fn height(text: &str) -> Result<f64, &'static str> {
-    metres(text, HEIGHTS_M).ok_or("give a height above the sea in metres, like 60")
-}
-
-fn orbit_error(text: &str) -> Result<f64, &'static str> {
-    metres(text, 0.0..=30e3).ok_or("give metres up to 30000, like 700")
-}
-
-fn metres(text: &str, allowed: RangeInclusive<f64>) -> Option<f64> {
-    text.trim().trim_end_matches('m').trim().parse().ok().filter(|metres| allowed.contains(metres))
 }
 
 pub fn line(spectrum: &Spectrum, is_audio: bool) -> Line<'_> {

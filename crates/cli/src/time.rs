@@ -1,9 +1,8 @@
 //! Times and lengths of time, as flags give them.
 
-use std::time::Duration;
-
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Span, Timestamp};
+pub use lut406_commands::values::parse_seconds;
 use lut406_text::utc;
 
 /// A date alone stands for the midnight that is `days` after its start.
@@ -17,12 +16,6 @@ pub fn parse_time(text: &str, days: i64) -> Result<Timestamp, &'static str> {
         // jiff would take 08:30:00 for an age.
         .filter(|_| !text.contains(':') || text.contains('-'))
         .ok_or("give a date as 2026-06-03, a time as 2026-06-03T08:30, or an age as 2h or 7d")
-}
-
-pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.trim().trim_end_matches('s').trim().parse().ok();
-    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("give seconds above 0, like 60 or 2.5")
 }
 
 #[cfg(test)]

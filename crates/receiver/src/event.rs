@@ -1,7 +1,5 @@
 use lut406_core::{Capture, Record, Spectrum, Status, Unread};
 
-use crate::wording;
-
 /// What a running receiver has to say.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -25,7 +23,7 @@ impl Event {
     pub(crate) fn of(event: lut406_core::Event, wants_unread: bool) -> Option<Self> {
         Some(match event {
             lut406_core::Event::Record(record) => Self::Record(record),
-            lut406_core::Event::Notice(notice) => Self::Notice(wording::notice(&notice)),
+            lut406_core::Event::Notice(notice) => Self::Notice(lut406_wording::notice(&notice)),
             lut406_core::Event::Spectrum(spectrum) => Self::Spectrum(spectrum),
             lut406_core::Event::Capture(capture) => Self::Capture(capture),
             lut406_core::Event::Unread(unread) if wants_unread => Self::Unread(unread),

@@ -31,8 +31,6 @@ mod input;
 mod meter;
 mod released;
 mod run;
-#[doc(hidden)]
-pub mod wording;
 
 pub use config::Config;
 pub use error::Error;

@@ -11,10 +11,6 @@ use serde_json::{Map, Value, json};
 
 use crate::input;
 use crate::output::{Detail, OutputArgs, note};
-use crate::typed;
-
-/// Parts of a record that are not the beacon's to send.
-const NOT_SENT: [&str; 4] = ["burst", "station", "source", "explanation"];
 
 /// As `cmd.exe` or a Unix shell takes it.
 const QUOTED_JSON: &str = match cfg!(windows) {
@@ -85,42 +81,8 @@ fn read(source: &str) -> anyhow::Result<(String, String)> {
     Ok((name.into(), text.with_context(|| format!("cannot read {name}"))?))
 }
 
-fn encode(mut record: Map<String, Value>, args: &Args, place: &str) -> anyhow::Result<Message> {
-    record.retain(|name, _| !NOT_SENT.contains(&name.as_str()));
-    let original = serde_json::from_value::<Message>(Value::Object(record.clone())).ok();
-    // The new message has the right parity, and no longer shows the doubt.
-    original.iter().for_each(|original| typed::note_slips(place, original));
-    record.extend(args.set.iter().cloned());
-    record.extend(args.position.map(|position| ("position".into(), json!(position))));
-    let message = Message::from_json(&record, args.standard)?;
-    for text in discrepancies(&record, &json!(original), &json!(message)) {
-        note(format!("{place}: warning: {text}"));
-    }
-    for warning in message.warnings() {
-        note(format!("{place}: warning: {warning}"));
-    }
-    Ok(message)
-}
-
-/// The edits that the message does not show, because a field is derived or cannot hold the value.
-fn discrepancies(record: &Map<String, Value>, original: &Value, result: &Value) -> Vec<String> {
-    // A position is rounded by design; the others are about reception, not the message.
-    const QUIET: [&str; 4] = ["position", "integrity", "corrected_bits", "warnings"];
-    let plain = |value: &Value| {
-        let text = value.to_string().replace([' ', '"'], "").to_ascii_uppercase();
-        text.trim_end_matches(".0").trim_start_matches("0X").trim_start_matches('0').to_owned()
-    };
-    let discrepancy = |(name, wanted): (&String, &Value)| {
-        let (before, after) = (&original[name], &result[name]);
-        let edited = !wanted.is_null() && wanted != before && !QUIET.contains(&name.as_str());
-        let shown = match wanted {
-            Value::Object(parts) => {
-                parts.iter().all(|(key, part)| plain(part) == plain(&after[key]))
-            }
-            _ => plain(wanted) == plain(after),
-        };
-        (edited && !shown && !after.is_null())
-            .then(|| format!("`{name}` comes out as {after}, not {wanted}"))
-    };
-    record.iter().filter_map(discrepancy).collect()
+fn encode(record: Map<String, Value>, args: &Args, place: &str) -> anyhow::Result<Message> {
+    let position = args.position.map(|position| ("position".into(), json!(position)));
+    let edits = args.set.iter().cloned().chain(position);
+    lut406_commands::encode::encode(record, edits, args.standard, place, note)
 }

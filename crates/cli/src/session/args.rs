@@ -1,62 +1,13 @@
 //! The flags that `replay` and `listen` share.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use lut406_message::Standard;
+use lut406_commands::receive::SatelliteArgs;
+pub use lut406_commands::receive::{ReceiverArgs, SampleArgs};
 use lut406_receiver::Config;
-use lut406_record::Downlink;
-use lut406_source::{Kind, Overrides, SampleFormat, parse_hertz};
 
 use crate::output::{Format, OutputArgs, wrong_call};
 use crate::station::StationArgs;
-
-/// Facts about the samples.
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Samples")]
-pub struct SampleArgs {
-    /// The format of bare samples: cu8, cs8, cs16 or cf32
-    #[arg(long, value_name = "FORMAT")]
-    pub sample_format: Option<SampleFormat>,
-    /// The sample rate, like 2400000 or 2.4M
-    #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
-    pub rate: Option<f64>,
-    /// The centre frequency, like 406.05MHz
-    #[arg(long, alias = "centre", value_name = "HZ", value_parser = parse_hertz)]
-    pub center: Option<f64>,
-    /// What the samples are. Bare audio is signed 16-bit mono
-    #[arg(long, value_enum, value_name = "KIND", ignore_case = true)]
-    pub input: Option<Input>,
-    /// Which of several channels to take, from 1 [default: the first of IQ, the loudest of audio]
-    #[arg(long, value_name = "N")]
-    pub channel: Option<NonZeroUsize>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Input {
-    /// Complex samples from a software-defined radio
-    Iq,
-    /// The output of an FM receiver
-    Audio,
-    /// The output of an upper-sideband receiver, whose dial is --center
-    Usb,
-}
-
-impl SampleArgs {
-    pub fn overrides(&self) -> Overrides {
-        let mut overrides = Overrides::default();
-        overrides.format = self.sample_format;
-        overrides.rate_hz = self.rate;
-        overrides.center_hz = self.center;
-        overrides.channel = self.channel.map(|channel| channel.get() - 1);
-        overrides.kind = self.input.map(|input| match input {
-            Input::Iq => Kind::Iq,
-            Input::Audio | Input::Usb => Kind::Audio,
-        });
-        overrides.upper_sideband = self.input == Some(Input::Usb);
-        overrides
-    }
-}
 
 /// How to receive, and where the results go.
 #[derive(Debug, clap::Args)]
@@ -83,85 +34,10 @@ pub struct SessionArgs {
     pub station: StationArgs,
 }
 
-#[derive(Debug, clap::Args)]
-pub struct ReceiverArgs {
-    /// How hard to look for second-generation bursts
-    #[arg(long, value_enum, default_value_t, value_name = "LEVEL", ignore_case = true)]
-    search: Search,
-    /// How far each side of 406.05 MHz the deep search goes. A downlink adds 6k [default: 3k]
-    #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
-    deep_span: Option<f64>,
-    /// Where 406.05 MHz appears: a training frequency, a downconverter, a plain repeater
-    #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
-    pub band: Option<f64>,
-    /// The tuner's error, as rtl_test -p reports it
-    #[arg(long, default_value_t = 0.0, allow_hyphen_values = true)]
-    pub ppm: f64,
-    /// I and Q are swapped, which mirrors the spectrum
-    #[arg(long)]
-    swap_iq: bool,
-    /// How many threads demodulate, up to 256 [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// The edition of T.018 to receive: current, or t018-2014
-    #[arg(long, default_value_t, value_name = "EDITION")]
-    standard: Standard,
-}
-
-#[derive(Debug, clap::Args)]
-pub struct SatelliteArgs {
-    /// Receive only this downlink, and tune a radio to it [default: all that the samples cover]
-    #[arg(long, value_name = "NAME", conflicts_with = "band", long_help = downlink_help())]
-    pub downlink: Option<Downlink>,
-    /// Where 406.05 MHz lies in a carrier's phase modulation [default: found from the signal]
-    #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
-    subcarrier: Option<f64>,
-    /// The way up of that band [default: found from its bursts]
-    #[arg(long, value_enum, value_name = "WAY", ignore_case = true)]
-    sense: Option<Sense>,
-    /// How many bits into each word of the processed data stream its message starts [default:
-    /// found from the signal]
-    #[arg(long, value_name = "N")]
-    message_bit: Option<usize>,
-}
-
-fn downlink_help() -> String {
-    let names: Vec<_> = Downlink::all().map(<&str>::from).collect();
-    format!(
-        "Receive only this downlink, and tune a radio to it: {}. leosar is any low satellite, and \
-         geosar any geostationary one [default: all that the samples cover]",
-        names.join(", ")
-    )
-}
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum Sense {
-    /// A higher beacon gives a higher frequency
-    Upright,
-    /// It gives a lower one
-    Inverted,
-}
-
-#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
-enum Search {
-    /// Those of 40 dB-Hz and up, anywhere in the band
-    Quick,
-    /// Also a full code search near 406.05 MHz
-    #[default]
-    Deep,
-}
-
 impl SessionArgs {
     /// A setting out of range is a wrong call, and ends the program as clap's own checks do.
     pub fn config(&self) -> Config {
-        let (mut config, satellites) = (self.receiver.config(), &self.satellites);
-        config.downlink = satellites.downlink;
-        config.subcarrier_hz = satellites.subcarrier;
-        config.message_bit = satellites.message_bit;
-        config.sense = satellites.sense.map(|sense| match sense {
-            Sense::Upright => lut406_receiver::Sense::Upright,
-            Sense::Inverted => lut406_receiver::Sense::Inverted,
-        });
+        let mut config = self.satellites.apply(self.receiver.config());
         // The summary and the station need them, whether or not they are printed.
         config.unread = true;
         if self.unread && self.explain && self.output.output_format == Format::Csv {
@@ -172,23 +48,6 @@ impl SessionArgs {
         if let Err(fault) = config.check() {
             wrong_call(&fault.to_string());
         }
-        config
-    }
-}
-
-impl ReceiverArgs {
-    pub fn config(&self) -> Config {
-        let mut config = Config::default();
-        config.search = match self.search {
-            Search::Quick => lut406_receiver::Search::Quick,
-            Search::Deep => lut406_receiver::Search::Deep,
-        };
-        config.deep_span_hz = self.deep_span.unwrap_or(config.deep_span_hz);
-        config.band_hz = self.band;
-        config.ppm = self.ppm;
-        config.swap_iq = self.swap_iq;
-        config.threads = self.threads;
-        config.standard = self.standard;
         config
     }
 }

@@ -53,7 +53,11 @@ pub(super) fn open(folder: Folder, path: &Path) -> Result<(Input, Header), Error
         // SigMF tools name a pair without its extension.
         Err(error) => {
             let meta = path.with_added_extension(sigmf::META);
-            return if folder.has(&meta) { sigmf::open_pair(folder, &meta) } else { Err(error.into()) };
+            return if folder.has(&meta) {
+                sigmf::open_pair(folder, &meta)
+            } else {
+                Err(error.into())
+            };
         }
     };
     if extension == sigmf::DATA {

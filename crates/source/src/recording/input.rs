@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Mutex;
 use std::thread;
 use std::time::Duration;
 
@@ -53,7 +54,7 @@ impl Input {
             }
         });
         let chunks = match cfg!(target_family = "wasm") {
-            true => Chunks::Direct(Box::new(chunks.fuse())),
+            true => Chunks::Direct(Mutex::new(Box::new(chunks.fuse()))),
             false => Chunks::on_thread(chunks)?,
         };
         Ok(Self::Pipe(Pipe { chunks, held: Vec::new(), held_from: 0 }))
@@ -133,7 +134,8 @@ type Chunk = io::Result<Vec<u8>>;
 
 enum Chunks {
     Sent(Receiver<Chunk>),
-    Direct(Box<dyn Iterator<Item = Chunk> + Send>),
+    /// The lock is never taken: it makes this `Sync`, which the decoders ask of their input.
+    Direct(Mutex<Box<dyn Iterator<Item = Chunk> + Send>>),
 }
 
 impl Chunks {
@@ -153,7 +155,9 @@ impl Chunks {
     fn next_within(&mut self, wait: Duration) -> Result<Chunk, RecvTimeoutError> {
         match self {
             Self::Sent(receiver) => receiver.recv_timeout(wait),
-            Self::Direct(chunks) => chunks.next().ok_or(RecvTimeoutError::Disconnected),
+            Self::Direct(chunks) => {
+                chunks.get_mut().ok().and_then(Iterator::next).ok_or(RecvTimeoutError::Disconnected)
+            }
         }
     }
 }

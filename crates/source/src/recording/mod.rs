@@ -66,7 +66,11 @@ impl Recording {
 
     /// The same for the one of `blobs` that has this name. Its companions are among the others.
     #[doc(hidden)]
-    pub fn among(blobs: &[Arc<dyn Blob>], name: &str, overrides: &Overrides) -> Result<Self, Error> {
+    pub fn among(
+        blobs: &[Arc<dyn Blob>],
+        name: &str,
+        overrides: &Overrides,
+    ) -> Result<Self, Error> {
         Self::open_in(Folder::Blobs(blobs), name.as_ref(), overrides)
     }
 

@@ -2,7 +2,6 @@
 
 mod args;
 mod guidance;
-mod stream;
 mod text;
 
 use std::fs::File;
@@ -15,12 +14,12 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use jiff::{SignedDuration, Timestamp};
-use lut406_conformance::{Inspected, Report, html_page};
+use lut406_commands::inspect::Stream;
+use lut406_conformance::{Inspected, Report, Setup, html_page};
 use lut406_receiver::Config;
 use lut406_source::{Event, Kind, Radio, Recording, Samples, Source, StreamInfo};
 
 pub use self::args::Args;
-use self::stream::Stream;
 use super::replay::{is_stdin, open};
 use crate::output::{Format, buffered, say, write};
 use crate::session::{Stop, counted};
@@ -36,6 +35,7 @@ const MOST_PLOTTED: usize = 60;
 
 struct Inspection<'a> {
     args: &'a Args,
+    setup: Setup,
     stop: Stop,
     all: Vec<Inspected>,
 }
@@ -43,7 +43,8 @@ struct Inspection<'a> {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut config = args.config();
     args.report.as_deref().map(check_writable).transpose()?;
-    let mut inspection = Inspection { args: &args, stop: Stop::on_signals()?, all: Vec::new() };
+    let mut inspection =
+        Inspection { args: &args, setup: args.setup(), stop: Stop::on_signals()?, all: Vec::new() };
     let mut is_whole = true;
     let mut note = |name: &str, outcome: anyhow::Result<()>| {
         is_whole &= outcome.inspect_err(|fault| say(&format!("lut406: {name}: {fault:#}"))).is_ok();
@@ -95,6 +96,10 @@ fn check_writable(path: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
+fn tell(stream: &mut Stream) {
+    stream.notices.drain(..).for_each(|notice| say(&format!("note: {notice}")));
+}
+
 /// What one read gave.
 type Read = Result<(Event, Samples, StreamInfo), lut406_source::Error>;
 
@@ -106,7 +111,7 @@ impl Inspection<'_> {
         config: &Config,
     ) -> anyhow::Result<()> {
         let mut info = source.info().clone();
-        let mut stream = Stream::new(&info, config, self.args.setup())?;
+        let mut stream = Stream::new(&info, config, self.setup.clone())?;
         let (sender, reads) = mpsc::sync_channel::<Read>(if info.live { QUEUED_BLOCKS } else { 4 });
         thread::spawn(move || {
             let mut samples = Samples::default();
@@ -142,6 +147,7 @@ impl Inspection<'_> {
                 }
                 Event::Idle | Event::End => continue,
             };
+            tell(&mut stream);
             let has_beacon = reports.iter().any(|report| report.generation.is_some());
             self.deliver(reports, name, &info, restarted_s)?;
             if event == Event::Restart {
@@ -152,7 +158,9 @@ impl Inspection<'_> {
                 break;
             }
         }
-        self.deliver(stream.finish()?, name, &info, restarted_s)?;
+        let reports = stream.finish()?;
+        tell(&mut stream);
+        self.deliver(reports, name, &info, restarted_s)?;
         outcome
     }
 
@@ -201,9 +209,7 @@ impl Inspection<'_> {
         ));
         if let Some(path) = &self.args.report {
             let written = File::create(path).and_then(|mut file| {
-                file.write_all(
-                    html_page(&self.all, &self.args.setup(), Timestamp::now()).as_bytes(),
-                )
+                file.write_all(html_page(&self.all, &self.setup, Timestamp::now()).as_bytes())
             });
             written.with_context(|| format!("cannot write {}", path.display()))?;
             say(&format!("Wrote {}", path.display()));

@@ -6,10 +6,9 @@ use std::path::Path;
 use anyhow::Context;
 use lut406_locate::batch::{Beacons, Remark};
 use lut406_station::{Filter, History};
-use lut406_text::escape::quoted;
 
 use crate::input;
-use crate::output::{note, say};
+use crate::output::note;
 
 /// After so many bad rows of one file, the rest are only counted.
 const MOST_NAMED_FAULTS: usize = 20;
@@ -47,21 +46,4 @@ pub fn recall(beacons: &mut Beacons, path: &Path, filter: &Filter) -> anyhow::Re
         note(format!("damaged rows passed over in {}: {damaged}", path.display()));
     }
     Ok(damaged == 0)
-}
-
-/// Once all has been gathered.
-pub fn review(beacons: &mut Beacons) {
-    beacons.check_streams().iter().for_each(|check| note(check.to_string()));
-    let stored = beacons.leave_out_stored();
-    if stored > 0 {
-        note(format!(
-            "beacons left out, which are only in a satellite's data stream and have under three dated bursts: {stored}"
-        ));
-    }
-    for [one, other] in beacons.lookalikes() {
-        note(format!("{} and {} are taken for two beacons", quoted(one), quoted(other)));
-    }
-    if beacons.all().is_empty() {
-        say("no measurements");
-    }
 }

@@ -9,17 +9,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use lut406_locate::batch::{self, Beacon, Beacons, Located, Unlocated};
-use lut406_locate::{Antenna, Motion, Orbits, Unusable};
-use lut406_record::Downlink;
-use lut406_text::escape::quoted;
+use lut406_commands::locate::{ModelArgs, check_antenna, check_without_orbits, review, with_flags};
+use lut406_locate::Orbits;
+use lut406_locate::batch::{self, Beacons, Located};
 use lut406_text::lines::read_text;
 use rayon::prelude::*;
 
 use crate::filter::FilterArgs;
 use crate::input;
 use crate::output::{self, buffered, note, say, wrong_call};
-use crate::station::{ErrorArgs, antenna, height};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -35,21 +33,8 @@ pub struct Args {
     /// Bearings and levels from the ground need none
     #[arg(long, value_name = "FILE")]
     orbits: Vec<String>,
-    /// Where the antenna is, for what was measured through a downlink: 48.33,-4.77 or, with its
-    /// height, 48.33,-4.77,60
-    #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = antenna, allow_hyphen_values = true)]
-    location: Option<Antenna>,
-    /// The downlink of records that do not name theirs, as from `replay --band`
-    #[arg(long, value_name = "NAME")]
-    downlink: Option<Downlink>,
     #[command(flatten)]
-    errors: ErrorArgs,
-    /// Whether the beacons move, if you know
-    #[arg(long, value_enum, ignore_case = true)]
-    motion: Option<Known>,
-    /// How high the ground under the beacons is, if a map or a first fix tells you
-    #[arg(long, value_name = "METRES", value_parser = height, allow_hyphen_values = true)]
-    height: Option<f64>,
+    model: ModelArgs,
     /// How to print fixes
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT", ignore_case = true)]
     output: Format,
@@ -58,14 +43,6 @@ pub struct Args {
     db: Option<PathBuf>,
     #[command(flatten, next_help_heading = "History")]
     filter: FilterArgs,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Known {
-    /// On land, and not carried
-    Still,
-    /// At sea, or carried
-    Moving,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -87,43 +64,24 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.files.iter().chain(&args.orbits).filter(|path| *path == "-").count() > 1 {
         wrong_call("standard input can be read only once");
     }
-    let mut settings = args.errors.settings();
-    (settings.antenna, settings.height_m) = (args.location, args.height);
-    settings.motion = match args.motion {
-        None => Motion::Unknown,
-        Some(Known::Still) => Motion::Still,
-        Some(Known::Moving) => Motion::Moving,
-    };
+    let settings = args.model.settings();
     let orbits = read_orbits(&args.orbits)?;
 
-    let (mut beacons, mut is_whole) = (Beacons::new(args.downlink), true);
+    let (mut beacons, mut is_whole) = (Beacons::new(args.model.downlink), true);
     for path in &args.files {
         is_whole &= gather::read(&mut beacons, path)?;
     }
     if let Some(path) = &args.db {
         is_whole &= gather::recall(&mut beacons, path, &args.filter.filter())?;
     }
-    // Beside readings from the ground, the records of a satellite can be done without.
-    let has = |any: fn(&Beacon) -> bool| beacons.all().iter().any(any);
-    if args.orbits.is_empty()
-        && has(|it| !it.measurements.is_empty())
-        && !has(|it| !it.readings.is_empty())
-    {
-        wrong_call("these were measured by satellites: give their elements with --orbits FILE");
+    if args.orbits.is_empty() {
+        check_without_orbits(&beacons).unwrap_or_else(|fault| wrong_call(fault));
+    } else {
+        check_antenna(&beacons, &settings)?;
     }
-    anyhow::ensure!(
-        args.orbits.is_empty() || settings.antenna.is_some() || !beacons.need_antenna(),
-        "these were measured through a downlink: say where with --location LAT,LON"
-    );
-    gather::review(&mut beacons);
-
-    for (name, _) in &settings.known_places {
-        if !beacons.all().iter().any(|it| it.name.eq_ignore_ascii_case(name)) {
-            note(format!(
-                "--known-place names {}, of which there are no measurements",
-                quoted(name)
-            ));
-        }
+    review(&mut beacons, &settings, note);
+    if beacons.all().is_empty() {
+        say("no measurements");
     }
 
     let (locator, indices) = (beacons.locator(&orbits, &settings), 0..beacons.all().len());
@@ -156,20 +114,4 @@ pub fn read_orbits(paths: &[String]) -> anyhow::Result<Orbits> {
         orbits.merge(read(path).with_context(failed)?);
     }
     Ok(orbits)
-}
-
-/// Where a flag would give a fix, the reason names it.
-fn with_flags(mut located: Located) -> Located {
-    let reason = match located.fix {
-        Err(Unlocated::Unusable(Unusable::UnknownDownlink)) => {
-            "its frequency is of no known downlink: name one with --downlink"
-        }
-        Err(Unlocated::SeveralStations) => {
-            "several stations heard it, and --location is of one: give that station's records \
-             alone, or choose it with --station"
-        }
-        _ => return located,
-    };
-    located.reason = Some(reason.into());
-    located
 }

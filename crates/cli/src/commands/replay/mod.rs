@@ -69,4 +69,3 @@ pub(super) fn open(path: &Path, overrides: &Overrides) -> Result<Recording, Erro
         Recording::open(path, overrides)
     }
 }
-

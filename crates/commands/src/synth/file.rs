@@ -24,8 +24,13 @@ impl Target {
         }
     }
 
-    /// Writes the scene, and gives the path to replay it from.
-    pub fn write(&self, scene: &Scene, replace: bool) -> anyhow::Result<&Path> {
+    /// Writes the scene, and gives the path to replay it from. `go_on` is asked before each block.
+    pub fn write(
+        &self,
+        scene: &Scene,
+        replace: bool,
+        go_on: impl FnMut() -> anyhow::Result<()>,
+    ) -> anyhow::Result<&Path> {
         let source = scene.source()?;
         let (Self::Sigmf(path) | Self::Wav(path)) = self;
         check_free(path, replace)?;
@@ -36,11 +41,11 @@ impl Target {
             for burst in scene.truth()? {
                 writer.annotate(annotation(&burst, scene));
             }
-            play(source, |samples| writer.write(samples))?;
+            play(source, go_on, |samples| writer.write(samples))?;
             writer.finish()?;
         } else {
             let mut writer = WavWriter::create(path, source.info())?;
-            play(source, |samples| writer.write(samples))?;
+            play(source, go_on, |samples| writer.write(samples))?;
             writer.finish()?;
         }
         Ok(path)
@@ -61,10 +66,12 @@ fn check_free(path: &Path, replace: bool) -> anyhow::Result<()> {
 
 fn play(
     mut source: SceneSource,
+    mut go_on: impl FnMut() -> anyhow::Result<()>,
     mut write: impl FnMut(&Samples) -> Result<(), lut406_source::Error>,
-) -> Result<(), lut406_source::Error> {
+) -> anyhow::Result<()> {
     let mut samples = Samples::default();
     while source.read(&mut samples)? == Event::Samples {
+        go_on()?;
         write(&samples)?;
     }
     Ok(())

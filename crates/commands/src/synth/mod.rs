@@ -1,4 +1,4 @@
-//! `lut406 synth`: writes a recording with known beacons in it.
+//! The options of `synth`, and the scene that they describe.
 
 mod file;
 mod interference;
@@ -6,16 +6,15 @@ mod propagation;
 mod spec;
 mod values;
 
-use std::process::ExitCode;
-
 use anyhow::{Context, ensure};
 use jiff::Timestamp;
 use lut406_message::{Category, Position, Standard};
 use lut406_record::{Downlink, Repeater};
 use lut406_source::{SampleFormat, parse_hertz};
-use lut406_synth::{Beacon, Carrier, Impulses, Interferer, Scene, Switching, Tap, Truth};
+use lut406_synth::{Beacon, Carrier, Impulses, Interferer, Scene, Switching, Tap};
 
-use self::file::Target;
+pub use self::file::Target;
+pub use self::spec::HELP;
 use self::spec::{Content, Spec};
 
 /// The quiet before and after each beacon whose time is not given.
@@ -25,11 +24,7 @@ const GAP_S: f64 = 0.3;
 const MOST_SAMPLES: f64 = 1e10;
 
 #[derive(clap::Args)]
-#[command(after_help = spec::HELP)]
-pub struct Args {
-    /// The file to write: NAME.sigmf-meta or NAME.wav
-    #[arg(value_parser = Target::parse)]
-    file: Target,
+pub struct SceneArgs {
     /// The beacons in it [default: a test-coded one of each generation]
     #[arg(value_name = "BEACON")]
     beacons: Vec<Spec>,
@@ -92,9 +87,6 @@ pub struct Args {
     /// The edition of T.018 that messages follow: current or t018-2014
     #[arg(long, default_value_t)]
     standard: Standard,
-    /// Replace the file if it exists
-    #[arg(long)]
-    force: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -105,36 +97,36 @@ enum AudioFrom {
     Speaker,
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let sent = args.scene()?;
-    let scene = args.downlink.map_or(Ok(sent.clone()), |it| args.relayed(sent.clone(), it))?;
-    let truth = scene.truth()?;
-    ensure!(
-        scene.duration_s * scene.rate_hz <= MOST_SAMPLES,
-        "{:.0} s at this rate is more than the limit of {MOST_SAMPLES:e} samples: lower --duration or --rate",
-        scene.duration_s
-    );
-    let path = args.file.write(&scene, args.force)?;
-    for burst in &truth {
-        eprintln!("{}", describe(burst));
-    }
-    eprintln!("Wrote {:.1} s to {}", scene.duration_s, path.display());
-    let sent_truth = sent.truth()?;
-    for (index, beacon) in sent.beacons.iter().enumerate() {
-        let id = beacon.message.hex_id();
-        if !sent_truth.iter().any(|burst| burst.beacon == index) {
-            eprintln!("{id} is not in it: it sends outside the recording's time");
-        } else if !truth.iter().any(|burst| burst.message == beacon.message) {
-            eprintln!("{id} is not in it: no satellite sees both it and the antenna");
-        } else if beacon.message.category() == Category::Distress && !beacon.self_test {
-            eprintln!("{id} is not test-coded: on the air it would raise a real alert");
+impl SceneArgs {
+    /// The scene, and what to say of its beacons. `note` is told of hex that was mistyped.
+    pub fn scene(&self, note: &mut dyn FnMut(String)) -> anyhow::Result<(Scene, Vec<String>)> {
+        let sent = self.sent(note)?;
+        let scene = self.downlink.map_or(Ok(sent.clone()), |it| self.relayed(sent.clone(), it))?;
+        let truth = scene.truth()?;
+        ensure!(
+            scene.duration_s * scene.rate_hz <= MOST_SAMPLES,
+            "{:.0} s at this rate is more than the limit of {MOST_SAMPLES:e} samples: lower --duration or --rate",
+            scene.duration_s
+        );
+        let mut remarks = Vec::new();
+        let sent_truth = sent.truth()?;
+        for (index, beacon) in sent.beacons.iter().enumerate() {
+            let id = beacon.message.hex_id();
+            if !sent_truth.iter().any(|burst| burst.beacon == index) {
+                remarks.push(format!("{id} is not in it: it sends outside the recording's time"));
+            } else if !truth.iter().any(|burst| burst.message == beacon.message) {
+                remarks
+                    .push(format!("{id} is not in it: no satellite sees both it and the antenna"));
+            } else if beacon.message.category() == Category::Distress && !beacon.self_test {
+                remarks.push(format!(
+                    "{id} is not test-coded: on the air it would raise a real alert"
+                ));
+            }
         }
+        Ok((scene, remarks))
     }
-    Ok(ExitCode::SUCCESS)
-}
 
-impl Args {
-    fn scene(&self) -> anyhow::Result<Scene> {
+    fn sent(&self, note: &mut dyn FnMut(String)) -> anyhow::Result<Scene> {
         let mut scene = match self.audio {
             None => Scene::iq(125e3, 406.05e6, 0.0).with_format(self.sample_format),
             Some(AudioFrom::Discriminator) => Scene::audio(Tap::Discriminator, 48e3, 0.0),
@@ -154,7 +146,7 @@ impl Args {
 
         let (mut next_s, mut end_s) = (GAP_S, GAP_S);
         for spec in self.specs() {
-            for message in spec.messages(self.standard, scene.beacons.len() as u32 + 1)? {
+            for message in spec.messages(self.standard, scene.beacons.len() as u32 + 1, note)? {
                 let usual = self.usual(Beacon::new(message).at(next_s), scene.center_hz);
                 let beacon =
                     spec.apply(usual, self.seed.wrapping_add(scene.beacons.len() as u64))?;
@@ -210,15 +202,4 @@ fn parse_carrier(text: &str) -> anyhow::Result<Carrier> {
     let parts = text.split_once(':').and_then(|(hz, cn0)| Some((hz, cn0.trim().parse().ok()?)));
     let (hz, cn0_dbhz) = parts.context("give a frequency and a C/N0, such as 406.03M:45")?;
     Ok(Carrier { frequency_hz: parse_hertz(hz)?, cn0_dbhz })
-}
-
-fn describe(burst: &Truth) -> String {
-    format!(
-        "{:8.3} s  {:.6} MHz  {:4.1} dB-Hz  {}{}",
-        burst.start_s,
-        burst.frequency_hz / 1e6,
-        burst.cn0_dbhz,
-        burst.message.hex_id(),
-        if burst.self_test { "  self-test" } else { "" },
-    )
 }

@@ -13,7 +13,6 @@ use lut406_text::lines::read_text;
 
 use super::propagation::parse_echo;
 use super::values::{count, number};
-use crate::typed;
 
 pub const HELP: &str = "\
 A BEACON is a message, then any settings, with commas between: fgb,at=1.5,cn0=35
@@ -114,14 +113,19 @@ impl Spec {
     }
 
     /// What the beacons of this spec send. `serial` is for a test-coded one that gives none.
-    pub fn messages(&self, standard: Standard, serial: u32) -> anyhow::Result<Vec<Message>> {
+    pub fn messages(
+        &self,
+        standard: Standard,
+        serial: u32,
+        note: &mut dyn FnMut(String),
+    ) -> anyhow::Result<Vec<Message>> {
         let (country, serial) =
             (self.country.unwrap_or(DEFAULT_COUNTRY), self.serial.unwrap_or(serial));
         let position = self.latitude.zip(self.longitude);
         let position = position.map(|(latitude, longitude)| Position { latitude, longitude });
         let message = match (&self.content, standard) {
-            (Content::Stdin, _) => return read_messages(standard),
-            (Content::Hex(hex), _) => parse_message(hex, standard)?,
+            (Content::Stdin, _) => return read_messages(standard, note),
+            (Content::Hex(hex), _) => parse_message(hex, standard, note)?,
             (Content::Fgb, _) => Message::test_fgb(country, serial, position)?,
             (Content::Sgb, Standard::Current) => Message::test_sgb(country, serial, position)?,
             (Content::Narrowband, Standard::Current) => {
@@ -186,20 +190,24 @@ impl Spec {
     }
 }
 
-fn parse_message(text: &str, standard: Standard) -> anyhow::Result<Message> {
+fn parse_message(
+    text: &str,
+    standard: Standard,
+    note: &mut dyn FnMut(String),
+) -> anyhow::Result<Message> {
     if text.starts_with('{') {
         let message = serde_json::from_str(text).context("this JSON is no record of lut406")?;
-        typed::note_slips("the record", &message);
+        lut406_wording::slips("the record", &message).into_iter().for_each(note);
         return Ok(message);
     }
-    let message = typed::message(text, standard).with_context(|| {
+    let message = lut406_wording::message(text, standard).with_context(|| {
         format!("{} is not fgb, sgb, narrowband, stdin or a message in hex", quoted(text))
     })?;
-    typed::note_slips(&quoted(text), &message);
+    lut406_wording::slips(&quoted(text), &message).into_iter().for_each(note);
     Ok(message)
 }
 
-fn read_messages(standard: Standard) -> anyhow::Result<Vec<Message>> {
+fn read_messages(standard: Standard, note: &mut dyn FnMut(String)) -> anyhow::Result<Vec<Message>> {
     let text = read_text(stdin().lock()).context("cannot read standard input")?;
     let lines = (1..).zip(text.lines().map(str::trim));
     let lines = lines.filter(|(_, line)| !line.is_empty() && !is_unread_line(line));
@@ -208,7 +216,7 @@ fn read_messages(standard: Standard) -> anyhow::Result<Vec<Message>> {
         "standard input has more than the limit of {MOST_LINES} messages: make several recordings"
     );
     let messages = lines
-        .map(|(number, line)| parse_message(line, standard).context(format!("line {number}")))
+        .map(|(number, line)| parse_message(line, standard, note).context(format!("line {number}")))
         .collect::<anyhow::Result<Vec<_>>>()?;
     ensure!(!messages.is_empty(), "standard input holds no message");
     Ok(messages)

@@ -5,12 +5,11 @@ use std::collections::VecDeque;
 use lut406_conformance::{Gate, Inspector, Obstacle, Report, Setup, Specimen};
 use lut406_core::{Event, Pipeline};
 use lut406_dsp::latency::DEADLINE_S;
-use lut406_receiver::{Config, Error, wording};
+use lut406_receiver::{Config, Error};
 use lut406_record::Record;
 use lut406_source::{Kind, Samples, StreamInfo};
 
-use super::args::BAND_HZ;
-use crate::output::say;
+use super::BAND_HZ;
 
 /// Only a satellite's downlink is above this.
 const DOWNLINKS_HZ: f64 = 1e9;
@@ -32,6 +31,8 @@ pub struct Stream {
     /// The energy detector since the last break in the samples.
     detector: Option<Gate>,
     pub position_s: f64,
+    /// What the receiver has to say, for the caller to take.
+    pub notices: Vec<String>,
     specimens: VecDeque<Specimen>,
     records: VecDeque<Record>,
 }
@@ -45,6 +46,7 @@ impl Stream {
             inspector: Inspector::new(setup),
             detector: None,
             position_s: 0.0,
+            notices: Vec::new(),
             specimens: VecDeque::new(),
             records: VecDeque::new(),
         })
@@ -79,7 +81,7 @@ impl Stream {
         Ok(reports)
     }
 
-    pub fn finish(mut self) -> anyhow::Result<Vec<Report>> {
+    pub fn finish(&mut self) -> anyhow::Result<Vec<Report>> {
         let info = self.info.clone();
         self.position_s = f64::INFINITY;
         self.restart(&info)
@@ -119,7 +121,7 @@ impl Stream {
         for event in events {
             match event {
                 Event::Record(record) if !record.is_stored() => self.records.push_back(*record),
-                Event::Notice(notice) => say(&format!("note: {}", wording::notice(&notice))),
+                Event::Notice(notice) => self.notices.push(lut406_wording::notice(&notice)),
                 _ => {}
             }
         }

@@ -2,6 +2,9 @@
 
 use lut406_core::{DownlinkNews, Notice};
 
+/// How the notice of such a gap ends.
+pub const GAP_AT_SOURCE: &str = "overflow or gap at the source";
+
 /// A notice in one line.
 pub fn notice(notice: &Notice) -> String {
     match *notice {
@@ -34,7 +37,7 @@ pub fn notice(notice: &Notice) -> String {
         Notice::Gap { lost_s, dropped, .. } => {
             let cause = match dropped {
                 true => "the receiver fell behind (a lower --rate is lighter)",
-                false => "overflow or gap at the source",
+                false => GAP_AT_SOURCE,
             };
             format!("{lost_s:.3} s of samples lost: {cause}")
         }
