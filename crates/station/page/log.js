@@ -134,16 +134,16 @@ export function logPanel(beacon, state, actions) {
 export function outboxNotices(actions) {
   const late = outbox().filter((it) => it.isLate && !it.refusal).length;
   const waits = late === 1 ? "1 entry waits" : `${late} entries wait`;
-  const until = team.key ? "the station takes" : "you join the team again and it takes";
+  const until = team.key ? "the station answers" : "you join the team again";
   const refused = outbox().filter((it) => it.refusal);
   return [
-    late > 0 && html("p", {}, `${waits} in this browser until ${until} ${late === 1 ? "it" : "them"}.`),
-    refused.map(({ id, draft, refusal }) => {
+    late > 0 && html("p", {}, `${waits} in this browser until ${until}.`),
+    refused.map(({ id, to, draft, refusal }) => {
       const dismiss = () => {
         discard(id);
         actions.redraw();
       };
-      const why = html("span", {}, `The station did not take “${words(draft)}” ${refusal}`);
+      const why = html("span", {}, `The station did not take “${words(draft)}” for ${to}. ${refusal}`);
       return html("p", { class: "with-button" }, why, button(`dismiss ${id}`, "Dismiss", dismiss));
     }),
   ];

@@ -86,7 +86,7 @@ async function deliver(waiting) {
     signal: AbortSignal.timeout(TIMEOUT_MS),
   });
   if (response.status === 401) rejoin();
-  if ([400, 404, 409, 413, 422].includes(response.status)) {
+  if ([400, 403, 404, 409, 413, 422].includes(response.status)) {
     mark({ refusal: (await response.text()).trim() || "It gave no reason." }, id);
     return true;
   }

@@ -64,6 +64,7 @@ export function disagreements(beacon) {
       km > slack_km + (2 * Number(places[i].radius_95_m)) / 1000;
     if (!ranges.length || !ranges.every(isFar)) return [];
     const apart = format.distance(Math.min(...ranges));
-    return [`The beacon's own position is ${apart} from ${SOURCES[source][1]}. One is wrong.`];
+    const why = "One is wrong or out of date.";
+    return [`The beacon's own position is ${apart} from ${SOURCES[source][1]}. ${why}`];
   });
 }
