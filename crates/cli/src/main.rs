@@ -2,6 +2,7 @@
 
 mod commands;
 mod filter;
+mod homing;
 mod input;
 mod output;
 mod radio;

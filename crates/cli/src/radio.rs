@@ -1,4 +1,4 @@
-//! The flags that set a radio, which `listen` and `doctor` share.
+//! The flags that set a radio, which `listen`, `homer` and `doctor` share.
 
 use std::io::{self, IsTerminal};
 
@@ -52,13 +52,17 @@ impl RadioArgs {
         downlink: Option<Downlink>,
     ) -> Tuning {
         let band_hz = receiver.band.or(downlink.map(Downlink::center_hz));
-        let mut tuning = Tuning::new(band_hz.unwrap_or(BAND_HZ));
-        tuning.rate_hz = samples.rate;
+        let mut tuning = self.tuned_to(band_hz.unwrap_or(BAND_HZ), samples, receiver.ppm);
         // A carrier's sidebands need the room on both sides, and pass clear of the DC spike.
         let has_sidebands = |it: &Downlink| it.repeater() != Repeater::Translating;
         tuning.center_hz =
             samples.center.or(band_hz.filter(|_| downlink.as_ref().is_some_and(has_sidebands)));
-        tuning.ppm = receiver.ppm;
+        tuning
+    }
+
+    pub fn tuned_to(&self, band_hz: f64, samples: &SampleArgs, ppm: f64) -> Tuning {
+        let mut tuning = Tuning::new(band_hz);
+        (tuning.rate_hz, tuning.center_hz, tuning.ppm) = (samples.rate, samples.center, ppm);
         tuning.gain.clone_from(&self.gain);
         tuning.antenna.clone_from(&self.antenna);
         tuning.bias_tee = self.bias_tee;

@@ -68,6 +68,10 @@ pub struct StationArgs {
     /// has no ID and no position
     #[arg(long)]
     alert_unread: bool,
+    /// Raise an alert, and the page's alarm, for a homer that lasts for 30 s too. It has no ID and no
+    /// position
+    #[arg(long)]
+    alert_homer: bool,
     /// Run this shell command for every record
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_burst: Option<String>,
@@ -178,9 +182,11 @@ impl StationArgs {
     /// history to be mended.
     pub fn start(&self, role: Role, is_live: bool) -> anyhow::Result<Option<Station>> {
         let for_relayed = self.alert_relayed && self.tak.is_empty();
-        for (flag, is_given) in
-            [("--alert-relayed", for_relayed), ("--alert-unread", self.alert_unread)]
-        {
+        for (flag, is_given) in [
+            ("--alert-relayed", for_relayed),
+            ("--alert-unread", self.alert_unread),
+            ("--alert-homer", self.alert_homer),
+        ] {
             if is_given && self.on_alert.is_none() && self.http.is_none() {
                 wrong_call(&format!(
                     "{flag} would alert nobody; give --on-alert COMMAND or --http ADDR"
@@ -213,6 +219,7 @@ impl StationArgs {
         options.exercise = self.exercise;
         options.alert_relayed = self.alert_relayed;
         options.alert_unread = self.alert_unread;
+        options.alert_homer = self.alert_homer;
         options.burst_command = self.on_burst.clone();
         options.fault_command = self.on_fault.clone();
         options.fault_delay = self.fault_delay;

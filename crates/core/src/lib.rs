@@ -7,7 +7,7 @@
 //!
 //! It has no clock, thread or file, so it runs wherever Rust does, a browser included. Steps are cut
 //! by the stream's own clock, so records do not depend on the size of the blocks that are pushed.
-//! The crate `lut406-receiver` adds threads that read a recording or a radio.
+//! [`homer::Detector`] does the same for 121.5 MHz. The crate `lut406-receiver` adds threads that read a recording or a radio.
 
 mod back_end;
 mod capture;
@@ -30,6 +30,7 @@ pub use error::Error;
 pub use event::Event;
 pub use front_end::{Feed, FrontEnd};
 pub use lut406_downlink::{Sense, State as DownlinkState};
+pub use lut406_homer as homer;
 pub use lut406_record::{Record, Rejection, Unread};
 pub use lut406_samples::{Kind, Samples, StreamInfo};
 pub use notice::{DownlinkNews, Notice};

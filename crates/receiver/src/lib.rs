@@ -27,6 +27,7 @@
 mod config;
 mod error;
 mod event;
+pub mod homing;
 mod input;
 mod meter;
 mod released;

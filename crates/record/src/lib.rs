@@ -17,6 +17,7 @@
 
 mod burst;
 mod downlink;
+pub mod homer;
 mod rejection;
 mod relay;
 mod unread;

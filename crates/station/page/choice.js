@@ -26,7 +26,7 @@ export const isSending = ({ last_heard, last_received }, now) =>
  * @param {string} key
  * @returns {Beacon}
  */
-function unheard(key) {
+export function unheard(key) {
   const nothing = { position: null, downlinks: [], track: [], heard_by: [], last_heard: "" };
   const kind = { category: "unheard", standing: "old", route: "direct", bursts: 0 };
   return { key, hex_id: key.split("@")[0].slice(0, 40), ...kind, ...nothing };

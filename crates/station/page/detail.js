@@ -124,10 +124,12 @@ const unheard = (beacon, state, actions) => [
     html(
       "p",
       { class: "caution" },
-      "This station has no record of the beacon that was asked for. It will show here once it is heard.",
+      beacon.key === format.HOMER
+        ? "This is the search for a beacon that is heard by its homer alone, and so has no ID."
+        : "This station has no record of the beacon that was asked for. It will show here once it is heard.",
     ),
   ),
-  beacon.log?.length > 0 && [areaPanel(beacon, state.located), downloads(beacon, false)],
+  (beacon.log?.length > 0 || beacon.area) && [areaPanel(beacon, state.located), downloads(beacon, false)],
   logPanel(beacon, state, actions),
 ];
 

@@ -26,6 +26,8 @@ export const isStored = (beacon) => beacon.route === "stored";
 /** Whether it is heard but cannot be read, and so has no ID. */
 export const isUnread = (beacon) => beacon?.category === "unread";
 /** Whether it stands for an ID that was asked for, and that the station does not know. */
+/** The key of the search for a beacon that is heard by its homer alone. */
+export const HOMER = "HOMER";
 export const isUnheard = (beacon) => beacon?.category === "unheard";
 const category = (beacon) => (beacon.cancelled ? "cancelled" : beacon.category);
 /** The category of a beacon, "cancelled" or "stored". It is also a class name. */
@@ -36,7 +38,7 @@ export const isOn = (beacon) => ["emergency", "live"].includes(beacon?.standing)
 export const kindName = (kind) => KINDS[kind] ?? kind;
 /** The name of a beacon's kind, which claims no more than is known. */
 export function title(beacon) {
-  if (isUnheard(beacon)) return "Not heard";
+  if (isUnheard(beacon)) return beacon.key === HOMER ? "No ID" : "Not heard";
   if (isUnread(beacon)) return beacon.self_test ? "Unread self-test" : "Unread beacon";
   return beacon.may_be_self_test && !beacon.cancelled
     ? "Distress or self-test"

@@ -169,8 +169,9 @@ function placeField(label) {
  * @param {Beacon} beacon
  * @param {State} state
  * @param {Actions} actions
+ * @param {number | null} [magnetic_deg] What the phone's compass has given.
  */
-export function bearingForm(beacon, state, actions) {
+export function bearingForm(beacon, state, actions, magnetic_deg) {
   const { phone } = actions;
   const [own] = state.status.stations;
   const stations = state.status.stations.filter(
@@ -202,9 +203,14 @@ export function bearingForm(beacon, state, actions) {
     ["10", "Usual ±10°"],
     ["25", "Vague ±25°"],
   ];
+  const north = magnetic_deg == null ? last.north : "magnetic";
   const fields = [
-    field("Degrees towards the beacon", "bearing", { inputmode: "decimal", autofocus: "" }),
-    choice("From which north? A compass gives magnetic.", "north", norths, last.north),
+    field("Degrees towards the beacon", "bearing", {
+      inputmode: "decimal",
+      autofocus: "",
+      value: magnetic_deg,
+    }),
+    choice("From which north? A compass gives magnetic.", "north", norths, north),
     choice("Where was it taken?", "source", sources, source),
     found,
     typed,

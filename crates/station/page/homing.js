@@ -204,7 +204,9 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
   const then = course ? `, with the beacon at ${format.course(course)}` : "";
   const isNear = from?.isCurrent && course?.range_km < (to?.radius_95_m / 1000 || ARRIVED_KM);
   return [
-    format.isUnheard(beacon) && "This station has no record of the beacon that was asked for.",
+    format.isUnheard(beacon) &&
+      beacon.key !== format.HOMER &&
+      "This station has no record of the beacon that was asked for.",
     beacon.cancelled && "The beacon has cancelled its call.",
     beacon.incident?.state === "closed" && `${beacon.incident.closed?.by} has closed this incident.`,
     ...disagreements(beacon),

@@ -9,6 +9,7 @@ import { byId, html, show } from "./dom.js";
 import * as format from "./format.js";
 import { course } from "./geodesy.js";
 import { showHealth } from "./health.js";
+import { homerCalls, showHomers } from "./homer.js";
 import { showHoming } from "./homing.js";
 import { call, needsAnswer } from "./incident.js";
 import { keyNotice, openTeam, showLock } from "./joining.js";
@@ -164,16 +165,17 @@ function render() {
   }
   redrawSheet();
   phone.locate((isHoming && isLost) || Boolean(document.querySelector("[data-wants-phone]")));
-  phone.keepAwake(isHoming);
+  phone.keepAwake(isHoming || Boolean(byId("meter")));
   notePhone(state.phoneTrail, phone, state.now);
   const way = search(state, phone);
   state.followed = way.followed?.name;
-  sound.watch(state.listing.emergencies.filter(needsAnswer).map(call));
+  sound.watch([...state.listing.emergencies.filter(needsAnswer).map(call), ...homerCalls(state)]);
   document.body.classList.toggle("homing", isHoming);
   byId("view").textContent = isHoming ? "All beacons" : "Home in";
   byId("view").href = address(chosen?.key ?? state.picked, !isHoming);
   showHealth(state, [keyNotice(actions), outboxNotices(actions)]);
   showAlarms(state, actions);
+  showHomers(state, actions);
   showBeacons(state, listed, actions);
   if (isHoming) showHoming(state, way, actions);
   else showDetail(state, actions);
@@ -234,7 +236,7 @@ async function loadBursts(beacon) {
 async function loadSearch(beacon) {
   const key = beacon?.key;
   const version = [key, state.status.started, state.status.revision].join();
-  const isKnown = format.isUnheard(beacon) ? asId(key) : key && !format.isUnread(beacon);
+  const isKnown = format.isUnheard(beacon) ? asId(key) || key === format.HOMER : key && !format.isUnread(beacon);
   if (version === loaded.search || !isKnown) return;
   const found = await get(`api/beacons/${key}/search`).catch((error) => {
     // What only looks like an ID has no log.

@@ -57,9 +57,10 @@
  * @property {string | null} [mgrs]
  * @property {Fix | null} [fix]
  * @property {Incident | null} [incident]
- * @property {Entry[]} [log] Only the chosen beacon has this and the next two.
+ * @property {Entry[]} [log] Only the chosen beacon has this and the next three.
  * @property {Fix | null} [area]
  * @property {string | null} [no_area]
+ * @property {{ evidence: string[] } | null} [homer] One that may be its own.
  *
  * @typedef {object} Listing
  * @property {Beacon[]} beacons
@@ -73,8 +74,28 @@
  * @property {Place | null} location
  * @property {boolean} is_mobile
  *
+ * @typedef {object} HomerLevel
+ * @property {string} event
+ * @property {number} heard_s
+ * @property {string} time
+ * @property {string | null} station
+ * @property {number | null} frequency_hz
+ * @property {number | null} cn0_dbhz
+ *
+ * @typedef {object} HomerInterval
+ * @property {{ level_dbfs: number | null, sweep: object | null }[]} readings
+ * @property {boolean} clips
+ * @property {number} gain_cut_db
+ * @property {number | null} leaves_in_s
+ * @property {number[]} sound
+ *
+ * @typedef {object} Status
+ * @property {Station[]} stations
+ * @property {{ writable: boolean, locked: boolean }} team
+ * @property {{ is_live: boolean, away_share: number | null, alerts: boolean, heard: HomerLevel[] } | null} homer
+ *
  * @typedef {object} State
- * @property {{ stations: Station[], team: { writable: boolean, locked: boolean } }} status
+ * @property {Status} status
  * @property {string} now
  * @property {Listing} listing
  * @property {string} picked

@@ -6,12 +6,14 @@ use std::time::Instant;
 
 use jiff::{SignedDuration, Timestamp};
 use lut406_locate::Antenna;
+use lut406_message::Position;
 use serde::{Deserialize, Serialize};
 
 use crate::alert::Key;
 use crate::beacons::Beacons;
 use crate::export::Targets;
 use crate::gps::{Trail, Whereabouts};
+use crate::homer::Homers;
 use crate::noise::NoiseHistory;
 use crate::reference::Vigil;
 use crate::unread::UnreadBeacons;
@@ -41,6 +43,7 @@ pub struct Board {
     /// What no history holds: without one, all that has been heard.
     pub unstored: Beacons,
     pub unread: UnreadBeacons,
+    pub homers: Homers,
     /// Grows when a beacon changes.
     pub revision: u64,
     /// The station is stopping because it was told to.
@@ -148,6 +151,11 @@ impl Board {
 
     pub fn whereabouts(&self) -> Option<Whereabouts> {
         Some(self.trail.as_ref()?.whereabouts(self.stream_time(), Timestamp::now()))
+    }
+
+    /// Where this station was at a time, as far as that is known.
+    pub fn place_at(&self, time: Option<Timestamp>) -> Option<Position> {
+        self.trail.as_ref().map_or(self.location, |trail| trail.at(time?)).map(Location::position)
     }
 
     pub fn know(&mut self, known: KnownBeacons) {

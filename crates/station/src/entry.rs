@@ -6,6 +6,7 @@ use lut406_record::{Burst, Record};
 use serde::Serialize;
 use serde_json::json;
 
+use crate::homer::HomerLevel;
 use crate::unread::Sighting;
 
 /// Two decodings of one recording agree on a burst's time far better than this.
@@ -61,6 +62,7 @@ impl Route {
 pub(crate) enum Heard {
     Record(Box<Entry>),
     Unread(Box<Sighting>),
+    Homer(Box<HomerLevel>),
 }
 
 impl Heard {
@@ -68,6 +70,7 @@ impl Heard {
         match self {
             Self::Record(entry) => json!(entry.record).to_string(),
             Self::Unread(sighting) => json!(sighting).to_string(),
+            Self::Homer(level) => json!(level).to_string(),
         }
     }
 }

@@ -38,6 +38,9 @@ pub struct Hub {
     pub alerts_relayed: bool,
     /// Whether one that cannot be read does.
     pub alerts_unread: bool,
+    /// And a homer that lasts.
+    pub alerts_homer: bool,
+    pub homer_heard: Notify,
     /// `None` for a station that takes no entries.
     pub key: Option<Key>,
     pub log: Mutex<Log>,

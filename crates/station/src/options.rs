@@ -63,6 +63,8 @@ pub struct Options {
     pub reference: Option<ReferenceBeacon>,
     /// Whether beacons that repeat and cannot be read raise alerts too, and the page's alarm.
     pub alert_unread: bool,
+    /// Whether a homer that lasts raises an alert too, and the page's alarm.
+    pub alert_homer: bool,
     /// The team's key, which lets a page write and signs entries at the broker. A file that is
     /// missing is made, with a new key.
     pub key_file: Option<PathBuf>,

@@ -7,10 +7,11 @@ use jiff::{SignedDuration, Timestamp};
 use lut406_locate::ground::{self, Clues, Reading};
 use lut406_locate::{Fix, NoFix};
 use lut406_message::{Message, Position};
-use lut406_team::{Action, Draft, Log, LogEntry, Refusal};
+use lut406_team::{Action, Draft, HOMER, Log, LogEntry, Refusal};
 
 use crate::beacons::{Beacon, Summary};
 use crate::entry::Route;
+use crate::homer::{Companion, HomerLevel};
 use crate::hub::Hub;
 use crate::incident::{Incident, SILENCE, Subject};
 
@@ -29,6 +30,10 @@ pub struct Search {
     /// Oldest first.
     pub log: Vec<LogEntry>,
     pub satellite_fix: Option<Fix>,
+    /// A homer that may be this beacon's.
+    pub homer: Option<Companion>,
+    homer_readings: Vec<Reading>,
+    is_of_a_homer: bool,
 }
 
 impl Search {
@@ -43,7 +48,30 @@ impl Search {
             summary.switched_on.duration_since(time) < lead && summary.may_last_until(time)
         };
         let log = standing.into_iter().filter(belongs).cloned().collect();
-        Some(Self { beacon, summary, incident, log, satellite_fix: None })
+        Some(Self {
+            beacon,
+            summary,
+            incident,
+            log,
+            satellite_fix: None,
+            homer: None,
+            homer_readings: Vec::new(),
+            is_of_a_homer: subject.hex_id() == HOMER,
+        })
+    }
+
+    /// Takes the levels that bear on it. A search for a homer alone takes those of the last hours.
+    pub fn add_homers<'a>(&mut self, levels: impl DoubleEndedIterator<Item = &'a HomerLevel>) {
+        if self.is_of_a_homer {
+            let mut levels = levels.rev().peekable();
+            let last = levels.peek().map_or(Timestamp::MIN, |it| it.time);
+            let recent = levels.take_while(|it| last.duration_since(it.time) < SILENCE);
+            self.homer_readings = recent.filter_map(HomerLevel::reading).collect();
+        } else if let Some(summary) = &self.summary {
+            let message = self.beacon.current().last().map(|sent| &sent.best().record.message);
+            (self.homer, self.homer_readings) = Companion::of(summary, message, levels)
+                .map_or((None, Vec::new()), |(homer, readings)| (Some(homer), readings));
+        }
     }
 
     pub fn evidence(&self) -> Evidence {
@@ -56,7 +84,10 @@ impl Search {
         });
         let mut messages = current.iter().map(|sent| &sent.best().record.message);
         Evidence {
-            readings: levels.chain(self.log.iter().filter_map(LogEntry::reading)).collect(),
+            readings: levels
+                .chain(self.homer_readings.iter().cloned())
+                .chain(self.log.iter().filter_map(LogEntry::reading))
+                .collect(),
             // A later one is made from the same bursts and more, so it replaces the others.
             reported_position: self.log.iter().rev().find_map(LogEntry::reported_position),
             message: messages.rfind(|it| it.position().is_some()).cloned(),
@@ -121,6 +152,7 @@ impl Hub {
             let attempt = self.attempt(summary);
             search.satellite_fix = attempt.and_then(|it| it.fix.clone().ok());
         }
+        search.add_homers(self.board().homers.levels.iter());
         Some(search)
     }
 

@@ -21,7 +21,7 @@ use crate::mqtt::{self, Dialer};
 use crate::reference::{self, Vigil};
 use crate::stopping::Stopping;
 use crate::tak::Feeds;
-use crate::{Address, Entry, Error, Health, Line, Name, NamesFile, Options, Role, web};
+use crate::{Address, Entry, Error, Health, HomerSink, Line, Name, NamesFile, Options, Role, web};
 
 /// A running station. Dropping it is the same as [`finish`](Self::finish).
 pub struct Station {
@@ -31,6 +31,7 @@ pub struct Station {
     stop: watch::Sender<bool>,
     threads: Vec<JoinHandle<()>>,
     tak: Feeds,
+    homers: HomerSink,
 }
 
 impl Station {
@@ -84,6 +85,8 @@ impl Station {
             fixer,
             alerts_relayed: options.alert_relayed,
             alerts_unread: options.alert_unread,
+            alerts_homer: options.alert_homer,
+            homer_heard: Notify::new(),
             key,
             log: Mutex::default(),
             log_grew: Notify::new(),
@@ -108,6 +111,7 @@ impl Station {
             let (hub, stopping) = (hub.clone(), stopping.clone());
             spawn("names", move || names.follow(&hub, &stopping))?;
         }
+        let homers = HomerSink::new(&hub).map_err(Error::Start)?;
         let tak = Feeds::start(&hub, &options.tak, &stopping)?;
         let (entered, output) = (runtime.enter(), Output::new().map_err(Error::Start)?);
         let mut tasks = start_hooks(&hub, &options, &output, news, heard, &stopping)?;
@@ -138,7 +142,7 @@ impl Station {
             threads.push(spawn("web", move || run_to_end(web_runtime, stopping.wait()))?);
         }
         let station =
-            Self { hub: hub.clone(), name: options.name, http_address, stop, threads, tak };
+            Self { hub: hub.clone(), name: options.name, http_address, stop, threads, tak, homers };
         if let Some(worker) = worker {
             spawn("fixes", move || worker.run(&hub))?;
         }
@@ -163,6 +167,7 @@ impl Station {
             self.hub.board().waterfall.mark(record);
         }
         let entry = Entry::new(record.clone());
+        self.hub.board().homers.gatherer.hear(&entry);
         if self.hub.accept(&entry) || !record.is_stored() {
             self.hub.run_burst_command(entry);
         }
@@ -178,6 +183,11 @@ impl Station {
         }
         self.hub.place_unread(unread);
         self.hub.hear_unread(unread);
+    }
+
+    /// Where this station's receiver of homers puts what it hears.
+    pub fn homer_sink(&self) -> HomerSink {
+        self.homers.clone()
     }
 
     /// Adds a line to the waterfall.
@@ -223,6 +233,7 @@ impl Station {
 
 impl Drop for Station {
     fn drop(&mut self) {
+        self.homers.finish();
         self.stop.send_replace(true);
         for thread in self.threads.drain(..) {
             let _ = thread.join();
@@ -251,6 +262,7 @@ fn duties(options: &Options) -> Duties {
         exercise: options.exercise,
         relayed: options.alert_relayed,
         unread: options.alert_unread,
+        homer: options.alert_homer,
     };
     let alerts = options.alert_command.is_some().then_some(scope);
     Duties { alerts, publishes: options.broker.is_some() && !collects, collects }

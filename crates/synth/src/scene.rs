@@ -12,7 +12,9 @@ use crate::fm::HALF_CHANNEL_HZ;
 use crate::phase_modulation::CORNER_HZ;
 use crate::propagation::subseed;
 use crate::relay::BAND_HZ;
-use crate::{Beacon, Impulses, Interferer, PhaseModulation, SceneSource, Switching, Tap, Truth};
+use crate::{
+    Beacon, Homer, Impulses, Interferer, PhaseModulation, SceneSource, Switching, Tap, Truth,
+};
 
 /// The form in which a scene is recorded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,8 @@ pub struct Scene {
     pub switching: Option<Switching>,
     /// The carrier that the beacons come on, if a satellite relays them so.
     pub phase_modulation: Option<PhaseModulation>,
+    /// The homing signals.
+    pub homers: Vec<Homer>,
 }
 
 impl Scene {
@@ -85,6 +89,7 @@ impl Scene {
             interferers: Vec::new(),
             switching: None,
             phase_modulation: None,
+            homers: Vec::new(),
         }
     }
 
@@ -122,6 +127,13 @@ impl Scene {
     #[must_use]
     pub fn with_carrier(mut self, frequency_hz: f64, cn0_dbhz: f64) -> Self {
         self.carriers.push(Carrier { frequency_hz, cn0_dbhz });
+        self
+    }
+
+    /// The same with one more homer.
+    #[must_use]
+    pub fn with_homer(mut self, homer: Homer) -> Self {
+        self.homers.push(homer);
         self
     }
 
@@ -170,7 +182,8 @@ impl Scene {
         subseed(self.seed, 0)
     }
 
-    /// The seed before this one is that of a satellite's noise, and those after it the interferers'.
+    /// The seed before this one is that of a satellite's noise, and those after it the interferers'
+    /// and then the homers'.
     pub(crate) fn switching_seed(&self) -> u64 {
         subseed(!self.seed, 1)
     }
@@ -199,6 +212,10 @@ impl Scene {
             for edge_hz in [-it.half_width_hz(), it.half_width_hz()] {
                 self.check_signal(it.frequency_hz + edge_hz, 0.0, it.cn0_dbhz)?;
             }
+        }
+        for it in &self.homers {
+            it.check()?;
+            self.check_signal(it.frequency_hz, crate::homer::HALF_WIDTH_HZ, it.cn0_dbhz)?;
         }
         for beacon in &self.beacons {
             if matches!(self.output, Output::Audio(_)) && beacon.message.waveform() == Waveform::Sgb

@@ -15,7 +15,7 @@ use crate::interference::{Switch, Transmitter};
 use crate::phase_modulation::PhaseModulator;
 use crate::propagation::{Channel, Draw, Sparks, subseed};
 use crate::relay::BAND_HZ;
-use crate::{Beacon, Error, Output, Scene, Truth};
+use crate::{Beacon, Error, Homer, Output, Scene, Truth};
 
 const DEFAULT_BLOCK_FRAMES: usize = 1 << 15;
 
@@ -53,6 +53,8 @@ struct Air {
     sending: Vec<(Emission, Modulator, Option<Channel>)>,
     /// The amplitude of each, and its cycles a sample.
     carriers: Vec<(f32, f64)>,
+    /// The amplitude of each, and its seed. Its frequency is from the centre.
+    homers: Vec<(f32, u64, Homer)>,
     /// The standard deviation of I and of Q.
     noise: f32,
     /// The rms of the noise, even if that is left out: every strength is stated against it.
@@ -199,8 +201,13 @@ impl Air {
             let seed = scene.interferer_seed(index);
             Transmitter::new(it, scene.center_hz, amplitude(it.cn0_dbhz), seed)
         });
+        let homers = (scene.interferers.len()..).zip(&scene.homers).map(|(index, it)| {
+            let homer = Homer { frequency_hz: it.frequency_hz - scene.center_hz, ..it.clone() };
+            (amplitude(it.cn0_dbhz), scene.interferer_seed(index), homer)
+        });
         Ok(Self {
             rate_hz,
+            homers: homers.collect(),
             next_sample: 0,
             beacons: scene.beacons.clone(),
             waiting: waiting.into(),
@@ -233,6 +240,7 @@ impl Air {
         CREST_FACTOR * (bursts.fold(1e-9, f32::max) + carriers)
             + NOISE_HEADROOM * self.noise
             + sparks
+            + self.homers.iter().map(|(amplitude, _, it)| amplitude * it.levels()[1]).sum::<f32>()
             + self.interferers.iter().map(Transmitter::peak).sum::<f32>()
     }
 
@@ -241,6 +249,7 @@ impl Air {
         self.carriers.iter_mut().for_each(|(amplitude, _)| *amplitude *= gain);
         self.downlink.iter_mut().for_each(|downlink| downlink.amplitude *= gain);
         self.interferers.iter_mut().for_each(|interferer| interferer.amplitude *= gain);
+        self.homers.iter_mut().for_each(|(amplitude, ..)| *amplitude *= gain);
         self.noise *= gain;
         self.reference *= gain;
     }
@@ -253,6 +262,11 @@ impl Air {
         for &(amplitude, cycles_per_sample) in &self.carriers {
             for (n, sample) in (first..).zip(&mut block) {
                 *sample += amplitude * turned(n as f64 * cycles_per_sample);
+            }
+        }
+        for (amplitude, seed, homer) in &self.homers {
+            for (n, sample) in (first..).zip(&mut block) {
+                *sample += amplitude * homer.at(n as f64 / self.rate_hz, *seed);
             }
         }
         if let Some(Downlink { aboard, modulator, amplitude }) = self.downlink.as_deref_mut() {

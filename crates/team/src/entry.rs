@@ -7,6 +7,9 @@ use lut406_locate::ground::Reading;
 use lut406_message::Position;
 use serde::{Deserialize, Serialize};
 
+/// Stands for the ID of a beacon that is heard by its homer alone.
+pub const HOMER: &str = "HOMER";
+
 const MAX_NAME_CHARS: usize = 64;
 const MAX_NOTE_CHARS: usize = 2000;
 
@@ -120,7 +123,7 @@ impl LogEntry {
         };
         Refusal::unless(is_id(&self.id), "An entry's id is 16 to 32 random hex digits.")?;
         Refusal::unless(
-            [15, 23].contains(&self.hex_id.len()) && is_hex(&self.hex_id),
+            [15, 23].contains(&self.hex_id.len()) && is_hex(&self.hex_id) || self.hex_id == HOMER,
             "A beacon's ID has 15 or 23 hex digits.",
         )?;
         Refusal::unless(

@@ -12,7 +12,7 @@ mod log;
 mod secret;
 
 pub use draft::Draft;
-pub use entry::{Action, LogEntry, Refusal};
+pub use entry::{Action, HOMER, LogEntry, Refusal};
 pub use invitation::Invitation;
 pub use key::Key;
 pub use log::Log;

@@ -6,8 +6,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use lut406_source::{Error, Kind, Radio};
+use lut406_source::{Error, Kind, Radio, Source, Tuning};
 
+use crate::homing::HomerArgs;
 use crate::output::say;
 use crate::radio::RadioArgs;
 use crate::session::{SampleArgs, Session, SessionArgs};
@@ -35,6 +36,8 @@ pub struct Args {
     #[command(flatten)]
     radio: RadioArgs,
     #[command(flatten)]
+    homer: HomerArgs,
+    #[command(flatten)]
     samples: SampleArgs,
     #[command(flatten)]
     session: SessionArgs,
@@ -44,6 +47,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let device = args.device.clone().unwrap_or_default();
     let is_pipe = device == "-";
     args.radio.check(&device, &args.samples);
+    let homer = args.homer.settings(args.session.station.http.is_some());
     let mut session = Session::live(&args.session)?;
     #[cfg(windows)]
     let _awake = crate::windows::keep_awake();
@@ -64,7 +68,16 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     session.is_paced = !is_pipe && Radio::kind_of(&device) == Kind::Iq;
     let via = if is_pipe { "standard input: " } else { "" };
     let began = Instant::now();
-    session.receive(&format!("Listening to {via}{}", radio.description()), Box::new(radio))?;
+    let title = format!("Listening to {via}{}", radio.description());
+    let source: Box<dyn Source> = if args.homer.is_wanted() {
+        let (source, homing) =
+            args.homer.start(radio, args.tuning(), homer, session.homer_sink())?;
+        session.homing = Some(homing);
+        source
+    } else {
+        Box::new(radio)
+    };
+    session.receive(&title, source)?;
     // A pipe that ends soon was a file.
     let was_radio = args.session.station.fault_delay().is_some_and(|delay| began.elapsed() > delay);
     if was_radio && !session.is_over() {
@@ -74,6 +87,11 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 impl Args {
+    fn tuning(&self) -> Tuning {
+        let SessionArgs { receiver, satellites, .. } = &self.session;
+        self.radio.tuning(&self.samples, receiver, satellites.downlink)
+    }
+
     /// `None` if a stop came first. A fault command implies `--wait` for a radio that is missing:
     /// to end and be restarted would tell nobody.
     fn open(&self, device: &str, session: &mut Session) -> anyhow::Result<Option<Radio>> {
@@ -82,8 +100,7 @@ impl Args {
             let open = move || Radio::from_reader(io::stdin(), &overrides);
             return session.wait_for(open).transpose().context("standard input");
         }
-        let SessionArgs { receiver, satellites, .. } = &self.session;
-        let tuning = self.radio.tuning(&self.samples, receiver, satellites.downlink);
+        let tuning = self.tuning();
         let waits = self.wait || self.session.station.fault_delay().is_some();
         let mut last_cause = None;
         loop {

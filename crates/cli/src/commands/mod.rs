@@ -8,6 +8,7 @@ mod doctor;
 mod drill;
 mod encode;
 mod history;
+pub mod homer;
 mod incidents;
 mod inspect;
 mod join;
@@ -28,6 +29,8 @@ pub enum Command {
     Replay(replay::Args),
     /// Decode live from a radio, an rtl_tcp server, a sound card or a pipe
     Listen(listen::Args),
+    /// Find and follow the swept tone on 121.5 MHz, in a recording or live
+    Homer(homer::Args),
     /// List radios and sound cards
     Devices(devices::Args),
     /// Find out why nothing is heard, and what to do about it
@@ -71,6 +74,7 @@ impl Command {
         match self {
             Self::Replay(args) => replay::run(args),
             Self::Listen(args) => listen::run(args),
+            Self::Homer(args) => homer::run(args),
             Self::Devices(args) => devices::run(args),
             Self::Doctor(args) => doctor::run(args),
             Self::Decode(args) => decode::run(args),

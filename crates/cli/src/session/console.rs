@@ -30,6 +30,8 @@ pub struct Console {
     pub is_off_rate: bool,
     /// What the line says of beacons that cannot be read.
     unread: Option<String>,
+    /// And of the homer.
+    homing: [Option<String>; 2],
     status: Status,
     health: Health,
     reported: Instant,
@@ -56,6 +58,7 @@ impl Console {
             live,
             is_off_rate: false,
             unread: None,
+            homing: [None, None],
             status: Status::default(),
             health: Health::default(),
             reported: now,
@@ -87,6 +90,14 @@ impl Console {
         });
     }
 
+    /// A radio that `is_away` from 406 MHz is not silent.
+    pub fn show_homing(&mut self, status: [Option<String>; 2], is_away: bool) {
+        self.homing = status;
+        if is_away {
+            self.reported = Instant::now();
+        }
+    }
+
     /// Whether the samples are known to come from a satellite.
     pub fn has_downlink(&self) -> bool {
         self.status.downlink.as_ref().is_some_and(|state| state.carrier.is_some())
@@ -114,6 +125,7 @@ impl Console {
             vec![span(status.position_s), format!("{} heard", counted(bursts, "burst"))];
         // These come early, since a narrow terminal cuts the line short.
         parts.extend(self.unread.clone());
+        parts.extend(self.homing.iter().flatten().cloned());
         parts.extend(self.health.deafness.iter().map(|it| it.cause.label().to_uppercase()));
         parts.extend(self.health.skipped().map(|at| format!("skipped work at {at}")));
         parts.extend(status.downlink.as_ref().map(downlink));

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 use lut406_receiver::{Capture, Config, Event, Receiver};
 use lut406_record::{Record, Unread};
 use lut406_source::{Hertz, Kind, Source};
-use lut406_station::{Health, Location, Role, Station, UnreadBeacons, Watchdog};
+use lut406_station::{Health, HomerSink, Location, Role, Station, UnreadBeacons, Watchdog};
 
 pub use self::args::{ReceiverArgs, SampleArgs, SessionArgs};
 use self::console::Console;
@@ -29,6 +29,7 @@ use self::stdout::{Line, Stdout};
 pub use self::stop::{Stop, TICK};
 pub use self::tally::counted;
 use self::tally::{Tally, span};
+use crate::homing::Homing;
 use crate::output::unread::glance;
 use crate::output::{Detail, say};
 use crate::saved::Folder;
@@ -49,6 +50,8 @@ pub struct Session {
     pub is_paced: bool,
     /// How long the stream may be silent before the session fails.
     pub patience: Option<Duration>,
+    /// For a radio that follows homers too.
+    pub homing: Option<Homing>,
     pace: Option<Pace>,
     began: Instant,
     location: Option<Location>,
@@ -96,6 +99,7 @@ impl Session {
             files: Files::default(),
             is_paced: false,
             patience: None,
+            homing: None,
             pace: None,
             began: Instant::now(),
             location: args.station.location(),
@@ -114,6 +118,10 @@ impl Session {
             can_save: true,
             failed: false,
         })
+    }
+
+    pub fn homer_sink(&self) -> Option<HomerSink> {
+        self.station.as_ref().map(Station::homer_sink)
     }
 
     pub fn is_over(&self) -> bool {
@@ -189,6 +197,13 @@ impl Session {
             }
             self.count_saved();
             console.show_unread(&self.unread);
+            if let Some(homing) = &self.homing {
+                let is_away = homing.is_away();
+                console.show_homing(homing.status(), is_away);
+                if is_away {
+                    self.show_health(|_| {});
+                }
+            }
             console.refresh(self.tally.bursts);
             self.check_silence(console.silence());
             if self.is_over() {
@@ -251,6 +266,7 @@ impl Session {
     /// A record is stored before it is printed.
     fn deliver(&mut self, mut record: Box<Record>) -> anyhow::Result<()> {
         self.place(&mut record);
+        self.homing.as_ref().inspect(|homing| homing.schedule.hear(&record));
         self.location.inspect(|location| location.add_course(&mut record));
         if let Some(station) = &self.station {
             station.hear(&mut record);
@@ -330,6 +346,9 @@ impl Session {
         self.stdout.finish(self.stop.is_due());
         if self.tally.streams > 0 || self.tally.bursts > 0 {
             self.tally.lines().iter().for_each(|line| say(line));
+            if let Some([_, Some(away)]) = self.homing.as_ref().map(Homing::status) {
+                say(&format!("The radio was {away}, when it could have missed a new beacon."));
+            }
         }
         if self.keeps_page && self.tally.streams > 0 && !self.is_over() {
             say("The web page stays up until Ctrl-C");

@@ -6,7 +6,7 @@ import secrets
 import ssl
 import subprocess
 import urllib.request
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from rig import BINARY, EPIRB, SAMPLES, encode, run, wait_until
@@ -78,7 +78,7 @@ def test_a_station_with_another_key_is_named_and_writes_nothing(station, broker,
 
 
 def test_a_history_gives_the_area_the_incident_and_the_report(start, beacon, tmp_path):
-    began = (datetime.now(timezone.utc) - timedelta(seconds=10)).isoformat()
+    began = (datetime.now(UTC) - timedelta(seconds=10)).isoformat()
     file, db, key = tmp_path / "a.sigmf-meta", tmp_path / "a.db", tmp_path / "a.key"
     burst = f"{beacon['message_hex']},at=0.5,cn0=50"
     run("synth", file, *SAMPLES, "--duration", "2", "--start-time", began, burst)
@@ -99,7 +99,10 @@ def test_a_history_gives_the_area_the_incident_and_the_report(start, beacon, tmp
     assert f"{shown['latitude']:.5f}" in run("report", row.split(",")[0], "--db", db)
     for kind in ["text", "json", "csv", "geojson", "gpx", "kml", "nmea"]:
         exported = base.read(f"api/beacons/{beacon['hex_id']}/export?format={kind}")
-        assert exported.decode().splitlines() == run("history", "--db", db, "--output", kind).splitlines()
+        assert (
+            exported.decode().splitlines()
+            == run("history", "--db", db, "--output", kind).splitlines()
+        )
 
 
 def test_https_with_its_own_certificate_which_outlasts_a_restart(start, tmp_path):

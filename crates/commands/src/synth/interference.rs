@@ -1,8 +1,9 @@
-//! Interference as it is written on the command line: `link,freq=406.03M,baud=1200`.
+//! Interference and homers as they are written on the command line: `link,freq=406.03M,baud=1200`.
 
 use anyhow::{anyhow, bail};
+use lut406_record::homer::NOMINAL_HZ;
 use lut406_source::parse_hertz;
-use lut406_synth::{Interferer, Switching};
+use lut406_synth::{Homer, Interferer, Sweep, Switching};
 use lut406_text::escape::quoted;
 
 use super::values::{count, number};
@@ -121,6 +122,29 @@ pub fn parse_interferer(text: &str) -> anyhow::Result<Interferer> {
         _ => bail!("the kinds are link, swinging, swept, comb, radar, chirps, packets and keyed"),
     };
     it.finish(interferer)
+}
+
+pub const HOMER_HELP: &str = "\
+Add a homer. With no BEACON, the recording is then 10 s of its channel alone
+
+Settings may follow an =, as in --homer=cn0=30,old. These are the defaults:
+  freq=121.5M cn0=50 from=1400 to=500 rate=3 duty=0.45 depth=0.95 on=1.125 off=0
+With old, it has no steady carrier";
+
+pub fn parse_homer(text: &str) -> anyhow::Result<Homer> {
+    let mut it = Settings::new(text.split(','));
+    let mut homer = Homer::new(it.hertz("freq", NOMINAL_HZ)?, it.number("cn0", 50.0)?);
+    let Sweep { high_hz, low_hz, rate_hz, .. } = homer.sweep;
+    homer.sweep = Sweep::new(
+        it.hertz("from", high_hz)?,
+        it.hertz("to", low_hz)?,
+        it.number("rate", rate_hz)?,
+    );
+    (homer.duty, homer.depth) = (it.number("duty", homer.duty)?, it.number("depth", homer.depth)?);
+    (homer.on_s, homer.off_s) = (it.number("on", homer.on_s)?, it.number("off", homer.off_s)?);
+    let flag = |value: &str| if value.is_empty() { Ok(false) } else { bail!("it takes no value") };
+    homer.has_carrier = it.take("old", true, flag)?;
+    it.finish(homer)
 }
 
 /// The number of aerials, then any settings.

@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use lut406_message::{Category, Position, Standard};
 use lut406_record::{Downlink, Repeater};
 use lut406_source::{SampleFormat, parse_hertz};
-use lut406_synth::{Beacon, Carrier, Impulses, Interferer, Scene, Switching, Tap};
+use lut406_synth::{Beacon, Carrier, Homer, Impulses, Interferer, Scene, Switching, Tap};
 
 pub use self::file::Target;
 pub use self::spec::HELP;
@@ -19,6 +19,10 @@ use self::spec::{Content, Spec};
 
 /// The quiet before and after each beacon whose time is not given.
 const GAP_S: f64 = 0.3;
+
+/// A homer is recognised in a few seconds. It lies this far from the centre, clear of a DC spike.
+const HOMER_S: f64 = 10.0;
+const HOMER_OFFSET_HZ: f64 = 3e3;
 
 /// 40 GB as `cs16`, or 22 hours at the usual rate. A slip in a number should not fill a disk.
 const MOST_SAMPLES: f64 = 1e10;
@@ -68,6 +72,11 @@ pub struct SceneArgs {
     #[arg(long, value_name = "KIND", value_parser = interference::parse_interferer)]
     #[arg(long_help = interference::HELP)]
     interference: Vec<Interferer>,
+    /// Add a 121.5 MHz homer, perhaps with settings: --homer=cn0=30,old
+    #[arg(long, value_name = "SETTINGS", value_parser = interference::parse_homer)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    #[arg(long_help = interference::HOMER_HELP, conflicts_with_all = ["audio", "downlink"])]
+    homer: Vec<Homer>,
     /// Switch between this many aerials. Settings may follow, and these are the defaults:
     /// 4,dwell=0.1,dropout=0.001,spread=3
     #[arg(long, value_name = "N", value_parser = interference::parse_switching)]
@@ -155,13 +164,18 @@ impl SceneArgs {
                 scene.beacons.push(beacon);
             }
         }
+        let end_s =
+            if scene.beacons.is_empty() && !scene.homers.is_empty() { HOMER_S } else { end_s };
         scene.duration_s = self.duration.unwrap_or(end_s);
         Ok(scene)
     }
 
     /// Sets what is on the scale of the recording's own frequencies.
     fn tune(&self, scene: &mut Scene) {
-        scene.center_hz = self.center.unwrap_or(scene.center_hz);
+        let by_homer = self.homer.first().filter(|_| self.beacons.is_empty());
+        let by_homer = by_homer.map(|it| it.frequency_hz - HOMER_OFFSET_HZ);
+        scene.center_hz = self.center.or(by_homer).unwrap_or(scene.center_hz);
+        scene.homers.clone_from(&self.homer);
         scene.carriers.clone_from(&self.carrier);
         scene.interferers.clone_from(&self.interference);
     }
@@ -180,6 +194,7 @@ impl SceneArgs {
     fn specs(&self) -> Vec<Spec> {
         match (self.beacons.is_empty(), self.audio) {
             (false, _) => self.beacons.clone(),
+            (true, _) if !self.homer.is_empty() => Vec::new(),
             (true, Some(_)) => vec![Spec::new(Content::Fgb)],
             (true, None) => vec![Spec::new(Content::Fgb), Spec::new(Content::Sgb)],
         }

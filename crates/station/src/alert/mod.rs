@@ -12,6 +12,7 @@ use jiff::Timestamp;
 use lut406_message::Category;
 
 use crate::entry::{Entry, Heard, Route};
+use crate::homer::HomerLevel;
 use crate::unread::Sighting;
 
 pub use claim::Claim;
@@ -27,6 +28,7 @@ pub enum Reason {
     Cancelled,
     Drill,
     Unread,
+    Homer,
 }
 
 impl Reason {
@@ -38,11 +40,19 @@ impl Reason {
             Self::Cancelled => "cancelled",
             Self::Drill => "drill",
             Self::Unread => "unread",
+            Self::Homer => "homer",
         }
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        let all = [Self::Distress, Self::Position, Self::Cancelled, Self::Drill, Self::Unread];
+        let all = [
+            Self::Distress,
+            Self::Position,
+            Self::Cancelled,
+            Self::Drill,
+            Self::Unread,
+            Self::Homer,
+        ];
         all.into_iter().find(|reason| reason.name() == name)
     }
 }
@@ -65,10 +75,16 @@ impl Alert {
         Self { reason: Reason::Unread, about, turn: None, is_overtaken: false }
     }
 
+    pub fn homer(level: HomerLevel) -> Self {
+        let about = Heard::Homer(Box::new(level));
+        Self { reason: Reason::Homer, about, turn: None, is_overtaken: false }
+    }
+
     pub fn key(&self) -> Key {
         let (hex_id, time) = match &self.about {
             Heard::Record(entry) => (entry.hex_id(), entry.time),
             Heard::Unread(sighting) => (sighting.event.as_str(), sighting.time),
+            Heard::Homer(level) => (level.event.as_str(), level.time),
         };
         Key { hex_id: hex_id.into(), time_us: time.as_microsecond(), reason: self.reason }
     }
@@ -81,7 +97,7 @@ impl Alert {
 /// What names an alert, in memory and in the history alike.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key {
-    /// For an unread beacon, the name of its event.
+    /// For an unread beacon or a homer, the name of its event.
     pub hex_id: String,
     pub time_us: i64,
     pub reason: Reason,
@@ -102,11 +118,13 @@ pub struct Scope {
     pub relayed: bool,
     /// Beside those that are read, those that cannot be.
     pub unread: bool,
+    /// And homers that last.
+    pub homer: bool,
 }
 
 impl Scope {
     /// Every real emergency.
-    pub const DISTRESS: Self = Self { exercise: false, relayed: true, unread: false };
+    pub const DISTRESS: Self = Self { exercise: false, relayed: true, unread: false, homer: false };
 
     pub fn includes(self, entry: &Entry) -> bool {
         if entry.route() != Route::Direct && !self.relayed {

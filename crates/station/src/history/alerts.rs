@@ -3,8 +3,8 @@
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension, Result, Row};
 
+use super::rows;
 use super::schema::Mark;
-use super::{rows, unread};
 use crate::Entry;
 use crate::alert::{Alert, Key, Reason, Scope, Told};
 use crate::beacons::KEPT;
@@ -67,7 +67,8 @@ pub fn owed(db: &Connection) -> Result<Vec<Alert>> {
             reason,
             is_overtaken,
             about: match reason {
-                Reason::Unread => Heard::Unread(unread::sighting(row, "record")?.into()),
+                Reason::Unread => Heard::Unread(rows::parsed(row, "record")?),
+                Reason::Homer => Heard::Homer(rows::parsed(row, "record")?),
                 _ => rows::entry(row)?.into(),
             },
             turn: rows::time(row, "turn_us"),

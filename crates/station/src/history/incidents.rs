@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use lut406_locate::batch::Beacons;
 use lut406_locate::{Orbits, Settings};
 
-use super::{Filter, History, log, recall, schema};
+use super::{Filter, History, homers, log, recall, schema};
 use crate::beacons::Summary;
 use crate::fixing::Attempt;
 use crate::incident::{Incident, Subject};
@@ -56,6 +56,7 @@ impl History {
         if let Some((summary, known)) = search.summary.as_mut().zip(options.known.as_ref()) {
             summary.label(known);
         }
+        search.add_homers(homers::last(&self.db).map_err(failed)?.iter());
         search.satellite_fix = options.orbits.as_ref().and_then(|(orbits, settings)| {
             Attempt::alone(&search.beacon, orbits, settings)?.fix.ok()
         });

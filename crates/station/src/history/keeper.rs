@@ -14,6 +14,7 @@ use super::store::Stored;
 use super::{alerts, clocks, schema};
 use crate::alert::{Alert, Claim, Key, Told};
 use crate::entry::Heard;
+use crate::homer::HomerLevel;
 use crate::unread::Sighting;
 use crate::{Entry, Name};
 
@@ -27,6 +28,7 @@ pub enum Job {
     Insert(Box<Entry>, mpsc::Sender<Stored>),
     InsertSighting(Box<Sighting>, mpsc::Sender<()>),
     InsertLogEntry(Box<LogEntry>, mpsc::Sender<()>),
+    InsertHomer(Box<HomerLevel>, mpsc::Sender<()>),
     Published(Heard),
     /// The claim is held until others can see that the alert is paid.
     StrikeOut(Key, Claim),
@@ -90,6 +92,11 @@ impl Keeper {
     /// The same for the burst of an unread beacon.
     pub fn store_sighting(&self, sighting: &Sighting) -> Option<()> {
         self.wait_for(|done| Job::InsertSighting(Box::new(sighting.clone()), done))
+    }
+
+    /// For a homer's level.
+    pub fn store_homer(&self, level: &HomerLevel) -> Option<()> {
+        self.wait_for(|done| Job::InsertHomer(Box::new(level.clone()), done))
     }
 
     /// And for what the team has entered.

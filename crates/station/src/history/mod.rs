@@ -3,6 +3,7 @@
 pub(crate) mod alerts;
 mod clocks;
 mod guard;
+mod homers;
 mod incidents;
 mod keeper;
 mod log;

@@ -16,12 +16,14 @@ const PAUSE: Duration = Duration::from_millis(20);
 
 const RECORDS: &str = "DELETE FROM records WHERE id IN (SELECT id FROM records
                        WHERE time_us < ? AND id NOT IN outbox ORDER BY time_us LIMIT ?)";
-const UNREAD: &str = "DELETE FROM unread WHERE id IN (SELECT id FROM unread
-                      WHERE time_us < ? ORDER BY time_us LIMIT ?)";
 
-/// An undo is later than its entry, so nothing comes back.
-const LOG: &str = "DELETE FROM log WHERE id IN (SELECT id FROM log
-                   WHERE time_us < ? ORDER BY time_us LIMIT ?)";
+/// For a table that nothing else refers to.
+fn oldest_of(table: &str) -> String {
+    format!(
+        "DELETE FROM {table} WHERE id IN (SELECT id FROM {table}
+         WHERE time_us < ? ORDER BY time_us LIMIT ?)"
+    )
+}
 
 /// How much of a history to keep. The default is all of it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,18 +45,22 @@ impl Retention {
 
     fn apply(&self, db: &mut Connection) -> Result<i64> {
         let before_us = self.since.map_or(i64::MIN, Timestamp::as_microsecond);
-        remove(db, UNREAD, before_us, i64::MAX)?;
-        remove(db, LOG, before_us, i64::MAX)?;
+        // An undo in the log is later than its entry, so nothing comes back.
+        for table in ["unread", "homers", "log"] {
+            remove(db, &oldest_of(table), before_us, i64::MAX)?;
+        }
         let mut removed = remove(db, RECORDS, before_us, i64::MAX)?;
         while let Some(max_bytes) = self.max_bytes {
             let query = "SELECT (page_count - freelist_count) * page_size,
-                                (SELECT count(*) FROM records), (SELECT count(*) FROM unread)
+                                (SELECT count(*) FROM records), (SELECT count(*) FROM unread),
+                                (SELECT count(*) FROM homers)
                          FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-            let (bytes, records, unread): (f64, f64, f64) =
+            let (bytes, records, unread, homers): (f64, f64, f64, f64) =
                 db.query_row(query, [], |row| row.try_into())?;
             let excess = |rows: f64| (rows * (1.0 - max_bytes as f64 / bytes)).ceil() as i64;
             match (
-                remove(db, UNREAD, i64::MAX, excess(unread))?,
+                remove(db, &oldest_of("unread"), i64::MAX, excess(unread))?
+                    + remove(db, &oldest_of("homers"), i64::MAX, excess(homers))?,
                 remove(db, RECORDS, i64::MAX, excess(records))?,
             ) {
                 (0, 0) => break,

@@ -9,9 +9,14 @@ use crate::Entry;
 pub fn entry(row: &Row<'_>) -> Option<Entry> {
     Some(Entry {
         time: time(row, "time_us")?,
-        record: serde_json::from_str(row.get_ref("record").ok()?.as_str().ok()?).ok()?,
+        record: parsed(row, "record")?,
         received: time(row, "received_us"),
     })
+}
+
+/// What a column holds as JSON, unless it is damaged.
+pub fn parsed<T: serde::de::DeserializeOwned>(row: &Row<'_>, column: &str) -> Option<T> {
+    serde_json::from_str(row.get_ref(column).ok()?.as_str().ok()?).ok()
 }
 
 /// `None` too for a column that the file's version lacks.

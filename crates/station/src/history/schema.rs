@@ -12,7 +12,7 @@ use crate::Error;
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"L406");
 
 /// Step `n` takes a file from version `n` to `n + 1`. A released step never changes.
-const MIGRATIONS: [&str; 4] = [
+const MIGRATIONS: [&str; 5] = [
     "
     CREATE TABLE records (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -76,6 +76,14 @@ const MIGRATIONS: [&str; 4] = [
         time_us INTEGER NOT NULL,
         entry TEXT NOT NULL,        -- JSON
         UNIQUE (hex_id, entry_id)
+    );
+",
+    "
+    CREATE TABLE homers (           -- the levels of homing signals
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        time_us INTEGER NOT NULL,
+        level TEXT NOT NULL,        -- JSON
+        UNIQUE (time_us, level)
     );
 ",
 ];

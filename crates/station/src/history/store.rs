@@ -10,10 +10,12 @@ use rusqlite::{Connection, Result, TransactionBehavior};
 
 use super::schema::{self, Mark};
 use super::unread::{self, Follower};
-use super::{alerts, clocks, log, rows};
+use super::{alerts, clocks, homers, log, rows};
 use crate::alert::{Alert, Key, Scope, Told};
 use crate::entry::{Heard, SAME_RECEPTION, SATELLITE_MEMORY, TOA_ROUNDING_S};
+use crate::homer::HomerLevel;
 use crate::hub::Hub;
+use crate::incident::LIVE;
 use crate::unread::Sighting;
 use crate::{Entry, Error, Name};
 
@@ -52,8 +54,9 @@ pub struct Store {
     written: HashSet<i64>,
     /// The outbox of earlier runs has been read up to this row.
     outbox_to: i64,
-    /// The same for the team's log.
+    /// The same for the team's log, and for homers.
     log_to: i64,
+    homers_to: i64,
     data_version: Option<i64>,
     identity: Option<(u64, u64)>,
     unread: Follower,
@@ -83,6 +86,7 @@ impl Store {
             written,
             outbox_to,
             log_to: 0,
+            homers_to: 0,
             data_version,
             identity: identity(path).ok(),
             unread: Follower::default(),
@@ -118,6 +122,26 @@ impl Store {
         self.unread.follow(&self.db, hub, self.duties)
     }
 
+    pub fn insert_homer(&self, level: &HomerLevel) -> Result<()> {
+        homers::insert(&self.db, level, self.duties)
+    }
+
+    /// Shows the homers of earlier runs and of other processes. A collector raises the alerts of
+    /// those that are still on.
+    pub fn follow_homers(&mut self, hub: &Hub) -> Result<()> {
+        for (id, level) in homers::after(&self.db, self.homers_to)? {
+            let is_on = Timestamp::now().duration_since(level.time) < LIVE;
+            if self.duties.collects && is_on && level.has_lasted() {
+                let change = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+                homers::judge(&change, &level, self.duties).and_then(|()| change.commit())?;
+            }
+            let mut board = hub.board();
+            board.revision += u64::from(board.homers.add(level));
+            self.homers_to = id;
+        }
+        Ok(())
+    }
+
     pub fn insert_log_entry(&self, entry: &LogEntry) -> Result<()> {
         log::insert(&self.db, entry)
     }
@@ -136,6 +160,7 @@ impl Store {
         let id = match heard {
             Heard::Record(entry) => find(&self.db, entry)?,
             Heard::Unread(sighting) => return unread::published(&self.db, sighting),
+            Heard::Homer(_) => return Ok(()),
         };
         self.db.execute("DELETE FROM outbox WHERE record_id = ?", [id]).map(drop)
     }

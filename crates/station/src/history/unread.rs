@@ -1,7 +1,7 @@
 //! The bursts of unread beacons in a history.
 
 use jiff::Timestamp;
-use rusqlite::{Connection, Params, Result, Row, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Params, Result, Transaction, TransactionBehavior};
 
 use super::schema::Mark;
 use super::store::{Duties, PAGE};
@@ -34,10 +34,6 @@ pub fn published(db: &Connection, sighting: &Sighting) -> Result<()> {
     let update =
         "UPDATE unread SET is_unpublished = 0 WHERE event = ? AND station = ? AND instant_ms = ?";
     db.execute(update, key(sighting)).map(drop)
-}
-
-pub fn sighting(row: &Row<'_>, column: &str) -> Option<Sighting> {
-    serde_json::from_str(row.get_ref(column).ok()?.as_str().ok()?).ok()
 }
 
 fn key(sighting: &Sighting) -> (&str, &str, i64) {
@@ -126,5 +122,8 @@ fn restore(db: &Connection, hub: &Hub, is_pruned: bool) -> Result<Vec<Sighting>>
 /// Damaged rows are passed over.
 fn select(db: &Connection, condition: &str, with: impl Params) -> Result<Vec<Sighting>> {
     let mut query = db.prepare_cached(&format!("SELECT line FROM unread WHERE {condition}"))?;
-    query.query_map(with, |row| Ok(sighting(row, "line")))?.filter_map(Result::transpose).collect()
+    query
+        .query_map(with, |row| Ok(rows::parsed(row, "line")))?
+        .filter_map(Result::transpose)
+        .collect()
 }

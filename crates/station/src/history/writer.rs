@@ -57,7 +57,8 @@ impl Writer {
     pub fn resume(&mut self, hub: &Hub) {
         if let Some(store) = &mut self.store {
             // What fails here is done again at the first tick.
-            let _ = store.follow_unread(hub).and(store.follow_log(hub));
+            let _ =
+                store.follow_unread(hub).and(store.follow_log(hub)).and(store.follow_homers(hub));
             let _ = show_owed(store, hub).and_then(|()| fill_outbox(store, hub));
         } else if let Some(owed) = hub.keeper.as_ref().and_then(Keeper::owed) {
             let _ = hub.alerts.send(News::Stored(owed));
@@ -141,7 +142,8 @@ impl Writer {
                 }
             }
         }
-        let followed = store.follow_unread(hub).and(store.follow_log(hub));
+        let followed =
+            store.follow_unread(hub).and(store.follow_log(hub)).and(store.follow_homers(hub));
         show_owed(store, hub)?;
         fill_outbox(store, hub).and(followed)
     }
@@ -166,6 +168,11 @@ fn write(store: &mut Store, job: &Job, hub: &Hub) -> rusqlite::Result<()> {
         }
         Job::InsertLogEntry(entry, done) => {
             store.insert_log_entry(entry)?;
+            let _ = done.send(());
+        }
+        Job::InsertHomer(level, done) => {
+            store.insert_homer(level)?;
+            show_owed(store, hub)?;
             let _ = done.send(());
         }
         Job::Published(heard) => store.published(heard)?,

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use lut406_message::{Category, Position};
 use lut406_navigation::{Mgrs, Utm, geo_link};
 use lut406_record::Record;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::Name;
 use crate::alert::{Alert, Reason};
@@ -22,11 +22,14 @@ impl Call {
         let entry = match &alert.about {
             Heard::Record(entry) => entry,
             Heard::Unread(sighting) => return super::unread::alert(sighting),
+            Heard::Homer(level) => return super::homer::alert(level),
         };
         let is_exercise = entry.record.message.category() != Category::Distress;
         let what = match (alert.reason, is_exercise) {
             (Reason::Drill, _) => "DRILL, a test of the alert path with no real beacon",
-            (Reason::Distress | Reason::Unread, true) => "EXERCISE, test beacon heard",
+            (Reason::Distress | Reason::Unread | Reason::Homer, true) => {
+                "EXERCISE, test beacon heard"
+            }
             (Reason::Position, true) => "EXERCISE, new position",
             (Reason::Cancelled, true) => "EXERCISE, cancelled",
             (Reason::Position, false) => &format!("{}, new position", status(entry)),
@@ -39,6 +42,34 @@ impl Call {
         call.variables.push(("LUT406_EXERCISE", is_exercise.to_string()));
         call.variables.push(("LUT406_OVERTAKEN", alert.is_overtaken.to_string()));
         call
+    }
+
+    /// It has every variable of another alert, so that a script which insists on them still runs.
+    pub(super) fn without_id(reason: Reason, text: &str, input: &Value) -> Self {
+        let known = [
+            ("LUT406_ALERT", reason.name().into()),
+            ("LUT406_COARSE", false.to_string()),
+            ("LUT406_CONFIRMED", false.to_string()),
+            ("LUT406_EXERCISE", false.to_string()),
+            ("LUT406_OVERTAKEN", false.to_string()),
+            ("LUT406_ROUTE", Route::Direct.name().into()),
+            ("LUT406_TEXT", one_line(text)),
+        ];
+        let unknown = [
+            "LUT406_ID",
+            "LUT406_NAME",
+            "LUT406_CATEGORY",
+            "LUT406_LATITUDE",
+            "LUT406_LONGITUDE",
+            "LUT406_MGRS",
+            "LUT406_UTM",
+            "LUT406_GEO",
+            "LUT406_NMEA",
+            "LUT406_TLL",
+        ];
+        let variables =
+            known.into_iter().chain(unknown.map(|name| (name, String::new()))).collect();
+        Self { variables, input: format!("{input}\n") }
     }
 
     pub fn burst(entry: &Entry, targets: &mut Targets) -> Self {

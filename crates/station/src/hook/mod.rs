@@ -5,6 +5,7 @@ mod call;
 mod check;
 mod fault;
 mod heartbeat;
+mod homer;
 mod output;
 mod shell;
 #[cfg_attr(unix, path = "sh.rs")]

@@ -3,38 +3,16 @@
 use serde_json::json;
 
 use super::Call;
-use super::call::{one_line, receiver_place, utc};
+use super::call::{receiver_place, utc};
 use crate::alert::Reason;
-use crate::entry::Route;
 use crate::unread::Sighting;
 
-/// It has every variable of another alert, so that a script which insists on them still runs. The
-/// guess is never in that of the ID.
+/// The guess is never in the variable of the ID.
 pub fn alert(sighting: &Sighting) -> Call {
-    let known = [
-        ("LUT406_ALERT", Reason::Unread.name().into()),
-        ("LUT406_GUESSED_ID", sighting.line.unread.guessed_id.clone().unwrap_or_default()),
-        ("LUT406_COARSE", false.to_string()),
-        ("LUT406_CONFIRMED", false.to_string()),
-        ("LUT406_EXERCISE", false.to_string()),
-        ("LUT406_OVERTAKEN", false.to_string()),
-        ("LUT406_ROUTE", Route::Direct.name().into()),
-        ("LUT406_TEXT", one_line(&text(sighting))),
-    ];
-    let unknown = [
-        "LUT406_ID",
-        "LUT406_NAME",
-        "LUT406_CATEGORY",
-        "LUT406_LATITUDE",
-        "LUT406_LONGITUDE",
-        "LUT406_MGRS",
-        "LUT406_UTM",
-        "LUT406_GEO",
-        "LUT406_NMEA",
-        "LUT406_TLL",
-    ];
-    let variables = known.into_iter().chain(unknown.map(|name| (name, String::new()))).collect();
-    Call { variables, input: format!("{}\n", json!(sighting)) }
+    let mut call = Call::without_id(Reason::Unread, &text(sighting), &json!(sighting));
+    let guess = sighting.line.unread.guessed_id.clone().unwrap_or_default();
+    call.variables.push(("LUT406_GUESSED_ID", guess));
+    call
 }
 
 fn text(Sighting { time, line, .. }: &Sighting) -> String {

@@ -4,11 +4,14 @@ use std::fmt;
 use std::str::FromStr;
 
 use jiff::Timestamp;
+use lut406_team::HOMER;
 use serde::{Serialize, Serializer};
 
 use crate::ParseError;
 
 /// A beacon as it is now, by its ID, or one of its incidents, as `ID@SECONDS`.
+///
+/// `HOMER` stands for a beacon that is heard by its homer alone.
 ///
 /// The seconds are since 1970. Any time in the incident will do, so its name still holds when an
 /// earlier record comes in.
@@ -50,7 +53,9 @@ impl FromStr for Subject {
         let id = id.to_ascii_uppercase().replace(|c: char| c.is_whitespace() || c == '-', "");
         let id = id.trim_start_matches("0X");
         let is_id = [15, 23].contains(&id.len()) && id.bytes().all(|it| it.is_ascii_hexdigit());
-        is_id.then(|| Self { hex_id: id.into(), time }).ok_or(wrong)
+        (is_id || id == HOMER && time.is_none())
+            .then(|| Self { hex_id: id.into(), time })
+            .ok_or(wrong)
     }
 }
 

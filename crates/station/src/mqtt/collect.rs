@@ -13,6 +13,7 @@ use super::publish::json;
 use super::topic::{self, Kind, Resend};
 use super::{Connection, Dialer};
 use crate::board::{Part, Presence};
+use crate::homer::HomerLevel;
 use crate::hub::Hub;
 use crate::stopping::Stopping;
 use crate::unread::Sighting;
@@ -37,6 +38,7 @@ pub(super) enum Message {
         is_resent: bool,
     },
     Unread(Name, Box<Sighting>),
+    Homer(Name, Box<HomerLevel>),
     Presence(Name, Box<Presence>),
     /// An empty status, by which a retired station is removed.
     Gone(Name),
@@ -100,6 +102,7 @@ async fn talk(
         (Kind::Resent, QoS::AtLeastOnce),
         (Kind::Status, QoS::AtMostOnce),
         (Kind::Unread, QoS::AtLeastOnce),
+        (Kind::Homer, QoS::AtLeastOnce),
     ];
     client
         .subscribe_many(wanted.map(|(kind, qos)| SubscribeFilter::new(kind.of_all(), qos)))
@@ -115,19 +118,13 @@ async fn talk(
             () = hub.log_grew.notified() => continue,
         };
         match packet {
-            Packet::SubAck(answer) if *is_subscribed => {
-                if answer.return_codes.contains(&SubscribeReasonCode::Failure) {
-                    let why = format!("the broker does not let this user read {}", topic::ALL_LOGS);
-                    hub.failed(Part::Broker, why);
-                }
-            }
             Packet::SubAck(answer)
                 if answer.return_codes.first() == Some(&SubscribeReasonCode::Failure) =>
             {
-                let topic = Kind::Bursts.of_all();
+                let topic = if *is_subscribed { topic::ALL_LOGS } else { &Kind::Bursts.of_all() };
                 hub.failed(Part::Broker, format!("the broker does not let this user read {topic}"));
             }
-            Packet::SubAck(_) => {
+            Packet::SubAck(_) if !*is_subscribed => {
                 let request = json(&Resend { time: Timestamp::now(), since });
                 client
                     .publish(Kind::Resend.of(&name), QoS::AtLeastOnce, true, request)
@@ -171,6 +168,12 @@ async fn take(hub: &Arc<Hub>, publish: &Publish, clocks: &mut Clocks) {
             hub.board().unread.event(&sighting.event).received = Some(now);
             let hub = hub.clone();
             let _ = tokio::task::spawn_blocking(move || hub.accept_sighting(*sighting)).await;
+        }
+        Ok(Message::Homer(station, mut level)) => {
+            level.time =
+                with_clock(hub, clocks, &station, |it| it.correct(level.time, now)).min(now);
+            let hub = hub.clone();
+            let _ = tokio::task::spawn_blocking(move || hub.accept_homer(*level)).await;
         }
         Ok(Message::Presence(name, presence)) => {
             let is_fresh = !publish.retain && publish.qos == QoS::AtMostOnce;
@@ -261,6 +264,8 @@ pub(super) fn read(topic: &str, payload: &[u8]) -> Result<Message, Refusal> {
         }
         (station, Kind::Unread) => Sighting::from_station(&station, payload)
             .map(|sighting| Message::Unread(station, Box::new(sighting))),
+        (station, Kind::Homer) => HomerLevel::from_station(&station, payload)
+            .map(|level| Message::Homer(station, Box::new(level))),
         (name, Kind::Status) if payload.is_empty() => Some(Message::Gone(name)),
         (name, Kind::Status) => {
             serde_json::from_slice(payload).ok().map(|presence| Message::Presence(name, presence))

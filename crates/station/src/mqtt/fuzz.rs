@@ -31,6 +31,9 @@ pub fn collect<'a>(messages: impl Iterator<Item = (&'a str, &'a str)>) {
                 Call::alert(&Alert::unread((*sighting).clone()), &mut Default::default());
                 event.add(*sighting);
             }
+            Ok(Message::Homer(_, level)) => {
+                Call::alert(&Alert::homer(*level), &mut Default::default());
+            }
             Ok(Message::Presence(_, presence)) => clock.read(presence.time.unwrap_or(now), now),
             _ => {}
         }

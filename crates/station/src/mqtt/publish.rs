@@ -167,6 +167,9 @@ impl Publisher {
                 sighting.line.station.get_or_insert_with(|| self.name.to_string());
                 self.send(&mut connection, Kind::Unread, json(&sighting)).await?;
                 self.delivered();
+            } else if let Some(Heard::Homer(level)) = &self.current {
+                self.send(&mut connection, Kind::Homer, json(level)).await?;
+                self.delivered();
             } else if let Some((topic, payload)) = self.sharer.next(&self.name) {
                 self.send_on(&mut connection, topic, true, payload).await?;
             } else if let Some(payload) = self.to_resend.front() {

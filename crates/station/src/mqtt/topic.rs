@@ -21,6 +21,8 @@ pub enum Kind {
     Probe,
     /// A burst of a beacon that cannot be read, apart so that nobody takes it for a record.
     Unread,
+    /// A homer's level.
+    Homer,
 }
 
 /// A collector's request for what it may have missed. A broker that restarts without persistence
@@ -42,6 +44,7 @@ impl Kind {
             Self::Resent => "resent",
             Self::Probe => "probe",
             Self::Unread => "unread",
+            Self::Homer => "homer",
         }
     }
 
@@ -78,7 +81,7 @@ fn split(topic: &str) -> Option<(Name, &str)> {
 
 pub fn parse(topic: &str) -> Option<(Name, Kind)> {
     let (name, level) = split(topic)?;
-    let kinds = [Kind::Bursts, Kind::Status, Kind::Resend, Kind::Resent, Kind::Unread];
+    let kinds = [Kind::Bursts, Kind::Status, Kind::Resend, Kind::Resent, Kind::Unread, Kind::Homer];
     let kind = kinds.into_iter().find(|kind| kind.level() == level)?;
     Some((name, kind))
 }

@@ -14,6 +14,7 @@ use lut406_text::escape::html_text;
 use crate::Units;
 use crate::beacons::Summary;
 use crate::entry::{Entry, Route};
+use crate::homer::Companion;
 use crate::incident::{Incident, IncidentState, Signature};
 use crate::search::{Area, Search};
 
@@ -112,6 +113,7 @@ impl Report<'_> {
                 "Frequency",
                 frequency.map(|hz| format!("{:.4} MHz, by the receiver's crystal", hz / 1e6)),
             ),
+            ("Homer", self.search.homer.as_ref().map(homer)),
             ("How", (route == Route::Relayed).then(|| "Only through satellites.".into())),
         ])
     }
@@ -233,6 +235,12 @@ impl Report<'_> {
         }
         written.join(" = ")
     }
+}
+
+fn homer(Companion { last, evidence }: &Companion) -> String {
+    let on = last.frequency_hz.map(|hz| format!(" on {:.4} MHz", hz / 1e6)).unwrap_or_default();
+    let (time, evidence) = (utc(last.time), evidence.join(" "));
+    format!("One{on}, last heard at {time}, is perhaps this beacon's. {evidence}")
 }
 
 fn state(incident: &Incident) -> String {

@@ -3,7 +3,6 @@
 use lut406_record::{Record, Unread};
 
 use super::Sighting;
-use crate::Location;
 use crate::alert::{Alert, News};
 use crate::entry::Heard;
 use crate::hub::Hub;
@@ -21,10 +20,9 @@ impl Hub {
         sightings.into_iter().for_each(|sighting| self.accept_sighting(sighting));
     }
 
-    /// Gives a signal the place that the GPS had at its time.
+    /// Gives a signal the station's place at its time.
     pub fn place_unread(&self, unread: &mut Unread) {
-        let place = unread.burst.time.and_then(|time| self.board().trail.as_ref()?.at(time));
-        unread.station_position = place.map(Location::position);
+        unread.station_position = self.board().place_at(unread.burst.time);
     }
 
     /// Shows a burst, stores it, publishes it, and raises its event's one alert.

@@ -1,6 +1,6 @@
 //! The JSON behind the page.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 
 use axum::Json;
@@ -23,8 +23,9 @@ use crate::beacons::{self, Summary, Transmission};
 use crate::board::{Board, Link, Presence};
 use crate::entry::Route;
 use crate::gps::Whereabouts;
+use crate::homer::{HomerLevel, Homers};
 use crate::hub::Hub;
-use crate::incident::{Incident, Subject};
+use crate::incident::{Incident, LIVE, Subject};
 use crate::noise::NoiseHistory;
 use crate::waterfall::Update;
 use crate::{Location, Name, Units};
@@ -82,10 +83,8 @@ impl Search {
             .chain(&beacon.country)
             .chain(&beacon.known_as)
             .chain(stations);
-        let kinds = [
-            beacon.category.to_string(),
-            beacon.cancelled.then_some("cancelled").unwrap_or_default().into(),
-        ];
+        let kinds =
+            [beacon.category.to_string(), if beacon.cancelled { "cancelled" } else { "" }.into()];
         let about = about.chain(&kinds);
         let has = |word: &str| {
             let word = folded(word);
@@ -216,6 +215,31 @@ pub struct Status {
     tile_set: Option<tiles::About>,
     units: Units,
     team: Team,
+    /// `None` until there is anything to say of homers.
+    homer: Option<Homer>,
+}
+
+#[derive(Serialize)]
+struct Homer {
+    /// Whether this station has a receiver for them.
+    is_live: bool,
+    /// How much of the time that has lately taken its one radio from 406 MHz.
+    away_share: Option<f64>,
+    /// Whether one that lasts raises the alarm.
+    alerts: bool,
+    /// The last level from each station that has heard one within ten minutes.
+    heard: Vec<HomerLevel>,
+}
+
+impl Homer {
+    fn of(Homers { live, levels, .. }: &Homers, alerts: bool) -> Option<Self> {
+        let (now, mut stations) = (Timestamp::now(), HashSet::new());
+        let recent = levels.iter().rev().take_while(|it| now.duration_since(it.time) < LIVE);
+        let heard = Vec::from_iter(recent.filter(|it| stations.insert(&it.station)).cloned());
+        let (away_share, is_live) =
+            (live.away_share(), live.count > 0 || live.away_share().is_some());
+        (is_live || !heard.is_empty()).then_some(Self { is_live, away_share, alerts, heard })
+    }
 }
 
 #[derive(Serialize)]
@@ -262,6 +286,7 @@ pub async fn status(State(site): State<Arc<Site>>) -> Json<Status> {
         gps: board.whereabouts(),
         tile_set: site.look.tile_set.as_ref().map(|tiles| tiles.about.clone()),
         units: site.look.units,
+        homer: Homer::of(&board.homers, site.hub.alerts_homer),
         team: Team { writable: site.hub.key.is_some(), locked: site.locks_reading },
     })
 }

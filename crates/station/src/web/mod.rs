@@ -5,6 +5,7 @@ mod api;
 mod connections;
 mod download;
 mod fix;
+mod homer;
 mod homing;
 mod host;
 mod listing;
@@ -52,6 +53,7 @@ const FILES: &[(&str, &str)] = &files![
     "alarms.js",
     "beacons.js",
     "choice.js",
+    "compass.js",
     "controls.js",
     "detail.js",
     "dom.js",
@@ -62,6 +64,9 @@ const FILES: &[(&str, &str)] = &files![
     "geodesy.js",
     "grid.js",
     "health.js",
+    "homer.css",
+    "homer.js",
+    "homer-sound.js",
     "homing.css",
     "homing.js",
     "icon.svg",
@@ -79,6 +84,7 @@ const FILES: &[(&str, &str)] = &files![
     "map-view.js",
     "noise.js",
     "outbox.js",
+    "peak.js",
     "phone.js",
     "plots.css",
     "saved.js",
@@ -168,6 +174,8 @@ pub(crate) async fn serve(hub: Arc<Hub>, access: Access, look: Look) {
         .route("/api/beacons/{hex_id}/report", get(download::report))
         .route("/api/beacons/{hex_id}/export", get(download::export))
         .route("/api/beacons/{hex_id}/area", get(download::area))
+        .route("/api/homers", get(homer::levels))
+        .route("/page/homer", get(homer::live))
         .route("/api/incidents", get(search::incidents))
         .route("/api/join", post(access::join))
         .route("/api/satellites", get(sky::satellites))

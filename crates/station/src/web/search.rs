@@ -18,6 +18,7 @@ use tokio::task::spawn_blocking;
 
 use super::api::{self, NotFound, UNHEARD};
 use super::{Site, access, fix};
+use crate::homer::Companion;
 use crate::incident::Incident;
 use crate::search::{Area, Search};
 
@@ -46,6 +47,7 @@ pub struct Progress {
     log: Vec<LogEntry>,
     area: Option<Value>,
     no_area: Option<String>,
+    homer: Option<Companion>,
 }
 
 /// `GET /api/beacons/ID/search`. The beacon need not have been heard.
@@ -53,11 +55,11 @@ pub async fn search(
     State(site): State<Arc<Site>>,
     Path(subject): Path<String>,
 ) -> Result<Json<Progress>, NotFound> {
-    let (Search { summary, log, .. }, area) = with_area(site, &subject).await?;
+    let (Search { summary, log, homer, .. }, area) = with_area(site, &subject).await?;
     let encoded = summary.and_then(|it| it.position);
     let no_area = area.as_ref().as_ref().err().map(ToString::to_string);
     let area = area.as_ref().as_ref().ok().map(|area| fix::json(area, encoded));
-    Ok(Json(Progress { log, area, no_area }))
+    Ok(Json(Progress { log, area, no_area, homer }))
 }
 
 /// `POST /api/beacons/ID/log`

@@ -7,6 +7,7 @@ mod beacons;
 mod export;
 mod fixes;
 mod history;
+mod homers;
 mod incidents;
 mod network;
 mod relayed;

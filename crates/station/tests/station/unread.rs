@@ -159,7 +159,7 @@ fn histories_of_versions_1_and_2_are_upgraded_to_hold_events() {
         assert_eq!(Rig::with_history(&path).get("/api/unread")[0]["bursts"], 2);
         assert_eq!(read(&path, |_| {}), records);
         let db = Connection::open(&path).unwrap();
-        assert_eq!(db.query_one("PRAGMA user_version", [], |row| row.get(0)), Ok(4));
+        assert_eq!(db.query_one("PRAGMA user_version", [], |row| row.get(0)), Ok(5));
     }
 }
 
