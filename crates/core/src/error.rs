@@ -14,6 +14,9 @@ pub(crate) const SUBCARRIERS_HZ: RangeInclusive<f64> = 20e3..=300e3;
 /// The worst crystals and sound cards are a few hundred ppm off.
 pub(crate) const MAX_PPM: f64 = 10_000.0;
 
+/// Each costs time for every candidate.
+pub(crate) const MAX_EXPECTED: usize = 8;
+
 /// Why a stream cannot be received with some settings. Each prints as one line.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -39,6 +42,9 @@ pub enum Error {
     /// The start of a message in the processed data stream is out of range.
     #[error("a message must start from {} to {} bits into its word", MESSAGE_BITS.start(), MESSAGE_BITS.end())]
     MessageBit,
+    /// Too many beacons are expected, or one of the second generation is.
+    #[error("up to {MAX_EXPECTED} beacons can be expected, and only those of the first generation")]
+    Expected,
     /// A downlink was asked of FM audio.
     #[error("a downlink is received as IQ, and this is FM audio")]
     DownlinkInAudio,

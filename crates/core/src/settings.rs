@@ -2,10 +2,10 @@
 
 use lut406_downlink::Sense;
 use lut406_downlink::format::MESSAGE_BITS;
-use lut406_message::Standard;
+use lut406_message::{Generation, Message, Standard};
 use lut406_record::Downlink;
 
-use crate::error::{Error, MAX_DEEP_SPAN_HZ, MAX_PPM, SUBCARRIERS_HZ};
+use crate::error::{Error, MAX_DEEP_SPAN_HZ, MAX_EXPECTED, MAX_PPM, SUBCARRIERS_HZ};
 
 /// How hard second-generation bursts are looked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +47,11 @@ pub struct Settings {
     /// The bit, from 0, at which a message starts in each word of a processed data stream. By
     /// default it is found.
     pub message_bit: Option<usize>,
+    /// First-generation beacons, by their IDs or messages, whose bursts are looked for in IQ far below
+    /// the level at which they can be read. Each match is an unread signal of its own kind.
+    pub expected: Vec<Message>,
+    /// Whether a beacon is expected too once its distress call has been read.
+    pub expects_distress: bool,
 }
 
 impl Default for Settings {
@@ -64,6 +69,8 @@ impl Default for Settings {
             subcarrier_hz: None,
             sense: None,
             message_bit: None,
+            expected: Vec::new(),
+            expects_distress: false,
         }
     }
 }
@@ -83,6 +90,10 @@ impl Settings {
             Error::Subcarrier
         } else if self.message_bit.is_some_and(|bit| !MESSAGE_BITS.contains(&bit)) {
             Error::MessageBit
+        } else if self.expected.len() > MAX_EXPECTED
+            || self.expected.iter().any(|it| it.generation() != Generation::First)
+        {
+            Error::Expected
         } else {
             return Ok(());
         })

@@ -11,6 +11,8 @@
 mod copies;
 mod demodulate;
 mod detect;
+#[doc(hidden)]
+pub mod expect;
 pub mod frame;
 mod measure;
 #[cfg(test)]

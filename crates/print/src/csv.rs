@@ -51,8 +51,14 @@ const APPENDED: [&str; 23] = [
 ];
 
 /// These follow all the others, and only with `--unread`.
-const UNREAD: [&str; 5] =
-    ["unread.kind", "unread.reason", "unread.generation", "unread.self_test", "unread.guessed_id"];
+const UNREAD: [&str; 6] = [
+    "unread.kind",
+    "unread.reason",
+    "unread.generation",
+    "unread.self_test",
+    "unread.guessed_id",
+    "unread.expected_id",
+];
 
 /// Each column is a path into the JSON of a record, such as `position.latitude`. What every
 /// record has comes first, and the fields of particular protocols next.

@@ -1,7 +1,7 @@
 use std::num::NonZeroUsize;
 
 use lut406_core::{Search, Sense, Settings};
-use lut406_message::Standard;
+use lut406_message::{Message, Standard};
 use lut406_record::Downlink;
 
 use crate::error::Error;
@@ -43,6 +43,11 @@ pub struct Config {
     /// The bit, from 0, at which a message starts in each word of a processed data stream. By
     /// default it is found.
     pub message_bit: Option<usize>,
+    /// First-generation beacons, by their IDs or messages, whose bursts are looked for in IQ far below
+    /// the level at which they can be read. Each match is an unread signal of its own kind.
+    pub expected: Vec<Message>,
+    /// Whether a beacon is expected too once its distress call has been read.
+    pub expects_distress: bool,
 }
 
 impl Default for Config {
@@ -63,6 +68,8 @@ impl Default for Config {
             subcarrier_hz: None,
             sense: None,
             message_bit: None,
+            expected: Vec::new(),
+            expects_distress: false,
         }
     }
 }
@@ -76,6 +83,7 @@ impl From<&Config> for Settings {
         (it.spectra, it.captures, it.downlink) = (config.spectra, config.captures, config.downlink);
         (it.subcarrier_hz, it.sense, it.message_bit) =
             (config.subcarrier_hz, config.sense, config.message_bit);
+        (it.expected, it.expects_distress) = (config.expected.clone(), config.expects_distress);
         it
     }
 }

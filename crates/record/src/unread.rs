@@ -21,7 +21,7 @@ pub struct Unread {
     /// The file that it was replayed from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
-    /// Where a station that moves was, by its GPS, as the signal came.
+    /// Where the station was as the signal came.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub station_position: Option<Position>,
     /// Whether the radio was seen to clip, so that the C/N0 says nothing of its strength.
@@ -53,12 +53,22 @@ pub struct Diagnosis {
     /// The likeliest hex ID. No parity has checked it, and it may well be another beacon's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub guessed_id: Option<String>,
+    /// The ID of the expected beacon that it is like. A neighbour by serial number would be too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected_id: Option<String>,
 }
 
 impl Diagnosis {
     /// One that says nothing of a beacon's generation, mode or ID.
     pub fn new(kind: UnreadKind, reason: UnreadReason) -> Self {
-        Self { kind, reason, generation: None, self_test: None, guessed_id: None }
+        Self {
+            kind,
+            reason,
+            generation: None,
+            self_test: None,
+            guessed_id: None,
+            expected_id: None,
+        }
     }
 }
 
@@ -71,6 +81,8 @@ pub enum UnreadKind {
     Beacon,
     /// It has neither, as far as could be seen.
     Signal,
+    /// It is like a burst of a beacon that is expected.
+    Expected,
 }
 
 /// Why a signal was not read. It prints as a phrase that fits after "not read: ".

@@ -67,7 +67,7 @@ export function showHoming(state, search, actions) {
     ),
     to &&
       html("div", { class: "figures way" }, range(course, beacon, search), bearing(course, from)),
-    !format.isUnheard(beacon) &&
+    (!format.isUnheard(beacon) || levels.length > 0) &&
       html(
         "div",
         { class: to ? "figures" : "figures alone" },
@@ -207,6 +207,7 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
     format.isUnheard(beacon) &&
       beacon.key !== format.HOMER &&
       "This station has no record of the beacon that was asked for.",
+    levels.at(-1)?.matched && "The last burst was too weak to read, and only like this beacon's.",
     beacon.cancelled && "The beacon has cancelled its call.",
     beacon.incident?.state === "closed" && `${beacon.incident.closed?.by} has closed this incident.`,
     ...disagreements(beacon),

@@ -218,10 +218,11 @@ async function loadBursts(beacon) {
   const { key, bursts } = beacon;
   const [{ started, revision }, limit] = [state.status, state.burstLimit];
   const version = [key, state.isHoming, started, revision, limit].join();
-  if (version === loaded.bursts || format.isUnheard(beacon)) return;
+  const isUnheard = format.isUnheard(beacon);
+  if (version === loaded.bursts || (isUnheard && !beacon.has_matches)) return;
   const list = format.isStored(beacon) ? "stored" : "bursts";
   const path = `api/${format.isUnread(beacon) ? "unread" : "beacons"}/${key}`;
-  if (!state.isHoming && !format.isUnread(beacon))
+  if (!state.isHoming && !format.isUnread(beacon) && !isUnheard)
     state.bursts = { key, limit, all: await get(`${path}/${list}?limit=${limit}`) };
   const [before, all] = [state.levels, await get(`${path}/levels`)];
   [state.levels, loaded.bursts] = [{ key, all, bursts }, version];
@@ -273,7 +274,7 @@ async function load() {
   await loadBeacons();
   const chosen = chosenBeacon(state);
   startSearch(chosen, askedAt);
-  if (chosen) await loadBursts(chosen);
+  if (chosen) await loadBursts({ ...chosen, ...(chosen.key === state.search.key && state.search) });
   // The station's clock has been set back.
   if (Date.parse(state.trail.at(-1)?.time) > Date.parse(status.time)) state.trail = [];
   const after = state.trail.length ? `?after=${state.trail.at(-1).time}` : "";

@@ -14,6 +14,7 @@ use crate::entry::Route;
 use crate::homer::{Companion, HomerLevel};
 use crate::hub::Hub;
 use crate::incident::{Incident, SILENCE, Subject};
+use crate::unread::Sighting;
 
 /// What is entered this long before a beacon is heard belongs to the search that then follows.
 const CALL_OUT: SignedDuration = SignedDuration::from_hours(24);
@@ -33,6 +34,8 @@ pub struct Search {
     /// A homer that may be this beacon's.
     pub homer: Option<Companion>,
     homer_readings: Vec<Reading>,
+    /// Bursts that were too weak to read, and like its own.
+    pub matches: Vec<Sighting>,
     is_of_a_homer: bool,
 }
 
@@ -56,6 +59,7 @@ impl Search {
             satellite_fix: None,
             homer: None,
             homer_readings: Vec::new(),
+            matches: Vec::new(),
             is_of_a_homer: subject.hex_id() == HOMER,
         })
     }
@@ -82,9 +86,16 @@ impl Search {
             reading.time = entry.heard();
             Some(reading)
         });
+        let matches = self.matches.iter().filter(|it| !it.line.clipped).filter_map(|it| {
+            let station = it.line.station.as_deref().unwrap_or_default();
+            let mut reading = Reading::new(it.time, station, it.line.station_position?);
+            reading.level_db = Some(it.line.burst.cn0_dbhz?);
+            Some(reading)
+        });
         let mut messages = current.iter().map(|sent| &sent.best().record.message);
         Evidence {
             readings: levels
+                .chain(matches)
                 .chain(self.homer_readings.iter().cloned())
                 .chain(self.log.iter().filter_map(LogEntry::reading))
                 .collect(),
@@ -152,6 +163,7 @@ impl Hub {
             let attempt = self.attempt(summary);
             search.satellite_fix = attempt.and_then(|it| it.fix.clone().ok());
         }
+        search.matches = self.board().unread.matches(subject.hex_id(), search.summary.as_ref());
         search.add_homers(self.board().homers.levels.iter());
         Some(search)
     }

@@ -9,6 +9,10 @@ pub fn render(unread: &Unread, names_source: bool) -> String {
     let diagnosis = &unread.unread;
     let what = match diagnosis.kind {
         UnreadKind::Beacon => format!("{WARNING}UNREAD BEACON{WARNING:#}"),
+        UnreadKind::Expected => format!(
+            "a burst like those of {}",
+            printable(diagnosis.expected_id.as_deref().unwrap_or_default())
+        ),
         _ => "unread signal".into(),
     };
     let facts = [

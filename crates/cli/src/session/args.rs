@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use lut406_commands::receive::SatelliteArgs;
 pub use lut406_commands::receive::{ReceiverArgs, SampleArgs};
-use lut406_receiver::Config;
+use lut406_message::{Message, Standard};
+use lut406_receiver::{Config, Search};
 
+use crate::filter::whole_id;
 use crate::output::{Format, OutputArgs, wrong_call};
 use crate::station::StationArgs;
 
@@ -24,6 +26,10 @@ pub struct SessionArgs {
     /// Also print a line for each signal that gave no record, with the reason
     #[arg(long)]
     pub unread: bool,
+    /// Look for this first-generation beacon far below the level at which it can be read. A match is
+    /// no record, and raises no alert. It may be repeated
+    #[arg(long, value_name = "ID", value_parser = expected, value_delimiter = ',', conflicts_with = "downlink")]
+    expect: Vec<Message>,
     /// Keep each burst, decoded or not, as a small SigMF recording in this folder
     #[arg(long, value_name = "DIR")]
     pub save_bursts: Option<PathBuf>,
@@ -34,12 +40,19 @@ pub struct SessionArgs {
     pub station: StationArgs,
 }
 
+fn expected(text: &str) -> anyhow::Result<Message> {
+    Ok(Message::parse(&whole_id(text).map_err(anyhow::Error::msg)?, Standard::Current)?)
+}
+
 impl SessionArgs {
     /// A setting out of range is a wrong call, and ends the program as clap's own checks do.
     pub fn config(&self) -> Config {
         let mut config = self.satellites.apply(self.receiver.config());
         // The summary and the station need them, whether or not they are printed.
         config.unread = true;
+        config.expected.clone_from(&self.expect);
+        // It costs several times what the quick search does.
+        config.expects_distress = self.station.has_part() && config.search == Search::Deep;
         if self.unread && self.explain && self.output.output_format == Format::Csv {
             wrong_call(
                 "--explain makes a table of bits, which --unread has none of; leave one out",

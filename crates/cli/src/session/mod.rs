@@ -16,7 +16,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use lut406_receiver::{Capture, Config, Event, Receiver};
-use lut406_record::{Record, Unread};
+use lut406_record::{Record, Unread, UnreadKind};
 use lut406_source::{Hertz, Kind, Source};
 use lut406_station::{Health, HomerSink, Location, Role, Station, UnreadBeacons, Watchdog};
 
@@ -30,7 +30,7 @@ pub use self::stop::{Stop, TICK};
 pub use self::tally::counted;
 use self::tally::{Tally, span};
 use crate::homing::Homing;
-use crate::output::unread::glance;
+use crate::output::unread::{glance, render};
 use crate::output::{Detail, say};
 use crate::saved::Folder;
 use crate::station;
@@ -290,6 +290,9 @@ impl Session {
                 let (glance, why) = (glance(&unread), unread.unread.reason);
                 say(&format!("note: a beacon repeats{glance} and cannot be read: {why}"));
             }
+        }
+        if unread.unread.kind == UnreadKind::Expected && !self.prints_unread {
+            say(render(&unread, false).trim_end());
         }
         if self.prints_unread { self.print(Line::Unread(unread)) } else { Ok(()) }
     }

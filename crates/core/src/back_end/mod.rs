@@ -3,6 +3,7 @@
 mod audio;
 mod dc_spike;
 mod excision;
+mod expected;
 mod history;
 mod jamming;
 mod mistuning;
@@ -22,6 +23,7 @@ use lut406_dsp::statistics::mean;
 use lut406_record::Record;
 use lut406_samples::Kind;
 
+use self::expected::Expected;
 use self::relay::stored_record;
 use self::segment::{Placed, Segment};
 use crate::clipping::Recent;
@@ -59,6 +61,7 @@ pub struct BackEnd {
     repeats: Repeats,
     /// It outlives each segment, so that a burst before a gap confirms one after it.
     confirmer: Confirmer,
+    expected: Expected,
     analyser: Analyser,
     status: Status,
     clipping: Recent,
@@ -72,6 +75,7 @@ pub struct BackEnd {
 impl BackEnd {
     pub fn new(settings: Settings) -> Self {
         Self {
+            expected: Expected::new(&settings.expected),
             settings,
             events: Vec::new(),
             is_shedding: false,
@@ -118,7 +122,10 @@ impl BackEnd {
 
     fn end(&mut self) {
         let (mut segments, deep) = (std::mem::take(&mut self.segments), self.is_deep());
-        self.placed.extend(segments.iter_mut().flat_map(|segment| segment.finish(deep)));
+        for segment in &mut segments {
+            let placed = segment.finish(deep);
+            self.take(segment, placed, true);
+        }
         self.report(f64::INFINITY);
         for mut segment in segments {
             self.events.extend(segment.notice().map(Event::Notice));
@@ -136,7 +143,8 @@ impl BackEnd {
         if let Some(relayed) = step.relayed.take() {
             self.take_relayed(segment, *relayed);
         }
-        self.placed.extend(segment.step(&step.samples, self.is_deep()));
+        let placed = segment.step(&step.samples, self.is_deep());
+        self.take(segment, placed, false);
         if step.lane == 0 {
             self.clipping.add(&step.probes, segment.settled_s());
             self.show(segment, step);
@@ -145,6 +153,23 @@ impl BackEnd {
         self.report(segments.iter().map(Segment::settled_s).fold(f64::INFINITY, f64::min));
         self.events.extend(notice.map(Event::Notice));
         self.segments = segments;
+    }
+
+    /// Takes what a segment has released, and then its matches of expected beacons.
+    fn take(&mut self, segment: &mut Segment, placed: Vec<Placed>, has_ended: bool) {
+        for Placed { toa_s, record, .. } in &placed {
+            if let Ok(record) = record {
+                self.expected.hear(record, *toa_s, self.settings.expects_distress);
+            }
+        }
+        self.placed.extend(placed);
+        self.expected.forget(segment.settled_s());
+        let patterns = if self.is_shedding { &[] } else { &self.expected.patterns[..] };
+        for found in segment.match_expected(patterns, has_ended) {
+            let toa_s = found.burst.toa_s;
+            let line = self.expected.line(found).map(|unread| Err((None, unread)));
+            self.placed.extend(line.map(|record| Placed { toa_s, record, capture: None }));
+        }
     }
 
     fn take_relayed(&mut self, segment: &mut Segment, Relayed { state, stored }: Relayed) {
@@ -253,7 +278,7 @@ impl BackEnd {
                 Err((rejection, mut unread)) => {
                     unread.clipped = self.clipping.spoils(&unread.burst);
                     capture.iter_mut().for_each(|capture| capture.unread = Some(unread.clone()));
-                    *self.summary.rejected.entry(rejection).or_default() += 1;
+                    rejection.inspect(|&it| *self.summary.rejected.entry(it).or_default() += 1);
                     self.events.push(Event::Unread(unread.into()));
                 }
             }

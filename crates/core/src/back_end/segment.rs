@@ -6,10 +6,12 @@ use lut406_downlink::State;
 use lut406_dsp::latency::HOLD_S;
 use lut406_dsp::{Complex32, Span};
 use lut406_engine::{Engine, Report};
-use lut406_record::{Record, Rejection, Relay, RelayChannel, Unread};
+use lut406_fgb::expect::{Match, Matcher, Pattern};
+use lut406_record::{Burst, Record, Rejection, Relay, RelayChannel, Unread};
 use lut406_samples::Kind;
 
 use super::audio::AudioStage;
+use super::expected::SAME_BURST_S;
 use super::history::History;
 use super::mistuning::MistuningNotices;
 use super::relay::Corrections;
@@ -30,7 +32,8 @@ enum Stages {
 /// A report, in the user's time and frequency.
 pub(crate) struct Placed {
     pub toa_s: f64,
-    pub record: Result<Record, (Rejection, Unread)>,
+    /// A match of an expected beacon was never tried, and so has no rejection.
+    pub record: Result<Record, (Option<Rejection>, Unread)>,
     pub capture: Option<Capture>,
 }
 
@@ -46,6 +49,10 @@ pub(crate) struct Segment {
     mistuning: Option<MistuningNotices>,
     pub corrections: Option<Corrections>,
     relay_notices: RelayNotices,
+    /// It starts when a beacon is first expected.
+    matcher: Option<Matcher>,
+    /// Those whose bursts may yet give a record.
+    matches: Vec<Match>,
     steps: u64,
 }
 
@@ -68,6 +75,8 @@ impl Segment {
             plan,
             origin,
             stages,
+            matcher: None,
+            matches: Vec::new(),
             steps: 0,
         }
     }
@@ -124,6 +133,24 @@ impl Segment {
         self.release(now_s - HOLD_S)
     }
 
+    /// Searches what the engine has finished with, and gives the matches whose neighbours in time have
+    /// all been released.
+    pub fn match_expected(&mut self, patterns: &[Pattern], has_ended: bool) -> Vec<Match> {
+        let is_direct = matches!((self.plan.kind, &self.plan.route), (Kind::Iq, Route::Direct));
+        if patterns.is_empty() || !is_direct {
+            self.matcher = None;
+            return Vec::new();
+        }
+        let (plan, settled_s) = (&self.plan, self.now_s() - HOLD_S);
+        let matcher =
+            self.matcher.get_or_insert_with(|| Matcher::new(plan.rate_hz, plan.search_hz.clone()));
+        // A burst ends 0.3 s after its time of arrival.
+        self.matches.extend(matcher.search(self.residual.span(), settled_s + 0.5, patterns));
+        let is_due = |it: &mut Match| has_ended || it.burst.toa_s + SAME_BURST_S < settled_s;
+        let due = Vec::from_iter(self.matches.extract_if(.., is_due));
+        due.into_iter().map(|it| Match { burst: self.in_the_stream(it.burst), ..it }).collect()
+    }
+
     /// The frequencies at which signals have lately gone untried.
     pub fn skipped_hz(&self) -> impl Iterator<Item = Range<f64>> {
         self.engine.skipped_hz().map(|offsets_hz| self.frequencies_hz(offsets_hz))
@@ -167,12 +194,16 @@ impl Segment {
         self.engine.release(before_s).into_iter().map(|report| self.place(report)).collect()
     }
 
-    fn place(&mut self, report: Report) -> Placed {
-        let mut burst = report.burst.clone();
+    fn in_the_stream(&self, mut burst: Burst) -> Burst {
         burst.time = self.origin.time_at(burst.toa_s);
         burst.toa_s += self.origin.elapsed_s;
         burst.frequency_hz = burst.frequency_hz.map(|offset_hz| self.plan.frequency_hz(offset_hz));
         burst.frequency_is_absolute = burst.frequency_hz.and(self.plan.center_hz).is_some();
+        burst
+    }
+
+    fn place(&mut self, report: Report) -> Placed {
+        let mut burst = self.in_the_stream(report.burst.clone());
         let state = self.corrections.as_ref().and_then(|it| it.state_of(&report));
         if let Some((corrections, state)) = self.corrections.as_mut().zip(state) {
             corrections.correct(&mut burst, &report, state);
@@ -204,7 +235,8 @@ impl Segment {
         {
             capture.info.center_hz = None;
         }
-        let unread = |rejection| (rejection, Unread::new(diagnosis(&report, rejection), measured));
+        let unread =
+            |rejection| (Some(rejection), Unread::new(diagnosis(&report, rejection), measured));
         Placed { toa_s, record: record.map_err(unread), capture }
     }
 }

@@ -6,6 +6,7 @@ mod confirming;
 mod copies;
 mod data_stream;
 mod downlinks;
+mod expected;
 mod first_generation;
 mod live;
 mod mistuning;

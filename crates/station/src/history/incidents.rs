@@ -4,11 +4,12 @@ use jiff::Timestamp;
 use lut406_locate::batch::Beacons;
 use lut406_locate::{Orbits, Settings};
 
-use super::{Filter, History, homers, log, recall, schema};
+use super::{Filter, History, homers, log, recall, schema, unread};
 use crate::beacons::Summary;
 use crate::fixing::Attempt;
 use crate::incident::{Incident, Subject};
 use crate::search::Search;
+use crate::unread::Sighting;
 use crate::{Error, KnownBeacons, Units, report};
 
 /// How a report is made from a history.
@@ -56,6 +57,9 @@ impl History {
         if let Some((summary, known)) = search.summary.as_mut().zip(options.known.as_ref()) {
             summary.label(known);
         }
+        let unread = unread::of_event(&self.db, &Sighting::event_of_matches(subject.hex_id()))
+            .map_err(failed)?;
+        search.matches = unread.matches(subject.hex_id(), search.summary.as_ref());
         search.add_homers(homers::last(&self.db).map_err(failed)?.iter());
         search.satellite_fix = options.orbits.as_ref().and_then(|(orbits, settings)| {
             Attempt::alone(&search.beacon, orbits, settings)?.fix.ok()

@@ -10,7 +10,7 @@ use crate::alert::Alert;
 use crate::entry::Heard;
 use crate::hub::Hub;
 use crate::incident::SILENCE;
-use crate::unread::{Event, KEPT_BURSTS, KEPT_EVENTS, Sighting};
+use crate::unread::{Event, KEPT_BURSTS, KEPT_EVENTS, Sighting, UnreadBeacons};
 
 /// Stores a burst with its alert. One that is there is replaced only to say that it has been read,
 /// and then gets a new row, so that other processes see the change.
@@ -117,6 +117,17 @@ fn restore(db: &Connection, hub: &Hub, is_pruned: bool) -> Result<Vec<Sighting>>
         (event.is_told, event.received) = (event.is_told || unstored.is_told, unstored.received);
     }
     Ok(on)
+}
+
+/// The last bursts of one event. A file that has not been upgraded has none.
+pub fn of_event(db: &Connection, name: &str) -> Result<UnreadBeacons> {
+    let mut unread = UnreadBeacons::default();
+    if db.table_exists(None, "unread")? {
+        let bursts =
+            select(db, "event = ? ORDER BY instant_ms DESC LIMIT ?", (name, KEPT_BURSTS as i64))?;
+        bursts.into_iter().for_each(|sighting| _ = unread.add(sighting));
+    }
+    Ok(unread)
 }
 
 /// Damaged rows are passed over.

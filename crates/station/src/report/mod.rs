@@ -113,6 +113,13 @@ impl Report<'_> {
                 "Frequency",
                 frequency.map(|hz| format!("{:.4} MHz, by the receiver's crystal", hz / 1e6)),
             ),
+            (
+                "Too weak to read",
+                self.search.matches.last().map(|last| {
+                    let (count, time) = (self.search.matches.len(), utc(last.time));
+                    format!("Bursts like its own: {count}, the last at {time}.")
+                }),
+            ),
             ("Homer", self.search.homer.as_ref().map(homer)),
             ("How", (route == Route::Relayed).then(|| "Only through satellites.".into())),
         ])

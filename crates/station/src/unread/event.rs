@@ -67,8 +67,9 @@ impl Event {
         true
     }
 
+    /// `None` too for the matches of an expected beacon.
     pub fn summary(&self) -> Option<Summary> {
-        let (first, last) = (self.bursts.front()?, self.bursts.back()?);
+        let (first, last) = (self.bursts.front()?, self.bursts.back().filter(|it| !it.is_match())?);
         let (earlier, first_heard) = self.earlier.unwrap_or((0, first.time));
         let (mut guesses, mut by_station) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
         for (at, sighting) in self.bursts.iter().enumerate() {

@@ -10,6 +10,10 @@ use crate::hub::Hub;
 impl Hub {
     /// Takes a signal from this station's own receiver.
     pub fn hear_unread(&self, unread: &Unread) {
+        if let Some(hex_id) = &unread.unread.expected_id {
+            let event = Sighting::event_of_matches(hex_id);
+            return self.accept_sighting(Sighting { event, ..Sighting::new(unread.clone()) });
+        }
         let sightings = self.board().unread.sight(unread);
         sightings.into_iter().for_each(|sighting| self.accept_sighting(sighting));
     }

@@ -40,6 +40,16 @@ impl Sighting {
         Self { event: format!("{PREFIX}{when}-{hz}"), time, line, read_as: None }
     }
 
+    /// The event of the bursts that are like those of an expected beacon.
+    pub fn event_of_matches(hex_id: &str) -> String {
+        format!("{PREFIX}LIKE-{hex_id}")
+    }
+
+    /// Whether it is one of those. It belongs to that beacon's search, and is no unread beacon.
+    pub fn is_match(&self) -> bool {
+        self.line.unread.kind == UnreadKind::Expected
+    }
+
     /// One from the broker. Its name goes into file names and addresses, and its IDs into alerts.
     pub fn from_station(station: &Name, payload: &[u8]) -> Option<Self> {
         let mut sighting: Self = serde_json::from_slice(payload).ok()?;
@@ -53,7 +63,12 @@ impl Sighting {
         let is_valid = event.starts_with(PREFIX)
             && event.len() <= LONGEST_NAME
             && event.chars().all(is_plain)
-            && line.unread.kind == UnreadKind::Beacon
+            && match &line.unread.expected_id {
+                Some(id) => {
+                    line.unread.kind == UnreadKind::Expected && *event == Self::event_of_matches(id)
+                }
+                None => line.unread.kind == UnreadKind::Beacon,
+            }
             && line.unread.guessed_id.iter().chain(&*read_as).all(is_id);
         is_valid.then_some(sighting)
     }
@@ -70,7 +85,7 @@ impl Sighting {
 
     /// Whether it may be a distress call that nobody has been told of in another way.
     pub fn is_alarming(&self) -> bool {
-        !self.is_self_test() && self.read_as.is_none()
+        !self.is_self_test() && self.read_as.is_none() && !self.is_match()
     }
 
     pub(super) fn slot(&self) -> Slot {

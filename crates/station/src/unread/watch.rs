@@ -8,6 +8,8 @@ use lut406_record::{Record, Unread, UnreadKind};
 
 use super::read::Read;
 use super::{Event, Sighting};
+use crate::beacons::Summary;
+use crate::incident::SILENCE;
 
 pub const KEPT_EVENTS: usize = 100;
 
@@ -68,6 +70,7 @@ impl UnreadBeacons {
         };
         let is_close = |old: &Sighting| {
             is_alike(old)
+                && !old.is_match()
                 && new.time.duration_since(old.time).abs() <= SAME_EVENT
                 && slot.since(&old.slot()).is_some_and(|s| s.abs() <= SAME_EVENT.as_secs_f64())
         };
@@ -102,11 +105,35 @@ impl UnreadBeacons {
         let is_own = |it: &Sighting| it.line.station == record.station && read.explains(it, is_new);
         self.lone.retain(|lone| !is_own(lone));
         let last = self.events.values().filter_map(|event| event.bursts.back());
-        let explained = last.filter(|last| last.read_as.is_none() && is_own(last));
+        let explained =
+            last.filter(|last| last.read_as.is_none() && !last.is_match() && is_own(last));
         let marked = |it: &Sighting| Sighting { read_as: Some(read.hex_id.clone()), ..it.clone() };
         let sightings = explained.map(marked).collect();
         remember(&mut self.read, read);
         sightings
+    }
+
+    /// The bursts that were like a beacon's since it was switched on or, if it has not been read, since
+    /// the last long silence. The oldest is first.
+    pub(crate) fn matches(&self, hex_id: &str, beacon: Option<&Summary>) -> Vec<Sighting> {
+        let Some(event) = self.events.get(&Sighting::event_of_matches(hex_id)) else {
+            return Vec::new();
+        };
+        let mut all = Vec::from_iter(event.bursts.iter().cloned());
+        match beacon.filter(|it| it.is_earlier()) {
+            Some(it) => all.retain(|one| {
+                it.switched_on.duration_since(one.time) < SILENCE && it.may_last_until(one.time)
+            }),
+            None => {
+                let after_silence =
+                    all.windows(2).rposition(|it| it[1].time.duration_since(it[0].time) > SILENCE);
+                all.drain(..after_silence.map_or(0, |at| at + 1));
+                all.retain(|one| {
+                    beacon.is_none_or(|it| it.switched_on.duration_since(one.time) < SILENCE)
+                });
+            }
+        }
+        all
     }
 
     /// False if it was known.

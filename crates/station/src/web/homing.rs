@@ -10,8 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Site;
 use super::api::{self, NotFound};
+use crate::Subject;
+use crate::beacons::Summary;
 use crate::entry::{Entry, Route};
 use crate::gps::Point;
+use crate::unread::Sighting;
 
 #[derive(Deserialize)]
 pub struct After {
@@ -35,6 +38,21 @@ pub struct Level {
     pub station_position: Option<Position>,
     pub cn0_dbhz: Option<f64>,
     pub clipped: bool,
+    /// It was not read, and is only like the beacon's bursts.
+    pub matched: bool,
+}
+
+impl From<&Sighting> for Level {
+    fn from(sighting @ Sighting { time, line, .. }: &Sighting) -> Self {
+        Self {
+            time: *time,
+            station: line.station.clone(),
+            station_position: line.station_position,
+            cn0_dbhz: line.burst.cn0_dbhz,
+            clipped: line.clipped,
+            matched: sighting.is_match(),
+        }
+    }
 }
 
 /// `GET /api/beacons/ID/levels`, oldest first. A satellite's copy says nothing of how near a
@@ -43,14 +61,24 @@ pub async fn levels(
     State(site): State<Arc<Site>>,
     Path(hex_id): Path<String>,
 ) -> Result<Json<Vec<Level>>, NotFound> {
-    let beacon = api::recall(site, hex_id).await?;
+    let subject = hex_id.parse::<Subject>().map_err(|_| api::UNHEARD)?;
+    let beacon = api::recall(site.clone(), hex_id).await.unwrap_or_default();
     let level = |entry: &Entry| Level {
         time: entry.heard(),
         station: entry.record.station.clone(),
         station_position: entry.record.station_position,
         cn0_dbhz: entry.burst().and_then(|burst| burst.cn0_dbhz),
         clipped: entry.record.clipped,
+        matched: false,
     };
+    let summary = Summary::of(&beacon);
+    let matches = site.hub.board().unread.matches(subject.hex_id(), summary.as_ref());
+    if beacon.is_empty() && (matches.is_empty() || subject.time().is_some()) {
+        return Err(api::UNHEARD);
+    }
     let entries = beacon.current().into_iter().flat_map(|sent| sent.receptions());
-    Ok(Json(entries.filter(|entry| entry.route() == Route::Direct).map(level).collect()))
+    let read = entries.filter(|entry| entry.route() == Route::Direct).map(level);
+    let mut all = Vec::from_iter(read.chain(matches.iter().map(Level::from)));
+    all.sort_by_key(|it| it.time);
+    Ok(Json(all))
 }

@@ -48,6 +48,8 @@ pub struct Progress {
     area: Option<Value>,
     no_area: Option<String>,
     homer: Option<Companion>,
+    /// Whether its levels have bursts that were too weak to read.
+    has_matches: bool,
 }
 
 /// `GET /api/beacons/ID/search`. The beacon need not have been heard.
@@ -55,11 +57,11 @@ pub async fn search(
     State(site): State<Arc<Site>>,
     Path(subject): Path<String>,
 ) -> Result<Json<Progress>, NotFound> {
-    let (Search { summary, log, homer, .. }, area) = with_area(site, &subject).await?;
+    let (Search { summary, log, homer, matches, .. }, area) = with_area(site, &subject).await?;
     let encoded = summary.and_then(|it| it.position);
     let no_area = area.as_ref().as_ref().err().map(ToString::to_string);
     let area = area.as_ref().as_ref().ok().map(|area| fix::json(area, encoded));
-    Ok(Json(Progress { log, area, no_area, homer }))
+    Ok(Json(Progress { log, area, no_area, homer, has_matches: !matches.is_empty() }))
 }
 
 /// `POST /api/beacons/ID/log`

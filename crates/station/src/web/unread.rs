@@ -14,7 +14,7 @@ use super::api::NotFound;
 use super::homing::Level;
 use super::listing::Standing;
 use crate::incident::{LIVE, SILENCE};
-use crate::unread::{Event, Sighting, Summary};
+use crate::unread::{Event, Summary};
 
 #[derive(Serialize)]
 pub struct Listed {
@@ -54,15 +54,8 @@ pub async fn levels(
     State(site): State<Arc<Site>>,
     Path(event): Path<String>,
 ) -> Result<Json<Vec<Level>>, NotFound> {
-    let level = |Sighting { time, line, .. }: &Sighting| Level {
-        time: *time,
-        station: line.station.clone(),
-        station_position: line.station_position,
-        cn0_dbhz: line.burst.cn0_dbhz,
-        clipped: line.clipped,
-    };
     let board = site.hub.board();
     let event = board.unread.events.get(&event.to_ascii_uppercase());
     let event = event.ok_or((StatusCode::NOT_FOUND, "no unread beacon has this name\n"))?;
-    Ok(Json(event.bursts.iter().map(level).collect()))
+    Ok(Json(event.bursts.iter().map(Level::from).collect()))
 }

@@ -179,3 +179,29 @@ fn opens_a_history_of_version_3_whole_and_sends_what_it_owes() {
     rig.finish();
     assert_eq!((alerts(folder.path()).as_str(), read(&path, |_| {}).len()), ("unread\n", 1));
 }
+
+#[test]
+fn matches_of_an_expected_beacon_are_its_levels_and_raise_no_alert() {
+    let folder = tempfile::tempdir().unwrap();
+    let (db, alerts) = (folder.path().join("db"), folder.path().join("alerts"));
+    let start = || {
+        Rig::start(|options| {
+            (options.history, options.alert_unread) = (Some(db.clone()), true);
+            options.alert_command = Some(format!("touch {}", alerts.display()));
+        })
+    };
+    let (rig, hex_id) = (start(), unplaced().hex_id().to_owned());
+    for seconds in [0.0, 50.0, 100.0] {
+        let mut diagnosis = Diagnosis::new(UnreadKind::Expected, UnreadReason::Weak);
+        diagnosis.expected_id = Some(hex_id.clone());
+        rig.station
+            .hear_unread(&mut Unread::new(diagnosis, at(seconds, unplaced()).burst.unwrap()));
+    }
+    rig.finish();
+    let rig = start();
+    let levels = rig.get(&format!("/api/beacons/{hex_id}/levels"));
+    assert_eq!((&levels[2]["time"], &levels[2]["matched"]), (&json!(time(100.0)), &json!(true)));
+    assert_eq!([rig.get("/api/beacons"), rig.get("/api/unread")], [json!([]), json!([])]);
+    rig.finish();
+    assert!(!alerts.exists());
+}
