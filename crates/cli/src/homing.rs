@@ -8,7 +8,7 @@ use anyhow::Context;
 use lut406_receiver::homing::{
     Follower, NOMINAL_HZ, Progress, Reading, Schedule, Settings, SharedRadio,
 };
-use lut406_source::{Radio, Source, Tuning, parse_hertz};
+use lut406_source::{Error, Radio, Source, Tuning, parse_hertz};
 use lut406_station::{HomerInterval, HomerSink};
 
 use crate::commands::homer::describe;
@@ -19,6 +19,9 @@ pub const QUICKEST_S: f64 = 0.1;
 
 /// What was last heard is shown for this long.
 const FRESH: Duration = Duration::from_secs(2);
+
+/// A second radio is dead after this long without samples, and a missing one is tried this often.
+const DEAD: Duration = Duration::from_secs(5);
 
 /// A homer that comes back after this long is announced again.
 const FORGOTTEN: Duration = Duration::from_secs(600);
@@ -55,15 +58,18 @@ impl HomerArgs {
         settings
     }
 
-    /// Starts to follow homers, and gives the source of the 406 MHz band.
+    /// Starts to follow homers, and gives the source of the 406 MHz band. With `waits`, a second radio
+    /// that is missing is waited for meanwhile.
     pub fn start(
         &self,
         radio: Radio,
         tuning: Tuning,
         mut settings: Settings,
         sink: Option<HomerSink>,
+        waits: bool,
     ) -> anyhow::Result<(Box<dyn Source>, Homing)> {
-        let state = State { began: Instant::now(), away_s: None, away_at: None, homer: None };
+        let state =
+            State { began: Instant::now(), away_s: None, away_at: None, homer: None, fault: None };
         let homing = Homing { schedule: Schedule::default(), state: Arc::new(state.into()), sink };
         let teller = homing.clone();
         let Some(device) = &self.homer_device else {
@@ -75,20 +81,18 @@ impl HomerArgs {
                 SharedRadio::new(radio, tuning, &settings, homing.schedule.clone(), report);
             return Ok((Box::new(shared.context("--homer")?), homing));
         };
-        let mut tuning = Tuning::new(settings.nominal_hz);
-        let mut second = Radio::open(device, &tuning).context("--homer-device")?;
-        let mut follower = Follower::new(second.info(), &settings).context("--homer-device")?;
-        say(&format!("Listening for homers with {}", second.description()));
+        let open = {
+            let (device, tuning) = (device.clone(), Tuning::new(settings.nominal_hz));
+            move || Ok((Radio::open(&device, &tuning)?, tuning.clone()))
+        };
+        let second = match open() {
+            Err(Error::Device(_)) if waits => None,
+            opened => Some(opened.context("--homer-device")?),
+        };
         thread::Builder::new().name("homer".into()).spawn(move || {
-            loop {
-                match follower.read_radio(&mut second, &mut tuning) {
-                    Ok(progress) if progress.has_ended => {
-                        break say("note: the homer's samples have ended");
-                    }
-                    Ok(progress) => teller.hear(&progress, None),
-                    Err(why) => break say(&format!("note: the homer's radio has failed: {why}")),
-                }
-            }
+            let why = teller.follow(second, open, &settings).err();
+            let why = why.map_or("its samples have ended".into(), |why| format!("{why:#}"));
+            teller.show_fault(Some(&why));
         })?;
         Ok((Box::new(radio), homing))
     }
@@ -103,15 +107,59 @@ pub struct Homing {
 }
 
 struct State {
+    /// When the radio first left 406 MHz, in this stretch of following a beacon.
     began: Instant,
     /// `None` with a second radio.
     away_s: Option<f64>,
     /// When samples last came from away.
     away_at: Option<Instant>,
     homer: Option<(Instant, Reading)>,
+    /// That of a second radio.
+    fault: Option<String>,
 }
 
 impl Homing {
+    /// Runs a second radio until its samples end.
+    fn follow(
+        &self,
+        mut opened: Option<(Radio, Tuning)>,
+        open: impl Fn() -> Result<(Radio, Tuning), Error>,
+        settings: &Settings,
+    ) -> anyhow::Result<()> {
+        let (mut radio, mut tuning) = loop {
+            match opened.take().map_or_else(&open, Ok) {
+                Err(Error::Device(why)) => self.show_fault(Some(&why)),
+                opened => break opened?,
+            }
+            thread::sleep(DEAD);
+        };
+        say(&format!("Listening for homers with {}", radio.description()));
+        let (mut follower, mut heard) = (Follower::new(radio.info(), settings)?, Instant::now());
+        loop {
+            let progress = follower.read_radio(&mut radio, &mut tuning)?;
+            if progress.has_ended {
+                return Ok(());
+            } else if progress.has_samples {
+                heard = Instant::now();
+                self.show_fault(None);
+            } else if heard.elapsed() > DEAD {
+                self.show_fault(Some("it gives no samples"));
+            }
+            self.hear(&progress, None);
+        }
+    }
+
+    fn show_fault(&self, why: Option<&str>) {
+        let fault = why.map(|why| format!("the homer's radio is dead: {why}"));
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        if std::mem::replace(&mut state.fault, fault.clone()) != fault {
+            match &self.sink {
+                Some(sink) => sink.show_radio(fault.as_deref()),
+                None => fault.iter().for_each(|fault| say(&format!("note: {fault}"))),
+            }
+        }
+    }
+
     fn hear(&self, progress: &Progress, left_s: Option<f64>) {
         progress
             .notice
@@ -119,6 +167,9 @@ impl Homing {
             .inspect(|notice| say(&format!("note: the homer's radio: {notice}")));
         self.sink.as_ref().inspect(|sink| show(sink, progress, left_s));
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        if left_s.is_some() && state.away_at.is_none_or(|at| at.elapsed() > FORGOTTEN) {
+            (state.began, state.away_s) = (Instant::now(), Some(0.0));
+        }
         state.away_s.iter_mut().for_each(|it| *it += QUICKEST_S * progress.intervals.len() as f64);
         if left_s.is_some() && progress.has_samples {
             state.away_at = Some(Instant::now());
@@ -146,7 +197,10 @@ impl Homing {
         let level = fresh
             .map(|(_, it)| it.level_dbfs.map_or("HOMER".into(), |db| format!("HOMER {db:.0} dB")));
         let percent = state.away_s.map(|it| 100.0 * it / state.began.elapsed().as_secs_f64());
-        [level, percent.map(|it| format!("away from 406 MHz {it:.0}% of the time"))]
+        [
+            level.or(state.fault.as_ref().map(|_| "HOMER'S RADIO DEAD".into())),
+            percent.map(|it| format!("away from 406 MHz {it:.0}% of the time")),
+        ]
     }
 }
 

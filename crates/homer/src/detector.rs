@@ -156,6 +156,7 @@ impl Detector {
                 self.band.center_hz.map(|hz| (hz + signal.peak.offset_hz).round());
             reading.cn0_dbhz = signal.power().and_then(|power| decibels(power / noise));
             reading.level_dbfs = signal.power().and_then(decibels);
+            reading.remembered = signal.sweep.is_some() && signal.misses > 0;
             reading.sweep = signal.sweep.map(|mut it| {
                 (it.low_hz, it.high_hz) = (it.low_hz.round(), it.high_hz.round());
                 it.rate_hz = rounded(it.rate_hz, 3);

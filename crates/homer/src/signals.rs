@@ -6,7 +6,7 @@ use lut406_dsp::Span;
 use lut406_record::homer::Sweep;
 
 use crate::channel::{Demodulator, Power};
-use crate::survey::{LINE_HZ, Peak};
+use crate::survey::{HUMP_HZ, LINE_HZ, Peak};
 use crate::sweep;
 use crate::tones::{self, Sound};
 
@@ -21,6 +21,13 @@ const HOMER_MEMORY_S: f64 = 60.0;
 
 /// A homer whose sweep is missed this often in a row has become a bare carrier.
 const MOST_MISSES: u32 = 20;
+
+/// Beside a carrier of 30 dB-Hz, a sweep is missed only while the window is short.
+const CLEAR_HZ: f32 = 1000.0;
+const MOST_CLEAR_MISSES: u32 = 5;
+
+/// A line with this share of a hump is steady enough to be examined by itself.
+const LINE_SHARE: f32 = 0.25;
 
 /// A homer's own sidebands are strong this far out, and then fall with the square of the distance.
 const SIDEBANDS_HZ: f64 = 4000.0;
@@ -50,12 +57,15 @@ enum Shape {
 pub struct Signal {
     shape: Shape,
     pub peak: Peak,
+    /// The power of a line that stands in a hump, and is not counted as the hump's.
+    line_power: f32,
     seen_s: f64,
     examined_s: Option<f64>,
     pub sweep: Option<Sweep>,
     /// When one of its sweeps began, if the last examination found one.
     sweep_start_s: Option<f64>,
-    misses: u32,
+    /// How many examinations in a row have found none.
+    pub misses: u32,
     /// The power that the narrow channel holds, over that of the carrier.
     over_carrier: Option<f32>,
     /// The sum of the measurements in this interval, and their number.
@@ -67,6 +77,7 @@ impl Signal {
         Self {
             shape,
             peak,
+            line_power: 0.0,
             seen_s,
             examined_s: None,
             sweep: None,
@@ -127,7 +138,9 @@ impl Signal {
         self.sweep_start_s = fit.map(|fit| times_s.start + tones::first_s() + fit.start_s);
         self.misses = if fit.is_some() { 0 } else { self.misses + 1 };
         // Only a carrier shows that it is still the same signal.
-        let is_remembered = self.shape == Shape::Line && self.misses < MOST_MISSES;
+        let is_clear = self.seen_s == times_s.end && self.peak.power > CLEAR_HZ * noise;
+        let most_misses = if is_clear { MOST_CLEAR_MISSES } else { MOST_MISSES };
+        let is_remembered = self.shape == Shape::Line && self.misses < most_misses;
         self.sweep = match (fit, self.sweep) {
             (Some(fit), Some(before)) => Some(steadied(before, fit.sweep)),
             (fit, before) => fit.map(|fit| fit.sweep).or(before.filter(|_| is_remembered)),
@@ -152,7 +165,8 @@ impl Signal {
             self.over_carrier = Some(self.over_carrier.map_or(ratio, |it| it.midpoint(ratio)));
         }
         let (sum, count) = &mut self.measured;
-        (sum.excess, sum.variance) = (sum.excess + power.excess, sum.variance + power.variance);
+        (sum.excess, sum.variance) =
+            (sum.excess + power.excess - f64::from(self.line_power), sum.variance + power.variance);
         *count += 1.0;
     }
 
@@ -205,6 +219,17 @@ impl Signals {
                     None => self.all.push(Signal::new(shape, peak, now_s)),
                 }
             }
+        }
+        // A spur beside a homer makes a hump whose square has the homer's sweep, mirrored. The hump
+        // must not have the spur's power, or it would outrank the homer that explains it.
+        let lines =
+            Vec::from_iter(self.all.iter().filter(|it| it.shape == Shape::Line).map(|it| it.peak));
+        for hump in self.all.iter_mut().filter(|it| it.shape == Shape::Hump && it.seen_s == now_s) {
+            let inside =
+                lines.iter().filter(|it| (it.offset_hz - hump.peak.offset_hz).abs() < HUMP_HZ);
+            hump.line_power =
+                inside.map(|it| it.power).filter(|&it| it > LINE_SHARE * hump.peak.power).sum();
+            hump.peak.power = (hump.peak.power - hump.line_power).max(0.0);
         }
         self.all.retain(|it| now_s - it.seen_s <= it.sweep.map_or(1.0, |_| HOMER_MEMORY_S));
         self.all.sort_by(|a, b| b.peak.power.total_cmp(&a.peak.power));

@@ -27,7 +27,7 @@ const SURROUNDINGS_HZ: f64 = 240.0;
 const LEAST_PROMINENCE: f32 = 2.5;
 
 /// Half of the width in which pulses of a homer's tones have most of their power.
-const HUMP_HZ: f64 = 1500.0;
+pub const HUMP_HZ: f64 = 1500.0;
 
 /// The square of a weaker hump has too little tone for a sweep to be recognised.
 const LEAST_HUMP: f32 = 0.15;

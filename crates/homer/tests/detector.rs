@@ -213,3 +213,25 @@ fn noise_silence_and_samples_that_are_no_numbers_give_nothing() {
     let elsewhere = Detector::new(&info().with_center(406.05e6), &Settings::default());
     assert!(matches!(elsewhere.err(), Some(Error::OutOfBand { .. })));
 }
+
+#[test]
+fn a_stronger_spur_beside_a_homer_neither_passes_for_one_nor_hides_it() {
+    for (seed, apart_hz) in (0..).zip([500.0, 1013.0, 2000.0]) {
+        let sent = homer(apart_hz, 45.0, |_| {});
+        let scene = scene(6.0, seed, std::slice::from_ref(&sent)).with_carrier(NOMINAL_HZ, 60.0);
+        let heard = homers(iq(&scene));
+        assert_eq!(heard.len(), 1, "{heard:?}");
+        assert_is(&heard[0], &sent, 10.0);
+    }
+}
+
+/// The window holds the sweep for 6 s more, and five examinations then miss it.
+#[test]
+fn a_short_test_does_not_lend_its_sweep_to_a_carrier_for_long() {
+    let sent = homer(0.0, 50.0, |it| (it.on_s, it.off_s) = (5.0, 100.0));
+    let scene = scene(20.0, 9, &[sent]).with_carrier(NOMINAL_HZ + 30.0, 35.0);
+    let all = read(&info(), &Samples::Cf32(iq(&scene)), 1.0);
+    let last_s = |is: fn(&Reading) -> bool| all.iter().rfind(|it| is(it)).unwrap().time_s;
+    assert!(last_s(|it| it.kind == Kind::Swept && !it.remembered) < 11.0);
+    assert!(last_s(|it| it.kind == Kind::Swept) < 16.0);
+}

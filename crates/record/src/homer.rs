@@ -26,6 +26,9 @@ pub struct Reading {
     pub level_dbfs: Option<f64>,
     /// `None` for a [`Kind::Carrier`].
     pub sweep: Option<Sweep>,
+    /// The sweep was recognised on this carrier earlier, and not in the last few seconds.
+    #[serde(default)]
+    pub remembered: bool,
 }
 
 /// What is known of a signal.

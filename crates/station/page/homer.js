@@ -20,6 +20,8 @@ const LASTING_S = 30;
 const SPAN_DB = 30;
 /** Several intervals have failed to come. */
 const STALE_MS = 700;
+/** As long as the station remembers one. */
+const HOMER_MEMORY_MS = 60000;
 /** A hand-held beam, and a phone's compass beside it. */
 const SIGMA_DEG = 15;
 
@@ -27,6 +29,7 @@ const [compass, loudspeaker, peak] = [new Compass(), new Loudspeaker(), new Peak
 
 /** @type {{ interval: HomerInterval, at: number } | null} */
 let latest = null;
+let sweptAt = -Infinity;
 let isFollowing = false;
 
 /**
@@ -107,7 +110,15 @@ async function follow() {
 
 /** @param {HomerInterval} interval */
 function take(interval) {
-  latest = { interval, at: performance.now() };
+  const at = performance.now();
+  const hadHomer = at - sweptAt < HOMER_MEMORY_MS;
+  if (interval.readings[0]?.sweep) {
+    if (!hadHomer) peak.forget();
+    sweptAt = at;
+  }
+  // When a homer sinks into a beam's null, some carrier must not take its place as the peak.
+  if (hadHomer) interval.readings = interval.readings.filter((it) => it.sweep);
+  latest = { interval, at };
   const level_db = interval.readings[0]?.level_dbfs ?? null;
   peak.add(level_db, compass.degrees, latest.at);
   loudspeaker.play(level_db, interval.sound);
@@ -162,7 +173,9 @@ function controls(state, actions) {
     const [{ phone }, [own]] = [actions, state.status.stations];
     const byStation = own.is_mobile && state.located.includes(own) ? own.location : null;
     const here = phone.fix && Number(phone.ageS) <= CURRENT_S ? phone.fix : byStation;
-    if (bearing_deg == null || !here) return bearingForm(beacon, state, actions, bearing_deg);
+    // The peak of a mere carrier is not sent unseen.
+    const isHomer = performance.now() - sweptAt < HOMER_MEMORY_MS;
+    if (bearing_deg == null || !here || !isHomer) return bearingForm(beacon, state, actions, bearing_deg);
     const angles = { bearing_deg, north: "magnetic", sigma_deg: SIGMA_DEG };
     enter(beacon, { kind: "bearing", place: format.degrees(here), ...angles }, actions);
   };

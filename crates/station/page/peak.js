@@ -25,6 +25,10 @@ export class Peak {
     this.#recent = [...this.#held(at), { level_db: null, heading_deg, at }];
   }
 
+  forget() {
+    this.#recent = [];
+  }
+
   /** @param {number} now */
   #held(now) {
     return this.#recent.filter(({ at }) => now - at < HOLD_MS);

@@ -96,6 +96,7 @@ pub enum Part {
     /// A hook that cannot be run at all.
     Command(&'static str),
     Radio,
+    HomerRadio,
     Deafness(Cause),
     Reference,
     History,

@@ -10,8 +10,18 @@ use crate::hub::Hub;
 const SILENT_S: u64 = 2;
 
 /// Every value of `LUT406_FAULT`.
-pub const PARTS: [&str; 8] =
-    ["radio", "noise", "clipping", "jamming", "reference", "orbits", "disk", "broker"];
+pub const PARTS: [&str; 10] = [
+    "radio",
+    "noise",
+    "clipping",
+    "jamming",
+    "reference",
+    "orbits",
+    "disk",
+    "broker",
+    "tak",
+    "homer",
+];
 
 /// The station, and one of [`PARTS`].
 pub type Subject = (Name, &'static str);
@@ -30,6 +40,7 @@ pub fn dead_parts(hub: &Hub, own: &Name) -> BTreeMap<Subject, String> {
         ("orbits", problem(&[Part::StaleElements])),
         ("disk", problem(&[Part::History, Part::Saving]).or(slow)),
         ("broker", problem(&[Part::Broker, Part::BrokerAccess])),
+        ("homer", problem(&[Part::HomerRadio])),
         ("tak", tak.map(|(_, why)| why.clone())),
     ];
     let ours = ours.into_iter().filter_map(|(part, why)| Some(((own.clone(), part), why?)));

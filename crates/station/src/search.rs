@@ -65,11 +65,10 @@ impl Search {
     }
 
     /// Takes the levels that bear on it. A search for a homer alone takes those of the last hours.
-    pub fn add_homers<'a>(&mut self, levels: impl DoubleEndedIterator<Item = &'a HomerLevel>) {
+    pub fn add_homers<'a>(&mut self, levels: impl Iterator<Item = &'a HomerLevel>) {
         if self.is_of_a_homer {
-            let mut levels = levels.rev().peekable();
-            let last = levels.peek().map_or(Timestamp::MIN, |it| it.time);
-            let recent = levels.take_while(|it| last.duration_since(it.time) < SILENCE);
+            let now = Timestamp::now();
+            let recent = levels.filter(|it| now.duration_since(it.time) < SILENCE);
             self.homer_readings = recent.filter_map(HomerLevel::reading).collect();
         } else if let Some(summary) = &self.summary {
             let message = self.beacon.current().last().map(|sent| &sent.best().record.message);

@@ -71,7 +71,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let title = format!("Listening to {via}{}", radio.description());
     let source: Box<dyn Source> = if args.homer.is_wanted() {
         let (source, homing) =
-            args.homer.start(radio, args.tuning(), homer, session.homer_sink())?;
+            args.homer.start(radio, args.tuning(), homer, session.homer_sink(), args.waits())?;
         session.homing = Some(homing);
         source
     } else {
@@ -87,6 +87,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 impl Args {
+    fn waits(&self) -> bool {
+        self.wait || self.session.station.fault_delay().is_some()
+    }
+
     fn tuning(&self) -> Tuning {
         let SessionArgs { receiver, satellites, .. } = &self.session;
         self.radio.tuning(&self.samples, receiver, satellites.downlink)
@@ -101,7 +105,6 @@ impl Args {
             return session.wait_for(open).transpose().context("standard input");
         }
         let tuning = self.tuning();
-        let waits = self.wait || self.session.station.fault_delay().is_some();
         let mut last_cause = None;
         loop {
             let (device, tuning, is_retry) =
@@ -113,7 +116,7 @@ impl Args {
                 Radio::open(&device, &tuning)
             };
             match session.wait_for(open).transpose() {
-                Err(Error::Device(cause)) if waits => {
+                Err(Error::Device(cause)) if self.waits() => {
                     let news = format!("{cause}; still trying");
                     if last_cause.replace(cause.clone()) != Some(cause) {
                         say(&format!("note: {news}"));

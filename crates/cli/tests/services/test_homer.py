@@ -7,7 +7,7 @@ import os
 import pytest
 from browser import SMALL_PHONE
 from dongle_server import USUAL_GAIN_DB, DongleServer
-from rig import EPIRB, encode, run, wait_until
+from rig import EPIRB, encode, free_port, run, wait_until
 
 KEY = "a-key-that-is-long-enough"
 PAGE = ["--http", "0", "--tiles", "none"]
@@ -88,6 +88,15 @@ def test_with_no_beacon_the_dongle_keeps_its_watch(start, beacon, tmp_path):
     server = DongleServer(tmp_path / "air", beacon["message_hex"], [])
     log = listen(start, server, "--duration", "2").finish()
     assert "away from 406 MHz 0% of the time" in log and "HOMER" not in log
+
+
+def test_a_missing_second_radio_is_a_fault_and_the_watch_goes_on(start, beacon, tmp_path):
+    server = DongleServer(tmp_path / "air", beacon["message_hex"], [6])
+    hook = ["--on-fault", "echo $LUT406_FAULT $LUT406_STATE > fault", "--fault-delay", "0.2"]
+    station = listen(start, server, "--homer-device", f"rtl_tcp:127.0.0.1:{free_port()}", *hook)
+    wait_until(lambda: (tmp_path / "fault").exists() and station.records())
+    assert "the homer's radio is dead" in station.get("api/status")["problems"][0]
+    wait_until(lambda: (tmp_path / "fault").read_text() == "homer down\n")
 
 
 def test_a_homer_that_lasts_alerts_the_team_once_and_a_short_one_never(start, broker, tmp_path):

@@ -1,7 +1,5 @@
 //! Looks for a pattern's bits after a carrier.
 
-use std::f32::consts::LN_2;
-
 use lut406_dsp::likelihood::ln_sum;
 use lut406_dsp::statistics::mean;
 use lut406_dsp::{Complex32, Resampler, Span, phasor};
@@ -41,6 +39,11 @@ const LEAST_ENERGY: f32 = 40.0;
 const LEAST_ID_ODDS: f32 = 9.0;
 const LEAST_ODDS: f32 = 14.0;
 
+/// Real IDs are not random: they share a country, a protocol and runs of zeros. So the bits must also
+/// be twenty times likelier to be the pattern's than those of a beacon that has this share of them.
+const KINDRED_AGREEMENT: f32 = 0.7;
+const LEAST_KINDRED_ODDS: f32 = 3.0;
+
 /// A pattern at its best place.
 struct Fit {
     /// The sample at which the first bit starts, and the samples in each.
@@ -49,6 +52,8 @@ struct Fit {
     offset_hz: f32,
     /// Over the noise density.
     energy: f32,
+    /// That of a bit, as the carrier alone gives it.
+    amplitude: f32,
     /// Each bit's correlation, times its sign in the pattern and turned to be real. Noise gives each
     /// part a variance of a half.
     bits: Vec<Complex32>,
@@ -112,7 +117,10 @@ fn fit(pattern: &Pattern, samples: &[Complex32], steps: &[Complex32]) -> Fit {
         let data: Complex32 = bits.iter().sum();
         bits.iter_mut().for_each(|it| *it *= data.conj() / data.norm().max(f32::MIN_POSITIVE));
         let energy = carrier.norm_sqr() / CARRIER as f32 + data.norm_sqr() / bits.len() as f32;
-        Fit { start, bit_len, offset_hz, energy, bits }
+        let amplitude = carrier.norm() / CARRIER as f32
+            * (bit_len * DATA_SHARE).sqrt() as f32
+            * INDEX_RAD.sin() as f32;
+        Fit { start, bit_len, offset_hz, energy, amplitude, bits }
     };
     let fits = OFFSETS_HZ.map(turned_by).into_iter();
     fits.max_by(|a, b| a.energy.total_cmp(&b.energy)).expect("there are offsets")
@@ -124,10 +132,17 @@ impl Fit {
     fn is_of_the_pattern(&self) -> bool {
         let variance = mean(self.bits.iter().map(|it| it.im * it.im)).max(0.5);
         let power = mean(self.bits.iter().map(|it| it.re * it.re)) - variance;
-        let amplitude = mean(self.bits.iter().map(|it| it.re)).max(power.max(0.0).sqrt());
-        let odds = |bits: &[Complex32]| -> f32 {
-            bits.iter().map(|it| LN_2 - ln_sum(0.0, -2.0 * amplitude * it.re / variance)).sum()
+        let amplitude = self
+            .amplitude
+            .midpoint(mean(self.bits.iter().map(|it| it.re)))
+            .max(power.max(0.0).sqrt());
+        let odds = |bits: &[Complex32], agreement: f32| -> f32 {
+            let (same, other) = (agreement.ln(), (1.0 - agreement).ln());
+            bits.iter().map(|it| -ln_sum(same, other - 2.0 * amplitude * it.re / variance)).sum()
         };
-        odds(&self.bits[SYNC_BITS..]) > LEAST_ID_ODDS && odds(&self.bits) > LEAST_ODDS
+        let id = &self.bits[SYNC_BITS..];
+        odds(&self.bits, 0.5) > LEAST_ODDS
+            && odds(id, 0.5) > LEAST_ID_ODDS
+            && odds(id, KINDRED_AGREEMENT) > LEAST_KINDRED_ODDS
     }
 }

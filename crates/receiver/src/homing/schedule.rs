@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use jiff::Timestamp;
 use lut406_message::{BeaconType, Category, Generation, Message, Protocol};
@@ -30,64 +31,83 @@ const TAIL_S: f64 = 1.2;
 /// A beacon is given up when so many of its bursts have been missed.
 const MOST_MISSED: u32 = 3;
 
+/// A record comes sooner after its burst than this, unless the clock has been set meanwhile.
+const OLDEST_S: f64 = 5.0;
+
 /// The beacons that are followed. Its clones are one and the same.
-#[derive(Clone, Debug, Default)]
-pub struct Schedule(Arc<Mutex<HashMap<String, Followed>>>);
+#[derive(Clone, Debug)]
+pub struct Schedule {
+    all: Arc<Mutex<HashMap<String, Followed>>>,
+    /// Times are from this, so that setting the computer's clock strands no radio.
+    epoch: Instant,
+}
 
 #[derive(Debug)]
 struct Followed {
-    last: Timestamp,
+    last_s: f64,
     /// Those that its next interval may be of.
     stages: Stages,
 }
 
+impl Default for Schedule {
+    fn default() -> Self {
+        Self { all: Arc::default(), epoch: Instant::now() }
+    }
+}
+
 impl Schedule {
-    /// Follows the beacon of a record, if it is near and will send again.
+    /// Follows the beacon of a record that has just come, if it is near and will send again.
     pub fn hear(&self, record: &Record) {
         let (message, time) = (&record.message, record.burst.as_ref().and_then(|it| it.time));
         // A training beacon may send every burst as a self-test.
         let repeats = matches!(message.category(), Category::Distress | Category::Test)
             || message.category() == Category::SelfTest
                 && message.fields().test_protocol == Some(true);
-        let Some(time) = time.filter(|_| repeats && record.relay.is_none()) else { return };
-        let (mut all, stages) = (self.all(), stages_of(message));
-        all.retain(|_, it| it.windows_s(time).any(|window| *window.end() > 0.0));
-        let interval_s =
-            all.get(message.hex_id()).map(|it| time.duration_since(it.last).as_secs_f64());
-        // After a burst that was missed, an interval could be two of an earlier stage.
-        let fits = |stage: &RangeInclusive<f64>, interval_s: f64| {
-            let counts = (1..=MOST_MISSED).map(f64::from);
-            counts
-                .into_iter()
-                .any(|it| (it * stage.start() - 0.5..it * stage.end() + 0.5).contains(&interval_s))
-        };
-        let stage = interval_s.and_then(|it| stages.iter().position(|stage| fits(stage, it)));
-        all.insert(
-            message.hex_id().into(),
-            Followed { last: time, stages: &stages[stage.unwrap_or(0)..] },
-        );
+        let age_s = time.map(|time| Timestamp::now().duration_since(time).as_secs_f64());
+        if let Some(age_s) = age_s.filter(|_| repeats && record.relay.is_none()) {
+            self.follow(message, self.epoch.elapsed().as_secs_f64() - age_s.clamp(0.0, OLDEST_S));
+        }
     }
 
-    /// For how long from `now` no burst is due. It is zero with no beacon to follow, since the watch
-    /// for a new one then comes first.
-    pub fn free_s(&self, now: Timestamp) -> f64 {
+    /// For how long no burst is due. It is zero with no beacon to follow, since the watch for a new one
+    /// then comes first.
+    pub fn free_s(&self) -> f64 {
+        self.free_from_s(self.epoch.elapsed().as_secs_f64())
+    }
+
+    fn follow(&self, message: &Message, time_s: f64) {
+        let (mut all, stages) = (self.all(), stages_of(message));
+        all.retain(|_, it| it.windows_s().any(|window| *window.end() > time_s));
+        // After a burst that was missed, an interval could be two of an earlier stage.
+        let fits = |stage: &RangeInclusive<f64>, interval_s: f64| {
+            let mut counts = (1..=MOST_MISSED).map(f64::from);
+            counts
+                .any(|it| (it * stage.start() - 0.5..it * stage.end() + 0.5).contains(&interval_s))
+        };
+        let interval_s = all.get(message.hex_id()).map(|it| time_s - it.last_s);
+        let stage = interval_s.and_then(|it| stages.iter().position(|stage| fits(stage, it)));
+        let stages = &stages[stage.unwrap_or(0)..];
+        all.insert(message.hex_id().into(), Followed { last_s: time_s, stages });
+    }
+
+    fn free_from_s(&self, now_s: f64) -> f64 {
         let all = self.all();
-        let windows_s = all.values().flat_map(|it| it.windows_s(now)).filter(|it| *it.end() > 0.0);
-        windows_s.map(|it| it.start().max(0.0)).reduce(f64::min).unwrap_or(0.0)
+        let windows_s = all.values().flat_map(Followed::windows_s).filter(|it| *it.end() > now_s);
+        windows_s.map(|it| (it.start() - now_s).max(0.0)).reduce(f64::min).unwrap_or(0.0)
     }
 
     fn all(&self) -> MutexGuard<'_, HashMap<String, Followed>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.all.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Followed {
-    /// When its next bursts may be on the air, in seconds from `now`.
-    fn windows_s(&self, now: Timestamp) -> impl Iterator<Item = RangeInclusive<f64>> {
-        let last_s = self.last.duration_since(now).as_secs_f64();
+    /// When its next bursts may be on the air.
+    fn windows_s(&self) -> impl Iterator<Item = RangeInclusive<f64>> {
         self.stages.iter().flat_map(move |stage| {
             (1..=MOST_MISSED).map(f64::from).map(move |count| {
-                last_s + count * stage.start() - LEAD_S..=last_s + count * stage.end() + TAIL_S
+                self.last_s + count * stage.start() - LEAD_S
+                    ..=self.last_s + count * stage.end() + TAIL_S
             })
         })
     }
@@ -108,15 +128,11 @@ fn stages_of(message: &Message) -> Stages {
 
 #[cfg(test)]
 mod tests {
-    use jiff::SignedDuration;
-    use lut406_record::Burst;
-
     use super::*;
 
     /// How many of the bursts a radio hears that goes away whenever it may, and its share away.
     fn run(beacons: &[(Message, Vec<f64>)], unheard: impl Fn(usize) -> bool) -> (usize, f64) {
-        let (schedule, at) =
-            (Schedule::default(), |s| Timestamp::UNIX_EPOCH + SignedDuration::from_secs_f64(s));
+        let schedule = Schedule::default();
         let ticks = Vec::from_iter((0..6000).map(|tick| f64::from(tick) / 10.0));
         let (mut away, mut heard) = (Vec::new(), 0);
         for (tick, &now_s) in ticks.iter().enumerate() {
@@ -125,14 +141,11 @@ mod tests {
                 let due =
                     times_s.iter().position(|it| ((it + 2.0) * 10.0).round() as usize == tick);
                 if let Some(index) = due.filter(|_| !away[tick - 25..tick - 9].contains(&true)) {
-                    let mut burst = Burst::new(0.0);
-                    burst.time = Some(at(times_s[index]));
                     heard += 1;
-                    (!unheard(index))
-                        .then(|| schedule.hear(&Record::received(message.clone(), burst)));
+                    (!unheard(index)).then(|| schedule.follow(message, times_s[index]));
                 }
             }
-            away.push(schedule.free_s(at(now_s)) > 0.0);
+            away.push(schedule.free_from_s(now_s) > 0.0);
         }
         (heard, away.iter().filter(|&&it| it).count() as f64 / ticks.len() as f64)
     }

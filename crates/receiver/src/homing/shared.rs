@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use jiff::Timestamp;
 use lut406_core::homer::Settings;
 use lut406_source::{Error, Event, Radio, Samples, Source, StreamInfo, Tuning};
 
@@ -71,7 +70,7 @@ impl SharedRadio {
 
     /// How long the radio may stay away.
     fn spare_s(&self) -> f64 {
-        self.schedule.free_s(Timestamp::now()) - RETUNE_MARGIN * self.retune_s - READ_S
+        self.schedule.free_s() - RETUNE_MARGIN * self.retune_s - READ_S
     }
 
     fn retune(&mut self, to_homer: bool) -> Result<(), Error> {

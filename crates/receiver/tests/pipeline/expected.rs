@@ -29,7 +29,7 @@ fn matches(scene: &Scene, mut config: Config) -> Vec<Burst> {
 
 fn bursts(count: u32, beacon: impl Fn(u32) -> Beacon) -> Scene {
     let at = |n: u32| {
-        beacon(n).at(0.5 + 0.8 * f64::from(n)).with_frequency(CENTER_HZ + 101.3 * f64::from(n % 50))
+        beacon(n).at(0.5 + 0.8 * f64::from(n)).with_frequency(CENTER_HZ + 101.3 * f64::from(n + 1))
     };
     Scene::iq(RATE_HZ, CENTER_HZ, 0.8 * f64::from(count) + 1.0).with_beacons((0..count).map(at))
 }

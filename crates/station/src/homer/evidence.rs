@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use lut406_locate::ground::Reading;
-use lut406_message::{Homing, Message};
+use lut406_message::{Category, Homing, Message};
 use serde::Serialize;
 
 use super::HomerLevel;
@@ -37,7 +37,13 @@ impl Companion {
         let pauses = levels.iter().flat_map(|it| &it.pauses).filter(|(id, _)| id == hex_id);
         let (paused, bursts) =
             (pauses.clone().filter(|(_, paused)| *paused).count(), pauses.count());
-        let alone = beside.clone().filter(|it| it.beside.len() == 1);
+        let homing = message.and_then(|it| it.fields().homing);
+        let is_denied = matches!(homing, Some(Homing::None | Homing::NoneOrOther));
+        let is_training = |it: &HomerLevel| {
+            beacon.category == Category::Distress && !it.is_on_a_distress_channel()
+        };
+        let alone =
+            beside.clone().filter(|it| it.beside.len() == 1 && !is_denied && !is_training(it));
         let readings = Vec::from_iter(alone.filter_map(|it| it.reading()));
         let evidence = [
             Some(match stations.is_empty() {
@@ -46,7 +52,11 @@ impl Companion {
             }),
             (bursts > 0)
                 .then(|| format!("It paused for {paused} of {bursts} bursts of this beacon.")),
-            message.and_then(|it| it.fields().homing).and_then(|homing| match homing {
+            levels
+                .iter()
+                .any(|it| is_training(it))
+                .then(|| "But it is on a training frequency.".into()),
+            homing.and_then(|homing| match homing {
                 Homing::Mhz121 | Homing::Present => {
                     Some("The beacon's message says that it has a homer.".into())
                 }

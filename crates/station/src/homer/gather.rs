@@ -18,6 +18,9 @@ const PERIOD_S: f64 = 5.0;
 /// After this silence, a homer is a new event.
 const EVENT_SILENCE: SignedDuration = SignedDuration::from_hours(1);
 
+/// Short tests with longer pauses between them do not add up to a homer that lasts.
+const TEST_PAUSE: SignedDuration = SignedDuration::from_mins(2);
+
 /// Two homers that are nearer than this cannot be told apart.
 const SAME_HZ: f64 = 200.0;
 
@@ -37,6 +40,8 @@ pub struct Gatherer {
     /// This period's readings of each homer.
     homers: Vec<Vec<Reading>>,
     seconds: f64,
+    /// Those of them in which a sweep was there.
+    swept_s: f64,
     clipped: bool,
     pauses: Vec<(String, bool)>,
     /// The first homer's level in each of the last intervals.
@@ -60,6 +65,8 @@ impl Gatherer {
         let mut swept = interval.readings.iter().filter(|it| it.sweep.is_some()).peekable();
         self.recent.retain(|(at, _)| time.duration_since(*at).abs() < RECENT);
         self.recent.push_back((time, swept.peek().and_then(|it| it.level_dbfs)));
+        let is_swept = interval.readings.iter().any(|it| it.sweep.is_some() && !it.remembered);
+        self.swept_s += if is_swept { interval.duration_s } else { 0.0 };
         for reading in swept {
             let hz = |it: &Reading| it.frequency_hz.unwrap_or_default();
             match self.homers.iter_mut().find(|it| (hz(&it[0]) - hz(reading)).abs() < SAME_HZ) {
@@ -73,14 +80,20 @@ impl Gatherer {
             return Vec::new();
         }
         let (homers, pauses) = (std::mem::take(&mut self.homers), std::mem::take(&mut self.pauses));
+        self.seconds = 0.0;
         let (seconds, clipped) =
-            (std::mem::take(&mut self.seconds), std::mem::take(&mut self.clipped));
+            (std::mem::take(&mut self.swept_s).round(), std::mem::take(&mut self.clipped));
         let station = station.map(Name::to_string);
         let before = self.last.as_ref().or_else(|| stored.iter().rfind(|it| it.station == station));
         let (event, heard_s) =
             match before.filter(|it| time.duration_since(it.time).abs() < EVENT_SILENCE) {
-                Some(before) => (before.event.clone(), before.heard_s + seconds.round()),
-                None => (format!("{PREFIX}{}", time.strftime("%Y%m%dT%H%M%S")), seconds.round()),
+                Some(before)
+                    if !before.has_lasted() && time.duration_since(before.time) > TEST_PAUSE =>
+                {
+                    (before.event.clone(), seconds)
+                }
+                Some(before) => (before.event.clone(), before.heard_s + seconds),
+                None => (format!("{PREFIX}{}", time.strftime("%Y%m%dT%H%M%S")), seconds),
             };
         self.beacons.retain(|_, heard| time.duration_since(*heard) < LIVE);
         let level = |readings: &Vec<Reading>| {

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use lut406_locate::ground::Reading;
 use lut406_message::Position;
-use lut406_record::homer::Sweep;
+use lut406_record::homer::{NOMINAL_HZ, Sweep};
 use serde::{Deserialize, Serialize};
 
 use crate::{Location, Name, Subject};
@@ -54,6 +54,12 @@ impl HomerLevel {
             && level.beside.len().max(level.pauses.len()) <= MOST_BEACONS
             && ids.all(|id| id.parse::<Subject>().is_ok());
         is_valid.then_some(level)
+    }
+
+    /// Within the 25 kHz of the next channel from 121.5 MHz, or from twice that. Sound is taken to be.
+    pub fn is_on_a_distress_channel(&self) -> bool {
+        let is_near = |hz: f64, harmonic: f64| (hz / harmonic - NOMINAL_HZ).abs() < 25e3;
+        self.frequency_hz.is_none_or(|hz| is_near(hz, 1.0) || is_near(hz, 2.0))
     }
 
     pub fn has_lasted(&self) -> bool {

@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use crate::Spool;
 use crate::alert::{Alert, News};
+use crate::board::Part;
 use crate::entry::Heard;
 use crate::hub::Hub;
 
@@ -68,6 +69,14 @@ impl HomerSink {
     /// Says that one radio serves both bands, so that the page shows how much of the time it is away.
     pub fn expect_absences(&self) {
         self.hub.board().homers.live.expect_absences();
+    }
+
+    /// Says why a second radio gives no samples or, with `None`, that it does.
+    pub fn show_radio(&self, fault: Option<&str>) {
+        match fault {
+            Some(fault) => self.hub.failed(Part::HomerRadio, fault.into()),
+            None => self.hub.recovered(Part::HomerRadio, "the homer's radio works again"),
+        }
     }
 
     /// Shows an interval at once. Every few seconds, each homer's level is stored and published.

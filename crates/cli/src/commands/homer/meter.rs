@@ -9,17 +9,29 @@ const CELLS: usize = 30;
 /// A peak is held for a turn with a beam.
 const HOLD_S: f64 = 10.0;
 
+/// As long as the detector remembers one.
+const HOMER_MEMORY_S: f64 = 60.0;
+
 /// A level with a peak hold.
 #[derive(Default)]
 pub struct Meter {
     /// The times and levels within the hold.
     recent: Vec<(f64, f64)>,
+    /// When a homer was last heard.
+    swept_s: Option<f64>,
 }
 
 impl Meter {
     pub fn show(&mut self, interval: &Interval, clips: bool) -> String {
         self.recent.retain(|(time_s, _)| interval.time_s - time_s < HOLD_S);
-        let Some(reading) = interval.readings.first() else { return "nothing heard".into() };
+        // When a homer sinks into a beam's null, some carrier must not take its place.
+        let had_homer = self.swept_s.is_some_and(|at_s| interval.time_s - at_s < HOMER_MEMORY_S);
+        let reading = interval.readings.first().filter(|it| it.sweep.is_some() || !had_homer);
+        if reading.is_some_and(|it| it.sweep.is_some()) {
+            self.recent.retain(|_| had_homer);
+            self.swept_s = Some(interval.time_s);
+        }
+        let Some(reading) = reading else { return "nothing heard".into() };
         let Some(level_db) = reading.level_dbfs else { return describe(reading) };
         self.recent.push((interval.time_s, level_db));
         let peak_db = self.recent.iter().fold(level_db, |peak, it| it.1.max(peak));

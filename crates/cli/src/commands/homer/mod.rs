@@ -25,7 +25,7 @@ use crate::session::{SampleArgs, Stop};
 use crate::station::StationArgs;
 use crate::time::parse_seconds;
 
-const COLUMNS: [&str; 10] = [
+const COLUMNS: [&str; 11] = [
     "time_s",
     "time",
     "kind",
@@ -36,6 +36,7 @@ const COLUMNS: [&str; 10] = [
     "sweep.low_hz",
     "sweep.high_hz",
     "sweep.upward",
+    "remembered",
 ];
 
 #[derive(clap::Args)]
@@ -88,6 +89,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     settings.interval_s = args.every.map_or(usual_s, |it| it.as_secs_f64());
     (settings.nominal_hz, settings.ppm) = (args.frequency.unwrap_or(NOMINAL_HZ), args.ppm);
     settings.sound = args.station.http.is_some();
+    if args.station.has_part() && settings.interval_s > 1.0 {
+        wrong_call("a station needs an --every of 1 s or less");
+    }
     settings.check().unwrap_or_else(|why| wrong_call(&why.to_string()));
 
     let (mut input, title) = args.open(&mut settings)?;
