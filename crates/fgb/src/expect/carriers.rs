@@ -1,4 +1,4 @@
-//! Carriers as long as a burst's, down to where noise makes a dozen a second.
+//! Carriers as long as a burst's, down to where noise makes some tens a second.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -14,8 +14,8 @@ use crate::format::CARRIER_S;
 pub const HOP_S: f64 = CARRIER_S / 4.0;
 const PADDING: f64 = 1.5;
 
-/// Over the noise. At 23 dB-Hz a carrier has 32, and falls under this once in thirty times.
-const LEAST_STRENGTH: f32 = 11.5;
+/// Over the noise. At 23 dB-Hz a carrier has 32, and falls under this once in fifty times.
+const LEAST_STRENGTH: f32 = 10.5;
 
 /// The noise is measured in blocks of so many bins, about a kilohertz.
 const BLOCK: usize = 256;

@@ -33,6 +33,14 @@ const OFFSETS_HZ: [f32; 7] = [-1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5];
 /// rates and patterns, so this gives a false match in about two months.
 const LEAST_ENERGY: f32 = 40.0;
 
+/// The carrier of another transmitter brings half of that energy for nothing. So the data alone must
+/// have so much that such carriers, with this many independent tries at each, pass once in twelve days.
+const TRIES: f32 = 2000.0;
+const FALSE_EVERY_S: f32 = 1e6;
+
+/// The data must be at least this share of what the carrier leads one to expect.
+const LEAST_DEPTH: f32 = 0.5;
+
 /// The logarithms of the odds that the bits are the pattern's and not random ones: for those after
 /// the synchronisation, which another beacon then passes once in e⁹ = 8,000 bursts at most, and for
 /// all, which allows for the search over starts.
@@ -59,12 +67,14 @@ struct Fit {
     bits: Vec<Complex32>,
 }
 
-/// The pattern that fits best, if any does.
+/// The pattern that fits best, if any does. Carriers that are more than noise have lately come
+/// `strong_hz` times a second.
 pub fn best<'a>(
     band: Span<'_>,
     resampler: &Resampler,
     carrier: &Carrier,
     patterns: &'a [Pattern],
+    strong_hz: f32,
 ) -> Option<(&'a Pattern, Burst)> {
     let count = STARTS + CARRIER + (SYNC_BITS + FIRST_FIELD_BITS + 3) * 2 * HALF_BIT;
     let first_s = carrier.start_s - REACH_S;
@@ -79,7 +89,9 @@ pub fn best<'a>(
     };
     let steps = Vec::from_iter(samples.windows(2 * HALF_BIT).map(step));
     let fits = patterns.iter().map(|pattern| (pattern, fit(pattern, &samples, &steps)));
-    let passed = fits.filter(|(_, fit)| fit.energy > LEAST_ENERGY && fit.is_of_the_pattern());
+    let least_data = (strong_hz * TRIES * FALSE_EVERY_S).ln();
+    let passed =
+        fits.filter(|(_, fit)| fit.energy > LEAST_ENERGY && fit.is_of_the_pattern(least_data));
     let (pattern, fit) = passed.max_by(|a, b| a.1.energy.total_cmp(&b.1.energy))?;
 
     let data_s = DATA_SHARE * INDEX_RAD.sin().powi(2) * fit.bits.len() as f64 / BIT_RATE_HZ;
@@ -129,8 +141,10 @@ fn fit(pattern: &Pattern, samples: &[Complex32], steps: &[Complex32]) -> Fit {
 impl Fit {
     /// A strong stranger has much energy in any pattern, and its clear bits that differ then count
     /// against it.
-    fn is_of_the_pattern(&self) -> bool {
-        let variance = mean(self.bits.iter().map(|it| it.im * it.im)).max(0.5);
+    fn is_of_the_pattern(&self, least_data: f32) -> bool {
+        // The bits give their own noise only to √(2/n), so it counts where it is clearly more.
+        let doubt = 1.0 + 2.0 * (2.0 / self.bits.len() as f32).sqrt();
+        let variance = (mean(self.bits.iter().map(|it| it.im * it.im)) / doubt).max(0.5);
         let power = mean(self.bits.iter().map(|it| it.re * it.re)) - variance;
         let amplitude = self
             .amplitude
@@ -141,7 +155,10 @@ impl Fit {
             bits.iter().map(|it| -ln_sum(same, other - 2.0 * amplitude * it.re / variance)).sum()
         };
         let id = &self.bits[SYNC_BITS..];
-        odds(&self.bits, 0.5) > LEAST_ODDS
+        let agreed = mean(self.bits.iter().map(|it| it.re));
+        agreed.powi(2) * self.bits.len() as f32 / (2.0 * variance) > least_data
+            && agreed > LEAST_DEPTH * self.amplitude
+            && odds(&self.bits, 0.5) > LEAST_ODDS
             && odds(id, 0.5) > LEAST_ID_ODDS
             && odds(id, KINDRED_AGREEMENT) > LEAST_KINDRED_ODDS
     }

@@ -7,6 +7,7 @@ mod carriers;
 mod correlate;
 mod pattern;
 
+use lut406_dsp::latency::STEP_S;
 use lut406_dsp::{Resampler, Span};
 use lut406_record::Burst;
 
@@ -15,8 +16,15 @@ use self::correlate::{HALF_WIDTH_HZ, RATE_HZ};
 pub use self::pattern::Pattern;
 use crate::format::{BIT_RATE_HZ, CARRIER_S, LONG_BITS};
 
-/// The strongest so many carriers of a call are tried. Noise alone gives about three.
-const MOST_TRIED: usize = 10;
+/// The strongest so many carriers of a call are tried. Noise alone gives about eight.
+const MOST_TRIED: usize = 16;
+
+/// Noise makes a carrier with this much energy over its density once in minutes.
+const STRONG: f32 = 20.0;
+const STRONG_IN_NOISE_HZ: f32 = 0.003;
+
+/// The rate of those is a mean over about this long.
+const MEMORY_S: f32 = 30.0;
 
 /// Two matches that are nearer than this are one burst.
 const SAME_S: f64 = 0.3;
@@ -37,25 +45,39 @@ pub struct Matcher {
     resampler: Resampler,
     /// The time and offset of the last matches.
     recent: Vec<(f64, f64)>,
+    /// How many strong carriers have lately been tried in vain, in each second.
+    strong_hz: f32,
 }
 
 impl Matcher {
     /// For a band at this rate, of which these offsets are searched.
     pub fn new(rate_hz: f64, search_hz: std::ops::Range<f64>) -> Self {
         let resampler = Resampler::new(rate_hz, RATE_HZ, HALF_WIDTH_HZ);
-        Self { carriers: Carriers::new(rate_hz, search_hz), resampler, recent: Vec::new() }
+        Self {
+            carriers: Carriers::new(rate_hz, search_hz),
+            resampler,
+            recent: Vec::new(),
+            strong_hz: 0.3,
+        }
     }
 
-    /// Searches for bursts that end by `until_s`, from where the last call left off.
+    /// Searches for bursts that end by `until_s`, from where the last call left off. Call it once a step.
     pub fn search(&mut self, band: Span<'_>, until_s: f64, patterns: &[Pattern]) -> Vec<Match> {
         let mut carriers =
             self.carriers.find(band, until_s - CARRIER_S - LONG_BITS as f64 / BIT_RATE_HZ);
         carriers.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         self.recent.retain(|(time_s, _)| until_s - time_s < 2.0);
+        self.strong_hz *= 1.0 - STEP_S as f32 / MEMORY_S;
         let mut matches = Vec::new();
         for carrier in carriers.into_iter().take(MOST_TRIED) {
-            let Some((pattern, burst)) = correlate::best(band, &self.resampler, &carrier, patterns)
-            else {
+            let Some((pattern, burst)) = correlate::best(
+                band,
+                &self.resampler,
+                &carrier,
+                patterns,
+                self.strong_hz + STRONG_IN_NOISE_HZ,
+            ) else {
+                self.strong_hz += if carrier.strength > STRONG { MEMORY_S.recip() } else { 0.0 };
                 continue;
             };
             let is_same = |&(time_s, hz): &(f64, f64)| {
