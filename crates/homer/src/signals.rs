@@ -26,6 +26,11 @@ const MOST_MISSES: u32 = 20;
 const CLEAR_HZ: f32 = 1000.0;
 const MOST_CLEAR_MISSES: u32 = 5;
 
+/// Beside a carrier of 35 dB-Hz, a homer's sweep stands out by 40 deviations even in the shortest
+/// window. A faint one there has been fitted to what some other modulation left.
+const STRONG_HZ: f32 = 3000.0;
+const STRONG_DEVIATIONS: f32 = 18.0;
+
 /// A line with this share of a hump is steady enough to be examined by itself.
 const LINE_SHARE: f32 = 0.25;
 
@@ -127,7 +132,9 @@ impl Signal {
                 let it = demodulator.coherent(band, offset_hz, times_s, noise);
                 self.over_carrier = Some(it.over_carrier);
                 let fit = recognise(&it.sound, Sound::Coherent);
+                let is_strong = self.peak.power > STRONG_HZ * noise;
                 fit.filter(|fit| it.has_carrier_throughout(fit.sweep.rate_hz))
+                    .filter(|fit| !is_strong || fit.deviations > STRONG_DEVIATIONS)
             }
             Shape::Hump => {
                 recognise(&demodulator.square_law(band, offset_hz, times_s), Sound::Plain)

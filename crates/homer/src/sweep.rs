@@ -22,8 +22,8 @@ const CURVES: [f32; 3] = [0.7, 1.0, 1.5];
 const PHASES: usize = 24;
 
 /// So many rates get a fit, if their folds hold this many deviations more power than is usual.
-const RATES_FITTED: usize = 3;
-const LEAST_FOLD: f32 = 3.0;
+const RATES_FITTED: usize = 6;
+const LEAST_FOLD: f32 = 2.0;
 
 /// The best of some ten million sawtooths in Gaussian noise reaches 5.5 deviations. Powers have
 /// longer tails.
@@ -51,6 +51,8 @@ pub struct Fit {
     pub sweep: Sweep,
     /// When one of its sweeps began, from the first frame.
     pub start_s: f64,
+    /// How far it stands out of the rest of the sound.
+    pub deviations: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,7 +72,8 @@ pub fn recognise(frames: &[Frame]) -> Option<Fit> {
     let best = refine(best, frames);
     let Sawtooth { rate_hz, phase, low_hz, high_hz, upward, .. } = best;
     let [from_hz, to_hz] = if upward { [low_hz, high_hz] } else { [high_hz, low_hz] };
-    explains(&best, frames).then(|| Fit {
+    explains(&best, frames).map(|deviations| Fit {
+        deviations,
         sweep: Sweep::new(from_hz.into(), to_hz.into(), rate_hz.into()),
         start_s: -f64::from(time_s(0, frames) + phase / rate_hz),
     })
@@ -245,7 +248,8 @@ fn refine(start: Sawtooth, frames: &[Frame]) -> Sawtooth {
     best.0
 }
 
-fn explains(sawtooth: &Sawtooth, frames: &[Frame]) -> bool {
+/// If it does, by how many deviations it stands out.
+fn explains(sawtooth: &Sawtooth, frames: &[Frame]) -> Option<f32> {
     let (mut quarters, mut sweeps, mut near) = ([0.0; 4], Vec::<(f32, f32)>::new(), 0.0);
     for (frame, cycles, bin) in sawtooth.path(frames) {
         let (cell, number) = (between(frame, bin), cycles.floor());
@@ -261,10 +265,11 @@ fn explains(sawtooth: &Sawtooth, frames: &[Frame]) -> bool {
     let (sum, cells) = (sweeps.iter().map(|it| it.1).sum::<f32>(), frames.as_flattened());
     let scatter = (mean(cells.iter().map(|it| it * it)) * frames.len() as f32 * OVERLAP).sqrt();
     let squares: f32 = sweeps.iter().map(|(_, sum)| sum * sum).sum();
-    sum > LEAST_DEVIATIONS * scatter
+    let explains = sum > LEAST_DEVIATIONS * scatter
         && near > LEAST_SHARE * cells.iter().sum::<f32>()
         && sawtooth.share_of_repeats(frames) > LEAST_REPEATS
         && quarters.iter().all(|&it| it > LEAST_QUARTER * sum / 4.0)
         && sum * sum > LEAST_SWEEPS * squares
-        && sawtooth.high_hz - sawtooth.low_hz >= LEAST_SPAN_HZ
+        && sawtooth.high_hz - sawtooth.low_hz >= LEAST_SPAN_HZ;
+    explains.then_some(sum / scatter)
 }

@@ -1,9 +1,9 @@
-//! A spectrogram of demodulated sound, in which noise, steady tones and loudness count for nothing.
+//! A spectrogram of demodulated sound, in which noise, interference and loudness count for nothing.
 
 use std::array::from_fn;
 use std::f32::consts::LN_2;
 
-use lut406_dsp::statistics::{mean, median};
+use lut406_dsp::statistics::{mean, median, quantile};
 use lut406_dsp::{Complex32, Fft, window};
 
 use crate::channel::TONE_RATE_HZ;
@@ -55,7 +55,15 @@ pub fn frames(samples: &[Complex32], sound: Sound) -> Vec<Frame> {
     // A sweep is in any one bin for too short a time to move its median.
     let floors: Frame = from_fn(|bin| median(column(bin)).unwrap_or(0.0) / LN_2);
     let least = DYNAMIC_RANGE * median((0..BINS).map(|bin| mean(column(bin)))).unwrap_or(0.0);
-    let scales = floors.map(|floor| floor.max(least).max(1e-30).recip());
+    // Only what is no part of the signal is weighed down. A tone that it sends, or one that is keyed,
+    // must stay loud, so that a sweep cannot be fitted to the noise beside it.
+    let noise = |bin: usize| match sound {
+        Sound::Coherent => {
+            median(powers.iter().map(|[_, imaginary]| imaginary[bin])).map(|it| it / LN_2)
+        }
+        Sound::Plain => quantile(column(bin), 0.25).map(|it| it / (4.0_f32 / 3.0).ln()),
+    };
+    let scales: Frame = from_fn(|bin| noise(bin).unwrap_or(0.0).max(least).max(1e-30).recip());
     let frame = |[real, imaginary]: &[Frame; 2]| {
         let without = if sound == Sound::Coherent { imaginary } else { &floors };
         let loudness = mean((0..BINS).map(|bin| real[bin] * scales[bin])).max(1.0);
