@@ -50,6 +50,9 @@ pub struct Check {
     pub verdict: Verdict,
     /// What was found, where a number does not say it.
     pub note: Option<String>,
+    /// Whether a beacon can pass its test while this is unknown: it only informs, or takes a
+    /// laboratory's radio.
+    pub is_advisory: bool,
 }
 
 impl Check {
@@ -61,7 +64,12 @@ impl Check {
         verdict: Verdict,
     ) -> Self {
         let (value, uncertainty, low, high, note) = (None, None, None, None, None);
-        Self { name, title, unit: "", section, value, uncertainty, low, high, verdict, note }
+        let (unit, is_advisory) = ("", false);
+        Self { name, title, unit, section, value, uncertainty, low, high, verdict, note, is_advisory }
+    }
+
+    pub(crate) fn advisory(self, is_advisory: bool) -> Self {
+        Self { is_advisory, ..self }
     }
 
     pub(crate) fn noting(self, note: impl Into<String>) -> Self {
@@ -103,8 +111,16 @@ impl Verdict {
         match reading.range() {
             it if low <= it.start && it.end <= high => Self::Pass,
             it if it.end < low || high < it.start => Self::Fail,
-            _ if reading.is_blurred => Self::Unknown(Obstacle::Bandwidth),
-            _ => Self::Unknown(Obstacle::Noise),
+            _ => Self::Unknown(reading.cause),
+        }
+    }
+
+    /// Higher is worse.
+    pub(crate) fn rank(self) -> u8 {
+        match self {
+            Self::Pass => 0,
+            Self::Unknown(_) => 1,
+            Self::Fail => 2,
         }
     }
 

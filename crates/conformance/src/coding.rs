@@ -2,7 +2,7 @@
 
 use lut406_fgb::format::{LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
 use lut406_message::codes::{FGB_FIRST, FGB_SECOND, SGB};
-use lut406_message::{Format, Generation, Integrity, Message, TailKind};
+use lut406_message::{Category, Format, Generation, Integrity, Message, TailKind};
 
 use crate::limits::is_due_long;
 use crate::measured::Measured;
@@ -23,10 +23,30 @@ pub(crate) fn checks(
             sync(measured, blind),
             format(measured, message, blind),
         ]);
+    } else {
+        checks.push(preamble(measured, blind));
     }
     checks.extend([parity(measured, message, is_first), warnings(message, is_first)]);
     checks.extend(message.and_then(|message| self_test_position(message, setup)));
+    checks.extend(message.filter(|it| is_distress(it)).map(|message| {
+        let section = if message.generation() == Generation::First { "T.001 4.5.4" } else { "T.018 4.5.4" };
+        Check::new("self_test_mode", "Sent as a test", section, Verdict::Unknown(Obstacle::Distress))
+    }));
     checks
+}
+
+/// Whether a rescue centre would take it for an alert.
+fn is_distress(message: &Message) -> bool {
+    message.category() == Category::Distress && !message.is_cancellation()
+}
+
+fn preamble(measured: &Measured, blind: Obstacle) -> Check {
+    let check =
+        |verdict| Check::new("preamble_errors", "Wrong preamble bits", "T.018 2.2.4", verdict);
+    match measured.preamble_errors.filter(|_| !measured.llrs.is_empty()) {
+        Some(errors) => check(Verdict::when(errors == 0)).counting(errors),
+        None => check(Verdict::Unknown(blind)),
+    }
 }
 
 fn sense(measured: &Measured, blind: Obstacle) -> Check {

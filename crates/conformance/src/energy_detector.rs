@@ -52,6 +52,23 @@ impl Specimen {
         self.start_s + self.on_s.start..self.start_s + self.on_s.end
     }
 
+    /// A time, from the first sample, at which the burst had not yet ended.
+    pub(crate) fn sure_end_s(&self) -> f64 {
+        self.on_s.end - BLOCK_S
+    }
+
+    /// How long the power stayed within 6 dB of what it began with, at the least.
+    pub(crate) fn steady_s(&self) -> f64 {
+        let (Range { start, end }, noise) = (self.on_s.clone(), power(self.noise()));
+        let level = |from_s: f64| power(self.during(from_s..from_s + 4.0 * BLOCK_S)) - noise;
+        let first = level(start + 4.0 * BLOCK_S);
+        // Each end is known to a block, and a slow ramp takes another.
+        let (from_s, to_s) = (start + 2.0 * BLOCK_S, end - 2.0 * BLOCK_S);
+        let starts_s = (2..).map(|block| from_s + f64::from(block) * BLOCK_S);
+        let is_on = |at_s: &f64| *at_s < to_s && (0.25..4.0).contains(&(level(*at_s) / first));
+        starts_s.take_while(is_on).last().map_or(0.0, |last_s| last_s - from_s)
+    }
+
     pub(crate) fn span(&self) -> Span<'_> {
         Span::new(&self.samples, self.rate_hz)
     }

@@ -13,17 +13,32 @@ use crate::quantity::Quantity;
 use crate::reading::Reading;
 use crate::series::{self, Sent};
 use crate::spectrum::Passband;
-use crate::{Check, Obstacle, Plot, Setup, Specimen, Verdict, coding, fgb, sgb};
+use crate::{Check, Flaw, Obstacle, Plot, Setup, Specimen, Verdict, coding, fgb, sgb};
 
 /// What the standards ask for, and no test with an ordinary radio shows.
 pub const NOT_MEASURED: [&str; 6] = [
-    "Output power, and the antenna's gain and pattern: a radio has no calibration of level",
-    "The 121.5 MHz homer, any AIS transmitter, and the return link",
-    "Emissions outside 406.0 to 406.1 MHz, and the power between bursts",
-    "The battery, the delay before the first burst, and anything over temperature or time",
-    "The schedule and the medium-term stability, unless they are listed: they take several bursts",
+    "Output power, its steadiness within 4 dB, the antenna's gain and pattern, and a mismatched load",
+    "Any AIS transmitter, the return link, the light, and the homer's power",
+    "Emissions outside 406.0 to 406.1 MHz, the power between bursts, and the 45 s cut-out of a transmitter that sticks",
+    "The battery's charge, the ways of activation, the delay before the first burst, the GNSS receiver's timing, and anything over temperature, shock or time",
+    "The length of a self-test, the order of rotating fields, and the spread of the intervals between bursts",
     "Whether the beacon is registered",
 ];
+
+/// What a test shows only if it has the check of that name.
+const NOT_ALWAYS_MEASURED: [(&str, &str); 3] = [
+    ("repetition_period_s", "The schedule, which takes several bursts of a beacon that is on"),
+    ("medium_term_residual_ppb", "Medium-term stability, which takes 18 such bursts"),
+    ("position_error_m", "The encoded position, which takes a GNSS self-test at a known place"),
+];
+
+/// What none of these checks has measured.
+pub(crate) fn not_measured<'a>(checks: impl Iterator<Item = &'a Check> + Clone) -> Vec<&'static str> {
+    let homer = ("homer_sweep_rate_hz", "The 121.5 MHz homer, which takes a recording of its own");
+    let missing = NOT_ALWAYS_MEASURED.into_iter().chain([homer]);
+    let missing = missing.filter(|(name, _)| checks.clone().all(|check| check.name != *name));
+    missing.map(|(_, what)| what).chain(NOT_MEASURED).collect()
+}
 
 /// After a burst, the noise is back within this of its level, unless a gain has moved.
 const STEADY_NOISE: f64 = 1.5;
@@ -49,12 +64,19 @@ pub struct Report {
     pub checks: Vec<Check>,
     /// Diagrams of the waveform.
     pub plots: Vec<Plot>,
+    /// What the radio or the room added.
+    pub flaws: Vec<Flaw>,
 }
 
 impl Report {
     /// The check of that name.
     pub fn check(&self, name: &str) -> Option<&Check> {
         self.checks.iter().find(|check| check.name == name)
+    }
+
+    /// What the standards ask for, and this report has no check of.
+    pub fn not_measured(&self) -> Vec<&'static str> {
+        not_measured(self.checks.iter())
     }
 
     /// Whether any check failed.
@@ -79,16 +101,27 @@ impl Inspector {
     /// Measures a burst. `records` are what a receiver decoded while it was on the air. There is no
     /// report of what has neither two ends nor a beacon's modulation: it may be noise.
     pub fn inspect(&mut self, specimen: &Specimen, records: &[Record]) -> Option<Report> {
-        let (mut measured, has_unsteady_gain, cn0_dbhz) = self.measure(specimen);
+        let (mut measured, cn0_dbhz) = self.measure(specimen);
         (!specimen.is_cut || measured.generation.is_some()).then_some(())?;
         let [before, after] = specimen.quiet().map(power);
         let is_noise_steady = specimen.is_cut
             || before.max(after) <= STEADY_NOISE * before.min(after) + 1e-4 * specimen.powers().1;
         let is_other =
             |it: &Record| measured.generation.is_some_and(|own| own != it.message.generation());
+        let overlaps = records.len() > 1 || records.iter().any(is_other);
+        let is_cut = specimen.is_cut && !measured.has_every_bit();
+        let dropout = measured.dropout.filter(|it| it.length_s > 0.0).map(|it| it.doubt);
+        let is_broken = measured.flaws.contains(&Flaw::LostSamples)
+            || dropout == Some(Some(Obstacle::LostSamples));
+        let drops_out = dropout == Some(None) && measured.generation.is_some();
+        if is_broken {
+            measured.flaws = Vec::from_iter((!drops_out && !overlaps).then_some(Flaw::LostSamples));
+        }
         let total = [
-            (specimen.is_cut && !measured.has_every_bit(), Obstacle::Cut),
-            (records.len() > 1 || records.iter().any(is_other), Obstacle::Overlap),
+            (is_cut, Obstacle::Cut),
+            (overlaps, Obstacle::Overlap),
+            (drops_out, Obstacle::Dropout),
+            (is_broken, Obstacle::LostSamples),
             (measured.generation.is_none() && records.is_empty(), Obstacle::Unmodulated),
             (measured.generation.is_none(), Obstacle::Weak),
         ];
@@ -100,13 +133,18 @@ impl Inspector {
         let conditions = Conditions {
             total: total.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
             is_clipped: specimen.is_clipped,
-            has_unsteady_gain: has_unsteady_gain || !is_noise_steady,
+            has_unsteady_gain: measured.has_unsteady_gain || !is_noise_steady,
+            // At another level, what follows the burst may be another transmitter.
+            least_length_s: match measured.generation.is_some() && !overlaps {
+                true => specimen.steady_s(),
+                false => 0.0,
+            },
             center_hz: specimen.center_hz,
         };
         let is_whole = |message: &Message| message.integrity() == Integrity::Complete;
         let decoded = records.first().map(|record| record.message.clone());
         let message = match measured.message.take() {
-            Some(own) if conditions.total.is_none() && (is_whole(&own) || decoded.is_none()) => {
+            Some(own) if !is_cut && !overlaps && (is_whole(&own) || decoded.is_none()) => {
                 Some(own)
             }
             own => decoded.or(own),
@@ -135,23 +173,23 @@ impl Inspector {
         self.report(measured, Some(record.message.clone()), conditions, start_s, cn0_dbhz)
     }
 
-    /// Also gives whether the gain was unsteady, and the C/N0.
-    fn measure(&self, specimen: &Specimen) -> (Measured, bool, Option<f64>) {
+    /// Also gives the C/N0.
+    fn measure(&self, specimen: &Specimen) -> (Measured, Option<f64>) {
         if let Some(carrier_hz) = fgb::carrier_hz(specimen) {
             let passband = Passband::around(specimen, carrier_hz, &self.setup);
             let envelope = Envelope::new(specimen, passband.width_hz(), |_| 1.0);
             let measured = fgb::measure(specimen, carrier_hz, &passband, &envelope, &self.setup);
-            return (measured, envelope.is_unsteady(), Some(passband.cn0_dbhz(specimen)));
+            return (measured, Some(passband.cn0_dbhz(specimen)));
         }
         if let Some(burst) = sgb::demodulate(specimen, &self.setup) {
             let passband = Passband::around(specimen, burst.frequency_hz, &self.setup);
-            let (measured, is_unsteady) = sgb::measure(specimen, burst, &passband);
-            return (measured, is_unsteady, Some(passband.cn0_dbhz(specimen)));
+            let measured = sgb::measure(specimen, burst, &passband);
+            return (measured, Some(passband.cn0_dbhz(specimen)));
         }
         let envelope = Envelope::new(specimen, specimen.rate_hz, |_| 1.0);
         let mut measured = Measured { plots: vec![envelope.plot()], ..Measured::default() };
         measured.readings.insert(Quantity::BurstLength, envelope.length_s().scaled(1e3));
-        (measured, false, None)
+        (measured, None)
     }
 
     fn report(
@@ -189,6 +227,7 @@ impl Inspector {
             cn0_dbhz: cn0_dbhz.filter(|db| db.is_finite()),
             checks,
             plots: measured.plots,
+            flaws: measured.flaws,
         }
     }
 }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use lut406_message::{
     AircraftAddress, BeaconType, Country, Generation, Integrity, Message, Mmsi, Position,
+    PositionStatus,
 };
 
 use crate::reading::Reading;
@@ -38,16 +39,32 @@ impl Label {
         let id = |expected: &String, it: &Message| {
             Some(if expected.len() == 15 { it.hex_id_15() } else { it.hex_id() }.to_owned())
         };
+        // Only a beacon that could be this craft's may lack the craft's own number.
+        let fields = message.map(Message::fields);
+        let is_type = |types: &[BeaconType]| {
+            fields.and_then(|it| it.beacon_type).is_some_and(|it| types.contains(&it))
+        };
+        let is_aloft = is_type(&[BeaconType::Elt, BeaconType::EltDt])
+            || fields.is_some_and(|it| it.aircraft_address.is_some());
+        let is_afloat = is_type(&[BeaconType::Epirb]) || fields.is_some_and(|it| it.mmsi.is_some());
+        let excused = |check: Check, may_lack: bool| {
+            check.unless(may_lack.then_some(Obstacle::NotCoded)).advisory(may_lack)
+        };
         let checks = [
             compare("label_id", "ID on the label", &self.hex_id, message, id),
-            compare("label_mmsi", "MMSI", &self.mmsi, message, |_, it| it.fields().mmsi),
+            compare("label_mmsi", "MMSI", &self.mmsi, message, |_, it| it.fields().mmsi).map(|check| {
+                excused(check, !is_aloft && fields.is_some_and(|it| it.mmsi.is_none()))
+            }),
             compare(
                 "label_aircraft_address",
                 "24-bit address",
                 &self.aircraft_address,
                 message,
                 |_, it| it.fields().aircraft_address,
-            ),
+            )
+            .map(|check| {
+                excused(check, !is_afloat && fields.is_some_and(|it| it.aircraft_address.is_none()))
+            }),
             compare("label_country", "Country", &self.country, message, |_, it| Some(it.country())),
             self.place.map(|place| position(place, message)),
         ];
@@ -66,7 +83,12 @@ fn compare<T: PartialEq + Display>(
         (expected.as_ref()?, |verdict| Check::new(name, title, "Label", verdict));
     Some(match message.map(|message| read(expected, message)) {
         None => check(Verdict::Unknown(Obstacle::Unread)),
-        Some(None) => check(Verdict::Fail).noting(format!("it sends none, and not {expected}")),
+        Some(None) => {
+            let coding = message.map(Message::description).unwrap_or_default();
+            let is_serial = message.is_some_and(|it| it.fields().serial_number.is_some());
+            let how = if is_serial { "serial-coded" } else { "coded another way" };
+            check(Verdict::Fail).noting(format!("it is {how} ({coding}), and does not send {expected}"))
+        }
         Some(Some(sent)) if sent == *expected => check(Verdict::Pass).noting(sent.to_string()),
         Some(Some(sent)) => {
             check(Verdict::Fail).noting(format!("it sends {sent}, and not {expected}"))
@@ -92,6 +114,13 @@ fn position(place: Position, message: Option<&Message>) -> Check {
     };
     let off_m = place.distance_m(sent);
     let reading = Reading::gaussian(off_m, 0.0).within(PLACE_M);
+    if fields.position_status == Some(PositionStatus::Coarse) {
+        // The nearest point of the grid is within one step, as half a diagonal is less.
+        let step_m = 1e3 * message.coarse_step_km().unwrap_or(f64::INFINITY);
+        let check = check.judging(Some(reading), "m", [f64::NEG_INFINITY, step_m.round()]);
+        let is_open = check.verdict != Verdict::Fail;
+        return check.noting(sent.to_string()).unless(is_open.then_some(Obstacle::CoarsePosition));
+    }
     let check =
         check.judging(Some(reading), "m", [f64::NEG_INFINITY, limit_m]).noting(sent.to_string());
     // The second generation's limit holds 95 times in 100. No fix is ten times as far off.

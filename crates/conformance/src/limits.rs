@@ -4,9 +4,13 @@ use lut406_message::{BeaconType, Format, Generation, Message, Protocol};
 
 use crate::measured::Measured;
 use crate::quantity::{Quantity, Trust};
-use crate::{Check, Obstacle, Setup, Verdict};
+use crate::reading::Reading;
+use crate::{Check, Flaw, Obstacle, Setup, Verdict};
 
 const NONE: f64 = f64::INFINITY;
+
+/// The lowest and the highest channel that beacons have been given (T.012 annex H).
+const CHANNELS_HZ: [f64; 2] = [406.022e6, 406.076e6];
 
 /// A quantity, the section that limits it, and its least and greatest value.
 type Limit = (Quantity, &'static str, [f64; 2]);
@@ -26,6 +30,8 @@ pub(crate) struct Conditions {
     pub total: Option<Obstacle>,
     pub is_clipped: bool,
     pub has_unsteady_gain: bool,
+    /// How long the transmitter was on at the least, by its power alone.
+    pub least_length_s: f64,
     /// The frequency at 0 Hz of the specimen.
     pub center_hz: Option<f64>,
 }
@@ -34,7 +40,7 @@ fn first_generation(kind: Kind, length_ms: f64, channel_hz: Option<f64>) -> Vec<
     let is_tracking = kind == Kind::DistressTracking;
     let rate = if kind == Kind::Ordinary { [396.0, 404.0] } else { [399.6, 400.4] };
     let edge = [50.0, if is_tracking { 150.0 } else { 250.0 }];
-    let frequency = channel_hz.map_or([-NONE, NONE], |hz| {
+    let frequency = channel_hz.map_or([CHANNELS_HZ[0] - 5e3, CHANNELS_HZ[1] + 5e3], |hz| {
         [hz - 5e3, hz + if (hz - 406.028e6).abs() < 500.0 { 2e3 } else { 5e3 }]
     });
     vec![
@@ -100,7 +106,8 @@ pub(crate) fn checks(
             Some(Generation::Second) => SECOND_GENERATION.to_vec(),
             _ => first_generation(kind, length_ms, setup.label.channel_hz),
         };
-        limits.into_iter().map(|limit| check(limit, measured, conditions, setup))
+        let checks = limits.into_iter().map(|limit| check(limit, measured, conditions, setup));
+        checks.chain([dropout(measured, conditions)])
     };
     if let Some(message) = message {
         return all(kind(message)).collect();
@@ -113,15 +120,55 @@ pub(crate) fn checks(
     both.map(either).collect()
 }
 
-fn check(
+fn dropout(measured: &Measured, conditions: Conditions) -> Check {
+    let is_second = measured.generation == Some(Generation::Second);
+    let section = if is_second { "T.018 2.2.2" } else { "T.001 2.3.2" };
+    let check = Check::new("power_dropout_ms", "Time without power", section, Verdict::Pass);
+    let Some(dropout) = measured.dropout.filter(|_| measured.generation.is_some()) else {
+        return check.unless(conditions.total.or(Some(Obstacle::Noise)));
+    };
+    let (length_ms, window_ms) = (1e3 * dropout.length_s, 1e3 * dropout.window_s);
+    let check = Check { value: Some(length_ms), unit: "ms", high: Some(0.0), ..check };
+    let check = match length_ms > 0.0 {
+        true => Check { uncertainty: Some(window_ms), verdict: Verdict::Fail, ..check },
+        false => Check { uncertainty: Some(0.0), ..check }
+            .noting(format!("none of {window_ms:.1} ms or longer")),
+    };
+    check.unless(conditions.total.filter(|&it| it != Obstacle::Dropout).or(dropout.doubt))
+}
+
+/// A limit holds for the whole burst, so a part that fares worse than the mean has the last word.
+fn check(limit: Limit, measured: &Measured, conditions: Conditions, setup: &Setup) -> Check {
+    let (quantity, _, [low, high]) = limit;
+    let judge = |reading| judge(limit, reading, measured, conditions, setup);
+    let whole = judge(measured.readings.get(&quantity).copied());
+    let least_ms = 1e3 * conditions.least_length_s * (1.0 - setup.clock_share());
+    if quantity == Quantity::BurstLength && least_ms > high && whole.verdict != Verdict::Fail {
+        return Check { value: Some(least_ms), uncertainty: None, verdict: Verdict::Fail, ..whole }
+            .noting("the transmitter stayed on for this long or longer");
+    }
+    let outside = |it: &Reading| (low - it.range().start).max(it.range().end - high);
+    let parts = measured.parts.iter().filter(|it| it.0 == quantity).map(|it| it.1);
+    let worst = parts.map(|part| (judge(Some(part)), outside(&part))).max_by(|a, b| {
+        a.0.verdict.rank().cmp(&b.0.verdict.rank()).then(a.1.total_cmp(&b.1))
+    });
+    match (worst, whole.value) {
+        (Some((part, _)), Some(mean)) if part.verdict.rank() > whole.verdict.rank() => {
+            part.noting(format!("in the worst part of the burst; the mean is {mean:.3} {}", whole.unit))
+        }
+        _ => whole,
+    }
+}
+
+fn judge(
     (quantity, section, limits): Limit,
+    mut bare: Option<Reading>,
     measured: &Measured,
     conditions: Conditions,
     setup: &Setup,
 ) -> Check {
     let (name, title, unit, trust) = quantity.describe();
     let is_frequency = quantity == Quantity::Frequency;
-    let mut bare = measured.readings.get(&quantity).copied();
     if is_frequency {
         bare = bare.zip(conditions.center_hz).map(|(offset, center_hz)| offset.plus(center_hz));
     }
@@ -132,9 +179,11 @@ fn check(
     let is_open = matches!(check.verdict, Verdict::Unknown(_));
     let is_sharp = bare.is_some_and(|it| !matches!(Verdict::of(it, limits), Verdict::Unknown(_)));
     let has_bad_gain = conditions.has_unsteady_gain || setup.has_automatic_gain;
+    let has_channel = setup.label.channel_hz.is_some() || measured.generation == Some(Generation::Second);
+    let is_impure = trust == Trust::Purity && check.verdict == Verdict::Fail;
     let obstacles = [
         (is_frequency && conditions.center_hz.is_none(), Obstacle::Center),
-        (is_frequency && limits[1].is_infinite(), Obstacle::Channel),
+        (is_frequency && !has_channel && check.verdict != Verdict::Fail, Obstacle::Channel),
         (trust == Trust::Calibration && setup.clock_error_ppm.is_none(), Obstacle::Clock),
         (trust == Trust::Calibration && is_open && is_sharp, Obstacle::CoarseClock),
         (
@@ -145,10 +194,8 @@ fn check(
             has_bad_gain && (trust == Trust::Gain || quantity == Quantity::ErrorVector),
             Obstacle::Gain,
         ),
-        (
-            trust == Trust::Purity && check.verdict == Verdict::Fail && !setup.is_reference,
-            Obstacle::Radio,
-        ),
+        (is_impure && !setup.is_reference, Obstacle::Radio),
+        (is_impure && measured.flaws.contains(&Flaw::Reflection), Obstacle::Reflection),
     ];
     let first = obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle);
     let spoiled = conditions.total.or(measured.obstacles.get(&quantity).copied());
@@ -156,8 +203,9 @@ fn check(
     if spoiled.is_some() || matches!(first, Some(Obstacle::Clipping | Obstacle::Gain)) {
         check.uncertainty = None;
     }
-    if matches!(spoiled, Some(Obstacle::Cut | Obstacle::Overlap | Obstacle::Weak)) {
+    use Obstacle::{Cut, LostSamples, Overlap, Weak};
+    if matches!(spoiled, Some(Cut | LostSamples | Overlap | Weak)) {
         check.value = None;
     }
-    check.unless(spoiled.or(first))
+    check.unless(spoiled.or(first)).advisory(trust == Trust::Purity && !setup.is_reference)
 }

@@ -71,4 +71,30 @@ pub enum Obstacle {
     Missed,
     #[error("a second self-test followed: if the button was pressed only once, it fails")]
     Pressed,
+    #[error(
+        "the frequency wanders, which widens the uncertainty: let the radio warm up, out of any draught"
+    )]
+    Wander,
+    #[error(
+        "the level moves, as with a reflection: keep everything still, and test again; if it stays so, the beacon's power is unsteady"
+    )]
+    Reflection,
+    #[error(
+        "the signal jumps, as when samples are lost: test again at a lower rate; if it stays so, the beacon's phase jumps"
+    )]
+    LostSamples,
+    #[error("the power drops out, which hides it: mend that first")]
+    Dropout,
+    #[error("the beacon's coding has no such field: compare its ID with the registration")]
+    NotCoded,
+    #[error(
+        "this burst has only a coarse position, to which the limit does not apply: test one that has the offset"
+    )]
+    CoarsePosition,
+    #[error(
+        "this was a real distress message, and no self-test: switch the beacon off, and call the rescue coordination centre"
+    )]
+    Distress,
+    #[error("so few intervals cannot show it: listen for longer")]
+    FewBursts,
 }

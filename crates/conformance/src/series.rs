@@ -1,18 +1,18 @@
 //! What only several bursts of one beacon show: their schedule, and their stability.
 
 use lut406_dsp::LeastSquares;
-use lut406_dsp::statistics::{mean, variance};
+use lut406_dsp::statistics::mean;
 use lut406_message::{BeaconType, Generation, Message, Protocol};
 
 use crate::reading::Reading;
-use crate::{Check, Obstacle, Setup, Verdict};
+use crate::{Check, Obstacle, Setup, Verdict, schedule};
 
 /// The bursts of one measurement of medium-term stability (T.001 2.3.1).
 const MEDIUM_TERM_BURSTS: usize = 18;
 
 /// Nobody starts a self-test again this soon. After the second time, they surely did.
 const REPEAT_S: f64 = 3.0;
-const NEW_TEST_S: f64 = 130.0;
+pub(crate) const NEW_TEST_S: f64 = 130.0;
 
 /// One burst of a beacon.
 pub(crate) struct Sent {
@@ -40,18 +40,18 @@ pub(crate) fn checks(all: &[Sent], message: &Message, setup: &Setup) -> Vec<Chec
         Some(&interval) if last.is_self_test => {
             Vec::from_iter(repeated_self_test(interval, message))
         }
-        Some(_) => [schedule(&intervals, message)]
+        Some(_) => schedule::checks(&intervals, message)
             .into_iter()
             .chain(medium_term(run, message, setup))
             .collect(),
     }
 }
 
-fn section(message: &Message, first: &'static str, second: &'static str) -> &'static str {
+pub(crate) fn section(message: &Message, first: &'static str, second: &'static str) -> &'static str {
     if message.generation() == Generation::First { first } else { second }
 }
 
-fn is_tracking(message: &Message) -> bool {
+pub(crate) fn is_tracking(message: &Message) -> bool {
     let fields = message.fields();
     fields.beacon_type == Some(BeaconType::EltDt) || fields.protocol == Some(Protocol::EltDt)
 }
@@ -62,54 +62,6 @@ fn repeated_self_test(interval: Reading, message: &Message) -> Option<Check> {
     let check = check.noting(format!("another came {:.1} s before", interval.value));
     (interval.value < NEW_TEST_S)
         .then(|| check.unless((interval.value > REPEAT_S).then_some(Obstacle::Pressed)))
-}
-
-/// The intervals that a beacon may leave, in any phase of its schedule: the start of a test need not
-/// be the beacon's activation.
-fn allowed_s(message: &Message) -> &'static [[f64; 2]] {
-    match (message.generation(), is_tracking(message)) {
-        _ if message.is_cancellation() => &[[9.5, 10.5]],
-        (Generation::First, false) => &[[47.5, 52.5]],
-        // With the extra bursts of an operator's designator, a crash, and an automatic ELT's period.
-        (Generation::First, true) => {
-            &[[4.3, 5.5], [9.8, 10.0], [11.5, 15.5], [27.0, 30.0], [47.5, 52.5], [115.0, 125.0]]
-        }
-        (_, true) => &[[4.8, 5.0], [9.8, 10.0], [25.0, 35.0], [115.0, 125.0]],
-        _ => &[[4.8, 5.0], [25.0, 35.0], [115.0, 125.0]],
-    }
-}
-
-/// The value is the interval that fits least. Their spread is for information: a perfect generator
-/// often breaks the rules on it.
-fn schedule(intervals: &[Reading], message: &Message) -> Check {
-    let allowed = allowed_s(message);
-    let section = section(message, "T.001 2.2.1", "T.018 2.2.1");
-    let judged = |&interval: &Reading| {
-        let outside = |[low, high]: &[f64; 2]| (low - interval.value).max(interval.value - high);
-        let nearest = allowed
-            .iter()
-            .fold(&allowed[0], |best, it| if outside(it) < outside(best) { it } else { best });
-        let check =
-            Check::new("repetition_period_s", "Interval between bursts", section, Verdict::Pass);
-        let check = check.judging(Some(interval), "s", *nearest);
-        let is_sum = |[low, high]: &[f64; 2]| {
-            let bursts = (interval.range().end / low).floor();
-            bursts >= 2.0 && interval.range().start <= bursts * high
-        };
-        let may_hide_one = interval.value > NEW_TEST_S || allowed.iter().any(is_sum);
-        let is_open = check.verdict == Verdict::Fail && may_hide_one;
-        (outside(nearest), check.unless(is_open.then_some(Obstacle::Missed)))
-    };
-    let rank = |check: &Check| [Verdict::Pass, Verdict::Fail].map(|it| check.verdict == it);
-    let badness = |(outside, check): &(f64, Check)| (rank(check)[1], !rank(check)[0], *outside);
-    let all = intervals.iter().map(judged);
-    let (_, worst) =
-        all.reduce(|a, b| if badness(&b) > badness(&a) { b } else { a }).expect("there is one");
-    let seconds: Vec<_> = intervals.iter().map(|interval| interval.value).collect();
-    let [least, most] =
-        [f64::min, f64::max].map(|pick| seconds.iter().copied().fold(seconds[0], pick));
-    let (count, spread) = (seconds.len(), variance(&seconds).sqrt());
-    worst.noting(format!("the worst of {count}, from {least:.2} to {most:.2} s, with a standard deviation of {spread:.2} s"))
 }
 
 fn medium_term(run: &[Sent], message: &Message, setup: &Setup) -> Vec<Check> {
@@ -123,7 +75,7 @@ fn medium_term(run: &[Sent], message: &Message, setup: &Setup) -> Vec<Check> {
             Check::new(name, title, "T.001 2.3.1", Verdict::Pass).judging(reading, unit, limits);
         let check =
             check.noting("over the last 18 bursts; the limit holds after 15 minutes of warming up");
-        check.unless((!setup.is_reference).then_some(Obstacle::Reference))
+        check.unless((!setup.is_reference).then_some(Obstacle::Reference)).advisory(!setup.is_reference)
     };
     vec![
         check("medium_term_slope_ppb_per_min", "Medium-term slope", slope, "ppb/min", [-1.0, 1.0]),

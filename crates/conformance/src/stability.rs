@@ -5,32 +5,25 @@ use std::f64::consts::TAU;
 use lut406_dsp::statistics::mean;
 
 use crate::reading::Reading;
+use crate::track::Point;
 
 const NOMINAL_HZ: f64 = 406.05e6;
 
-/// The carrier's phase at one time, with the modulation taken out.
-#[derive(Clone, Copy)]
-pub(crate) struct Phase {
-    pub time_s: f64,
-    pub rad: f64,
-    pub variance: f64,
-}
-
 /// The largest change, in parts in 10⁹, from the mean frequency over one window to that over the
 /// next. The windows move on by half of their length.
-pub(crate) fn short_term_ppb(phases: &[Phase], window_s: f64) -> Option<Reading> {
+pub(crate) fn short_term_ppb(phases: &[Point], window_s: f64) -> Option<Reading> {
     let (first_s, last_s) = (phases.first()?.time_s, phases.last()?.time_s);
     // Each instant counts alike, so that the frequency is that of the window's middle.
     let frequency = |start_s: f64| {
         let within =
             || phases.iter().filter(|it| (start_s..start_s + window_s).contains(&it.time_s));
         let middle_s = mean(within().map(|it| it.time_s));
-        let sum = |term: fn(f64, &Phase) -> f64| {
+        let sum = |term: fn(f64, &Point) -> f64| {
             within().map(|it| term(it.time_s - middle_s, it)).sum::<f64>()
         };
         let spread = TAU * sum(|time_s, _| time_s * time_s);
         let variance = sum(|time_s, it| time_s * time_s * it.variance) / (spread * spread);
-        spread.is_normal().then(|| (middle_s, sum(|time_s, it| time_s * it.rad) / spread, variance))
+        spread.is_normal().then(|| (middle_s, sum(|time_s, it| time_s * it.value) / spread, variance))
     };
     let pairs = ((last_s - first_s) / window_s * 2.0 - 4.0).ceil().max(0.0);
     let change = |pair: u32| {

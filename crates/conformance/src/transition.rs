@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// The confidence band around the curve, in standard deviations. It is looked at in many places, so
 /// it takes a little more than two for 95 %.
-const SIGMAS: f64 = 2.3;
+pub(crate) const SIGMAS: f64 = 2.3;
 
 /// The kernel's own time from 5 to 95 %, in its half-widths. No transition reads shorter.
 const SPREAD: f64 = 1.4;

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::inspected::Inspected;
 use crate::{Check, Verdict};
 
-const COLUMNS: [&str; 14] = [
+const COLUMNS: [&str; 17] = [
     "burst.hex_id",
     "burst.start_s",
     "burst.time",
@@ -23,6 +23,9 @@ const COLUMNS: [&str; 14] = [
     "reason",
     "note",
     "section",
+    "advisory",
+    "burst.flaws",
+    "burst.not_measured",
 ];
 
 impl Inspected {
@@ -58,6 +61,8 @@ fn burst(Inspected { report, source, time }: &Inspected) -> Value {
         "time": time,
         "source": source,
         "cn0_dbhz": report.cn0_dbhz.map(|db| (db * 10.0).round() / 10.0),
+        "flaws": Vec::from_iter(report.flaws.iter().map(|flaw| flaw.name())),
+        "not_measured": report.not_measured(),
     })
 }
 
@@ -72,5 +77,6 @@ fn check(check: &Check) -> Value {
         "low": check.low,
         "high": check.high,
         "section": check.section,
+        "advisory": check.is_advisory,
     })
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use lut406_dsp::statistics::{mean, peak_position};
+use lut406_dsp::statistics::{mean, median, peak_position};
 use lut406_dsp::{Complex32, Complex64, Fft, vector};
 
 use super::Tuned;
@@ -19,8 +19,12 @@ const SIDE_S: f64 = 0.5e-3;
 /// Their line stands this far over the noise beside it. Noise alone does once in 10¹⁰ bursts.
 const LEAST_LINE: f32 = 30.0;
 
-/// The modulation's axis is followed over this many bits on either side.
-const NEAR_BITS: usize = 6;
+/// Even a faulty burst is modulated through this stretch after its start, and no longer after this.
+const MODULATED_S: Range<f64> = 0.25..0.35;
+const LONGEST_S: f64 = 0.65;
+
+/// A bit's amplitude is held against that of so many half-bits before it.
+const RECENT: usize = 48;
 
 /// A bit has this share of the usual amplitude and swing, or more.
 const LEAST_SHARE: f64 = 0.6;
@@ -32,10 +36,13 @@ pub(super) struct Biphase {
     pub half_bit_s: f64,
     /// ln P(0) − ln P(1) of each bit, from bit 1.
     pub llrs: Vec<f64>,
+    /// Whether the phase still swings after the last of them, so that they lost their step.
+    pub goes_on: bool,
 }
 
 impl Biphase {
     pub fn read(tuned: &Tuned, on_s: Range<f64>) -> Option<Self> {
+        let on_s = on_s.start..on_s.end.min(on_s.start + LONGEST_S);
         let (first_s, half_bit_s) = clock(tuned, on_s.start + 0.02..on_s.end - 0.01)?;
         let boundary_s = |half_bit: usize| first_s + half_bit as f64 * half_bit_s;
         let count = ((on_s.end - first_s) / half_bit_s) as usize + 4;
@@ -43,31 +50,43 @@ impl Biphase {
             |k: usize| boundary_s(k) + 0.1 * half_bit_s..boundary_s(k + 1) - 0.1 * half_bit_s;
         let halves: Vec<_> = (0..count).map(|k| tuned.mean(inner(k))).collect();
 
-        let (start, carrier, noise) = start_of_modulation(&halves)?;
-        let differences: Vec<_> =
-            halves[start..].as_chunks().0.iter().map(|[a, b]| a - b).collect();
+        let half_bit = |since_s: f64| ((on_s.start + since_s - first_s) / half_bit_s) as usize;
+        let modulated = half_bit(MODULATED_S.start)..half_bit(MODULATED_S.end);
+        let (start, carrier, noise) = start_of_modulation(&halves, modulated)?;
+        let pairs = halves[start..].as_chunks::<2>().0;
         // A bit's two halves always differ, and both have power. The bits end where that ends.
-        let size = mean(differences.iter().take(48).map(|it| it.norm()));
-        let lack = |[a, b]: &[Complex64; 2]| {
-            (LEAST_SHARE * size - (a - b).norm())
-                .max(LEAST_SHARE * carrier.norm() - a.norm().min(b.norm()))
+        let swing = |[a, b]: &[Complex64; 2]| (a - b).norm() / (a.norm() + b.norm());
+        let usual = median(pairs.iter().take(48).map(swing))?;
+        let amplitude = |half_bit: usize| {
+            let before = &halves[half_bit.saturating_sub(RECENT)..half_bit];
+            median(before.iter().map(|it| it.norm())).unwrap_or(f64::NAN)
         };
-        let bits = change(halves[start..].as_chunks().0.iter().map(lack));
-        let differences = differences.get(..bits).filter(|it| it.len() >= 24)?;
+        let share = |half_bit: usize| {
+            let pair @ [a, b] = [halves[half_bit], halves[half_bit + 1]];
+            (a.norm().min(b.norm()) / amplitude(half_bit)).min(swing(&pair) / usual).min(1.0)
+        };
+        let bits = change((0..pairs.len()).map(|bit| LEAST_SHARE - share(start + 2 * bit)));
+        let (pairs, after) = (pairs.get(..bits).filter(|it| it.len() >= 24)?, start + 2 * bits);
+        let goes_on = (after..halves.len() - 1).filter(|&k| share(k) > 0.8).count() > 2;
 
-        let near =
-            |bit: usize| &differences[bit.saturating_sub(NEAR_BITS)..bits.min(bit + NEAR_BITS + 1)];
-        let doubled = |bit| {
-            near(bit).iter().map(|it| (it / carrier / Complex64::I).powi(2)).sum::<Complex64>()
+        // The product of a bit's halves has twice the carrier's phase, whatever the bit is.
+        let product = |bit: usize| pairs.get(bit).map_or(Complex64::ZERO, |[a, b]| a * b);
+        let doubled = |bit: usize| {
+            let near = product(bit.wrapping_sub(1)) + 2.0 * product(bit) + product(bit + 1);
+            (near * carrier.conj().powi(2)).arg()
         };
-        let mut axes_rad: Vec<_> = (0..bits).map(|bit| doubled(bit).arg()).collect();
+        let mut axes_rad: Vec<_> = (0..bits).map(doubled).collect();
         unwrap(&mut axes_rad);
-        let llr = |(difference, axis_rad): (&Complex64, f64)| {
-            let along = (difference * Complex64::cis(-axis_rad / 2.0 - carrier.arg())).im;
-            -2.0 * size * along / noise.max(1e-6 * size * size)
+        let size = mean(pairs.iter().map(|[a, b]| (a - b).norm()));
+        let llr = |([a, b], axis_rad): (&[Complex64; 2], f64)| {
+            let along = ((a - b) * Complex64::cis(-axis_rad / 2.0 - carrier.arg())).im;
+            // What is left of a bit that dropped out says nothing.
+            let is_there = along.abs() > size / 4.0;
+            let llr = -2.0 * size * along / noise.max(1e-6 * size * size);
+            if is_there { llr } else { llr.clamp(-1.0, 1.0) }
         };
-        let llrs = differences.iter().zip(axes_rad).map(llr).collect();
-        Some(Self { start_s: boundary_s(start), half_bit_s, llrs })
+        let llrs = pairs.iter().zip(axes_rad).map(llr).collect();
+        Some(Self { start_s: boundary_s(start), half_bit_s, llrs, goes_on })
     }
 
     pub fn half_bits(&self) -> isize {
@@ -119,25 +138,36 @@ fn clock(tuned: &Tuned, times_s: Range<f64>) -> Option<(f64, f64)> {
     Some((times_s.start + (-line.arg() / TAU).rem_euclid(1.0) / rate_hz, rate_hz.recip()))
 }
 
-/// The first half-bit that is modulated, the carrier before it, and the variance of a half-bit.
-fn start_of_modulation(halves: &[Complex64]) -> Option<(usize, Complex64, f64)> {
+/// The first half-bit that is modulated, the carrier there, and the variance of a half-bit.
+fn start_of_modulation(
+    halves: &[Complex64],
+    modulated: Range<usize>,
+) -> Option<(usize, Complex64, f64)> {
     /// The first step is half of the others, so it may be missed by a few half-bits.
     const MARGIN: usize = 4;
     const CARRIER: usize = 16;
-    let steps: Vec<_> = halves.array_windows().map(|[a, b]| (a - b).norm_sqr()).collect();
-    let late = &steps[steps.len() * 2 / 3..steps.len().saturating_sub(12).max(steps.len() * 2 / 3)];
-    let usual = mean(late.iter().copied());
+    let end = modulated.end.min(halves.len());
+    let step = |[a, b]: &[Complex64; 2]| {
+        (a - b).norm_sqr() / (a.norm_sqr() + b.norm_sqr()).max(f64::MIN_POSITIVE)
+    };
+    let steps: Vec<_> = halves[..end].array_windows().map(step).collect();
+    let usual = mean(steps.get(modulated.start..)?.iter().copied());
     let rough = change(steps.iter().map(|step| step - usual / 2.0)) + 1;
     let first = rough.checked_sub(MARGIN)?;
-    let carrier =
-        halves.get(first.checked_sub(CARRIER)?..first)?.iter().sum::<Complex64>() / CARRIER as f64;
-    let noise = mean(steps[..first - 1].iter().copied()) / 2.0;
+    let plain = halves.get(first.checked_sub(CARRIER)?..first)?;
+    // By now the frequency may have wandered from where it began.
+    let apart: Complex64 = plain.iter().zip(&plain[MARGIN..]).map(|(a, b)| b * a.conj()).sum();
+    let undo = |k: usize| Complex64::cis(apart.arg() / MARGIN as f64 * (first as f64 - k as f64));
+    let carrier = (first - CARRIER / 2..first).map(|k| halves[k] * undo(k)).sum::<Complex64>()
+        / (CARRIER / 2) as f64;
+    let noise = mean(halves[..first].array_windows().map(|[a, b]| (a - b).norm_sqr())) / 2.0;
 
-    let away: Vec<_> =
-        halves.get(first..first + 6 * MARGIN)?.iter().map(|it| (it - carrier).norm()).collect();
+    let away = |k: usize| Some((halves.get(k)? * undo(k) - carrier).norm());
+    let away: Vec<_> = (first..first + 3 * MARGIN).map(away).collect::<Option<_>>()?;
     let side = |parity: usize| mean(away[2 * MARGIN + parity..].iter().step_by(2).copied());
     let least = side(0).min(side(1));
-    Some((first + change(away.iter().map(|it| it - least / 2.0)), carrier, noise))
+    let start = first + change(away.iter().map(|it| it - least / 2.0));
+    Some((start, carrier / undo(start), noise))
 }
 
 /// How many of `values` come before they turn from mostly negative to mostly positive.

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use lut406_dsp::statistics::mean;
 use lut406_dsp::{Complex64, LeastSquares, widen};
 
 use super::Tuned;
 use super::bits::Biphase;
 use super::phase::Carrier;
 use crate::reading::Reading;
+use crate::track::{Point, Track};
 use crate::transition::{Smoothed, narrowest, triangle};
-use crate::{LineKind, Plot};
+use crate::{LineKind, Obstacle, Plot};
 
 /// An edge is timed over this share of a half-bit on either side.
 const REACH: f64 = 0.4;
@@ -22,10 +22,66 @@ const WIDEST_S: f64 = 120e-6;
 /// A normal distribution's width from 5 to 95 %, in standard deviations.
 const JITTER_SPREAD: f64 = 3.3;
 
+/// A smaller jump of the edges moves the bit rate by under a tenth of its tightest tolerance.
+const LEAST_JUMP_S: f64 = 20e-6;
+
+/// What is measured on all edges is also measured in each of so many parts of the burst.
+pub(super) const PARTS: isize = 4;
+
 pub(super) struct BitClock {
     pub bit_rate_hz: Reading,
     /// How far the edges stray from the clock, beyond what noise explains, and the clock from them.
     pub jitter_s: f64,
+    /// How late each edge is.
+    edges: Vec<Point>,
+    half_bit_s: f64,
+}
+
+impl BitClock {
+    pub fn jumps(&self) -> bool {
+        Track::fit(self.edges.clone()).is_some_and(|track| track.jumps(LEAST_JUMP_S))
+    }
+
+    /// The bit rate in each part of the burst where it is not that of the whole.
+    pub fn odd_rates_hz(&self) -> impl Iterator<Item = Reading> {
+        let rate_hz = |edges: &[Point]| {
+            let ([_, slope, _], spread, variance) = fit_line(edges)?;
+            let rate_hz = 0.5 / self.half_bit_s / (1.0 + slope);
+            Some(Reading::gaussian(rate_hz, rate_hz * (variance * spread).sqrt()))
+        };
+        // The pattern of the bits moves edges by a few microseconds, which is this much of a part.
+        let bias_hz = 1e-4 * self.bit_rate_hz.value;
+        let parts = self.edges.chunks(self.edges.len().div_ceil(PARTS as usize));
+        parts.filter_map(rate_hz).filter(move |it| it.stands_out(self.bit_rate_hz, bias_hz))
+    }
+}
+
+/// The lateness at time 0, its slope and that of rising edges; the variance of the slope over that
+/// of an edge; and the latter.
+fn fit_line(edges: &[Point]) -> Option<([f64; 3], f64, f64)> {
+    let terms = |edge: &Point| [1.0, edge.time_s, edge.mark];
+    let mut fit = LeastSquares::default();
+    edges.iter().for_each(|edge| fit.add(terms(edge), edge.value, 1.0));
+    let (spread, found) = (fit.variance([0.0, 1.0, 0.0])?, fit.solve()?);
+    let error = |edge| terms(edge).iter().zip(found).fold(edge.value, |left, (a, b)| left - a * b);
+    let squares: f64 = edges.iter().map(|edge| error(edge).powi(2)).sum();
+    Some((found, spread, squares / edges.len().checked_sub(4)? as f64))
+}
+
+/// Whether the phase steps more sharply around the first edge than at any other, though that edge
+/// is half as high. A jump there would pass for unequal deviations.
+pub(super) fn jumps_at_first_edge(tuned: &Tuned, biphase: &Biphase) -> bool {
+    /// Noise puts the sharpest of 200 edges this far under another like them once in 10⁵ bursts.
+    const SHARPER: f64 = 1.4;
+    let span = tuned.span();
+    let sharpest = |half_bit: isize| {
+        let [from, to] = [-0.5, 0.5]
+            .map(|by| span.index_at(biphase.boundary_s(half_bit) + by * biphase.half_bit_s));
+        let steps = span.part(from..to).samples.array_windows().map(|[a, b]| (b * a.conj()).arg());
+        f64::from(steps.map(f32::abs).fold(0.0, f32::max))
+    };
+    let others = biphase.edges().map(|(half_bit, _)| sharpest(half_bit)).fold(0.0, f64::max);
+    (-1..=0).any(|half_bit| sharpest(half_bit) > SHARPER * others)
 }
 
 /// Moves the clock of `biphase` to the line that fits the edges best.
@@ -42,25 +98,26 @@ pub(super) fn fit_clock(
         let time_s = biphase.boundary_s(half_bit);
         let seen = tuned.mean(time_s - reach_s..time_s + reach_s) * carrier.undo_at(time_s);
         let side = (seen * Complex64::cis(-positive.midpoint(negative))).im / swing;
-        ([1.0, (half_bit - middle) as f64, f64::from(level)], -f64::from(level) * side * reach_s)
+        Point {
+            time_s: (half_bit - middle) as f64 * biphase.half_bit_s,
+            value: -f64::from(level) * side * reach_s,
+            variance: biphase.half_bit_s.recip(),
+            mark: level.into(),
+        }
     };
-    let edges: Vec<_> = biphase.edges().map(timed).collect();
-    let mut fit = LeastSquares::default();
-    edges.iter().for_each(|&(terms, late_s)| fit.add(terms, late_s, 1.0));
-    let (spread, found) = (fit.variance([0.0, 1.0, 0.0])?, fit.solve()?);
-    let error = |(terms, late_s): &([f64; 3], f64)| {
-        late_s - terms.iter().zip(found).map(|(a, b)| a * b).sum::<f64>()
-    };
-    let variance = mean(edges.iter().map(|edge| error(edge).powi(2)));
-
-    biphase.start_s += found[0] - found[1] * middle as f64;
-    biphase.half_bit_s += found[1];
-    let (rate_hz, sigma_s) = (0.5 / biphase.half_bit_s, (variance * spread).sqrt());
+    let (edges, half_bit_s) = (Vec::from_iter(biphase.edges().map(timed)), biphase.half_bit_s);
+    let ([late_s, slope, _], spread, variance) = fit_line(&edges)?;
+    (slope.abs() < 0.1).then_some(())?;
+    biphase.start_s += late_s - slope * middle as f64 * half_bit_s;
+    biphase.half_bit_s *= 1.0 + slope;
+    let rate_hz = 0.5 / biphase.half_bit_s;
     // The variance of so few edges is itself known to a fifth.
     let of_noise = 1.3 * carrier.density_s * reach_s / 2.0 / (swing * swing);
     Some(BitClock {
-        bit_rate_hz: Reading::gaussian(rate_hz, rate_hz * sigma_s / biphase.half_bit_s),
+        bit_rate_hz: Reading::gaussian(rate_hz, rate_hz * (variance * spread).sqrt()),
         jitter_s: ((variance - of_noise).max(0.0) + variance / edges.len() as f64).sqrt(),
+        edges,
+        half_bit_s,
     })
 }
 
@@ -84,18 +141,20 @@ pub(super) struct Edges {
 }
 
 impl Edges {
+    /// Of the edges at these `half_bits`.
     pub fn overlay(
         tuned: &Tuned,
         biphase: &Biphase,
         carrier: &Carrier,
         width_hz: f64,
         jitter_s: f64,
+        half_bits: Range<isize>,
     ) -> Self {
         let (span, half_s) = (tuned.span(), biphase.half_bit_s / 2.0);
         let [positive, negative] = carrier.deviations_rad;
         let overlay = |level: i8, from: Reading, to: Reading| {
             let mut sums = vec![Complex64::ZERO; (2.0 * half_s / BIN_S) as usize + 1];
-            let edges: Vec<_> = biphase.edges().filter(|edge| edge.1 == level).collect();
+            let edges: Vec<_> = biphase.edges().filter(|edge| edge.1 == level && half_bits.contains(&edge.0)).collect();
             for time_s in edges.iter().map(|edge| biphase.boundary_s(edge.0)) {
                 let near =
                     span.part(span.index_at(time_s - half_s)..span.index_at(time_s + half_s));
@@ -185,7 +244,7 @@ impl Edges {
         let levels = [overlay.from, overlay.to].map(|level| overlay.progress(0.9 * level.value));
         let bounds = |width| self.smoothed(overlay, width).duration(levels, self.blur_s);
         let reading = Reading::between(narrowest(self.widths(), bounds));
-        Reading { is_blurred: self.blur_s > reading.margin, ..reading }
+        reading.blaming(Obstacle::Bandwidth, self.blur_s > reading.margin)
     }
 
     /// The samples of all edges may fall on the same few instants, so a kernel spans two.

@@ -13,14 +13,15 @@ use lut406_fgb::format::{SYNC_BITS, sync_pattern};
 use lut406_message::{Generation, Message};
 
 use self::bits::Biphase;
-use self::edges::Edges;
+use self::edges::{Edges, PARTS};
 use self::phase::Carrier;
+use crate::energy_detector::power;
 use crate::measured::Measured;
 use crate::power::Envelope;
 use crate::quantity::Quantity;
 use crate::reading::Reading;
 use crate::spectrum::Passband;
-use crate::{Obstacle, Setup, Specimen, stability};
+use crate::{Flaw, Obstacle, Setup, Specimen, stability};
 
 /// The stretch after the start that is sure to be plain carrier, even in a faulty burst.
 const PLAIN_S: Range<f64> = 0.02..0.08;
@@ -59,7 +60,7 @@ pub(crate) fn carrier_hz(specimen: &Specimen) -> Option<f64> {
     let mut powers = vec![0.0; len];
     vector::powers(&bins, &mut powers);
     let line = f64::from(vector::peak(&powers)) / (plain.len() as f64).powi(2);
-    (line > LINE_SHARE * specimen.powers().1)
+    (line > LINE_SHARE * (power(plain) - specimen.powers().0).max(specimen.powers().1 / 4.0))
         .then(|| (peak_position(&powers) / len as f64 - 0.5) * specimen.rate_hz)
 }
 
@@ -78,12 +79,8 @@ pub(crate) fn measure(
     setup: &Setup,
 ) -> Measured {
     let mut measured = Measured::default();
-    measured.readings.extend([
-        (Quantity::Frequency, Reading::gaussian(carrier_hz, 2.0)),
-        (Quantity::BurstLength, envelope.length_s().scaled(1e3)),
-        (Quantity::PowerRise, envelope.rise().duration_s().scaled(1e3)),
-    ]);
-    measured.plots.push(envelope.plot());
+    measured.readings.insert(Quantity::Frequency, Reading::gaussian(carrier_hz, 2.0));
+    measured.take_envelope(envelope);
 
     let spike = spike(specimen);
     let mut samples: Vec<_> = specimen.samples.iter().map(|sample| sample - spike).collect();
@@ -148,27 +145,60 @@ fn measure_modulation(
     edges::fit_clock(tuned, &mut biphase, &rough)?;
     let clock = edges::fit_clock(tuned, &mut biphase, &rough)?;
     let carrier = Carrier::fit(tuned, &biphase, from_s)?;
-    let edges = Edges::overlay(tuned, &biphase, &carrier, width_hz, clock.jitter_s);
+    if biphase.goes_on
+        || carrier.is_broken()
+        || clock.jumps()
+        || edges::jumps_at_first_edge(tuned, &biphase)
+    {
+        measured.flaws.push(Flaw::LostSamples);
+        return None;
+    }
+    measured.take_carrier(&carrier.track);
+    let wanders = measured.flaws.contains(&Flaw::Wander);
 
     // A sharp filter still rings where the phase should have settled.
-    let [positive, negative] = carrier.deviations_rad.map(|it| it.abs().blurred(250.0 / width_hz));
-    let (on_s, begins_s) = (envelope.rise().full_s(), edges.first_motion_s(&biphase));
+    let deviations = |[positive, negative]: [Reading; 2]| {
+        [(Quantity::PositiveDeviation, positive), (Quantity::NegativeDeviation, negative)].map(
+            |(side, it)| (side, it.abs().blaming(Obstacle::Wander, wanders).blurred(250.0 / width_hz)),
+        )
+    };
+    let shapes = |edges: &Edges| {
+        [
+            (Quantity::ModulationRise, edges.rise_s().scaled(1e6)),
+            (Quantity::ModulationFall, edges.fall_s().scaled(1e6)),
+            (Quantity::Asymmetry, edges.asymmetry()),
+        ]
+    };
+    let overlay = |half_bits| {
+        Edges::overlay(tuned, &biphase, &carrier, width_hz, clock.jitter_s, half_bits)
+    };
+    let (count, rise) = (biphase.half_bits(), envelope.rise());
+    let edges = overlay(0..count);
+    let (on_s, begins_s) = (rise.full_s(), edges.first_motion_s(&biphase));
+    let plain_s = Reading::between(begins_s.start - on_s.end..begins_s.end - on_s.start)
+        .blaming(Obstacle::Reflection, rise.is_doubtful());
+    let frequency_hz = carrier.track.frequency_hz(specimen.on_s.start, biphase.boundary_s(count));
     measured.readings.extend([
-        (Quantity::Frequency, carrier.frequency_hz.plus(carrier_hz)),
-        (
-            Quantity::CarrierLength,
-            Reading::between(begins_s.start - on_s.end..begins_s.end - on_s.start).scaled(1e3),
-        ),
+        (Quantity::Frequency, frequency_hz.plus(carrier_hz)),
+        (Quantity::CarrierLength, plain_s.scaled(1e3)),
         (Quantity::BitRate, clock.bit_rate_hz),
-        (Quantity::PositiveDeviation, positive),
-        (Quantity::NegativeDeviation, negative),
-        (Quantity::ModulationRise, edges.rise_s().scaled(1e6)),
-        (Quantity::ModulationFall, edges.fall_s().scaled(1e6)),
-        (Quantity::Asymmetry, edges.asymmetry()),
     ]);
-    let stability = stability::short_term_ppb(&carrier.phases, 0.1);
+    measured.readings.extend(deviations(carrier.deviations_rad).into_iter().chain(shapes(&edges)));
+
+    measured.parts.extend(carrier.odd_stretches().into_iter().flat_map(deviations));
+    // The edges of a part are timed between the levels of the whole, so those must hold.
+    if measured.parts.is_empty() {
+        let parts = (0..PARTS).map(|part| part * count / PARTS..(part + 1) * count / PARTS);
+        let is_odd = |(quantity, part): &(Quantity, Reading)| {
+            part.stands_out(measured.readings[quantity], 0.0)
+        };
+        measured.parts = parts.flat_map(|part| shapes(&overlay(part))).filter(is_odd).collect();
+    }
+    measured.parts.extend(clock.odd_rates_hz().map(|rate_hz| (Quantity::BitRate, rate_hz)));
+
+    let stability = stability::short_term_ppb(&carrier.track.points(), 0.1);
     measured.readings.extend(stability.map(|reading| (Quantity::ShortTermStability, reading)));
-    let [phase, constellation] = carrier.plots(tuned, &biphase);
-    measured.plots.extend([phase, edges.plot(), constellation]);
+    let [phase, deviation] = carrier.plots(tuned, &biphase);
+    measured.plots.extend([phase, edges.plot(), deviation]);
     Some(())
 }

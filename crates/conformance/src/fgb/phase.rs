@@ -1,25 +1,36 @@
 //! The carrier's phase through a burst, and the two levels of the modulation against it.
+//!
+//! The two halves of a bit lie on either side of the carrier. Their mean phase follows it whatever
+//! the deviation does, and half their difference is the swing whatever the carrier does.
 
-use std::f64::consts::TAU;
-
+use lut406_dsp::Complex64;
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex64, LeastSquares};
 
 use super::Tuned;
 use super::bits::Biphase;
 use crate::reading::Reading;
-use crate::stability::{Phase, unwrap};
+use crate::stability::unwrap;
+use crate::track::{Point, Track};
 use crate::{LineKind, Plot};
 
 /// The phase has settled this share of a half-bit from an edge's middle, even if the edge takes
 /// twice what it may and the asymmetry is three times its limit.
 const SETTLED: f64 = 0.38;
 
-/// What the parabola leaves of the phase is followed over this long on either side.
-const WANDER_S: f64 = 0.02;
+/// The amplitude is followed over this many half-bits on either side.
+const NEAR: usize = 6;
 
-/// Noise alone leaves this many times its usual share of that in one burst of fifty.
-const WANDERS: f64 = 1.7;
+/// The deviation is also measured in each run of this many bits: 20 ms.
+const STRETCH: usize = 8;
+
+/// What the slowest edges leave in the settled part of a half-bit, by the pattern of the bits.
+const PATTERN_RAD: f64 = 0.02;
+
+/// A smaller jump of the phase moves no result by a fifth of its tolerance.
+const LEAST_JUMP_RAD: f64 = 0.02;
+
+/// The swing of a bit that was read off its clock differs from the last by more than this.
+const ERRATIC_RAD: f64 = 0.15;
 
 /// The settled part of one half-bit.
 struct Cell {
@@ -27,121 +38,146 @@ struct Cell {
     length_s: f64,
     level: i8,
     value: Complex64,
-    rad: f64,
 }
 
 pub(super) struct Carrier {
-    /// At the middle of the burst.
-    pub frequency_hz: Reading,
+    pub track: Track,
     /// The positive and the negative level.
     pub deviations_rad: [Reading; 2],
-    /// The phase of the carrier in each half-bit.
-    pub phases: Vec<Phase>,
     /// The variance of a phase that is averaged over one second.
     pub density_s: f64,
-    pub amplitude: f64,
-    /// The smoothed phase, at the same times.
-    smooth_rad: Vec<f64>,
+    cells: Vec<Cell>,
+    /// Around each cell.
+    amplitudes: Vec<f64>,
+    /// Of each bit, with its variance.
+    swings_rad: Vec<[f64; 2]>,
 }
 
 impl Carrier {
     /// The plain carrier is used from `from_s` on.
     pub fn fit(tuned: &Tuned, biphase: &Biphase, from_s: f64) -> Option<Self> {
         let cells = cells(tuned, biphase, from_s);
-        let middle_s =
-            (from_s - super::PLAIN_S.start).midpoint(biphase.boundary_s(biphase.half_bits()));
-        let terms = |cell: &Cell| {
-            let time_s = cell.time_s - middle_s;
-            [
-                1.0,
-                TAU * time_s,
-                time_s * time_s,
-                f64::from(cell.level > 0),
-                f64::from(cell.level < 0),
-            ]
+        let (plain, halves) = cells.split_at(cells.partition_point(|cell| cell.level == 0));
+        let (bits, _) = halves.as_chunks::<2>();
+        let amplitude = mean(cells.iter().map(|cell| cell.value.norm()));
+        let variance = |cell: &Cell| {
+            (amplitude * amplitude / cell.value.norm_sqr()).min(1e6) / cell.length_s
         };
-        let mut fit = LeastSquares::default();
-        cells.iter().for_each(|cell| fit.add(terms(cell), cell.rad, cell.length_s));
-        let found = fit.clone().solve()?;
-        let model = |cell: &Cell, used: usize| {
-            terms(cell).iter().zip(found).take(used).map(|(a, b)| a * b).sum::<f64>()
-        };
-        let errors: Vec<_> = cells.iter().map(|cell| cell.rad - model(cell, 5)).collect();
-        let squares =
-            errors.array_windows().zip(cells.array_windows()).map(|([a, b], [one, other])| {
-                (a - b).powi(2) / (one.length_s.recip() + other.length_s.recip())
-            });
-        let density_s = mean(squares).max(1e-14);
-
-        let reach = (WANDER_S / biphase.half_bit_s) as usize;
-        let near = |index: usize| {
-            let near = index.saturating_sub(reach)..cells.len().min(index + reach + 1);
-            let length_s: f64 = cells[near.clone()].iter().map(|cell| cell.length_s).sum();
-            (
-                near.map(|k| errors[k] * cells[k].length_s).sum::<f64>() / length_s,
-                density_s / length_s,
-            )
-        };
-        let (wander, variances): (Vec<_>, Vec<_>) = (0..cells.len()).map(near).unzip();
-        // A phase that wanders may have done so just as the modulation began.
-        let (seen, of_noise) = (mean(wander.iter().map(|rad| rad * rad)), mean(variances));
-        let excess = if seen > WANDERS * of_noise { seen - of_noise } else { 0.0 };
-        let reading = |index: usize, wander: f64| {
-            let variance = fit.variance(std::array::from_fn(|at| f64::from(at == index)))?;
-            Some(Reading::gaussian(found[index], (density_s * variance + wander).sqrt()))
-        };
-        let phase = |(cell, error): (&Cell, &f64)| Phase {
+        // Phases are doubled until they are unwrapped.
+        let unmodulated = |cell: &Cell| Point {
             time_s: cell.time_s,
-            rad: model(cell, 3) + error,
-            variance: density_s / cell.length_s,
+            value: (cell.value * cell.value).arg(),
+            variance: variance(cell),
+            mark: 0.0,
         };
+        let middle = |[a, b]: &[Cell; 2]| Point {
+            time_s: a.time_s.midpoint(b.time_s),
+            value: (a.value * b.value).arg(),
+            variance: (variance(a) + variance(b)) / 4.0,
+            mark: 1.0,
+        };
+        let mut points: Vec<_> =
+            plain.iter().map(unmodulated).chain(bits.iter().map(middle)).collect();
+        unwrap(points.iter_mut().map(|point| &mut point.value));
+        let start_rad = plain.first()?.value.arg() - points[0].value / 2.0;
+        points.iter_mut().for_each(|point| point.value = point.value / 2.0 + start_rad);
+        let track = Track::fit(points)?;
+
+        let offset = track.offset;
+        let side = |cell: &Cell| {
+            let undo = Complex64::cis(-track.at(cell.time_s) - offset.value);
+            f64::from(cell.level) * (cell.value * undo).arg()
+        };
+        let swing = |bit @ [a, b]: &[Cell; 2]| {
+            [side(a).midpoint(side(b)), track.scale * middle(bit).variance]
+        };
+        let swings_rad: Vec<_> = bits.iter().map(swing).collect();
+        let near = |index: usize| {
+            let near = &cells[index.saturating_sub(NEAR)..cells.len().min(index + NEAR + 1)];
+            mean(near.iter().map(|cell| cell.value.norm())).max(0.1 * amplitude)
+        };
+        let amplitudes: Vec<_> = (0..cells.len()).map(near).collect();
+        let weakness = mean(amplitudes[plain.len()..].iter().map(|it| (amplitude / it).powi(2)));
         Some(Self {
-            frequency_hz: reading(1, excess / (TAU * 2.0 * WANDER_S).powi(2))?,
-            deviations_rad: [reading(3, 9.0 * excess)?, reading(4, 9.0 * excess)?],
-            phases: cells.iter().zip(&errors).map(phase).collect(),
-            density_s,
-            amplitude: mean(cells.iter().map(|cell| cell.value.norm())),
-            smooth_rad: cells.iter().zip(wander).map(|(cell, rad)| model(cell, 3) + rad).collect(),
+            deviations_rad: sides(offset, &swings_rad),
+            density_s: (track.scale * weakness).max(1e-14),
+            track,
+            cells,
+            amplitudes,
+            swings_rad,
         })
+    }
+
+    /// The two levels in each stretch whose swing is not that of the whole burst.
+    pub fn odd_stretches(&self) -> Vec<[Reading; 2]> {
+        let whole = weighted(&self.swings_rad);
+        let odd = |stretch: &&[[f64; 2]]| weighted(stretch).stands_out(whole, PATTERN_RAD);
+        let stretches = self.swings_rad.windows(STRETCH).filter(odd);
+        stretches.map(|it| sides(self.track.offset, it).map(|it| it.within(PATTERN_RAD))).collect()
+    }
+
+    /// Whether the phase jumps, or the bits have left their clock.
+    pub fn is_broken(&self) -> bool {
+        let is_erratic = |[[a, one], [b, other]]: &&[[f64; 2]; 2]| {
+            (a - b).abs() > ERRATIC_RAD + 4.0 * (one + other).sqrt()
+        };
+        // Half a turn hides in the doubled phase, but puts the bits behind the carrier.
+        let ahead = |stretch: &[[f64; 2]]| weighted(stretch).value.cos();
+        let mut stretches = self.swings_rad.windows(STRETCH).map(ahead);
+        let is_turned = stretches.next().is_some_and(|it| it > 0.2) && stretches.any(|it| it < -0.2);
+        // A deviation that steps away and back, each time within a bit, is erratic four times.
+        is_turned
+            || self.swings_rad.array_windows().filter(is_erratic).count() > 4
+            || self.track.jumps(LEAST_JUMP_RAD)
     }
 
     /// What brings the plain carrier at `time_s` to 1.
     pub fn undo_at(&self, time_s: f64) -> Complex64 {
-        let after =
-            self.phases.partition_point(|it| it.time_s < time_s).clamp(1, self.phases.len() - 1);
-        let [from_s, to_s] = [after - 1, after].map(|index| self.phases[index].time_s);
-        let [from, to] = [self.smooth_rad[after - 1], self.smooth_rad[after]];
-        Complex64::cis(-from - (to - from) * (time_s - from_s) / (to_s - from_s)) / self.amplitude
+        let cell = self.cells.partition_point(|it| it.time_s < time_s).min(self.cells.len() - 1);
+        Complex64::cis(-self.track.at(time_s)) / self.amplitudes[cell]
     }
 
-    /// The phase as the modulation begins, and every half-bit in the plane.
+    /// The phase as the modulation begins, and the deviation through the burst.
     pub fn plots(&self, tuned: &Tuned, biphase: &Biphase) -> [Plot; 2] {
         const STEP_S: f64 = 100e-6;
-        let at = |time_s: f64, half_s: f64| {
-            tuned.mean(time_s - half_s..time_s + half_s) * self.undo_at(time_s)
+        const AXES: [&str; 2] = ["ms from the first bit", "rad"];
+        let point = |step: i32| {
+            let time_s = biphase.start_s + f64::from(step) * STEP_S;
+            let seen = tuned.mean(time_s - STEP_S / 2.0..time_s + STEP_S / 2.0);
+            [1e3 * f64::from(step) * STEP_S, (seen * self.undo_at(time_s)).arg()]
         };
-        let times_s = (-100..700).map(|step| f64::from(step) * STEP_S);
-        let phase =
-            times_s.map(|time_s| [1e3 * time_s, at(biphase.start_s + time_s, STEP_S / 2.0).arg()]);
-        let plot = Plot::new("Phase", ["ms from the first bit", "rad"]).with(
-            "measured",
-            LineKind::Curve,
-            phase,
-        );
-        let limited = |plot: Plot, rad: f64| {
-            plot.with("limits", LineKind::Limit, [[-10.0, rad], [70.0, rad]])
+        let limited = |plot: Plot, from_ms: f64, to_ms: f64| {
+            [1.0, 1.2, -1.0, -1.2].into_iter().fold(plot, |plot, rad| {
+                plot.with("limits", LineKind::Limit, [[from_ms, rad], [to_ms, rad]])
+            })
         };
-        let points =
-            self.phases.iter().map(|it| at(it.time_s, (0.5 - SETTLED) * biphase.half_bit_s));
-        [
-            [1.0, 1.2, -1.0, -1.2].into_iter().fold(plot, limited),
-            Plot::new("Constellation", ["I", "Q"]).with(
-                "half-bits",
-                LineKind::Scatter,
-                points.map(|it| [it.re, it.im]),
-            ),
-        ]
+        let side = |level: i8| {
+            self.cells.iter().filter(move |cell| cell.level == level).map(|cell| {
+                let rad = (cell.value * self.undo_at(cell.time_s)).arg();
+                [1e3 * (cell.time_s - biphase.start_s), rad]
+            })
+        };
+        let phase = Plot::new("Phase", AXES).with("measured", LineKind::Curve, (-50..300).map(point));
+        let deviation = Plot::new("Deviation of each bit", AXES)
+            .with("positive", LineKind::Curve, side(1))
+            .with("negative", LineKind::Curve, side(-1));
+        let last_ms = 1e3 * biphase.half_bits() as f64 * biphase.half_bit_s;
+        [limited(phase, -5.0, 30.0), limited(deviation, 0.0, last_ms)]
     }
+}
+
+/// The mean of values with their variances.
+fn weighted(values: &[[f64; 2]]) -> Reading {
+    let weight: f64 = values.iter().map(|[_, variance]| variance.recip()).sum();
+    let sum: f64 = values.iter().map(|[value, variance]| value / variance).sum();
+    Reading::gaussian(sum / weight, weight.sqrt().recip())
+}
+
+/// The positive and the negative level, which lie around the plain carrier's phase and `offset`.
+fn sides(offset: Reading, swings_rad: &[[f64; 2]]) -> [Reading; 2] {
+    let swing = weighted(swings_rad);
+    let sigma = offset.uncertainty.hypot(swing.uncertainty) / 2.0;
+    [1.0, -1.0].map(|sign| Reading::gaussian(offset.value + sign * swing.value, sigma))
 }
 
 fn cells(tuned: &Tuned, biphase: &Biphase, from_s: f64) -> Vec<Cell> {
@@ -153,21 +189,8 @@ fn cells(tuned: &Tuned, biphase: &Biphase, from_s: f64) -> Vec<Cell> {
         let start_s = biphase.boundary_s(half_bit) + guard_s(half_bit - 1);
         let end_s = biphase.boundary_s(half_bit + 1) - guard_s(half_bit + 1);
         let value = tuned.mean(start_s..end_s);
-        Cell { time_s: start_s.midpoint(end_s), length_s: end_s - start_s, level, value, rad: 0.0 }
+        Cell { time_s: start_s.midpoint(end_s), length_s: end_s - start_s, level, value }
     };
-    // The power may already fall in the last half-bit.
-    let mut cells: Vec<_> = (first..biphase.half_bits() - 1).map(cell).collect();
-
-    // Near the first edge the carrier has had no time to turn, which gives the levels roughly.
-    let near = |level: i8| {
-        let is_near =
-            |cell: &&Cell| cell.level == level && (cell.time_s - biphase.start_s).abs() < 0.02;
-        cells.iter().filter(is_near).map(|cell| cell.value).sum::<Complex64>()
-    };
-    let rough_rad = [-1, 0, 1].map(|level| (near(level) / near(0)).arg());
-    let rough = |cell: &Cell| rough_rad[(cell.level + 1) as usize];
-    cells.iter_mut().for_each(|cell| cell.rad = cell.value.arg() - rough(cell));
-    unwrap(cells.iter_mut().map(|cell| &mut cell.rad));
-    cells.iter_mut().for_each(|cell| cell.rad += rough(cell));
-    cells
+    // The power may already fall in the last bit.
+    (first..biphase.half_bits() - 2).map(cell).collect()
 }

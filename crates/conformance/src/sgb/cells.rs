@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Complex64, Oscillator, Span, widen};
+use lut406_dsp::statistics::{mean, quantile};
+use lut406_dsp::{Complex64, Oscillator, Span, widen};
 use lut406_sgb::{Burst, DURATION_S, Modulator, Pulse, WORD_BITS};
 
 use super::polynomial;
 use crate::Specimen;
-use crate::stability::unwrap;
+use crate::energy_detector::power;
+use crate::track::{Point, Track};
 
 /// A cell has one bit on I and one on Q.
 const CELLS: usize = 150;
@@ -20,7 +21,28 @@ const STEPS: usize = 4;
 /// The slope of the waveform is taken over this far on either side.
 const SLOPE_CHIPS: f64 = 0.1;
 
-/// One cell. The first and the last are left out, as the power ramps in them.
+/// The loop that decides the signs takes this share of each error of phase into its frequency.
+const LOOP_GAIN: f64 = 0.5;
+
+/// Smaller jumps move the chip rate, or the frequency, by a small share of what they may be off.
+const LEAST_JUMP_CHIPS: f64 = 0.01;
+const LEAST_JUMP_RAD: f64 = 0.05;
+
+/// A cell that has this share of the usual correlation for its power has lost the code.
+const LOST_SHARE: f64 = 0.4;
+
+/// The sums of one cell, for I and for Q.
+struct Sums {
+    time_s: f64,
+    /// The samples times the waveform, and times its slope.
+    wave: [Complex64; 2],
+    slope: [Complex64; 2],
+    /// The waveform times itself and times its slope, and the slope times itself.
+    products: [[f64; 3]; 2],
+    power: f64,
+}
+
+/// One cell. The last is left out, as the power ramps in it.
 pub(super) struct Cell {
     /// From the middle of the burst.
     pub time_s: f64,
@@ -30,8 +52,12 @@ pub(super) struct Cell {
     pub sizes: [f64; 2],
     pub levels: [f64; 2],
     pub late_chips: [f64; 2],
+    /// Whether each bit was sent the other way than the model has it.
+    pub is_inverted: [bool; 2],
     /// The variance that noise gives a size.
     pub noise: f64,
+    /// That of the burst, by its samples alone.
+    power: f64,
 }
 
 pub(super) struct Model {
@@ -44,6 +70,8 @@ pub(super) struct Model {
     word: Vec<bool>,
     /// The amplitude of Q over that of I.
     q_gain: f64,
+    /// The carrier's phase, once it has been followed.
+    pub carrier: Option<Track>,
 }
 
 impl Model {
@@ -54,7 +82,8 @@ impl Model {
         let span = Span::new(&samples, specimen.rate_hz);
         let pulses = [Pulse::HalfSine, Pulse::RootRaisedCosine, Pulse::Rectangular];
         let strength = |model: &Self| {
-            mean((1..12).map(|cell| model.cell(span, cell, 0.0).sizes.iter().sum::<f64>()))
+            let size = |it: Sums| (0..2).map(move |side| it.wave[side].norm() / it.products[side][0]);
+            mean((1..12).flat_map(|cell| size(model.sums(span, cell))))
         };
         let mut model = Self::new(burst, false, Pulse::HalfSine);
         for (self_test, pulse) in
@@ -65,18 +94,16 @@ impl Model {
                 model = other;
             }
         }
-        let density = specimen.powers().0;
-        let cells = |model: &Self| {
-            let mut cells: Vec<_> =
-                (1..CELLS - 1).map(|cell| model.cell(span, cell, density)).collect();
-            unwrap(cells.iter_mut().map(|cell| &mut cell.rad));
-            cells.iter_mut().for_each(|cell| cell.rad += TAU * model.chirp_cycles(cell.time_s));
-            cells
-        };
+        let (noise, cell_s) = (specimen.powers().0, DURATION_S / CELLS as f64);
+        // A burst that stops early has fewer.
+        let count = ((specimen.sure_end_s() - burst.start_s) / cell_s) as usize;
+        let count = count.clamp(PREAMBLE_CELLS, CELLS - 1);
+        let mut cells = model.cells(span, count, noise);
         for _ in 0..STEPS {
-            model.adjust(&cells(&model));
+            model.adjust(&cells[1..]);
+            cells = model.cells(span, count, noise);
         }
-        let cells = cells(&model);
+        model.carrier = follow(&cells[1..], |cell| cell.rad);
         (model, cells)
     }
 
@@ -103,6 +130,7 @@ impl Model {
             drift_hz_per_s,
             word,
             q_gain: 1.0,
+            carrier: None,
         }
     }
 
@@ -122,8 +150,20 @@ impl Model {
         2.0 * (wave.re.powi(2) + (self.q_gain * wave.im).powi(2)) / (1.0 + self.q_gain.powi(2))
     }
 
-    fn chirp_cycles(&self, time_s: f64) -> f64 {
-        self.drift_hz_per_s * time_s * time_s / 2.0
+    /// Whether the code is lost in some cell, or its delay or the carrier jumps.
+    pub fn is_broken(&self, cells: &[Cell]) -> bool {
+        let share = |cell: &Cell| (cell.sizes[0] + cell.sizes[1]).powi(2) / cell.power;
+        let usual = quantile(cells.iter().map(share), 0.95).unwrap_or(f64::NAN);
+        let delay = follow(cells, |cell| cell.late_chips[0].midpoint(cell.late_chips[1]));
+        cells.iter().any(|cell| share(cell) < LOST_SHARE * usual)
+            || delay.is_some_and(|it| it.jumps(LEAST_JUMP_CHIPS))
+            || self.carrier.as_ref().is_some_and(|it| it.jumps(LEAST_JUMP_RAD))
+    }
+
+    /// At a time from the middle of the burst, less the steady frequency.
+    fn rad_at(&self, time_s: f64) -> f64 {
+        let chirp_rad = || TAU * self.drift_hz_per_s * time_s * time_s / 2.0;
+        self.carrier.as_ref().map_or_else(chirp_rad, |carrier| carrier.at(time_s))
     }
 
     fn adjust(&mut self, cells: &[Cell]) -> Option<()> {
@@ -139,55 +179,92 @@ impl Model {
         self.burst.q_delay_chips += apart.value;
         let [i, q] = [0, 1].map(|side| mean(cells.iter().map(|cell| cell.sizes[side])));
         self.q_gain = q / i;
+        self.carrier = follow(cells, |cell| cell.rad);
         Some(())
     }
 
-    /// `noise` is the power of the noise in a sample.
-    fn cell(&self, span: Span<'_>, cell: usize, noise: f64) -> Cell {
+    /// The first `count` cells. `noise` is the power of the noise in a sample.
+    fn cells(&self, span: Span<'_>, count: usize, noise: f64) -> Vec<Cell> {
+        let all: Vec<_> = (0..count).map(|cell| self.sums(span, cell)).collect();
+        let turn = |[a, b]: &[Sums; 2]| b.wave[0] * a.wave[0].conj() + b.wave[1] * a.wave[1].conj();
+        let mut step_rad = all[..PREAMBLE_CELLS / 2].array_windows().map(turn).sum::<Complex64>().arg();
+        let mut rad = all[0].wave[0].arg() - step_rad;
+        let cell = |(index, sums): (usize, &Sums)| {
+            let ahead = Complex64::cis(-rad - step_rad);
+            let signs = sums.wave.map(|it| (it * ahead).re.signum());
+            let both = signs[0] * sums.wave[0] + signs[1] * self.q_gain * sums.wave[1];
+            let error_rad = (both * ahead).arg();
+            rad += step_rad + error_rad;
+            step_rad += LOOP_GAIN * error_rad;
+            let [i, q] = [0, 1].map(|side| {
+                let [energy, cross, slope] = sums.products[side];
+                let along = |sum: Complex64| signs[side] * (sum * Complex64::cis(-rad)).re;
+                let size = along(sums.wave[side]) / energy;
+                (size, (size * cross - along(sums.slope[side])) / size / slope)
+            });
+            let bit = |side: usize| {
+                (2 * index + side).checked_sub(2 * PREAMBLE_CELLS).is_some_and(|bit| self.word[bit])
+            };
+            Cell {
+                time_s: sums.time_s,
+                rad: rad + self.rad_at(sums.time_s),
+                sizes: [i.0, q.0],
+                levels: [0, 1].map(|side| if bit(side) { -1.0 } else { 1.0 }),
+                late_chips: [i.1, q.1].map(|chips| chips.clamp(-0.5, 0.5)),
+                is_inverted: signs.map(|sign| sign < 0.0),
+                noise: noise / (sums.products[0][0] + sums.products[1][0]),
+                power: sums.power - noise,
+            }
+        };
+        let mut cells: Vec<_> = all.iter().enumerate().map(cell).collect();
+        // The loop began on a bit that may itself be inverted.
+        if cells.iter().flat_map(|cell| cell.is_inverted).filter(|&it| it).count() > count {
+            cells.iter_mut().for_each(|cell| cell.is_inverted = cell.is_inverted.map(|it| !it));
+        }
+        cells
+    }
+
+    fn sums(&self, span: Span<'_>, cell: usize) -> Sums {
         let cell_s = self.burst.duration_s() / CELLS as f64;
         let [from, to] =
             [cell, cell + 1].map(|cell| span.index_at(self.start_s + cell as f64 * cell_s));
         let part = span.part(from..to);
-        let time_s = (cell as f64 + 0.5 - CELLS as f64 / 2.0) * cell_s;
+        let mut sums = Sums {
+            time_s: (cell as f64 + 0.5 - CELLS as f64 / 2.0) * cell_s,
+            wave: [Complex64::ZERO; 2],
+            slope: [Complex64::ZERO; 2],
+            products: [[0.0; 3]; 2],
+            power: power(part.samples),
+        };
         let slope_s = SLOPE_CHIPS / self.burst.chip_rate_hz;
-        // Each sample, with I and Q as they should be, and their slopes.
-        let seen = |(index, &sample): (i64, &Complex32)| {
+        for (index, &sample) in (part.first..).zip(part.samples) {
             let since_s = part.time_of(index) - self.start_s;
-            let [before, now, after] =
+            let [before, wave, after] =
                 [-slope_s, 0.0, slope_s].map(|by| widen(self.burst.baseband(since_s + by)));
-            let undo = Complex64::cis(-TAU * self.chirp_cycles(since_s - DURATION_S / 2.0));
-            (widen(sample) * undo, now, (after - before) / (2.0 * SLOPE_CHIPS))
-        };
-        let seen: Vec<_> = (part.first..).zip(part.samples).map(seen).collect();
-        let sum = |term: &dyn Fn(Complex64, Complex64, Complex64) -> f64| {
-            seen.iter().map(|&(a, b, c)| term(a, b, c)).sum::<f64>()
-        };
-        let balanced = |wave: Complex64| Complex64::new(wave.re, self.q_gain * wave.im);
-        let rad = seen
-            .iter()
-            .map(|&(sample, wave, _)| sample * balanced(wave).conj())
-            .sum::<Complex64>()
-            .arg();
-        let undo = Complex64::cis(-rad);
-
-        let side = |part: fn(Complex64) -> f64| {
-            let energy = sum(&|_, wave, _| part(wave).powi(2));
-            let size = sum(&|sample, wave, _| part(sample * undo) * part(wave)) / energy;
-            let pull =
-                sum(&|sample, wave, slope| (part(sample * undo) - size * part(wave)) * part(slope));
-            (size, -pull / size / sum(&|_, _, slope| part(slope).powi(2)), energy)
-        };
-        let (i, q) = (side(|it| it.re), side(|it| it.im));
-        let bit = |side: usize| {
-            (2 * cell + side).checked_sub(2 * PREAMBLE_CELLS).is_some_and(|bit| self.word[bit])
-        };
-        Cell {
-            time_s,
-            rad,
-            sizes: [i.0, q.0],
-            levels: [0, 1].map(|side| if bit(side) { -1.0 } else { 1.0 }),
-            late_chips: [i.1, q.1].map(|chips| chips.clamp(-0.5, 0.5)),
-            noise: noise / (i.2 + q.2),
+            let slope = (after - before) / (2.0 * SLOPE_CHIPS);
+            let seen = widen(sample) * Complex64::cis(-self.rad_at(since_s - DURATION_S / 2.0));
+            let sides = [(seen, wave.re, slope.re), (-Complex64::I * seen, wave.im, slope.im)];
+            for (side, (seen, wave, slope)) in sides.into_iter().enumerate() {
+                sums.wave[side] += seen * wave;
+                sums.slope[side] += seen * slope;
+                let [energy, cross, steep] = sums.products[side];
+                sums.products[side] =
+                    [energy + wave * wave, cross + wave * slope, steep + slope * slope];
+            }
         }
+        sums
     }
+}
+
+fn follow(cells: &[Cell], value: impl Fn(&Cell) -> f64) -> Option<Track> {
+    let strength = |cell: &Cell| (cell.sizes[0] + cell.sizes[1]).powi(2);
+    let usual = mean(cells.iter().map(strength));
+    let point = |cell: &Cell| Point {
+        time_s: cell.time_s,
+        value: value(cell),
+        // As from a cell's length at unit density, which the track's bandwidths assume.
+        variance: (usual / strength(cell)).min(1e6) * CELLS as f64 / DURATION_S,
+        mark: 0.0,
+    };
+    Track::fit(cells.iter().map(point).collect())
 }

@@ -14,14 +14,19 @@ use crate::power::Envelope;
 use crate::quantity::Quantity;
 use crate::reading::Reading;
 use crate::spectrum::Passband;
-use crate::stability::{self, Phase};
-use crate::{LineKind, Obstacle, Plot, Setup, Specimen};
+use crate::{Flaw, LineKind, Obstacle, Plot, Setup, Specimen, stability};
 
 /// The main lobe, which the amplitudes and the timing of the chips need.
 const LEAST_WIDTH_HZ: f64 = 2.0 * CHIP_RATE_HZ;
 
 /// Each of these searches reaches 3 kHz, from the middle of the burst's power.
 const SEARCHES_HZ: [f64; 5] = [0.0, -5e3, 5e3, -10e3, 10e3];
+
+/// If more bits than the parity can mend differ from the receiver's, the carrier turned over.
+const MOST_INVERTED: usize = 6;
+
+/// The balance of I and Q is also measured in each part of the preamble's length.
+const PART_CELLS: usize = PREAMBLE_CELLS;
 
 /// The burst, if the specimen has the spreading code of one.
 pub(crate) fn demodulate(specimen: &Specimen, setup: &Setup) -> Option<Burst> {
@@ -39,8 +44,8 @@ pub(crate) fn demodulate(specimen: &Specimen, setup: &Setup) -> Option<Burst> {
     Demodulator::new(specimen.rate_hz, setup.standard).demodulate(specimen.span(), &preamble)
 }
 
-/// As much as can be measured, and whether the gain was unsteady.
-pub(crate) fn measure(specimen: &Specimen, burst: Burst, passband: &Passband) -> (Measured, bool) {
+/// As much as can be measured.
+pub(crate) fn measure(specimen: &Specimen, burst: Burst, passband: &Passband) -> Measured {
     let (model, cells) = Model::fit(specimen, &burst);
     let envelope = Envelope::new(specimen, passband.width_hz(), |time_s| model.power(time_s));
     let mut measured = Measured {
@@ -50,46 +55,49 @@ pub(crate) fn measure(specimen: &Specimen, burst: Burst, passband: &Passband) ->
         message: burst.message,
         ..Measured::default()
     };
-    measured.readings.extend([
-        (Quantity::BurstLength, envelope.length_s().scaled(1e3)),
-        (Quantity::PowerRise, envelope.rise().duration_s().scaled(1e3)),
-        (Quantity::PowerFall, envelope.fall().duration_s().scaled(1e3)),
-    ]);
-    measured.plots.push(envelope.plot());
-    measure_carrier(&model, &cells, &mut measured);
-    measure_chips(&model, &cells, &mut measured);
+    measured.take_envelope(&envelope);
+    measured.readings.insert(Quantity::PowerFall, envelope.fall().duration_s().scaled(1e3));
+    let inverted = |cells: &[Cell]| {
+        let all = cells.iter().flat_map(|cell| cell.is_inverted).enumerate();
+        Vec::from_iter(all.filter(|it| it.1).map(|it| it.0))
+    };
+    let (preamble, word) = cells.split_at(PREAMBLE_CELLS);
+    let (disputed, cells) = (inverted(word), &cells[1..]);
+    if disputed.len() > MOST_INVERTED || model.is_broken(cells) {
+        measured.flaws.push(Flaw::LostSamples);
+        return measured;
+    }
+    measured.preamble_errors = Some(inverted(preamble).len());
+    disputed.into_iter().for_each(|bit| measured.llrs[bit] *= 1e-6);
+    measure_carrier(&model, &mut measured);
+    measure_chips(&model, cells, &mut measured);
     measured.plots.push(
         Plot::new("Edges of the power", ["ms into the burst, from either end", "% of full power"])
             .with("rising", LineKind::Curve, envelope.rise().points(1.5e-3))
             .with("falling", LineKind::Curve, envelope.fall().points(1.5e-3)),
     );
-    measure_symbols(&cells, &mut measured);
+    measure_symbols(cells, &mut measured);
     if passband.width_hz() < LEAST_WIDTH_HZ {
         let spoiled = [Quantity::IqOffset, Quantity::IqImbalance, Quantity::ErrorVector];
         measured.obstacles.extend(spoiled.map(|quantity| (quantity, Obstacle::Bandwidth)));
     }
     passband.measure_mask(specimen, Generation::Second, &mut measured);
-    (measured, envelope.is_unsteady())
+    measured
 }
 
-fn measure_carrier(model: &Model, cells: &[Cell], measured: &mut Measured) -> Option<()> {
-    let bends = cells.array_windows().map(|[a, b, c]| (a.rad - 2.0 * b.rad + c.rad).powi(2) / 6.0);
-    let variance = mean(bends).max(1e-12);
-    let phase = |cell: &Cell| Phase { time_s: cell.time_s, rad: cell.rad, variance };
-    let phases: Vec<_> = cells.iter().map(phase).collect();
+fn measure_carrier(model: &Model, measured: &mut Measured) -> Option<()> {
+    let carrier = model.carrier.as_ref()?;
+    measured.take_carrier(carrier);
+    let (phases, half_s) = (carrier.points(), DURATION_S / 2.0);
     let stability = stability::short_term_ppb(&phases, DURATION_S / 6.0);
     measured.readings.extend(stability.map(|reading| (Quantity::ShortTermStability, reading)));
 
-    let [start, slope] = polynomial(cells, |cell| cell.rad)?;
-    // Wander moves the mean frequency by about as much as it leaves unexplained at the two ends.
-    let left = |cell: &Cell| cell.rad - start.value - slope.value * cell.time_s;
-    let frequency = slope
-        .within(2.0 * mean(cells.iter().map(|cell| left(cell).powi(2) - variance)).max(0.0).sqrt());
-    measured.readings.insert(
-        Quantity::Frequency,
-        frequency.scaled(std::f64::consts::TAU.recip()).plus(model.frequency_hz),
-    );
-    let points = cells.iter().map(|cell| [1e3 * (cell.time_s + DURATION_S / 2.0), left(cell)]);
+    let offset_hz = carrier.frequency_hz(-half_s, half_s);
+    measured.readings.insert(Quantity::Frequency, offset_hz.plus(model.frequency_hz));
+    let steady = |time_s: f64| {
+        carrier.at(-half_s) + std::f64::consts::TAU * offset_hz.value * (time_s + half_s)
+    };
+    let points = phases.iter().map(|it| [1e3 * (it.time_s + half_s), it.value - steady(it.time_s)]);
     measured.plots.push(Plot::new("Phase of the carrier", ["ms", "rad"]).with(
         "measured",
         LineKind::Curve,
@@ -105,12 +113,12 @@ fn measure_chips(model: &Model, cells: &[Cell], measured: &mut Measured) -> Opti
     let preamble = &cells[..PREAMBLE_CELLS.min(cells.len()) - 1];
     let [_, early_slope] = polynomial(preamble, late)?;
     let early_hz = model.chip_rate_at(mean(preamble.iter().map(|cell| cell.time_s)));
+    // A pulse that is not quite the one assumed lets a little of I into Q.
     let [offset] = polynomial(cells, |cell| cell.late_chips[1] - cell.late_chips[0])?;
     measured.readings.extend([
         (Quantity::ChipRate, slope.scaled(-1.0).plus(model.chip_rate_at(0.0))),
         (Quantity::PreambleChipRate, early_slope.scaled(-1.0).plus(early_hz)),
         (Quantity::ChipRateChange, bend.scaled(-2.0).plus(model.burst.chip_rate_change_hz_s)),
-        // A pulse that is not quite the one assumed lets a little of I into Q.
         (Quantity::IqOffset, offset.plus(model.burst.q_delay_chips).within(3e-4)),
     ]);
     Some(())
@@ -119,9 +127,18 @@ fn measure_chips(model: &Model, cells: &[Cell], measured: &mut Measured) -> Opti
 /// The two sides are each held against their own mean, since the imbalance has a limit of its own.
 fn measure_symbols(cells: &[Cell], measured: &mut Measured) -> Option<()> {
     let sizes = [0, 1].map(|side| mean(cells.iter().map(|cell| cell.sizes[side])));
-    let [difference] =
-        polynomial(cells, |cell| (cell.sizes[0] - cell.sizes[1]) / sizes[0].max(sizes[1]))?;
-    measured.readings.insert(Quantity::IqImbalance, difference.abs().within(1e-3));
+    let imbalance = |cells: &[Cell]| {
+        let larger = mean(cells.iter().map(|cell| cell.sizes[usize::from(sizes[1] > sizes[0])]));
+        let [difference] = polynomial(cells, |cell| (cell.sizes[0] - cell.sizes[1]) / larger)?;
+        // Where the other side is the larger, the share is of that.
+        let other = 1.0 - difference.value * (sizes[0] - sizes[1]).signum();
+        Some(difference.scaled(other.max(1.0).recip()).within(1e-3))
+    };
+    let whole = imbalance(cells)?;
+    measured.readings.insert(Quantity::IqImbalance, whole.abs());
+    let parts = cells.chunks(PART_CELLS).filter_map(imbalance);
+    let odd = parts.filter(|part| part.stands_out(whole, 0.0));
+    measured.parts.extend(odd.map(|part| (Quantity::IqImbalance, part.abs())));
 
     let size_error =
         |cell: &Cell| mean([0, 1].map(|side| (cell.sizes[side] / sizes[side] - 1.0).powi(2)));
