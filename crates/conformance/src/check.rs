@@ -65,7 +65,19 @@ impl Check {
     ) -> Self {
         let (value, uncertainty, low, high, note) = (None, None, None, None, None);
         let (unit, is_advisory) = ("", false);
-        Self { name, title, unit, section, value, uncertainty, low, high, verdict, note, is_advisory }
+        Self {
+            name,
+            title,
+            unit,
+            section,
+            value,
+            uncertainty,
+            low,
+            high,
+            verdict,
+            note,
+            is_advisory,
+        }
     }
 
     pub(crate) fn advisory(self, is_advisory: bool) -> Self {

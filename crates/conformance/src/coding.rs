@@ -29,8 +29,14 @@ pub(crate) fn checks(
     checks.extend([parity(measured, message, is_first), warnings(message, is_first)]);
     checks.extend(message.and_then(|message| self_test_position(message, setup)));
     checks.extend(message.filter(|it| is_distress(it)).map(|message| {
-        let section = if message.generation() == Generation::First { "T.001 4.5.4" } else { "T.018 4.5.4" };
-        Check::new("self_test_mode", "Sent as a test", section, Verdict::Unknown(Obstacle::Distress))
+        let section =
+            if message.generation() == Generation::First { "T.001 4.5.4" } else { "T.018 4.5.4" };
+        Check::new(
+            "self_test_mode",
+            "Sent as a test",
+            section,
+            Verdict::Unknown(Obstacle::Distress),
+        )
     }));
     checks
 }

@@ -13,7 +13,7 @@ use crate::quantity::Quantity;
 use crate::reading::Reading;
 use crate::series::{self, Sent};
 use crate::spectrum::Passband;
-use crate::{Check, Flaw, Obstacle, Plot, Setup, Specimen, Verdict, coding, fgb, sgb};
+use crate::{Check, Finding, Flaw, Obstacle, Plot, Setup, Specimen, Verdict, coding, fgb, sgb};
 
 /// What the standards ask for, and no test with an ordinary radio shows.
 pub const NOT_MEASURED: [&str; 6] = [
@@ -33,7 +33,9 @@ const NOT_ALWAYS_MEASURED: [(&str, &str); 3] = [
 ];
 
 /// What none of these checks has measured.
-pub(crate) fn not_measured<'a>(checks: impl Iterator<Item = &'a Check> + Clone) -> Vec<&'static str> {
+pub(crate) fn not_measured<'a>(
+    checks: impl Iterator<Item = &'a Check> + Clone,
+) -> Vec<&'static str> {
     let homer = ("homer_sweep_rate_hz", "The 121.5 MHz homer, which takes a recording of its own");
     let missing = NOT_ALWAYS_MEASURED.into_iter().chain([homer]);
     let missing = missing.filter(|(name, _)| checks.clone().all(|check| check.name != *name));
@@ -77,6 +79,11 @@ impl Report {
     /// What the standards ask for, and this report has no check of.
     pub fn not_measured(&self) -> Vec<&'static str> {
         not_measured(self.checks.iter())
+    }
+
+    /// The verdict on this burst alone.
+    pub fn finding(&self) -> Finding {
+        Finding::of(&[self], &[], &[])
     }
 
     /// Whether any check failed.
@@ -144,9 +151,7 @@ impl Inspector {
         let is_whole = |message: &Message| message.integrity() == Integrity::Complete;
         let decoded = records.first().map(|record| record.message.clone());
         let message = match measured.message.take() {
-            Some(own) if !is_cut && !overlaps && (is_whole(&own) || decoded.is_none()) => {
-                Some(own)
-            }
+            Some(own) if !is_cut && !overlaps && (is_whole(&own) || decoded.is_none()) => Some(own),
             own => decoded.or(own),
         };
         if conditions.total.is_some() {
@@ -200,7 +205,10 @@ impl Inspector {
         start_s: Reading,
         cn0_dbhz: Option<f64>,
     ) -> Report {
-        let (setup, blind) = (&self.setup, conditions.total.unwrap_or(Obstacle::Unread));
+        let (setup, blind) = (
+            &self.setup.for_message(message.as_ref()),
+            conditions.total.unwrap_or(Obstacle::Unread),
+        );
         let mut checks = setup.label.checks(message.as_ref());
         checks.extend(coding::checks(&measured, message.as_ref(), blind, setup));
         checks.extend(limits::checks(&measured, message.as_ref(), conditions, setup));

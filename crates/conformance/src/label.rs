@@ -35,6 +35,11 @@ pub struct Label {
 }
 
 impl Label {
+    /// Whether the message has this label's ID.
+    pub fn is_of(&self, message: &Message) -> bool {
+        self.hex_id.as_deref().is_some_and(|id| id == message.hex_id() || id == message.hex_id_15())
+    }
+
     pub(crate) fn checks(&self, message: Option<&Message>) -> Vec<Check> {
         let id = |expected: &String, it: &Message| {
             Some(if expected.len() == 15 { it.hex_id_15() } else { it.hex_id() }.to_owned())
@@ -52,9 +57,9 @@ impl Label {
         };
         let checks = [
             compare("label_id", "ID on the label", &self.hex_id, message, id),
-            compare("label_mmsi", "MMSI", &self.mmsi, message, |_, it| it.fields().mmsi).map(|check| {
-                excused(check, !is_aloft && fields.is_some_and(|it| it.mmsi.is_none()))
-            }),
+            compare("label_mmsi", "MMSI", &self.mmsi, message, |_, it| it.fields().mmsi).map(
+                |check| excused(check, !is_aloft && fields.is_some_and(|it| it.mmsi.is_none())),
+            ),
             compare(
                 "label_aircraft_address",
                 "24-bit address",
@@ -87,7 +92,8 @@ fn compare<T: PartialEq + Display>(
             let coding = message.map(Message::description).unwrap_or_default();
             let is_serial = message.is_some_and(|it| it.fields().serial_number.is_some());
             let how = if is_serial { "serial-coded" } else { "coded another way" };
-            check(Verdict::Fail).noting(format!("it is {how} ({coding}), and does not send {expected}"))
+            check(Verdict::Fail)
+                .noting(format!("it is {how} ({coding}), and does not send {expected}"))
         }
         Some(Some(sent)) if sent == *expected => check(Verdict::Pass).noting(sent.to_string()),
         Some(Some(sent)) => {

@@ -3,7 +3,8 @@
 //! A [`Gate`], which is an energy detector, cuts bursts out of a stream, however faulty they are.
 //! An [`Inspector`] measures each by the standard's own definitions, with no pull towards nominal
 //! values, and gives a [`Report`]. A check passes or fails only if its whole uncertainty does.
-//! An [`Inspected`] gives a report as JSON or CSV, and [`html_page`] makes a page of several.
+//! An [`Inspected`] gives a report as JSON or CSV, and an [`Examination`] gathers the bursts,
+//! the homer and the papers of one beacon into a verdict and a page.
 //!
 //! ```
 //! use lut406_conformance::{Gate, Inspector, Setup, Verdict};
@@ -21,16 +22,22 @@
 //! ```
 
 mod check;
+mod clock;
 mod coding;
 mod document;
+mod earlier;
 mod energy_detector;
+mod examination;
 mod fgb;
 mod flaw;
+mod homer;
 mod inspector;
 mod label;
 mod limits;
 mod measured;
 mod obstacle;
+mod outcome;
+mod particulars;
 mod plot;
 mod power;
 mod quantity;
@@ -46,13 +53,19 @@ mod transition;
 mod trend;
 
 pub use check::{Check, Verdict};
+pub use clock::{ClockError, ClockFault};
 #[doc(hidden)]
 pub use document::words;
-pub use document::{Inspected, html_page};
+pub use document::{Inspected, html_page, summary_page};
+pub use earlier::Earlier;
 pub use energy_detector::{Gate, Specimen};
+pub use examination::Examination;
 pub use flaw::Flaw;
+pub use homer::HomerReport;
 pub use inspector::{Inspector, NOT_MEASURED, Report};
 pub use label::Label;
 pub use obstacle::Obstacle;
+pub use outcome::{Finding, Outcome};
+pub use particulars::Particulars;
 pub use plot::{Line, LineKind, Plot};
 pub use setup::Setup;

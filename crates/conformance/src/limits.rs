@@ -149,13 +149,13 @@ fn check(limit: Limit, measured: &Measured, conditions: Conditions, setup: &Setu
     }
     let outside = |it: &Reading| (low - it.range().start).max(it.range().end - high);
     let parts = measured.parts.iter().filter(|it| it.0 == quantity).map(|it| it.1);
-    let worst = parts.map(|part| (judge(Some(part)), outside(&part))).max_by(|a, b| {
-        a.0.verdict.rank().cmp(&b.0.verdict.rank()).then(a.1.total_cmp(&b.1))
-    });
+    let worst = parts
+        .map(|part| (judge(Some(part)), outside(&part)))
+        .max_by(|a, b| a.0.verdict.rank().cmp(&b.0.verdict.rank()).then(a.1.total_cmp(&b.1)));
     match (worst, whole.value) {
-        (Some((part, _)), Some(mean)) if part.verdict.rank() > whole.verdict.rank() => {
-            part.noting(format!("in the worst part of the burst; the mean is {mean:.3} {}", whole.unit))
-        }
+        (Some((part, _)), Some(mean)) if part.verdict.rank() > whole.verdict.rank() => part.noting(
+            format!("in the worst part of the burst; the mean is {mean:.3} {}", whole.unit),
+        ),
         _ => whole,
     }
 }
@@ -179,7 +179,8 @@ fn judge(
     let is_open = matches!(check.verdict, Verdict::Unknown(_));
     let is_sharp = bare.is_some_and(|it| !matches!(Verdict::of(it, limits), Verdict::Unknown(_)));
     let has_bad_gain = conditions.has_unsteady_gain || setup.has_automatic_gain;
-    let has_channel = setup.label.channel_hz.is_some() || measured.generation == Some(Generation::Second);
+    let has_channel =
+        setup.label.channel_hz.is_some() || measured.generation == Some(Generation::Second);
     let is_impure = trust == Trust::Purity && check.verdict == Verdict::Fail;
     let obstacles = [
         (is_frequency && conditions.center_hz.is_none(), Obstacle::Center),

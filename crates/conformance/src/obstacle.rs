@@ -97,4 +97,18 @@ pub enum Obstacle {
     Distress,
     #[error("so few intervals cannot show it: listen for longer")]
     FewBursts,
+    #[error(
+        "no signal was found near 121.5 MHz: record again, and if it stays so, the homer is dead"
+    )]
+    NoHomer,
+    #[error(
+        "no swept tone stands out of the noise: record again, nearer; if it stays so, the homer's modulation is dead"
+    )]
+    Unswept,
+    #[error("no whole sweep was recorded: start to record before the homer does")]
+    FewSweeps,
+    #[error("the recording does not reach 10 kHz to each side of the homer: record 48 kHz or more")]
+    HomerBandwidth,
+    #[error("past the usual limit, but that limit is unverified, and only informs")]
+    Unverified,
 }

@@ -23,13 +23,23 @@ pub(crate) struct Reading {
 
 impl Reading {
     pub fn gaussian(value: f64, sigma: f64) -> Self {
-        Self { value, uncertainty: 2.0 * sigma, margin: VERDICT_SIGMAS * sigma, cause: Obstacle::Noise }
+        Self {
+            value,
+            uncertainty: 2.0 * sigma,
+            margin: VERDICT_SIGMAS * sigma,
+            cause: Obstacle::Noise,
+        }
     }
 
     /// From bounds that already allow for noise and bias.
     pub fn between(Range { start, end }: Range<f64>) -> Self {
         let uncertainty = (end - start).abs() / 2.0;
-        Self { value: start.midpoint(end), uncertainty, margin: uncertainty, cause: Obstacle::Noise }
+        Self {
+            value: start.midpoint(end),
+            uncertainty,
+            margin: uncertainty,
+            cause: Obstacle::Noise,
+        }
     }
 
     /// With an error of up to `most` besides.

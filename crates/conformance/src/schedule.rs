@@ -59,7 +59,11 @@ pub(crate) fn checks(intervals: &[Reading], message: &Message) -> Vec<Check> {
     let (stages, section) = (stages(message), section(message, "T.001 2.2.1", "T.018 2.2.1"));
     let nearest = |&interval: &Reading| {
         let nearer = |best: Stage, it: &Stage| {
-            if outside(it, interval).max(0.0) < outside(&best, interval).max(0.0) { *it } else { best }
+            if outside(it, interval).max(0.0) < outside(&best, interval).max(0.0) {
+                *it
+            } else {
+                best
+            }
         };
         (interval, stages.iter().fold(stages[0], nearer))
     };
@@ -132,8 +136,13 @@ fn randomness(all: &[(Reading, Stage)], section: &'static str) -> Option<Check> 
         let range_s = |chance: f64| width_s * (chance / count).powf((count - 1.0).recip());
         let title = "Range of the random intervals";
         let check = Check::new("repetition_range_s", title, section, Verdict::Pass);
-        let check = check.judging(Some(range), "s", [range_s(FIXED_CHANCE), f64::INFINITY]);
-        let is_open = check.verdict != Verdict::Fail && range.range().start < range_s(RANDOM_CHANCE);
+        let check = check.judging(
+            Some(range),
+            "s",
+            [(range_s(FIXED_CHANCE) * 1e6).floor() / 1e6, f64::INFINITY],
+        );
+        let is_open =
+            check.verdict != Verdict::Fail && range.range().start < range_s(RANDOM_CHANCE);
         let note = format!("chance keeps {count} of them under the limit once in a million tests");
         Some(check.noting(note).unless(is_open.then_some(Obstacle::FewBursts)).advisory(is_open))
     };

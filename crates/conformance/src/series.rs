@@ -47,7 +47,11 @@ pub(crate) fn checks(all: &[Sent], message: &Message, setup: &Setup) -> Vec<Chec
     }
 }
 
-pub(crate) fn section(message: &Message, first: &'static str, second: &'static str) -> &'static str {
+pub(crate) fn section(
+    message: &Message,
+    first: &'static str,
+    second: &'static str,
+) -> &'static str {
     if message.generation() == Generation::First { first } else { second }
 }
 
@@ -75,7 +79,9 @@ fn medium_term(run: &[Sent], message: &Message, setup: &Setup) -> Vec<Check> {
             Check::new(name, title, "T.001 2.3.1", Verdict::Pass).judging(reading, unit, limits);
         let check =
             check.noting("over the last 18 bursts; the limit holds after 15 minutes of warming up");
-        check.unless((!setup.is_reference).then_some(Obstacle::Reference)).advisory(!setup.is_reference)
+        check
+            .unless((!setup.is_reference).then_some(Obstacle::Reference))
+            .advisory(!setup.is_reference)
     };
     vec![
         check("medium_term_slope_ppb_per_min", "Medium-term slope", slope, "ppb/min", [-1.0, 1.0]),

@@ -192,9 +192,8 @@ impl Filter {
         fit.add([0.0, 1.0, 0.0], 0.0, weight);
         fit.add([0.0, 0.0, 1.0], 0.0, weight);
         let found = fit.clone().solve()?;
-        let left = |at: usize| {
-            values[at] - terms(at).iter().zip(found).map(|(a, b)| a * b).sum::<f64>()
-        };
+        let left =
+            |at: usize| values[at] - terms(at).iter().zip(found).map(|(a, b)| a * b).sum::<f64>();
         Some((fit, (0..points.len()).map(left).collect()))
     }
 }

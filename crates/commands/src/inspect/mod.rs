@@ -1,6 +1,10 @@
 //! The options of a beacon's test, and the pairing of what is found in its stream.
 
+mod date;
+mod kept;
+pub mod side;
 mod stream;
+mod table;
 
 use anyhow::{Context, ensure};
 use lut406_conformance::Setup;
@@ -8,9 +12,15 @@ use lut406_message::{AircraftAddress, Country, Mmsi, Position, Standard};
 use lut406_receiver::{Config, Search};
 use lut406_source::{Overrides, parse_hertz};
 
+pub use self::date::parse_date;
+pub use self::kept::read_kept;
 pub use self::stream::Stream;
+pub use self::table::{Entry, items, read_table};
 
 pub const BAND_HZ: f64 = 406.05e6;
+
+/// A converter clips if more than this share of the values are at its limit.
+const CLIPPED: f64 = 1e-4;
 
 /// What an upper-sideband receiver passes around a beacon that is well tuned in.
 const SIDEBAND_HZ: f64 = 2400.0;
@@ -78,6 +88,7 @@ impl TestArgs {
     pub fn setup(&self, samples: &Overrides, note: impl FnMut(String)) -> Setup {
         let (mut setup, label) = (Setup::default(), &self.label);
         setup.clock_error_ppm = self.radio.clock_error;
+        setup.ppm = self.radio.ppm;
         setup.is_reference = self.radio.reference;
         let is_sideband = samples.upper_sideband;
         setup.has_automatic_gain = self.radio.automatic_gain || is_sideband;
@@ -116,10 +127,11 @@ fn parse_id(text: &str) -> anyhow::Result<(String, Vec<String>)> {
     Ok((message.hex_id().to_owned(), lut406_wording::slips(text, &message)))
 }
 
-/// A label gives megahertz, often with no unit.
+/// A label gives megahertz, often with no unit. As it must be in the band, no comma is ambiguous.
 fn parse_channel(text: &str) -> anyhow::Result<f64> {
-    let hz = parse_hertz(text)?;
-    let hz = [hz, 1e6 * hz].into_iter().find(|hz| (406.0e6..=406.1e6).contains(hz));
+    let pointed = text.replace(',', ".");
+    let hz = lut406_text::number::parse(text).or_else(|_| parse_hertz(&pointed))?;
+    let hz = [hz, 1e3 * hz, 1e6 * hz].into_iter().find(|hz| (406.0e6..=406.1e6).contains(hz));
     hz.context("give a channel from 406.0M to 406.1M")
 }
 

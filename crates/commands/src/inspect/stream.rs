@@ -9,7 +9,7 @@ use lut406_receiver::{Config, Error};
 use lut406_record::Record;
 use lut406_source::{Kind, Samples, StreamInfo};
 
-use super::BAND_HZ;
+use super::{BAND_HZ, CLIPPED};
 
 /// Only a satellite's downlink is above this.
 const DOWNLINKS_HZ: f64 = 1e9;
@@ -19,9 +19,6 @@ const COMPLETE_S: f64 = DEADLINE_S + 1.0;
 
 /// A record may begin this long before the block that the energy detector first found loud.
 const EARLY_S: f64 = 0.06;
-
-/// A converter clips if more than this share of the values are at its limit.
-const CLIPPED: f64 = 1e-4;
 
 pub struct Stream {
     pipeline: Pipeline,

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::inspected::Inspected;
 use crate::{Check, Verdict};
 
-const COLUMNS: [&str; 17] = [
+const COLUMNS: [&str; 18] = [
     "burst.hex_id",
     "burst.start_s",
     "burst.time",
@@ -24,6 +24,7 @@ const COLUMNS: [&str; 17] = [
     "note",
     "section",
     "advisory",
+    "burst.outcome",
     "burst.flaws",
     "burst.not_measured",
 ];
@@ -50,7 +51,7 @@ impl Inspected {
 }
 
 fn burst(Inspected { report, source, time }: &Inspected) -> Value {
-    let message = report.message.as_ref();
+    let (message, finding) = (report.message.as_ref(), report.finding());
     json!({
         "message_hex": message.and_then(|it| it.message_hex()),
         "hex_id": message.map(|it| it.hex_id()),
@@ -61,6 +62,8 @@ fn burst(Inspected { report, source, time }: &Inspected) -> Value {
         "time": time,
         "source": source,
         "cn0_dbhz": report.cn0_dbhz.map(|db| (db * 10.0).round() / 10.0),
+        "outcome": finding.outcome.to_string().to_lowercase(),
+        "reasons": finding.reasons,
         "flaws": Vec::from_iter(report.flaws.iter().map(|flaw| flaw.name())),
         "not_measured": report.not_measured(),
     })

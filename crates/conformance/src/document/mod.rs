@@ -3,9 +3,10 @@
 mod html;
 mod inspected;
 mod json;
+mod method;
 mod svg;
 #[doc(hidden)]
 pub mod words;
 
-pub use html::html_page;
+pub use html::{html_page, summary_page};
 pub use inspected::Inspected;

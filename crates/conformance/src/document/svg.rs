@@ -6,9 +6,9 @@ use super::words::short;
 use crate::{Line, LineKind, Plot};
 
 /// The size of the picture, and the frame within it.
-const SIZE: [f64; 2] = [440.0, 250.0];
-const ACROSS: Range<f64> = 50.0..430.0;
-const UP: Range<f64> = 212.0..8.0;
+const SIZE: [f64; 2] = [440.0, 240.0];
+const ACROSS: Range<f64> = 68.0..420.0;
+const UP: Range<f64> = 196.0..10.0;
 
 /// One direction of a plot.
 struct Axis {
@@ -29,9 +29,9 @@ impl Axis {
         self.pixels.start + share * (self.pixels.end - self.pixels.start)
     }
 
-    /// Four to ten round values.
+    /// Three to seven round values.
     fn ticks(&self) -> impl Iterator<Item = f64> {
-        let rough = (self.values.end - self.values.start) / 8.0;
+        let rough = (self.values.end - self.values.start) / 6.0;
         let power = 10f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 5.0]
             .into_iter()
@@ -59,13 +59,13 @@ pub fn figure(plot: &Plot) -> String {
     let mut svg = String::new();
     for (x, label) in across.ticks().map(|tick| (across.at(tick), short(tick))) {
         svg += &format!(
-            r#"<path class="grid" d="M{x:.1} {}V{}"/><text x="{x:.1}" y="226">{label}</text>"#,
+            r#"<path class="grid" d="M{x:.1} {}V{}"/><text x="{x:.1}" y="214">{label}</text>"#,
             UP.start, UP.end
         );
     }
     for (y, label) in up.ticks().map(|tick| (up.at(tick), short(tick))) {
         svg += &format!(r#"<path class="grid" d="M{} {y:.1}H{}"/>"#, ACROSS.start, ACROSS.end);
-        svg += &format!(r#"<text class="end" x="46" y="{:.1}">{label}</text>"#, y + 4.0);
+        svg += &format!(r#"<text class="end" x="63" y="{:.1}">{label}</text>"#, y + 5.0);
     }
     let mut legend = Vec::new();
     for (index, line) in plot.lines.iter().enumerate() {
@@ -77,7 +77,7 @@ pub fn figure(plot: &Plot) -> String {
     let (Plot { title, axes: [x_label, y_label], .. }, [width, height]) = (plot, SIZE);
     let legend = if legend.len() > 1 { legend.join(" ") } else { String::new() };
     format!(
-        r#"<figure><figcaption><b>{title}</b> {legend}</figcaption><svg viewBox="0 0 {width} {height}" role="img" aria-label="{title}">{svg}<text x="240" y="244">{x_label}</text><text transform="translate(11 110) rotate(-90)">{y_label}</text></svg></figure>"#
+        r#"<figure><figcaption><b>{title}</b> {legend}</figcaption><svg viewBox="0 0 {width} {height}" role="img" aria-label="{title}">{svg}<text x="244" y="234">{x_label}</text><text transform="translate(13 103) rotate(-90)">{y_label}</text></svg></figure>"#
     )
 }
 
@@ -94,7 +94,7 @@ fn path(line: &Line, across: &Axis, up: &Axis) -> String {
     let step = |(index, [x, y]): (usize, &[f64; 2])| {
         let (x, y) = (across.at(*x), up.at(*y));
         match (line.kind, index) {
-            (LineKind::Scatter, _) => format!("M{x:.1} {y:.1}h0"),
+            (LineKind::Scatter, _) => format!("M{:.1} {:.1}h5v5h-5z", x - 2.5, y - 2.5),
             (_, 0) => format!("M{x:.1} {y:.1}"),
             _ => format!("L{x:.1} {y:.1}"),
         }

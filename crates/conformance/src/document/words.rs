@@ -40,15 +40,13 @@ pub fn tally(report: &Report) -> String {
 
 /// Each reason once, in the order of the checks.
 pub fn reasons(report: &Report) -> Vec<Obstacle> {
-    let mut reasons = Vec::new();
-    for check in &report.checks {
-        if let Verdict::Unknown(why) = check.verdict
-            && !reasons.contains(&why)
-        {
-            reasons.push(why);
-        }
-    }
-    reasons
+    obstacles(&report.checks)
+}
+
+pub(super) fn obstacles(checks: &[Check]) -> Vec<Obstacle> {
+    let why =
+        |check: &Check| if let Verdict::Unknown(why) = check.verdict { Some(why) } else { None };
+    crate::outcome::distinct(checks.iter().filter_map(why))
 }
 
 /// With the number of its reason.
@@ -60,28 +58,52 @@ pub fn verdict(check: &Check, reasons: &[Obstacle]) -> String {
     }
 }
 
+/// The factor and the unit with which people read a check whose numbers are of this size.
+fn unit(check: &Check, size: f64) -> (f64, &'static str) {
+    match (check.unit, check.name) {
+        ("Hz", _) if size.abs() >= 1e6 => (1e-6, "MHz"),
+        (_, "asymmetry" | "iq_imbalance") => (100.0, "%"),
+        (_, "sync_errors" | "parity_errors" | "preamble_errors") => (1.0, "bits"),
+        (unit, _) => (1.0, unit),
+    }
+}
+
 /// To the second digit of its uncertainty, which is rounded up.
 pub fn value(check: &Check) -> String {
     let Some(value) = check.value else { return String::new() };
+    let (factor, unit) = unit(check, value);
     let text = match check.uncertainty {
-        None => format!("about {}", short((value * 100.0).round() / 100.0)),
-        Some(0.0) => short(value),
+        None => format!("about {}", short((value * 100.0).round() / 100.0 * factor)),
+        Some(0.0) => short(value * factor),
         Some(uncertainty) => {
-            let decimals = (1.0 - uncertainty.log10().floor()).clamp(0.0, 5.0) as usize;
-            let scale = 10f64.powi(decimals as i32);
-            format!("{value:.decimals$} ± {:.decimals$}", (uncertainty * scale).ceil() / scale)
+            // The uncertainty of a radio frequency reads better in hertz.
+            let (own, is_hertz) = (uncertainty * factor, unit == "MHz");
+            let decimals = |of: f64| (1.0 - of.log10().floor()).clamp(0.0, 8.0) as usize;
+            let rounded = |of: f64| {
+                let scale = 10f64.powi(decimals(of) as i32);
+                format!("{:.*}", decimals(of), (of * scale).ceil() / scale)
+            };
+            let value =
+                format!("{:.*}", decimals(own).max(if is_hertz { 3 } else { 0 }), value * factor);
+            if is_hertz {
+                return format!("{value} MHz ± {} Hz", rounded(uncertainty));
+            }
+            format!("{value} ± {}", rounded(own))
         }
     };
-    format!("{text} {}", check.unit)
+    format!("{text} {unit}").trim_end().into()
 }
 
 pub fn limits(check: &Check) -> String {
-    match (check.low.map(short), check.high.map(short)) {
-        (Some(low), Some(high)) => format!("{low} to {high}"),
-        (None, Some(high)) if check.unit.is_empty() && high == "0" => "none".into(),
-        (None, Some(high)) => format!("at most {high}"),
-        _ => String::new(),
-    }
+    let (factor, unit) = unit(check, check.high.or(check.low).unwrap_or(0.0));
+    let text = match [check.low, check.high].map(|limit| limit.map(|it| short(it * factor))) {
+        [Some(low), Some(high)] => format!("{low} to {high}"),
+        [None, Some(high)] if high == "0" && unit != "dB" => high,
+        [None, Some(high)] => format!("at most {high}"),
+        [Some(low), None] => format!("at least {low}"),
+        [None, None] => return String::new(),
+    };
+    format!("{text} {unit}").trim_end().into()
 }
 
 /// Without the last digits of floating point.

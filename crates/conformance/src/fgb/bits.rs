@@ -67,7 +67,9 @@ impl Biphase {
         };
         let bits = change((0..pairs.len()).map(|bit| LEAST_SHARE - share(start + 2 * bit)));
         let (pairs, after) = (pairs.get(..bits).filter(|it| it.len() >= 24)?, start + 2 * bits);
-        let goes_on = (after..halves.len() - 1).filter(|&k| share(k) > 0.8).count() > 2;
+        // A half-bit that straddles an edge keeps cos 1.2 of its amplitude. A carrier that stays
+        // on may step twice.
+        let goes_on = (after..halves.len() - 1).filter(|&k| share(k) > 0.36).count() > 2;
 
         // The product of a bit's halves has twice the carrier's phase, whatever the bit is.
         let product = |bit: usize| pairs.get(bit).map_or(Complex64::ZERO, |[a, b]| a * b);

@@ -154,7 +154,10 @@ impl Edges {
         let [positive, negative] = carrier.deviations_rad;
         let overlay = |level: i8, from: Reading, to: Reading| {
             let mut sums = vec![Complex64::ZERO; (2.0 * half_s / BIN_S) as usize + 1];
-            let edges: Vec<_> = biphase.edges().filter(|edge| edge.1 == level && half_bits.contains(&edge.0)).collect();
+            let edges: Vec<_> = biphase
+                .edges()
+                .filter(|edge| edge.1 == level && half_bits.contains(&edge.0))
+                .collect();
             for time_s in edges.iter().map(|edge| biphase.boundary_s(edge.0)) {
                 let near =
                     span.part(span.index_at(time_s - half_s)..span.index_at(time_s + half_s));

@@ -159,7 +159,9 @@ fn measure_modulation(
     // A sharp filter still rings where the phase should have settled.
     let deviations = |[positive, negative]: [Reading; 2]| {
         [(Quantity::PositiveDeviation, positive), (Quantity::NegativeDeviation, negative)].map(
-            |(side, it)| (side, it.abs().blaming(Obstacle::Wander, wanders).blurred(250.0 / width_hz)),
+            |(side, it)| {
+                (side, it.abs().blaming(Obstacle::Wander, wanders).blurred(250.0 / width_hz))
+            },
         )
     };
     let shapes = |edges: &Edges| {
@@ -169,9 +171,8 @@ fn measure_modulation(
             (Quantity::Asymmetry, edges.asymmetry()),
         ]
     };
-    let overlay = |half_bits| {
-        Edges::overlay(tuned, &biphase, &carrier, width_hz, clock.jitter_s, half_bits)
-    };
+    let overlay =
+        |half_bits| Edges::overlay(tuned, &biphase, &carrier, width_hz, clock.jitter_s, half_bits);
     let (count, rise) = (biphase.half_bits(), envelope.rise());
     let edges = overlay(0..count);
     let (on_s, begins_s) = (rise.full_s(), edges.first_motion_s(&biphase));

@@ -60,9 +60,8 @@ impl Carrier {
         let (plain, halves) = cells.split_at(cells.partition_point(|cell| cell.level == 0));
         let (bits, _) = halves.as_chunks::<2>();
         let amplitude = mean(cells.iter().map(|cell| cell.value.norm()));
-        let variance = |cell: &Cell| {
-            (amplitude * amplitude / cell.value.norm_sqr()).min(1e6) / cell.length_s
-        };
+        let variance =
+            |cell: &Cell| (amplitude * amplitude / cell.value.norm_sqr()).min(1e6) / cell.length_s;
         // Phases are doubled until they are unwrapped.
         let unmodulated = |cell: &Cell| Point {
             time_s: cell.time_s,
@@ -124,7 +123,8 @@ impl Carrier {
         // Half a turn hides in the doubled phase, but puts the bits behind the carrier.
         let ahead = |stretch: &[[f64; 2]]| weighted(stretch).value.cos();
         let mut stretches = self.swings_rad.windows(STRETCH).map(ahead);
-        let is_turned = stretches.next().is_some_and(|it| it > 0.2) && stretches.any(|it| it < -0.2);
+        let is_turned =
+            stretches.next().is_some_and(|it| it > 0.2) && stretches.any(|it| it < -0.2);
         // A deviation that steps away and back, each time within a bit, is erratic four times.
         is_turned
             || self.swings_rad.array_windows().filter(is_erratic).count() > 4
@@ -157,7 +157,8 @@ impl Carrier {
                 [1e3 * (cell.time_s - biphase.start_s), rad]
             })
         };
-        let phase = Plot::new("Phase", AXES).with("measured", LineKind::Curve, (-50..300).map(point));
+        let phase =
+            Plot::new("Phase", AXES).with("measured", LineKind::Curve, (-50..300).map(point));
         let deviation = Plot::new("Deviation of each bit", AXES)
             .with("positive", LineKind::Curve, side(1))
             .with("negative", LineKind::Curve, side(-1));

@@ -82,7 +82,8 @@ impl Model {
         let span = Span::new(&samples, specimen.rate_hz);
         let pulses = [Pulse::HalfSine, Pulse::RootRaisedCosine, Pulse::Rectangular];
         let strength = |model: &Self| {
-            let size = |it: Sums| (0..2).map(move |side| it.wave[side].norm() / it.products[side][0]);
+            let size =
+                |it: Sums| (0..2).map(move |side| it.wave[side].norm() / it.products[side][0]);
             mean((1..12).flat_map(|cell| size(model.sums(span, cell))))
         };
         let mut model = Self::new(burst, false, Pulse::HalfSine);
@@ -187,7 +188,8 @@ impl Model {
     fn cells(&self, span: Span<'_>, count: usize, noise: f64) -> Vec<Cell> {
         let all: Vec<_> = (0..count).map(|cell| self.sums(span, cell)).collect();
         let turn = |[a, b]: &[Sums; 2]| b.wave[0] * a.wave[0].conj() + b.wave[1] * a.wave[1].conj();
-        let mut step_rad = all[..PREAMBLE_CELLS / 2].array_windows().map(turn).sum::<Complex64>().arg();
+        let mut step_rad =
+            all[..PREAMBLE_CELLS / 2].array_windows().map(turn).sum::<Complex64>().arg();
         let mut rad = all[0].wave[0].arg() - step_rad;
         let cell = |(index, sums): (usize, &Sums)| {
             let ahead = Complex64::cis(-rad - step_rad);

@@ -8,7 +8,7 @@ Before you press anything:
   1. Use only the beacon's TEST control, as its manual says. Never switch it ON: satellites relay
      that to a rescue centre within a minute.
   2. Never connect the beacon to the radio. Its 5 W would destroy the radio.
-  3. Take the antenna off the radio, and keep the beacon 3 m away or more.
+  3. Take the antenna off the radio, and keep the beacon 10 m away.
   4. Each self-test uses some of the battery. Keep to what the maker allows.";
 
 pub const READY: &str = "Ready: start the self-test now, and keep the beacon still. Ctrl-C stops.";
@@ -25,7 +25,14 @@ pub fn after(report: &Report, is_live: bool) -> Option<&'static str> {
         .is_some_and(|it| it.category() == Category::Distress && !it.is_cancellation());
     let meets =
         |obstacle| report.checks.iter().any(|check| check.verdict == Verdict::Unknown(obstacle));
-    if is_distress && is_live {
+    // Twice the longest burst is no tolerance, but a transmitter that sticks.
+    let length_ms = report.check("burst_length_ms").filter(|it| it.verdict == Verdict::Fail);
+    if is_live && length_ms.and_then(|it| it.value).is_some_and(|ms| ms > 2000.0) {
+        Some(
+            "WARNING: the transmitter stayed on, and may be blocking real alerts. Switch the beacon \
+             off as its manual says, and tell your rescue coordination centre.",
+        )
+    } else if is_distress && is_live {
         Some(
             "WARNING: this was no self-test, or could not be told from one. If it is your beacon and it \
              is still sending, switch it off now and call your rescue coordination centre to cancel \

@@ -2,7 +2,7 @@
 
 use anstyle::{AnsiColor, Style};
 use lut406_conformance::words::{circumstances, headline, limits, reasons, tally, value, verdict};
-use lut406_conformance::{Inspected, Verdict};
+use lut406_conformance::{Finding, Inspected, Outcome, Verdict};
 use lut406_text::escape::printable;
 
 const BOLD: Style = Style::new().bold();
@@ -10,9 +10,18 @@ const DIM: Style = Style::new().dimmed();
 
 pub fn render(one: &Inspected) -> String {
     let (report, reasons) = (&one.report, reasons(&one.report));
-    let mut text =
-        format!("{BOLD}{}{BOLD:#}\n  {}\n\n", headline(report), printable(&circumstances(one)));
-    text += &format!("  {DIM}{:<32}{:<30}{:<28}Verdict{DIM:#}\n", "Check", "Value", "Limits");
+    let Finding { outcome, reasons: why, .. } = report.finding();
+    let colour = match outcome {
+        Outcome::Passed => AnsiColor::Green,
+        Outcome::Failed => AnsiColor::Red,
+        _ => AnsiColor::Yellow,
+    };
+    let style = colour.on_default().bold();
+    let mut text = format!("{style}{outcome}{style:#}  {BOLD}{}{BOLD:#}\n", headline(report));
+    text.extend(why.iter().map(|it| format!("  {}\n", printable(it))));
+    text.extend(report.flaws.iter().map(|flaw| format!("  In this test {flaw}.\n")));
+    text += &format!("  {}\n\n", printable(&circumstances(one)));
+    text += &format!("  {DIM}{:<32}{:<28}{:<30}Verdict{DIM:#}\n", "Check", "Value", "Limits");
     for check in &report.checks {
         let style = match check.verdict {
             Verdict::Pass => AnsiColor::Green.on_default(),
@@ -21,7 +30,7 @@ pub fn render(one: &Inspected) -> String {
         };
         let (title, value, limits) = (check.title, value(check), limits(check));
         text += &format!(
-            "  {title:<32}{value:<30}{limits:<28}{style}{}{style:#}\n",
+            "  {title:<32}{value:<28}{limits:<30}{style}{}{style:#}\n",
             verdict(check, &reasons)
         );
         text.extend(check.note.iter().map(|note| format!("    {DIM}{}{DIM:#}\n", printable(note))));
@@ -29,4 +38,8 @@ pub fn render(one: &Inspected) -> String {
     text += &format!("\n  {}\n", tally(report));
     text.extend((1..).zip(&reasons).map(|(number, why)| format!("  ({number}) {why}\n")));
     text + "\n"
+}
+
+pub fn not_measured(all: &[&str]) -> String {
+    all.iter().fold(format!("{BOLD}Not measured{BOLD:#}\n"), |text, what| text + "  " + what + "\n")
 }
