@@ -9,7 +9,9 @@ pub enum Flaw {
     Wander,
     #[error("the level moved, as with a reflection or a sagging supply; that is allowed for")]
     Reflection,
-    #[error("the signal jumps, as when samples are lost; the waveform was not judged")]
+    #[error(
+        "the signal jumps, as when samples are lost or a spark strikes; the waveform was not judged"
+    )]
     LostSamples,
 }
 

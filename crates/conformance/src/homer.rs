@@ -233,20 +233,16 @@ fn sweep(runs: &[Vec<[f64; 2]>]) -> [Found; 4] {
         let open = Err(Obstacle::Unswept);
         return [open, open, open, Ok(Reading::between(0.0..2.0 * LEAST_SWEEP_HZ))];
     }
-    // Whatever its shape, each sweep goes once from its lowest quarter to its highest.
+    // Whatever its shape, each sweep goes once from its lowest quarter to its highest, and once back.
     let sweeps = |run: &Vec<[f64; 2]>| {
-        let mut is_low = false;
-        let rises = |it: &&[f64; 2]| match (it[1] - low) / span {
-            ..0.25 => {
-                is_low = true;
-                false
-            }
-            0.75.. => std::mem::take(&mut is_low),
-            _ => false,
+        let side = |it: &[f64; 2]| {
+            let share = (it[1] - low) / span - 0.5;
+            (share.abs() > 0.25).then_some((it[0], share > 0.0))
         };
-        let times_s: Vec<_> = run.iter().filter(rises).map(|it| it[0]).collect();
-        (times_s.len() > 1)
-            .then(|| [times_s.len() as f64 - 1.0, times_s[times_s.len() - 1] - times_s[0]])
+        let mut sides: Vec<_> = run.iter().filter_map(side).collect();
+        sides.dedup_by_key(|it| it.1);
+        let count = sides.len().saturating_sub(2) / 2;
+        (count > 0).then(|| [count as f64, sides[1 + 2 * count].0 - sides[1].0])
     };
     let whole: Vec<_> = runs.iter().filter_map(sweeps).collect();
     let [count, seconds] = [0, 1].map(|index| whole.iter().map(|it| it[index]).sum::<f64>());

@@ -45,6 +45,9 @@ pub(crate) fn not_measured<'a>(
 /// After a burst, the noise is back within this of its level, unless a gain has moved.
 const STEADY_NOISE: f64 = 1.5;
 
+/// Noise hides no bit of a burst that is this strong.
+const STRONG_DBHZ: f64 = 55.0;
+
 /// The bursts of a beacon that are remembered: an hour of the quickest schedule.
 const MOST_BURSTS: usize = 720;
 
@@ -115,21 +118,25 @@ impl Inspector {
             || before.max(after) <= STEADY_NOISE * before.min(after) + 1e-4 * specimen.powers().1;
         let is_other =
             |it: &Record| measured.generation.is_some_and(|own| own != it.message.generation());
-        let overlaps = records.len() > 1 || records.iter().any(is_other);
         let is_cut = specimen.is_cut && !measured.has_every_bit();
         let dropout = measured.dropout.filter(|it| it.length_s > 0.0).map(|it| it.doubt);
+        let overlaps = records.len() > 1
+            || records.iter().any(is_other)
+            || dropout == Some(Some(Obstacle::Overlap));
         let is_broken = measured.flaws.contains(&Flaw::LostSamples)
             || dropout == Some(Some(Obstacle::LostSamples));
         let drops_out = dropout == Some(None) && measured.generation.is_some();
         if is_broken {
             measured.flaws = Vec::from_iter((!drops_out && !overlaps).then_some(Flaw::LostSamples));
         }
+        let is_strong = cn0_dbhz.is_some_and(|db| db > STRONG_DBHZ);
         let total = [
             (is_cut, Obstacle::Cut),
             (overlaps, Obstacle::Overlap),
             (drops_out, Obstacle::Dropout),
             (is_broken, Obstacle::LostSamples),
             (measured.generation.is_none() && records.is_empty(), Obstacle::Unmodulated),
+            (measured.generation.is_none() && is_strong, Obstacle::LostSamples),
             (measured.generation.is_none(), Obstacle::Weak),
         ];
         if specimen.is_cut {

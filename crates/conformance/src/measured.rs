@@ -49,7 +49,6 @@ impl Measured {
             (Quantity::BurstLength, envelope.length_s().scaled(1e3)),
             (Quantity::PowerRise, envelope.rise().duration_s().scaled(1e3)),
         ]);
-        self.dropout = envelope.dropout();
         self.has_unsteady_gain = envelope.is_unsteady();
         self.flaws.extend(envelope.is_moving().then_some(Flaw::Reflection));
         self.plots.push(envelope.plot());

@@ -41,7 +41,7 @@ pub enum Obstacle {
     Relayed,
     #[error("the burst is too weak to measure, or runs into another: bring the beacon nearer")]
     Weak,
-    #[error("another burst overlaps this one: test again")]
+    #[error("another signal overlaps this burst: test again")]
     Overlap,
     #[error(
         "the burst is cut off, or samples were lost: test again, and record a second before and after"
@@ -80,7 +80,7 @@ pub enum Obstacle {
     )]
     Reflection,
     #[error(
-        "the signal jumps, as when samples are lost: test again at a lower rate; if it stays so, the beacon's phase jumps"
+        "the signal jumps, as when samples are lost or a spark strikes: test again, at a lower rate; if it stays so, the beacon's phase jumps"
     )]
     LostSamples,
     #[error("the power drops out, which hides it: mend that first")]

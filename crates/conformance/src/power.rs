@@ -108,25 +108,28 @@ impl Envelope {
         self.trend.as_ref().is_some_and(|trend| trend.range() > MOVING)
     }
 
-    pub fn dropout(&self) -> Option<Dropout> {
+    /// A gap outside `due_s` lies between the burst and some other signal.
+    pub fn dropout(&self, due_s: Range<f64>) -> Option<Dropout> {
         const OVERLAP: usize = 4;
-        let Range { start, end } = self.on_s;
         let density_s = self.density_s();
         // A narrow filter makes a dip of each edge of the phase.
         let window_s = (density_s / WINDOW_SIGMA.powi(2)).max(NOISE_S).max(8.0 * self.blur_s);
-        let from_s = self.rise().full_s().end.min(start + PLATEAU_S.start);
-        let to_s = (-self.fall().full_s().end).max(end - PLATEAU_S.start);
-        let levels = self.levels(from_s..to_s, window_s, OVERLAP);
+        let levels = self.levels(self.on_s.clone(), window_s, OVERLAP);
         let usual = median(levels.iter().map(|it| it[1]))?;
+        let is_full = |it: &[f64; 2]| it[1] / usual > STEADY.recip();
+        let levels =
+            &levels[levels.iter().position(is_full)?..=levels.iter().rposition(is_full)?];
         let is_out = |&[time_s, level]: &[f64; 2]| {
             let sigma = (density_s / window_s).sqrt() / self.trend_at(time_s).min(1.0);
             level / usual + 3.0 * sigma < DROPPED
         };
         let outs: Vec<_> = levels.iter().filter(|it| is_out(it)).map(|it| it[0]).collect();
         let doubt = outs.first().and_then(|&out_s| {
-            let was_full = |&[time_s, level]: &[f64; 2]| {
-                (out_s - time_s).abs() < window_s + SUDDEN_S && level / usual > STEADY.recip()
-            };
+            if !outs.iter().any(|out_s| due_s.contains(out_s)) {
+                return Some(Obstacle::Overlap);
+            }
+            let was_full =
+                |it: &[f64; 2]| (out_s - it[0]).abs() < window_s + SUDDEN_S && is_full(it);
             // A transmitter that stops leaves the noise, and a gap that was filled in does not.
             let bins = &self.energies[self.bins(out_s - window_s / 2.0..out_s + window_s / 2.0)];
             let blank = bins.iter().filter(|&energy| energy + self.noise < 1e-3 * self.noise);

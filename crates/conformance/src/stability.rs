@@ -2,8 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use lut406_dsp::statistics::mean;
-
 use crate::reading::Reading;
 use crate::track::Point;
 
@@ -23,9 +21,9 @@ pub(crate) fn short_term_ppb(phases: &[Point], window_s: f64) -> Option<Reading>
         };
         let spread = TAU * sum(|time_s, _| time_s * time_s);
         let variance = sum(|time_s, it| time_s * time_s * it.variance) / (spread * spread);
-        spread
-            .is_normal()
-            .then(|| (middle_s, sum(|time_s, it| time_s * it.value) / spread, variance))
+        spread.is_normal().then(|| {
+            (middle_s, sum(|time_s, weight, it| weight * time_s * it.value) / spread, variance)
+        })
     };
     let pairs = ((last_s - first_s) / window_s * 2.0 - 4.0).ceil().max(0.0);
     let change = |pair: u32| {

@@ -115,3 +115,117 @@ fn live_it_guides_the_user_stops_after_a_burst_and_warns_of_a_real_one() {
     assert!(!tested.log.contains("WARNING"));
     live("90127B92922BC02B4968F50450220B,at=1").assert_says("call your rescue coordination centre");
 }
+
+fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(path).unwrap()
+}
+
+/// The files in a folder whose names start so, in order.
+fn named(folder: &Path, start: &str) -> Vec<PathBuf> {
+    let all = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let is_wanted = |path: &PathBuf| path.file_name().unwrap().to_str().unwrap().starts_with(start);
+    let mut paths: Vec<_> = all.filter(is_wanted).collect();
+    paths.sort();
+    paths
+}
+
+fn inspect_in(folder: &Path, flags: &str) -> Finished {
+    Running::start(lut406(&format!("inspect {flags}")).current_dir(folder)).finish()
+}
+
+#[test]
+fn silence_gets_a_report_of_its_own_and_no_earlier_one_is_lost() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    synth(folder, "good.wav", SOUND);
+    synth(folder, "dead.wav", "--duration 1 fgb,at=5");
+    for name in ["good", "good", "dead"] {
+        inspect_in(
+            folder,
+            &format!("{name}.wav --frequency 406.031 --clock-error 1 --report r.html"),
+        );
+    }
+    let page = read(folder.join("r.html"));
+    assert!(page.contains("No burst was heard") && !page.contains("1C7C000002FFBFF"));
+    let earlier = named(folder, "r-");
+    assert_eq!(earlier.len(), 2);
+    assert!(earlier.iter().all(|path| read(path).contains("<strong>PASSED")));
+}
+
+#[test]
+fn a_table_gives_a_report_each_and_a_summary() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    synth(folder, "own.wav", SOUND);
+    let beacons = "fgb,self-test,serial=2,freq=406.04M fgb,self-test,serial=4,freq=406.04M";
+    synth(folder, "day.wav", &format!("--rate 250k --cn0 75 {beacons}"));
+    let table = "Monday\nID;File;Vessel;Frequency;Battery expiry\n;own.wav;<Ann>;406,031;05/2099\n\
+        1C7C000004FFBFF;;Bea;406,040;31.01.2001\n1C7C000006FFBFF;;Cat;;\n";
+    std::fs::write(folder.join("day.csv"), table).unwrap();
+    let flags = "day.wav --table day.csv --clock-error 1 --technician Dee --report day.html";
+    let outcome = inspect_in(folder, flags);
+    assert_eq!(outcome.code, Some(3));
+    outcome.assert_says("1C7C000008FFBFF is not in the table");
+    assert!(read(folder.join("day.html")).contains("1 passed, 1 failed, 2 incomplete"));
+    let pages: Vec<_> = named(&named(folder, "day-")[0], "").iter().map(read).collect();
+    let words =
+        ["&lt;Ann&gt;", "battery is past its date", "No burst was heard", "not in the table"];
+    assert_eq!(pages.len(), words.len());
+    assert!(
+        pages.iter().zip(words).all(|(page, words)| page.contains(words) && page.contains("Dee"))
+    );
+
+    std::fs::write(folder.join("day.csv"), table.replace("05/2099", "04/05/2099")).unwrap();
+    inspect_in(folder, flags).assert_says("line 3: battery_expiry");
+}
+
+#[test]
+fn kept_results_show_the_drift_a_year_later() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    for (year, hz) in [(2030, "406.031M"), (2030, "406.031M"), (2031, "406.0312M")] {
+        let args = format!("--start-time {year}-03-01T09:00:00Z --cn0 75 fgb,self-test,freq={hz}");
+        synth(folder, "b.sigmf-meta", &args);
+        inspect_in(folder, "b.sigmf-meta --clock-error 0.1 --keep kept.jsonl --report r.html")
+            .ids();
+    }
+    assert_eq!(read(folder.join("kept.jsonl")).lines().count(), 2);
+    assert!(read(folder.join("r.html")).contains("+200 ± 82 Hz"));
+    let meta = read(folder.join("b.sigmf-meta"));
+    inspect_in(folder, "b.sigmf-meta --keep b.sigmf-meta").assert_says("no kept result");
+    assert_eq!(read(folder.join("b.sigmf-meta")), meta);
+}
+
+#[test]
+fn a_homers_recording_is_measured_and_a_silent_one_leaves_the_test_open() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    synth(folder, "b.wav", SOUND);
+    for (settings, expected) in [
+        ("cn0=70,freq=121.503M,on=1,off=9", "passed"),
+        ("cn0=70,old,on=1,off=9", "passed"),
+        ("cn0=70,rate=6", "failed"),
+        ("cn0=0", "incomplete"),
+    ] {
+        synth(folder, "h.sigmf-meta", &format!("--duration 3 --homer={settings}"));
+        let flags = "b.wav --frequency 406.031 --clock-error 1 --homer h.sigmf-meta";
+        let report = &inspect_in(folder, flags).records[0];
+        assert_eq!(report["outcome"], expected, "{settings}: {}", report["reasons"]);
+        assert!(!report["not_measured"].to_string().contains("121.5"));
+    }
+}
+
+#[test]
+fn a_known_carrier_corrects_the_clock() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    synth(folder, "b.wav", SOUND);
+    synth(folder, "c.sigmf-meta", "--duration 1 --homer=freq=121.501M,depth=0");
+    // That is 10 ppm over where it appears.
+    let outcome = inspect_in(folder, "b.wav --calibrate c.sigmf-meta --known 121502215");
+    let check = &outcome.records[0]["checks"]["frequency_hz"];
+    let [hz, uncertainty] = ["value", "uncertainty"].map(|name| check[name].as_f64().unwrap());
+    // The carrier is placed to 4 Hz, which is 13 Hz at 406 MHz. Drift is allowed 1 ppm.
+    assert!((hz - 406.031e6 * (1.0 + 10e-6)).abs() < 14.0, "{hz}");
+    assert!((406.0..450.0).contains(&uncertainty), "{uncertainty}");
+}

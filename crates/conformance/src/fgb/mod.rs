@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use lut406_dsp::statistics::peak_position;
 use lut406_dsp::{Complex32, Complex64, Fft, Integral, Oscillator, Span, vector};
-use lut406_fgb::format::{SYNC_BITS, sync_pattern};
+use lut406_fgb::format::{LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
 use lut406_message::{Generation, Message};
 
 use self::bits::Biphase;
@@ -25,6 +25,9 @@ use crate::{Flaw, Obstacle, Setup, Specimen, stability};
 
 /// The stretch after the start that is sure to be plain carrier, even in a faulty burst.
 const PLAIN_S: Range<f64> = 0.02..0.08;
+
+/// The shortest plain carrier that passes, less the slowest rise.
+const SURELY_PLAIN_S: f64 = 0.1584 - 0.005;
 
 /// A carrier has this share of the power in one line, or more.
 const LINE_SHARE: f64 = 0.4;
@@ -89,6 +92,11 @@ pub(crate) fn measure(
     if let Some(biphase) = Biphase::read(&tuned, specimen.on_s.clone()) {
         measured.generation = Some(Generation::First);
         read_message(&biphase, &mut measured, setup);
+        let announced =
+            if measured.bits().get(SYNC_BITS) == Some(&true) { LONG_BITS } else { SHORT_BITS };
+        let bits = if biphase.goes_on { announced } else { biphase.llrs.len() };
+        let due_s = biphase.start_s - SURELY_PLAIN_S..biphase.boundary_s(2 * bits as isize - 2);
+        measured.dropout = envelope.dropout(due_s);
         measure_modulation(
             &tuned,
             biphase,

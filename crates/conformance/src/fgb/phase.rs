@@ -60,8 +60,18 @@ impl Carrier {
         let (plain, halves) = cells.split_at(cells.partition_point(|cell| cell.level == 0));
         let (bits, _) = halves.as_chunks::<2>();
         let amplitude = mean(cells.iter().map(|cell| cell.value.norm()));
-        let variance =
-            |cell: &Cell| (amplitude * amplitude / cell.value.norm_sqr()).min(1e6) / cell.length_s;
+        let near = |index: usize| {
+            let near = &cells[index.saturating_sub(NEAR)..cells.len().min(index + NEAR + 1)];
+            mean(near.iter().map(|cell| cell.value.norm())).max(0.1 * amplitude)
+        };
+        let amplitudes: Vec<_> = (0..cells.len()).map(near).collect();
+        let variance = |cell: &Cell| {
+            let around = amplitudes[cells.partition_point(|it| it.time_s < cell.time_s)];
+            // A cell that is far from its neighbours' size has dropped out, or been struck.
+            let misfit = (cell.value.norm() / around).ln().abs().min(7.0);
+            let doubt = if misfit > 2f64.ln() { (4.0 * misfit).exp() } else { 1.0 };
+            doubt * (amplitude / around).powi(2) / cell.length_s
+        };
         // Phases are doubled until they are unwrapped.
         let unmodulated = |cell: &Cell| Point {
             time_s: cell.time_s,
@@ -91,11 +101,6 @@ impl Carrier {
             [side(a).midpoint(side(b)), track.scale * middle(bit).variance]
         };
         let swings_rad: Vec<_> = bits.iter().map(swing).collect();
-        let near = |index: usize| {
-            let near = &cells[index.saturating_sub(NEAR)..cells.len().min(index + NEAR + 1)];
-            mean(near.iter().map(|cell| cell.value.norm())).max(0.1 * amplitude)
-        };
-        let amplitudes: Vec<_> = (0..cells.len()).map(near).collect();
         let weakness = mean(amplitudes[plain.len()..].iter().map(|it| (amplitude / it).powi(2)));
         Some(Self {
             deviations_rad: sides(offset, &swings_rad),

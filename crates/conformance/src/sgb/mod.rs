@@ -56,6 +56,10 @@ pub(crate) fn measure(specimen: &Specimen, burst: Burst, passband: &Passband) ->
         ..Measured::default()
     };
     measured.take_envelope(&envelope);
+    // The first and the last cell are left to the ramps.
+    let cell_s = DURATION_S / 6.0 / PREAMBLE_CELLS as f64;
+    measured.dropout =
+        envelope.dropout(burst.start_s + cell_s..burst.start_s + DURATION_S - cell_s);
     measured.readings.insert(Quantity::PowerFall, envelope.fall().duration_s().scaled(1e3));
     let inverted = |cells: &[Cell]| {
         let all = cells.iter().flat_map(|cell| cell.is_inverted).enumerate();

@@ -109,3 +109,37 @@ fn each_protocol_has_its_own_limit_on_the_position() {
         );
     }
 }
+
+#[test]
+fn inverted_bits_of_a_preamble_fail_nothing_else() {
+    // Both bits of the first symbol, and both of the tenth.
+    let is_inverted = |time_s: f64| [0, 9].contains(&((time_s * 150.0) as u32));
+    let report = inspect(shaped(sgb(), move |time_s| if is_inverted(time_s) { -1.0 } else { 1.0 }));
+    assert_all_pass_but(&report, &[("preamble_errors", Fail)]);
+    assert_eq!(report.check("preamble_errors").unwrap().value, Some(4.0));
+}
+
+#[test]
+fn a_beacon_that_is_coded_without_an_mmsi_says_so_but_an_aircrafts_fails() {
+    let mut setup = setup();
+    setup.label.mmsi = Some(Mmsi(257_506_153));
+    let report = inspect_scene(&scene(from_hex("56E6804002202009655250")), setup.clone());
+    let check = report.check("label_mmsi").unwrap();
+    assert_eq!(check.verdict, Unknown(Obstacle::NotCoded));
+    assert!(check.note.as_ref().unwrap().contains("serial-coded"));
+    assert_eq!(report.finding().outcome, Outcome::Passed);
+    let tracking = scene(from_hex("8E390E71251FEFFC26ABCFE1F0FC30"));
+    assert_eq!(verdict(&inspect_scene(&tracking, setup), "label_mmsi"), Fail);
+}
+
+#[test]
+fn a_coarse_position_is_held_only_to_its_grid() {
+    let beacon = from_hex("8E390E712509D4D3B0124F04578981");
+    let sent = beacon.message.position().unwrap();
+    for (north_deg, expected) in [(0.2, Unknown(Obstacle::CoarsePosition)), (0.6, Fail)] {
+        let mut setup = setup();
+        setup.label.place = Some(Position { latitude: sent.latitude + north_deg, ..sent });
+        let report = inspect_scene(&scene(beacon.clone()), setup);
+        assert_eq!(verdict(&report, "position_error_m"), expected);
+    }
+}

@@ -48,7 +48,7 @@ fn each_fault_of_timing_fails_its_own_check() {
 
 #[test]
 fn unequal_deviations_are_not_averaged() {
-    let report = inspect(turning(fgb(), |time_s| if time_s > 0.16 { 0.2 } else { 0.0 }));
+    let report = inspect(turning(fgb(), |time_s| 0.2 * ((time_s - 0.16) / 150e-6).clamp(0.0, 1.0)));
     assert_reads(&report, "positive_deviation_rad", 1.3);
     assert_reads(&report, "negative_deviation_rad", 0.9);
     assert_eq!(
@@ -88,6 +88,18 @@ fn the_frequency_is_held_against_the_labels_channel() {
 }
 
 #[test]
+fn without_a_channel_only_a_frequency_beyond_them_all_fails() {
+    for (hz, expected) in
+        [(405.98e6, Fail), (406.082e6, Fail), (406.08e6, Unknown(Obstacle::Channel))]
+    {
+        let mut setup = setup();
+        setup.label.channel_hz = None;
+        let report = inspect_scene(&scene(fgb().with_frequency(hz)), setup);
+        assert_eq!(verdict(&report, "frequency_hz"), expected);
+    }
+}
+
+#[test]
 fn a_drift_or_a_spur_never_passes_and_fails_on_a_reference() {
     // 12 Hz/s is 1.2 Hz in 100 ms, or 2.96 parts in 10⁹.
     for (beacon, name) in [
@@ -122,7 +134,8 @@ fn the_uncertainties_hold_for_a_beacon_that_wanders() {
         ("bit_rate_bps", 400.0),
         ("modulation_fall_us", 150.0 * FULLER),
     ];
-    let wandering = |seed| scene(fgb().with_cn0(62.0).with_wander(0.5)).with_seed(seed);
+    let wandering =
+        |seed: u64| scene(fgb().with_cn0(62.0).with_wander(seed as f64 / 5.0)).with_seed(seed);
     let reports: Vec<_> = (0..40).map(|seed| inspect_scene(&wandering(seed), setup())).collect();
     for (name, truth) in truth {
         let (mut outside, mut errors, mut claims) = (0, 0.0, 0.0);

@@ -1,12 +1,16 @@
 //! Beacons with planted faults, on the bench.
 
 mod coding;
+mod examination;
 mod first_generation;
+mod flaws;
+mod homer;
 mod radio;
 mod second_generation;
 mod series;
+mod whole_burst;
 
-use lut406_conformance::{Check, Gate, Inspector, Obstacle, Report, Setup, Verdict};
+use lut406_conformance::{Check, Flaw, Gate, Inspector, Obstacle, Outcome, Report, Setup, Verdict};
 use lut406_dsp::Complex32;
 use lut406_message::{Message, Position, Standard};
 use lut406_synth::{Beacon, Scene};
@@ -114,6 +118,19 @@ fn turning(
     beacon.with_gain(move |time_s| {
         Complex32::cis(rad(time_s).rem_euclid(std::f64::consts::TAU) as f32)
     })
+}
+
+/// The amplitude at each time of the burst.
+fn shaped(
+    beacon: Beacon,
+    size: impl Fn(f64) -> f64 + Send + Sync + std::panic::RefUnwindSafe + 'static,
+) -> Beacon {
+    beacon.with_gain(move |time_s| (size(time_s) as f32).into())
+}
+
+#[track_caller]
+fn assert_none_fails(report: &Report) {
+    assert!(!report.has_failed(), "{:#?}", report.checks);
 }
 
 /// A spur at `hz` from the carrier, of so many decibels.

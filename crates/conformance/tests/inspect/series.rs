@@ -41,6 +41,23 @@ fn only_an_interval_outside_its_range_fails() {
 }
 
 #[test]
+fn a_stage_must_end_and_a_random_one_must_vary() {
+    let tracking = from_hex("8E390E71251FEFFC26ABCFE1F0FC30");
+    for (beacon, intervals_s, name, expected) in [
+        (fgb(), &[50.0; 7][..], "repetition_range_s", Fail),
+        (fgb(), &[50.0; 2], "repetition_range_s", Unknown(Obstacle::FewBursts)),
+        (fgb(), &[48.0, 51.0, 50.0], "repetition_range_s", Pass),
+        (sgb(), &[4.9, 30.0, 30.0, 30.0, 30.0], "repetition_range_s", Fail),
+        (sgb(), &[4.9; 5], "repetition_run", Pass),
+        (sgb(), &[4.9; 6], "repetition_run", Fail),
+        (tracking.clone(), &[9.9; 18], "repetition_run", Pass),
+        (tracking, &[9.9; 19], "repetition_run", Fail),
+    ] {
+        assert_eq!(judge(&beacon, false, intervals_s, name), Some(expected), "{intervals_s:?}");
+    }
+}
+
+#[test]
 fn a_self_test_is_one_burst() {
     let verdicts =
         [1.0, 50.0, 600.0].map(|interval_s| judge(&fgb(), true, &[interval_s], "self_test_single"));
