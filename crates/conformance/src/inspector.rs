@@ -126,9 +126,6 @@ impl Inspector {
         let is_broken = measured.flaws.contains(&Flaw::LostSamples)
             || dropout == Some(Some(Obstacle::LostSamples));
         let drops_out = dropout == Some(None) && measured.generation.is_some();
-        if is_broken {
-            measured.flaws = Vec::from_iter((!drops_out && !overlaps).then_some(Flaw::LostSamples));
-        }
         let is_strong = cn0_dbhz.is_some_and(|db| db > STRONG_DBHZ);
         let total = [
             (is_cut, Obstacle::Cut),
@@ -155,6 +152,9 @@ impl Inspector {
             },
             center_hz: specimen.center_hz,
         };
+        if is_broken || conditions.total == Some(Obstacle::LostSamples) {
+            measured.flaws = Vec::from_iter((!drops_out && !overlaps).then_some(Flaw::LostSamples));
+        }
         let is_whole = |message: &Message| message.integrity() == Integrity::Complete;
         let decoded = records.first().map(|record| record.message.clone());
         let message = match measured.message.take() {

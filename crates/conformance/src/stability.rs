@@ -13,17 +13,20 @@ pub(crate) fn short_term_ppb(phases: &[Point], window_s: f64) -> Option<Reading>
     let (first_s, last_s) = (phases.first()?.time_s, phases.last()?.time_s);
     // Each instant counts alike, so that the frequency is that of the window's middle.
     let frequency = |start_s: f64| {
-        let within =
-            || phases.iter().filter(|it| (start_s..start_s + window_s).contains(&it.time_s));
-        let middle_s = mean(within().map(|it| it.time_s));
-        let sum = |term: fn(f64, &Point) -> f64| {
-            within().map(|it| term(it.time_s - middle_s, it)).sum::<f64>()
+        let within = || {
+            let all = phases.array_windows().map(|[a, b, c]| (b, (c.time_s - a.time_s) / 2.0));
+            all.filter(|(it, _)| (start_s..start_s + window_s).contains(&it.time_s))
         };
-        let spread = TAU * sum(|time_s, _| time_s * time_s);
-        let variance = sum(|time_s, it| time_s * time_s * it.variance) / (spread * spread);
-        spread.is_normal().then(|| {
-            (middle_s, sum(|time_s, weight, it| weight * time_s * it.value) / spread, variance)
-        })
+        let length_s: f64 = within().map(|it| it.1).sum();
+        let middle_s = within().map(|(it, weight)| weight * it.time_s).sum::<f64>() / length_s;
+        let sum = |term: fn(f64, f64, &Point) -> f64| {
+            within().map(|(it, weight)| term(it.time_s - middle_s, weight, it)).sum::<f64>()
+        };
+        let spread = TAU * sum(|time_s, weight, _| weight * time_s * time_s);
+        let variance =
+            sum(|time_s, weight, it| (weight * time_s).powi(2) * it.variance) / (spread * spread);
+        let slope = sum(|time_s, weight, it| weight * time_s * it.value);
+        spread.is_normal().then(|| (middle_s, slope / spread, variance))
     };
     let pairs = ((last_s - first_s) / window_s * 2.0 - 4.0).ceil().max(0.0);
     let change = |pair: u32| {
