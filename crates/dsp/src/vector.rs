@@ -162,7 +162,7 @@ pub fn noise_mean(powers: &[f32]) -> f32 {
             /// The bits of a float are its logarithm, too low by this on average: 3/2 − 1/ln 2.
             const LOG2_BIAS: f32 = 0.0573;
             let sum: u64 = powers.iter().map(|power| u64::from(power.to_bits())).sum();
-            let log2 = sum as f32 / (powers.len() << 23) as f32 - 127.0;
+            let log2 = sum as f32 / ((powers.len() as u64) << 23) as f32 - 127.0;
             MEAN_OVER_GEOMETRIC * (log2 + LOG2_BIAS).exp2()
         },
     )
