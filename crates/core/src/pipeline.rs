@@ -60,6 +60,12 @@ impl Pipeline {
         Ok(self.events())
     }
 
+    /// Leaves out the deep search, or takes it up again.
+    #[doc(hidden)]
+    pub fn shed(&mut self, is_shedding: bool) {
+        self.back_end.is_shedding = is_shedding;
+    }
+
     /// The seconds of the stream that it has worked through.
     pub fn position_s(&self) -> f64 {
         self.back_end.position_s()

@@ -5,7 +5,7 @@ import { button, openSheet } from "./sheet.js";
 
 /** @import { Beacon } from "./types.js" */
 
-const FORMATS = {
+export const FORMATS = {
   gpx: "GPX",
   kml: "KML",
   geojson: "GeoJSON",

@@ -29,7 +29,7 @@ export const field = (label, name, attributes = {}, tag = "input") =>
  * @param {string[][]} options The value and the words of each.
  * @param {string} chosen
  */
-const choice = (legend, name, options, chosen) =>
+export const choice = (legend, name, options, chosen) =>
   html(
     "fieldset",
     {},

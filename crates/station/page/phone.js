@@ -5,7 +5,7 @@ import * as format from "./format.js";
 /** As for the station's own GPS. */
 export const CURRENT_S = 5;
 /** A position from masts or Wi-Fi can be kilometres off, and would lead the searcher astray. */
-const ROUGH_M = 100;
+export const ROUGH_M = 100;
 
 export class Phone {
   /** @type {any} The last one, with `at` by this browser's clock. */

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Instant;
 
 use jiff::{SignedDuration, Timestamp};
 use lut406_locate::Antenna;
 use lut406_message::Position;
 use serde::{Deserialize, Serialize};
+use web_time::Instant;
 
 use crate::alert::Key;
 use crate::beacons::Beacons;

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use jiff::Timestamp;
 use lut406_record::Record;
 use lut406_team::{Key, Log};
-use rusqlite::Connection;
 use tokio::sync::Notify;
 use tokio::sync::mpsc::{Sender, UnboundedSender};
 
@@ -15,7 +14,7 @@ use crate::beacons::{Beacon, Catalogue, Summary};
 use crate::board::{Board, Part};
 use crate::entry::Heard;
 use crate::fixing::{Attempt, Fixer};
-use crate::history::{Keeper, Stored, recall};
+use crate::history::{Connection, Keeper, Stored, recall};
 use crate::incident::{Incident, SILENCE, Subject};
 use crate::search::{Area, Areas, Search};
 use crate::{Entry, Location};
@@ -121,6 +120,23 @@ impl Hub {
             }
         };
         self.notice(&format!("a record is without this station's position: {why}"));
+    }
+
+    /// Takes a record from this station's own receiver. Gives its entry, unless it was known.
+    pub fn hear(&self, record: &mut Record) -> Option<Entry> {
+        self.label(record);
+        self.place(record);
+        if !record.is_stored() {
+            self.board().waterfall.mark(record);
+        }
+        let entry = Entry::new(record.clone());
+        self.board().homers.gatherer.hear(&entry);
+        let is_new = self.accept(&entry);
+        if is_new || !record.is_stored() {
+            self.run_burst_command(entry.clone());
+        }
+        self.explain_unread(record);
+        is_new.then_some(entry)
     }
 
     /// Stores an entry, shows it, raises its alert and publishes it. False if it was known.

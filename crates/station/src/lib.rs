@@ -29,10 +29,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// A browser has only what answers the page: see `in_browser`.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
+
 mod alert;
 mod beacons;
 mod board;
+#[cfg(not(target_family = "wasm"))]
 mod broker;
+#[cfg(not(target_family = "wasm"))]
 mod dead;
 mod deafness;
 mod entry;
@@ -41,12 +46,17 @@ mod export;
 mod fixing;
 mod gps;
 mod health;
+#[cfg_attr(target_family = "wasm", path = "in_browser/no_history.rs")]
 mod history;
 mod homer;
+#[cfg(not(target_family = "wasm"))]
 mod hook;
 mod hub;
+#[cfg(target_family = "wasm")]
+mod in_browser;
 mod incident;
 mod known;
+#[cfg(not(target_family = "wasm"))]
 mod mqtt;
 mod name;
 mod names_table;
@@ -56,14 +66,19 @@ mod reference;
 mod report;
 mod search;
 mod spool;
+#[cfg(not(target_family = "wasm"))]
 mod station;
 mod stopping;
+#[cfg(not(target_family = "wasm"))]
 mod tak;
 mod unread;
 mod waterfall;
+#[cfg_attr(target_family = "wasm", path = "web/in_browser.rs")]
 mod web;
 
+#[cfg(not(target_family = "wasm"))]
 pub use alert::Drill;
+#[cfg(not(target_family = "wasm"))]
 pub use broker::Broker;
 pub use deafness::{Cause, Deafness, Watchdog};
 pub use entry::Entry;
@@ -72,8 +87,11 @@ pub use export::{Export, write_geojson, write_gpx};
 pub use fixing::Fixing;
 pub use gps::Gps;
 pub use health::Health;
+#[cfg(not(target_family = "wasm"))]
 pub use history::{Filter, History, ReportOptions, Retention};
 pub use homer::{HomerInterval, HomerSink};
+#[cfg(target_family = "wasm")]
+pub use in_browser::{Answer, LocalStation};
 pub use incident::{Incident, IncidentState, Signature, Subject};
 pub use known::{KnownBeacons, NamesFile};
 pub use lut406_navigation::{Location, ParseError, Units};
@@ -81,9 +99,12 @@ pub use lut406_tak::TakAddress;
 #[cfg(fuzzing)]
 pub use mqtt::fuzz;
 pub use name::Name;
-pub use options::{Options, Role};
+#[cfg(not(target_family = "wasm"))]
+pub use options::Options;
+pub use options::Role;
 pub use reference::ReferenceBeacon;
 pub use spool::Spool;
+#[cfg(not(target_family = "wasm"))]
 pub use station::Station;
 pub use unread::UnreadBeacons;
 pub use waterfall::Line;

@@ -13,11 +13,17 @@ pub struct Name(String);
 
 impl Name {
     /// The name of this computer.
+    #[cfg(not(target_family = "wasm"))]
     pub(crate) fn of_host() -> Self {
         gethostname::gethostname()
             .to_string_lossy()
             .parse()
             .unwrap_or_else(|_| Self("lut406".into()))
+    }
+
+    #[cfg(target_family = "wasm")]
+    pub(crate) fn of_host() -> Self {
+        Self("browser".into())
     }
 
     pub(crate) fn as_str(&self) -> &str {

@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+#[cfg(not(target_family = "wasm"))]
+use crate::Broker;
 use crate::{
-    Address, Broker, Fixing, Gps, HostName, Location, Name, NamesFile, ReferenceBeacon, TakAddress,
-    Tiles, Units,
+    Address, Fixing, Gps, HostName, Location, Name, NamesFile, ReferenceBeacon, TakAddress, Tiles,
+    Units,
 };
 
 /// The parts that a station runs. The default is none.
@@ -23,6 +25,7 @@ pub struct Options {
     /// The map under the page's tracks.
     pub tiles: Tiles,
     /// Where stations meet.
+    #[cfg(not(target_family = "wasm"))]
     pub broker: Option<Broker>,
     /// Whether this station has a receiver, or gathers the records of others.
     pub role: Role,

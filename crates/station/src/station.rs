@@ -161,17 +161,7 @@ impl Station {
         if let Some(name) = &self.name {
             record.station = Some(name.to_string());
         }
-        self.hub.label(record);
-        self.hub.place(record);
-        if !record.is_stored() {
-            self.hub.board().waterfall.mark(record);
-        }
-        let entry = Entry::new(record.clone());
-        self.hub.board().homers.gatherer.hear(&entry);
-        if self.hub.accept(&entry) || !record.is_stored() {
-            self.hub.run_burst_command(entry);
-        }
-        self.hub.explain_unread(record);
+        self.hub.hear(record);
     }
 
     /// Takes a signal that this station's receiver heard directly and could not read, and adds the

@@ -4,9 +4,24 @@ use std::cell::RefCell;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use num_complex::Complex32;
-use rustfft::{FftDirection, FftPlanner};
+use rustfft::FftDirection;
 
-static PLANNER: LazyLock<Mutex<FftPlanner<f32>>> = LazyLock::new(|| Mutex::new(FftPlanner::new()));
+static PLANNER: LazyLock<Mutex<Planner>> = LazyLock::new(|| Mutex::new(planner()));
+
+#[cfg(not(target_feature = "simd128"))]
+type Planner = rustfft::FftPlanner<f32>;
+#[cfg(not(target_feature = "simd128"))]
+fn planner() -> Planner {
+    Planner::new()
+}
+
+/// The general planner would add its plain transforms to a browser's download.
+#[cfg(target_feature = "simd128")]
+type Planner = rustfft::FftPlannerWasmSimd<f32>;
+#[cfg(target_feature = "simd128")]
+fn planner() -> Planner {
+    Planner::new().expect("it takes any f32 where there is SIMD")
+}
 
 thread_local! {
     static SCRATCH: RefCell<Vec<Complex32>> = const { RefCell::new(Vec::new()) };
@@ -27,6 +42,8 @@ impl Fft {
         Self::plan(len, FftDirection::Inverse)
     }
 
+    // Or each crate that calls it gets its own copy of every transform.
+    #[inline(never)]
     fn plan(len: usize, direction: FftDirection) -> Self {
         Self(PLANNER.lock().unwrap_or_else(PoisonError::into_inner).plan_fft(len, direction))
     }

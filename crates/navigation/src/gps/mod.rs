@@ -35,6 +35,19 @@ pub struct GpsReading {
     course_deg: Option<f32>,
 }
 
+impl GpsReading {
+    /// A fix that comes as numbers and with no clock, as a browser's does.
+    #[doc(hidden)]
+    pub fn of_fix(
+        [latitude, longitude]: [f64; 2],
+        speed_m_s: Option<f32>,
+        course_deg: Option<f32>,
+    ) -> Self {
+        let location = location(Some(latitude), Some(longitude));
+        Self { location, time: None, millisecond_of_day: None, speed_m_s, course_deg }
+    }
+}
+
 fn location(latitude: Option<f64>, longitude: Option<f64>) -> Option<Location> {
     Location::try_from(lut406_message::Position { latitude: latitude?, longitude: longitude? }).ok()
 }

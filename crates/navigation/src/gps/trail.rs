@@ -1,10 +1,10 @@
 //! The places that this station has been, by time.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
+use web_time::Instant;
 
 use super::GpsReading;
 use super::calendar::Calendar;

@@ -1,6 +1,5 @@
 //! Starts, stops and joins the threads.
 
-mod shedding;
 mod threads;
 
 use std::num::NonZeroUsize;

@@ -4,10 +4,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
-use lut406_core::{BackEnd, Feed, FrontEnd, Summary};
+use lut406_core::{BackEnd, Feed, FrontEnd, Shedder, Summary};
 use lut406_dsp::Complex32;
 
-use super::shedding::Shedder;
 use crate::error::Error;
 use crate::event::Event;
 use crate::input::reader::{Intake, Item, Shared};
@@ -68,7 +67,7 @@ pub(super) fn back_end(
 ) -> Summary {
     // Nobody listens once the receiver has been dropped, which also stops the reader.
     let send = |event| drop(events.send(event));
-    let (mut meter, mut shedder) = (Meter::default(), Shedder::new());
+    let (mut meter, mut shedder) = (Meter::default(), Shedder::default());
     for handover in feed {
         let next;
         (next, meter.front_end_time) = match handover {
@@ -83,7 +82,7 @@ pub(super) fn back_end(
         let change = back_end
             .deep_backlog_s(backlog)
             .and_then(|backlog_s| shedder.update(back_end.position_s(), backlog_s));
-        change.into_iter().for_each(|notice| send(Event::Notice(notice.to_owned())));
+        change.into_iter().for_each(|rests| send(Event::Notice(pace(rests).to_owned())));
         back_end.is_shedding = shedder.is_shedding();
 
         let began = Instant::now();
@@ -96,4 +95,11 @@ pub(super) fn back_end(
         back_end.events.drain(..).filter_map(|event| Event::of(event, wants_unread)).for_each(send);
     }
     back_end.summary
+}
+
+fn pace(is_shedding: bool) -> &'static str {
+    match is_shedding {
+        true => "falling behind: the deep search is shed for now (--search quick is lighter)",
+        false => "caught up: the deep search is back",
+    }
 }

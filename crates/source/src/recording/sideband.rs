@@ -6,13 +6,12 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 use std::panic::AssertUnwindSafe;
-use std::sync::Arc;
 
+use lut406_dsp::Fft;
 use num_complex::Complex32;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg32;
-use rustfft::{Fft, FftPlanner};
 
 /// The length of a frame, which overlaps the next by half.
 const FRAME_S: f64 = 0.032;
@@ -34,7 +33,7 @@ const MEAN_OVER_MEDIAN: f32 = 1.12;
 const STOPPED: f32 = 0.25;
 
 /// A plan never changes, so no panic can leave it, or a recording, half changed.
-pub(super) type Plan = AssertUnwindSafe<Arc<dyn Fft<f32>>>;
+pub(super) type Plan = AssertUnwindSafe<Fft>;
 
 pub(super) struct Sideband {
     forward: Plan,
@@ -53,10 +52,10 @@ pub(super) struct Sideband {
 impl Sideband {
     pub fn new(rate_hz: f64) -> Self {
         let groups = (FRAME_S * rate_hz / (2 * GROUP) as f64).round() as usize;
-        let (length, mut planner) = (2 * GROUP * groups, FftPlanner::new());
+        let length = 2 * GROUP * groups;
         Self {
-            forward: AssertUnwindSafe(planner.plan_fft_forward(length)),
-            inverse: AssertUnwindSafe(planner.plan_fft_inverse(length)),
+            forward: AssertUnwindSafe(Fft::forward(length)),
+            inverse: AssertUnwindSafe(Fft::inverse(length)),
             window: (0..length).map(|n| (PI * n as f32 / length as f32).sin()).collect(),
             sound: vec![0.0; length / 2],
             overlap: None,

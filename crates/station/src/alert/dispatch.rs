@@ -9,7 +9,7 @@ use tokio::task::{JoinSet, spawn_blocking};
 use tokio::time::{sleep, timeout};
 
 use super::queue::{Owed, Queue};
-use super::{Alert, Claim, Key};
+use super::{Claim, Key, News};
 use crate::board::Part;
 use crate::hook::{Call, GRACE, Hook, TIME_LIMIT};
 use crate::hub::Hub;
@@ -26,19 +26,6 @@ const TICK: Duration = Duration::from_millis(100);
 
 /// Beyond this many, the alerts that are owed are only counted.
 const MAX_SHOWN: usize = 20;
-
-/// What the dispatcher is told.
-#[derive(Debug)]
-pub enum News {
-    /// There is no history, or it has not answered.
-    Raised(Box<Alert>),
-    /// All that is owed according to the history.
-    Stored(Vec<Alert>),
-    /// The history no longer has this one.
-    StruckOut(Key),
-    /// The history has been removed or replaced.
-    HistoryGone,
-}
 
 enum Delivery {
     Paid(Claim),

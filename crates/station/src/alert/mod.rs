@@ -1,8 +1,12 @@
 //! Alerts: which records raise one, and how each is owed until its command has succeeded.
 
+#[cfg(not(target_family = "wasm"))]
 mod claim;
+#[cfg(not(target_family = "wasm"))]
 mod dispatch;
+#[cfg(not(target_family = "wasm"))]
 mod drill;
+#[cfg(not(target_family = "wasm"))]
 mod queue;
 mod told;
 
@@ -15,10 +19,26 @@ use crate::entry::{Entry, Heard, Route};
 use crate::homer::HomerLevel;
 use crate::unread::Sighting;
 
+#[cfg(not(target_family = "wasm"))]
 pub use claim::Claim;
-pub use dispatch::{News, dispatch};
+#[cfg(not(target_family = "wasm"))]
+pub use dispatch::dispatch;
+#[cfg(not(target_family = "wasm"))]
 pub use drill::Drill;
 pub use told::Told;
+
+/// What the dispatcher is told.
+#[derive(Debug)]
+pub enum News {
+    /// There is no history, or it has not answered.
+    Raised(Box<Alert>),
+    /// All that is owed according to the history.
+    Stored(Vec<Alert>),
+    /// The history no longer has this one.
+    StruckOut(Key),
+    /// The history has been removed or replaced.
+    HistoryGone,
+}
 
 /// Why someone should be told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

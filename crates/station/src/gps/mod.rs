@@ -1,5 +1,6 @@
 //! Where a station that moves learns its position.
 
+#[cfg(not(target_family = "wasm"))]
 mod reader;
 
 use std::fmt;
@@ -10,6 +11,7 @@ use std::str::FromStr;
 use crate::ParseError;
 
 pub(crate) use lut406_navigation::gps::{Point, Trail, Whereabouts};
+#[cfg(not(target_family = "wasm"))]
 pub(crate) use reader::Reader;
 
 /// The port that IANA has given to gpsd.

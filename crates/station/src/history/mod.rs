@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use lut406_message::Category;
-use rusqlite::Connection;
+pub(crate) use rusqlite::Connection;
 
 use crate::{Entry, Error};
 

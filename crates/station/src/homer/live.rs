@@ -1,11 +1,11 @@
 //! The last moments of a homer's receiver, for the page's meter.
 
 use std::collections::VecDeque;
-use std::time::Instant;
 
 use jiff::Timestamp;
 use lut406_record::homer::Reading;
 use serde::Serialize;
+use web_time::Instant;
 
 /// A page that is further behind has no use for what it has missed.
 const KEPT_INTERVALS: usize = 20;

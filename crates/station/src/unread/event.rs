@@ -1,11 +1,11 @@
 //! The bursts of one unread beacon, and what they come to.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::time::Instant;
 
 use jiff::Timestamp;
 use lut406_record::UnreadReason;
 use serde::Serialize;
+use web_time::Instant;
 
 use super::Sighting;
 use crate::beacons::{RECENT, Signal, trend, typical_s};

@@ -1,10 +1,11 @@
 //! Finds the unread bursts that repeat as a beacon's do.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use jiff::SignedDuration;
 use lut406_record::{Record, Unread, UnreadKind};
+use web_time::Instant;
 
 use super::read::Read;
 use super::{Event, Sighting};

@@ -13,12 +13,11 @@ use jiff::Timestamp;
 use lut406_navigation::Course;
 use lut406_record::Record;
 use serde::{Deserialize, Serialize};
-use tokio::task::{JoinError, spawn_blocking};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::fix::FixOrReason;
-use super::{Site, tiles};
+use super::{JoinError, Site, spawn_blocking, tiles};
 use crate::beacons::{self, Summary, Transmission};
 use crate::board::{Board, Link, Presence};
 use crate::entry::Route;

@@ -11,10 +11,9 @@ use lut406_locate::batch::{self, Located};
 use lut406_print::{brief, csv};
 use serde::Deserialize;
 use serde_json::json;
-use tokio::task::spawn_blocking;
 
 use super::api::UNHEARD;
-use super::{Site, search};
+use super::{Site, search, spawn_blocking};
 use crate::{Entry, Export, Subject, Units, report};
 
 /// The report is one file, with its style in it and no script.
@@ -32,7 +31,7 @@ pub async fn report(
 
 #[derive(Deserialize)]
 pub struct Choice<F> {
-    format: F,
+    pub format: F,
 }
 
 /// Those of `lut406 history`.
@@ -50,7 +49,7 @@ pub enum Format {
 }
 
 impl Format {
-    fn write(self, entries: &[Entry], units: Units, to: &mut Vec<u8>) -> io::Result<()> {
+    pub fn write(self, entries: &[Entry], units: Units, to: &mut Vec<u8>) -> io::Result<()> {
         let mut records = entries.iter().map(|entry| &entry.record);
         match self {
             Self::Text => records.try_for_each(|it| write!(to, "{}", brief::plain(it, units))),
@@ -65,7 +64,7 @@ impl Format {
         }
     }
 
-    fn file(self, stem: &str, bytes: Vec<u8>) -> Response {
+    pub fn file(self, stem: &str, bytes: Vec<u8>) -> Response {
         let (ending, kind) = match self {
             Self::Text => ("txt", "text/plain; charset=utf-8"),
             Self::Json => ("jsonl", "application/jsonl"),

@@ -10,6 +10,7 @@ mod homing;
 mod host;
 mod listing;
 mod monitor;
+mod routes;
 mod search;
 mod settings;
 mod sky;
@@ -29,6 +30,7 @@ use axum::routing::{get, post};
 use jiff::Timestamp;
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
+use tokio::task::{JoinError, spawn_blocking};
 use tokio_rustls::TlsAcceptor;
 
 use self::access::Pace;
@@ -157,33 +159,14 @@ pub(crate) async fn serve(hub: Arc<Hub>, access: Access, look: Look) {
             router.route(&format!("/page/{name}"), file(*name, text))
         })
         .route("/", file("index.html", INDEX));
-    let router = Router::new()
-        .route("/page/beacons", get(listing::listing))
+    let router = routes::of_any_station()
         .route("/page/join", get(access::invitation))
-        .route("/page/place", get(search::place))
-        .route("/page/noise", get(api::noise))
         .route("/page/tiles/{zoom}/{x}/{y}", get(tiles::tile))
-        .route("/page/trail", get(homing::trail))
-        .route("/page/waterfall", get(api::waterfall))
-        .route("/api/beacons", get(api::beacons))
-        .route("/api/beacons/{hex_id}/bursts", get(api::bursts))
-        .route("/api/beacons/{hex_id}/levels", get(homing::levels))
-        .route("/api/beacons/{hex_id}/stored", get(api::stored))
-        .route("/api/beacons/{hex_id}/search", get(search::search))
-        .route("/api/beacons/{hex_id}/log", post(search::enter))
-        .route("/api/beacons/{hex_id}/report", get(download::report))
-        .route("/api/beacons/{hex_id}/export", get(download::export))
-        .route("/api/beacons/{hex_id}/area", get(download::area))
         .route("/api/homers", get(homer::levels))
         .route("/page/homer", get(homer::live))
-        .route("/api/incidents", get(search::incidents))
         .route("/api/join", post(access::join))
-        .route("/api/satellites", get(sky::satellites))
-        .route("/api/status", get(api::status))
         .route("/health", get(monitor::health))
         .route("/metrics", get(monitor::metrics))
-        .route("/api/unread", get(unread::events))
-        .route("/api/unread/{event}/levels", get(unread::levels))
         .route_layer(from_fn_with_state(site.clone(), access::check_reader))
         .merge(files)
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))

@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 use std::sync::{Arc, PoisonError};
-use std::time::Instant;
 
 use axum::Json;
 use axum::body::Bytes;
@@ -14,10 +13,10 @@ use lut406_navigation::{declination_deg, parse_place};
 use lut406_team::{Draft, LogEntry, Refusal};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use tokio::task::spawn_blocking;
+use web_time::Instant;
 
 use super::api::{self, NotFound, UNHEARD};
-use super::{Site, access, fix};
+use super::{Site, access, fix, spawn_blocking};
 use crate::homer::Companion;
 use crate::incident::Incident;
 use crate::search::{Area, Search};

@@ -18,6 +18,7 @@ impl Address {
         HostName::in_header(&self.host)
     }
 
+    #[cfg(not(target_family = "wasm"))]
     pub(crate) fn bind(&self) -> Result<tokio::net::TcpListener, Error> {
         let bind = || {
             let listener =

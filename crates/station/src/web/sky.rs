@@ -8,9 +8,8 @@ use axum::http::StatusCode;
 use jiff::Timestamp;
 use lut406_locate::InView;
 use serde::Serialize;
-use tokio::task::spawn_blocking;
 
-use super::Site;
+use super::{Site, spawn_blocking};
 use crate::Name;
 use crate::hub::Hub;
 

@@ -10,9 +10,12 @@ type Vector = [v128; 2];
 #[derive(Clone, Copy)]
 pub(super) struct Simd128;
 
-#[inline(always)]
-fn each(a: Vector, b: Vector, operation: impl Fn(v128, v128) -> v128) -> Vector {
-    [operation(a[0], b[0]), operation(a[1], b[1])]
+/// No function, since an instruction is no closure and cannot be passed as one.
+macro_rules! each {
+    ($a:expr, $b:expr, $operation:expr) => {{
+        let (a, b): (Vector, Vector) = ($a, $b);
+        [$operation(a[0], b[0]), $operation(a[1], b[1])]
+    }};
 }
 
 #[inline(always)]
@@ -33,38 +36,38 @@ impl Integers for Simd128 {
 
     #[inline(always)]
     fn add(self, a: Vector, b: Vector) -> Vector {
-        each(a, b, i16x8_add)
+        each!(a, b, i16x8_add)
     }
 
     #[inline(always)]
     fn subtract(self, a: Vector, b: Vector) -> Vector {
-        each(a, b, i16x8_sub)
+        each!(a, b, i16x8_sub)
     }
 
     #[inline(always)]
     fn max(self, a: Vector, b: Vector) -> Vector {
-        each(a, b, i16x8_max)
+        each!(a, b, i16x8_max)
     }
 
     #[inline(always)]
     fn scale(self, a: Vector, b: Vector) -> Vector {
-        each(a, b, i16x8_q15mulr_sat)
+        each!(a, b, i16x8_q15mulr_sat)
     }
 
     #[inline(always)]
     fn over(self, a: Vector, b: Vector) -> u32 {
-        let [low, high] = each(a, b, i16x8_gt);
+        let [low, high] = each!(a, b, i16x8_gt);
         u32::from(i8x16_bitmask(low)) | u32::from(i8x16_bitmask(high)) << 16
     }
 
     #[inline(always)]
     fn add_bytes(self, a: Vector, b: Vector) -> Vector {
-        each(a, b, i8x16_add)
+        each!(a, b, i8x16_add)
     }
 
     #[inline(always)]
     fn subtract_bytes(self, a: Vector, b: Vector) -> Vector {
-        each(a, b, i8x16_sub)
+        each!(a, b, i8x16_sub)
     }
 
     #[inline(always)]
@@ -86,12 +89,12 @@ impl Integers for Simd128 {
 
     #[inline(always)]
     fn add_products(self, sums: Vector, a: Vector, b: Vector) -> Vector {
-        each(sums, each(a, b, i32x4_dot_i16x8), i32x4_add)
+        each!(sums, each!(a, b, i32x4_dot_i16x8), i32x4_add)
     }
 
     #[inline(always)]
     fn round_sums(self, [first, second]: [Vector; 2]) -> Vector {
         let rounded = |sums| both(sums, |sum| i32x4_add(sum, i32x4_splat(1 << 15)));
-        each(rounded(first), rounded(second), i16x8_shuffle::<1, 9, 3, 11, 5, 13, 7, 15>)
+        each!(rounded(first), rounded(second), i16x8_shuffle::<1, 9, 3, 11, 5, 13, 7, 15>)
     }
 }

@@ -5,7 +5,7 @@ use rtlsdr_nusb::{Device, RawIq, RxStream};
 use super::driver::{Lack, fault, info_of};
 use super::settings::Settings;
 use crate::live::tuning::describe_gain;
-use crate::{Error, Hertz, Samples, StreamInfo, Tuning};
+use crate::{Error, Hertz, StreamInfo, Tuning};
 
 const IN_USE: &str = "close any other program or tab that uses it, and plug it in anew. Linux must \
     not have loaded its television driver, and Windows needs the WinUSB driver";
@@ -55,16 +55,15 @@ impl WebDongle {
         Ok(Self { stream, device, info, description, notices: settings.notices })
     }
 
-    /// Waits for the next block.
-    pub async fn read(&mut self) -> Result<Samples, Error> {
+    /// Waits for the next block of unsigned 8-bit IQ.
+    pub async fn read(&mut self) -> Result<Vec<u8>, Error> {
         let block = self.stream.next_block(None).await.map_err(fault)?;
-        Ok(Samples::Cu8(block.map_or(Vec::new(), |block| block.raw_bytes().to_vec())))
+        Ok(block.map_or(Vec::new(), |block| block.raw_bytes().to_vec()))
     }
 
     /// Puts the tuner to sleep.
     pub async fn close(mut self) -> Result<(), Error> {
-        self.stream.stop().await.map_err(fault)?;
-        drop(self.stream);
+        self.stream.close().await.map_err(fault)?;
         self.device.shutdown().await.map_err(fault)
     }
 }

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use std::f32::consts::PI;
 use std::ops::Range;
 
+use lut406_dsp::Fft;
 use num_complex::Complex32;
-use rustfft::FftPlanner;
 
 use crate::recording::sideband::Plan;
 
@@ -40,7 +40,7 @@ impl SidebandHint {
         let length = ((FRAME_S * rate_hz) as usize).max(2 * VOICE.end);
         let hann = |at| (PI * at as f32 / length as f32).sin().powi(2);
         Self {
-            fft: std::panic::AssertUnwindSafe(FftPlanner::new().plan_fft_forward(length)),
+            fft: std::panic::AssertUnwindSafe(Fft::forward(length)),
             window: (0..length).map(hann).collect(),
             frame: Vec::new(),
             spectra: VecDeque::new(),
