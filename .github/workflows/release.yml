@@ -1,4 +1,5 @@
 # Builds the packages of a tag such as v0.1.2, and puts them in a draft release with their checksums.
+# It also publishes the receiver for browsers on GitHub Pages.
 # This file has been checked with actionlint, and has never been run.
 name: Release
 
@@ -62,9 +63,34 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/download-artifact@v4
         with:
+          pattern: "{debian-*,windows,macos}"
           path: target/release-files
           merge-multiple: true
       - run: crates/cli/packaging/checksums "${GITHUB_REF_NAME#v}" target/release-files
       - run: gh release create "$GITHUB_REF_NAME" --draft --verify-tag --notes '' target/release-files/*
         env:
           GH_TOKEN: ${{ github.token }}
+
+  site:
+    runs-on: ubuntu-24.04
+    container: rust:1.94.0-bookworm
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - run: crates/browser/build
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: target/site
+
+  publish-site:
+    needs: [site, release]
+    runs-on: ubuntu-24.04
+    permissions:
+      id-token: write
+      pages: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - id: deploy
+        uses: actions/deploy-pages@v4

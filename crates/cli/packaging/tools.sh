@@ -127,6 +127,15 @@ prepare_windows() {
     cross+=(-Zbuild-std)
 }
 
+# Prepares to build for a browser. Sets `browser`, Cargo's arguments for that.
+prepare_browser() {
+    local target=wasm32-unknown-unknown
+    has_rust $target || use_oldest_rust $target
+    browser=(--locked -p lut406-browser --target $target)
+    # web-sys has WebUSB only behind this flag.
+    export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 --cfg web_sys_unstable_apis"
+}
+
 program_version() { cargo pkgid -p lut406 | sed 's/.*[#@]//'; }
 
 # Prints each crate that is linked in, with the notices that it comes with. It takes Cargo's
