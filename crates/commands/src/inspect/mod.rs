@@ -130,8 +130,11 @@ fn parse_id(text: &str) -> anyhow::Result<(String, Vec<String>)> {
 /// A label gives megahertz, often with no unit. As it must be in the band, no comma is ambiguous.
 fn parse_channel(text: &str) -> anyhow::Result<f64> {
     let pointed = text.replace(',', ".");
-    let hz = lut406_text::number::parse(text).or_else(|_| parse_hertz(&pointed))?;
-    let hz = [hz, 1e3 * hz, 1e6 * hz].into_iter().find(|hz| (406.0e6..=406.1e6).contains(hz));
+    let hz = lut406_text::number::parse(text).or_else(|_| parse_hertz(&pointed));
+    let hz = hz
+        .into_iter()
+        .flat_map(|hz| [hz, 1e3 * hz, 1e6 * hz])
+        .find(|hz| (406.0e6..=406.1e6).contains(hz));
     hz.context("give a channel from 406.0M to 406.1M")
 }
 

@@ -1,7 +1,7 @@
 //! Reports to keep or to print: each is one file, with nothing to fetch and no script.
 
 use jiff::Timestamp;
-use lut406_text::escape::html_text;
+use lut406_text::escape::xml_text;
 
 use super::inspected::Inspected;
 use super::{method, svg, words};
@@ -41,9 +41,9 @@ pub fn summary_page(tests: &[(&Examination, &str)], made: Timestamp) -> String {
         format!(
             "<tr><td><a href=\"{}\">{}</a><small>{}</small><td class=\"{outcome}\">{outcome}<td class=\"why\">{}<td data-name=\"Next test\">{}\n",
             file.bytes().map(encoded).collect::<String>(),
-            html_text(test.hex_id().unwrap_or("No ID")),
-            html_text(&Vec::from_iter(what).join(", ")),
-            html_text(&reasons.join(" ")),
+            xml_text(test.hex_id().unwrap_or("No ID")),
+            xml_text(&Vec::from_iter(what).join(", ")),
+            xml_text(&reasons.join(" ")),
             test.next_test(*outcome),
         )
     };
@@ -79,7 +79,7 @@ impl Examination {
             reasons = list("ul", &reasons),
             facts = self.facts(outcome),
             eye = self.by_eye(),
-            method = html_text(&method::sentences(self).join(" ")),
+            method = xml_text(&method::sentences(self).join(" ")),
             missing = list("ul", &self.not_measured()),
             bursts = self.bursts.iter().map(section).collect::<String>(),
             drift =
@@ -123,7 +123,7 @@ impl Examination {
             ("Technician", Some(it.technician.clone().unwrap_or_default())),
         ];
         let fact = |(name, value): (&str, Option<String>)| {
-            Some(format!("<div><dt>{name}<dd>{}</div>", html_text(&value?)))
+            Some(format!("<div><dt>{name}<dd>{}</div>", xml_text(&value?)))
         };
         format!("<dl>{}</dl>", facts.into_iter().filter_map(fact).collect::<String>())
     }
@@ -133,8 +133,8 @@ impl Examination {
         let faulty = it
             .faulty_by_eye
             .iter()
-            .map(|what| format!("<li class=\"fail\">✗ {}: faulty", html_text(what)));
-        let sound = it.sound_by_eye.iter().map(|what| format!("<li>✓ {}", html_text(what)));
+            .map(|what| format!("<li class=\"fail\">✗ {}: faulty", xml_text(what)));
+        let sound = it.sound_by_eye.iter().map(|what| format!("<li>✓ {}", xml_text(what)));
         match faulty.chain(sound).collect::<String>() {
             all if all.is_empty() => BY_EYE.map(|what| format!("<li>☐ {what}")).concat(),
             all => all,
@@ -196,7 +196,7 @@ fn page(title: &str, name: &str, made: Timestamp, body: &str) -> String {
 }
 
 fn list(tag: &str, items: &[impl ToString]) -> String {
-    let item = |it: &_| format!("<li>{}", html_text(&ToString::to_string(it)));
+    let item = |it: &_| format!("<li>{}", xml_text(&ToString::to_string(it)));
     format!("<{tag}>{}</{tag}>", items.iter().map(item).collect::<String>())
 }
 
@@ -204,8 +204,8 @@ fn section(one: &Inspected) -> String {
     let flaws = one.report.flaws.iter().map(|flaw| format!("<p>In this test {flaw}.</p>"));
     format!(
         "<section class=\"burst\">\n<h2>{}</h2>\n<p>{}</p>\n{}<p><b>{}</b></p>\n{}</section>\n",
-        html_text(&words::headline(&one.report)),
-        html_text(&words::circumstances(one)),
+        xml_text(&words::headline(&one.report)),
+        xml_text(&words::circumstances(one)),
         flaws.collect::<String>(),
         words::tally(&one.report),
         table(&one.report.checks, one.report.plots.iter()),
@@ -224,7 +224,7 @@ fn table<'a>(checks: &[Check], plots: impl Iterator<Item = &'a Plot>) -> String 
 
 fn row(check: &Check, reasons: &[Obstacle]) -> String {
     let Check { title, section, verdict: class, .. } = check;
-    let note = check.note.as_ref().map(|note| format!("<small>{}</small>", html_text(note)));
+    let note = check.note.as_ref().map(|note| format!("<small>{}</small>", xml_text(note)));
     let (verdict, value, limits) =
         (words::verdict(check, reasons), words::value(check), words::limits(check));
     format!(

@@ -68,6 +68,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         }
     }
     inspection.own = None;
+    if args.files.is_empty() && args.live.device.is_none() {
+        inspection.bench.interrupt(None, "No recording of this beacon was given.");
+    }
     for path in Recording::without_companions(&args.files) {
         inspection.replay(&path, &config);
     }
