@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use lut406_conformance::{ClockError, HomerReport, Obstacle, Setup};
 use lut406_dsp::Complex32;
 use lut406_homer::{Detector, Interval, Settings};
@@ -63,13 +63,16 @@ fn open(path: &Path, overrides: &Overrides) -> anyhow::Result<(Recording, f64)> 
     Ok((recording, center_hz))
 }
 
-/// Reads on, up to the end or the first break in the samples.
+/// Reads on, and says whether there was more.
 fn next(recording: &mut Recording, samples: &mut Samples) -> anyhow::Result<bool> {
     loop {
         match recording.read(samples)? {
             Event::Samples => return Ok(true),
             Event::Notice(_) | Event::Idle => {}
-            Event::Gap { .. } | Event::Restart | Event::End => return Ok(false),
+            Event::Gap { .. } | Event::Restart => {
+                bail!("its samples have a break: record it again")
+            }
+            Event::End => return Ok(false),
         }
     }
 }
