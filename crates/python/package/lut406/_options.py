@@ -70,6 +70,7 @@ class SynthOptions(TypedDict, total=False):
     carrier: str | list[str] | None
     impulses: str | None
     interference: str | list[str] | None
+    homer: bool | str | list[str] | None
     aerials: int | str | None
     no_noise: bool
     gain: float
