@@ -167,8 +167,8 @@ impl BackEnd {
         let patterns = if self.is_shedding { &[] } else { &self.expected.patterns[..] };
         for found in segment.match_expected(patterns, has_ended) {
             let toa_s = found.burst.toa_s;
-            let line = self.expected.line(found).map(|unread| Err((None, unread)));
-            self.placed.extend(line.map(|record| Placed { toa_s, record, capture: None }));
+            let placed = |unread| Placed { toa_s, record: Err((None, unread)), capture: None };
+            self.placed.extend(self.expected.line(found).map(placed));
         }
     }
 
