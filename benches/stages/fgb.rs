@@ -25,7 +25,7 @@ fn receive(samples: &mut [Complex32]) -> usize {
     let mut stream = SpanMut::new(samples, BASEBAND_RATE_HZ);
     for now_s in (1..=steps).map(|step| STEP_S * f64::from(step)) {
         let samples = stream.part(0..(now_s * BASEBAND_RATE_HZ) as i64);
-        let band = &mut Band { samples, spectrogram, erasures: &[] };
+        let band = &mut Band { samples, spectrogram, erasures: &[], others: None };
         engine.first_pass(&mut schedule, band, now_s);
         engine.last_pass(&mut schedule, band, now_s, false);
     }

@@ -24,6 +24,7 @@ fn measure(c: &mut Criterion, name: &str, scene: &Scene, searches: &[(&str, Sear
         for (count, threads) in [("one_thread", NonZeroUsize::new(1)), ("all_threads", None)] {
             let mut config = Config::default();
             (config.search, config.threads) = (search, threads);
+            config.array.clone_from(&scene.array);
             group.bench_function(format!("{level}/{count}"), |b| {
                 let recording = &*recording;
                 b.iter(|| assert_eq!(records(recording, &config), scene.beacons.len()));
@@ -75,6 +76,9 @@ pub fn pipeline(c: &mut Criterion) {
     let iq = Scene::iq(RADIO_RATE_HZ, BAND_HZ + RADIO_OFFSET_HZ, DURATION_S)
         .with_beacons([fgb.clone().with_cn0(45.0), sgb.with_cn0(45.0)]);
     measure(c, "cu8", &iq.clone().with_format(SampleFormat::Cu8), &[quick, deep]);
+    let mut array = iq.clone().with_format(SampleFormat::Cu8);
+    array.array = "circle:5:0.207".parse().ok();
+    measure(c, "array", &array, &[deep]);
     homer(c);
     measure(c, "cs16", &iq.clone().with_format(SampleFormat::Cs16), &[quick]);
     measure(c, "cf32", &iq, &[quick]);

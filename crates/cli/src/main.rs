@@ -1,5 +1,6 @@
 //! The `lut406` command: arguments and printing.
 
+mod array;
 mod commands;
 mod filter;
 mod homing;

@@ -118,6 +118,10 @@ pub struct StationArgs {
     /// udp:PORT, a serial port or a log
     #[arg(long, value_name = "SOURCE", value_hint = ValueHint::AnyPath, conflicts_with = "location")]
     gps: Option<Gps>,
+    /// Which way an array's front points, from true north, if it stands still [default: the course
+    /// by --gps]
+    #[arg(long, value_name = "DEGREES", value_parser = heading)]
+    heading: Option<f64>,
     /// Name and mute known beacons, by a table with the columns hex_id, name and mute. It is read
     /// again when it changes
     #[arg(long, value_name = "FILE")]
@@ -146,6 +150,11 @@ fn place(text: &str) -> Result<Place, String> {
         let location = Location::try_from(antenna.position).map_err(|why| why.to_string())?;
         Ok(Place { location, height_m: Some(antenna.height_m) })
     })
+}
+
+fn heading(text: &str) -> Result<f64, &'static str> {
+    let degrees = text.trim().trim_end_matches('°').parse().ok();
+    degrees.filter(|it| (0.0..=360.0).contains(it)).ok_or("give degrees from true north, 0 to 360")
 }
 
 impl StationArgs {
@@ -196,7 +205,10 @@ impl StationArgs {
         if self.orbits.iter().any(|path| path.as_os_str() == "-") {
             wrong_call("a station reads --orbits again as it runs, so name a file and not -");
         }
-        let adds_to_records = self.station.is_some() || self.gps.is_some() || self.names.is_some();
+        let adds_to_records = self.station.is_some()
+            || self.gps.is_some()
+            || self.names.is_some()
+            || self.heading.is_some();
         if !self.has_part() && !adds_to_records && !self.fixes() && self.reference_beacon.is_none()
         {
             return Ok(None);
@@ -206,6 +218,7 @@ impl StationArgs {
         options.location = self.location();
         options.height_m = self.location.and_then(|place| place.height_m);
         options.fixing = self.fixes().then(|| self.fixing());
+        options.heading_deg = self.heading;
         options.gps = self.gps.clone();
         options.names = self.names.clone().map(NamesFile::table);
         options.units = self.units();

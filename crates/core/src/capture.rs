@@ -6,7 +6,7 @@ use lut406_dsp::{Decimator, Span, Trace};
 use lut406_engine::Report;
 use lut406_message::Generation;
 use lut406_record::{Record, Rejection, Unread};
-use lut406_samples::{Kind, Samples, StreamInfo};
+use lut406_samples::{Kind, Samples, StreamInfo, interleave};
 
 use crate::origin::Origin;
 use crate::plan::Plan;
@@ -26,7 +26,7 @@ const HALF_WIDTH: f64 = 0.4;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Capture {
-    /// Floating-point IQ, or audio.
+    /// Floating-point IQ of every channel, or audio.
     pub samples: Samples,
     /// Their rate, centre and start time, with the tuner's error taken out.
     pub info: StreamInfo,
@@ -47,7 +47,7 @@ pub struct Capture {
 impl Capture {
     /// There is none of what was no beacon's burst, or none of its own.
     pub(crate) fn cut(
-        history: Span<'_>,
+        aerials: &[Span<'_>],
         plan: &Plan,
         origin: Origin,
         report: &Report,
@@ -71,6 +71,7 @@ impl Capture {
         let decimator =
             Decimator::new(factor, offset_hz / plan.rate_hz, HALF_WIDTH / factor as f64, 80.0);
 
+        let history = aerials[0];
         let index_at = |time_s: f64| {
             let time_s =
                 time_s.clamp(history.time_of(history.first), history.time_of(history.end()));
@@ -80,14 +81,16 @@ impl Capture {
         let first = index_at(start - LEAD_S);
         let [burst_start, burst_end, frames] =
             [start, end, end + TAIL_S].map(|time_s| (index_at(time_s) - first) as usize);
-        let iq = decimator.extract(history, first, frames);
+        let channels: Vec<_> =
+            aerials.iter().map(|&it| decimator.extract(it, first, frames)).collect();
+        let iq = interleave(&channels);
 
         let mut traces = report.traces.clone();
         traces.iter_mut().for_each(|trace| trace.start_s += origin.elapsed_s);
         let mut info = StreamInfo::new(plan.kind, rate_hz);
         info.center_hz = plan.center_hz.map(|_| plan.frequency_hz(offset_hz));
         info.start_time = origin.time_at(first as f64 / rate_hz);
-        info.frames = Some(frames as u64);
+        (info.frames, info.channels) = (Some(frames as u64), aerials.len());
         Some(Self {
             samples: match plan.kind {
                 Kind::Iq => Samples::Cf32(iq),

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use lut406_array::MAX_AERIALS;
 use lut406_downlink::format::MESSAGE_BITS;
 use lut406_record::Downlink;
 
@@ -45,6 +46,14 @@ pub enum Error {
     /// Too many beacons are expected, or one of the second generation is.
     #[error("up to {MAX_EXPECTED} beacons can be expected, and only those of the first generation")]
     Expected,
+    /// The stream has this many channels, which are not those of the array.
+    #[error(
+        "{0} channels cannot be received: there must be one for each aerial, and at most {MAX_AERIALS}"
+    )]
+    Channels(usize),
+    /// Several channels are of FM audio or of a downlink.
+    #[error("an array hears beacons directly and as IQ, not by a downlink or in FM audio")]
+    ChannelsNotDirect,
     /// A downlink was asked of FM audio.
     #[error("a downlink is received as IQ, and this is FM audio")]
     DownlinkInAudio,

@@ -30,6 +30,7 @@ pub use capture::Capture;
 pub use error::Error;
 pub use event::Event;
 pub use front_end::{Feed, FrontEnd};
+pub use lut406_array::{Array, ArrayError};
 pub use lut406_downlink::{Sense, State as DownlinkState};
 pub use lut406_homer as homer;
 pub use lut406_record::{Record, Rejection, Unread};

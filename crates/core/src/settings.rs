@@ -1,5 +1,6 @@
 //! What a receiver is asked to do.
 
+use lut406_array::Array;
 use lut406_downlink::Sense;
 use lut406_downlink::format::MESSAGE_BITS;
 use lut406_message::{Generation, Message, Standard};
@@ -52,6 +53,9 @@ pub struct Settings {
     pub expected: Vec<Message>,
     /// Whether a beacon is expected too once its distress call has been read.
     pub expects_distress: bool,
+    /// Where the aerials of a stream's [channels](crate::StreamInfo::channels) are, which gives each
+    /// burst a direction. Channels are combined with or without it.
+    pub array: Option<Array>,
 }
 
 impl Default for Settings {
@@ -71,6 +75,7 @@ impl Default for Settings {
             message_bit: None,
             expected: Vec::new(),
             expects_distress: false,
+            array: None,
         }
     }
 }
@@ -94,6 +99,8 @@ impl Settings {
             || self.expected.iter().any(|it| it.generation() != Generation::First)
         {
             Error::Expected
+        } else if self.array.is_some() && self.downlink.is_some() {
+            Error::ChannelsNotDirect
         } else {
             return Ok(());
         })

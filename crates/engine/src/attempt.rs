@@ -1,5 +1,8 @@
 //! One try at a candidate: its readings, and the best that came of them.
 
+use std::sync::Arc;
+
+use lut406_array::{Response, Vector};
 use lut406_decide::{Format, Judge, SoftBits, Verdict};
 use lut406_dsp::Trace;
 use lut406_record::Burst;
@@ -45,6 +48,11 @@ pub struct Attempt<R> {
     pub(crate) is_noise: bool,
     /// The best reading, and its message if that is nearly certain.
     pub(crate) best: Option<(R, Option<Verdict>)>,
+    /// The weights of an array's aerials in the readings now offered, and in the best.
+    pub(crate) weights: Option<Vector>,
+    pub(crate) best_weights: Option<Vector>,
+    /// What those aerials hold of the candidate.
+    pub(crate) response: Option<Arc<Response>>,
 }
 
 impl<R: Reception> Attempt<R> {
@@ -56,6 +64,9 @@ impl<R: Reception> Attempt<R> {
             least_likeness: 0.0,
             is_noise: false,
             best: None,
+            weights: None,
+            best_weights: None,
+            response: None,
         }
     }
 
@@ -81,6 +92,7 @@ impl<R: Reception> Attempt<R> {
         let other = (reception, verdict);
         if self.best.as_ref().is_none_or(|best| merit(&other) > merit(best)) {
             self.best = Some(other);
+            self.best_weights.clone_from(&self.weights);
         }
     }
 

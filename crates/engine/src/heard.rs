@@ -2,7 +2,9 @@
 //! an echo, an image or another satellite's copy.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use lut406_array::Response;
 use lut406_decide::{Arrival, COPIES_WITHIN_S, Guess, Verdict};
 use lut406_dsp::Trace;
 use lut406_dsp::latency::HISTORY_S;
@@ -50,13 +52,15 @@ pub struct Report {
     pub is_crossed: bool,
     /// The demodulator's inner signals.
     pub traces: Vec<Trace>,
+    /// Its gain in each aerial of an array.
+    pub response: Option<Arc<Response>>,
 }
 
 impl Report {
     /// The report of a signal that gave no soft bits.
     pub fn new(signal: Signal, burst: Burst, outcome: Result<Verdict, Rejection>) -> Self {
         let (llrs, guess, traces) = Default::default();
-        Self { signal, burst, outcome, llrs, guess, is_crossed: false, traces }
+        Self { signal, burst, outcome, llrs, guess, is_crossed: false, traces, response: None }
     }
 
     fn arrival(&self) -> Arrival<'_> {

@@ -12,6 +12,7 @@
 //! This crate is shared among those of lut406, and promises nothing to other programs.
 #![doc(hidden)]
 
+mod aerials;
 mod attempt;
 mod budget;
 mod heard;
@@ -19,6 +20,7 @@ mod schedule;
 mod signal;
 mod waveform;
 
+pub use aerials::Others;
 pub use attempt::{Attempt, Reception};
 pub use heard::{Arrivals, Report};
 pub use schedule::{Engine, Schedule};

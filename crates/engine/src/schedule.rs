@@ -7,10 +7,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use lut406_array::Vector;
 use lut406_decide::{Combiner, Format, Guess, Place, Verdict};
 use lut406_message::Generation;
 use lut406_record::{Burst, Rejection};
 
+use crate::aerials;
 use crate::attempt::{Attempt, Reception};
 use crate::budget::{Account, Budget, SURE_LIKENESS};
 use crate::heard::{Arrivals, Heard, Origin, Report, Revision, Ticket};
@@ -33,9 +35,14 @@ pub struct Engine {
 pub struct Schedule<W: Waveform> {
     /// Its detector and demodulator.
     pub waveform: W,
+    /// The detector of each further aerial of an array.
+    pub others: Vec<W>,
     combiner: Combiner,
     open: VecDeque<Open<W>>,
 }
+
+/// A candidate, after the number of the aerial that it was detected on.
+type Found<W> = (usize, <W as Waveform>::Candidate);
 
 /// A window that is not yet due.
 struct Open<W: Waveform> {
@@ -46,13 +53,13 @@ struct Open<W: Waveform> {
     /// In the order in which they were found.
     put_off: Vec<PutOff<W>>,
     /// Candidates to be tried again, even if the detector no longer finds them.
-    retries: Vec<(Signal, W::Candidate)>,
+    retries: Vec<(Signal, Found<W>)>,
 }
 
 /// A candidate that gave less than a whole message.
 struct PutOff<W: Waveform> {
     signal: Signal,
-    candidate: W::Candidate,
+    candidate: Found<W>,
     /// There is none if the budget did not allow one.
     attempt: Option<Attempt<W::Reception>>,
     tried: Revision,
@@ -66,6 +73,7 @@ struct Visit<'a, 'b, W: Waveform> {
     heard: &'a mut Heard,
     budget: &'a mut Budget,
     waveform: &'a mut W,
+    others: &'a mut [W],
     combiner: &'a mut Combiner,
     band: &'a mut Band<'b>,
     open: &'a mut Open<W>,
@@ -83,7 +91,12 @@ enum Pass {
 impl<W: Waveform> Schedule<W> {
     /// The schedule of `waveform` at the start of a stream.
     pub fn new(waveform: W) -> Self {
-        Self { combiner: Combiner::new(waveform.format()), waveform, open: VecDeque::new() }
+        Self {
+            combiner: Combiner::new(waveform.format()),
+            waveform,
+            others: Vec::new(),
+            open: VecDeque::new(),
+        }
     }
 }
 
@@ -101,7 +114,8 @@ impl Engine {
         band: &mut Band<'_>,
         now_s: f64,
     ) {
-        let (Self { heard, budget }, Schedule { waveform, combiner, open }) = (self, schedule);
+        let (Self { heard, budget }, Schedule { waveform, others, combiner, open }) =
+            (self, schedule);
         heard.advance(now_s);
         budget.advance(now_s);
         while let Some(window) = waveform.next_window(band, now_s) {
@@ -113,8 +127,11 @@ impl Engine {
                 retries: Vec::new(),
             });
         }
+        for (aerial, other) in (1..).zip(&mut *others) {
+            while other.next_window(&mut band.aerial(aerial), now_s).is_some() {}
+        }
         while let Some(open) = open.iter_mut().find(|open| open.is_stale(heard)) {
-            Visit { heard, budget, waveform, combiner, band, open, pass: Pass::First }
+            Visit { heard, budget, waveform, others, combiner, band, open, pass: Pass::First }
                 .search(Depth::Quick);
         }
     }
@@ -127,9 +144,11 @@ impl Engine {
         now_s: f64,
         deep: bool,
     ) {
-        let (Self { heard, budget }, Schedule { waveform, combiner, open }) = (self, schedule);
+        let (Self { heard, budget }, Schedule { waveform, others, combiner, open }) =
+            (self, schedule);
         while let Some(open) = &mut open.pop_front_if(|open| open.window.due_s <= now_s) {
-            Visit { heard, budget, waveform, combiner, band, open, pass: Pass::Last }.finish(deep);
+            Visit { heard, budget, waveform, others, combiner, band, open, pass: Pass::Last }
+                .finish(deep);
         }
     }
 
@@ -274,7 +293,19 @@ impl<W: Waveform> Visit<'_, '_, W> {
         }
     }
 
-    fn detect(&mut self, depth: Depth) -> Vec<(Signal, W::Candidate)> {
+    /// The candidates of all aerials, best first.
+    fn detect(&mut self, depth: Depth) -> Vec<(Signal, Found<W>)> {
+        let mut found: Vec<_> =
+            (0..=self.others.len()).flat_map(|aerial| self.detect_on(aerial, depth)).collect();
+        if !self.others.is_empty() {
+            found.sort_by(|(a, _), (b, _)| {
+                b.likeness.total_cmp(&a.likeness).then(b.power.total_cmp(&a.power))
+            });
+        }
+        found
+    }
+
+    fn detect_on(&mut self, aerial: usize, depth: Depth) -> Vec<(Signal, Found<W>)> {
         let generation = match self.waveform.format() {
             Format::SecondGeneration(_) => Generation::Second,
             Format::FirstGeneration | Format::Stored => Generation::First,
@@ -283,24 +314,28 @@ impl<W: Waveform> Visit<'_, '_, W> {
         let share_ms =
             account.map_or(f64::INFINITY, |it| self.budget.tries_left(it) * W::SEARCH_MS);
         let allowance_ms = self.budget.left_ms().min(share_ms);
+        let band = self.band.aerial(aerial);
         let mut search = Search {
-            samples: self.band.samples.as_span(),
-            spectrogram: self.band.spectrogram,
+            samples: band.samples.as_span(),
+            spectrogram: band.spectrogram,
             times_s: self.open.window.times_s.clone(),
             depth,
             follows_deep: self.pass == Pass::AfterDeep,
             is_new: &|signal| self.heard.is_new(signal, W::ambiguity),
             allowance_ms,
         };
-        let found = self.waveform.detect(&mut search);
+        let other = aerial.checked_sub(1).map(|index| &mut self.others[index]);
+        let found = other.unwrap_or(self.waveform).detect(&mut search);
         let work_ms = allowance_ms - search.allowance_ms;
         self.budget.spend(work_ms);
-        account.into_iter().for_each(|account| self.budget.charge(account, work_ms / W::SEARCH_MS));
-        found
+        // One search of every aerial is one try.
+        let tries = work_ms / W::SEARCH_MS / (1 + self.others.len()) as f64;
+        account.into_iter().for_each(|account| self.budget.charge(account, tries));
+        found.into_iter().map(|(signal, candidate)| (signal, (aerial, candidate))).collect()
     }
 
     /// Demodulates a candidate, and cancels it if it is whole.
-    fn attempt(&mut self, signal: Signal, candidate: W::Candidate) {
+    fn attempt(&mut self, signal: Signal, candidate: Found<W>) {
         let mut attempt = self
             .budget
             .admits(&signal, self.open.attempts)
@@ -308,7 +343,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
         let mut received = None;
         if let Some(attempt) = &mut attempt {
             attempt.least_likeness = self.budget.least_likeness(&signal);
-            self.waveform.demodulate(self.band, &candidate, attempt);
+            aerials::demodulate(self.waveform, self.band, &self.open.window, &candidate, attempt);
             self.budget.spend(W::WORK_MS * (0.5 + f64::from(attempt.models)));
             self.open.attempts += 1;
             if let Some((reception, verdict)) = &mut attempt.best {
@@ -382,21 +417,42 @@ impl<W: Waveform> Visit<'_, '_, W> {
             is_crossed: reception.is_crossed(),
             llrs: soft.llrs.to_vec(),
             traces: reception.traces(),
+            response: attempt.response,
             ..Report::new(signal, burst, outcome)
         };
         let is_cancellable = report.outcome.is_ok() || reception.is_cancellable();
-        if !is_cancellable || !self.cancel(reception, &report) {
+        if !is_cancellable || !self.cancel(reception, attempt.best_weights, &report) {
             self.heard.add(report.signal.clone(), Remains::Whole);
             self.heard.report(report);
+        } else if report.outcome.is_ok() && !self.others.is_empty() {
+            // An array may find another beacon in the very same place.
+            return;
         }
-        // Whatever became of the burst, the place at which it was detected is not tried again.
+        // Whatever else became of the burst, the place at which it was detected is not tried again.
         self.heard.add(detected, Remains::OfSteady);
     }
 
     /// Subtracts and reports a burst and its copies, and says whether there was a replica of it.
-    fn cancel(&mut self, reception: W::Reception, report: &Report) -> bool {
+    fn cancel(
+        &mut self,
+        reception: W::Reception,
+        weights: Option<Vector>,
+        report: &Report,
+    ) -> bool {
         let received = || report.llrs.iter().map(|&llr| llr < 0.0).collect();
         let bits = report.outcome.as_ref().map_or_else(|_| received(), |it| it.bits().to_vec());
+        if let Some(weights) = weights {
+            let (window, read) = (&self.open.window, (reception, &weights));
+            let Some((cancelled, signal, response)) =
+                aerials::cancel(self.waveform, self.band, window, read, &bits)
+            else {
+                return false;
+            };
+            // Bits that were only guessed would draw the direction towards the beam's.
+            let response = report.outcome.is_ok().then_some(response).or(report.response.clone());
+            self.note(cancelled, Report { signal, response, ..report.clone() });
+            return true;
+        }
         let samples = &mut self.band.samples;
         let Some(own) = self.waveform.replica(samples.as_span(), reception, &bits) else {
             return false;
@@ -442,6 +498,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
             self.budget.repay(&signal, self.pass != Pass::First);
         }
         self.waveform.note(&burst, verdict.as_ref());
+        self.others.iter_mut().for_each(|other| other.note(&burst, verdict.as_ref()));
     }
 
     /// Reports a candidate that gave no bits, and says so, unless it is made of another signal.

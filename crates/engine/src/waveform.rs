@@ -3,14 +3,15 @@
 use std::ops::Range;
 
 use lut406_decide::{Format, Verdict};
-use lut406_dsp::{Span, SpanMut, Spectrogram, Trace};
+use lut406_dsp::{Complex32, Span, SpanMut, Spectrogram, Trace};
 use lut406_record::Burst;
 
+use crate::aerials::Others;
 use crate::attempt::{Attempt, Reception};
 use crate::signal::{Remains, Signal};
 
 /// The last few seconds of the stream, less all that has been cancelled. Waveforms reach samples
-/// only through this, so it is where further input channels would go.
+/// only through this, and are given one aerial or one sum of the aerials at a time.
 pub struct Band<'a> {
     /// The samples.
     pub samples: SpanMut<'a>,
@@ -18,6 +19,8 @@ pub struct Band<'a> {
     pub spectrogram: &'a mut Spectrogram,
     /// What has been cut out of them.
     pub erasures: &'a [Erasure],
+    /// The rest of an array.
+    pub others: Option<Others<'a>>,
 }
 
 /// A part of the band that was cut out, with the interference in it.
@@ -95,6 +98,10 @@ pub trait Waveform {
     /// The ambiguity function: the most that the detector can make of what `remains` of `burst` at
     /// the place of `other`, over the burst's own power. It is infinite at the burst's own place.
     fn ambiguity(burst: &Signal, remains: Remains, other: &Signal) -> f64;
+
+    /// What is known of a candidate's waveform before it is read, by which an array's aerials are
+    /// brought into phase: the number of its first sample in a stream of `rate_hz`, and the samples.
+    fn pilot(&self, candidate: &Self::Candidate, rate_hz: f64) -> (i64, Vec<Complex32>);
 
     /// Offers readings of a candidate, until one is whole or it has no better model to try.
     fn demodulate(

@@ -91,8 +91,12 @@ impl Planted {
             Candidate { time_s, frequency_hz, power: 1e3 * noise, noise, likeness: 1.0 };
         let (mut samples, spectrogram) =
             (self.samples(), &mut Spectrogram::new(RATE_HZ, -4e3..4e3));
-        let band =
-            Band { samples: SpanMut::new(&mut samples, RATE_HZ), spectrogram, erasures: &[] };
+        let band = Band {
+            samples: SpanMut::new(&mut samples, RATE_HZ),
+            spectrogram,
+            erasures: &[],
+            others: None,
+        };
         let demodulator = Demodulator::new(&band, candidate, &[LONG_BITS]);
         demodulator.unwrap().coherently().unwrap()
     }

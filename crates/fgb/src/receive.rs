@@ -2,7 +2,7 @@
 
 use lut406_decide::{COPIES_WITHIN_S, Format};
 use lut406_dsp::latency::{HOLD_S, STEP_S};
-use lut406_dsp::{Span, SpanMut};
+use lut406_dsp::{Complex32, Oscillator, Span, SpanMut};
 use lut406_engine::{
     Arrivals, Attempt, Band, Cancelled, Depth, RelayedCopy, Remains, Replica, Search, Signal,
     Waveform, Window,
@@ -22,6 +22,10 @@ const DUE_AFTER_S: f64 = HOLD_S - STEP_S;
 
 /// Candidates this close are the same carrier.
 const SAME_CARRIER_HZ: f64 = 20.0;
+
+/// The carrier, and the line that the data leave at it, last from before a candidate's time until
+/// after it by this much, even in a short burst.
+const PILOT_S: [f64; 2] = [0.1, 0.3];
 
 /// A bit received this surely was sent so, even if the parity says that the beacon erred.
 const UNMISTAKABLE_LLR: f32 = 25.0;
@@ -86,6 +90,13 @@ impl Waveform for Biphase {
         }
         let seen_s = other.seen_s - HOP_S..other.seen_s + HOP_S;
         if burst.overlaps(&seen_s) { subtract::left_share(remains, apart_hz) } else { 0.0 }
+    }
+
+    fn pilot(&self, candidate: &Candidate, rate_hz: f64) -> (i64, Vec<Complex32>) {
+        let [before_s, after_s] = PILOT_S;
+        let mut tone = vec![Complex32::ONE; ((before_s + after_s) * rate_hz) as usize];
+        Oscillator { cycles_per_sample: candidate.frequency_hz / rate_hz }.mix(0, &mut tone);
+        (((candidate.time_s - before_s) * rate_hz) as i64, tone)
     }
 
     fn demodulate(&self, band: &Band<'_>, candidate: &Candidate, attempt: &mut Attempt<Reception>) {

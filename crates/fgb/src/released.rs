@@ -51,6 +51,7 @@ impl Receiver {
             samples: signal.part(i64::MIN..i64::MAX),
             spectrogram: &mut self.spectrogram,
             erasures: &[],
+            others: None,
         };
         self.engine.first_pass(&mut self.schedule, &mut band, now_s);
         self.reports()
@@ -65,6 +66,7 @@ impl Receiver {
             samples: signal.part(i64::MIN..i64::MAX),
             spectrogram: &mut self.spectrogram,
             erasures: &[],
+            others: None,
         };
         self.engine.last_pass(&mut self.schedule, &mut band, now_s, false);
         self.reports()

@@ -4,6 +4,7 @@ use jiff::Timestamp;
 use lut406_record::homer::{Kind, Reading};
 use lut406_samples::{Samples, StreamInfo};
 
+use crate::aerials::Aerials;
 use crate::baseband::Baseband;
 use crate::channel::{Demodulator, REACH_S};
 use crate::signals::{Signal, Signals};
@@ -45,6 +46,7 @@ pub struct Detector {
     settings: Settings,
     info: StreamInfo,
     band: Baseband,
+    aerials: Option<Aerials>,
     survey: Survey,
     demodulator: Demodulator,
     signals: Signals,
@@ -68,6 +70,7 @@ impl Detector {
             demodulator: Demodulator::new(band.rate_hz),
             signals: if is_iq { Signals::of_iq() } else { Signals::of_sound() },
             band,
+            aerials: Aerials::new(info, settings)?,
             origin_s: 0.0,
             steps: 0,
             examined_s: 0.0,
@@ -91,7 +94,10 @@ impl Detector {
     /// Takes the next samples, and gives the intervals that they complete. Those end up to 35 ms
     /// before the last sample.
     pub fn push(&mut self, samples: &Samples) -> Vec<Interval> {
-        self.band.push(samples);
+        match &mut self.aerials {
+            Some(aerials) => aerials.push(&mut self.band, samples),
+            None => self.band.push(samples),
+        }
         self.run_to(self.band.end_s() - REACH_S)
     }
 
@@ -136,6 +142,7 @@ impl Detector {
         }
         if is_due {
             self.band.forget_before(end_s - WINDOW_S);
+            self.aerials.iter_mut().for_each(|it| it.forget_before(end_s - WINDOW_S));
         }
     }
 
@@ -157,6 +164,14 @@ impl Detector {
             reading.cn0_dbhz = signal.power().and_then(|power| decibels(power / noise));
             reading.level_dbfs = signal.power().and_then(decibels);
             reading.remembered = signal.sweep.is_some() && signal.misses > 0;
+            reading.direction =
+                self.aerials.as_ref().filter(|_| signal.sweep.is_some()).and_then(|it| {
+                    it.direction(
+                        self.band.span(),
+                        signal.peak.offset_hz,
+                        start_s + self.settings.interval_s,
+                    )
+                });
             reading.sweep = signal.sweep.map(|mut it| {
                 (it.low_hz, it.high_hz) = (it.low_hz.round(), it.high_hz.round());
                 it.rate_hz = rounded(it.rate_hz, 3);

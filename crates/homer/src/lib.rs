@@ -22,6 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod aerials;
 mod baseband;
 mod channel;
 mod detector;

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use lut406_array::Array;
 use lut406_record::homer::NOMINAL_HZ;
 
 /// A level takes two lengths of the carrier's filter.
@@ -22,11 +23,13 @@ pub struct Settings {
     pub interval_s: f64,
     /// Whether each interval comes with its sound.
     pub sound: bool,
+    /// The aerials of a stream's channels, which give each homer a direction. It is found on the first.
+    pub array: Option<Array>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { nominal_hz: NOMINAL_HZ, ppm: 0.0, interval_s: 1.0, sound: false }
+        Self { nominal_hz: NOMINAL_HZ, ppm: 0.0, interval_s: 1.0, sound: false, array: None }
     }
 }
 
@@ -58,6 +61,9 @@ pub enum Error {
     /// The stream is too slow to hold a homer, or faster than any radio.
     #[error("a homer takes a sample rate from 6 kS/s to 100 MS/s, and this is {0} S/s")]
     Rate(f64),
+    /// The stream has this many channels, which are not those of the array.
+    #[error("{0} channels cannot be searched: there must be one of IQ for each aerial")]
+    Channels(usize),
     /// The channel is not in the stream.
     #[error(
         "the samples are centred on {:.4} MHz, and do not reach {:.4} MHz: tune nearer, or name the \

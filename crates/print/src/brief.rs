@@ -22,8 +22,14 @@ pub fn render(record: &Record, units: Units) -> String {
     // In typed hex any fault may be a slip, which must be seen before the ID and the position.
     let (leading, trailing): (Vec<_>, Vec<_>) = warnings.partition(|_| record.burst.is_none());
     let head: String = leading.iter().map(|line| format!("{line}\n")).collect();
-    let lines =
-        [place(record, units), emergency(message), reception(record).join(", "), storage(record)];
+    let direction = record.direction.map(|it| it.to_string()).unwrap_or_default();
+    let lines = [
+        place(record, units),
+        direction,
+        emergency(message),
+        reception(record).join(", "),
+        storage(record),
+    ];
     let lines = lines.into_iter().chain(caveats(record)).chain(trailing);
     let lines = lines.filter(|line| !line.is_empty());
     let head = format!("{head}{time}{}\n", headline(record));

@@ -24,7 +24,7 @@ const BURST: [&str; 13] = [
 ];
 
 /// Programs may find a column by its number, so newer ones follow all the others.
-const APPENDED: [&str; 23] = [
+const APPENDED: [&str; 28] = [
     "burst.confirmed",
     "no_operator",
     "moffset_min",
@@ -48,6 +48,11 @@ const APPENDED: [&str; 23] = [
     "relay.level_dbm",
     "relay.time_code",
     "relay.carrier_found_s",
+    "direction.relative_deg",
+    "direction.sigma_deg",
+    "direction.other_deg",
+    "direction.true_deg",
+    "direction.true_sigma_deg",
 ];
 
 /// These follow all the others, and only with `--unread`.

@@ -1,6 +1,6 @@
 use std::num::NonZeroUsize;
 
-use lut406_core::{Search, Sense, Settings};
+use lut406_core::{Array, Search, Sense, Settings};
 use lut406_message::{Message, Standard};
 use lut406_record::Downlink;
 
@@ -48,6 +48,8 @@ pub struct Config {
     pub expected: Vec<Message>,
     /// Whether a beacon is expected too once its distress call has been read.
     pub expects_distress: bool,
+    /// Where the aerials of the source's channels are, which gives each burst a direction.
+    pub array: Option<Array>,
 }
 
 impl Default for Config {
@@ -70,6 +72,7 @@ impl Default for Config {
             message_bit: None,
             expected: Vec::new(),
             expects_distress: false,
+            array: None,
         }
     }
 }
@@ -84,6 +87,7 @@ impl From<&Config> for Settings {
         (it.subcarrier_hz, it.sense, it.message_bit) =
             (config.subcarrier_hz, config.sense, config.message_bit);
         (it.expected, it.expects_distress) = (config.expected.clone(), config.expects_distress);
+        it.array.clone_from(&config.array);
         it
     }
 }

@@ -37,7 +37,7 @@ pub use config::Config;
 pub use error::Error;
 pub use event::Event;
 pub use lut406_core::{
-    Capture, DownlinkState, Rejection, Search, Sense, Spectrum, Status, Summary,
+    Array, ArrayError, Capture, DownlinkState, Rejection, Search, Sense, Spectrum, Status, Summary,
 };
 #[allow(deprecated)]
 pub use released::Pipeline;

@@ -3,6 +3,8 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::Direction;
+
 /// The frequency on which nearly every beacon sends its homer.
 pub const NOMINAL_HZ: f64 = 121.5e6;
 
@@ -29,6 +31,9 @@ pub struct Reading {
     /// The sweep was recognised on this carrier earlier, and not in the last few seconds.
     #[serde(default)]
     pub remembered: bool,
+    /// Where a homer came from in the last half second, if an array of aerials could tell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
 }
 
 /// What is known of a signal.

@@ -16,6 +16,7 @@
 //! ```
 
 mod burst;
+mod direction;
 mod downlink;
 pub mod homer;
 mod rejection;
@@ -26,6 +27,7 @@ use lut406_message::{Category, Message, Position};
 use serde::{Deserialize, Serialize};
 
 pub use burst::Burst;
+pub use direction::Direction;
 pub use downlink::{Constellation, Downlink, Orbit, Repeater, UnknownDownlink};
 pub use rejection::Rejection;
 pub use relay::{Processor, Relay, RelayChannel};
@@ -65,6 +67,9 @@ pub struct Record {
     /// The name that the station's user has given the beacon.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub known_as: Option<String>,
+    /// Where the burst came from, if an array of aerials could tell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
 }
 
 impl Record {
@@ -81,6 +86,7 @@ impl Record {
             station_position: None,
             clipped: false,
             known_as: None,
+            direction: None,
         }
     }
 

@@ -6,6 +6,7 @@ use lut406_message::Position;
 use serde::{Deserialize, Serialize};
 
 use crate::burst::Burst;
+use crate::direction::Direction;
 
 /// A signal that gave no record. It claims no ID and no position.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,12 +28,23 @@ pub struct Unread {
     /// Whether the radio was seen to clip, so that the C/N0 says nothing of its strength.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub clipped: bool,
+    /// Where a beacon's burst came from, if an array of aerials could tell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
 }
 
 impl Unread {
     /// A signal from no known station or file.
     pub fn new(unread: Diagnosis, burst: Burst) -> Self {
-        Self { unread, burst, station: None, source: None, station_position: None, clipped: false }
+        Self {
+            unread,
+            burst,
+            station: None,
+            source: None,
+            station_position: None,
+            clipped: false,
+            direction: None,
+        }
     }
 }
 

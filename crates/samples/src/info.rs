@@ -23,6 +23,10 @@ pub struct StreamInfo {
     /// The magnitude above which IQ in floats has been clipped, for a converter whose limit is not
     /// a value of ±1.
     pub clips_above: Option<f32>,
+    /// How many aerials' IQ it holds: 1 unless more were asked for. A block then has a frame of each
+    /// in turn, and [`Samples::frames`](crate::Samples::frames) counts all of those. Rates, lengths
+    /// and gaps are those of one aerial.
+    pub channels: usize,
 }
 
 impl StreamInfo {
@@ -36,6 +40,7 @@ impl StreamInfo {
             frames: None,
             live: false,
             clips_above: None,
+            channels: 1,
         }
     }
 

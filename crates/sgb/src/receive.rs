@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use lut406_decide::{Format, Verdict};
 use lut406_dsp::latency::HOLD_S;
-use lut406_dsp::{Span, Spectrogram};
+use lut406_dsp::{Complex32, Span, Spectrogram};
 use lut406_engine::{Arrivals, Attempt, Band, Remains, Replica, Search, Signal, Waveform, Window};
 use lut406_record::Burst;
 
@@ -97,6 +97,10 @@ impl Waveform for SpreadSpectrum {
 
     fn ambiguity(burst: &Signal, remains: Remains, other: &Signal) -> f64 {
         preamble::ambiguity(burst, remains, other)
+    }
+
+    fn pilot(&self, preamble: &Preamble, rate_hz: f64) -> (i64, Vec<Complex32>) {
+        preamble.waveform(rate_hz)
     }
 
     fn demodulate(&self, band: &Band<'_>, preamble: &Preamble, attempt: &mut Attempt<Reception>) {

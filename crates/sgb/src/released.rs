@@ -75,6 +75,7 @@ impl Receiver {
             samples: SpanMut { samples: history.samples, ..history },
             spectrogram,
             erasures: &[],
+            others: None,
         };
         self.engine.first_pass(&mut self.schedule, &mut band, now_s);
         self.engine.last_pass(&mut self.schedule, &mut band, now_s, deep);

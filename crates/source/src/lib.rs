@@ -15,9 +15,14 @@ mod write;
 pub use hertz::{Hertz, parse_hertz};
 #[cfg(target_family = "wasm")]
 pub use live::WebDongle;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use live::kraken::frames::fuzz_kraken;
 #[cfg(not(target_family = "wasm"))]
 pub use live::{FoundRadio, Radio};
 pub use live::{Gain, Tuning};
+#[doc(hidden)]
+pub use lut406_samples::interleave;
 pub use lut406_samples::{Error, Kind, SampleFormat, Samples, StreamInfo};
 pub use memory::MemorySource;
 pub use recording::{Blob, Excerpt, Overrides, Recording};

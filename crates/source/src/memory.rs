@@ -18,7 +18,7 @@ impl MemorySource {
     pub fn new(samples: impl Into<Arc<Samples>>, mut info: StreamInfo) -> Self {
         let samples = samples.into();
         info.kind = samples.kind();
-        info.frames = Some(samples.frames() as u64);
+        info.frames = Some((samples.frames() / info.channels.max(1)) as u64);
         Self { samples, info, block_frames: DEFAULT_BLOCK_FRAMES, next: 0 }
     }
 
@@ -35,7 +35,10 @@ impl Source for MemorySource {
     }
 
     fn read(&mut self, samples: &mut Samples) -> Result<Event, Error> {
-        let frames = self.block_frames.min(self.samples.frames() - self.next);
+        let frames = self
+            .block_frames
+            .saturating_mul(self.info.channels)
+            .min(self.samples.frames() - self.next);
         if frames == 0 {
             return Ok(Event::End);
         }

@@ -1,6 +1,7 @@
 // The homing view: the few figures that lead to one beacon, large enough for a moving car.
 
 import { badge, identity, route, unconfirmed } from "./beacons.js";
+import { leading, trueBearings } from "./direction.js";
 import { byId, geoUri, html, show, svg } from "./dom.js";
 import { doubt, notable } from "./fix.js";
 import * as format from "./format.js";
@@ -19,6 +20,8 @@ const LATE_S = 8;
 const TURN_DB = 3;
 /** The chance of an area that is less likely is told. */
 const LIKELY = 0.9;
+/** The longest interval of a beacon, and the time to decode its next burst. */
+const FRESH_S = 60;
 const BARS = 12;
 const POINTS = "N NE E SE S SW W NW".split(" ");
 
@@ -46,6 +49,7 @@ export function showHoming(state, search, actions) {
     );
   const { from, to, levels, tracks } = search;
   const course = from?.isCurrent || from?.isStation ? search.course : null;
+  const measured = measuredDirection(beacon, search, now);
   const hasLog = beacon.log && (state.status.team.writable || beacon.log.length > 0 || beacon.incident);
   const style = needsAnswer(beacon) ? "large chief" : "large";
   show(
@@ -65,12 +69,17 @@ export function showHoming(state, search, actions) {
       tracks.length > 1 && button("stations", "Station", () => pickStation(tracks, state, actions)),
       hasLog && button("log", "Log", () => openLog(state, actions), { class: style }),
     ),
-    to &&
-      html("div", { class: "figures way" }, range(course, beacon, search), bearing(course, from)),
+    (to || measured) &&
+      html(
+        "div",
+        { class: "figures way" },
+        to ? range(course, beacon, search) : figure("range", "Range", "–"),
+        measured ? byArray(measured, from) : bearing(course, from),
+      ),
     (!format.isUnheard(beacon) || levels.length > 0) &&
       html(
         "div",
-        { class: to ? "figures" : "figures alone" },
+        { class: to || measured ? "figures" : "figures alone" },
         signal(levels, state),
         countdown(beacon, levels, now),
       ),
@@ -118,6 +127,30 @@ function bearing(course, from) {
   if (!course) return figure("bearing", "Bearing", "–");
   const digits = format.bearing(course.bearing_deg).slice(0, 3);
   return figure("bearing", "Bearing", digits, "°T", direction(course, from));
+}
+
+const hasArrived = ({ from, to, course }) =>
+  from?.isCurrent && course?.range_km < (to?.radius_95_m / 1000 || ARRIVED_KM);
+
+/** A direction is dropped once the next burst is overdue. */
+function measuredDirection(beacon, search, now) {
+  const { from, to, levels } = search;
+  const isRough = to?.source === "encoded" && beacon.position_is_coarse;
+  const isFresh = levels.length > 0 && format.secondsSince(levels.at(-1).time, now) < FRESH_S;
+  const isLost = !from?.isCurrent && !from?.isStation;
+  return isFresh ? leading(search, isRough || isLost || hasArrived(search)) : undefined;
+}
+
+/** Without a heading, it is against the front of the car as that was during the burst. */
+function byArray(measured, from) {
+  const { relative_deg, other_deg, sigma_deg, true_sigma_deg } = measured;
+  const bearings = trueBearings(measured);
+  const angles = bearings.length ? bearings : [relative_deg, other_deg].filter((it) => it != null);
+  const [first, other] = angles.map((degrees) => format.bearing(degrees).slice(0, 3));
+  const label = `By array ±${Math.ceil(true_sigma_deg ?? sigma_deg)}°`;
+  const heading = bearings.length ? from?.heading : 0;
+  const way = other ? aside(`or ${other}°`) : direction({ bearing_deg: angles[0] }, { ...from, heading });
+  return figure("bearing", label, first, bearings.length ? "°T" : "° rel", way);
 }
 
 /** The arrow is only ever against the way of travel, so that it means one thing. */
@@ -202,7 +235,7 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
   const [isFix, isArea, isOwn] = ["fix", "area", "encoded"].map((it) => to?.source === it);
   const time = isFix ? beacon.fix.time : isOwn && beacon.position_time;
   const then = course ? `, with the beacon at ${format.course(course)}` : "";
-  const isNear = from?.isCurrent && course?.range_km < (to?.radius_95_m / 1000 || ARRIVED_KM);
+  const isNear = hasArrived({ from, to, course });
   return [
     format.isUnheard(beacon) &&
       beacon.key !== format.HOMER &&

@@ -23,6 +23,7 @@ const SYMBOLS = [
   [".rival", "rival", ellipse, "A less likely place"],
   [".reported", "reported", () => svg("rect", { x: -5, y: -5, width: 10, height: 10 }), "Position from the rescue centre"],
   [".ray", "ray", () => [line(), path("M-7,-5 l5,5 l-5,5 l-5,-5 z")], "Bearing taken by the team"],
+  [".array", "array", line, "Bearing by an array"],
   [".trail circle[class^=shade]", "levels", () => [dot("shade-0", 4, -7), dot("shade-4", 6, 6)], "Weak and strong bursts on a track"],
   [".trail .standing", "levels", () => dot("standing", 8), "Heard from one spot"],
   [".leg", "leg", line, "Straight line to the beacon"],

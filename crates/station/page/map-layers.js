@@ -4,7 +4,7 @@ import { byId, html, svg } from "./dom.js";
 import { doubt, notable, outline } from "./fix.js";
 import * as format from "./format.js";
 import { BUTTONS_PX, gridLayer } from "./map-grid.js";
-import { areaLayer, logLayer } from "./map-search.js";
+import { areaLayer, arrayLayer, logLayer } from "./map-search.js";
 import { trailLayer } from "./map-trail.js";
 import { travel } from "./map-view.js";
 
@@ -56,6 +56,7 @@ export function layers(view, { beacons, stations, chosen, status, isHoming, sear
     gridLayer(view),
     centre && rings(view, centre, label),
     trail,
+    arrayLayer(view, search.tracks),
     log,
     legs,
     isHoming && course && from.isCurrent !== false && leg(view, from, course),

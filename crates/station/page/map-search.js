@@ -1,5 +1,6 @@
 // What a team adds to the map: its bearings, the rescue centre's positions, and the probable area.
 
+import { trueBearings } from "./direction.js";
 import { svg } from "./dom.js";
 import { notable, outline } from "./fix.js";
 import * as format from "./format.js";
@@ -8,7 +9,7 @@ import { entries } from "./target.js";
 
 /**
  * @import { View } from "./map-view.js"
- * @import { Beacon, Candidate, Entry } from "./types.js"
+ * @import { Beacon, Candidate, Entry, Level, Place } from "./types.js"
  * @typedef {(pixel: number[], text: string, gap: number) => SVGElement | null} Label
  */
 
@@ -17,6 +18,38 @@ const RAY_KM = 40;
 const STEPS = 16;
 /** Older bearings keep their lines, and give their names on a hover. */
 const NAMED = 6;
+/** So many of each array's last bearings are drawn: ten minutes of them. */
+const DRAWN = 12;
+
+/**
+ * @param {View} view
+ * @param {Place} place
+ * @param {number} bearing_deg
+ */
+function ray(view, place, bearing_deg) {
+  const step = (/** @type {number} */ i) => travel(place, bearing_deg, RAY_KM * (1 - i / STEPS) ** 2);
+  return view.line(Array.from({ length: STEPS + 1 }, (_, i) => step(i))).join(" ");
+}
+
+/**
+ * The bearings of every station's array. Older ones are fainter, and an ambiguous pair is dashed.
+ * @param {View} view
+ * @param {{ levels: Level[] }[]} tracks
+ */
+export function arrayLayer(view, tracks) {
+  const one = (/** @type {Level} */ level, /** @type {number} */ age) => {
+    const [bearings, place] = [trueBearings(level.direction), /** @type {Place} */ (level.station_position)];
+    const what = `${format.stationName(level.station)} ${bearings.map(format.bearing).join(" or ")}`;
+    return svg(
+      "g",
+      { class: bearings.length > 1 ? "array either" : "array", opacity: age ? 0.6 - age / (3 * DRAWN) : 1 },
+      svg("title", {}, `${what} at ${format.clock(level.time)} UTC`),
+      bearings.map((degrees) => svg("polyline", { points: ray(view, place, degrees) })),
+    );
+  };
+  const isDrawn = (/** @type {Level} */ it) => it.station_position && it.direction?.true_deg != null;
+  return tracks.map(({ levels }) => levels.filter(isDrawn).slice(-DRAWN).reverse().map(one));
+}
 
 /**
  * @param {View} view
@@ -68,15 +101,12 @@ export function logLayer(view, beacon, label) {
   };
   const bearing = (/** @type {Entry} */ entry, /** @type {number} */ age) => {
     const [x, y] = view.pixel(entry.place);
-    const ray = Array.from({ length: STEPS + 1 }, (_, i) =>
-      travel(entry.place, entry.bearing_deg, RAY_KM * (1 - i / STEPS) ** 2),
-    );
     const what = `${entry.by} ${format.bearing(entry.bearing_deg)}`;
     return svg(
       "g",
       { class: "ray" },
       svg("title", {}, `${what} at ${format.clock(entry.time)} UTC\n${format.position(entry.place)}`),
-      svg("polyline", { points: view.line(ray).join(" ") }),
+      svg("polyline", { points: ray(view, entry.place, Number(entry.bearing_deg)) }),
       svg("path", { d: `M${x},${y - 7} l7,7 l-7,7 l-7,-7 z` }),
       age < NAMED && label([x, y], what, 11),
     );

@@ -74,6 +74,19 @@
  * @property {Place | null} location
  * @property {boolean} is_mobile
  *
+ * @typedef {object} Direction What an array has measured of a burst.
+ * @property {number} relative_deg
+ * @property {number} sigma_deg
+ * @property {number} [other_deg]
+ * @property {number} [true_deg]
+ * @property {number} [true_sigma_deg]
+ *
+ * @typedef {object} Level One burst at one station.
+ * @property {string} time
+ * @property {string | null} station
+ * @property {Place | null} station_position
+ * @property {Direction} [direction]
+ *
  * @typedef {object} HomerLevel
  * @property {string} event
  * @property {number} heard_s

@@ -33,6 +33,8 @@ pub struct Hub {
     pub outbox: Option<UnboundedSender<Heard>>,
     /// `None` for a station without elements.
     pub fixer: Option<Fixer>,
+    /// That of its array, if it was stated.
+    pub heading_deg: Option<f64>,
     /// Whether a relayed beacon raises the page's alarm.
     pub alerts_relayed: bool,
     /// Whether one that cannot be read does.
@@ -126,6 +128,7 @@ impl Hub {
     pub fn hear(&self, record: &mut Record) -> Option<Entry> {
         self.label(record);
         self.place(record);
+        self.orient(&mut record.direction, record.burst.as_ref().and_then(|burst| burst.time));
         if !record.is_stored() {
             self.board().waterfall.mark(record);
         }

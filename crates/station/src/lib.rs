@@ -45,6 +45,7 @@ mod error;
 mod export;
 mod fixing;
 mod gps;
+mod heading;
 mod health;
 #[cfg_attr(target_family = "wasm", path = "in_browser/no_history.rs")]
 mod history;

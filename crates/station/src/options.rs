@@ -78,6 +78,8 @@ pub struct Options {
     pub https: Option<PathBuf>,
     /// The TAK maps that are sent beacons, probable areas and emergencies.
     pub tak: Vec<TakAddress>,
+    /// Which way its array's front points, from true north. Without it, that is its GPS's course.
+    pub heading_deg: Option<f64>,
 }
 
 impl Options {

@@ -83,6 +83,7 @@ impl Station {
             bursts: options.burst_command.is_some().then_some(bursts),
             outbox: duties.publishes.then_some(outbox),
             fixer,
+            heading_deg: options.heading_deg.filter(|it| it.is_finite()),
             alerts_relayed: options.alert_relayed,
             alerts_unread: options.alert_unread,
             alerts_homer: options.alert_homer,

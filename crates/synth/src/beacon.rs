@@ -49,6 +49,8 @@ pub struct Beacon {
     pub flipped_bits: Vec<usize>,
     /// The settings of its modulator.
     pub tolerances: Tolerances,
+    /// Where it is from a scene's [array](crate::Scene::array), clockwise from the front.
+    pub direction_deg: f64,
     pub(crate) propagation: Propagation,
 }
 
@@ -121,6 +123,7 @@ impl Beacon {
             cut_short: false,
             flipped_bits: Vec::new(),
             tolerances: Tolerances::default(),
+            direction_deg: 0.0,
             propagation: Propagation::default(),
             message,
         }

@@ -23,6 +23,9 @@ pub enum Error {
     SpreadSpectrumAudio,
     #[error("{0} is only an ID: a burst needs a whole message")]
     OnlyAnId(String),
+    /// An array was asked for with what cannot have one.
+    #[error("an array needs the places of its aerials, and records IQ that no satellite relays")]
+    Array,
 }
 
 /// Fails unless `value` is a number within `range`.

@@ -33,6 +33,8 @@ pub struct Homer {
     pub on_s: f64,
     /// And then off for this long, in turn.
     pub off_s: f64,
+    /// Where it is from a scene's [array](crate::Scene::array), clockwise from the front.
+    pub direction_deg: f64,
 }
 
 impl Homer {
@@ -48,6 +50,7 @@ impl Homer {
             has_carrier: true,
             on_s: 1.125,
             off_s: 0.0,
+            direction_deg: 0.0,
         }
     }
 

@@ -36,6 +36,7 @@ pub use error::Error;
 pub use fm::Tap;
 pub use homer::Homer;
 pub use interference::{Interferer, Switching};
+pub use lut406_array::Array;
 pub use lut406_downlink::Reading;
 pub use lut406_record::homer::Sweep;
 pub use lut406_sgb::{Pulse, QSign};

@@ -13,7 +13,7 @@ use crate::phase_modulation::CORNER_HZ;
 use crate::propagation::subseed;
 use crate::relay::BAND_HZ;
 use crate::{
-    Beacon, Homer, Impulses, Interferer, PhaseModulation, SceneSource, Switching, Tap, Truth,
+    Array, Beacon, Homer, Impulses, Interferer, PhaseModulation, SceneSource, Switching, Tap, Truth,
 };
 
 /// The form in which a scene is recorded.
@@ -69,6 +69,9 @@ pub struct Scene {
     pub phase_modulation: Option<PhaseModulation>,
     /// The homing signals.
     pub homers: Vec<Homer>,
+    /// The aerials that record at once, each with a channel and white noise of its own. A beacon or a
+    /// homer comes from its direction, with any fading and echoes, and every other signal from overhead.
+    pub array: Option<Array>,
 }
 
 impl Scene {
@@ -90,6 +93,7 @@ impl Scene {
             switching: None,
             phase_modulation: None,
             homers: Vec::new(),
+            array: None,
         }
     }
 
@@ -203,6 +207,10 @@ impl Scene {
             (beacon.bursts as f64).min(in_time).max(0.0)
         });
         check("the number of bursts in all", bursts.sum(), 0.0..=MAX_BURSTS)?;
+        let is_direct = matches!(self.output, Output::Iq(_)) && self.phase_modulation.is_none();
+        if self.array.as_ref().is_some_and(|array| !array.has_places() || !is_direct) {
+            return Err(Error::Array);
+        }
         self.impulses.iter().try_for_each(Impulses::check)?;
         self.switching.iter().try_for_each(Switching::check)?;
         for it in &self.interferers {
@@ -214,10 +222,12 @@ impl Scene {
             }
         }
         for it in &self.homers {
+            check("a direction in degrees", it.direction_deg, -360.0..=360.0)?;
             it.check()?;
             self.check_signal(it.frequency_hz, crate::homer::HALF_WIDTH_HZ, it.cn0_dbhz)?;
         }
         for beacon in &self.beacons {
+            check("a direction in degrees", beacon.direction_deg, -360.0..=360.0)?;
             if matches!(self.output, Output::Audio(_)) && beacon.message.waveform() == Waveform::Sgb
             {
                 return Err(Error::SpreadSpectrumAudio);

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 use std::f32::consts::SQRT_2;
+use std::f64::consts::TAU;
 
-use lut406_dsp::Complex32;
-use lut406_source::{Event, Kind, SampleFormat, Samples, Source, StreamInfo};
+use lut406_dsp::{Complex32, narrow};
+use lut406_source::{Event, Kind, SampleFormat, Samples, Source, StreamInfo, interleave};
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
@@ -15,7 +16,7 @@ use crate::interference::{Switch, Transmitter};
 use crate::phase_modulation::PhaseModulator;
 use crate::propagation::{Channel, Draw, Sparks, subseed};
 use crate::relay::BAND_HZ;
-use crate::{Beacon, Error, Homer, Output, Scene, Truth};
+use crate::{Array, Beacon, Error, Homer, Output, Scene, Truth};
 
 const DEFAULT_BLOCK_FRAMES: usize = 1 << 15;
 
@@ -30,7 +31,8 @@ const CREST_FACTOR: f32 = 1.5;
 #[derive(Clone, Debug)]
 pub struct SceneSource {
     info: StreamInfo,
-    air: Air,
+    /// One for each aerial.
+    airs: Vec<Air>,
     recorder: Recorder,
     block_frames: usize,
     frames_left: u64,
@@ -54,7 +56,7 @@ struct Air {
     /// The amplitude of each, and its cycles a sample.
     carriers: Vec<(f32, f64)>,
     /// The amplitude of each, and its seed. Its frequency is from the centre.
-    homers: Vec<(f32, u64, Homer)>,
+    homers: Vec<(Complex32, u64, Homer)>,
     /// The standard deviation of I and of Q.
     noise: f32,
     /// The rms of the noise, even if that is left out: every strength is stated against it.
@@ -91,7 +93,12 @@ impl SceneSource {
         let mut info = StreamInfo::new(kind, scene.rate_hz).with_center(scene.center_hz);
         info.start_time = scene.start_time;
         info.frames = Some(frames);
-        Ok(Self { info, air, recorder, block_frames: DEFAULT_BLOCK_FRAMES, frames_left: frames })
+        let airs = match &scene.array {
+            Some(array) => (0..array.aerials()).map(|it| air.at_aerial(it, array, scene)).collect(),
+            None => vec![air],
+        };
+        info.channels = airs.len();
+        Ok(Self { info, airs, recorder, block_frames: DEFAULT_BLOCK_FRAMES, frames_left: frames })
     }
 
     /// Sets how many frames a read gives. The samples stay the same.
@@ -103,7 +110,7 @@ impl SceneSource {
     /// The mean power of the white noise in an IQ sample, with full scale at 1. A signal's power is
     /// this times its C/N0 over the sample rate, even if the noise is left out. Audio has none.
     pub fn noise_power(&self) -> Option<f64> {
-        matches!(self.recorder, Recorder::Iq(_)).then(|| f64::from(self.air.reference).powi(2))
+        matches!(self.recorder, Recorder::Iq(_)).then(|| f64::from(self.airs[0].reference).powi(2))
     }
 
     /// All the rest as one block, for a scene that fits in memory.
@@ -125,7 +132,11 @@ impl SceneSource {
     fn next_block(&mut self) -> Samples {
         let frames = self.frames_left.min(self.block_frames as u64);
         self.frames_left -= frames;
-        let iq = self.air.next_block(frames as usize * self.recorder.oversampling());
+        let len = frames as usize * self.recorder.oversampling();
+        let iq = match &mut self.airs[..] {
+            [air] => air.next_block(len),
+            airs => interleave(&airs.iter_mut().map(|air| air.next_block(len)).collect::<Vec<_>>()),
+        };
         match &mut self.recorder {
             Recorder::Iq(SampleFormat::Cf32) => Samples::Cf32(iq),
             Recorder::Iq(format) => Samples::quantize(&iq, *format),
@@ -203,7 +214,7 @@ impl Air {
         });
         let homers = (scene.interferers.len()..).zip(&scene.homers).map(|(index, it)| {
             let homer = Homer { frequency_hz: it.frequency_hz - scene.center_hz, ..it.clone() };
-            (amplitude(it.cn0_dbhz), scene.interferer_seed(index), homer)
+            (amplitude(it.cn0_dbhz).into(), scene.interferer_seed(index), homer)
         });
         Ok(Self {
             rate_hz,
@@ -226,6 +237,21 @@ impl Air {
         })
     }
 
+    /// The same as one aerial of an array has it.
+    fn at_aerial(&self, aerial: usize, array: &Array, scene: &Scene) -> Self {
+        let mut air = self.clone();
+        for emission in &mut air.waiting {
+            let beacon = &scene.beacons[emission.beacon];
+            emission.cycles +=
+                array.gains(beacon.direction_deg, beacon.frequency_hz)[aerial].arg() / TAU;
+        }
+        for ((amplitude, ..), homer) in air.homers.iter_mut().zip(&scene.homers) {
+            *amplitude *= narrow(array.gains(homer.direction_deg, homer.frequency_hz)[aerial]);
+        }
+        air.rng = Pcg64Mcg::seed_from_u64(subseed(air.rng.random(), aerial as u64));
+        air
+    }
+
     /// A level that I and Q all but never pass; above zero even in silence.
     fn peak(&self) -> f32 {
         let mut together: Vec<&Emission> = Vec::new();
@@ -240,7 +266,11 @@ impl Air {
         CREST_FACTOR * (bursts.fold(1e-9, f32::max) + carriers)
             + NOISE_HEADROOM * self.noise
             + sparks
-            + self.homers.iter().map(|(amplitude, _, it)| amplitude * it.levels()[1]).sum::<f32>()
+            + self
+                .homers
+                .iter()
+                .map(|(amplitude, _, it)| amplitude.norm() * it.levels()[1])
+                .sum::<f32>()
             + self.interferers.iter().map(Transmitter::peak).sum::<f32>()
     }
 

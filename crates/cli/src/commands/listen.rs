@@ -19,8 +19,8 @@ const REOPEN_DELAY: Duration = Duration::from_secs(2);
 #[derive(clap::Args)]
 pub struct Args {
     /// rtlsdr[:SERIAL][@PORT] for a dongle, SoapySDR arguments like driver=airspy,
-    /// rtl_tcp:HOST:PORT, audio[:NAME] for a sound card, or - for standard input [default: the
-    /// first radio found]
+    /// rtl_tcp:HOST:PORT, kraken:HOST or kraken2:HOST for a KrakenSDR, audio[:NAME] for a sound card,
+    /// or - for standard input [default: the first radio found]
     #[allow(rustdoc::broken_intra_doc_links, reason = "this is the text of --help")]
     #[arg(long, short)]
     device: Option<String>,
@@ -93,14 +93,17 @@ impl Args {
 
     fn tuning(&self) -> Tuning {
         let SessionArgs { receiver, satellites, .. } = &self.session;
-        self.radio.tuning(&self.samples, receiver, satellites.downlink)
+        let mut tuning = self.radio.tuning(&self.samples, receiver, satellites.downlink);
+        tuning.aerials = self.session.array.aerials();
+        tuning
     }
 
     /// `None` if a stop came first. A fault command implies `--wait` for a radio that is missing:
     /// to end and be restarted would tell nobody.
     fn open(&self, device: &str, session: &mut Session) -> anyhow::Result<Option<Radio>> {
         if device == "-" {
-            let overrides = self.samples.overrides();
+            let mut overrides = self.samples.overrides();
+            overrides.aerials = self.session.array.aerials();
             let open = move || Radio::from_reader(io::stdin(), &overrides);
             return session.wait_for(open).transpose().context("standard input");
         }

@@ -20,6 +20,7 @@ pub fn render(unread: &Unread, names_source: bool) -> String {
         (diagnosis.self_test == Some(true)).then(|| "self-test".into()),
         frequency(&unread.burst),
         level(&unread.burst, unread.clipped),
+        unread.direction.map(|it| it.to_string()),
         unread.station.as_ref().map(|name| format!("heard by {}", printable(name))),
         unread.source.as_ref().filter(|_| names_source).map(|it| format!("in {}", printable(it))),
     ];

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use lut406_commands::receive::SatelliteArgs;
 pub use lut406_commands::receive::{ReceiverArgs, SampleArgs};
-use lut406_message::{Message, Standard};
+use lut406_message::{Message, Position, Standard};
 use lut406_receiver::{Config, Search};
 
+use crate::array::ArrayArgs;
 use crate::filter::whole_id;
 use crate::output::{Format, OutputArgs, wrong_call};
 use crate::station::StationArgs;
@@ -16,6 +17,11 @@ use crate::station::StationArgs;
 pub struct SessionArgs {
     #[command(flatten, next_help_heading = "Receiver")]
     pub receiver: ReceiverArgs,
+    #[command(flatten)]
+    pub array: ArrayArgs,
+    /// Take test bursts to come from this place, and say what --array-turn should be
+    #[arg(long, value_name = "LAT,LON", requires = "array", allow_hyphen_values = true)]
+    pub calibrate: Option<Position>,
     #[command(flatten, next_help_heading = "Satellites")]
     pub satellites: SatelliteArgs,
     #[command(flatten, next_help_heading = "Results")]
@@ -48,6 +54,7 @@ impl SessionArgs {
     /// A setting out of range is a wrong call, and ends the program as clap's own checks do.
     pub fn config(&self) -> Config {
         let mut config = self.satellites.apply(self.receiver.config());
+        config.array = self.array.array();
         // The summary and the station need them, whether or not they are printed.
         config.unread = true;
         config.expected.clone_from(&self.expect);

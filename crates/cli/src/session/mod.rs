@@ -1,6 +1,7 @@
 //! What `replay` and `listen` share: the loop that takes a receiver's events where they belong.
 
 mod args;
+mod calibration;
 mod console;
 mod files;
 mod pace;
@@ -21,6 +22,7 @@ use lut406_source::{Hertz, Kind, Source};
 use lut406_station::{Health, HomerSink, Location, Role, Station, UnreadBeacons, Watchdog};
 
 pub use self::args::{ReceiverArgs, SampleArgs, SessionArgs};
+use self::calibration::Calibration;
 use self::console::Console;
 pub use self::files::{File, Files};
 pub use self::pace::Pace;
@@ -55,6 +57,7 @@ pub struct Session {
     pace: Option<Pace>,
     began: Instant,
     location: Option<Location>,
+    calibration: Option<Calibration>,
     stdout: Stdout,
     prints_unread: bool,
     saver: Option<Saver>,
@@ -103,6 +106,7 @@ impl Session {
             pace: None,
             began: Instant::now(),
             location: args.station.location(),
+            calibration: args.calibrate.map(|place| Calibration::new(place, args.array.turn_deg())),
             stdout: match args.station.has_part() {
                 true => Stdout::isolated(printer)?,
                 false => Stdout::Direct(printer),
@@ -270,6 +274,9 @@ impl Session {
         self.location.inspect(|location| location.add_course(&mut record));
         if let Some(station) = &self.station {
             station.hear(&mut record);
+        }
+        if let Some(advice) = self.calibration.as_mut().and_then(|it| it.hear(&record)) {
+            say(&format!("note: {advice}"));
         }
         self.tally.hear(&record);
         self.unread.hear_record(&record);

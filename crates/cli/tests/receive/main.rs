@@ -1,11 +1,13 @@
 //! `replay`, `listen` and `devices`, as a user runs them.
 
+mod arrays;
 mod bad_input;
 mod doctor;
 mod files;
 mod formats;
 mod hints;
 mod inspect;
+mod kraken;
 mod pipes;
 mod program;
 mod rtl_tcp;

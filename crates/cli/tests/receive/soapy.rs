@@ -221,3 +221,18 @@ fn dongles_that_share_a_serial_are_not_taken_for_each_other() {
     radio.start("listen --duration 0.2").finish().assert_says("only the first can be opened");
     radio.start("listen --device rtl=1").finish().assert_refused("took number 0 for 1");
 }
+
+#[test]
+fn two_channels_are_an_array() {
+    let mut beacon = beacon(1).at(0.3);
+    beacon.direction_deg = 60.0;
+    let mut scene = Scene::iq(1e6, 405.8e6, 1.0).with_beacon(beacon);
+    scene.array = Some("line:2:0.3".parse().unwrap());
+    let radio = TestRadio::playing(&values(scene));
+    radio.start("listen --array 2").finish().assert_refused("its channels are 1");
+    radio.0.write("model", "pair");
+    let direction = radio.start("listen --array line:2:0.3").next_record()["direction"].clone();
+    let [one, other] = ["relative_deg", "other_deg"].map(|name| direction[name].as_f64().unwrap());
+    assert_near(one.min(other), 60.0, 2.0);
+    assert_near(one.max(other), 300.0, 2.0);
+}

@@ -2,6 +2,7 @@
 //
 //   samples    cf32, played in a loop from the moment that the stream first starts
 //   model      if present, the key of the real driver whose ways it has; or "remote", or "twins"
+//              or "pair", which has two channels and takes a sample for each in turn
 //   settings   each setting is appended here, as a line
 //   overflow   if present, it is deleted, and half a second is dropped with an overflow
 //   stall      while present, reads time out
@@ -86,6 +87,7 @@ class TestRadio : public SoapySDR::Device {
     double rate = 0, frequency = 0;
     std::map<std::string, double> gains;
     size_t next = 0;
+    const size_t channels = model_name() == "pair" ? 2 : 1;
 
 public:
     explicit TestRadio(const Kwargs &args)
@@ -98,7 +100,7 @@ public:
     std::string getDriverKey() const override { return model_name(); }
     std::string getHardwareKey() const override { return is.hardware; }
     Kwargs getHardwareInfo() const override { return {{"index", "0"}}; }
-    size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
+    size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX ? channels : 0; }
 
     std::vector<double> listSampleRates(int, size_t) const override { return is.rates; }
     double getSampleRate(int, size_t) const override { return rate; }
@@ -178,9 +180,11 @@ public:
             flags = SOAPY_SDR_HAS_TIME;
             time_ns = std::llround(clock_pace * next / rate * 1e9);
         }
-        for (size_t i = 0; i < count; i++) {
-            const Sample sample = samples[next++ % samples.size()];
-            static_cast<Sample *>(buffers[0])[i] = sample * std::min(1.0f, is.peak / std::abs(sample));
+        for (size_t i = 0; i < count; i++, next++) {
+            for (size_t channel = 0; channel < channels; channel++) {
+                const Sample sample = samples[(next * channels + channel) % samples.size()];
+                static_cast<Sample *>(buffers[channel])[i] = sample * std::min(1.0f, is.peak / std::abs(sample));
+            }
         }
         return int(count);
     }

@@ -107,3 +107,21 @@ def test_the_arrow_stays_while_a_fix_waits_for_its_course(later, post, page):
     page.open(f"{base.url}#/homing", *SMALL_PHONE)
     page.wait_for("#bearing", "°T")
     assert page.text("#bearing .aside") == "Ahead" and page.texts("#bearing svg")
+
+
+def test_an_array_turns_the_arrow_and_its_bearings_are_on_the_map(post, page):
+    base, ahead = post(), {"relative_deg": 300.0, "sigma_deg": 2.0}
+    either = ahead | {"other_deg": 60.0, "true_deg": 310.0, "true_sigma_deg": 3.6}
+    base.store(
+        [
+            base.heard(beacon(1), 55, 40, None, (48.35, -3.95)) | {"direction": either},
+            base.heard(beacon(1), 5, 42, None, (48.36, -3.95)) | {"direction": ahead},
+        ]
+    )
+    page.open(f"{base.url}#/homing", *SMALL_PHONE)
+    page.wait_for("#bearing", "By array ±2°")
+    assert page.text("#bearing b") == "300" and page.text("#bearing .aside") == "60° left"
+    assert page.attributes("#bearing path", "transform") == ["rotate(-60)"]
+    assert len(page.texts("#layers .array.either polyline")) == 2
+    page.shoot("homing-array")
+    assert page.errors() == []

@@ -128,7 +128,7 @@ pub const HOMER_HELP: &str = "\
 Add a homer. With no BEACON, the recording is then 10 s of its channel alone
 
 Settings may follow an =, as in --homer=cn0=30,old. These are the defaults:
-  freq=121.5M cn0=50 from=1400 to=500 rate=3 duty=0.45 depth=0.95 on=1.125 off=0
+  freq=121.5M cn0=50 from=1400 to=500 rate=3 duty=0.45 depth=0.95 on=1.125 off=0 direction=0
 With old, it has no steady carrier";
 
 pub fn parse_homer(text: &str) -> anyhow::Result<Homer> {
@@ -142,6 +142,7 @@ pub fn parse_homer(text: &str) -> anyhow::Result<Homer> {
     );
     (homer.duty, homer.depth) = (it.number("duty", homer.duty)?, it.number("depth", homer.depth)?);
     (homer.on_s, homer.off_s) = (it.number("on", homer.on_s)?, it.number("off", homer.off_s)?);
+    homer.direction_deg = it.number("direction", 0.0)?;
     let flag = |value: &str| if value.is_empty() { Ok(false) } else { bail!("it takes no value") };
     homer.has_carrier = it.take("old", true, flag)?;
     it.finish(homer)

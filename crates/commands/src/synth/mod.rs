@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use lut406_message::{Category, Position, Standard};
 use lut406_record::{Downlink, Repeater};
 use lut406_source::{SampleFormat, parse_hertz};
-use lut406_synth::{Beacon, Carrier, Homer, Impulses, Interferer, Scene, Switching, Tap};
+use lut406_synth::{Array, Beacon, Carrier, Homer, Impulses, Interferer, Scene, Switching, Tap};
 
 pub use self::file::Target;
 pub use self::spec::HELP;
@@ -81,6 +81,9 @@ pub struct SceneArgs {
     /// 4,dwell=0.1,dropout=0.001,spread=3
     #[arg(long, value_name = "N", value_parser = interference::parse_switching)]
     aerials: Option<Switching>,
+    /// Record a channel for each aerial of this array, as `replay --array` takes it: circle:5:0.207
+    #[arg(long, value_name = "LAYOUT", conflicts_with_all = ["audio", "downlink", "aerials"])]
+    array: Option<Array>,
     /// Leave out the noise
     #[arg(long)]
     no_noise: bool,
@@ -113,7 +116,8 @@ impl SceneArgs {
         let scene = self.downlink.map_or(Ok(sent.clone()), |it| self.relayed(sent.clone(), it))?;
         let truth = scene.truth()?;
         ensure!(
-            scene.duration_s * scene.rate_hz <= MOST_SAMPLES,
+            scene.duration_s * scene.rate_hz * self.array.as_ref().map_or(1, Array::aerials) as f64
+                <= MOST_SAMPLES,
             "{:.0} s at this rate is more than the limit of {MOST_SAMPLES:e} samples: lower --duration or --rate",
             scene.duration_s
         );
@@ -149,6 +153,7 @@ impl SceneArgs {
         scene.gain_db = self.gain;
         scene.impulses.clone_from(&self.impulses);
         scene.switching = self.aerials;
+        scene.array.clone_from(&self.array);
         if self.downlink.is_none() {
             self.tune(&mut scene);
         }

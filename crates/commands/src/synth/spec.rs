@@ -35,6 +35,7 @@ Settings:
   speed=M_PER_S  direct=SHARE  Fade as at this speed, with this share in a direct ray [default: 0]
   wander=HZ                    The rms change of the frequency in 100 ms
   echo=SECONDS:DB              Add a later copy; with :M_PER_S or :M_PER_S:SHARE after it, it fades
+  direction=DEGREES            Where it is for --array, clockwise from the front [default: 0]
   country=N  serial=N          The identity of a test-coded message
   lat=DEGREES  lon=DEGREES     Its position; south and west are negative";
 
@@ -70,6 +71,7 @@ pub struct Spec {
     speed_m_s: Option<f64>,
     direct_share: Option<f64>,
     wander_hz: f64,
+    direction_deg: f64,
     echoes: Vec<Echo>,
     country: Option<u16>,
     serial: Option<u32>,
@@ -149,6 +151,7 @@ impl Spec {
         beacon.cn0_dbhz = self.cn0_dbhz.unwrap_or(beacon.cn0_dbhz);
         beacon.bursts = self.bursts.unwrap_or(beacon.bursts);
         beacon.period_s = self.period_s.unwrap_or(beacon.period_s);
+        beacon.direction_deg = self.direction_deg;
         beacon.self_test |= self.self_test;
         // A partial message has no second field to send.
         beacon.cut_short = self.cut_short || beacon.message.integrity() == Integrity::Partial;
@@ -168,6 +171,7 @@ impl Spec {
         match (key.trim(), value.trim()) {
             ("at", value) => self.start_s = Some(number(value)?),
             ("freq", value) => self.frequency_hz = Some(parse_hertz(value)?),
+            ("direction", value) => self.direction_deg = number(value)?,
             ("drift", value) => self.drift_hz_per_s = Some(number(value)?),
             ("cn0", value) => self.cn0_dbhz = Some(number(value)?),
             ("bursts", value) => self.bursts = Some(count(value)?),

@@ -1,5 +1,6 @@
 //! Runs the demodulators, step by step, and makes events of what they find.
 
+mod aerials;
 mod audio;
 mod dc_spike;
 mod excision;
@@ -143,7 +144,7 @@ impl BackEnd {
         if let Some(relayed) = step.relayed.take() {
             self.take_relayed(segment, *relayed);
         }
-        let placed = segment.step(&step.samples, self.is_deep());
+        let placed = segment.step(&step.samples, &step.others, self.is_deep());
         self.take(segment, placed, false);
         if step.lane == 0 {
             self.clipping.add(&step.probes, segment.settled_s());
@@ -218,7 +219,7 @@ impl BackEnd {
     pub fn deep_backlog_s(&self, frames: usize) -> Option<f64> {
         let plan = &self.segments.first()?.plan;
         let is_deep = self.settings.search == Search::Deep && plan.kind == Kind::Iq;
-        is_deep.then(|| frames as f64 / (plan.rate_hz * plan.factor as f64))
+        is_deep.then(|| (frames / plan.channels) as f64 / (plan.rate_hz * plan.factor as f64))
     }
 
     /// How it is doing, but for what takes a clock.

@@ -7,9 +7,10 @@ use lut406_dsp::latency::HOLD_S;
 use lut406_dsp::{Complex32, Span};
 use lut406_engine::{Engine, Report};
 use lut406_fgb::expect::{Match, Matcher, Pattern};
-use lut406_record::{Burst, Record, Rejection, Relay, RelayChannel, Unread};
+use lut406_record::{Burst, Record, Rejection, Relay, RelayChannel, Unread, UnreadKind};
 use lut406_samples::Kind;
 
+use super::aerials::Aerials;
 use super::audio::AudioStage;
 use super::expected::SAME_BURST_S;
 use super::history::History;
@@ -44,6 +45,7 @@ pub(crate) struct Segment {
     residual: History,
     /// The baseband as it came, for captures.
     original: Option<History>,
+    aerials: Option<Aerials>,
     stages: Stages,
     engine: Engine,
     mistuning: Option<MistuningNotices>,
@@ -65,6 +67,7 @@ impl Segment {
         Self {
             residual: History::new(plan.rate_hz),
             original: settings.captures.then(|| History::new(plan.rate_hz)),
+            aerials: Aerials::new(&plan, settings),
             engine: Engine::new(plan.arrivals()),
             mistuning: MistuningNotices::new(&plan, settings.ppm),
             corrections: match &plan.route {
@@ -114,8 +117,13 @@ impl Segment {
         self.relay_notices.last_word(&self.plan)
     }
 
-    /// Takes one more step, and gives what is now settled.
-    pub fn step(&mut self, fresh: &[Complex32], deep: bool) -> Vec<Placed> {
+    /// Takes one more step of the first aerial and of any `others`, and gives what is now settled.
+    pub fn step(
+        &mut self,
+        fresh: &[Complex32],
+        others: &[Vec<Complex32>],
+        deep: bool,
+    ) -> Vec<Placed> {
         let first = self.residual.span().end();
         self.residual.extend(fresh);
         if let Some(original) = &mut self.original {
@@ -125,8 +133,15 @@ impl Segment {
         let (now_s, history, engine) = (self.now_s(), &mut self.residual, &mut self.engine);
         match &mut self.stages {
             Stages::Iq(waveforms) => {
+                if let Some(aerials) = &mut self.aerials {
+                    if aerials.extend(others, history.span_mut(), first) {
+                        engine.note_change(0.0..now_s);
+                    }
+                    waveforms.clean_others(engine, aerials.residuals().0, first);
+                }
                 waveforms.clean(engine, history.span_mut(), first);
-                waveforms.step(engine, history.span_mut(), now_s, deep);
+                let others = self.aerials.as_mut().map(Aerials::residuals);
+                waveforms.step(engine, history.span_mut(), others, now_s, deep);
             }
             Stages::Audio(audio) => audio.step(history.span(), now_s, engine),
         }
@@ -180,7 +195,7 @@ impl Segment {
     pub fn finish(&mut self, deep: bool) -> Vec<Placed> {
         let mut placed = Vec::new();
         while self.now_s() < self.length_s() + HOLD_S {
-            placed.extend(self.step(&[], deep));
+            placed.extend(self.step(&[], &[], deep));
         }
         placed.extend(self.release(f64::INFINITY));
         placed
@@ -215,11 +230,14 @@ impl Segment {
         let carrier_hz =
             self.corrections.as_ref().and_then(|it| it.carrier_offset_hz(report.burst.toa_s));
         let (toa_s, measured) = (burst.toa_s, burst.clone());
+        let direction =
+            self.aerials.as_ref().and_then(|it| it.direction(&report, burst.frequency_hz));
         let record = report.outcome.clone().map(|verdict| {
             self.relay_notices.note_record();
             burst.confidence = Some(1.0 - verdict.error_probability());
             burst.bursts_combined = verdict.bursts_combined() as u32;
             let mut record = Record::received(verdict.message().clone(), burst);
+            record.direction = direction;
             record.relay = downlink.map(|downlink| Relay::new(downlink, RelayChannel::Repeater));
             if let Some(relay) = &mut record.relay {
                 relay.carrier_offset_hz = carrier_hz.map(|hz| (hz * 100.0).round() / 100.0);
@@ -227,7 +245,9 @@ impl Segment {
             record
         });
         let mut capture = self.original.as_ref().and_then(|original| {
-            Capture::cut(original.span(), &self.plan, self.origin, &report, record.clone())
+            let others = self.aerials.iter().flat_map(Aerials::originals);
+            let aerials: Vec<_> = [original.span()].into_iter().chain(others).collect();
+            Capture::cut(&aerials, &self.plan, self.origin, &report, record.clone())
         });
         // A band that was demodulated is at no frequency that a replay could make use of.
         if let Some(capture) =
@@ -235,8 +255,11 @@ impl Segment {
         {
             capture.info.center_hz = None;
         }
-        let unread =
-            |rejection| (Some(rejection), Unread::new(diagnosis(&report, rejection), measured));
+        let unread = |rejection| {
+            let mut unread = Unread::new(diagnosis(&report, rejection), measured);
+            unread.direction = direction.filter(|_| unread.unread.kind == UnreadKind::Beacon);
+            (Some(rejection), unread)
+        };
         Placed { toa_s, record: record.map_err(unread), capture }
     }
 }

@@ -2,7 +2,7 @@
 
 use lut406_downlink::{Demodulator, State, Stored};
 use lut406_dsp::Complex32;
-use lut406_samples::SampleFormat;
+use lut406_samples::{SampleFormat, Samples};
 
 use super::steps::Stepper;
 use crate::plan::{Plan, Route};
@@ -17,7 +17,9 @@ pub(crate) struct Relayed {
 }
 
 pub(super) struct Lane {
-    pub stepper: Stepper,
+    stepper: Stepper,
+    /// Those of an array's further aerials, which keep in step with the first.
+    others: Vec<Stepper>,
     demodulator: Option<Demodulator>,
     /// The buffer of the last piece.
     piece: Vec<Complex32>,
@@ -31,11 +33,35 @@ impl Lane {
             }
             _ => (plan, plan.step_len(), None),
         };
+        let stepper = || Stepper::new(cut, step_len, format, swap_iq);
         Self {
-            stepper: Stepper::new(cut, step_len, format, swap_iq),
+            stepper: stepper(),
+            others: (1..plan.channels).map(|_| stepper()).collect(),
             demodulator,
             piece: Vec::new(),
         }
+    }
+
+    /// One for each aerial.
+    pub fn steppers(&mut self) -> impl Iterator<Item = &mut Stepper> {
+        [&mut self.stepper].into_iter().chain(&mut self.others)
+    }
+
+    /// `channel` is a buffer for one aerial's part of the block.
+    pub fn push(&mut self, block: &Samples, channel: &mut Samples) {
+        let channels = 1 + self.others.len();
+        if channels == 1 {
+            return self.stepper.push(block);
+        }
+        for (index, stepper) in self.steppers().enumerate() {
+            block.copy_channel(index, channels, channel);
+            stepper.push(channel);
+        }
+    }
+
+    /// The further aerials' part of the step that was last given.
+    pub fn others_steps(&mut self) -> Vec<Vec<Complex32>> {
+        self.others.iter_mut().filter_map(|stepper| stepper.next_step(Vec::new)).collect()
     }
 
     /// The next step, if it is whole. `spares` are buffers that have been used.

@@ -41,6 +41,8 @@ pub struct Step {
     pub(crate) relayed: Option<Box<Relayed>>,
     /// Only the last step of a segment is shorter than the others.
     pub samples: Vec<Complex32>,
+    /// The same of an array's further aerials.
+    pub(crate) others: Vec<Vec<Complex32>>,
     /// Frames of the whole stream so far.
     pub frames: u64,
     /// The segment's origin, whose time a live source keeps correcting.
@@ -64,6 +66,8 @@ pub struct FrontEnd {
     /// That of every block of the segment; audio has none.
     format: Option<SampleFormat>,
     probes: Vec<Probe>,
+    /// A buffer for one aerial's part of a block.
+    channel: Samples,
     /// What is ready to be taken.
     feed: VecDeque<Feed>,
     /// Buffers of steps that have been used.
@@ -83,6 +87,7 @@ impl FrontEnd {
             lanes: Vec::new(),
             format: None,
             probes: Vec::new(),
+            channel: Samples::default(),
             feed: VecDeque::new(),
             spares: Vec::new(),
         })
@@ -125,7 +130,9 @@ impl FrontEnd {
             let lane = |plan| Lane::new(plan, block.format(), self.settings.swap_iq);
             (self.lanes, self.format) = (self.plans.iter().map(lane).collect(), block.format());
         }
-        self.lanes.iter_mut().for_each(|lane| lane.stepper.push(block));
+        self.lanes.iter_mut().for_each(|lane| lane.push(block, &mut self.channel));
+        // An array's radios share a gain, so the last aerial stands for all.
+        let block = if self.plans[0].channels > 1 { &self.channel } else { block };
         let (place, rate_hz) =
             ((self.origin.elapsed_s, self.frames_since), self.seconds(1).recip());
         self.probes.extend(clipping::probes(block, place, rate_hz, self.plans[0].clips_above));
@@ -141,14 +148,17 @@ impl FrontEnd {
         if self.lanes.is_empty() || lost_s > LONGEST_FILLED_GAP_S {
             self.end_segment();
         }
-        self.lanes.iter_mut().for_each(|lane| lane.stepper.push_silence(frames as usize));
+        self.lanes
+            .iter_mut()
+            .flat_map(Lane::steppers)
+            .for_each(|it| it.push_silence(frames as usize));
         self.cut_steps();
     }
 
     /// Lets out all that has been pushed.
     pub fn end_segment(&mut self) {
         if !self.lanes.is_empty() {
-            self.lanes.iter_mut().for_each(|lane| lane.stepper.end());
+            self.lanes.iter_mut().flat_map(Lane::steppers).for_each(|it| it.end());
             self.cut_steps();
             self.feed.push_back(Feed::End);
             self.lanes.clear();
@@ -166,6 +176,7 @@ impl FrontEnd {
                     lane: index,
                     relayed: relayed.map(Box::new),
                     samples,
+                    others: lane.others_steps(),
                     frames: self.frames,
                     origin: self.origin,
                     probes: if index == 0 { std::mem::take(&mut self.probes) } else { Vec::new() },

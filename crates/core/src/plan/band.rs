@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::notice::Notice;
 use crate::settings::Settings;
 
-const NOMINAL_HZ: f64 = 406.05e6;
+pub(crate) const NOMINAL_HZ: f64 = 406.05e6;
 
 /// The band is 406.0 to 406.1 MHz.
 pub(super) const HALF_BAND_HZ: f64 = 50e3;
@@ -43,6 +43,8 @@ const RATES_HZ: Range<f64> = 2e3..1e9;
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub kind: Kind,
+    /// One for each aerial.
+    pub channels: usize,
     /// Input frames for each baseband sample.
     pub factor: usize,
     /// The baseband rate.
@@ -86,6 +88,7 @@ impl Plan {
         let center_hz = info.center_hz.filter(|hz| hz.is_normal()).map(|hz| hz * clock);
         Ok(Self {
             kind: info.kind,
+            channels: info.channels,
             factor: 1,
             rate_hz,
             search_hz: -rate_hz / 2.0..rate_hz / 2.0,

@@ -3,9 +3,10 @@
 mod band;
 mod downlinks;
 
+use lut406_array::MAX_AERIALS;
 use lut406_samples::{Kind, StreamInfo};
 
-pub(crate) use self::band::{Plan, Route};
+pub(crate) use self::band::{NOMINAL_HZ, Plan, Route};
 use crate::error::Error;
 use crate::settings::Settings;
 
@@ -13,6 +14,15 @@ use crate::settings::Settings;
 pub(crate) fn all(info: &StreamInfo, settings: &Settings) -> Result<Vec<Plan>, Error> {
     let whole = Plan::whole(info, settings)?;
     let relayed = downlinks::plans(&whole, settings)?;
+    // An array whose channels are out of step is heard by its first aerial alone.
+    if info.channels != 1 {
+        let is_of_array = settings.array.as_ref().is_none_or(|it| it.aerials() == info.channels);
+        if !is_of_array || !(2..=MAX_AERIALS).contains(&info.channels) {
+            return Err(Error::Channels(info.channels));
+        } else if info.kind != Kind::Iq || !relayed.is_empty() {
+            return Err(Error::ChannelsNotDirect);
+        }
+    }
     Ok(match info.kind {
         _ if !relayed.is_empty() => relayed,
         Kind::Audio => vec![whole],

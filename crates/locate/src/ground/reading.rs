@@ -38,13 +38,23 @@ impl Reading {
         Self { time, station, place, bearing_deg: None, bearing_sigma_deg: None, level_db: None }
     }
 
-    /// The level in a record that was heard directly at a known place. A burst that clipped was
-    /// stronger than it says, and gives none. The record's own `bearing_deg` is not a measurement.
+    /// The level and an array's true bearing in a record that was heard directly at a known place.
+    /// A burst that clipped was stronger than it says, and gives no level.
+    /// The record's own `bearing_deg` is not a measurement.
     pub fn from_record(record: &Record) -> Option<Self> {
-        let burst = record.burst.as_ref().filter(|_| record.relay.is_none() && !record.clipped)?;
+        let burst = record.burst.as_ref().filter(|_| record.relay.is_none())?;
         let station = record.station.as_deref().unwrap_or_default();
         let reading = Self::new(burst.time?, station, record.station_position?);
-        Some(Self { level_db: Some(burst.cn0_dbhz?), ..reading })
+        let level_db = burst.cn0_dbhz.filter(|_| !record.clipped);
+        let bearing = record.direction.and_then(|direction| direction.bearing_deg());
+        let (bearing_deg, bearing_sigma_deg) =
+            bearing.filter(|(_, sigma_deg)| SIGMAS_DEG.contains(sigma_deg)).unzip();
+        level_db.or(bearing_deg).map(|_| Self {
+            bearing_deg,
+            bearing_sigma_deg,
+            level_db,
+            ..reading
+        })
     }
 
     pub(super) fn is_valid(&self) -> bool {

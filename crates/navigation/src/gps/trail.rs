@@ -23,6 +23,17 @@ const KEPT: SignedDuration = SignedDuration::from_hours(4);
 /// The time between the points that are drawn.
 const DRAWN_EVERY: SignedDuration = SignedDuration::from_secs(2);
 
+/// A heading is taken from the fixes this near its time, which allows for their own delay.
+const STRAIGHT: SignedDuration = SignedDuration::from_secs(2);
+
+/// A GPS's velocity is off by about this, so a course is good to 3° at 20 km/h.
+const VELOCITY_SIGMA_M_S: f64 = 0.3;
+
+/// A vehicle that is slower may be turning on the spot or reversing, and one whose course changes by
+/// more is in a corner.
+const LEAST_SPEED_M_S: f64 = 2.0;
+const MOST_TURN_DEG: f64 = 20.0;
+
 /// One fix of this station.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Point {
@@ -122,6 +133,30 @@ impl Trail {
         let apart = |point: &&Point| point.time.duration_since(time).abs();
         let near = self.by_second.range(second - reach..=second + reach).map(|(_, point)| point);
         near.min_by_key(apart).filter(|it| apart(it) <= CURRENT).map(|point| point.location)
+    }
+
+    /// Which way a vehicle pointed at `time`, and the rms error of that, if it was going straight on.
+    #[doc(hidden)]
+    pub fn heading_at(&self, time: Timestamp) -> Option<(f64, f64)> {
+        let time = time.checked_sub(self.lag(time)).ok()?;
+        let (second, reach) = (time.as_second(), STRAIGHT.as_secs());
+        let apart = |point: &&Point| point.time.duration_since(time).abs();
+        let near = self.by_second.range(second - reach..=second + reach).map(|(_, point)| point);
+        let near: Vec<_> = near.filter(|point| apart(point) <= STRAIGHT).collect();
+        let velocity = |point: &Point| {
+            let speed_m_s = point.speed_m_s.map(f64::from).filter(|&it| it >= LEAST_SPEED_M_S);
+            speed_m_s.zip(point.course_deg.map(f64::from))
+        };
+        let (speed_m_s, course_deg) = velocity(near.iter().copied().min_by_key(apart)?)?;
+        let turn_deg =
+            near.iter().try_fold(0.0, |most: f64, point| {
+                Some(most.max(
+                    ((velocity(point)?.1 - course_deg + 180.0).rem_euclid(360.0) - 180.0).abs(),
+                ))
+            })?;
+        // The burst came within half of that time from the nearest fix.
+        let sigma_deg = (VELOCITY_SIGMA_M_S / speed_m_s).to_degrees().hypot(turn_deg / 2.0);
+        (near.len() > 1 && turn_deg <= MOST_TURN_DEG).then_some((course_deg, sigma_deg))
     }
 
     /// What to add to a log's own times to compare them with `time`.

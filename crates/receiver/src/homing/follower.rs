@@ -56,7 +56,7 @@ impl Follower {
             Event::Samples => {
                 (progress.intervals, progress.has_samples) = (detector.push(&self.block), true);
                 progress.clips = self.gain.hear(&self.block, info);
-                self.count(self.block.frames() as u64, info);
+                self.count((self.block.frames() / info.channels) as u64, info);
             }
             Event::Gap { frames } => {
                 self.count(frames, info);

@@ -33,7 +33,7 @@ impl GainControl {
 
     /// Returns whether the block clips.
     pub fn hear(&mut self, block: &Samples, info: &StreamInfo) -> bool {
-        let block_s = block.frames() as f64 / info.rate_hz;
+        let block_s = (block.frames() / info.channels) as f64 / info.rate_hz;
         let clips = block.clipped_share(0..block.frames(), info.clips_above) > CLIPPING;
         let is_quiet = self.cut_db() > 0.0 && {
             let peak = block.to_complex().iter().fold(0.0, |peak, it| it.norm_sqr().max(peak));

@@ -172,7 +172,9 @@ impl SourceReader {
     /// Queues the block that was read, or drops it.
     fn offer(&mut self) {
         let (frames, info) = (self.block.frames(), self.source.info());
-        let (live, rate_hz) = (info.live, info.rate_hz);
+        let (live, channels) = (info.live, info.channels);
+        // The ring counts the frames of all channels.
+        let rate_hz = info.rate_hz * channels as f64;
         let mut signal_s = frames as f64 / rate_hz;
         if let Some((_, heard_s)) = &mut self.stopping {
             *heard_s += signal_s;
@@ -187,7 +189,7 @@ impl SourceReader {
             if self.has_room(limit) {
                 break;
             } else if real_time || !self.items.is_open() {
-                self.dropped_frames += frames as u64;
+                self.dropped_frames += (frames / channels) as u64;
                 return;
             }
             self.items.wait();

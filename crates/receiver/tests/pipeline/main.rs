@@ -1,5 +1,6 @@
 //! Synthetic scenes through the whole pipeline.
 
+mod arrays;
 mod combining;
 mod confidence;
 mod confirming;

@@ -1,10 +1,14 @@
 //! A place where the code was found, and what a burst makes of the places around it.
 
+use lut406_dsp::{Complex32, Oscillator};
 use lut406_engine::{Remains, Signal};
 use lut406_message::Generation;
 
 use crate::baseband::Passband;
-use crate::waveform::format::{CELL_S, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign, Spreading};
+use crate::waveform::Modulator;
+use crate::waveform::format::{
+    CELL_S, CHIP_RATE_HZ, DURATION_S, PREAMBLE_CELLS, QSign, Spreading, WORD_BITS,
+};
 
 /// How far from its centre one search reaches.
 pub(crate) const REACH_HZ: f64 = 3000.0;
@@ -47,6 +51,18 @@ impl Preamble {
     /// Whether the burst was found by a later part of its code.
     pub(crate) fn is_inferred(&self) -> bool {
         self.seen_s > PREAMBLE_S
+    }
+
+    /// The number of its first sample in a stream of `rate_hz`, and its samples at unit power.
+    pub(crate) fn waveform(&self, rate_hz: f64) -> (i64, Vec<Complex32>) {
+        let mut burst = Modulator::new(&[false; WORD_BITS], self.spreading.self_test);
+        burst.q_sign = self.spreading.q_sign;
+        let first = (self.start_s * rate_hz).ceil() as i64;
+        let sample = |index: i64| burst.baseband(index as f64 / rate_hz - self.start_s);
+        let mut samples: Vec<_> =
+            (first..first + (PREAMBLE_S * rate_hz) as i64).map(sample).collect();
+        Oscillator { cycles_per_sample: self.frequency_hz / rate_hz }.mix(0, &mut samples);
+        (first, samples)
     }
 
     pub(crate) fn signal(&self) -> Signal {

@@ -2,6 +2,7 @@
 
 mod clock;
 mod dongle;
+pub(crate) mod kraken;
 mod radio;
 mod reading;
 mod reconnect;
@@ -10,6 +11,7 @@ mod rtl_sdr;
 mod rtl_tcp;
 #[cfg_attr(not(feature = "soapy"), path = "no_soapy.rs")]
 mod soapy;
+mod socket;
 #[cfg_attr(not(feature = "sound-card"), path = "no_sound_card.rs")]
 mod sound_card;
 mod timed;
@@ -18,16 +20,29 @@ mod tuning;
 use std::io::Read;
 
 use self::dongle::Selector;
+use self::kraken::Protocol;
 pub use self::radio::{FoundRadio, Radio};
 pub use self::tuning::{Gain, Tuning};
-use crate::{Error, Kind, Overrides, Recording};
+use crate::{Error, Kind, Overrides, Recording, Source};
 
 impl Radio {
-    /// Opens the dongle `rtlsdr[:SERIAL][@PORT]`, the server `rtl_tcp:HOST:PORT`, the sound card
+    /// Opens the dongle `rtlsdr[:SERIAL][@PORT]`, the server `rtl_tcp:HOST:PORT`, a KrakenSDR
+    /// at `kraken:HOST[:PORT]` or, with its newer software, `kraken2:HOST[:PORT]`, the sound card
     /// `audio[:NAME]`, or the first radio that matches some SoapySDR arguments. The last two need
     /// the features `sound-card` and `soapy`. An empty `device` is the first radio that
     /// [`find`](Self::find) lists.
     pub fn open(device: &str, tuning: &Tuning) -> Result<Self, Error> {
+        let radio = Self::open_any(device, tuning)?;
+        match tuning.aerials {
+            Some(aerials) if radio.info().channels != aerials => Err(Error::invalid(format!(
+                "--array has {aerials} aerials, and this radio has one channel: {}",
+                radio.description()
+            ))),
+            _ => Ok(radio),
+        }
+    }
+
+    fn open_any(device: &str, tuning: &Tuning) -> Result<Self, Error> {
         if device.trim().is_empty() {
             return open_first(tuning);
         }
@@ -38,6 +53,12 @@ impl Radio {
         match device.trim().split_once([':', '=']).unwrap_or((device.trim(), "")) {
             (scheme, address) if scheme.eq_ignore_ascii_case("rtl_tcp") => {
                 rtl_tcp::open(address.trim_matches('/'), tuning)
+            }
+            (scheme, address) if scheme.eq_ignore_ascii_case("kraken") => {
+                kraken::open(Protocol::Heimdall, address.trim_matches('/'), tuning)
+            }
+            (scheme, address) if scheme.eq_ignore_ascii_case("kraken2") => {
+                kraken::open(Protocol::Suite, address.trim_matches('/'), tuning)
             }
             _ => match sound_card_name(device) {
                 Some(name) => sound_card::open(name, tuning),

@@ -168,6 +168,15 @@ impl Source for Reconnecting {
                     let info = self.is_lost.then(|| link.info().clone());
                     Ok(info.map_or(Event::Samples, |info| self.recovered(info, samples)))
                 }
+                Ok(Event::Restart) if !self.is_lost => {
+                    self.info = link.info().clone();
+                    Ok(Event::Restart)
+                }
+                // A radio that counts what it loses is alive, as a KrakenSDR is while it calibrates.
+                Ok(gap @ Event::Gap { frames: 1.. }) => {
+                    *heard = Some(Instant::now());
+                    Ok(if self.is_lost { Event::Idle } else { gap })
+                }
                 Ok(Event::End) => self.lost(since, "the connection was closed"),
                 Ok(event) => match heard.get_or_insert_with(Instant::now).elapsed() > SILENCE {
                     true => self.lost(since, &format!("no samples for {} s", SILENCE.as_secs())),

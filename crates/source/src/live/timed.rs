@@ -67,7 +67,7 @@ impl Timed {
     /// Passes a block on, or holds it. `samples` is none when the read gave nothing.
     fn time(&mut self, asked_s: f64, samples: Option<&mut Samples>) -> Event {
         let (now_s, frames) = (self.now_s(), samples.as_ref().map_or(0, |block| block.frames()));
-        let verdict = self.clock.read(now_s, now_s - asked_s, frames as u64);
+        let verdict = self.clock.read(now_s, now_s - asked_s, (frames / self.info.channels) as u64);
         self.heard_s = samples.is_some().then_some(now_s).or(self.heard_s);
         self.follow_clock();
         if verdict == Verdict::Pass && self.held.is_empty() && samples.is_some() {

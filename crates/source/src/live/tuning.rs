@@ -32,6 +32,8 @@ pub struct Tuning {
     pub bias_tee: bool,
     /// Which channel of a sound card to take, from 0. By default, the loudest.
     pub channel: Option<usize>,
+    /// Receive so many aerials at once, which takes a radio with that many coherent channels.
+    pub aerials: Option<usize>,
 }
 
 impl Tuning {
@@ -46,6 +48,7 @@ impl Tuning {
             ppm: 0.0,
             bias_tee: false,
             channel: None,
+            aerials: None,
         }
     }
 

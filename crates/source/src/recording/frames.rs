@@ -28,14 +28,16 @@ impl Layout {
         self.values * self.encoding.bytes()
     }
 
-    /// The format in which frames can be read with no conversion.
-    fn native(self) -> Option<SampleFormat> {
-        self.encoding.native().filter(|_| self.kind == Kind::Iq && self.values == 2)
+    /// The format in which frames can be read with no conversion, if so many `channels` are wanted.
+    fn native(self, channels: usize) -> Option<SampleFormat> {
+        self.encoding.native().filter(|_| self.kind == Kind::Iq && self.values == 2 * channels)
     }
 }
 
 pub(crate) struct Framer {
     layout: Layout,
+    /// How many channels of IQ are given out: one, or all.
+    channels: usize,
     /// The start of a frame whose end has not come yet.
     partial: Vec<u8>,
     bytes: Vec<u8>,
@@ -45,7 +47,18 @@ pub(crate) struct Framer {
 
 impl Framer {
     pub(super) fn new(layout: Layout) -> Self {
-        Self { layout, partial: Vec::new(), bytes: Vec::new(), values: Vec::new(), loudest: 0 }
+        Self {
+            layout,
+            channels: 1,
+            partial: Vec::new(),
+            bytes: Vec::new(),
+            values: Vec::new(),
+            loudest: 0,
+        }
+    }
+
+    pub(super) fn of_channels(self, channels: usize) -> Self {
+        Self { channels, ..self }
     }
 
     pub(super) fn frame_bytes(&self) -> usize {
@@ -76,10 +89,10 @@ impl Framer {
         most: usize,
         read: impl FnOnce(&mut [u8]) -> io::Result<usize>,
     ) -> io::Result<usize> {
-        let (frame_bytes, native) = (self.layout.frame_bytes(), self.layout.native());
+        let (frame_bytes, native) = (self.layout.frame_bytes(), self.layout.native(self.channels));
         let capacity = (self.partial.len() + most.min(BLOCK_BYTES)).div_ceil(frame_bytes);
         let buffer = if native.is_some() {
-            samples.reshape(native, capacity)
+            samples.reshape(native, capacity * self.channels)
         } else {
             self.bytes.resize(capacity * frame_bytes, 0);
             &mut self.bytes[..]
@@ -92,7 +105,7 @@ impl Framer {
         let frames = filled / frame_bytes;
         buffer[frames * frame_bytes..filled].clone_into(&mut self.partial);
         if native.is_some() {
-            samples.reshape(native, frames);
+            samples.reshape(native, frames * self.channels);
         } else {
             self.convert(frames, samples);
         }
@@ -103,10 +116,11 @@ impl Framer {
         let Layout { encoding, values, kind, channel } = self.layout;
         encoding.decode(&self.bytes[..frames * self.layout.frame_bytes()], &mut self.values);
         let (format, first, width) = match kind {
-            Kind::Iq => (Some(SampleFormat::Cf32), 2 * channel.unwrap_or(0), 2),
+            Kind::Iq => (Some(SampleFormat::Cf32), 2 * channel.unwrap_or(0), 2 * self.channels),
             Kind::Audio => (None, channel.unwrap_or_else(|| self.follow_loudest()), 1),
         };
-        let out: &mut [f32] = bytemuck::cast_slice_mut(samples.reshape(format, frames));
+        let out: &mut [f32] =
+            bytemuck::cast_slice_mut(samples.reshape(format, frames * self.channels));
         if width == values {
             return out.copy_from_slice(&self.values);
         }

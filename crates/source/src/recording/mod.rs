@@ -144,13 +144,16 @@ impl Recording {
         if layout.kind == Kind::Audio && layout.values > 1 && layout.channel.is_none() {
             description += ", loudest channel (--channel picks one)";
         }
+        if let Some(aerials) = overrides.aerials {
+            description += &format!(", {aerials} aerials");
+        }
         let is_bare_iq = header.values.is_none() && layout.kind == Kind::Iq;
         let is_fm_audio = layout.kind == Kind::Audio && !plan.is_sideband;
         Ok(Self {
             format_hint: layout.encoding.native().filter(|_| is_bare_iq).map(FormatHint::new),
             sideband_hint: is_fm_audio.then(|| SidebandHint::new(rate_hz)),
             input,
-            framer: Framer::new(layout),
+            framer: Framer::new(layout).of_channels(overrides.aerials.unwrap_or(1)),
             info,
             segments,
             ready: header.notices.into_iter().map(notice).collect(),

@@ -20,4 +20,7 @@ pub struct Overrides {
     /// The samples are the sound of an upper-sideband receiver whose dial is at the centre
     /// frequency. They are given out as IQ. One channel whose `kind` is IQ is taken for this too.
     pub upper_sideband: bool,
+    /// The recording is IQ of so many aerials, and all of them are given out. Bare samples have a
+    /// frame of each in turn.
+    pub aerials: Option<usize>,
 }

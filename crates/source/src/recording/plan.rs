@@ -55,6 +55,7 @@ pub(super) fn plan(
     let is_sideband =
         overrides.upper_sideband || (overrides.kind == Some(Kind::Iq) && header.values == Some(1));
     let stated = if is_sideband { Some(Kind::Audio) } else { overrides.kind.or(header.kind) };
+    let stated = stated.or(overrides.aerials.map(|_| Kind::Iq));
     let is_bare_audio = stated == Some(Kind::Audio) && header.values.is_none();
     let encoding = match (overrides.format, header.encoding.clone()) {
         (Some(format), _) => Some(format.into()),
@@ -69,7 +70,17 @@ pub(super) fn plan(
         let lacks_center = center_hz.is_none() && stated != Some(Kind::Audio);
         return Err(missing(header, [encoding.is_none(), rate_hz.is_none(), lacks_center]));
     };
-    let values = header.values.unwrap_or(if is_bare_audio { 1 } else { 2 });
+    let bare_values =
+        if is_bare_audio { 1 } else { overrides.aerials.unwrap_or(1).saturating_mul(2) };
+    let values = header.values.unwrap_or(bare_values);
+    if let Some(aerials) =
+        overrides.aerials.filter(|_| stated != Some(Kind::Iq) || values != bare_values)
+    {
+        let channels = if stated == Some(Kind::Iq) { values / 2 } else { 0 };
+        return Err(Error::invalid(format!(
+            "--array has {aerials} aerials, and each needs a channel of IQ: this has {channels}"
+        )));
+    }
     let kind = match stated {
         Some(kind) => kind,
         None if values % 2 == 1 => Kind::Audio,
@@ -173,7 +184,7 @@ pub(super) fn segments(
     }
     let captures = from_frame_zero(&captures, name, rate_hz);
     let mut info = StreamInfo::new(if is_sideband { Kind::Iq } else { layout.kind }, rate_hz);
-    info.center_hz = name.center_hz;
+    (info.center_hz, info.channels) = (name.center_hz, overrides.aerials.unwrap_or(1));
     let mut segments = VecDeque::new();
     let (mut offset, mut restart_frame) = (header.data.start, 0);
     let mut missed = captures[0].missed_frames;

@@ -97,6 +97,7 @@ impl SigmfWriter {
             "global": without_nulls(json!({
                 "core:datatype": self.datatype.unwrap_or(datatype(Some(SampleFormat::Cf32))),
                 "core:sample_rate": self.info.rate_hz,
+                "core:num_channels": Some(self.info.channels).filter(|&channels| channels > 1),
                 "core:version": "1.2.0",
                 "core:recorder": "lut406",
                 "core:description": self.description,

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 use jiff::tz::Offset;
 
+use crate::limits::MAX_CHANNELS;
 use crate::{Error, Kind, SampleFormat, Samples, StreamInfo};
 
 /// The length that SDR programs give an `auxi` chunk.
 const AUXI_BYTES: usize = 164;
 
-/// Writes a WAV file block by block: audio as 16-bit mono, and IQ as stereo in the format of the
+/// Writes a WAV file block by block: audio as 16-bit mono, and IQ as a pair of channels for each aerial in the format of the
 /// blocks, with its centre and start time in an `auxi` chunk.
 #[derive(Debug)]
 pub struct WavWriter {
@@ -30,6 +31,11 @@ impl WavWriter {
             return Err(Error::invalid(
                 "a WAV file holds its rate and centre in whole hertz, up to 4.29 GHz: use SigMF",
             ));
+        }
+        if !(1..=MAX_CHANNELS).contains(&info.channels) {
+            return Err(Error::invalid(format!(
+                "a WAV file holds from 1 to {MAX_CHANNELS} channels"
+            )));
         }
         let file = BufWriter::new(File::create(path).map_err(Error::in_file(path))?);
         let mut writer =
@@ -75,7 +81,8 @@ impl WavWriter {
             Some(SampleFormat::Cs16) | None => (PCM, 2),
             Some(SampleFormat::Cf32) => (FLOAT, 4),
         };
-        let channels: u16 = if self.info.kind == Kind::Iq { 2 } else { 1 };
+        let channels: u16 =
+            if self.info.kind == Kind::Iq { 2 * self.info.channels as u16 } else { 1 };
         let rate_hz = self.info.rate_hz as u32;
         let rates = [rate_hz, rate_hz.saturating_mul((channels * bytes).into())];
         [

@@ -53,6 +53,7 @@ impl Default for LocalStation {
             bursts: None,
             outbox: None,
             fixer: None,
+            heading_deg: None,
             alerts_relayed: false,
             alerts_unread: false,
             alerts_homer: false,

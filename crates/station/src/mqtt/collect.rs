@@ -283,5 +283,6 @@ fn record(station: &Name, payload: &[u8]) -> Option<Record> {
     record.message.message_hex()?;
     record.station = Some(station.to_string());
     record.station_position.take_if(|place| Location::try_from(*place).is_err());
+    record.direction.take_if(|direction| !direction.is_valid());
     json.get("hex_id").is_none_or(|id| id == record.message.hex_id()).then_some(record)
 }

@@ -27,6 +27,7 @@ impl Hub {
     /// Gives a signal the station's place at its time.
     pub fn place_unread(&self, unread: &mut Unread) {
         unread.station_position = self.board().place_at(unread.burst.time);
+        self.orient(&mut unread.direction, unread.burst.time);
     }
 
     /// Shows a burst, stores it, publishes it, and raises its event's one alert.

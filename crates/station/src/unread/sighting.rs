@@ -56,6 +56,7 @@ impl Sighting {
         let Self { event, line, read_as, .. } = &mut sighting;
         line.station = Some(station.to_string());
         line.station_position.take_if(|place| Location::try_from(*place).is_err());
+        line.direction.take_if(|direction| !direction.is_valid());
         line.source.take_if(|source| source.len() > LONGEST_SOURCE);
         let is_plain = |c: char| c.is_ascii_digit() || c.is_ascii_uppercase() || c == '-';
         let is_id =

@@ -6,6 +6,7 @@ use axum::Json;
 use axum::extract::{Path, Query, State};
 use jiff::Timestamp;
 use lut406_message::Position;
+use lut406_record::Direction;
 use serde::{Deserialize, Serialize};
 
 use super::Site;
@@ -40,6 +41,8 @@ pub struct Level {
     pub clipped: bool,
     /// It was not read, and is only like the beacon's bursts.
     pub matched: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
 }
 
 impl From<&Sighting> for Level {
@@ -51,6 +54,7 @@ impl From<&Sighting> for Level {
             cn0_dbhz: line.burst.cn0_dbhz,
             clipped: line.clipped,
             matched: sighting.is_match(),
+            direction: line.direction,
         }
     }
 }
@@ -70,6 +74,7 @@ pub async fn levels(
         cn0_dbhz: entry.burst().and_then(|burst| burst.cn0_dbhz),
         clipped: entry.record.clipped,
         matched: false,
+        direction: entry.record.direction,
     };
     let summary = Summary::of(&beacon);
     let matches = site.hub.board().unread.matches(subject.hex_id(), summary.as_ref());

@@ -58,6 +58,7 @@ const FILES: &[(&str, &str)] = &files![
     "compass.js",
     "controls.js",
     "detail.js",
+    "direction.js",
     "dom.js",
     "downloads.js",
     "fix.js",

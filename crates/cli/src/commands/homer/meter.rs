@@ -47,8 +47,9 @@ impl Meter {
             Some(_) => "HOMER",
             None => "carrier",
         };
+        let direction = reading.direction.map(|it| format!(" {it}")).unwrap_or_default();
         format!(
-            "{} {level_db:5.1} dB, peak {peak_db:5.1}  {what}",
+            "{} {level_db:5.1} dB, peak {peak_db:5.1}  {what}{direction}",
             String::from_iter((1..=CELLS).map(cell))
         )
     }
@@ -58,6 +59,7 @@ pub fn describe(reading: &Reading) -> String {
     let parts = [
         reading.frequency_hz.map(|hz| format!("{:.4} MHz", hz / 1e6)),
         reading.cn0_dbhz.map(|db| format!("{db:.1} dB-Hz")),
+        reading.direction.map(|it| it.to_string()),
         Some(reading.sweep.map_or("no sweep, so it may be no beacon".into(), |it| it.to_string())),
     ];
     let kind = if reading.sweep.is_some() { "HOMER  " } else { "carrier" };

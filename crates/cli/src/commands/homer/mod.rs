@@ -18,6 +18,7 @@ use serde_json::json;
 use self::meter::Meter;
 pub use self::meter::describe;
 use super::replay;
+use crate::array::ArrayArgs;
 use crate::homing::{self, QUICKEST_S};
 use crate::output::{self, Format, buffered, say, stderr, wrong_call};
 use crate::radio::RadioArgs;
@@ -25,7 +26,7 @@ use crate::session::{SampleArgs, Stop};
 use crate::station::StationArgs;
 use crate::time::parse_seconds;
 
-const COLUMNS: [&str; 11] = [
+const COLUMNS: [&str; 14] = [
     "time_s",
     "time",
     "kind",
@@ -37,6 +38,9 @@ const COLUMNS: [&str; 11] = [
     "sweep.high_hz",
     "sweep.upward",
     "remembered",
+    "direction.relative_deg",
+    "direction.sigma_deg",
+    "direction.other_deg",
 ];
 
 #[derive(clap::Args)]
@@ -72,6 +76,8 @@ pub struct Args {
     #[command(flatten)]
     samples: SampleArgs,
     #[command(flatten)]
+    array: ArrayArgs,
+    #[command(flatten)]
     station: StationArgs,
 }
 
@@ -91,6 +97,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     settings.sound = args.station.http.is_some();
     if args.station.has_part() && settings.interval_s > 1.0 {
         wrong_call("a station needs an --every of 1 s or less");
+    }
+    settings.array = args.array.array();
+    if settings.array.as_ref().is_some_and(|array| !array.has_places()) {
+        wrong_call("a homer is found on the first aerial, so --array needs the others' places");
     }
     settings.check().unwrap_or_else(|why| wrong_call(&why.to_string()));
 
@@ -142,13 +152,16 @@ impl Args {
         let stdin = (self.device.as_deref() == Some("-")).then(|| PathBuf::from("-"));
         if let Some(path) = self.file.as_ref().or(stdin.as_ref()) {
             let name = crate::input::name(&path.to_string_lossy()).to_owned();
-            let recording = replay::open(path, &self.samples.overrides()).context(name.clone())?;
+            let mut overrides = self.samples.overrides();
+            overrides.aerials = self.array.aerials();
+            let recording = replay::open(path, &overrides).context(name.clone())?;
             let title = format!("{name}: {}", recording.description().replace("FM audio", "sound"));
             return Ok((Input::Recording(recording.into()), title));
         }
         let device = self.device.as_deref().unwrap_or_default();
         self.radio.check(device, &self.samples);
-        let tuning = self.radio.tuned_to(settings.nominal_hz, &self.samples, self.ppm);
+        let mut tuning = self.radio.tuned_to(settings.nominal_hz, &self.samples, self.ppm);
+        tuning.aerials = self.array.aerials();
         let radio = Radio::open(device, &tuning)?;
         settings.ppm = radio.uncorrected_ppm();
         let title = format!("Listening for homers with {}", radio.description());

@@ -31,7 +31,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     while let Some(path) = paths.get(next) {
         let name =
             if is_stdin(path) { "standard input".into() } else { path.display().to_string() };
-        let (overrides, candidates) = (args.samples.overrides(), Arc::clone(&paths));
+        let (mut overrides, candidates) = (args.samples.overrides(), Arc::clone(&paths));
+        overrides.aerials = args.session.array.aerials();
         let join = move || {
             open(&candidates[next], &overrides)
                 .map(|first| Joined::new(first, &candidates[next..], overrides))

@@ -3,7 +3,7 @@
 mod counter;
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{Ipv6Addr, TcpStream, ToSocketAddrs};
+use std::net::TcpStream;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -12,13 +12,13 @@ use super::reading::{BLOCK_S, READ_WAIT};
 use super::reconnect::Reconnecting;
 use super::retune::{Retune, Setting};
 use super::rtl_sdr::{self, Tuner};
+use super::socket::{CONNECT_WAIT, dial, is_transient, name, split_address};
 use super::tuning::{Gain, PREFERRED_RATE_HZ, Tuning, describe_gain, gain_notice};
 use crate::limits::check_rate;
 use crate::recording::Framer;
 use crate::{Error, Event, Hertz, Kind, SampleFormat, Samples, Source, StreamInfo};
 
 const DEFAULT_PORT: u16 = 1234;
-const CONNECT_WAIT: Duration = Duration::from_secs(5);
 /// A server that has just been started opens its dongle before its port.
 const START_WAIT: Duration = Duration::from_secs(4);
 /// The server drops a command that it has not carried out by the time that its client hangs up.
@@ -49,7 +49,7 @@ impl Command {
 }
 
 pub(super) fn open(address: &str, tuning: &Tuning) -> Result<Radio, Error> {
-    let (host, port) = split_address(address)
+    let (host, port) = split_address(address, DEFAULT_PORT)
         .ok_or_else(|| Error::invalid("write the server like rtl_tcp:192.168.1.20:1234"))?;
     let server = Server::new(host, port, tuning)?;
     let link = server.connect(START_WAIT)?;
@@ -111,12 +111,7 @@ impl Server {
     }
 
     fn name(&self) -> String {
-        let Self { host, port, .. } = self;
-        if host.contains(':') {
-            format!("rtl_tcp:[{host}]:{port}")
-        } else {
-            format!("rtl_tcp:{host}:{port}")
-        }
+        name("rtl_tcp", &self.host, self.port)
     }
 
     fn connect(&self, patience: Duration) -> Result<Link, Error> {
@@ -143,7 +138,7 @@ impl Server {
     }
 
     fn greet(&self) -> io::Result<Link> {
-        let mut socket = self.dial()?;
+        let mut socket = dial(&self.host, self.port)?;
         socket.set_read_timeout(Some(CONNECT_WAIT))?;
         let mut greeting = [[0; 4]; 3];
         socket.read_exact(greeting.as_flattened_mut())?;
@@ -157,17 +152,6 @@ impl Server {
         socket.set_read_timeout(Some(READ_WAIT))?;
         let framer = Framer::of_iq(SampleFormat::Cu8);
         Ok(Link { socket, framer, server: self.clone(), tuner, is_within_frame: false })
-    }
-
-    fn dial(&self) -> io::Result<TcpStream> {
-        let mut failure = io::Error::other("the host has no address");
-        for address in (&*self.host, self.port).to_socket_addrs()? {
-            match TcpStream::connect_timeout(&address, CONNECT_WAIT) {
-                Ok(socket) => return Ok(socket),
-                Err(error) => failure = error,
-            }
-        }
-        Err(failure)
     }
 
     /// None is automatic.
@@ -219,18 +203,6 @@ fn encode(commands: impl Iterator<Item = (Command, Option<u32>)>) -> Vec<u8> {
 
 fn signed(value: f64) -> u32 {
     (value.round() as i32).cast_unsigned()
-}
-
-/// `HOST`, `HOST:PORT`, or either with an IPv6 address in brackets.
-fn split_address(address: &str) -> Option<(&str, u16)> {
-    let (host, port) = match address.rsplit_once(':') {
-        Some((host, port)) if !address.ends_with(']') && address.parse::<Ipv6Addr>().is_err() => {
-            (host, port.parse().ok()?)
-        }
-        _ => (address, DEFAULT_PORT),
-    };
-    let host = host.trim_start_matches('[').trim_end_matches(']');
-    (!host.is_empty()).then_some((host, port))
 }
 
 struct Link {
@@ -325,23 +297,19 @@ fn gather(socket: &mut TcpStream, buffer: &mut [u8], enough: usize) -> io::Resul
     Ok(filled)
 }
 
-fn is_transient(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn splits_addresses() {
-        assert_eq!(split_address("pi.local"), Some(("pi.local", 1234)));
-        assert_eq!(split_address("127.0.0.1:7373"), Some(("127.0.0.1", 7373)));
-        assert_eq!(split_address("[::1]:7373"), Some(("::1", 7373)));
-        assert_eq!(split_address("[::1]"), Some(("::1", 1234)));
-        assert_eq!(split_address("::1"), Some(("::1", 1234)));
+        assert_eq!(split_address("pi.local", DEFAULT_PORT), Some(("pi.local", 1234)));
+        assert_eq!(split_address("127.0.0.1:7373", DEFAULT_PORT), Some(("127.0.0.1", 7373)));
+        assert_eq!(split_address("[::1]:7373", DEFAULT_PORT), Some(("::1", 7373)));
+        assert_eq!(split_address("[::1]", DEFAULT_PORT), Some(("::1", 1234)));
+        assert_eq!(split_address("::1", DEFAULT_PORT), Some(("::1", 1234)));
         for address in ["", ":1234", "host:port", "host:70000"] {
-            assert_eq!(split_address(address), None, "{address}");
+            assert_eq!(split_address(address, DEFAULT_PORT), None, "{address}");
         }
     }
 }

@@ -115,7 +115,7 @@ fn arguments(device: &str) -> Result<Args, Error> {
     if device.contains('\0') || !device.split(',').all(is_pair) {
         return Err(Error::invalid(format!(
             "{device:?} is no device: give SoapySDR arguments like driver=airspy, or \
-             rtlsdr, rtl_tcp:HOST:PORT, audio, or -"
+             rtlsdr, rtl_tcp:HOST:PORT, kraken:HOST, audio, or -"
         )));
     }
     Ok(device.into())

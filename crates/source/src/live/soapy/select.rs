@@ -1,8 +1,6 @@
-//! Selects among a SoapySDR radio's channels, antennas and gain stages.
+//! Selects among a SoapySDR radio's antennas and gain stages.
 
 use crate::Error;
-
-pub(super) const CHANNEL: usize = 0;
 
 /// The radio's own spelling of a name that the user gave.
 pub(super) fn choose(what: &str, wanted: &str, names: Vec<String>) -> Result<String, Error> {

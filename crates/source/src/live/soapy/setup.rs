@@ -5,7 +5,7 @@ use soapysdr::{Device, Range};
 
 use super::gain;
 use super::quirks::{self, Quirks};
-use super::select::{CHANNEL, choose};
+use super::select::choose;
 use crate::limits::check_rate;
 use crate::live::rtl_sdr;
 use crate::live::tuning::PREFERRED_RATE_HZ;
@@ -28,29 +28,53 @@ pub(super) struct Setup {
     pub notices: Vec<String>,
 }
 
+/// Sets a channel for each aerial, all alike.
 pub(super) fn apply(device: &Device, tuning: &Tuning) -> Result<Setup, Error> {
+    let aerials = tuning.aerials.unwrap_or(1).max(1);
+    if aerials > 1 && device.num_channels(Rx)? < aerials {
+        let channels = device.num_channels(Rx)?;
+        return Err(Error::Device(format!(
+            "--array has {aerials} aerials, and its channels are {channels}"
+        )));
+    }
+    let mut setup = apply_to(device, 0, tuning)?;
+    for channel in 1..aerials {
+        if apply_to(device, channel, tuning)?.info != setup.info {
+            return Err(Error::Device("its channels take different rates or frequencies".into()));
+        }
+    }
+    setup.info.channels = aerials;
+    Ok(setup)
+}
+
+fn apply_to(device: &Device, channel: usize, tuning: &Tuning) -> Result<Setup, Error> {
     let (quirks, hardware) = (quirks::of(&device.driver_key()?), device.hardware_key()?);
     let tuner = rtl_sdr::TUNERS.iter().find(|tuner| tuner.name == hardware);
     let mut notices = Vec::from_iter(tuner.and_then(|tuner| tuner.caution).map(String::from));
     if let Some(antenna) = &tuning.antenna {
-        let antenna = choose("antenna", antenna, device.antennas(Rx, CHANNEL)?)?;
-        device.set_antenna(Rx, CHANNEL, antenna)?;
+        let antenna = choose("antenna", antenna, device.antennas(Rx, channel)?)?;
+        device.set_antenna(Rx, channel, antenna)?;
     }
-    let rate_hz = set_rate(device, quirks, tuning.rate_hz)?;
-    let center_hz = set_center(device, tuning.center_at(rate_hz))?;
+    let rate_hz = set_rate(device, channel, quirks, tuning.rate_hz)?;
+    let center_hz = set_center(device, channel, tuning.center_at(rate_hz))?;
     // After the rate, which resets it.
     if quirks.sets_bandwidth {
-        set_bandwidth(device, rate_hz, tuning.band_hz - center_hz)?;
+        set_bandwidth(device, channel, rate_hz, tuning.band_hz - center_hz)?;
     }
-    let gain = gain::set(device, quirks, tuning.gain.as_ref(), &mut notices)?;
+    let gain = gain::set(device, channel, quirks, tuning.gain.as_ref(), &mut notices)?;
     let mut info = StreamInfo::new(Kind::Iq, rate_hz).with_center(center_hz);
     info.clips_above = quirks.clips_above;
     Ok(Setup { info, quirks, description: format!("{gain}, {:#}", Hertz(rate_hz)), notices })
 }
 
 /// Drivers take a rate that they lack without complaint, and run at another. Some even echo it.
-fn set_rate(device: &Device, quirks: &Quirks, asked_hz: Option<f64>) -> Result<f64, Error> {
-    let ranges = device.get_sample_rate_range(Rx, CHANNEL)?;
+fn set_rate(
+    device: &Device,
+    channel: usize,
+    quirks: &Quirks,
+    asked_hz: Option<f64>,
+) -> Result<f64, Error> {
+    let ranges = device.get_sample_rate_range(Rx, channel)?;
     let rate_hz = match asked_hz {
         Some(rate_hz) => check_rate(Kind::Iq, rate_hz)?,
         None => quirks.rate_hz.unwrap_or_else(|| default_rate(&ranges)),
@@ -67,9 +91,9 @@ fn set_rate(device: &Device, quirks: &Quirks, asked_hz: Option<f64>) -> Result<f
     if !(ranges.is_empty() || ranges.iter().any(is_near) || is_unlisted) {
         return Err(refusal("it is not on its list".into()));
     }
-    device.set_sample_rate(Rx, CHANNEL, rate_hz).map_err(|error| refusal(error.message))?;
+    device.set_sample_rate(Rx, channel, rate_hz).map_err(|error| refusal(error.message))?;
     let actual_hz =
-        Some(device.sample_rate(Rx, CHANNEL)?).filter(|&hz| hz > 0.0).unwrap_or(rate_hz);
+        Some(device.sample_rate(Rx, channel)?).filter(|&hz| hz > 0.0).unwrap_or(rate_hz);
     if asked_hz.is_some() && (actual_hz / rate_hz - 1.0).abs() > RATE_TOLERANCE {
         return Err(refusal(format!("it ran at {:#}", Hertz(actual_hz))));
     }
@@ -89,14 +113,14 @@ fn default_rate(ranges: &[Range]) -> f64 {
     good.or_else(|| rates().reduce(f64::max)).unwrap_or(PREFERRED_RATE_HZ)
 }
 
-fn set_center(device: &Device, center_hz: f64) -> Result<f64, Error> {
-    let ranges = device.frequency_range(Rx, CHANNEL)?;
+fn set_center(device: &Device, channel: usize, center_hz: f64) -> Result<f64, Error> {
+    let ranges = device.frequency_range(Rx, channel)?;
     if !ranges.is_empty() && !ranges.iter().any(|r| (r.minimum..=r.maximum).contains(&center_hz)) {
         let reach = describe(&ranges, |hz| Hertz(hz).to_string());
         return Err(Error::Device(format!("it tunes {reach}, not {}", Hertz(center_hz))));
     }
-    device.set_frequency(Rx, CHANNEL, center_hz, ())?;
-    Ok(Some(device.frequency(Rx, CHANNEL)?).filter(|&hz| hz > 0.0).unwrap_or(center_hz))
+    device.set_frequency(Rx, channel, center_hz, ())?;
+    Ok(Some(device.frequency(Rx, channel)?).filter(|&hz| hz > 0.0).unwrap_or(center_hz))
 }
 
 fn describe(ranges: &[Range], show: impl Fn(f64) -> String) -> String {
@@ -109,13 +133,18 @@ fn describe(ranges: &[Range], show: impl Fn(f64) -> String) -> String {
 
 /// The narrowest filter that is flat over the band. Left alone, one ends on the band and another
 /// lets in 18 MHz.
-fn set_bandwidth(device: &Device, rate_hz: f64, offset_hz: f64) -> Result<(), Error> {
+fn set_bandwidth(
+    device: &Device,
+    channel: usize,
+    rate_hz: f64,
+    offset_hz: f64,
+) -> Result<(), Error> {
     let needed_hz = (2.0 * (offset_hz.abs() + BAND_MARGIN_HZ)).min(rate_hz);
-    let ranges = device.bandwidth_range(Rx, CHANNEL).unwrap_or_default();
+    let ranges = device.bandwidth_range(Rx, channel).unwrap_or_default();
     let widths = || ranges.iter().map(|range| needed_hz.max(range.minimum).min(range.maximum));
     let wide_enough = widths().filter(|&hz| hz >= needed_hz).reduce(f64::min);
     match wide_enough.or_else(|| widths().reduce(f64::max)) {
-        Some(width_hz) if width_hz > 0.0 => Ok(device.set_bandwidth(Rx, CHANNEL, width_hz)?),
+        Some(width_hz) if width_hz > 0.0 => Ok(device.set_bandwidth(Rx, channel, width_hz)?),
         _ => Ok(()),
     }
 }

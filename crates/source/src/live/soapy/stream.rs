@@ -10,7 +10,7 @@ use super::bias_tee::BiasTee;
 use super::stamps::Stamps;
 use crate::live::reading::{BLOCK_S, READ_WAIT, UNKNOWN_GAP};
 use crate::live::retune::Retune;
-use crate::{Error, Event, SampleFormat, Samples, Source, StreamInfo};
+use crate::{Error, Event, SampleFormat, Samples, Source, StreamInfo, interleave};
 
 /// An Airspy that has been unplugged returns nothing at once, and asking again would spin.
 const REST: Duration = Duration::from_millis(5);
@@ -22,6 +22,8 @@ pub(super) struct Link {
     info: StreamInfo,
     /// The most that one call gives. Some drivers lose what does not fit.
     packet_frames: usize,
+    /// A packet of each channel, if there are several.
+    packets: Vec<Vec<Complex32>>,
     stamps: Stamps,
     overflowed: bool,
     /// Whether the next packet is the first after an overflow.
@@ -35,12 +37,16 @@ pub(super) struct Link {
 impl Link {
     pub fn start(device: &Device, info: StreamInfo, bias_tee: bool) -> Result<Self, Error> {
         let _bias_tee = bias_tee.then(|| BiasTee::switch_on(device)).transpose()?;
-        let mut stream = device.rx_stream(&[0])?;
+        let mut stream = device.rx_stream(&Vec::from_iter(0..info.channels))?;
         let packet_frames = stream.mtu()?.clamp(1 << 10, 1 << 20);
         stream.activate(None)?;
         Ok(Self {
             _bias_tee,
             stream,
+            packets: vec![
+                vec![Complex32::ZERO; packet_frames];
+                if info.channels > 1 { info.channels } else { 0 }
+            ],
             info,
             packet_frames,
             stamps: Stamps::default(),
@@ -51,9 +57,22 @@ impl Link {
         })
     }
 
+    /// Asks the driver once, and puts a frame of each channel in turn in `buffer`.
+    fn receive(&mut self, buffer: &mut [Complex32]) -> Result<usize, soapysdr::Error> {
+        let wait_us = READ_WAIT.as_micros() as i64;
+        if self.packets.is_empty() {
+            return self.stream.read(&mut [buffer], wait_us);
+        }
+        let mut packets: Vec<_> = self.packets.iter_mut().map(Vec::as_mut_slice).collect();
+        let frames = self.stream.read(&mut packets, wait_us)?;
+        let all = interleave(&Vec::from_iter(packets.iter().map(|packet| &packet[..frames])));
+        buffer[..all.len()].copy_from_slice(&all);
+        Ok(frames)
+    }
+
     /// Reads one packet, and says how many frames it has.
     fn packet(&mut self, buffer: &mut [Complex32]) -> Result<usize, Error> {
-        match self.stream.read(&mut [buffer], READ_WAIT.as_micros() as i64) {
+        match self.receive(buffer) {
             Ok(0) => Ok(0),
             Ok(frames) => {
                 let time_ns = self.stream.time_ns();
@@ -75,17 +94,18 @@ impl Link {
 
     /// Joins packets into a block worth passing on, up to any overflow.
     fn gather(&mut self, samples: &mut Samples, enough: usize) -> Result<usize, Error> {
-        let format = Some(SampleFormat::Cf32);
-        let buffer: &mut [Complex32] =
-            bytemuck::cast_slice_mut(samples.reshape(format, enough + self.packet_frames));
+        let (format, channels) = (Some(SampleFormat::Cf32), self.info.channels);
+        let buffer: &mut [Complex32] = bytemuck::cast_slice_mut(
+            samples.reshape(format, (enough + self.packet_frames) * channels),
+        );
         let (mut filled, deadline) = (0, Instant::now() + READ_WAIT);
         while filled < enough && !self.overflowed && Instant::now() < deadline {
-            match self.packet(&mut buffer[filled..][..self.packet_frames])? {
+            match self.packet(&mut buffer[filled * channels..][..self.packet_frames * channels])? {
                 0 if !self.overflowed => thread::sleep(REST),
                 frames => filled += frames,
             }
         }
-        samples.reshape(format, filled);
+        samples.reshape(format, filled * channels);
         Ok(filled)
     }
 
