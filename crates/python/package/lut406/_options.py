@@ -72,6 +72,7 @@ class SynthOptions(TypedDict, total=False):
     interference: str | list[str] | None
     homer: bool | str | list[str] | None
     aerials: int | str | None
+    array: str | None
     no_noise: bool
     gain: float
     start_time: datetime | str | None

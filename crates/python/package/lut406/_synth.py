@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import sample_type
-from ._faults import explained, warn
+from ._faults import Error, explained, warn
 from ._options import Path, SynthOptions, flags
 from ._records import Record
 
@@ -31,6 +31,8 @@ class Scene:
 
 def synth(*beacons: str, **options: Unpack[SynthOptions]) -> Scene:
     """Makes a scene in memory. A beacon is written as for the program: `"fgb,at=1.5,cn0=35"`."""
+    if options.get("array"):
+        raise Error("a scene in memory has one channel: write an array with synth_file")
     scenes: list[Scene] = []
     filled = 0
 
