@@ -110,7 +110,7 @@ fn a_mistake_is_named_with_its_line_and_the_way_out() {
         ("on-alret = 'x'", 2, "`on-alret` is not a setting of replay; the nearest is `on-alert`"),
         ("[prune]\nolder_then = '1y'", 3, "the nearest is `older-than`"),
         ("[lisen]\ngain = 3", 2, "the nearest is [listen]"),
-        ("frequency = '406.025M'", 2, "put it under [inspect]"),
+        ("frequency = '406.025M'", 2, "put it under [homer] or [inspect]"),
         ("[prune]\nbias-tee = true", 3, "put it under [listen]"),
         ("config = 'other.toml'", 2, "is not a setting"),
         ("rate = 2.4M", 2, "write lines like"),
