@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,9 +10,9 @@ use symphonia::core::io::MediaSource;
 
 use super::input::Input;
 
-/// A file that has a name and no place on a disk.
+/// A file that has a name and no place on a disk. It must be unwind safe, as a recording is.
 #[doc(hidden)]
-pub trait Blob: Send + Sync {
+pub trait Blob: Send + Sync + RefUnwindSafe {
     /// Its name, with the extension.
     fn name(&self) -> &str;
 
