@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::integer::{Integers, Kernel, LANES, UNITY, Words, dispatch};
+use super::integer::{FEWEST_LANES, Integers, Kernel, MOST_LANES, Room, UNITY, dispatch};
 use super::lane_fft::LaneFft;
-use super::register::Row;
+use super::register::{Register, Row, lane_of};
 use super::signed_sums::{Delayed, GROUP_CHIPS, SignedSums};
 
 const BLOCK_CHIPS: usize = CrossAmbiguity::BLOCK_CHIPS;
@@ -51,9 +51,6 @@ pub struct AmbiguityLimits {
 /// Something for each half of a block, on I and on Q.
 type Block<T> = [[T; 2]; 2];
 
-/// The sum of a block as bytes: at two registers of delays, with either sign of Q.
-type Despread = [[Words; 2]; 2];
-
 /// A signal, made ready for one [`CrossAmbiguity`].
 pub struct AmbiguityInput {
     sums: SignedSums,
@@ -75,7 +72,7 @@ impl CrossAmbiguity {
     pub const BLOCK_CHIPS: usize = 2 * GROUP_CHIPS;
 
     /// Delays are tried this many at a time.
-    pub const DELAYS: usize = 2 * LANES;
+    pub const DELAYS: usize = MOST_LANES;
 
     /// A search at so many frequencies: 4ⁿ or nine times that, for n from 2. `codes` are the
     /// levels, ±1, of I and Q in either code. Their whole blocks are used, `points` at most.
@@ -140,10 +137,22 @@ impl CrossAmbiguity {
     }
 }
 
+/// Peaks are found a register of delays at a time, from the `first`, so processors differ in their order.
+fn in_order(mut peaks: Vec<AmbiguityPeak>, first: usize) -> Vec<AmbiguityPeak> {
+    // They are few, and nearly in order.
+    for last in 1..peaks.len() {
+        let run = |it: &AmbiguityPeak| ((it.half_chips / 2 - first) / FEWEST_LANES, it.variant);
+        let place = peaks[..last].partition_point(|it| run(it) <= run(&peaks[last]));
+        peaks[place..=last].rotate_right(1);
+    }
+    peaks
+}
+
 #[derive(Default)]
 struct Workspace {
-    despread: Vec<Despread>,
-    rows: Vec<Row>,
+    /// The sum of each block as bytes, with one sign of Q and then with the other.
+    despread: Room,
+    rows: Room,
     strong: Vec<usize>,
 }
 
@@ -163,31 +172,32 @@ impl Kernel for Search<'_> {
         let Self { codes, signal, delays, limits, space: Workspace { despread, rows, strong } } =
             self;
         let (fft, noise) = (&codes.fft, codes.noise());
-        despread.clear();
-        despread.resize(fft.points(), Despread::default());
-        rows.resize(fft.rows(), Row::default());
+        let despread = despread.first::<I::Vector>(2 * fft.points());
+        despread.fill(it.splat(0));
+        let (plus, minus) = despread.split_at_mut(fft.points());
+        let rows = rows.first::<Row<I>>(fft.rows());
         strong.resize(fft.points(), 0);
         let threshold = it.splat((limits.cell_snr * noise / UNITY - 0.5).round() as i16);
         let mut peaks = Vec::new();
-        for first in delays.step_by(CrossAmbiguity::DELAYS) {
+        let end = delays.start + delays.len().next_multiple_of(CrossAmbiguity::DELAYS);
+        for delay in (delays.start..end).step_by(I::LANES) {
             for (code, places) in signal.places.iter().enumerate() {
-                despread_blocks(it, signal.sums.delayed(first), places, &codes.order, despread);
-                for (register, sign) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                    let strong = fft.process(
-                        it,
-                        (despread, |sums| &sums[register][sign]),
-                        rows,
-                        threshold,
-                        strong,
-                    );
-                    let (delay, variant) = (first + register * LANES, 2 * code + sign);
+                despread_blocks(
+                    it,
+                    signal.sums.delayed(delay),
+                    places,
+                    &codes.order,
+                    [plus, minus],
+                );
+                for (variant, sums) in (2 * code..).zip([&*plus, &*minus]) {
+                    let strong = fft.process(it, sums, rows, threshold, strong);
                     let cells =
-                        Cells { rows, fft, delay, variant, noise, peak_snr: limits.peak_snr };
-                    cells.collect_peaks(it, strong, threshold, &mut peaks);
+                        Cells { it, rows, fft, delay, variant, noise, peak_snr: limits.peak_snr };
+                    cells.collect_peaks(strong, threshold, &mut peaks);
                 }
             }
         }
-        peaks
+        in_order(peaks, delays.start)
     }
 }
 
@@ -197,21 +207,19 @@ fn despread_blocks<I: Integers>(
     signal: Delayed<'_>,
     blocks: &[Block<u32>],
     order: &[usize],
-    out: &mut [Despread],
+    [plus, minus]: [&mut [I::Vector]; 2],
 ) {
     for ([i, q], &place) in blocks.iter().zip(order) {
-        let (i0, i1) = (signal.load::<I>(i[0]), signal.load::<I>(i[1]));
-        let (q0, q1) = (signal.load::<I>(q[0]), signal.load::<I>(q[1]));
-        for (n, out) in out[place].iter_mut().enumerate() {
-            let (i, q) = (it.add_bytes(i0[n], i1[n]), it.add_bytes(q0[n], q1[n]));
-            *out = [it.store(it.add_bytes(i, q)), it.store(it.subtract_bytes(i, q))];
-        }
+        let i = it.add_bytes(signal.load::<I>(i[0]), signal.load::<I>(i[1]));
+        let q = it.add_bytes(signal.load::<I>(q[0]), signal.load::<I>(q[1]));
+        (plus[place], minus[place]) = (it.add_bytes(i, q), it.subtract_bytes(i, q));
     }
 }
 
 /// The correlations of one variant, at a register of delays.
-struct Cells<'a> {
-    rows: &'a [Row],
+struct Cells<'a, I: Integers> {
+    it: I,
+    rows: &'a [Row<I>],
     fft: &'a LaneFft,
     delay: usize,
     variant: usize,
@@ -219,27 +227,26 @@ struct Cells<'a> {
     peak_snr: f32,
 }
 
-impl Cells<'_> {
+impl<I: Integers> Cells<'_, I> {
     /// Looks at each cell over `threshold`, in the four rows from each of `strong` on.
     #[inline(always)]
-    fn collect_peaks<I: Integers>(
+    fn collect_peaks(
         &self,
-        it: I,
         strong: &[usize],
         threshold: I::Vector,
         peaks: &mut Vec<AmbiguityPeak>,
     ) {
-        /// One of each lane's two bits.
-        const LANE_BITS: u32 = 0x5555_5555;
+        let lane_bits = 32 / I::LANES;
+        let one_of_each = u32::MAX / ((1 << lane_bits) - 1);
         for &first in strong {
             let mut over = 0;
-            for (index, row) in self.rows[first..][..4].iter().enumerate() {
-                let lanes = it.over(row.load(it).powers(), threshold) & LANE_BITS;
-                over |= u128::from(lanes) << (2 * LANES * index);
+            for (index, &row) in self.rows[first..][..4].iter().enumerate() {
+                let lanes = self.it.over(Register::new(self.it, row).powers(), threshold);
+                over |= u128::from(lanes & one_of_each) << (32 * index);
             }
             while over != 0 {
-                let cell = over.trailing_zeros() as usize / 2;
-                if let Some(peak) = self.peak_near(first + cell / LANES, cell % LANES) {
+                let cell = over.trailing_zeros() as usize / lane_bits;
+                if let Some(peak) = self.peak_near(first + cell / I::LANES, cell % I::LANES) {
                     peaks.push(peak);
                 }
                 over &= over - 1;
@@ -252,13 +259,15 @@ impl Cells<'_> {
     #[inline(always)]
     fn peak_near(&self, row: usize, lane: usize) -> Option<AmbiguityPeak> {
         let (sides, bin) = self.fft.around(row);
-        let cell = |row: usize, lane: usize| self.rows[row].lane(lane);
+        let cell = |row: usize, lane: usize| lane_of::<I>(&self.rows[row], lane);
         let own = cell(row, lane);
         // A tone between two bins is in opposite phase in them.
         let across = [own - cell(sides[0], lane), own - cell(sides[1], lane)];
         let is_above = across[1].norm_sqr() > across[0].norm_sqr();
         let (side, across) = (sides[usize::from(is_above)], across[usize::from(is_above)]);
-        let [early, late] = [lane.abs_diff(1), LANES - 1 - lane.abs_diff(LANES - 2)];
+        // Only those neighbours count that every processor has in the same register.
+        let early = if lane.is_multiple_of(FEWEST_LANES) { lane + 1 } else { lane - 1 };
+        let late = if (lane + 1).is_multiple_of(FEWEST_LANES) { lane - 1 } else { lane + 1 };
         let along = [own + cell(row, early), own + cell(row, late)];
         let is_late = along[1].norm_sqr() > along[0].norm_sqr();
         let (next, along) = ([early, late][usize::from(is_late)], along[usize::from(is_late)]);
@@ -287,7 +296,7 @@ mod tests {
     use rand::{Rng, SeedableRng};
     use rand_distr::StandardNormal;
 
-    use super::super::integer::Plain;
+    use super::super::integer::{Plain, dispatch_narrow};
     use super::*;
     use crate::phasor;
 
@@ -310,6 +319,8 @@ mod tests {
             let codes = &random_codes(points).0;
             let (signal, space) = (&codes.prepare(&samples), &mut Workspace::default());
             let peaks = codes.peaks(signal, delays.clone(), LIMITS);
+            let narrow = Search { codes, signal, delays: delays.clone(), limits: LIMITS, space };
+            assert_eq!(peaks, dispatch_narrow(narrow));
             assert_eq!(peaks, Search { codes, signal, delays, limits: LIMITS, space }.run(Plain));
             // 3.3 million cells times e^-12 are 20, and three standard deviations are 14.
             assert!((6..=34).contains(&peaks.len()), "{}", peaks.len());

@@ -1,7 +1,8 @@
 //! Tuning and decimation of 8-bit samples, in 16-bit integers.
 //!
-//! A batch of the stream is cut into eight stretches, which go through side by side, so that no sum
-//! has to cross lanes. They are mixed first, from a table, so that the filters' taps are real.
+//! A batch of the stream is cut into a stretch for each pair of lanes. These go through side by side,
+//! so that no sum has to cross lanes. They are mixed first, from a table, so that the filters' taps
+//! are real.
 
 use std::collections::VecDeque;
 use std::f64::consts::{SQRT_2, TAU};
@@ -9,19 +10,20 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::integer::{Integers, Kernel, LANES, dispatch};
+use super::integer::{Integers, Kernel, MOST_LANES, Room, dispatch};
 use super::lane_decimator::{GROUP, LaneDecimator};
 use super::register::{Factor, Register, Row};
 use crate::filter::cascade;
 
-const STRETCHES: usize = LANES / 2;
+/// A processor with fewer lanes cuts the same batch into fewer and longer stretches.
+const STRETCHES: usize = MOST_LANES / 2;
 
 /// The bytes that a stretch has in a row, and in a group of rows.
 const ROW_BYTES: usize = 4;
 const GROUP_BYTES: usize = GROUP * ROW_BYTES;
 
-/// Groups mixed at a time: few enough to be filtered from the first-level cache.
-const PIECE: usize = 75;
+/// Bytes of rows that are mixed at a time: few enough to be filtered from the first-level cache.
+const PIECE_BYTES: usize = 19_200;
 
 /// The amplitude of the table's tone, and what the mixer then makes of full scale.
 const TONE: f64 = 0.5;
@@ -84,7 +86,8 @@ impl ByteDownconverter {
         let row = |row: usize| Factor::of_polar(TONE, [2 * row, 2 * row + 1].map(angle));
         let group = |group: usize| std::array::from_fn(|index| row(GROUP * group + index));
         let tone = (0..period / 2 / GROUP).map(group).collect();
-        let batcher = Batcher { coding, tone, stages, last: Vec::new(), gain: gain.recip() as f32 };
+        let batcher =
+            Batcher { coding, tone, stages, last: Room::default(), gain: gain.recip() as f32 };
         // The stream is led in, so that the first output is centred on its start.
         let pending = vec![batcher.filler(); 2 * reach];
         Self { batcher, factor, pending, frames: 0, outputs: 0, silent: VecDeque::new() }
@@ -95,7 +98,7 @@ impl ByteDownconverter {
         (self.pending.len() / 2 + frames).div_ceil(self.factor) + Self::BATCH
     }
 
-    /// Writes the outputs that `bytes` complete, but for up to a thousand that wait to make up a
+    /// Writes the outputs that `bytes` complete, but for up to two thousand that wait to make up a
     /// batch, and says how many.
     ///
     /// # Panics
@@ -166,7 +169,7 @@ struct Batcher {
     tone: Vec<[Factor; GROUP]>,
     stages: Vec<LaneDecimator>,
     /// What the last stage gives.
-    last: Vec<Row>,
+    last: Room,
     gain: f32,
 }
 
@@ -209,34 +212,35 @@ impl Kernel for Batch<'_> {
 
     #[inline(always)]
     fn run<I: Integers>(self, it: I) {
-        let (input, groups) = (self.bytes.as_chunks().0, self.batcher.groups_for(self.periods));
+        let (stretches, piece) = (I::LANES / 2, PIECE_BYTES / size_of::<[Row<I>; GROUP]>());
+        let periods = self.periods * STRETCHES / stretches;
+        let (input, groups) = (self.bytes.as_chunks().0, self.batcher.groups_for(periods));
         let Batcher { coding, tone, stages, last, gain } = self.batcher;
         let out = self.out.as_chunks_mut().0;
-        let (stride, out_stride) = (self.periods * tone.len(), out.len() / STRETCHES);
+        let (stride, out_stride) = (periods * tone.len(), out.len() / stretches);
         stages.iter_mut().for_each(LaneDecimator::clear);
         let (mut read, mut written) = (0, 0);
         while read < groups {
             let tone = &tone[read % tone.len()..];
-            let tone = &tone[..tone.len().min(PIECE).min(groups - read)];
-            let rows = stages[0].append(GROUP * tone.len());
+            let tone = &tone[..tone.len().min(piece).min(groups - read)];
+            let rows = stages[0].append::<I>(GROUP * tone.len());
             mix(it, (&input[read..], stride), *coding, tone, rows.as_chunks_mut().0);
             read += tone.len();
 
             let mut stages = &mut stages[..];
             while let [stage, rest @ ..] = stages {
-                let count = stage.outputs();
+                let (count, is_last) = (stage.outputs(), rest.is_empty());
                 let rows = match rest.first_mut() {
-                    Some(next) => next.append(count),
-                    None => {
-                        last.resize(count.min(GROUP * (out_stride - written)), Row::default());
-                        &mut last[..]
-                    }
+                    Some(next) => next.append::<I>(count),
+                    None => last.first(count.min(GROUP * (out_stride - written))),
                 };
                 stage.filter(it, rows);
+                if is_last {
+                    scatter(it, rows.as_chunks().0, *gain, (&mut out[written..], out_stride));
+                    written += rows.len() / GROUP;
+                }
                 stages = rest;
             }
-            scatter(it, last.as_chunks().0, *gain, (&mut out[written..], out_stride));
-            written += last.len() / GROUP;
         }
     }
 }
@@ -248,17 +252,20 @@ fn mix<I: Integers>(
     (input, stride): (&[[u8; GROUP_BYTES]], usize),
     coding: ByteCoding,
     tone: &[[Factor; GROUP]],
-    rows: &mut [[Row; GROUP]],
+    rows: &mut [[Row<I>; GROUP]],
 ) {
     let zero = it.splat(if coding == ByteCoding::Unsigned { 255 * 128 } else { 0 });
     let (mut stretches, rows) = ([input; STRETCHES], &mut rows[..tone.len()]);
-    for (index, stretch) in stretches.iter_mut().enumerate() {
+    for (index, stretch) in stretches[..I::LANES / 2].iter_mut().enumerate() {
         *stretch = &input[index * stride..][..tone.len()];
     }
     for group in 0..tone.len() {
         let mut vectors = [zero; GROUP];
         for (index, vector) in vectors.iter_mut().enumerate() {
-            *vector = bytemuck::cast([stretches[index][group], stretches[index + GROUP][group]]);
+            let parts = bytemuck::bytes_of_mut(vector).as_chunks_mut().0;
+            for (place, part) in parts.iter_mut().enumerate() {
+                *part = stretches[index + GROUP * place][group];
+            }
         }
         for (index, bytes) in it.transpose_pairs(vectors).into_iter().enumerate() {
             let samples = Register::new(it, it.raise_bytes(bytes)) - Register::new(it, [zero; 2]);
@@ -271,18 +278,19 @@ fn mix<I: Integers>(
 #[inline(always)]
 fn scatter<I: Integers>(
     it: I,
-    rows: &[[Row; GROUP]],
+    rows: &[[Row<I>; GROUP]],
     gain: f32,
     (out, stride): (&mut [[Complex32; 2 * GROUP]], usize),
 ) {
     for (group, rows) in rows.iter().enumerate() {
         for (half, [a, b]) in rows.as_chunks().0.iter().enumerate() {
-            let vectors = [it.load(&a.re), it.load(&a.im), it.load(&b.re), it.load(&b.im)];
-            for (index, vector) in it.transpose_pairs(vectors).into_iter().enumerate() {
-                let halves: [[i16; LANES / 2]; 2] = bytemuck::cast(vector);
-                for (stretch, words) in [index, index + GROUP].into_iter().zip(halves) {
+            let vectors = [a[0], a[1], b[0], b[1]];
+            for (index, vector) in it.transpose_pairs(vectors).iter().enumerate() {
+                let parts: &[[i16; 2 * GROUP]] = bytemuck::cast_slice(std::slice::from_ref(vector));
+                for (place, words) in parts.iter().enumerate() {
+                    let stretch = index + GROUP * place;
                     // From I₀ I₁ Q₀ Q₁.
-                    let mut parts = [0.0; LANES / 2];
+                    let mut parts = [0.0; 2 * GROUP];
                     for (part, lane) in parts.iter_mut().zip([0, 2, 1, 3, 4, 6, 5, 7]) {
                         *part = f32::from(words[lane]) * gain;
                     }
@@ -299,7 +307,7 @@ mod tests {
     use num_complex::Complex64;
     use rand::{Rng, SeedableRng};
 
-    use super::super::integer::Plain;
+    use super::super::integer::{Plain, dispatch_narrow};
     use super::*;
 
     const CODINGS: [ByteCoding; 2] = [ByteCoding::Unsigned, ByteCoding::Signed];
@@ -389,16 +397,17 @@ mod tests {
         for (factor, coding) in [1, 7, 10, 12].into_iter().zip(CODINGS.into_iter().cycle()) {
             let batcher = &mut converter(coding, factor, 17).batcher;
             let bytes: &Vec<u8> = &(0..batcher.bytes_for(2)).map(|_| rng.random()).collect();
-            let mut outs = [[Complex32::ZERO; 2 * ByteDownconverter::BATCH]; 2];
+            let mut outs = [[Complex32::ZERO; 2 * ByteDownconverter::BATCH]; 3];
             batcher.convert(bytes, 2, &mut outs[0]);
             Batch { batcher, bytes, periods: 2, out: &mut outs[1] }.run(Plain);
-            assert!(outs[0] == outs[1] && !outs[0].contains(&Complex32::ZERO));
+            dispatch_narrow(Batch { batcher, bytes, periods: 2, out: &mut outs[2] });
+            assert!(outs[1..] == [outs[0]; 2] && !outs[0].contains(&Complex32::ZERO));
         }
     }
 
     #[test]
     fn silence_is_exactly_zero() {
-        let (mut converter, out) = (converter(CODINGS[0], 10, 0), &mut [Complex32::ONE; 4000]);
+        let (mut converter, out) = (converter(CODINGS[0], 10, 0), &mut [Complex32::ONE; 6000]);
         let mut count = converter.push(&[200; 2 * 1003], out);
         count += converter.push_silence(20_000, &mut out[count..]);
         count += converter.push(&[200; 2 * 500], &mut out[count..]);

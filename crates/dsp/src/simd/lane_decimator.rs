@@ -1,10 +1,10 @@
-//! One stage of decimation for eight streams at once, in 16-bit integers.
+//! One stage of decimation for many streams at once, in 16-bit integers.
 //!
 //! Each stream has a pair of lanes, so a row holds two of its samples. Nothing moves between pairs.
 
 use bytemuck::Zeroable;
 
-use super::integer::Integers;
+use super::integer::{Integers, Room};
 use super::register::{Pair, Row};
 
 /// Rows of output come in groups of so many.
@@ -24,7 +24,7 @@ pub(super) struct LaneDecimator {
     pub gain: f64,
     pub peak: f64,
     /// The input that is still needed is the first `len` rows.
-    rows: Vec<Row>,
+    rows: Room,
     len: usize,
 }
 
@@ -48,7 +48,7 @@ impl LaneDecimator {
             reach: taps.len() / 2,
             gain: whole.iter().sum::<f64>() / ROUNDING,
             peak: (peak * whole.iter().map(|it| it.abs()).sum::<f64>() / ROUNDING).ceil(),
-            rows: Vec::new(),
+            rows: Room::default(),
             len: 0,
         }
     }
@@ -67,12 +67,9 @@ impl LaneDecimator {
 
     /// So many more rows of input, for the caller to fill.
     #[inline(always)]
-    pub fn append(&mut self, count: usize) -> &mut [Row] {
+    pub fn append<I: Integers>(&mut self, count: usize) -> &mut [Row<I>] {
         self.len += count;
-        if self.rows.len() < self.len {
-            self.rows.resize(self.len, Row::default());
-        }
-        &mut self.rows[self.len - count..self.len]
+        &mut self.rows.first(self.len)[self.len - count..]
     }
 
     /// The rows that it can give now.
@@ -84,23 +81,23 @@ impl LaneDecimator {
 
     /// Fills `out` with whole groups, and forgets the rows that no later one needs.
     #[inline(always)]
-    pub fn filter<I: Integers>(&mut self, it: I, out: &mut [Row]) {
+    pub fn filter<I: Integers>(&mut self, it: I, out: &mut [Row<I>]) {
         // As many rows share each load of weights as half the registers hold the sums of.
         match size_of::<I::Sums>() > size_of::<I::Vector>() {
             true => self.fill::<I, { GROUP / 2 }>(it, out),
             false => self.fill::<I, GROUP>(it, out),
         }
         let used = out.len() * self.factor;
-        self.rows.copy_within(used..self.len, 0);
+        self.rows.first::<Row<I>>(self.len).copy_within(used.., 0);
         self.len -= used;
     }
 
     #[inline(always)]
-    fn fill<I: Integers, const N: usize>(&self, it: I, out: &mut [Row]) {
+    fn fill<I: Integers, const N: usize>(&mut self, it: I, out: &mut [Row<I>]) {
         let Some(last) = out.len().checked_sub(N) else { return };
         // Slices of one length need only one check of bounds between them.
         let len = last * self.factor + self.factor / 2 + self.weights[0].len();
-        let mut inputs = [&self.rows[..]; N];
+        let mut inputs = [&*self.rows.first(self.len); N];
         for (index, input) in inputs.iter_mut().enumerate() {
             *input = &input[index * self.factor..][..len];
         }
@@ -108,8 +105,7 @@ impl LaneDecimator {
             let first = sums(it, inputs, start, &self.weights[0]);
             let second = sums(it, inputs, start + self.factor / 2, &self.weights[1]);
             for ((out, first), second) in out.iter_mut().zip(first).zip(second) {
-                out.re = it.store(it.round_sums([first[0], second[0]]));
-                out.im = it.store(it.round_sums([first[1], second[1]]));
+                *out = [it.round_sums([first[0], second[0]]), it.round_sums([first[1], second[1]])];
             }
         }
     }
@@ -119,7 +115,7 @@ impl LaneDecimator {
 #[inline(always)]
 fn sums<I: Integers, const N: usize>(
     it: I,
-    mut inputs: [&[Row]; N],
+    mut inputs: [&[Row<I>]; N],
     start: usize,
     weights: &[Pair],
 ) -> [[I::Sums; 2]; N] {
@@ -128,8 +124,8 @@ fn sums<I: Integers, const N: usize>(
     for row in 0..weights.len() {
         let weight = weights[row].spread(it);
         for ([re, im], input) in sums.iter_mut().zip(inputs) {
-            *re = it.add_products(*re, it.load(&input[row].re), weight);
-            *im = it.add_products(*im, it.load(&input[row].im), weight);
+            *re = it.add_products(*re, input[row][0], weight);
+            *im = it.add_products(*im, input[row][1], weight);
         }
     }
     sums

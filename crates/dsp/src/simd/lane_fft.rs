@@ -1,8 +1,8 @@
-//! Sixteen Fourier transforms at once, one in each lane, in 16-bit integers.
+//! Many Fourier transforms at once, one in each lane, in 16-bit integers.
 
 use std::f64::consts::TAU;
 
-use super::integer::{Integers, Words, factor};
+use super::integer::{Integers, factor};
 use super::register::{Factor, Register, Row};
 
 /// A forward transform of 4ⁿ points or nine times that, for n from 2, from bytes to words.
@@ -73,24 +73,24 @@ impl LaneFft {
         (sides.map(|bin| self.rows[bin]), bin)
     }
 
-    /// Transforms the `bytes` of `input` into `rows`. Gives the first of each four rows in which
+    /// Transforms the bytes of `input` into `rows`. Gives the first of each four rows in which
     /// some lane has [`Register::powers`] over `threshold`, in `strong`, which has room for them all.
     #[inline(always)]
-    pub fn process<'s, I: Integers, T>(
+    pub fn process<'s, I: Integers>(
         &self,
         it: I,
-        (input, bytes): (&[T], impl Fn(&T) -> &Words),
-        rows: &mut [Row],
+        input: &[I::Vector],
+        rows: &mut [Row<I>],
         threshold: I::Vector,
         strong: &'s mut [usize],
     ) -> &'s [usize] {
         let mut count = 0;
         let is_nines = self.points() > self.len;
         if is_nines {
-            self.first_pass_of_three(it, (input, bytes), rows);
+            self.first_pass_of_three(it, input, rows);
         } else {
             for (row, input) in rows.iter_mut().zip(input) {
-                *row = Register::of_bytes(it, bytes(input)).row();
+                *row = Register::of_bytes(it, *input).row();
             }
         }
         // Each third is finished while it is in the nearest cache.
@@ -120,12 +120,7 @@ impl LaneFft {
 
     /// Nine points are three transforms of three, and then three more across them.
     #[inline(always)]
-    fn first_pass_of_three<I: Integers, T>(
-        &self,
-        it: I,
-        (input, bytes): (&[T], impl Fn(&T) -> &Words),
-        rows: &mut [Row],
-    ) {
+    fn first_pass_of_three<I: Integers>(&self, it: I, input: &[I::Vector], rows: &mut [Row<I>]) {
         let [a, b, c] = thirds(rows);
         let (a, b, c) = (thirds(a), thirds(b), thirds(c));
         let twiddles = [None, Some(&self.ninths[0]), Some(&self.ninths[1])];
@@ -133,8 +128,8 @@ impl LaneFft {
         for (((a, b), c), (input, twiddles)) in a.into_iter().zip(b).zip(c).zip(inputs) {
             let twiddles = twiddles.map(|[b, c]| [Register::splat(it, b), Register::splat(it, c)]);
             for (((a, b), c), [x, y, z]) in a.iter_mut().zip(b).zip(c).zip(input) {
-                let (x, y) = (Register::of_bytes(it, bytes(x)), Register::of_bytes(it, bytes(y)));
-                let mut out = transform_of_three(it, [x, y, Register::of_bytes(it, bytes(z))]);
+                let (x, y) = (Register::of_bytes(it, *x), Register::of_bytes(it, *y));
+                let mut out = transform_of_three(it, [x, y, Register::of_bytes(it, *z)]);
                 if let Some(twiddles) = twiddles {
                     (out[1], out[2]) = (out[1].times(twiddles[0]), out[2].times(twiddles[1]));
                 }
@@ -145,16 +140,19 @@ impl LaneFft {
 }
 
 #[inline(always)]
-fn second_pass_of_three<I: Integers>(it: I, rows: &mut [Row]) {
+fn second_pass_of_three<I: Integers>(it: I, rows: &mut [Row<I>]) {
     let [a, b, c] = thirds(rows);
     for ((a, b), c) in a.iter_mut().zip(b).zip(c) {
-        let out = transform_of_three(it, [a.load(it), b.load(it), c.load(it)]);
+        let out = transform_of_three(
+            it,
+            [Register::new(it, *a), Register::new(it, *b), Register::new(it, *c)],
+        );
         (*a, *b, *c) = (out[0].row(), out[1].row(), out[2].row());
     }
 }
 
 #[inline(always)]
-fn thirds(rows: &mut [Row]) -> [&mut [Row]; 3] {
+fn thirds<T>(rows: &mut [T]) -> [&mut [T]; 3] {
     let (first, rest) = rows.split_at_mut(rows.len() / 3);
     let (second, last) = rest.split_at_mut(first.len());
     [first, second, last]
@@ -168,14 +166,15 @@ fn transform_of_three<I: Integers>(it: I, [a, b, c]: [Register<I>; 3]) -> [Regis
 }
 
 #[inline(always)]
-fn butterfly<I: Integers>(it: I, [a, b, c, d]: [&Row; 4]) -> [Register<I>; 4] {
-    let [a, b, c, d] = [a.load(it), b.load(it), c.load(it), d.load(it)];
+fn butterfly<I: Integers>(it: I, [a, b, c, d]: [&Row<I>; 4]) -> [Register<I>; 4] {
+    let (a, b) = (Register::new(it, *a), Register::new(it, *b));
+    let (c, d) = (Register::new(it, *c), Register::new(it, *d));
     let [first, third] = (a - c).in_quadrature(b - d);
     [(a + c) + (b + d), first, (a + c) - (b + d), third]
 }
 
 #[inline(always)]
-fn pass<I: Integers>(it: I, rows: &mut [Row], twiddles: &[[Factor; 3]]) {
+fn pass<I: Integers>(it: I, rows: &mut [Row<I>], twiddles: &[[Factor; 3]]) {
     let len = 1 + twiddles.len();
     for group in rows.chunks_exact_mut(4 * len) {
         let (front, back) = group.split_at_mut(2 * len);
@@ -195,7 +194,7 @@ fn pass<I: Integers>(it: I, rows: &mut [Row], twiddles: &[[Factor; 3]]) {
 
 /// A butterfly without twiddles, which returns each lane's highest power among its results.
 #[inline(always)]
-fn last_butterfly<I: Integers>(it: I, group: &mut [Row; 4]) -> I::Vector {
+fn last_butterfly<I: Integers>(it: I, group: &mut [Row<I>; 4]) -> I::Vector {
     let [a, b, c, d] = butterfly(it, group.each_ref());
     *group = [a.row(), b.row(), c.row(), d.row()];
     it.max(it.max(a.powers(), b.powers()), it.max(c.powers(), d.powers()))
@@ -206,7 +205,8 @@ mod tests {
     use num_complex::Complex32;
     use rand::{Rng, SeedableRng};
 
-    use super::super::integer::{LANES, Plain};
+    use super::super::integer::{FEWEST_LANES as LANES, Plain};
+    use super::super::register::lane_of;
     use super::*;
     use crate::Fft;
 
@@ -217,14 +217,13 @@ mod tests {
             let fft = LaneFft::new(points);
             let mut byte = || rng.random_range(0..40i8);
             let bytes: Vec<_> = (0..points).map(|_| [(); LANES].map(|()| [byte(), 0])).collect();
-            let input: Vec<Words> =
+            let input: Vec<[i16; LANES]> =
                 (0..points).map(|n| bytemuck::cast(bytes[fft.point_at(n)])).collect();
-            let mut rows = vec![Row::default(); fft.rows()];
+            let mut rows = vec![Row::<Plain>::default(); fft.rows()];
             // Half the amplitude of the mean.
             let threshold = Plain.splat((10 * points).pow(2).div_euclid(1 << 15) as i16);
             let mut strong = vec![0; points];
-            let strong =
-                fft.process(Plain, (&input, |words| words), &mut rows, threshold, &mut strong);
+            let strong = fft.process(Plain, &input, &mut rows, threshold, &mut strong);
             assert!(strong == [0] || points < 64, "only the mean stands out");
             for lane in 0..LANES {
                 let sample = |bytes: &[[i8; 2]; LANES]| Complex32::from(f32::from(bytes[lane][0]));
@@ -232,7 +231,7 @@ mod tests {
                 Fft::forward(points).process(&mut plain);
                 for (plain, &row) in plain.iter().zip(&fft.rows) {
                     // The first pass rounds by up to a half in each row, and the rest add them up.
-                    let error = (rows[row].lane(lane) - plain).norm();
+                    let error = (lane_of::<Plain>(&rows[row], lane) - plain).norm();
                     assert!(error < points as f32 / 4.0, "{points}: {error}");
                 }
             }

@@ -4,26 +4,16 @@ use std::ops::{Add, Sub};
 
 use num_complex::Complex32;
 
-use super::integer::{Integers, LANES, Words, factor};
+use super::integer::{Integers, factor};
 
-/// One complex number in each lane, in memory.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(align(64))]
-pub(super) struct Row {
-    pub re: Words,
-    pub im: Words,
-}
+/// One complex number in each lane, in memory: the real parts, and then the imaginary.
+pub(super) type Row<I> = [<I as Integers>::Vector; 2];
 
-impl Row {
-    #[inline(always)]
-    pub fn lane(&self, lane: usize) -> Complex32 {
-        Complex32::new(self.re.0[lane].into(), self.im.0[lane].into())
-    }
-
-    #[inline(always)]
-    pub fn load<I: Integers>(&self, it: I) -> Register<I> {
-        Register { it, re: it.load(&self.re), im: it.load(&self.im) }
-    }
+/// The number in one `lane` of a row.
+#[inline(always)]
+pub(super) fn lane_of<I: Integers>(row: &Row<I>, lane: usize) -> Complex32 {
+    let words: &[i16] = bytemuck::cast_slice(row);
+    Complex32::new(words[lane].into(), words[I::LANES + lane].into())
 }
 
 /// A value for each lane of a pair, the same in all pairs. 32 bits are spread over a register as
@@ -37,8 +27,8 @@ impl Pair {
     }
 
     #[inline(always)]
-    pub fn spread<I: Integers>(self, _: I) -> I::Vector {
-        bytemuck::cast([self.0; LANES / 2])
+    pub fn spread<I: Integers>(self, it: I) -> I::Vector {
+        it.splat_pair(self.0)
     }
 }
 
@@ -70,14 +60,14 @@ pub(super) struct Register<I: Integers> {
 
 impl<I: Integers> Register<I> {
     #[inline(always)]
-    pub fn new(it: I, [re, im]: [I::Vector; 2]) -> Self {
+    pub fn new(it: I, [re, im]: Row<I>) -> Self {
         Self { it, re, im }
     }
 
     /// From a byte each for the real and the imaginary part.
     #[inline(always)]
-    pub fn of_bytes(it: I, bytes: &Words) -> Self {
-        Self::new(it, it.split_bytes(it.load(bytes)))
+    pub fn of_bytes(it: I, bytes: I::Vector) -> Self {
+        Self::new(it, it.split_bytes(bytes))
     }
 
     #[inline(always)]
@@ -86,8 +76,8 @@ impl<I: Integers> Register<I> {
     }
 
     #[inline(always)]
-    pub fn row(self) -> Row {
-        Row { re: self.it.store(self.re), im: self.it.store(self.im) }
+    pub fn row(self) -> Row<I> {
+        [self.re, self.im]
     }
 
     /// The squared magnitudes, over 2¹⁵. They are right to within one.

@@ -5,7 +5,7 @@
 
 use num_complex::Complex32;
 
-use super::integer::{Integers, LANES};
+use super::integer::Integers;
 use super::vectorized;
 
 pub(super) const GROUP_CHIPS: usize = 3;
@@ -70,10 +70,10 @@ impl SignedSums {
 pub(super) struct Delayed<'a>(&'a [[i8; 2]]);
 
 impl Delayed<'_> {
-    /// The sum at a place, with one more chip of delay in each lane of two registers.
+    /// The sum at a place, with one more chip of delay in each lane.
     #[inline(always)]
-    pub fn load<I: Integers>(self, place: u32) -> [I::Vector; 2] {
-        let sums = &self.0[place as usize..place as usize + 2 * LANES];
+    pub fn load<I: Integers>(self, place: u32) -> I::Vector {
+        let sums = &self.0[place as usize..place as usize + I::LANES];
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(sums))
     }
 }

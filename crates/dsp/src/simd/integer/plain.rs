@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Integers, LANES};
+use super::{FEWEST_LANES as LANES, Integers};
 
 type Vector = [i16; LANES];
 
