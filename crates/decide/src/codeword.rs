@@ -33,6 +33,11 @@ pub(crate) struct Rule {
     pub prior_error: f64,
 }
 
+/// The prior of a word, by whether a beacon in service could have sent it.
+pub(crate) fn plausibility(is_plausible: bool) -> f64 {
+    if is_plausible { 1.0 } else { IMPLAUSIBLE }
+}
+
 impl Rule {
     /// The likeliest word and the error probability in all, if that is small enough. `bursts` are its soft bits
     /// in one burst or more, oldest first, and the claim is that the last one sent it.
@@ -42,16 +47,27 @@ impl Rule {
         bursts: &[&[f32]],
         is_plausible: impl Fn(&[bool]) -> bool,
     ) -> Option<Codeword> {
+        self.accept_given(code, bursts, &[], |word| plausibility(is_plausible(word)))
+    }
+
+    /// The same where more is known beforehand: `prior_llrs` of the first bits, and the `prior` of
+    /// any word over that of an ordinary one.
+    pub fn accept_given(
+        &self,
+        code: &Code,
+        bursts: &[&[f32]],
+        prior_llrs: &[f32],
+        prior: impl Fn(&[bool]) -> f64,
+    ) -> Option<Codeword> {
         // Written so that NaN fails.
         (self.prior_error <= self.limit).then_some(())?;
-        let prior = |word: &[bool]| if is_plausible(word) { 1.0 } else { IMPLAUSIBLE };
         let passed = |word: Codeword| {
             // All zeros are a codeword, and are what a steady tone gives: the parity proves nothing.
             let tone_odds = if word.bits.contains(&true) { 0.0 } else { self.misfit_odds };
             let error = (word.error + tone_odds) / prior(&word.bits) + self.prior_error;
             (error <= self.limit).then_some(Codeword { error, ..word })
         };
-        self.soft(code, bursts, prior)
+        self.soft(code, bursts, prior_llrs, &prior)
             .and_then(passed)
             .or_else(|| Self::hard(code, bursts).and_then(passed))
     }
@@ -60,11 +76,12 @@ impl Rule {
         &self,
         code: &Code,
         bursts: &[&[f32]],
+        prior_llrs: &[f32],
         prior: impl Fn(&[bool]) -> f64,
     ) -> Option<Codeword> {
         let max_llr = if bursts.len() > 1 { pairing::max_llr(bursts) } else { MAX_LLR };
         let bursts: Vec<_> = bursts.iter().map(|llrs| capped(llrs, max_llr)).collect();
-        let mut decision = code.decode_soft(&pairing::sum(&bursts));
+        let mut decision = code.decode_soft(&pairing::sum(&[&pairing::sum(&bursts), prior_llrs]));
         (decision.doubt(self.misfit_odds) <= self.limit / IMPLAUSIBLE).then_some(())?;
         decision.weigh_rivals(prior);
         let wrong_parity_odds = if decision.corrected_bits > 0 { WRONG_PARITY_ODDS } else { 0.0 };

@@ -3,11 +3,12 @@
 use lut406_message::codes::{FGB_FIRST, FGB_SECOND};
 use lut406_message::{Message, Tail, TailKind};
 
-use crate::codeword::{Codeword, Rule};
-use crate::plausible;
+use crate::codeword::{Codeword, Rule, plausibility};
+use crate::pairing;
+use crate::plausible::{self, prior_llrs};
 use crate::prior::{
-    COARSE_CHANGE_ODDS, NO_PARITY_ODDS, OUTLASTING_MISFIT_ODDS, SECOND_FIELD_SHARE,
-    SLIPPED_IF_CUT_SHORT, SLIPPED_IF_OUTLASTING,
+    COARSE_CHANGE_ODDS, CUT_SHORT, MISPLACED_BY_CHANCE, NO_PARITY_ODDS, OUTLASTING,
+    SECOND_FIELD_SHARE,
 };
 use crate::soft_bits::{SoftBits, expected_errors};
 use crate::verdict::Verdict;
@@ -62,22 +63,35 @@ impl SoftBits<'_> {
 
     fn first_field(&self, limit: f64) -> Option<Codeword> {
         let bursts = self.field(0..FGB_FIRST.word_bits())?;
-        let says_long = bursts.iter().map(|llrs| llrs[0]).sum::<f32>() < 0.0;
-        let lasts = self.heard_bits > FGB_FIRST.word_bits() + FGB_SECOND.word_bits() / 2;
-        let (misfit_odds, slipped) = match (says_long, lasts) {
-            (false, true) => (self.misfit_odds.max(OUTLASTING_MISFIT_ODDS), SLIPPED_IF_OUTLASTING),
-            (true, false) if !self.self_test => (self.misfit_odds, SLIPPED_IF_CUT_SHORT),
-            _ => (self.misfit_odds, 1.0),
-        };
         let rule = Rule {
             limit,
-            misfit_odds,
+            misfit_odds: self.misfit_odds,
             change_odds: COARSE_CHANGE_ODDS,
-            prior_error: slipped * self.sync_odds,
+            prior_error: MISPLACED_BY_CHANCE * self.sync_odds,
         };
-        let mut first = rule.accept(&FGB_FIRST, &bursts, plausible::first_field)?;
+        let prior =
+            |word: &[bool]| plausibility(plausible::first_field(word)) * self.length_prior(word);
+        // A quick decoding nearly always has the protocol right, which is all that it is asked for.
+        let sum = pairing::sum(&bursts);
+        let expected = prior_llrs(&FGB_FIRST.complete(&sum));
+        let mut first =
+            rule.accept_given(&FGB_FIRST, &bursts, &expected[..FGB_FIRST.word_bits()], prior)?;
+        if expected != prior_llrs(&first.bits) {
+            first = rule.accept_given(&FGB_FIRST, &bursts, &[], prior)?;
+        }
+        first.error += self.misplaced_odds(&sum, &first.bits, prior);
         first.error += self.slip_odds(&first.bits);
         (first.error <= rule.limit).then_some(first)
+    }
+
+    /// The prior of a burst of this length, given the format flag of its `first` field.
+    fn length_prior(&self, first: &[bool]) -> f64 {
+        let lasts = self.heard_bits > FGB_FIRST.word_bits() + FGB_SECOND.word_bits() / 2;
+        match (TailKind::after(first), lasts) {
+            (TailKind::Short, true) => OUTLASTING,
+            (TailKind::Second | TailKind::Orbitography, false) if !self.self_test => CUT_SHORT,
+            _ => 1.0,
+        }
     }
 
     /// Its error includes that of the `first`. The beacon sends no parity at `no_parity_odds`.
@@ -89,8 +103,9 @@ impl SoftBits<'_> {
             change_odds: self.second_field_change_odds(&first.bits),
             prior_error: first.error,
         };
-        let second =
-            rule.accept(&FGB_SECOND, &bursts, |word| plausible::second_field(&first.bits, word))?;
+        let expected = &prior_llrs(&first.bits)[first.bits.len()..];
+        let prior = |word: &[bool]| plausibility(plausible::second_field(&first.bits, word));
+        let second = rule.accept_given(&FGB_SECOND, &bursts, expected, prior)?;
         (!self.may_have_slipped(&first.bits, &second.bits)).then_some(second)
     }
 }

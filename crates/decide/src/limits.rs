@@ -29,4 +29,4 @@ pub(crate) const MAX_FAULTY_LLR: f32 = 3.4;
 
 /// Where the gain moves, it can be misread over a run of bits, each of which then looks sure. Soft
 /// bits count by half beyond this strength, which makes them err as often as they say.
-pub const KNEE_LLR_IN_FADING: f32 = 3.0;
+pub const KNEE_LLR_IN_FADING: f32 = 6.0;

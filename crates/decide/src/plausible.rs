@@ -2,6 +2,14 @@
 
 use lut406_message::{Message, Tail, TailKind};
 
+use crate::prior::USUAL_LLR;
+
+/// ln P(0) − ln P(1) of each bit from 25 on, as the protocol of a `first` field has it.
+pub(crate) fn prior_llrs(first: &[bool]) -> Vec<f32> {
+    let llr = |one: bool| if one { -USUAL_LLR } else { USUAL_LLR };
+    Message::usual_bits(first).iter().map(|usual| usual.map_or(0.0, llr)).collect()
+}
+
 pub(crate) fn first_field(word: &[bool]) -> bool {
     match TailKind::after(word) {
         TailKind::Short => message(word, Tail::Short(&[false; 6])),

@@ -28,14 +28,18 @@ pub(crate) const WRONG_PARITY_ODDS: f64 = 1e-4;
 /// may (T.001 A2.7). All that have been recorded send BCH-2.
 pub(crate) const NO_PARITY_ODDS: f64 = 0.1;
 
-/// The misfit odds of a long burst whose format flag says short: it is likelier some other kind of frame.
-pub(crate) const OUTLASTING_MISFIT_ODDS: f64 = 1.0;
+/// The chance that a burst goes on though its format flag says short: one beacon in 2,000 may do so.
+pub(crate) const OUTLASTING: f64 = 5e-4;
 
-/// A frame that has slipped has the wrong format flag half the time. So its odds rise by these
-/// factors if the flag says short in a long burst, which one beacon in 2,000 may do, and if a
-/// distress call says long in a short one, whose end one fade in 60 may have taken.
-pub(crate) const SLIPPED_IF_OUTLASTING: f64 = 1e3;
-pub(crate) const SLIPPED_IF_CUT_SHORT: f64 = 30.0;
+/// The chance that a distress call stops though its flag says long, because a fade took its end.
+pub(crate) const CUT_SHORT: f64 = 1.0 / 30.0;
+
+/// A frame that is misplaced or upside down passes for a message less often than this, apart from
+/// the shifts of that message, which are counted one by one.
+pub(crate) const MISPLACED_BY_CHANCE: f64 = 0.01;
+
+/// What is known of a bit that the standard fixes, or that few beacons set: ln 20.
+pub(crate) const USUAL_LLR: f32 = 3.0;
 
 /// The prior of a word that no beacon in service should send, over that of any other. Miscoded
 /// beacons exist, so it is far from zero.

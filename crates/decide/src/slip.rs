@@ -49,6 +49,26 @@ impl SoftBits<'_> {
         odds(SHORT_BITS) + odds(LONG_BITS)
     }
 
+    /// The odds that the frame was misplaced, and that the soft bits of the `first` field, read as
+    /// `ours`, are another word that is shifted. `prior` is that of any word.
+    pub(crate) fn misplaced_odds(
+        &self,
+        first: &[f32],
+        ours: &[bool],
+        prior: impl Fn(&[bool]) -> f64,
+    ) -> f64 {
+        let most = self.sync_odds / prior(ours);
+        if most < NEGLIGIBLE {
+            return most;
+        }
+        let share = |shift: isize| {
+            let llrs = undone(first, ours.len(), 0, shift);
+            let rival = FGB_FIRST.complete(&llrs);
+            (cost(ours, first) - cost(&rival, &llrs)).exp() * prior(&rival)
+        };
+        most * (1..=LONGEST_SLIP).map(|bits| share(-bits) + share(bits)).sum::<f64>().min(1.0)
+    }
+
     /// Whether the second field may be that of another message which slipped.
     pub(crate) fn may_have_slipped(&self, first: &[bool], second: &[bool]) -> bool {
         let fits = |word: &[bool]| second_field(first, word);

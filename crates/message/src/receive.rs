@@ -2,7 +2,7 @@
 
 use crate::bits::Bits;
 use crate::codes::{FGB_FIRST, FGB_SECOND, NARROWBAND, SGB};
-use crate::layout::Layout;
+use crate::layout::{Layout, fgb};
 use crate::{DecodeError, Fault, Integrity, Message, Standard, Warning};
 
 /// What follows bit 106 of a first-generation burst, as a demodulator found it.
@@ -53,6 +53,17 @@ impl TailKind {
 }
 
 impl Message {
+    /// For each of bits 25 to 132, the value that nearly every beacon gives it if it uses the
+    /// protocol of `first_field`, where there is one.
+    #[doc(hidden)]
+    pub fn usual_bits(first_field: &[bool]) -> [Option<bool>; 108] {
+        let mut bits = [None; 108];
+        for &(ref span, value) in fgb::usual_bits(&Bits::starting_at(25, first_field)) {
+            span.clone().for_each(|bit| bits[bit - 25] = Some(value));
+        }
+        bits
+    }
+
     /// A first-generation message from its corrected bits 25 to 106 and what followed them.
     /// `corrected_bits` counts those of the first field alone.
     pub fn from_fgb(

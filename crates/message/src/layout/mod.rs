@@ -5,7 +5,7 @@ mod coder;
 mod coding;
 mod draft;
 mod family;
-mod fgb;
+pub(crate) mod fgb;
 mod id_part;
 mod location;
 mod miscoding;

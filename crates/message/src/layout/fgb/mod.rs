@@ -23,7 +23,7 @@ use self::identity::kind;
 use super::coder::Coder;
 use super::coding::{Coding, Data, Mid, Reading, Table};
 use super::location::Grid;
-use crate::bits::{Bits, Raw};
+use crate::bits::{Bits, Raw, Span};
 use crate::codes::{FGB_FIRST, FGB_SECOND};
 use crate::fields::key;
 use crate::{Country, Fault, Format, Protocol};
@@ -112,10 +112,28 @@ fn grid(protocol: Protocol) -> Option<&'static Grid> {
 
 /// Puts the coarse position at its default, as it is in the 15 Hex ID (T.001 3.2).
 pub(super) fn blank_position(bits: &mut Bits) {
-    let code = bits.get(37..=40).filter(|_| bits.get(26..=26) == Some(0));
-    if let Some(grid) = code.and_then(|code| grid(LOCATION_PROTOCOLS.read(code, 4).value?)) {
+    if let Some(grid) = location_protocol(bits).and_then(grid) {
         grid.blank(bits);
     }
+}
+
+/// Runs of bits that hardly vary within a protocol, and their value.
+type UsualBits = &'static [(Span, bool)];
+
+/// Those of the protocol that the `first` field names.
+pub(crate) fn usual_bits(first: &Bits) -> UsualBits {
+    use Protocol::*;
+    match location_protocol(first) {
+        None => serial::usual_bits(first),
+        Some(ReturnLink | EltDt | Reserved(_)) => &[],
+        Some(NationalElt | NationalEpirb | NationalPlb | NationalTest) => national::USUAL_BITS,
+        Some(_) => standard::USUAL_BITS,
+    }
+}
+
+fn location_protocol(bits: &Bits) -> Option<Protocol> {
+    let code = bits.get(37..=40).filter(|_| bits.get(26..=26) == Some(0))?;
+    LOCATION_PROTOCOLS.read(code, 4).value
 }
 
 /// The format flag.

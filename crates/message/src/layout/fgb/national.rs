@@ -1,5 +1,6 @@
 //! The national location protocols, with their test form (T.001 A3.3.6).
 
+use super::UsualBits;
 use super::identity::kind;
 use super::standard::source_and_homing;
 use crate::fields::key;
@@ -19,6 +20,11 @@ pub(super) const GRID: Grid = Grid {
 
 /// Bits 113 to 126.
 const OFFSETS: Offsets = Offsets { first_bit: 113, minute_bits: 2, largest_minutes: 3 };
+
+/// The fixed bits, and the minutes of both offsets. Those of a beacon that sends the closest coarse
+/// position are zero but at the very edge of its square (note to A3.3.6).
+pub(super) const USUAL_BITS: UsualBits =
+    &[(107..=108, true), (109..=109, false), (114..=115, false), (121..=122, false)];
 
 pub(super) fn fields(c: &mut Coder, protocol: Protocol, long: bool) {
     let beacon_type = match protocol {

@@ -1,10 +1,12 @@
 //! The serial user protocol (T.001 A2.5).
 
+use super::{UsualBits, user};
+use crate::bits::Bits;
 use crate::fields::key;
 use crate::layout::baudot::DESIGNATOR;
 use crate::layout::coder::Coder;
 use crate::layout::coding::{Address, Coding, Data, NUMBER, Table};
-use crate::{BeaconType, SerialType};
+use crate::{BeaconType, Protocol, SerialType};
 
 const TYPES: Table<SerialType> = Table(&[
     (0b000, SerialType::Elt),
@@ -14,6 +16,18 @@ const TYPES: Table<SerialType> = Table(&[
     (0b100, SerialType::EpirbNonFloatFree),
     (0b110, SerialType::Plb),
 ]);
+
+/// Between a serial number and a TAC there are zeros, unless an administration has published another
+/// use for them (A2.5.1).
+pub(super) fn usual_bits(first: &Bits) -> UsualBits {
+    use SerialType::*;
+    let is_serial = first.get(26..=26) == Some(1)
+        && first.get(37..=39).and_then(|code| user::PROTOCOLS.read(code, 3).value)
+            == Some(Protocol::SerialUser);
+    let serial_type = first.get(40..=42).and_then(|code| TYPES.read(code, 3).value);
+    let has_number = matches!(serial_type, Some(Elt | EpirbFloatFree | EpirbNonFloatFree | Plb));
+    if is_serial && has_number && first.get(43..=43) == Some(1) { &[(64..=73, false)] } else { &[] }
+}
 
 /// Bits 40 to 83.
 pub(super) fn identity(c: &mut Coder) -> Option<BeaconType> {

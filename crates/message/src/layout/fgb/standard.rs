@@ -1,5 +1,6 @@
 //! The standard location protocols, with ship security and the test form (T.001 A3.3.5).
 
+use super::UsualBits;
 use super::identity::{TrailingMmsi, kind};
 use super::user::SOURCE;
 use crate::fields::key;
@@ -20,6 +21,16 @@ pub(super) const GRID: Grid = Grid {
 
 /// Bits 113 to 132.
 const OFFSETS: Offsets = Offsets { first_bit: 113, minute_bits: 5, largest_minutes: 30 };
+
+/// The fixed bits, and the high bits of both offsets. A beacon that sends the closest coarse
+/// position, as all approved since 2010 do, leaves those at zero (note to A3.3.5).
+pub(super) const USUAL_BITS: UsualBits = &[
+    (107..=108, true),
+    (109..=109, false),
+    (110..=110, true),
+    (114..=115, false),
+    (124..=125, false),
+];
 
 const HOMING: Table<Homing> = Table(&[(0, Homing::NoneOrOther), (1, Homing::Mhz121)]);
 
