@@ -136,7 +136,7 @@ impl WaveformFit {
             tuned_hz: self.reception.baseband.tuned_hz,
             cycles: &self.reception.cycles,
             gain: &self.gain,
-            gap: self.reception.gap,
+            gap: self.reception.baseband.gap,
         }
     }
 

@@ -106,16 +106,23 @@ impl Waveform for Biphase {
         if !attempt.is_worth(|| demodulator.likeness()) {
             return;
         }
-        attempt.offer(demodulator.coherently());
-        // A burst that is clean can be no better acquired, whether or not it is too weak.
-        if !attempt.reception().is_some_and(Reception::is_clean) {
-            attempt.offer(demodulator.differentially());
-            if let Some(broken) = attempt
-                .reception()
-                .filter(|it| !attempt.is_whole() && attempt.is_worth(|| it.has_signature.into()))
-            {
-                attempt.offer(demodulator.across_a_gap(broken));
+        let mut ways = [Demodulator::coherently, Demodulator::differentially];
+        if demodulator.fades() {
+            ways.reverse();
+        }
+        for way in ways {
+            attempt.offer(way(&demodulator));
+            // A burst that is clean can be no better acquired, whether or not it is too weak.
+            let is_done =
+                |it: &Reception| it.is_clean() || attempt.is_whole() && it.has_sure_mode();
+            if attempt.reception().is_some_and(is_done) {
+                return;
             }
+        }
+        let may_be_broken =
+            |it: &&Reception| !attempt.is_whole() && attempt.is_worth(|| it.has_signature.into());
+        if let Some(broken) = attempt.reception().filter(may_be_broken) {
+            attempt.offer(demodulator.across_a_gap(broken));
         }
     }
 

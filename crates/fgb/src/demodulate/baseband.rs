@@ -82,6 +82,8 @@ pub(crate) struct Baseband {
     pub tuned_hz: f64,
     /// When interference was cut out of the burst's own band.
     pub erased_s: Vec<Range<f64>>,
+    /// Where silence was put in. All times count it.
+    pub gap: Option<Gap>,
 }
 
 impl Baseband {
@@ -110,6 +112,7 @@ impl Baseband {
             rate_hz: signal.rate_hz / factor as f64,
             tuned_hz,
             erased_s: Vec::new(),
+            gap: None,
         }
     }
 
@@ -146,7 +149,7 @@ impl Baseband {
         samples.splice(unsure, std::iter::repeat_n(Complex32::ZERO, silence));
         let moved = |time_s: f64| if time_s > gap.at_s { time_s + gap.lost_s } else { time_s };
         let erased_s = self.erased_s.iter().map(|it| moved(it.start)..moved(it.end)).collect();
-        Self { samples, erased_s, ..*self }
+        Self { samples, erased_s, gap: Some(gap), ..*self }
     }
 
     pub fn integrator(&self) -> Integrator {

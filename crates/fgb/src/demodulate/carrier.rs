@@ -54,6 +54,23 @@ impl Carrier {
         FINE.search(signal, coarse.start_s, 1, around, noise_density)
     }
 
+    /// Whether the fit leaves much of the bare carrier's energy unexplained.
+    pub fn fades(&self, signal: &Integrator, noise_density: f64) -> bool {
+        /// Noise has a unit in each cell, and this is five deviations more.
+        const MOST_NOISE: f64 = 1.9 * CARRIER_CELLS as f64;
+        /// The share of the energy that a steady carrier may leave between two steps of the grid.
+        const MOST_LEFT: f64 = 0.25;
+        let cells = (0..CARRIER_CELLS).map(|cell| {
+            let start_s = self.start_s + cell as f64 * CELL_S;
+            signal.between(start_s, start_s + CELL_S) * self.sweep.undo_at(start_s + CELL_S / 2.0)
+        });
+        let (sum, energy) = cells.fold((Complex64::ZERO, 0.0), |(sum, energy), cell| {
+            (sum + cell, energy + cell.norm_sqr())
+        });
+        let left = energy - sum.norm_sqr() / CARRIER_CELLS as f64;
+        left > MOST_LEFT * energy + MOST_NOISE * noise_density * CELL_S
+    }
+
     /// Its phase, in cycles.
     pub fn cycles_at(&self, time_s: f64) -> f64 {
         self.sweep.cycles_at(time_s) + self.amplitude.arg() / std::f64::consts::TAU

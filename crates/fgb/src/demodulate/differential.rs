@@ -3,11 +3,16 @@
 //! Neighbouring bits are compared, so the gain may fade and turn as it likes over more than 5 ms.
 //! That takes a few decibels more than the coherent search of [`sync`](super::sync).
 
-use lut406_dsp::{Complex32, narrow, vector};
+use std::ops::Range;
+
+use lut406_dsp::simd::vectorized;
+use lut406_dsp::statistics::mean;
+use lut406_dsp::{Complex32, narrow};
 
 use super::baseband::Integrator;
 use super::matched_filter::{Bit, BitClock};
-use crate::waveform::format::{self, BIT_RATE_HZ, SHORT_BITS, SYNC_BITS};
+use super::track::CARRIER_BITS;
+use crate::waveform::format::{self, BIT_RATE_HZ, LONG_BITS, SHORT_BITS, SYNC_BITS};
 
 /// Points in a bit at which the matched filter is computed.
 pub(crate) const TICKS: usize = 16;
@@ -29,43 +34,74 @@ const NEIGHBOURS: usize = 6;
 /// of a tenth, around a mean below zero.
 const LEAST_SCORE: f32 = 0.2;
 
+/// What a bit that shows data counts for a frame that has data there, and against one that has the
+/// bare carrier, beside the pattern's products. It is small, as there are 200 of them.
+const DATA_WEIGHT: f32 = 0.3;
+
 /// The data's filter for a bit that starts at each tick, at unit local power.
 pub(crate) struct Outputs {
     start_s: f64,
     values: Vec<Complex32>,
     powers: Vec<f32>,
+    /// How many bits' times before each show data. Their output swings between full and nothing
+    /// within a bit, on any clock, and that of a carrier stands still, at any frequency.
+    data_before: Vec<f32>,
+}
+
+/// A place where the sync pattern may be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pattern {
+    /// The share of its products that fit.
+    pub score: f32,
+    /// Good over its 24 bits.
+    pub clock: BitClock,
+}
+
+impl Pattern {
+    pub fn is_clear(&self) -> bool {
+        self.score > LEAST_SCORE
+    }
 }
 
 impl Outputs {
-    /// For patterns from `earliest_s` on.
-    pub fn new(signal: &Integrator, earliest_s: f64, end_s: f64) -> Self {
-        let start_s = earliest_s - QUIET_BITS as f64 / BIT_RATE_HZ;
+    /// For bursts whose modulation lies within `times_s`.
+    pub fn new(signal: &Integrator, times_s: Range<f64>, noise_density: f64) -> Self {
+        let start_s = times_s.start - QUIET_BITS as f64 / BIT_RATE_HZ;
+        let count = ((times_s.end - start_s) * BIT_RATE_HZ) as usize + 1;
         let clock = BitClock { start_s, bit_s: BIT_RATE_HZ.recip() };
-        let ticks = 0..((end_s - start_s) / TICK_S) as u32 + TICKS as u32;
-        let integrals: Vec<_> =
-            ticks.map(|tick| clock.integral(signal, f64::from(tick) / TICKS as f64)).collect();
+        let integral = |tick: u32| clock.integral(signal, f64::from(tick) / TICKS as f64);
+        let integrals: Vec<_> = (0..((count + 1) * TICKS) as u32).map(integral).collect();
         let bit = |at: &[_; TICKS + 1]| Bit::between(at[0], at[TICKS / 2], at[TICKS]);
-        let bits: Vec<_> = integrals.array_windows().map(bit).collect();
-        let powers: Vec<f64> =
-            bits.chunks(TICKS).map(|bit| bit.iter().map(Bit::power).sum()).collect();
-        let levelled = bits.chunks(TICKS).enumerate().flat_map(|(index, ticks)| {
-            let near =
-                &powers[index.saturating_sub(NEIGHBOURS)..powers.len().min(index + NEIGHBOURS + 1)];
-            let power = near.iter().sum::<f64>() / (near.len() * TICKS) as f64;
-            let gain = if power > 0.0 { power.sqrt().recip() } else { 0.0 };
-            ticks.iter().map(move |bit| narrow(bit.difference * gain))
-        });
-        let values: Vec<_> = levelled.collect();
-        Self { start_s, powers: values.iter().map(Complex32::norm_sqr).collect(), values }
+        let (mut values, mut levels) = (Vec::with_capacity(count * TICKS), vec![0.0; count]);
+        for (tick, bit) in integrals.array_windows().map(bit).enumerate() {
+            values.push(narrow(bit.difference));
+            levels[tick / TICKS] += bit.power() / TICKS as f64;
+        }
+        let (mut powers, mut data_before) = (vec![0.0; values.len()], vec![0.0]);
+        let bits = values.chunks_mut(TICKS).zip(powers.chunks_mut(TICKS));
+        for (index, (values, powers)) in bits.enumerate() {
+            let level = mean(
+                levels[index.saturating_sub(NEIGHBOURS)..count.min(index + NEIGHBOURS + 1)]
+                    .iter()
+                    .copied(),
+            );
+            let gain = if level > 0.0 { level.sqrt().recip() as f32 } else { 0.0 };
+            let (mut least, mut most) = (f32::INFINITY, 0f32);
+            for (value, power) in values.iter_mut().zip(powers) {
+                *value *= gain;
+                *power = value.norm_sqr();
+                (least, most) = (least.min(*power), most.max(*power));
+            }
+            // Noise swings too, by about what a bit's two outputs hold of it.
+            let noise = (2.0 * noise_density * BIT_RATE_HZ / level).min(1.0) as f32;
+            data_before.push(data_before[index] + (1.0 - noise) * (most - least - noise));
+        }
+        Self { start_s, values, powers, data_before }
     }
 
-    /// The clock of the likeliest sync pattern that starts by `latest_s`, good over its 24 bits.
-    pub fn pattern(&self, latest_s: f64) -> Option<BitClock> {
-        self.best_pattern(latest_s).filter(|best| best.0 > LEAST_SCORE).map(|best| best.1)
-    }
-
-    /// The same however poor, and its score.
-    pub fn best_pattern(&self, latest_s: f64) -> Option<(f32, BitClock)> {
+    /// The likeliest sync pattern that starts by `latest_s`, however poor. Where it lies in a fade,
+    /// some of the message may look more like it, but has data before it and too few after.
+    pub fn best_pattern(&self, latest_s: f64) -> Option<Pattern> {
         // The two patterns differ only in whether bit 17 is as bit 16.
         let [normal, test] = [false, true].map(format::sync_pattern);
         let sign = |pattern: [bool; SYNC_BITS], bit: usize| {
@@ -73,47 +109,78 @@ impl Outputs {
         };
         let signs: [f32; SYNC_BITS - 1] =
             std::array::from_fn(|bit| sign(normal, bit) + sign(test, bit));
-        let products: Vec<_> =
-            self.values.iter().zip(&self.values[TICKS..]).map(|(a, b)| b * a.conj()).collect();
-        let starts = ((latest_s - self.start_s) / TICK_S) as usize;
-        let mut best = (0.0, None);
+        let count = ((latest_s - self.start_s) / TICK_S) as usize - QUIET_BITS * TICKS;
+        let pairs = self.values.iter().zip(&self.values[TICKS..]);
+        let products: Vec<_> = pairs.map(|(a, b)| b * a.conj()).collect();
+        let framed: Vec<_> =
+            (0..count.div_ceil(TICKS)).map(|bit| self.framed(QUIET_BITS + bit)).collect();
+        let mut best = (f32::NEG_INFINITY, None);
         for stretch in stretches(MOST_RATE_ERROR, PATTERN_RATE_STEP) {
             let ticks: [_; QUIET_BITS + SYNC_BITS] =
                 std::array::from_fn(|bit| ((bit * TICKS) as f64 * stretch).round() as usize);
             let (quiet, pattern) = ticks.split_at(QUIET_BITS);
-            let count = starts - pattern[0];
             let (mut data, mut sums) = (vec![0.0; count], vec![Complex32::ZERO; count]);
-            quiet.iter().for_each(|&tick| vector::add_scaled(&mut data, &self.powers[tick..], 1.0));
-            for (&tick, sign) in pattern.iter().zip(signs) {
-                sums.iter_mut().zip(&products[tick..]).for_each(|(sum, x)| *sum += x * sign);
-            }
+            vectorized(
+                #[inline(always)]
+                || {
+                    for &tick in quiet {
+                        data.iter_mut().zip(&self.powers[tick..]).for_each(|(sum, x)| *sum += x);
+                    }
+                    for (&tick, sign) in pattern.iter().zip(signs) {
+                        sums.iter_mut()
+                            .zip(&products[tick..])
+                            .for_each(|(sum, x)| *sum += x * sign);
+                    }
+                },
+            );
             for (first, (data, sum)) in data.iter().zip(sums).enumerate().step_by(2) {
                 let score = sum.norm_sqr().sqrt() - data / 2.0;
-                if score > best.0 {
+                let whole = score + framed[first / TICKS];
+                if whole > best.0 {
                     let start_s = self.start_s + (first + pattern[0]) as f64 * TICK_S;
-                    best = (score, Some(BitClock { start_s, bit_s: stretch / BIT_RATE_HZ }));
+                    let clock = BitClock { start_s, bit_s: stretch / BIT_RATE_HZ };
+                    best = (whole, Some(Pattern { score: score / SYNC_BITS as f32, clock }));
                 }
             }
         }
-        Some((best.0 / SYNC_BITS as f32, best.1?))
+        best.1
     }
 
-    /// The clock near the `pattern`'s on which a short burst's data have the most power.
+    /// How well the data lie within a frame that starts at `bit`, and not in its carrier.
+    fn framed(&self, bit: usize) -> f32 {
+        let before = |bit: usize| self.data_before[bit.min(self.data_before.len() - 1)];
+        let carrier = before(bit) - before(bit.saturating_sub(CARRIER_BITS));
+        DATA_WEIGHT * (before(bit + LONG_BITS) - before(bit) - carrier)
+    }
+
+    /// The clock within half a bit of the `pattern`'s on which a short burst's data have the most
+    /// power. The pattern alone may be half a bit off, as its fifteen ones then look like zeros.
     pub fn clock(&self, pattern: BitClock) -> BitClock {
-        let scored = Self::clocks_near(pattern)
-            .map(|clock| (self.powers(clock).take(SHORT_BITS).sum::<f32>(), clock));
-        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(pattern, |best| best.1)
+        let mut best = (f32::NEG_INFINITY, pattern);
+        for clock in Self::clocks_through(pattern, TICKS as i32 / 2) {
+            let mut sums = [0.0; TICKS];
+            for powers in (0..SHORT_BITS).map(|bit| self.early_powers(clock, bit)) {
+                sums.iter_mut().zip(powers).for_each(|(sum, power)| *sum += power);
+            }
+            for (early, sum) in (0..).zip(sums) {
+                if sum > best.0 {
+                    let start_s = clock.start_s - f64::from(early) * TICK_S;
+                    best = (sum, BitClock { start_s, ..clock });
+                }
+            }
+        }
+        best.1
     }
 
-    /// Clocks of every rate that pass within two ticks of the middle of the `pattern`.
-    pub fn clocks_near(pattern: BitClock) -> impl Iterator<Item = BitClock> {
+    /// Clocks of every rate that pass so many ticks `late` of the middle of the `pattern`.
+    pub fn clocks_through(pattern: BitClock, late: i32) -> impl Iterator<Item = BitClock> {
         let pivot = SYNC_BITS as f64 / 2.0;
-        stretches(MOST_RATE_ERROR, CLOCK_RATE_STEP).flat_map(move |stretch| {
+        stretches(MOST_RATE_ERROR, CLOCK_RATE_STEP).map(move |stretch| {
             let bit_s = stretch / BIT_RATE_HZ;
-            (-2..=2).map(move |late| BitClock {
+            BitClock {
                 start_s: pattern.at(pivot) + f64::from(late) * TICK_S - pivot * bit_s,
                 bit_s,
-            })
+            }
         })
     }
 

@@ -27,7 +27,12 @@ pub(crate) fn surplus_bits(tracker: &Tracker<'_>) -> Option<isize> {
         let size = mean(reference.iter().copied());
         let noise = tracker.noise[1][first] + FADING * size * size;
         let ln_odds = |bit: f64| (2.0 * bit - size) * size / noise;
-        ln_odds(*last) > LN_CLEAR && after.iter().all(|&bit| ln_odds(bit) < -LN_CLEAR)
+        // A fast fade may bring the data down as far, but it does so along a line.
+        let before = reference[REFERENCE_BITS - 1];
+        let is_abrupt = *last > before / 2.0 && after[0] < *last - before / 2.0;
+        ln_odds(*last) > LN_CLEAR
+            && after.iter().all(|&bit| ln_odds(bit) < -LN_CLEAR)
+            && (is_abrupt || !tracker.is_fast())
     };
     let place = sizes.windows(REFERENCE_BITS + 1 + EMPTY_BITS).rposition(is_end)?;
     // What has been cut out looks like an end.

@@ -38,7 +38,7 @@ impl Gap {
 /// The clock, and the loss, that give the data the most power with one gap anywhere.
 fn both_clocks(outputs: &Outputs, pattern: BitClock, length: usize) -> (BitClock, f64) {
     let mut best = (f32::NEG_INFINITY, pattern, 0.0);
-    for clock in Outputs::clocks_near(pattern) {
+    for clock in (-2..=2).flat_map(|late| Outputs::clocks_through(pattern, late)) {
         let whole: f32 = outputs.powers(clock).take(length).sum();
         // For each loss, the most that any run of the last bits gains from the later clock.
         let mut gains = [0f32; TICKS];

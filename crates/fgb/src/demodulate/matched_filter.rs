@@ -4,12 +4,13 @@ use lut406_dsp::Complex64;
 
 use super::baseband::Integrator;
 
-/// The filter's steps are spread this far each way, to match the usual 150 µs edge.
-const SOFTENING_S: f64 = 50e-6;
+/// The filter's steps are spread this far each way, to match the usual 150 µs edge. The samples
+/// are 60 µs apart, which spreads them a little more.
+const SOFTENING_S: f64 = 35e-6;
 
 /// The noise in a bit's sum and in its difference, over that in a plain mean of the bit. Each
 /// softened end lets in half as much for its length, and the softened middle none.
-pub(crate) const NOISE_SHARES: [f64; 2] = [0.98, 0.94];
+pub(crate) const NOISE_SHARES: [f64; 2] = [0.986, 0.95];
 
 /// When each bit starts. Bit 0 is the first of the sync pattern.
 #[derive(Clone, Copy, Debug)]

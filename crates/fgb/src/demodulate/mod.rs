@@ -25,12 +25,14 @@ mod tests;
 pub(crate) mod tones;
 mod track;
 
+use std::cell::OnceCell;
+
 use lut406_engine::{Band, Erasure};
 
-use self::baseband::{Baseband, Gap};
+use self::baseband::{Baseband, Gap, Integrator};
 use self::carrier::Carrier;
 use self::curve::Curve;
-use self::differential::Outputs;
+use self::differential::{Outputs, Pattern};
 use self::matched_filter::BitClock;
 use self::reception::Reception;
 use self::sync::Sync;
@@ -61,6 +63,8 @@ const FINAL_WINDOWS_S: [f64; 2] = [300e-6; 2];
 /// One candidate, cut out of the band.
 pub(crate) struct Demodulator<'a> {
     baseband: Baseband,
+    integrator: Integrator,
+    outputs: OnceCell<(Outputs, Option<Pattern>)>,
     noise_density: f64,
     carrier: Carrier,
     candidate: Candidate,
@@ -90,12 +94,14 @@ impl<'a> Demodulator<'a> {
         baseband.erased_s =
             band.erasures.iter().filter(is_at_carrier).map(|it| it.times_s.clone()).collect();
         tones::cancel(&mut baseband, time_s - LEAD_S + QUIET_S);
-        let carrier = Carrier::acquire(&baseband.integrator(), time_s, candidate.noise.into());
+        let integrator = baseband.integrator();
+        let carrier = Carrier::acquire(&integrator, time_s, candidate.noise.into());
         (carrier.snr >= LEAST_CARRIER_SNR).then_some(())?;
         let beside =
             tones::noise_beside_a_burst(baseband.span()).filter(|&noise| noise.is_normal());
         let noise_density = beside.unwrap_or(candidate.noise).into();
-        Some(Self { baseband, noise_density, carrier, candidate, lengths })
+        let outputs = OnceCell::new();
+        Some(Self { baseband, integrator, outputs, noise_density, carrier, candidate, lengths })
     }
 
     /// How well the sync pattern shows, over what a burst with this carrier would show. It takes a
@@ -104,9 +110,14 @@ impl<'a> Demodulator<'a> {
         /// The score of a strong burst: the data's share of the power, less what it costs to search.
         const STRONG: f64 = 0.65;
         let bit_snr = self.carrier.amplitude.norm_sqr() / (BIT_RATE_HZ * self.noise_density);
-        let best = self.outputs().best_pattern(self.candidate.time_s + LATEST_S);
         // Each of a bit's two outputs has a unit of noise.
-        best.map_or(0.0, |best| f64::from(best.0)) / (STRONG * bit_snr / (bit_snr + 2.0))
+        self.outputs().1.map_or(0.0, |best| f64::from(best.score))
+            / (STRONG * bit_snr / (bit_snr + 2.0))
+    }
+
+    /// Whether the carrier clearly does not keep to one sweep, so that it cannot lead to the data.
+    pub fn fades(&self) -> bool {
+        self.carrier.fades(&self.integrator, self.noise_density)
     }
 
     /// Acquires the burst by a steady carrier, which reaches down to the weakest.
@@ -128,46 +139,48 @@ impl<'a> Demodulator<'a> {
 
     /// Acquires the burst by its data, whatever the carrier does.
     pub fn differentially(&self) -> Option<Reception> {
-        let outputs = self.outputs();
-        self.follow(
-            &self.baseband,
-            outputs.clock(outputs.pattern(self.candidate.time_s + LATEST_S)?),
-        )
+        let (outputs, pattern) = self.pattern()?;
+        self.follow(None, outputs.clock(pattern))
     }
 
     /// Acquires a burst again, with room for samples that were lost in it. Its end must be clear,
     /// or the loss would be known only to within a whole number of bits.
     pub fn across_a_gap(&self, broken: &Reception) -> Option<Reception> {
         (broken.model.power / (BIT_RATE_HZ * self.noise_density) > LEAST_GAP_SNR).then_some(())?;
-        let (outputs, length) = (self.outputs(), SYNC_BITS + broken.llrs.len());
-        let pattern = outputs.pattern(self.candidate.time_s + LATEST_S)?;
-        let (mut gap, clock) =
-            Gap::find(&self.baseband.integrator(), &outputs, pattern, length - STRAY_BITS);
-        let mut reception = self.follow(&self.baseband.reopened(gap), clock)?;
+        let ((outputs, pattern), length) = (self.pattern()?, SYNC_BITS + broken.llrs.len());
+        let (mut gap, clock) = Gap::find(&self.integrator, outputs, pattern, length - STRAY_BITS);
+        let mut reception = self.follow(Some(gap), clock)?;
         if let bits @ ..0 = reception.surplus_bits? {
             gap.lost_s -= bits as f64 * clock.bit_s;
-            reception = self.follow(&self.baseband.reopened(gap), clock)?;
+            reception = self.follow(Some(gap), clock)?;
         }
-        reception.gap = Some(gap);
         (reception.surplus_bits == Some(0)).then_some(reception)
     }
 
-    fn outputs(&self) -> Outputs {
-        Outputs::new(
-            &self.baseband.integrator(),
-            self.candidate.time_s + EARLIEST_S,
-            self.candidate.time_s + reach_s(self.lengths),
-        )
+    /// The data's filter at every instant, and the likeliest sync pattern in that.
+    fn outputs(&self) -> &(Outputs, Option<Pattern>) {
+        self.outputs.get_or_init(|| {
+            let time_s = self.candidate.time_s;
+            let times_s = time_s + EARLIEST_S..time_s + reach_s(self.lengths);
+            let outputs = Outputs::new(&self.integrator, times_s, self.noise_density);
+            let pattern = outputs.best_pattern(time_s + LATEST_S);
+            (outputs, pattern)
+        })
+    }
+
+    fn pattern(&self) -> Option<(&Outputs, BitClock)> {
+        let (outputs, pattern) = self.outputs();
+        Some((outputs, pattern.filter(Pattern::is_clear)?.clock))
     }
 
     /// Follows the frequency along `clock`, and tracks the burst from there.
-    fn follow(&self, baseband: &Baseband, clock: BitClock) -> Option<Reception> {
-        let course = frequency::follow(
-            &baseband.integrator(),
-            clock,
-            longest(self.lengths),
-            self.noise_density,
-        );
+    fn follow(&self, gap: Option<Gap>, clock: BitClock) -> Option<Reception> {
+        let reopened = gap.map(|gap| self.baseband.reopened(gap)).map(|it| (it.integrator(), it));
+        let (signal, baseband) = match &reopened {
+            Some((signal, baseband)) => (signal, baseband),
+            None => (&self.integrator, &self.baseband),
+        };
+        let course = frequency::follow(signal, clock, longest(self.lengths), self.noise_density);
         self.track(baseband.derotated(&course.cycles), course.cycles, course.sync, &course.signs)
     }
 
@@ -199,7 +212,7 @@ impl<'a> Demodulator<'a> {
                 tracker.refine(PULL_IN_WINDOWS_S[1]);
             }
             FINAL_WINDOWS_S.into_iter().for_each(|window_s| tracker.refine(window_s));
-            (SyncCheck::new(&tracker), tracker)
+            (SyncCheck::new(&tracker, baseband.gap.is_some()), tracker)
         };
         let (mut check, mut tracker) = converge(sync);
         if check.rival.1 > 1.0 {

@@ -4,16 +4,15 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use lut406_decide::SoftBits;
-use lut406_decide::limits::KNEE_LLR_IN_FADING;
+use lut406_decide::limits::{CONFIRMED_DOUBT, KNEE_LLR_IN_FADING};
 use lut406_decide::prior::{CLEAN_MISFIT_ODDS, DISTURBED_MISFIT_ODDS};
 use lut406_dsp::statistics::mean;
 use lut406_dsp::{Complex64, GainTracker, Trace};
 use lut406_engine::Signal;
 use lut406_record::Burst;
 
-use super::baseband::{Baseband, Gap, Sweep};
+use super::baseband::{Baseband, Sweep};
 use super::curve::Curve;
-use super::end;
 use super::matched_filter::Bit;
 use super::signature;
 use super::sync::Sync;
@@ -27,6 +26,9 @@ const STILL_HZ: f64 = 0.5;
 
 /// A gain that moves faster than this may have turned round unseen in a fade.
 pub(crate) const STEADY_HZ: f64 = 3.0;
+
+/// Readings of the pattern differ in runs of bits, so their odds count by half sooner than a bit's do.
+const PATTERN_KNEE_LLR: f32 = KNEE_LLR_IN_FADING / 2.0;
 
 /// The clarity of a burst with a few unsure bits at most.
 const CLEAR: f64 = 0.95;
@@ -49,8 +51,8 @@ pub struct Reception {
     pub(crate) llrs: Vec<f32>,
     /// How many bits later than those its data stop, if they do so clearly.
     pub(crate) surplus_bits: Option<isize>,
-    /// Where silence was put in. All times are those of the baseband with it.
-    pub(crate) gap: Option<Gap>,
+    /// The odds that a run of them is inverted.
+    inversion_odds: f64,
     is_disturbed: bool,
     has_erasures: bool,
     pub(crate) has_signature: bool,
@@ -66,11 +68,10 @@ impl Reception {
     ) -> Self {
         let (gain, mut llrs) = (tracker.gain(), tracker.llrs());
         if tracker.model.bandwidth_hz > STILL_HZ {
-            let soften =
-                |llr: f32| (llr + llr.clamp(-KNEE_LLR_IN_FADING, KNEE_LLR_IN_FADING)) / 2.0;
-            llrs.iter_mut().for_each(|llr| *llr = soften(*llr));
+            let soften = |llr: f32, knee: f32| (llr + llr.clamp(-knee, knee)) / 2.0;
+            llrs.iter_mut().for_each(|llr| *llr = soften(*llr, KNEE_LLR_IN_FADING));
             for odds in [&mut check.slip_odds, &mut check.mode_odds] {
-                *odds = f64::from(soften(odds.ln() as f32)).exp();
+                *odds = f64::from(soften(odds.ln() as f32, PATTERN_KNEE_LLR)).exp();
             }
         }
         Self {
@@ -88,10 +89,10 @@ impl Reception {
             trend: tracker.trend,
             sync: tracker.sync,
             has_signature: signature::is_in(tracker, &check),
+            surplus_bits: check.surplus_bits,
             check,
             llrs,
-            surplus_bits: end::surplus_bits(tracker),
-            gap: None,
+            inversion_odds: tracker.inversion_odds(),
             is_disturbed: tracker.is_disturbed(),
             has_erasures: (0..CARRIER_BITS + tracker.length())
                 .any(|index| tracker.is_erased(index)),
@@ -100,11 +101,19 @@ impl Reception {
 
     /// Whether a steady burst and the expected noise explain all that was received.
     pub(crate) fn is_clean(&self) -> bool {
-        self.is_steady()
-            && !self.is_disturbed
+        self.is_steady() && self.is_undisturbed()
+    }
+
+    /// The same for a burst that may fade.
+    fn is_undisturbed(&self) -> bool {
+        !self.is_disturbed
             && !self.has_erasures
-            && self.gap.is_none()
+            && self.baseband.gap.is_none()
             && self.surplus_bits.is_none_or(|bits| bits == 0)
+    }
+
+    pub(crate) fn has_sure_mode(&self) -> bool {
+        self.check.mode_odds < CONFIRMED_DOUBT
     }
 
     pub(crate) fn is_steady(&self) -> bool {
@@ -130,7 +139,13 @@ impl Reception {
 
 impl lut406_engine::Reception for Reception {
     fn soft_bits(&self) -> SoftBits<'_> {
-        let misfit_odds = if self.is_clean() { CLEAN_MISFIT_ODDS } else { DISTURBED_MISFIT_ODDS };
+        let misfit_odds = match (self.is_undisturbed(), self.is_steady()) {
+            (true, true) => CLEAN_MISFIT_ODDS,
+            (true, false) => {
+                CLEAN_MISFIT_ODDS + DISTURBED_MISFIT_ODDS * self.inversion_odds.min(1.0)
+            }
+            (false, _) => DISTURBED_MISFIT_ODDS,
+        };
         let mut soft = SoftBits::new(
             &self.llrs,
             self.sync.self_test,

@@ -6,6 +6,7 @@
 use lut406_decide::limits::MAX_LLR;
 use lut406_dsp::GainTracker;
 
+use super::end;
 use super::matched_filter::BitClock;
 use super::sync::Sync;
 use super::track::{CARRIER_BITS, Symbol, Tracker, ln_mean};
@@ -25,19 +26,25 @@ const CLOSEST_RIVALS: usize = 4;
 const FASTER: f64 = 6.0;
 const LN_FASTER_ODDS: f64 = -5.0;
 
+/// The data end where the frame says, unless samples were lost or repeated: one burst in 100, by
+/// any of ten or so numbers of bits.
+const LN_RIGHT_END: f64 = 6.9;
+
 pub(crate) struct SyncCheck {
     /// The log-likelihood of the pattern over that of random bits.
     pub fit: f64,
     /// The odds of the other pattern in its place.
     pub mode_odds: f64,
-    /// The odds of all patterns in other places.
+    /// The odds of all patterns in other places, or the other way up.
     pub slip_odds: f64,
     /// The likeliest other reading, and its odds.
     pub rival: (Sync, f64),
+    /// How many bits late the data stop, if they do so clearly.
+    pub surplus_bits: Option<isize>,
 }
 
 /// One way to read the bits.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Reading {
     /// Where the pattern starts, among the [`BITS`].
     start: usize,
@@ -65,7 +72,8 @@ impl Reading {
 }
 
 impl SyncCheck {
-    pub fn new(tracker: &Tracker<'_>) -> Self {
+    /// The end of a burst that `has_gap` was put where the frame says, and is no evidence.
+    pub fn new(tracker: &Tracker<'_>, has_gap: bool) -> Self {
         let (sync, likelihoods) = (tracker.sync, Likelihoods::new(tracker));
         let own = Reading { start: MOST_SLIP, self_test: sync.self_test, flipped: false };
         let other = Reading { self_test: !sync.self_test, ..own };
@@ -75,16 +83,29 @@ impl SyncCheck {
         let (by_bits, as_a_whole) =
             (ln_mean([own_bits, other_bits]), ln_mean([own_whole, other_whole]));
 
-        let starts = (0..=2 * MOST_SLIP).filter(|&start| start != MOST_SLIP);
-        let slipped = starts.flat_map(|start| {
+        let surplus_bits = end::surplus_bits(tracker);
+        let by_end = |reading: Reading| {
+            let fits = |start: usize| surplus_bits == Some(start as isize - MOST_SLIP as isize);
+            f64::from(!has_gap)
+                * LN_RIGHT_END
+                * (f64::from(fits(reading.start)) - f64::from(fits(own.start)))
+        };
+        let readings = (0..=2 * MOST_SLIP).flat_map(|start| {
             [0, 1, 2, 3].map(|n| Reading { start, self_test: n & 1 == 1, flipped: n > 1 })
         });
-        let mut rivals: Vec<_> = slipped
-            .map(|reading| (reading, likelihoods.bit_by_bit(reading.roles()) - by_bits))
+        let mut rivals: Vec<_> = readings
+            .filter(|it| it.start != own.start || it.flipped)
+            .map(|it| (it, likelihoods.bit_by_bit(it.roles()) - by_bits + by_end(it)))
             .collect();
         rivals.sort_by(|a, b| b.1.total_cmp(&a.1));
-        for (reading, ln_odds) in &mut rivals[..CLOSEST_RIVALS] {
-            *ln_odds = ln_odds.max(likelihoods.as_a_whole(*reading) - as_a_whole);
+        // The other mode upside down differs only in bits 1 to 16, so a gain that was taken for its
+        // opposite in those hides it from each single bit.
+        let upside_down = Reading { flipped: true, ..other };
+        for (rank, (reading, ln_odds)) in rivals.iter_mut().enumerate() {
+            if rank < CLOSEST_RIVALS || *reading == upside_down {
+                *ln_odds =
+                    ln_odds.max(likelihoods.as_a_whole(*reading) - as_a_whole + by_end(*reading));
+            }
         }
         // Each is one of two modes, against both of ours.
         let slip_odds = rivals.iter().map(|(_, ln_odds)| ln_odds.exp() / 2.0).sum();
@@ -101,6 +122,7 @@ impl SyncCheck {
             fit: by_bits - likelihoods.bit_by_bit(no_pattern),
             mode_odds: mode.1.exp(),
             slip_odds,
+            surplus_bits,
             rival: (
                 Sync {
                     clock,

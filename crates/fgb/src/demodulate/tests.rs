@@ -68,8 +68,9 @@ fn coherent_sync_finds_the_clock_mode_and_polarity() {
 #[test]
 fn differential_sync_finds_the_clock_whatever_the_phase() {
     for it in Planted::cases(20.0, 50.0, 0.035) {
-        let outputs = Outputs::new(&baseband(&it.samples()).integrator(), 0.2, STREAM_S);
-        let pattern = outputs.pattern(0.8).unwrap();
+        let outputs =
+            Outputs::new(&baseband(&it.samples()).integrator(), 0.2..STREAM_S, it.noise_density());
+        let pattern = outputs.best_pattern(0.8).unwrap().clock;
         // Every other tick is tried, and each bit is rounded to one.
         assert_near(pattern.at(12.0), it.bit_s(12.0), 2.5 * TICK_S);
         // Clocks turn about bit 12 and are judged about bit 56, so a tick may pass for a rate.
@@ -104,8 +105,9 @@ fn the_loss_in_a_gap_is_measured() {
         let mut samples = it.samples();
         samples.drain(first..first + lost);
         let signal = baseband(&samples).integrator();
-        let outputs = Outputs::new(&signal, 0.2, STREAM_S);
-        let (gap, _) = Gap::find(&signal, &outputs, outputs.pattern(0.8).unwrap(), LONG_BITS);
+        let outputs = Outputs::new(&signal, 0.2..STREAM_S, it.noise_density());
+        let (gap, _) =
+            Gap::find(&signal, &outputs, outputs.best_pattern(0.8).unwrap().clock, LONG_BITS);
         // The two stretches' middles are half a burst apart, over which a step of the rate counts.
         assert_near(gap.lost_s, lost_s, TICK_S + 72.0 * RATE_STEP * BIT_S);
     }

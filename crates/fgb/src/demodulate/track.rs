@@ -6,6 +6,7 @@
 
 use std::f64::consts::LN_2;
 
+use lut406_decide::limits::MAX_LLR;
 use lut406_dsp::statistics::mean;
 use lut406_dsp::{Complex64, GainCell, GainEstimate, GainTracker, LeastSquares, noise_levels};
 
@@ -23,7 +24,7 @@ const LEAST_VARIANCE: f64 = 3e-3;
 
 /// What the filters give for a nominal burst of unit gain, with its edges, and how far a real one
 /// may be from that.
-const NOMINAL: Levels = Levels { residual: Complex64::new(0.5, 0.0), data: 0.84 };
+const NOMINAL: Levels = Levels { residual: Complex64::new(0.5, 0.0), data: 0.85 };
 const LEVEL_SIGMA: f64 = 0.12;
 
 /// Each wider tracker must be likelier than the last by this, as a logarithm.
@@ -36,7 +37,7 @@ const FAST_HZ: f64 = 10.0;
 const LEAK_LEFT: f64 = 0.3;
 
 /// The most that its format flag says for or against a burst's going on, as a log-likelihood.
-const LN_FLAG: f64 = 3.0;
+const LN_FLAG: f64 = 7.0;
 
 /// The bits by which a burst may be too long or short, and still have its length.
 pub(crate) const STRAY_BITS: usize = 6;
@@ -134,12 +135,18 @@ impl<'a> Tracker<'a> {
         longer.measure_noise();
         longer.look();
         // A short burst that has gained a few bits is no long one.
-        let added = self.symbols.len() + STRAY_BITS..longer.symbols.len();
-        let ln_odds: f64 = added.map(|index| ln_mean(longer.ln_likelihoods(index))).sum();
+        let (cells, added) = (longer.cells(), self.symbols.len() + STRAY_BITS);
+        let [without, with] = [&cells[..added], &cells].map(|it| longer.model.ln_likelihood(it));
+        let ln_odds =
+            with - without - longer.symbols[added..].iter().map(Symbol::cost).sum::<f64>();
         // A self-test may stop whatever its flag says (T.001 4.5.4).
         let [short, long] = self.ln_likelihoods(CARRIER_BITS + SYNC_BITS);
-        let is_announced = self.length() == SHORT_BITS && !self.sync.self_test;
-        let flag = if is_announced { (long - short).clamp(-LN_FLAG, LN_FLAG) } else { -LN_FLAG };
+        let most = if self.sync.self_test { 0.0 } else { LN_FLAG };
+        let flag = if self.length() == SHORT_BITS {
+            (long - short).clamp(-LN_FLAG, most)
+        } else {
+            -LN_FLAG
+        };
         (ln_odds + flag > 0.0).then_some(longer)
     }
 
@@ -172,6 +179,25 @@ impl<'a> Tracker<'a> {
                 .iter()
                 .any(|&noise| noise > MARGIN * expected[view] + floor)
         })
+    }
+
+    /// Whether the gain changes much from one bit to the next.
+    pub fn is_fast(&self) -> bool {
+        self.model.bandwidth_hz > FAST_HZ
+    }
+
+    /// The odds that the gain was taken for its opposite over some run of bits. The data then fit
+    /// just as well, inverted, so only the carrier that they leave can tell.
+    pub fn inversion_odds(&self) -> f64 {
+        /// No shorter run turns one codeword into another.
+        const RUN_BITS: usize = 5;
+        let against = |index: usize| {
+            let (cell, gain) = (self.cell(index, Symbol::Unread), self.gains[index]);
+            let ln_odds = 4.0 * (gain.mean.conj() * cell.sum).re;
+            (ln_odds / (1.0 + gain.variance * cell.strength)).min(MAX_LLR.into())
+        };
+        let bits: Vec<_> = (CARRIER_BITS + SYNC_BITS..self.bits.len()).map(against).collect();
+        bits.windows(RUN_BITS).map(|run| (-run.iter().sum::<f64>()).exp()).sum()
     }
 
     /// The gain through the burst.
@@ -274,10 +300,11 @@ impl<'a> Tracker<'a> {
     /// A gain that changes within a bit leaks the carrier into its difference, by a quarter of the
     /// change, and the data into its sum. In a car that is 18 dB down. The first is undone.
     fn undo_slope(&mut self, gains: &[Complex64]) {
+        let is_fast = self.is_fast();
         self.leaks = vec![0.0; self.bits.len()];
         for (index, [before, _, after]) in (1..).zip(gains.array_windows()) {
             let (bit, leak) = (&mut self.bits[index], (after - before) / 8.0);
-            if bit.is_recorded() && self.model.bandwidth_hz > FAST_HZ {
+            if bit.is_recorded() && is_fast {
                 let is_bare = matches!(self.symbols[index], Symbol::Carrier);
                 bit.difference += if is_bare { leak } else { leak * self.levels.residual };
                 self.leaks[index] = LEAK_LEFT * leak.norm_sqr();
@@ -354,6 +381,8 @@ impl<'a> Tracker<'a> {
             }
         }
         let (residual, data) = (residual.0 / residual.1, data.0 / data.1);
+        // The index is under a right angle. A carrier that seems inverted is seen by a gain that is.
+        let residual = Complex64::new(residual.re.abs(), residual.im);
         let scale = NOMINAL.residual.norm().hypot(NOMINAL.data) / residual.norm().hypot(data);
         if scale.is_normal() {
             self.levels = Levels { residual: residual * scale, data: data * scale };
@@ -417,6 +446,13 @@ impl<'a> Tracker<'a> {
 impl Symbol {
     pub fn of(one: bool) -> Self {
         Self::Data(if one { 1.0 } else { -1.0 })
+    }
+
+    /// What a likelihood that takes this sign for given must pay for it: ln 2 less its entropy.
+    fn cost(&self) -> f64 {
+        let Self::Data(sign) = *self else { return 0.0 };
+        let part = |twice: f64| if twice > 0.0 { twice * twice.ln() / 2.0 } else { 0.0 };
+        part(1.0 + sign) + part(1.0 - sign)
     }
 }
 
