@@ -20,6 +20,7 @@ mod released;
 mod second_generation;
 mod slip;
 mod soft_bits;
+mod spare_bits;
 mod verdict;
 
 pub use combine::{Combiner, Place};

@@ -7,6 +7,7 @@ use crate::codeword::Rule;
 use crate::pairing::sum;
 use crate::prior::{FINE_CHANGE_ODDS, STRANGER_ODDS};
 use crate::soft_bits::{SoftBits, expected_errors};
+use crate::spare_bits::informed;
 use crate::verdict::Verdict;
 
 /// Soft bits with more errors than this are beyond decoding, and not worth the work.
@@ -26,10 +27,14 @@ impl SoftBits<'_> {
             change_odds: if self.are_copies { STRANGER_ODDS } else { FINE_CHANGE_ODDS },
             prior_error: self.sync_odds,
         };
-        let word = rule.accept(&SGB, &bursts, |word| {
-            read(word, 0).is_some_and(|message| message.is_plausible())
-        })?;
-        Some(Verdict::new(read(&word.bits, word.corrected_bits)?, word.bits, word.error))
+        let is_plausible = |word: &[bool]| read(word, 0).is_some_and(|it| it.is_plausible());
+        // Bursts that are added must each speak for itself, or they would seem to agree too well.
+        let word = match bursts[..] {
+            [alone] => rule.accept(&SGB, &[&informed(alone)], is_plausible),
+            _ => rule.accept(&SGB, &bursts, is_plausible),
+        }?;
+        let wrong = self.llrs.iter().zip(&word.bits).filter(|&(&llr, &bit)| (llr < 0.0) != bit);
+        Some(Verdict::new(read(&word.bits, wrong.count())?, word.bits, word.error))
     }
 }
 

@@ -1,6 +1,6 @@
 //! A burst whose gain is steady: its delay, carrier and symbols, each refined from the others.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_4, TAU};
 
 use lut406_dsp::Complex64;
 use lut406_dsp::statistics::mean;
@@ -21,6 +21,10 @@ const MAX_MISFIT: f64 = 1.25;
 
 /// And this share of the signal, as the pulse is nominal and Q may be 15 % stronger than I.
 const MODEL_ERROR: f64 = 0.01;
+
+/// A gain that passes through zero leaves less than this share of its mean amplitude, even when it is
+/// averaged over 0.2 s. Noise takes the weakest steady burst no lower: it is four standard deviations.
+const UNFADED: f64 = 0.7;
 
 /// All that is believed of a burst so far.
 pub(crate) struct Estimate {
@@ -81,6 +85,16 @@ impl Estimate {
             cell.misfit(phase) / (cell.noise + MODEL_ERROR * cell.amplitude.powi(2))
         };
         mean(self.cells.iter().zip(&self.track.wander_rad).map(misfit)) < MAX_MISFIT
+    }
+
+    /// Whether the gain neither fades nor leaves a steady drift. A slip of half a turn would take the
+    /// phase about a quarter of a turn from any parabola.
+    pub fn is_rigid(&self) -> bool {
+        let trend = carrier::chirp_of(&self.track.wander_rad);
+        let least = UNFADED * mean(self.cells.iter().map(|cell| cell.amplitude));
+        self.cells.iter().zip(&self.track.wander_rad).enumerate().all(|(index, (cell, phase))| {
+            cell.amplitude > least && (phase - TAU * trend.at(cell_time_s(index))).abs() < FRAC_PI_4
+        })
     }
 
     pub fn into_path(self) -> Option<Path> {

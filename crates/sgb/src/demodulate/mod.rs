@@ -17,7 +17,7 @@ mod timing;
 pub(crate) mod track;
 
 use lut406_decide::SoftBits;
-use lut406_decide::prior::DISTURBED_MISFIT_ODDS;
+use lut406_decide::prior::{DISTURBED_MISFIT_ODDS, RIGID_MISFIT_ODDS};
 use lut406_dsp::{Span, Trace};
 use lut406_engine::{Arrivals, Attempt, Signal};
 use lut406_record::Burst;
@@ -158,7 +158,11 @@ impl Reception {
 
     fn soft<'a>(&self, llrs: &'a [f32]) -> SoftBits<'a> {
         // A preamble is hardly ever false, but a carrier loop may slip.
-        SoftBits::new(llrs, self.preamble.spreading.self_test, DISTURBED_MISFIT_ODDS)
+        let misfit_odds = match &self.model {
+            Model::Steady(estimate) if estimate.is_rigid() => RIGID_MISFIT_ODDS,
+            _ => DISTURBED_MISFIT_ODDS,
+        };
+        SoftBits::new(llrs, self.preamble.spreading.self_test, misfit_odds)
     }
 }
 
