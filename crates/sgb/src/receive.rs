@@ -118,6 +118,7 @@ impl Waveform for SpreadSpectrum {
     }
 
     fn note(&mut self, burst: &Burst, verdict: Option<&Verdict>) {
+        self.detector.forget(burst.toa_s);
         self.cancelled_s.push(burst.toa_s..burst.toa_s + DURATION_S);
         if let Some((verdict, frequency_hz)) = verdict.zip(burst.frequency_hz) {
             self.detector.places.note(Sighting {

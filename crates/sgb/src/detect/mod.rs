@@ -7,6 +7,7 @@ pub(crate) mod places;
 pub(crate) mod plan;
 pub(crate) mod preamble;
 mod probe;
+mod radiometer;
 pub(crate) mod search;
 #[cfg(test)]
 mod tests;

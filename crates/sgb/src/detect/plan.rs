@@ -10,6 +10,7 @@ use lut406_message::Standard;
 use super::energy::{EnergyDetector, SpectralPeak};
 use super::places::Places;
 use super::preamble::{self, Preamble, REACH_HZ};
+use super::radiometer::Radiometer;
 use super::search::{CodeSearch, Depth, PROBED_CELLS, rarity_nats};
 use crate::baseband::Passband;
 
@@ -45,6 +46,11 @@ const SPARE_MS: f64 = 24.0 * MIDDLE_MS;
 
 /// A preamble this strong is that of a burst of 28.5 dB-Hz, which decodes alone.
 const ALONE_SNR: f32 = 118.0;
+
+/// The deep search passes over a window under the first of these odds of a burst, and takes the whole
+/// preamble over the second. At both, more work finds as much for its cost: a full search finds 96 %
+/// of the weakest bursts, and 1.3 times that work again finds 3.4 % more.
+const FULL_ODDS: Range<f32> = 0.08..3.0;
 
 /// Where bursts are looked for. Frequencies are offsets in the stream.
 #[derive(Clone, Debug)]
@@ -85,6 +91,7 @@ pub(crate) struct Detector {
     pub settings: Settings,
     pub energy: EnergyDetector,
     pub places: Places,
+    radiometer: Radiometer,
     code: CodeSearch,
     /// Whether a burst has been found within what looks like a filter's passband.
     is_filtered: bool,
@@ -105,6 +112,7 @@ impl Detector {
         Self {
             energy: EnergyDetector::new(spectrogram, &settings.flat_hz),
             places: Places::new(settings.deep_span_hz),
+            radiometer: Radiometer::new(),
             code: CodeSearch::new(settings.rate_hz),
             is_filtered: false,
             settings,
@@ -116,8 +124,9 @@ impl Detector {
         let (steps, is_exhaustive) = match search.depth {
             engine::Depth::Quick => (self.quick_steps(&search.times_s), false),
             engine::Depth::Deep => {
-                let depth = if self.settings.copies { Depth::Faint } else { Depth::Full };
-                (self.places_hz(search).map(|hz| (hz, Kind::Preamble(depth))).collect(), true)
+                let places_hz = Vec::from_iter(self.places_hz(search));
+                let step = |hz| Some((hz, Kind::Preamble(self.depth_at(search, hz)?)));
+                (places_hz.into_iter().filter_map(step).collect(), true)
             }
             engine::Depth::Speculative => (self.speculative_steps(search), false),
         };
@@ -125,10 +134,10 @@ impl Detector {
         for (center_hz, how) in steps {
             let work_ms = match how {
                 // The span that was asked for is searched, whatever else has been done.
-                Kind::Preamble(Depth::Full | Depth::Faint | Depth::Copies) => 0.0,
+                _ if is_exhaustive => 0.0,
                 _ if search.allowance_ms <= 0.0 => break,
                 Kind::Preamble(Depth::Shallow) => SHALLOW_MS,
-                Kind::Preamble(Depth::Middle) => MIDDLE_MS,
+                Kind::Preamble(_) => MIDDLE_MS,
                 Kind::Probe(_) => PROBE_MS,
             };
             let filtered = self.energy.passband();
@@ -160,6 +169,23 @@ impl Detector {
         }
         let found = preamble::distinct(found);
         if is_exhaustive && self.settings.copies { self.with_copies(search, found) } else { found }
+    }
+
+    /// Says that a burst which began at `time_s` has been cancelled.
+    pub fn forget(&mut self, time_s: f64) {
+        self.radiometer.forget(time_s);
+    }
+
+    /// That of the deep search, unless the band is too quiet to hold a burst.
+    fn depth_at(&mut self, search: &Search<'_>, center_hz: f64) -> Option<Depth> {
+        if self.settings.copies {
+            return Some(Depth::Faint);
+        }
+        match self.radiometer.odds(search.samples, &search.times_s, center_hz) {
+            odds if odds < FULL_ODDS.start => None,
+            odds if odds > FULL_ODDS.end => Some(Depth::Whole),
+            _ => Some(Depth::Full),
+        }
     }
 
     /// Adds the copies of the strongest preamble, if it may need their soft bits, and drops the faint

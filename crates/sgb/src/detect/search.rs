@@ -51,6 +51,8 @@ pub enum Depth {
     Faint,
     /// All of it, within 50 ms of a burst, for its copies down to 24 dB-Hz.
     Copies,
+    /// 160 ms, which misses a tenth as many of the weakest bursts as the full one, at twice its cost.
+    Whole,
 }
 
 /// A search over delay and frequency for both codes and both signs of Q.
@@ -102,6 +104,7 @@ impl CodeSearch {
             Depth::Shallow => (&self.shallow, rarity_nats()),
             Depth::Middle => (&self.middle, rarity_nats()),
             Depth::Full => (&self.full, rarity_nats()),
+            Depth::Whole => (&self.whole, rarity_nats()),
             Depth::Faint => (&self.full, COPY_NATS),
             Depth::Copies => (&self.whole, COPY_NATS),
         };
