@@ -112,6 +112,16 @@ impl Despread {
         Self { parts, recorded: recorded.into_iter().map(f64::from).collect() }
     }
 
+    /// The same less a further carrier, which must be too slow to smear a part.
+    pub fn turned(&self, cycles: Parabola) -> Self {
+        let mut turned = self.clone();
+        for (part, spectra) in turned.parts.iter_mut().enumerate() {
+            let turn = phasor(-cycles.at(self.time_s(part)) as f32);
+            spectra.as_flattened_mut().iter_mut().for_each(|bin| *bin *= turn);
+        }
+        turned
+    }
+
     /// The time of the middle of a part, from the middle of the burst.
     pub fn time_s(&self, part: usize) -> f64 {
         part_time_s(part, self.parts.len())
@@ -156,9 +166,9 @@ impl Despread {
     }
 
     /// The power in each part at each lag, as a share of the part's whole.
-    pub fn power_shares(&self, filter: &Filter) -> Vec<[f32; LAGS]> {
+    pub fn power_shares(&self, filter: &Filter) -> impl ExactSizeIterator<Item = [f32; LAGS]> {
         let fft = Fft::inverse(LAGS);
-        let shares = |spectra: &[Spectrum; 2]| {
+        let shares = move |spectra: &[Spectrum; 2]| {
             let mut powers = [0.0; LAGS];
             for spectrum in spectra {
                 let mut lags = [Complex32::ZERO; LAGS];
@@ -172,7 +182,7 @@ impl Despread {
             let whole = powers.iter().sum::<f32>().max(f32::MIN_POSITIVE);
             powers.map(|power| power / whole)
         };
-        self.parts.iter().map(shares).collect()
+        self.parts.iter().map(shares)
     }
 }
 

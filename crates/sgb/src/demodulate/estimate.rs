@@ -26,6 +26,9 @@ const MODEL_ERROR: f64 = 0.01;
 /// averaged over 0.2 s. Noise takes the weakest steady burst no lower: it is four standard deviations.
 const UNFADED: f64 = 0.7;
 
+/// A frequency error under this costs a bit less than 0.005 dB.
+const UNSMEARED_HZ: f64 = 2.5;
+
 /// All that is believed of a burst so far.
 pub(crate) struct Estimate {
     samples: Excerpt,
@@ -63,7 +66,12 @@ impl Estimate {
         }
         let track =
             Track { chirp: self.track.chirp.plus(trend.0), wander_rad: phases_rad, ..self.track };
-        let despread = self.samples.despread(self.spreading, 1, |t| track.chirp.at(t));
+        let [_, offset_hz, drift_hz_per_s] = trend.0.map(f64::abs);
+        let despread = if offset_hz + drift_hz_per_s * DURATION_S / 2.0 < UNSMEARED_HZ {
+            self.despread.turned(trend)
+        } else {
+            self.samples.despread(self.spreading, 1, |t| track.chirp.at(t))
+        };
         let cells = symbols::cells(&despread, self.filter, track.delay)?;
         Some(Self { samples: self.samples.clone(), track, despread, cells, ..*self })
     }

@@ -91,7 +91,7 @@ impl Correlator {
         let track = Track::straight(preamble.start_s + DURATION_S / 2.0, preamble.frequency_hz);
         let seen_s = preamble.seen_s - DURATION_S / 2.0;
         let first = rake::acquire(Path::seen(samples.clone(), preamble.spreading, track, seen_s)?)?;
-        let others = self.other_paths(&first).into_iter().flat_map(rake::acquire);
+        let others = self.other_paths(&first, false).into_iter().flat_map(rake::acquire);
         let paths: Vec<_> = [first].into_iter().chain(others).collect();
         let reception = |paths: Vec<Path>, used: usize| {
             let (llrs, unslipped) = rake::read(&paths[..used]);
@@ -108,9 +108,10 @@ impl Correlator {
         let (first, others) = match reception.model {
             Model::Steady(mut estimate) => {
                 estimate.refine(levels)?;
+                let is_rigid = estimate.is_rigid();
                 let mut first = estimate.into_path()?;
                 first.fit_fading(levels);
-                let others = self.other_paths(&first);
+                let others = self.other_paths(&first, is_rigid);
                 (first, others)
             }
             Model::Fading(mut paths, _) => (rake::fitted(paths.remove(0), levels)?, paths),
@@ -118,8 +119,8 @@ impl Correlator {
         Some([first].into_iter().chain(rake::carrying(others, levels)).collect())
     }
 
-    fn other_paths(&self, first: &Path) -> Vec<Path> {
-        if self.arrivals == Arrivals::Single { rake::other_paths(first) } else { Vec::new() }
+    fn other_paths(&self, first: &Path, is_rigid: bool) -> Vec<Path> {
+        if self.arrivals == Arrivals::Single { rake::other_paths(first, is_rigid) } else { Vec::new() }
     }
 }
 

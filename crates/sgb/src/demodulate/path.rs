@@ -246,7 +246,7 @@ impl Path {
     /// The share of the preamble's power at each delay, against the start that it would mean.
     pub fn correlation(&self) -> Trace {
         let shares = self.despread.power_shares(self.filter);
-        let preamble = &shares[..PREAMBLE_CELLS * CELL_SLOTS];
+        let preamble = Vec::from_iter(shares.take(PREAMBLE_CELLS * CELL_SLOTS));
         let share = |lag: usize| mean(preamble.iter().map(|shares| shares[lag]));
         let step_s = (SAMPLES_PER_CHIP as f64 * CHIP_RATE_HZ).recip();
         let earliest_s = self.track.middle_s - DURATION_S / 2.0 - (LAGS / 2) as f64 * step_s;

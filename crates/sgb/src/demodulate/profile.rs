@@ -24,6 +24,10 @@ const SCALE: f32 = 1.0 / (POINTS * BIT_CHIPS) as f32;
 /// Cells whose powers are added: 67 ms, in which a clock 200 ppm off moves half a chip.
 const BLOCK_CELLS: usize = 10;
 
+/// A first path that never fades has lost no samples, and its echoes last. One block in so many
+/// then shows them.
+const RIGID_STEP: usize = 4;
+
 /// A path has this many times the power of noise. A mean of 20 exponentials gets there with a
 /// chance of 3·10⁻⁹, or once in the 23,000 places of 15,000 bursts.
 const MIN_POWER: f32 = 3.0;
@@ -41,7 +45,7 @@ pub(super) struct Sighting {
 }
 
 /// The sightings, strongest first. `samples` start [`REACH_CHIPS`] before those of the first path.
-pub(super) fn sightings(samples: &[Complex32], self_test: bool) -> Vec<Sighting> {
+pub(super) fn sightings(samples: &[Complex32], self_test: bool, is_rigid: bool) -> Vec<Sighting> {
     let (forward, inverse) = (Fft::forward(POINTS), Fft::inverse(POINTS));
     let [i, q] = format::codes(self_test);
     let block = |first: usize| {
@@ -78,7 +82,9 @@ pub(super) fn sightings(samples: &[Complex32], self_test: bool) -> Vec<Sighting>
         }
         found
     };
-    let mut found = tasks::run((0..CELLS).step_by(BLOCK_CELLS).collect(), block).concat();
+    let (skipped, step) = if is_rigid { (1, RIGID_STEP) } else { (0, 1) };
+    let firsts = (0..CELLS).step_by(BLOCK_CELLS).skip(skipped).step_by(step);
+    let mut found = tasks::run(firsts.collect(), block).concat();
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
     found.into_iter().map(|(_, sighting)| sighting).collect()
 }

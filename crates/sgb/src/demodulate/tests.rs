@@ -123,7 +123,7 @@ fn the_profile_shows_each_path_and_no_other() {
         let echo_chips = it.rng.random_range(3.0..380.0) * f64::from(it.spreading.q_sign.factor());
         let samples = it.in_noise(|t| it.at(t) + 0.7 * it.at(t - echo_chips / CHIP_RATE_HZ));
         let samples = excerpt(&samples, it.start_s, WHOLE.tuned(it.frequency_hz));
-        let sightings = profile::sightings(&samples, it.spreading.self_test);
+        let sightings = profile::sightings(&samples, it.spreading.self_test, false);
         // Each of 15 blocks sees both, on a grid of half a chip.
         let near = |chips: f64| {
             sightings.iter().filter(|it| (it.delay_chips - chips).abs() <= 0.5).count()

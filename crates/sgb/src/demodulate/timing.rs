@@ -26,9 +26,9 @@ const SIGNIFICANT: f64 = 3.0;
 /// of no delay at `seen_s`.
 pub(super) fn blind_delay(despread: &Despread, seen_s: f64, reach_chips: f64) -> Parabola {
     let parts = despread.power_shares(&FILTERS[0]);
-    let mut shares = vec![[0.0; LAGS]; CELLS];
-    for (part, its_shares) in parts.iter().enumerate() {
-        vector::add_scaled(&mut shares[part * CELLS / parts.len()], its_shares, 1.0);
+    let (count, mut shares) = (parts.len(), vec![[0.0; LAGS]; CELLS]);
+    for (part, its_shares) in parts.enumerate() {
+        vector::add_scaled(&mut shares[part * CELLS / count], &its_shares, 1.0);
     }
     let power = |line: &Parabola| {
         let lag = |cell| {
