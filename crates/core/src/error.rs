@@ -43,8 +43,11 @@ pub enum Error {
     /// The start of a message in the processed data stream is out of range.
     #[error("a message must start from {} to {} bits into its word", MESSAGE_BITS.start(), MESSAGE_BITS.end())]
     MessageBit,
-    /// Too many beacons are expected, or one of the second generation is.
-    #[error("up to {MAX_EXPECTED} beacons can be expected, and only those of the first generation")]
+    /// Too many beacons are expected, or one of the second generation is without what it needs.
+    #[error(
+        "up to {MAX_EXPECTED} beacons can be expected, and one of the second generation needs the \
+         deep search and the current standard"
+    )]
     Expected,
     /// The stream has this many channels, which are not those of the array.
     #[error(

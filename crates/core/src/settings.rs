@@ -48,8 +48,8 @@ pub struct Settings {
     /// The bit, from 0, at which a message starts in each word of a processed data stream. By
     /// default it is found.
     pub message_bit: Option<usize>,
-    /// First-generation beacons, by their IDs or messages, whose bursts are looked for in IQ far below
-    /// the level at which they can be read. Each match is an unread signal of its own kind.
+    /// Beacons, by their IDs or messages, whose bursts are looked for in IQ below the level at which they
+    /// can be read. Each match is an unread signal of its own kind. The second generation needs the deep search.
     pub expected: Vec<Message>,
     /// Whether a beacon is expected too once its distress call has been read.
     pub expects_distress: bool,
@@ -96,7 +96,8 @@ impl Settings {
         } else if self.message_bit.is_some_and(|bit| !MESSAGE_BITS.contains(&bit)) {
             Error::MessageBit
         } else if self.expected.len() > MAX_EXPECTED
-            || self.expected.iter().any(|it| it.generation() != Generation::First)
+            || (self.search != Search::Deep || self.standard != Standard::Current)
+                && self.expected.iter().any(|it| it.generation() != Generation::First)
         {
             Error::Expected
         } else if self.array.is_some() && self.downlink.is_some() {

@@ -13,8 +13,8 @@ pub const INDIRECT_MISFIT_ODDS: f64 = 1e-3;
 /// Those of a burst that another signal crosses, or whose carrier loop may have slipped.
 pub const DISTURBED_MISFIT_ODDS: f64 = 0.02;
 
-/// Those of a second-generation burst whose gain neither fades nor wanders, so that its loop cannot
-/// have slipped. Only a jump of just half a turn would spoil it unseen.
+/// Those of a second-generation burst whose loop stayed locked to a steady drift, and so cannot have
+/// slipped. Only a jump of just half a turn would spoil it unseen.
 #[doc(hidden)]
 pub const RIGID_MISFIT_ODDS: f64 = 1e-3;
 

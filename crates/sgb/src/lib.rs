@@ -11,6 +11,7 @@
 mod baseband;
 mod demodulate;
 mod detect;
+mod expect;
 mod measure;
 #[cfg(test)]
 mod planted;

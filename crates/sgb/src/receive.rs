@@ -5,13 +5,17 @@ use std::ops::Range;
 use lut406_decide::{Format, Verdict};
 use lut406_dsp::latency::HOLD_S;
 use lut406_dsp::{Complex32, Span, Spectrogram};
-use lut406_engine::{Arrivals, Attempt, Band, Remains, Replica, Search, Signal, Waveform, Window};
+use lut406_engine::{
+    Arrivals, Attempt, Band, Depth, Remains, Replica, Search, Signal, Waveform, Window,
+};
+use lut406_message::Message;
 use lut406_record::Burst;
 
 use crate::demodulate::{Correlator, Reception};
 use crate::detect::places::{Mistuning, Sighting};
 use crate::detect::plan::{Detector, MIDDLE_MS, Settings};
 use crate::detect::preamble::{self, Preamble};
+use crate::expect::Matcher;
 use crate::measure::Fit;
 use crate::waveform::format::{CHIP_RATE_HZ, DURATION_S};
 
@@ -36,6 +40,7 @@ const MIN_RATE_HZ: f64 = 20e3;
 pub struct SpreadSpectrum {
     detector: Detector,
     correlator: Correlator,
+    matcher: Matcher,
     /// The end of the newest window.
     reached_s: f64,
     /// The times of the bursts that have gone since the energy detector last looked.
@@ -49,6 +54,7 @@ impl SpreadSpectrum {
         Self {
             correlator: Correlator::new(settings.rate_hz, arrivals),
             detector: Detector::new(settings, spectrogram),
+            matcher: Matcher::default(),
             reached_s: FIRST_START_S,
             cancelled_s: Vec::new(),
         }
@@ -57,6 +63,18 @@ impl SpreadSpectrum {
     /// Changes [`Settings::deep_span_hz`] from the next window on.
     pub fn set_deep_span(&mut self, span_hz: f64) {
         self.detector.places.span_hz = span_hz;
+    }
+
+    /// Has the deep search look for the second-generation ones among these `beacons`, unless it looks
+    /// for copies.
+    pub fn expect(&mut self, beacons: &[Message]) {
+        self.matcher = Matcher::new(beacons);
+        self.detector.is_expectant = !self.matcher.is_idle() && !self.detector.settings.copies;
+    }
+
+    /// Gives out the bursts from before `time_s` that are like an expected beacon's, each with its ID.
+    pub fn matches(&mut self, time_s: f64) -> Vec<(String, Burst)> {
+        self.matcher.matches.extract_if(.., |(_, burst)| burst.toa_s < time_s).collect()
     }
 
     /// Where bursts have been heard, if that is beyond the span of the deep search as it was set.
@@ -92,7 +110,12 @@ impl Waveform for SpreadSpectrum {
         for times_s in self.cancelled_s.drain(..) {
             self.detector.energy.remeasure(search.spectrogram, search.samples, times_s);
         }
-        self.detector.detect(search).into_iter().map(|it| (it.signal(), it)).collect()
+        let mut found = self.detector.detect(search);
+        if self.detector.is_expectant && search.depth == Depth::Deep {
+            self.matcher.search(&self.correlator, search.samples, &found);
+            found.retain(Preamble::is_sure);
+        }
+        found.into_iter().map(|it| (it.signal(), it)).collect()
     }
 
     fn ambiguity(burst: &Signal, remains: Remains, other: &Signal) -> f64 {

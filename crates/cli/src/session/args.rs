@@ -32,7 +32,7 @@ pub struct SessionArgs {
     /// Also print a line for each signal that gave no record, with the reason
     #[arg(long)]
     pub unread: bool,
-    /// Look for this first-generation beacon far below the level at which it can be read. A match is
+    /// Look for this beacon below the level at which it can be read. A match is
     /// no record, and raises no alert. It may be repeated
     #[arg(long, value_name = "ID", value_parser = expected, value_delimiter = ',', conflicts_with = "downlink")]
     expect: Vec<Message>,

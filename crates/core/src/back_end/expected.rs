@@ -2,7 +2,7 @@
 
 use lut406_dsp::latency::DEADLINE_S;
 use lut406_fgb::expect::{Match, Pattern};
-use lut406_message::{Category, Message};
+use lut406_message::{Category, Generation, Message};
 use lut406_record::{Diagnosis, Record, Unread, UnreadKind, UnreadReason};
 
 use crate::error::MAX_EXPECTED;
@@ -69,10 +69,11 @@ impl Expected {
         if self.read_s.iter().any(|time_s| (burst.toa_s - time_s).abs() < SAME_BURST_S) {
             return None;
         }
-        let own = self.beacons.iter_mut().filter(|(known, _)| known.hex_id() == hex_id);
-        own.for_each(|(_, heard_s)| *heard_s = heard_s.map(|_| burst.toa_s));
+        let (known, heard_s) = self.beacons.iter_mut().find(|(it, _)| it.hex_id() == hex_id)?;
+        *heard_s = heard_s.map(|_| burst.toa_s);
+        let generation = if known.generation() == Generation::First { 1 } else { 2 };
         let mut diagnosis = Diagnosis::new(UnreadKind::Expected, UnreadReason::Weak);
-        (diagnosis.generation, diagnosis.expected_id) = (Some(1), Some(hex_id));
+        (diagnosis.generation, diagnosis.expected_id) = (Some(generation), Some(hex_id));
         Some(Unread::new(diagnosis, burst))
     }
 

@@ -166,7 +166,8 @@ impl BackEnd {
         self.placed.extend(placed);
         self.expected.forget(segment.settled_s());
         let patterns = if self.is_shedding { &[] } else { &self.expected.patterns[..] };
-        for found in segment.match_expected(patterns, has_ended) {
+        let matches = segment.match_expected(patterns, has_ended);
+        for found in matches.into_iter().chain(segment.spread_matches(has_ended)) {
             let toa_s = found.burst.toa_s;
             let placed = |unread| Placed { toa_s, record: Err((None, unread)), capture: None };
             self.placed.extend(self.expected.line(found).map(placed));

@@ -166,6 +166,14 @@ impl Segment {
         due.into_iter().map(|it| Match { burst: self.in_the_stream(it.burst), ..it }).collect()
     }
 
+    /// The same for the second generation, whose deep search has made them.
+    pub fn spread_matches(&mut self, has_ended: bool) -> Vec<Match> {
+        let due_s = if has_ended { f64::INFINITY } else { self.now_s() - HOLD_S - SAME_BURST_S };
+        let Stages::Iq(waveforms) = &mut self.stages else { return Vec::new() };
+        let due = waveforms.second.waveform.matches(due_s).into_iter();
+        due.map(|(hex_id, burst)| Match { hex_id, burst: self.in_the_stream(burst) }).collect()
+    }
+
     /// The frequencies at which signals have lately gone untried.
     pub fn skipped_hz(&self) -> impl Iterator<Item = Range<f64>> {
         self.engine.skipped_hz().map(|offsets_hz| self.frequencies_hz(offsets_hz))

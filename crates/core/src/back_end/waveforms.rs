@@ -71,6 +71,7 @@ impl Waveforms {
         let spread = |it: &Channel| SpreadSpectrum::new(spread.clone(), &it.spectrogram);
         let (mut first, mut second) =
             (Schedule::new(biphase(&channel)), Schedule::new(spread(&channel)));
+        second.waveform.expect(&settings.expected);
         first.others = others.iter().map(biphase).collect();
         second.others = others.iter().map(spread).collect();
         Self { channel, others, jamming: Jamming::default(), first, second }

@@ -8,6 +8,7 @@ mod copies;
 mod data_stream;
 mod downlinks;
 mod expected;
+mod expected_spread;
 mod first_generation;
 mod live;
 mod mistuning;

@@ -22,9 +22,11 @@ const MAX_MISFIT: f64 = 1.25;
 /// And this share of the signal, as the pulse is nominal and Q may be 15 % stronger than I.
 const MODEL_ERROR: f64 = 0.01;
 
-/// A gain that passes through zero leaves less than this share of its mean amplitude, even when it is
-/// averaged over 0.2 s. Noise takes the weakest steady burst no lower: it is four standard deviations.
-const UNFADED: f64 = 0.7;
+/// A loop is locked while its symbols have more power in phase than in quadrature. In every run of so
+/// many cells, that excess must reach this share of its mean: three standard deviations below it, for
+/// the weakest burst. A slip or a fade through zero leaves about none.
+const LOCK_CELLS: usize = 16;
+const LOCKED: f64 = 0.36;
 
 /// A frequency error under this costs a bit less than 0.005 dB.
 const UNSMEARED_HZ: f64 = 2.5;
@@ -95,14 +97,18 @@ impl Estimate {
         mean(self.cells.iter().zip(&self.track.wander_rad).map(misfit)) < MAX_MISFIT
     }
 
-    /// Whether the gain neither fades nor leaves a steady drift. A slip of half a turn would take the
-    /// phase about a quarter of a turn from any parabola.
+    /// Whether the phase keeps to a steady drift, and the loop stays locked to it. A loop that followed
+    /// a slip of half a turn would be about a quarter of a turn from any parabola.
     pub fn is_rigid(&self) -> bool {
-        let trend = carrier::chirp_of(&self.track.wander_rad);
-        let least = UNFADED * mean(self.cells.iter().map(|cell| cell.amplitude));
-        self.cells.iter().zip(&self.track.wander_rad).enumerate().all(|(index, (cell, phase))| {
-            cell.amplitude > least && (phase - TAU * trend.at(cell_time_s(index))).abs() < FRAC_PI_4
-        })
+        let (phases_rad, trend) =
+            (&self.track.wander_rad, carrier::chirp_of(&self.track.wander_rad));
+        let keeps =
+            |cell: usize| (phases_rad[cell] - TAU * trend.at(cell_time_s(cell))).abs() < FRAC_PI_4;
+        let lock = |(cell, &phase): (&Cell, &f64)| cell.lock(phase);
+        let locks = Vec::from_iter(self.cells.iter().zip(phases_rad).map(lock));
+        let least = LOCKED * LOCK_CELLS as f64 * mean(locks.iter().copied());
+        (0..CELLS).all(keeps)
+            && locks.windows(LOCK_CELLS).all(|run| run.iter().sum::<f64>() > least)
     }
 
     pub fn into_path(self) -> Option<Path> {

@@ -18,7 +18,7 @@ pub(crate) mod track;
 
 use lut406_decide::SoftBits;
 use lut406_decide::prior::{DISTURBED_MISFIT_ODDS, RIGID_MISFIT_ODDS};
-use lut406_dsp::{Span, Trace};
+use lut406_dsp::{Complex64, Span, Trace};
 use lut406_engine::{Arrivals, Attempt, Signal};
 use lut406_record::Burst;
 
@@ -64,11 +64,7 @@ impl Correlator {
     /// Reads the burst with a steady gain, which is the most sensitive model, and then with gains
     /// that may do anything.
     pub fn demodulate(&self, span: Span<'_>, preamble: Preamble, attempt: &mut Attempt<Reception>) {
-        let early_chips = (despread::REACH_CHIPS + profile::REACH_CHIPS) as f64 - 0.5;
-        let first_s = preamble.start_s - early_chips / CHIP_RATE_HZ;
-        let tuning = preamble.passband.tuned(preamble.frequency_hz);
-        let cleaned = self.tuner.extract(span, tuning, first_s, SAMPLES + 2 * MARGIN);
-        let samples = Excerpt::new(cleaned, tuning, span, first_s).from(MARGIN);
+        let samples = self.excerpt(span, &preamble);
         // Only the preamble tells the sign of Q from an inversion of all its bits.
         let mirrored = preamble.is_inferred().then(|| preamble.spreading.mirrored());
         if mirrored.is_none() {
@@ -79,6 +75,22 @@ impl Correlator {
                 self.read_fading(&samples, Preamble { spreading, ..preamble }, attempt);
             }
         }
+    }
+
+    /// The time of arrival, and each bit's symbol over the rms of its noise. The carrier is not tracked.
+    pub fn symbols(&self, span: Span<'_>, preamble: &Preamble) -> Option<(f64, Vec<Complex64>)> {
+        let Estimate { track, cells, .. } =
+            Estimate::blind(self.excerpt(span, preamble), preamble)?;
+        let symbols = cells.iter().flat_map(|cell| cell.symbols.map(|it| it / cell.noise.sqrt()));
+        Some((track.start_s(), symbols.collect()))
+    }
+
+    fn excerpt(&self, span: Span<'_>, preamble: &Preamble) -> Excerpt {
+        let early_chips = (despread::REACH_CHIPS + profile::REACH_CHIPS) as f64 - 0.5;
+        let first_s = preamble.start_s - early_chips / CHIP_RATE_HZ;
+        let tuning = preamble.passband.tuned(preamble.frequency_hz);
+        let cleaned = self.tuner.extract(span, tuning, first_s, SAMPLES + 2 * MARGIN);
+        Excerpt::new(cleaned, tuning, span, first_s).from(MARGIN)
     }
 
     /// By all its paths, or else by the first alone, as the others may be another beacon's.
@@ -120,7 +132,11 @@ impl Correlator {
     }
 
     fn other_paths(&self, first: &Path, is_rigid: bool) -> Vec<Path> {
-        if self.arrivals == Arrivals::Single { rake::other_paths(first, is_rigid) } else { Vec::new() }
+        if self.arrivals == Arrivals::Single {
+            rake::other_paths(first, is_rigid)
+        } else {
+            Vec::new()
+        }
     }
 }
 

@@ -35,6 +35,10 @@ const MIN_POWER: f32 = 3.0;
 /// A block of the code correlates with itself at other delays by less than this.
 const SIDELOBE: f32 = 0.03;
 
+/// Notches make the strongest path ring as much before it as after, which no echo does. A peak is
+/// taken for that if its mirror image has this share of its power.
+const RINGING: f32 = 0.6;
+
 /// A place where the code was found.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sighting {
@@ -73,10 +77,16 @@ pub(super) fn sightings(samples: &[Complex32], self_test: bool, is_rigid: bool) 
             }
         }
         let time_s = (cell_time_s(first) + cell_time_s(first + BLOCK_CELLS - 1)) / 2.0;
-        let least = MIN_POWER.max(SIDELOBE * vector::peak(&sums));
+        let peak = vector::peak(&sums);
+        let top = sums.iter().position(|&power| power == peak).unwrap_or_default();
+        let rings = |lag: usize| {
+            let mirrored = (2 * top).checked_sub(lag + 1).and_then(|lag| sums.get(lag..lag + 3));
+            lag != top && mirrored.is_some_and(|it| vector::peak(it) > RINGING * sums[lag])
+        };
+        let least = MIN_POWER.max(SIDELOBE * peak);
         for (lag, &[before, power, after]) in (1..).zip(sums.array_windows()) {
-            if power > least && power > before && power >= after {
-                let delay_chips = f64::from(lag) / 2.0 - REACH_CHIPS as f64;
+            if power > least && power > before && power >= after && !rings(lag) {
+                let delay_chips = lag as f64 / 2.0 - REACH_CHIPS as f64;
                 found.push((power, Sighting { delay_chips, time_s }));
             }
         }

@@ -21,7 +21,8 @@ pub(super) const MARGIN: usize = REACH_CHIPS * SAMPLES_PER_CHIP;
 /// The paths besides `first`, strongest first.
 pub(super) fn other_paths(first: &Path, is_rigid: bool) -> Vec<Path> {
     let mut paths: Vec<Path> = Vec::new();
-    for sighting in profile::sightings(&first.samples.from(0), first.spreading.self_test, is_rigid) {
+    for sighting in profile::sightings(&first.samples.from(0), first.spreading.self_test, is_rigid)
+    {
         let is_on = |track: &Track| {
             let late_chips = (track.middle_s - first.track.middle_s) * CHIP_RATE_HZ;
             let chips = late_chips + track.delay.at(sighting.time_s);

@@ -50,6 +50,12 @@ impl Cell {
         mean(turned.map(|symbol| (symbol.re.abs() - self.amplitude).powi(2) + symbol.im.powi(2)))
     }
 
+    /// The power of the symbols in phase with the carrier less that in quadrature, over the noise.
+    pub fn lock(&self, phase_rad: f64) -> f64 {
+        let squares = self.symbols[0].powi(2) + self.symbols[1].powi(2);
+        (squares * Complex64::cis(-2.0 * phase_rad)).re / self.noise
+    }
+
     /// The cell as a carrier, given the expected level of each bit.
     pub fn without_bits(&self, levels: [f64; 2]) -> PllCell {
         let sum = self.symbols[0] * levels[0] + self.symbols[1] * levels[1];

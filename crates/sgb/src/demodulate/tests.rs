@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use lut406_dsp::statistics::mean;
-use lut406_dsp::{Complex32, Complex64};
+use lut406_dsp::{Complex32, Complex64, narrow};
 use rand::Rng;
 
 use super::despread::{self, FILTERS, SAMPLES};
@@ -35,7 +35,10 @@ fn excerpt(samples: &[Complex32], start_s: f64, tuning: Tuning) -> Excerpt {
 
 /// From the preamble as the search finds it.
 fn blind(it: &Planted) -> Estimate {
-    let samples = it.samples();
+    blind_in(it.samples())
+}
+
+fn blind_in(samples: Vec<Complex32>) -> Estimate {
     let found = CodeSearch::new(RATE_HZ).find(span(&samples), 0.04..0.06, 0.0, Depth::Middle)[0];
     let excerpt = excerpt(&samples, found.start_s, WHOLE.tuned(found.frequency_hz));
     Estimate::blind(excerpt.from(MARGIN), &found).unwrap()
@@ -114,6 +117,39 @@ fn the_carrier_is_tracked_without_the_bits() {
 fn the_carrier_is_tracked_with_the_bits() {
     for it in Planted::cases(2e3, 40.0, 0.6) {
         assert_near(phase_error_rad(&refined(&it).track, &it), 0.0, phase_bound_rad());
+    }
+}
+
+#[test]
+fn a_gain_that_may_have_slipped_is_not_rigid() {
+    // Each of the last two goes from 1 to −1 in 0.15 s: around zero, and through it.
+    let gains: [fn(f64) -> Complex64; 3] = [
+        |_| Complex64::ONE,
+        |share| Complex64::cis(PI * share),
+        |share| (1.0 - 2.0 * share).into(),
+    ];
+    for (it, kind) in Planted::cases(2e3, 40.0, 0.6).zip((0..3).cycle()) {
+        let gain = |time_s: f64| narrow(gains[kind](((time_s - 0.6) / 0.15).clamp(0.0, 1.0)));
+        let blind = blind_in(it.in_noise(|time_s| it.at(time_s) * gain(time_s)));
+        for (rank, phases_rad) in carrier::blind_tracks(&blind.cells).into_iter().enumerate() {
+            let mut estimate = blind.retuned(phases_rad).unwrap();
+            estimate.refine(&estimate.soft_levels()).unwrap();
+            assert!(estimate.is_rigid() == (kind == 0) || kind == 0 && rank > 0, "{kind} {rank}");
+        }
+    }
+}
+
+#[test]
+fn the_ringing_of_a_comb_of_notches_is_no_path() {
+    for it in Planted::cases(2e3, 0.0, 0.0).take(2) {
+        // Such a comb has a period of 3 kHz. Its echoes are 9 dB down, and well over the noise.
+        let late_s = 12.8 / CHIP_RATE_HZ;
+        let samples = it.in_noise(|t| it.at(t) + 0.35 * (it.at(t - late_s) + it.at(t + late_s)));
+        let samples = excerpt(&samples, it.start_s, WHOLE.tuned(it.frequency_hz));
+        let sightings = profile::sightings(&samples, it.spreading.self_test, false);
+        // Noise may make one of a pair the stronger by enough, but in few of the 15 blocks.
+        let others = sightings.iter().filter(|it| it.delay_chips.abs() > 0.5).count();
+        assert!(others <= 5 && sightings.len() - others == 15, "{sightings:?}");
     }
 }
 

@@ -16,6 +16,11 @@ pub(super) const FOR_STRONG_BURSTS: AmbiguityLimits =
 pub(super) const FOR_WEAKEST_BURSTS: AmbiguityLimits =
     AmbiguityLimits { cell_snr: 7.0, peak_snr: 12.0 };
 
+/// Each peak needs a fine search, as no part of the preamble is left to try it on. Noise makes three
+/// in a million, which adds a tenth to the work.
+pub(super) const FOR_WHOLE_PREAMBLES: AmbiguityLimits =
+    AmbiguityLimits { cell_snr: 7.0, peak_snr: 14.0 };
+
 /// Noise makes six peaks in a million, and confirming them takes about as long as the search.
 const FOR_PROBES: AmbiguityLimits = AmbiguityLimits { cell_snr: 7.0, peak_snr: 13.0 };
 

@@ -11,7 +11,7 @@ use super::energy::{EnergyDetector, SpectralPeak};
 use super::places::Places;
 use super::preamble::{self, Preamble, REACH_HZ};
 use super::radiometer::Radiometer;
-use super::search::{CodeSearch, Depth, PROBED_CELLS, rarity_nats};
+use super::search::{CodeSearch, Depth, PROBED_CELLS};
 use crate::baseband::Passband;
 
 /// The work of a search of middle depth over one window. A shallow one takes a quarter of it, and
@@ -47,10 +47,14 @@ const SPARE_MS: f64 = 24.0 * MIDDLE_MS;
 /// A preamble this strong is that of a burst of 28.5 dB-Hz, which decodes alone.
 const ALONE_SNR: f32 = 118.0;
 
+/// The weakest burst that can be decoded, 27 dB-Hz, and that a speculative search finds, 32 dB-Hz.
+pub(super) const WEAKEST_CN0_HZ: f32 = 500.0;
+const SPECULATIVE_CN0_HZ: f32 = 1600.0;
+
 /// The deep search passes over a window under the first of these odds of a burst, and takes the whole
 /// preamble over the second. At both, more work finds as much for its cost: a full search finds 96 %
 /// of the weakest bursts, and 1.3 times that work again finds 3.4 % more.
-const FULL_ODDS: Range<f32> = 0.08..3.0;
+const FULL_ODDS: Range<f32> = 0.12..4.0;
 
 /// Where bursts are looked for. Frequencies are offsets in the stream.
 #[derive(Clone, Debug)]
@@ -91,6 +95,8 @@ pub(crate) struct Detector {
     pub settings: Settings,
     pub energy: EnergyDetector,
     pub places: Places,
+    /// Whether the deep search also gives preambles that are too weak to be sure of.
+    pub is_expectant: bool,
     radiometer: Radiometer,
     code: CodeSearch,
     /// Whether a burst has been found within what looks like a filter's passband.
@@ -112,6 +118,7 @@ impl Detector {
         Self {
             energy: EnergyDetector::new(spectrogram, &settings.flat_hz),
             places: Places::new(settings.deep_span_hz),
+            is_expectant: false,
             radiometer: Radiometer::new(),
             code: CodeSearch::new(settings.rate_hz),
             is_filtered: false,
@@ -159,7 +166,8 @@ impl Detector {
                     Kind::Preamble(depth) => self.code.find_in(span, starts_s, tuning, depth),
                     Kind::Probe(probe) => self.code.probe(span, starts_s, tuning, probe),
                 };
-                self.is_filtered |= is_filter && !more.is_empty();
+                self.is_filtered |=
+                    is_filter && more.iter().any(|it| !self.is_expectant || it.is_sure());
                 found.extend(more);
             }
             found.retain(|preamble: &Preamble| (search.is_new)(&preamble.signal()));
@@ -180,8 +188,10 @@ impl Detector {
     fn depth_at(&mut self, search: &Search<'_>, center_hz: f64) -> Option<Depth> {
         if self.settings.copies {
             return Some(Depth::Faint);
+        } else if self.is_expectant {
+            return Some(Depth::Expectant);
         }
-        match self.radiometer.odds(search.samples, &search.times_s, center_hz) {
+        match self.radiometer.odds(search.samples, &search.times_s, center_hz, WEAKEST_CN0_HZ) {
             odds if odds < FULL_ODDS.start => None,
             odds if odds > FULL_ODDS.end => Some(Depth::Whole),
             _ => Some(Depth::Full),
@@ -207,7 +217,7 @@ impl Detector {
         }
         let found = preamble::distinct(found);
         let has_copy = |it| found.iter().filter(|other| are_copies(it, other)).count() > 1;
-        found.iter().filter(|it| it.snr > rarity_nats() || has_copy(*it)).copied().collect()
+        found.iter().filter(|it| it.is_sure() || has_copy(*it)).copied().collect()
     }
 
     /// The strongest of a preamble and its aliases.
@@ -230,16 +240,19 @@ impl Detector {
 
     /// The searches for the burst behind a spectral peak that is still there: one that is weak and
     /// off frequency, or whose preamble was lost in a fade.
-    fn speculative_steps(&self, search: &Search<'_>) -> Vec<Step> {
+    fn speculative_steps(&mut self, search: &Search<'_>) -> Vec<Step> {
         let deep = search.follows_deep;
         let is_clear = |peak: &SpectralPeak| peak.is_recent && peak.score > CLEAR_SCORE;
-        let is_faint = |peak: &SpectralPeak| {
+        let mut odds =
+            |hz| self.radiometer.odds(search.samples, &search.times_s, hz, SPECULATIVE_CN0_HZ);
+        let mut is_faint = |peak: &SpectralPeak| {
             peak.score > FAINT_SCORE
                 && (peak.center_hz - self.settings.nominal_hz).abs() < FAINT_REACH_HZ
                 && (peak.is_recent || search.allowance_ms > SPARE_MS)
+                && (self.settings.copies || odds(peak.center_hz) >= FULL_ODDS.start)
         };
-        let mut peaks = self.energy.lasting_peaks(&search.times_s);
-        let Some(peak) = peaks.find(|peak| is_clear(peak) || deep && is_faint(peak)) else {
+        let is_followed = |peak: &SpectralPeak| is_clear(peak) || deep && is_faint(peak);
+        let Some(peak) = self.energy.lasting_peaks(&search.times_s).find(is_followed) else {
             return Vec::new();
         };
 

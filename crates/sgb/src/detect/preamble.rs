@@ -4,6 +4,7 @@ use lut406_dsp::{Complex32, Oscillator};
 use lut406_engine::{Remains, Signal};
 use lut406_message::Generation;
 
+use super::search::rarity_nats;
 use crate::baseband::Passband;
 use crate::waveform::Modulator;
 use crate::waveform::format::{
@@ -51,6 +52,11 @@ impl Preamble {
     /// Whether the burst was found by a later part of its code.
     pub(crate) fn is_inferred(&self) -> bool {
         self.seen_s > PREAMBLE_S
+    }
+
+    /// Whether noise would hardly ever make it.
+    pub(crate) fn is_sure(&self) -> bool {
+        self.snr > rarity_nats()
     }
 
     /// The number of its first sample in a stream of `rate_hz`, and its samples at unit power.

@@ -5,7 +5,9 @@ use std::ops::Range;
 use lut406_dsp::simd::CrossAmbiguity;
 use lut406_dsp::{Complex32, Span};
 
-use super::coarse::{CoarseSearch, FOR_STRONG_BURSTS, FOR_WEAKEST_BURSTS, Peak};
+use super::coarse::{
+    CoarseSearch, FOR_STRONG_BURSTS, FOR_WEAKEST_BURSTS, FOR_WHOLE_PREAMBLES, Peak,
+};
 use super::fine::{self, FineSearch, Fit};
 use super::preamble::{self, Preamble, SAME_START_S};
 use super::probe;
@@ -22,6 +24,9 @@ const TRIES_PER_S: f64 = 1e9;
 
 /// Copies take some 2·10⁸ tries with one spreading, so noise passes for one beside a burst in 400.
 const COPY_NATS: f32 = 25.0;
+
+/// Noise passes this about once in a window with the normal code, and a burst of 24 dB-Hz 97 times in 100.
+const EXPECTED_NATS: f32 = 18.0;
 
 /// The chips times the delays in one thread's share of the work: about 0.4 ms.
 const TASK_SIZE: usize = 1 << 20;
@@ -53,6 +58,8 @@ pub enum Depth {
     Copies,
     /// 160 ms, which misses a tenth as many of the weakest bursts as the full one, at twice its cost.
     Whole,
+    /// The same, but it also gives what only an expected beacon's bits can confirm.
+    Expectant,
 }
 
 /// A search over delay and frequency for both codes and both signs of Q.
@@ -74,7 +81,7 @@ impl CodeSearch {
             shallow: CoarseSearch::new(64, FOR_STRONG_BURSTS),
             middle: CoarseSearch::new(256, FOR_STRONG_BURSTS),
             full: CoarseSearch::new(576, FOR_WEAKEST_BURSTS),
-            whole: CoarseSearch::new(1024, FOR_STRONG_BURSTS),
+            whole: CoarseSearch::new(1024, FOR_WHOLE_PREAMBLES),
             probes: PROBED_CELLS
                 .map(|cell| CoarseSearch::of_cell(cell, probe::CELLS / 2 * BIT_CHIPS)),
             fine: FineSearch::new(),
@@ -105,6 +112,7 @@ impl CodeSearch {
             Depth::Middle => (&self.middle, rarity_nats()),
             Depth::Full => (&self.full, rarity_nats()),
             Depth::Whole => (&self.whole, rarity_nats()),
+            Depth::Expectant => (&self.whole, EXPECTED_NATS),
             Depth::Faint => (&self.full, COPY_NATS),
             Depth::Copies => (&self.whole, COPY_NATS),
         };
