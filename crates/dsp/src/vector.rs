@@ -3,6 +3,7 @@
 //! Sums run in a fixed number of lanes, so every processor gives the same result.
 
 use std::array::from_fn;
+use std::hint::black_box;
 
 use num_complex::Complex32;
 
@@ -11,47 +12,50 @@ use crate::simd::vectorized;
 /// Floats in the widest vector register, that of AVX-512.
 const LANES: usize = 16;
 
-/// Adds the lanes pairwise, as a vector unit does.
+/// The sum of each two neighbours.
 #[inline(always)]
-fn sum_lanes(lanes: [f32; LANES]) -> f32 {
-    let eight: [f32; 8] = from_fn(|i| lanes[i] + lanes[i + 8]);
-    let four: [f32; 4] = from_fn(|i| eight[i] + eight[i + 4]);
-    (four[0] + four[2]) + (four[1] + four[3])
+fn halved<const HALF: usize>(values: &[f32]) -> [f32; HALF] {
+    let mut sums = [0.0; HALF];
+    sums.iter_mut().zip(values.as_chunks().0).for_each(|(sum, [a, b])| *sum = a + b);
+    sums
 }
 
 /// The sum of the squared magnitudes.
 pub fn energy(samples: &[Complex32]) -> f32 {
     vectorized(
         #[inline(always)]
-        || sum_of_squares(samples),
+        || {
+            let (lanes, rest) = squares_in_lanes(samples);
+            // Seeing how the lanes are added, the compiler would run their loop two floats wide.
+            let [a, b] = halved(&halved::<4>(&halved::<8>(&black_box(lanes))));
+            a + b + rest
+        },
     )
 }
 
 /// Writes the [`energy`] of each run of `len` samples.
 pub fn energies(samples: &[Complex32], len: usize, out: &mut [f32]) {
-    #[inline(always)]
-    fn of_runs(samples: &[Complex32], len: usize, out: &mut [f32]) {
-        let runs = samples.chunks_exact(len);
-        if let (Some(last), rest @ [_, ..]) = (out.get_mut(runs.len()), runs.remainder()) {
-            *last = sum_of_squares(rest);
-        }
-        for (energy, run) in out.iter_mut().zip(runs) {
-            *energy = sum_of_squares(run);
-        }
-    }
     vectorized(
         #[inline(always)]
-        // Short runs take half the time if the compiler knows their length.
-        || match len {
-            32 => of_runs(samples, 32, out),
-            64 => of_runs(samples, 64, out),
-            _ => of_runs(samples, len, out),
+        || {
+            // The lanes of sixteen runs are added up together, in a tenth of the steps.
+            for (out, runs) in out.chunks_mut(LANES).zip(samples.chunks(LANES * len)) {
+                let (mut lanes, mut rests) = ([[0.0; LANES]; LANES], [0.0; LANES]);
+                for ((lanes, rest), run) in lanes.iter_mut().zip(&mut rests).zip(runs.chunks(len)) {
+                    (*lanes, *rest) = squares_in_lanes(run);
+                }
+                let eighths = halved::<128>(black_box(&lanes).as_flattened());
+                let sums = halved::<LANES>(&halved::<32>(&halved::<64>(&eighths)));
+                let terms = sums.iter().zip(rests).take(runs.len().div_ceil(len));
+                out.iter_mut().zip(terms).for_each(|(out, (sum, rest))| *out = sum + rest);
+            }
         },
     )
 }
 
+/// The sums of squares in each lane, and that of the samples that do not fill a register.
 #[inline(always)]
-fn sum_of_squares(samples: &[Complex32]) -> f32 {
+fn squares_in_lanes(samples: &[Complex32]) -> ([f32; LANES], f32) {
     let (chunks, rest) = bytemuck::cast_slice::<_, f32>(samples).as_chunks::<LANES>();
     let mut sums = [0.0; LANES];
     for chunk in chunks {
@@ -59,8 +63,7 @@ fn sum_of_squares(samples: &[Complex32]) -> f32 {
             *sum += value * value;
         }
     }
-    // Seeing how the lanes are added at the end, the compiler would run the loop two floats wide.
-    sum_lanes(std::hint::black_box(sums)) + rest.iter().map(|value| value * value).sum::<f32>()
+    (sums, rest.iter().map(|value| value * value).sum())
 }
 
 /// Writes the squared magnitude of each sample.

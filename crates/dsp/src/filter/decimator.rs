@@ -78,8 +78,9 @@ impl Decimator {
             return out.copy_from_slice(&input[..out.len()]);
         }
         let weights = self.weights.each_ref().map(|weights| weights.as_chunks().0);
-        let windows = (0..).map(|index: usize| (&input[index * self.factor..], weights));
-        fir::filter(windows, |[re, im]| Complex32::new(re.re + re.im, im.re + im.im), out);
+        let window = |index: usize| (&input[index * self.factor..], weights);
+        let finish = |[re, im]: [Complex32; 2]| Complex32::new(re.re + re.im, im.re + im.im);
+        fir::filter(weights[0].len(), window, finish, out);
     }
 
     /// `count` tuned outputs of a stream, from output number `first` on.

@@ -49,19 +49,25 @@ impl Oscillator {
 
     /// Multiplies `samples`, of which the first has the index `first`, by the tone.
     pub fn mix(&self, first: i64, samples: &mut [Complex32]) {
-        let mut table = [Complex32::ZERO; TABLE];
-        let (mut value, step) = (Complex64::ONE, self.at(1));
-        for entry in &mut table {
-            *entry = narrow(value);
-            value *= step;
+        // In several chains, as each product has to wait for the one before it.
+        let (mut values, mut value, step) = ([Complex64::ZERO; CHAINS], Complex64::ONE, self.at(1));
+        for entry in &mut values {
+            (*entry, value) = (value, value * step);
         }
-        let starts = successors(Some(self.at(first)), |start| Some(start * value));
+        let mut table = [Complex32::ZERO; TABLE];
+        for entries in table.as_chunks_mut::<CHAINS>().0 {
+            for (entry, chain) in entries.iter_mut().zip(&mut values) {
+                (*entry, *chain) = (narrow(*chain), *chain * value);
+            }
+        }
+        let starts = successors(Some(self.at(first)), |start| Some(start * values[0]));
         simd::multiply_by_runs(samples, &table, starts.map(narrow));
     }
 }
 
 /// Samples between two steps of the phase in double precision.
 const TABLE: usize = 64;
+const CHAINS: usize = 8;
 
 /// The same number in single precision.
 #[inline(always)]

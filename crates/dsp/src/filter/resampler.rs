@@ -98,12 +98,12 @@ impl Resampler {
             let start = fixed(position - position.floor());
             let (step, phases, units) = (fixed(ratio), self.phases as u64, self.window / TAP_UNIT);
             let (tuned, bank) = (&tuned[..], self.bank.as_chunks().0);
-            let window = move |index: u64| {
-                let position = start + index * step;
+            let window = move |index: usize| {
+                let position = start + index as u64 * step;
                 let phase = (position % ONE_SAMPLE * phases / ONE_SAMPLE) as usize;
-                (&tuned[(position / ONE_SAMPLE) as usize..], [&bank[phase * units..][..units]])
+                (&tuned[(position / ONE_SAMPLE) as usize..], [&bank[phase * units..]])
             };
-            fir::filter((0..).map(window), |[sum]| sum, piece);
+            fir::filter(units, window, |[sum]| sum, piece);
         }
         out
     }

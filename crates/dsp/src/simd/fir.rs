@@ -9,59 +9,80 @@ pub(crate) const TAP_UNIT: usize = 8;
 /// The weights of the real and the imaginary part of so many samples.
 pub(crate) type Taps = [f32; 2 * TAP_UNIT];
 
-/// Fills `out`. For each output, `windows` gives samples and `N` sets of taps of one length. With
-/// each set the samples' real parts and their imaginary parts are summed, and go to `finish`.
+/// Outputs that are summed side by side, so that no sum waits for its own last term.
+const TOGETHER: usize = 4;
+
+/// Fills `out`. For each output's number, `window` gives its samples, and `N` sets of taps that are
+/// so many `units` long. With each set the samples' real parts and their imaginary parts are summed,
+/// and go to `finish`. Taps that are the same for all outputs are loaded only once for several.
 #[inline(always)]
 pub(crate) fn filter<'a, const N: usize>(
-    windows: impl Iterator<Item = (&'a [Complex32], [&'a [Taps]; N])>,
+    units: usize,
+    window: impl Fn(usize) -> (&'a [Complex32], [&'a [Taps]; N]),
     finish: impl Fn([Complex32; N]) -> Complex32,
     out: &mut [Complex32],
 ) {
-    pulp::Arch::new().dispatch(Filter { windows, finish, out });
+    pulp::Arch::new().dispatch(Filter { units, window, finish, out });
 }
 
 struct Filter<'o, W, F> {
-    windows: W,
+    units: usize,
+    window: W,
     finish: F,
     out: &'o mut [Complex32],
 }
 
 impl<'a, W, F, const N: usize> pulp::WithSimd for Filter<'_, W, F>
 where
-    W: Iterator<Item = (&'a [Complex32], [&'a [Taps]; N])>,
+    W: Fn(usize) -> (&'a [Complex32], [&'a [Taps]; N]),
     F: Fn([Complex32; N]) -> Complex32,
 {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        for (out, (samples, mut sets)) in self.out.iter_mut().zip(self.windows) {
-            let units = &samples.as_chunks::<TAP_UNIT>().0[..sets[0].len()];
-            for set in &mut sets {
-                *set = &set[..units.len()];
+        let Self { units, window, finish, out } = self;
+        let (count, len) = (out.len(), units * size_of::<Taps>() / size_of::<S::c32s>());
+        for first in (0..count).step_by(TOGETHER) {
+            // The last few outputs are made up to the number by doing the very last again.
+            let number = |index: usize| (first + index).min(count - 1);
+            let none: &[S::c32s] = &[];
+            let mut terms = [(none, [none; N]); TOGETHER];
+            for (index, (own, own_sets)) in terms.iter_mut().enumerate() {
+                let (samples, sets) = window(number(index));
+                *own = &S::as_simd_c32s(samples).0[..len];
+                for (own, set) in own_sets.iter_mut().zip(sets) {
+                    *own = &S::as_simd_c32s(bytemuck::cast_slice(set)).0[..len];
+                }
             }
-            let mut sums = [[0.0; 2 * TAP_UNIT]; N];
-            for (index, unit) in units.iter().enumerate() {
-                let unit = S::as_simd_f32s(bytemuck::cast_ref::<_, Taps>(unit)).0;
-                for (sums, set) in sums.iter_mut().zip(sets) {
-                    let terms = unit.iter().zip(S::as_simd_f32s(&set[index]).0);
-                    for (sum, (&x, &tap)) in S::as_mut_simd_f32s(sums).0.iter_mut().zip(terms) {
-                        *sum = simd.mul_add_e_f32s(x, tap, *sum);
+            let mut sums = [[simd.splat_c32s(Complex32::ZERO); N]; TOGETHER];
+            for place in 0..len {
+                for (sums, (samples, sets)) in sums.iter_mut().zip(&terms) {
+                    for (sum, set) in sums.iter_mut().zip(sets) {
+                        *sum = add_products(simd, *sum, samples[place], set[place]);
                     }
                 }
             }
-            let mut totals = [Complex32::ZERO; N];
-            for (total, sums) in totals.iter_mut().zip(&sums) {
-                let sums = S::as_simd_c32s(bytemuck::cast_ref::<_, [Complex32; TAP_UNIT]>(sums)).0;
-                let mut whole = sums[0];
-                for &sum in &sums[1..] {
-                    whole = simd.add_c32s(whole, sum);
+            for (index, sums) in sums.into_iter().enumerate() {
+                let mut totals = [Complex32::ZERO; N];
+                for (total, sum) in totals.iter_mut().zip(sums) {
+                    *total = simd.reduce_sum_c32s(sum);
                 }
-                *total = simd.reduce_sum_c32s(whole);
+                out[number(index)] = finish(totals);
             }
-            *out = (self.finish)(totals);
         }
     }
+}
+
+/// Part by part. In plain code a register of complex numbers is two of floats.
+#[inline(always)]
+fn add_products<S: Simd>(simd: S, sum: S::c32s, a: S::c32s, b: S::c32s) -> S::c32s {
+    let (mut sum, a, b) = ([sum], [a], [b]);
+    let terms = bytemuck::cast_slice(&a).iter().zip(bytemuck::cast_slice(&b));
+    for (sum, (&a, &b)) in bytemuck::cast_slice_mut(&mut sum).iter_mut().zip(terms) {
+        *sum = simd.mul_add_e_f32s(a, b, *sum);
+    }
+    sum[0]
 }
 
 #[cfg(test)]
@@ -76,8 +97,8 @@ mod tests {
         let samples = [(); 30].map(|()| Complex32::new(rng.random(), rng.random()));
         let taps: [[Taps; 3]; 2] = rng.random();
         let mut out = [Complex32::ZERO; 5];
-        let windows = (0..).map(|first| (&samples[first..], [&taps[0][..], &taps[1][..]]));
-        filter(windows, |[a, b]| a - b, &mut out);
+        let window = |first| (&samples[first..], [&taps[0][..], &taps[1][..]]);
+        filter(3, window, |[a, b]| a - b, &mut out);
         for (first, out) in out.into_iter().enumerate() {
             let [a, b] = taps.map(|taps| {
                 let terms = samples[first..].iter().zip(taps.as_flattened().chunks(2));

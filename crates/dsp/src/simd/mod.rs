@@ -9,6 +9,8 @@ mod lane_decimator;
 mod lane_fft;
 mod register;
 mod signed_sums;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod wide_fft;
 
 pub use ambiguity::{AmbiguityInput, AmbiguityLimits, AmbiguityPeak, CrossAmbiguity};
 pub use byte_downconverter::{ByteCoding, ByteDownconverter};

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::fft::aligned;
 use crate::latency::HISTORY_S;
 use crate::simd::vectorized;
 use crate::{Complex32, Fft, Span, vector};
@@ -68,7 +69,7 @@ impl Spectrogram {
         Self {
             fft: Fft::forward(points),
             scale: (2.0 * points as f64 * rate_hz).recip() as f32,
-            buffer: vec![Complex32::ZERO; points],
+            buffer: Vec::new(),
             bins: bin_at(band_hz.start)..bin_at(band_hz.end.max(band_hz.start)),
             bin_hz,
             frames: VecDeque::new(),
@@ -89,7 +90,7 @@ impl Spectrogram {
     /// samples are still in the cache.
     pub fn look_ahead(&mut self, signal: Span<'_>, first: i64, now_s: f64) {
         let last =
-            ((now_s - self.buffer.len() as f64 / signal.rate_hz / 2.0) / HOP_S).floor() as i64;
+            ((now_s - self.fft.points() as f64 / signal.rate_hz / 2.0) / HOP_S).floor() as i64;
         (first..=last).take(KEPT / 4).for_each(|number| self.refresh(signal, number));
     }
 
@@ -108,7 +109,7 @@ impl Spectrogram {
     }
 
     fn refresh(&mut self, signal: Span<'_>, number: i64) {
-        let points = self.buffer.len() as i64;
+        let points = self.fft.points() as i64;
         let start = signal.index_at(number as f64 * HOP_S) - points / 2;
         let samples = signal.part(start..start + points).samples;
         let ends = [samples.first(), samples.last()].map(|end| end.copied().unwrap_or_default());
@@ -138,16 +139,16 @@ impl Spectrogram {
     }
 
     fn transform(&mut self, signal: Span<'_>, start: i64, powers: &mut [f32]) {
-        let points = self.buffer.len();
+        let points = self.fft.points();
         let part = signal.part(start..start + points as i64);
-        let mut scale = self.scale;
+        let (mut scale, buffer) = (self.scale, aligned(&mut self.buffer, points));
         if part.samples.is_empty() {
             return powers.fill(0.0);
         } else if part.samples.len() == points {
-            self.fft.process_into(part.samples, &mut self.buffer);
+            self.fft.process_into(part.samples, buffer);
         } else {
-            signal.copy_to(start, &mut self.buffer);
-            self.fft.process(&mut self.buffer);
+            signal.copy_to(start, buffer);
+            self.fft.process(buffer);
             let skipped = (part.first - start) as usize;
             if skipped <= points / 2 {
                 // A carrier that the stream's start cuts must still outshine what its data leave.
@@ -157,10 +158,10 @@ impl Spectrogram {
         // Negative frequencies lie at the end of the transform.
         let first = self.bins.start.rem_euclid(points as isize) as usize;
         let (below, above) = powers.split_at_mut(powers.len().min(points - first));
-        windowed_powers(&self.buffer[first..], scale, below);
-        windowed_powers(&self.buffer, scale, above);
+        windowed_powers(&buffer[first..], scale, below);
+        windowed_powers(buffer, scale, above);
         if let Some(last) = below.get_mut(points - first - 1) {
-            *last = (self.buffer[points - 1] - self.buffer[0]).norm_sqr() * scale;
+            *last = (buffer[points - 1] - buffer[0]).norm_sqr() * scale;
         }
     }
 }
