@@ -5,8 +5,8 @@ use lut406_dsp::latency::HISTORY_S;
 use lut406_dsp::{Complex32, Span, SpanMut};
 
 /// What may pile up before the kept part is moved back to the start. More would spare some moves,
-/// and lose as much time to the cache.
-const CAPACITY_S: f64 = 1.5 * HISTORY_S;
+/// and lose as much time to the cache and to page faults.
+const CAPACITY_S: f64 = 2.0 * HISTORY_S;
 
 pub(crate) struct History {
     /// Pairs of floats are copied as a block, and complex numbers one by one.

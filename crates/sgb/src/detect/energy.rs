@@ -341,7 +341,7 @@ fn shape_rise(
 
 /// Lowers each group that a narrow signal has raised, to its higher shoulder.
 fn broad(mut rises: Vec<f32>) -> Vec<f32> {
-    let mut order: Vec<_> = (0..rises.len()).collect();
+    let mut order: Vec<_> = (0..rises.len()).filter(|&it| rises[it] > NARROW_SCORE).collect();
     order.sort_by(|&a, &b| rises[b].total_cmp(&rises[a]));
     // Highest first, so that a peak no longer counts when its skirts are judged.
     for group in order {
@@ -349,8 +349,7 @@ fn broad(mut rises: Vec<f32>) -> Vec<f32> {
             let groups = SHOULDER.flat_map(|apart| group.checked_add_signed(sign * apart as isize));
             median(groups.flat_map(|group| rises.get(group).copied()))
         };
-        if rises[group] > NARROW_SCORE
-            && let Some(shoulder) = [-1, 1].into_iter().flat_map(side).reduce(f32::max)
+        if let Some(shoulder) = [-1, 1].into_iter().flat_map(side).reduce(f32::max)
             && rises[group] > NARROW_SCORE + STEEPEST * shoulder
         {
             rises[group] = shoulder;
