@@ -18,6 +18,7 @@ mod budget;
 mod heard;
 mod schedule;
 mod signal;
+pub mod tasks;
 mod waveform;
 
 pub use aerials::Others;

@@ -7,6 +7,10 @@ use lut406_message::Generation;
 /// Signals disturb each other while their carriers are within this many of their bandwidths.
 const NEAR_BANDWIDTHS: f64 = 4.0;
 
+/// What is weaker than this share of a signal may be its image, wherever it lies. A tuner's is 13 dB
+/// further down.
+const CLEAR_SHARE: f64 = 0.1;
+
 /// A place in time and frequency that may hold a burst. Times are from the start of the stream, and
 /// frequencies are offsets in it.
 #[derive(Clone, Debug)]
@@ -43,6 +47,15 @@ impl Signal {
 
     pub(crate) fn is_near(&self, other: &Self) -> bool {
         (self.frequency_hz - other.frequency_hz).abs() < NEAR_BANDWIDTHS * self.bandwidth_hz
+    }
+
+    /// Whether it is read as well with `other` still in the band as without.
+    pub(crate) fn is_clear_of(&self, other: &Self) -> bool {
+        let apart_hz = self.frequency_hz - other.frequency_hz;
+        let share = self.power / other.power;
+        // Sidebands fall with the square of the distance, so a stronger signal reaches further.
+        let reach_hz = NEAR_BANDWIDTHS * other.bandwidth_hz / share.min(1.0).sqrt();
+        share > CLEAR_SHARE && apart_hz.abs() > reach_hz
     }
 }
 

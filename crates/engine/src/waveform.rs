@@ -73,11 +73,11 @@ pub struct Search<'a> {
 }
 
 /// One kind of burst. It keeps no list of signals, and neither schedules nor decides.
-pub trait Waveform {
+pub trait Waveform: Sync {
     /// What the detector tells the demodulator.
-    type Candidate;
+    type Candidate: Sync;
     /// One reading of a burst.
-    type Reception: Reception;
+    type Reception: Reception + Send;
 
     /// The work of reading a burst by one model, in milliseconds of a desktop's core. Cutting the
     /// burst out takes half as much again, and so does cancelling it.
@@ -124,7 +124,7 @@ pub trait Waveform {
 }
 
 /// A burst that can be made again, to be subtracted.
-pub trait Replica {
+pub trait Replica: Send {
     /// Takes the burst out of the stream, and measures it.
     fn subtract(&self, samples: &mut SpanMut<'_>) -> Cancelled;
 

@@ -19,8 +19,9 @@ mod receive;
 mod released;
 mod single;
 mod subtract;
-mod tasks;
 mod waveform;
+
+use lut406_engine::tasks;
 
 pub use detect::places::Mistuning;
 pub use detect::plan::Settings;

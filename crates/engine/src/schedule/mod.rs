@@ -5,6 +5,7 @@
 //! comes when the window is due, and makes the most of what is left.
 
 mod conclude;
+mod together;
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -13,7 +14,6 @@ use lut406_decide::{Combiner, Format, Verdict};
 use lut406_message::Generation;
 use lut406_record::Rejection;
 
-use crate::aerials;
 use crate::attempt::{Attempt, Reception};
 use crate::budget::{Account, Budget, SURE_LIKENESS};
 use crate::heard::{Arrivals, Heard, Report, Revision, Ticket};
@@ -195,7 +195,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
         for put_off in std::mem::take(&mut self.open.put_off) {
             self.heard.withdraw(put_off.ticket);
             match put_off.attempt {
-                Some(attempt) => self.conclude(put_off.signal, attempt),
+                Some(attempt) => self.conclude(vec![(put_off.signal, attempt)]),
                 None => {
                     self.budget.skip(&put_off.signal);
                     is_busy = is_busy
@@ -228,7 +228,7 @@ impl<W: Waveform> Visit<'_, '_, W> {
             let Some(index) = index else { return };
             let PutOff { signal, attempt, ticket, .. } = self.open.put_off.remove(index);
             self.heard.withdraw(ticket);
-            attempt.into_iter().for_each(|attempt| self.conclude(signal.clone(), attempt));
+            self.conclude(Vec::from_iter(attempt.map(|attempt| (signal, attempt))));
         }
     }
 
@@ -275,12 +275,13 @@ impl<W: Waveform> Visit<'_, '_, W> {
                 }
             }
             let is_last = found.is_empty() || depth != Depth::Quick;
-            for (signal, candidate) in found {
-                if depth == Depth::Quick && self.heard.revision != before {
-                    break;
-                } else if self.heard.is_new(&signal, W::ambiguity) {
-                    self.attempt(signal, candidate);
-                }
+            while depth != Depth::Quick || self.heard.revision == before {
+                let first = found.iter().position(|(it, _)| self.heard.is_new(it, W::ambiguity));
+                let Some(first) = first else { break };
+                found.drain(..first);
+                let mut together = self.take_together(&mut found);
+                together.retain(|(signal, _)| self.heard.is_new(signal, W::ambiguity));
+                self.attempt(together);
             }
             if is_last {
                 return;
@@ -327,40 +328,5 @@ impl<W: Waveform> Visit<'_, '_, W> {
         let tries = work_ms / W::SEARCH_MS / (1 + self.others.len()) as f64;
         account.into_iter().for_each(|account| self.budget.charge(account, tries));
         found.into_iter().map(|(signal, candidate)| (signal, (aerial, candidate))).collect()
-    }
-
-    /// Demodulates a candidate, and cancels it if it is whole.
-    fn attempt(&mut self, signal: Signal, candidate: Found<W>) {
-        let mut attempt = self
-            .budget
-            .admits(&signal, self.open.attempts)
-            .then(|| Attempt::new(self.waveform.format()));
-        let mut received = None;
-        if let Some(attempt) = &mut attempt {
-            attempt.least_likeness = self.budget.least_likeness(&signal);
-            aerials::demodulate(self.waveform, self.band, &self.open.window, &candidate, attempt);
-            self.budget.spend(W::WORK_MS * (0.5 + f64::from(attempt.models)));
-            self.open.attempts += 1;
-            if let Some((reception, verdict)) = &mut attempt.best {
-                let (signal, llrs) =
-                    received.insert((reception.signal(), reception.soft_bits().llrs.to_vec()));
-                *verdict = verdict.take().or_else(|| self.heard.verdict_as_copy(signal, llrs));
-            }
-            if !received.as_ref().map_or(&signal, |(signal, _)| signal).has_signature {
-                self.budget.waste(&signal);
-            }
-        }
-        if let Some(whole) = attempt.take_if(|attempt| attempt.is_whole()) {
-            return self.conclude(signal, whole);
-        }
-        let ticket = self.heard.add_for_now(signal.clone(), received);
-        self.open.put_off.push(PutOff {
-            signal,
-            candidate,
-            attempt,
-            tried: self.heard.revision,
-            ticket,
-            copies: 0,
-        });
     }
 }

@@ -5,6 +5,7 @@ mod combining;
 mod confidence;
 mod confirming;
 mod copies;
+mod crowded;
 mod data_stream;
 mod downlinks;
 mod expected;
