@@ -32,8 +32,9 @@ fn bursts_full_of_clicks_decode() {
 #[test]
 fn nothing_is_wrong_below_threshold() {
     for tap in TAPS {
-        let score = Tape::of(tap, RATE_HZ, beacons(80, 42.5)).score();
-        assert!(score.rejected >= 10 && score.complete < 60, "{tap:?} {score:?}");
+        let score = Tape::of(tap, RATE_HZ, beacons(80, 41.5)).score();
+        // So weak that many are lost, but not so weak that nothing could go wrong.
+        assert!((8..60).contains(&score.complete), "{tap:?} {score:?}");
     }
 }
 

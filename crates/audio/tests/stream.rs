@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 
 #[test]
 fn the_size_of_the_blocks_changes_nothing() {
-    let tape = Tape::of(Tap::Speaker, 22_050.0, beacons(8, 43.5));
+    let tape = Tape::of(Tap::Speaker, 22_050.0, beacons(16, 42.0));
     let heard = |block| format!("{:?}", hear(&tape.audio, tape.rate_hz, block));
     let whole = heard(usize::MAX);
     assert!(whole.contains("frame: Some") && whole.contains("frame: None"));

@@ -43,7 +43,7 @@ const RATE_STEP: f64 = 0.8;
 /// What is known of a burst so far.
 #[derive(Clone)]
 pub(crate) struct Estimate<'a> {
-    excerpt: &'a Excerpt,
+    pub excerpt: &'a Excerpt,
     sync: [bool; SYNC_BITS],
     pub timing: Timing,
     pub channel: Channel,
@@ -79,6 +79,11 @@ impl<'a> Estimate<'a> {
     /// The rows of the first `bits` bits, on the present clock.
     pub fn rows(&self, bits: usize) -> Rows {
         self.excerpt.rows(self.timing, bits)
+    }
+
+    /// The clock by which the edges come in the audio, with the delay of the radio's filters.
+    pub fn edge_timing(&self) -> Timing {
+        self.timing.delayed(self.channel.edge().delay_bits)
     }
 
     /// Moves the clock so that an edge's main peak lies in the middle of its row.

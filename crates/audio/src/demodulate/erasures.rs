@@ -18,22 +18,38 @@ const LEVELS: [f32; 6] = [0.1, 1.0, 3.0, 10.0, 50.0, 1000.0];
 /// The burst, then each level of noise.
 const STATES: usize = 1 + LEVELS.len();
 
+/// The log-likelihood of one bit's time in each state.
+pub(crate) type Explanations = [f32; STATES];
+
 /// The logarithm of the chance that the state changes at a given bit.
 const LN_CHANGE: f32 = -12.0;
 
-/// The log-odds that the signal is present at each step of a trellis, given the log-likelihood of
-/// each step if it is.
-pub(crate) fn ln_odds(channel: &Channel, rows: &Rows, if_present: &[f32]) -> Vec<f32> {
+/// Explains each step of a trellis, given its log-likelihood if the signal is present.
+pub(crate) fn explain_audio(
+    channel: &Channel,
+    rows: &Rows,
+    if_present: &[f32],
+) -> Vec<Explanations> {
     let white = channel.whiten(rows);
-    let steps: Vec<[f32; STATES]> = (0..if_present.len())
+    (0..if_present.len())
         .map(|step| {
             let absent = |level| if_absent(channel.noise, level, &white, rows, step);
             from_fn(|state| state.checked_sub(1).map_or(if_present[step], |k| absent(LEVELS[k])))
         })
-        .collect();
+        .collect()
+}
+
+/// Explains a bit of the phase, where all noise is alike but silence is a steady carrier. The
+/// arguments are log-likelihoods over that of noise.
+pub(crate) fn explain_phase(if_present: f32, if_steady: f32) -> Explanations {
+    from_fn(|state| *[if_present, if_steady].get(state).unwrap_or(&0.0))
+}
+
+/// The log-odds that the signal is present at each step.
+pub(crate) fn ln_odds(steps: &[Explanations]) -> Vec<f32> {
     let before = sweep(steps.iter());
     let after = sweep(steps.iter().rev());
-    let odds = before.iter().zip(after.iter().rev()).zip(&steps).map(|((before, after), step)| {
+    let odds = before.iter().zip(after.iter().rev()).zip(steps).map(|((before, after), step)| {
         let through = |state: usize| before[state] + step[state] + after[state];
         through(0) - (1..STATES).map(through).fold(IMPOSSIBLE, ln_sum)
     });

@@ -3,6 +3,7 @@
 mod acquire;
 mod channel;
 mod channel_fit;
+mod coherent;
 mod erasures;
 pub(crate) mod excerpt;
 mod normal_equations;
@@ -11,11 +12,10 @@ mod soft_bits;
 mod track;
 mod trellis;
 
-use lut406_decide::Verdict;
+use lut406_decide::{Format, Judge, Verdict};
 use lut406_dsp::Trace;
 use lut406_fgb::format::{CARRIER_S, LONG_BITS, SHORT_BITS, SYNC_BITS};
 use lut406_fgb::frame::Frame;
-use lut406_message::Integrity;
 
 use self::acquire::{Estimate, Round};
 use self::excerpt::Excerpt;
@@ -54,38 +54,69 @@ pub struct Burst {
 }
 
 impl Burst {
-    /// Orders readings of one burst: undecoded, partial, complete.
-    fn merit(&self) -> Option<bool> {
-        self.frame.as_ref().map(|frame| frame.message.integrity() == Integrity::Complete)
+    fn new(soft: &SoftBits, estimate: &Estimate, verdict: Option<Verdict>) -> Self {
+        let bit_s = 2.0 * soft.timing.half_bit / STREAM_HZ;
+        let toa_s = soft.timing.after(SYNC_BITS as f64) / STREAM_HZ;
+        Self {
+            frame: verdict.clone().map(Frame::from),
+            verdict,
+            traces: vec![
+                soft.trace(soft.timing.start / STREAM_HZ, bit_s),
+                estimate.channel.trace(toa_s, bit_s),
+            ],
+            toa_s,
+            duration_s: CARRIER_S + soft.bits as f64 * bit_s,
+            bit_rate_hz: bit_s.recip(),
+        }
+    }
+
+    /// Orders readings of one burst by how much they say.
+    fn merit(&self) -> Option<(bool, bool)> {
+        self.verdict.as_ref().map(Verdict::merit)
     }
 }
 
 /// The burst at `candidate`; `None` if there is only noise.
 pub(crate) fn receive(excerpt: &Excerpt, candidate: &Candidate) -> Option<Burst> {
     let estimate = Estimate::start(excerpt, candidate)?;
-    let best = read(estimate.clone(), candidate);
-    let best = or_from(best, candidate, || {
+    let mut judge = Judge::new(Format::FirstGeneration);
+    let mut read = |soft: &SoftBits, estimate: &Estimate| {
+        Burst::new(soft, estimate, soft.decode(candidate.self_test, &mut judge))
+    };
+    let mut best = None;
+    if let Some((estimate, soft)) = lock(estimate.clone()) {
+        let coherent = soft.coherent(&estimate);
+        let first = read(coherent.as_ref().unwrap_or(&soft), &estimate);
+        best = match coherent {
+            // The phase is the better witness. If it fits throughout, there is nothing to mend, and
+            // a field that it withholds is not for the audio to grant.
+            Some(coherent) if !coherent.broken && first.verdict.is_some() => return Some(first),
+            Some(_) => or_better(Some(first), || Some(read(&soft, &estimate))),
+            None => Some(first),
+        };
+    }
+    let mut read_mended = |excerpt| {
+        lock(Estimate::start(&excerpt, candidate)?).map(|(estimate, soft)| read(&soft, &estimate))
+    };
+    let best = or_better(best, || {
         let is_strong = SoftBits::new(&estimate).clarity(2 * SYNC_BITS) >= STRONG;
-        is_strong.then(|| track::straighten(excerpt, &estimate))
+        is_strong.then(|| read_mended(track::straighten(excerpt, &estimate)))?
     });
-    or_from(best, candidate, || {
-        (candidate.score > CLEAN).then(|| excerpt.with_edges_between_bits(candidate.timing))?
+    or_better(best, || {
+        let is_clean = candidate.score > CLEAN;
+        is_clean.then(|| read_mended(excerpt.with_edges_between_bits(candidate.timing)?))?
     })
 }
 
-/// Unless a burst is complete, reads it again from a mended excerpt, and keeps the better.
-fn or_from(
-    best: Option<Burst>,
-    candidate: &Candidate,
-    mended: impl FnOnce() -> Option<Excerpt>,
-) -> Option<Burst> {
+/// Unless a burst is whole, reads it `again`, and keeps the better.
+fn or_better(best: Option<Burst>, again: impl FnOnce() -> Option<Burst>) -> Option<Burst> {
     let merit = best.as_ref().and_then(Burst::merit);
-    let excerpt = (merit != Some(true)).then(mended).flatten();
-    let again = excerpt.and_then(|excerpt| read(Estimate::start(&excerpt, candidate)?, candidate));
+    let again = (merit != Some((true, true))).then(again).flatten();
     again.filter(|burst| burst.merit() > merit).or(best)
 }
 
-fn read(estimate: Estimate, candidate: &Candidate) -> Option<Burst> {
+/// Learns the rest of a burst, and reads its audio; `None` if there is only noise.
+fn lock(estimate: Estimate<'_>) -> Option<(Estimate<'_>, SoftBits)> {
     let estimate = estimate.after(&Round::ACQUIRE)?;
     let rough = SoftBits::new(&estimate);
     if rough.clarity(SHORT_BITS) < AUDIBLE {
@@ -94,19 +125,5 @@ fn read(estimate: Estimate, candidate: &Candidate) -> Option<Burst> {
     let whole = if rough.bits >= LONG_BITS - END_DOUBT { Round::LONG } else { Round::SHORT };
     let estimate = estimate.after(&[whole; 2])?;
     let soft = SoftBits::new(&estimate);
-    let bit_rate_hz = STREAM_HZ / (2.0 * estimate.timing.half_bit);
-    let toa_s =
-        estimate.timing.after(SYNC_BITS as f64 + estimate.channel.edge().delay_bits) / STREAM_HZ;
-    let verdict = soft.decode(candidate.self_test);
-    Some(Burst {
-        frame: verdict.clone().map(Frame::from),
-        verdict,
-        traces: vec![
-            soft.trace(toa_s - SYNC_BITS as f64 / bit_rate_hz, bit_rate_hz.recip()),
-            estimate.channel.trace(toa_s, bit_rate_hz.recip()),
-        ],
-        toa_s,
-        duration_s: CARRIER_S + soft.bits as f64 / bit_rate_hz,
-        bit_rate_hz,
-    })
+    Some((estimate, soft))
 }

@@ -1,7 +1,9 @@
-//! The normal equations of a channel's fit.
+//! The normal equations of a channel's fit, and of a plain one.
 //!
-//! The unknowns are the response, the offset and the predictor, in that order. The sample to be
-//! predicted follows the predictor's as one more term, so the last row is the right-hand side.
+//! A channel's unknowns are the response, the offset and the predictor, in that order. The sample to
+//! be predicted follows the predictor's as one more term, so the last row is the right-hand side.
+
+use std::ops::Range;
 
 use lut406_dsp::simd::vectorized;
 use lut406_dsp::vector::{add_scaled, dot};
@@ -94,4 +96,21 @@ fn sample_products(rows: &Rows, order: usize, weights: &[f32]) -> Vec<Vec<f32>> 
             products
         },
     )
+}
+
+/// The weights with which `terms` add up most nearly to `target`, over the samples `within`.
+pub(crate) fn least_squares(
+    terms: &[Vec<f32>],
+    target: &[f32],
+    within: Range<usize>,
+) -> Option<Vec<f32>> {
+    let term = |index: usize| &terms.get(index).map_or(target, Vec::as_slice)[within.clone()];
+    let mut matrix = DMatrix::zeros(terms.len() + 1, terms.len() + 1);
+    for row in 0..=terms.len() {
+        for column in 0..=row {
+            let products = term(row).iter().zip(term(column));
+            matrix[(row, column)] = products.map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
+        }
+    }
+    Equations(matrix).solve(std::iter::empty())
 }

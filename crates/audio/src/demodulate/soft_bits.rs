@@ -4,16 +4,19 @@ use std::f64::consts::LN_2;
 
 use lut406_decide::limits::MEAN_LLR_AMONG_CLICKS;
 use lut406_decide::prior::{BROKEN_MISFIT_ODDS, INDIRECT_MISFIT_ODDS};
-use lut406_decide::{Format, Judge, Verdict};
+use lut406_decide::{Judge, Verdict};
 use lut406_dsp::Trace;
 use lut406_dsp::likelihood::IMPOSSIBLE;
 use lut406_dsp::statistics::{largest_step, mean};
 use lut406_fgb::format::{FIRST_FIELD_BITS, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_pattern};
 
+use super::END_DOUBT;
 use super::acquire::Estimate;
-use super::erasures;
+use super::coherent::Coherent;
+use super::erasures::{self, Explanations};
+use super::rows::Rows;
 use super::trellis::Trellis;
-use crate::waveform::{BIT, levels};
+use crate::waveform::{BIT, Timing, levels};
 
 /// The channel was fitted to the very bits that it judges, so the trellis is a little too sure.
 const TRUST: f32 = 0.85;
@@ -44,6 +47,10 @@ const NO_SYNC_ODDS: f64 = 10.0;
 /// Bits that are listened for after a long message, to tell that a recorder repeated some.
 const OVERRUN: usize = 2;
 
+/// The bits that are read. The rows of a bit start a bit before it, so its edges come in the next
+/// step of the trellis, and one more step ends every burst.
+const STEPS: usize = LONG_BITS + OVERRUN + 2;
+
 /// The log-odds, of twenty to one, under which it is open whether a bit is there.
 const SURELY: f32 = 3.0;
 
@@ -58,25 +65,58 @@ pub(crate) struct SoftBits {
     /// The same, but where the end is open, a length that no message has: a slip is then looked for.
     suspected_bits: usize,
     /// Whether the burst has a gap, or the channel fits one part of it much better than the rest.
-    broken: bool,
+    pub broken: bool,
     /// Whether no click can have turned a bit, which matters where there is no parity.
     flawless: bool,
+    /// Whether anything unexplained is larger than an edge.
+    has_clicks: bool,
+    /// The clock of the bits.
+    pub timing: Timing,
 }
 
 impl SoftBits {
     /// Takes no bit for known, so that the sync word is a check on the estimate.
     pub fn new(estimate: &Estimate) -> Self {
-        // The rows of a bit start a bit before it, so its edges come in the next step.
-        let rows = estimate.rows(LONG_BITS + OVERRUN + 2);
+        let rows = estimate.rows(STEPS);
         let trellis = Trellis::new(&estimate.channel, &rows, &[]);
-        let mut fits = trellis.step_likelihoods();
+        let mut llrs = trellis.soft_bits();
+        let flawless = is_flawless(estimate, &llrs[..LONG_BITS]);
+        let has_clicks = largest_click(estimate, &llrs[..SHORT_BITS]) > 1.0;
+        let among_clicks = MEAN_LLR_AMONG_CLICKS / clarity(&llrs[..SHORT_BITS]);
+        let trust = if has_clicks { TRUST.min(among_clicks) } else { TRUST };
+        llrs.iter_mut().for_each(|llr| *llr *= trust);
+        let steps = erasures::explain_audio(&estimate.channel, &rows, &trellis.step_likelihoods());
+        let soft = Self::where_present(&llrs, steps, &rows, estimate.edge_timing());
+        Self { flawless, has_clicks, ..soft }
+    }
+
+    /// The same burst, read from its phase; `None` without clicks, or if that cannot be recovered.
+    pub fn coherent(&self, estimate: &Estimate) -> Option<Self> {
+        (self.has_clicks && self.bits >= SYNC_BITS + FIRST_FIELD_BITS).then_some(())?;
+        let coherent = Coherent::new(estimate, &self.llrs, self.bits)?;
+        // As in the trellis, a bit comes a step late.
+        let steps = [Explanations::default()].into_iter().chain(coherent.steps).take(STEPS);
+        let mut steps: Vec<_> = steps.collect();
+        // Noise that a squelch or a gain control has softened is no longer a random phase, and may
+        // pass for bits. So the burst ends no later than the audio allows.
+        steps.iter_mut().skip(self.bits + END_DOUBT + 1).for_each(|step| step[0] = IMPOSSIBLE);
+        let soft =
+            Self::where_present(&coherent.llrs, steps, &estimate.rows(STEPS), coherent.timing);
+        Some(Self { broken: soft.broken || self.broken, ..soft })
+    }
+
+    /// Erases the `llrs` where there is no burst, and finds its end.
+    fn where_present(
+        llrs: &[f32],
+        mut steps: Vec<Explanations>,
+        rows: &Rows,
+        timing: Timing,
+    ) -> Self {
         // Every burst ends. One that could run to the last step for free would seem too long.
-        fits[LONG_BITS + OVERRUN + 1] = IMPOSSIBLE;
-        let present = erasures::ln_odds(&estimate.channel, &rows, &fits);
-        let soft_bits = trellis.soft_bits();
-        let trust = trust(estimate, &soft_bits[..SHORT_BITS]);
-        let llrs = soft_bits.iter().zip(&present[1..]);
-        let llrs: Vec<_> = llrs.map(|(llr, &odds)| erasures::discount(trust * llr, odds)).collect();
+        steps[STEPS - 1][0] = IMPOSSIBLE;
+        let present = erasures::ln_odds(&steps);
+        let llrs = llrs.iter().zip(&present[1..]);
+        let llrs: Vec<_> = llrs.map(|(&llr, &odds)| erasures::discount(llr, odds)).collect();
 
         let mut bits = present.iter().rposition(|&odds| odds > 0.0).unwrap_or(0);
         // The first noise after a clean burst can pass for one more bit, but only a faint one.
@@ -94,17 +134,11 @@ impl SoftBits {
 
         let heard = rows.heard.start.div_ceil(BIT)..rows.heard.end / BIT;
         let fits: Vec<_> =
-            heard.filter(|&step| present[step] > 0.0).map(|step| fits[step]).collect();
+            heard.filter(|&step| present[step] > 0.0).map(|step| steps[step][0]).collect();
         let first_field = &llrs[SYNC_BITS..][..FIRST_FIELD_BITS];
         let erased = first_field.iter().filter(|llr| llr.abs() < ERASED).count();
         let broken = erased > MAX_ERASED || largest_step(&fits, FIT_VARIANCE) > BROKEN;
-        Self {
-            llrs,
-            bits,
-            suspected_bits,
-            broken,
-            flawless: is_flawless(estimate, &soft_bits[..LONG_BITS]),
-        }
+        Self { llrs, bits, suspected_bits, broken, flawless: false, has_clicks: true, timing }
     }
 
     /// The mean strength of the bits after the sync word, up to bit `last`.
@@ -113,7 +147,7 @@ impl SoftBits {
     }
 
     /// The message, if the burst is sure to have this sync word and its first field is sure too.
-    pub fn decode(&self, self_test: bool) -> Option<Verdict> {
+    pub fn decode(&self, self_test: bool, judge: &mut Judge) -> Option<Verdict> {
         let ours = self.sync_fit(self_test, 0);
         let slips = (-MAX_SLIP..=MAX_SLIP).flat_map(|slip| [(false, slip), (true, slip)]);
         let rivals = slips.filter(|&(_, slip)| slip != 0);
@@ -126,7 +160,7 @@ impl SoftBits {
         soft.heard_bits = self.suspected_bits.saturating_sub(SYNC_BITS);
         soft.hidden_errors = !self.flawless || self.suspected_bits == LONG_BITS + OVERRUN;
         soft.mode_odds = (self.sync_fit(!self_test, 0) - ours).exp();
-        Judge::new(Format::FirstGeneration).verdict(&soft)
+        judge.verdict(&soft)
     }
 
     /// The soft bits from bit 1 on, for a burst that starts then at `start_s`.
@@ -147,12 +181,6 @@ impl SoftBits {
 
 fn clarity(llrs: &[f32]) -> f32 {
     mean(llrs[SYNC_BITS..].iter().map(|llr| llr.abs()))
-}
-
-/// What the trellis's soft bits must be scaled by to be honest.
-fn trust(estimate: &Estimate, llrs: &[f32]) -> f32 {
-    let clicks = largest_click(estimate, llrs) > 1.0;
-    if clicks { TRUST.min(MEAN_LLR_AMONG_CLICKS / clarity(llrs)) } else { TRUST }
 }
 
 fn is_flawless(estimate: &Estimate, llrs: &[f32]) -> bool {
