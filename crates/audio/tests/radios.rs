@@ -144,6 +144,19 @@ fn a_second_field_that_slipped_into_another_codeword_is_not_used() {
     }
 }
 
+/// If the end of these bursts were open, another message would fit, and they would be partial.
+#[test]
+fn the_noise_after_a_clean_burst_is_no_further_bit() {
+    for hex in ["DF76B45F8000766AB316C7C8A74C8E", "D116B377DE003FEF6E820AA340EA0F"] {
+        let message = Message::parse(hex, Standard::Current).unwrap();
+        let mut beacons = beacons(20, 58.0);
+        beacons.iter_mut().for_each(|beacon| beacon.message = message.clone());
+        let score = Tape::of(Tap::Speaker, RATE_HZ, beacons).score();
+        // If one end in twenty is open, four of these are so once in sixty trials.
+        assert!(score.complete > 16, "{hex}: {score:?}");
+    }
+}
+
 /// A user-location field that starts with a zero is a codeword still when it moves up, and one
 /// that ends with a zero when it moves down. So is the first field of a short message.
 #[test]

@@ -114,16 +114,24 @@ impl SoftBits {
     ) -> Self {
         // Every burst ends. One that could run to the last step for free would seem too long.
         steps[STEPS - 1][0] = IMPOSSIBLE;
-        let present = erasures::ln_odds(&steps);
+        let mut present = erasures::ln_odds(&steps);
         let llrs = llrs.iter().zip(&present[1..]);
         let llrs: Vec<_> = llrs.map(|(&llr, &odds)| erasures::discount(llr, odds)).collect();
 
         let mut bits = present.iter().rposition(|&odds| odds > 0.0).unwrap_or(0);
-        // The first noise after a clean burst can pass for one more bit, but only a faint one.
+        // The first noise after a clean burst can pass for one more bit, but only a faint one. A
+        // true last bit lacks one of its three edges, and has over half of the usual strength.
         let usual = clarity(&llrs[..SHORT_BITS]);
-        let faint = |llr: &f32| usual > 2.0 * MEAN_LLR_AMONG_CLICKS && llr.abs() < usual / 4.0;
-        if rows.heard.end == rows.len() && llrs[..bits].last().is_some_and(faint) {
-            bits -= 1;
+        if rows.heard.end == rows.len() && usual > 2.0 * MEAN_LLR_AMONG_CLICKS {
+            let is_under =
+                |share: f32| llrs[..bits].last().is_some_and(|x| x.abs() < share * usual);
+            let (is_absent, is_open) = (is_under(0.25), is_under(0.5));
+            if is_absent {
+                bits -= 1;
+            } else if is_open {
+                present[bits] = 0.0;
+            }
+            present[bits + 1..].fill(IMPOSSIBLE);
         }
 
         let last = |limit| present.iter().rposition(|&odds| odds > limit).unwrap_or(0);
