@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
+use crate::simd::vectorized;
+use crate::vector::is_recorded;
+
 /// A stretch of a complex stream. Sample `n` of the stream is at `n / rate_hz` seconds, and the
 /// stream counts as zero outside the stretch.
 #[derive(Clone, Copy, Debug)]
@@ -59,9 +62,12 @@ impl<'a> Span<'a> {
     #[doc(hidden)]
     pub fn recorded_share(&self, times_s: Range<f64>) -> f32 {
         let indices = self.index_at(times_s.start)..self.index_at(times_s.end);
-        let recorded =
-            self.part(indices.clone()).samples.iter().filter(|&&it| it != Complex32::ZERO);
-        recorded.count() as f32 / (indices.end - indices.start).max(1) as f32
+        let samples = self.part(indices.clone()).samples;
+        let recorded = vectorized(
+            #[inline(always)]
+            || samples.iter().filter(|&&sample| is_recorded(sample)).count(),
+        );
+        recorded as f32 / (indices.end - indices.start).max(1) as f32
     }
 
     /// Fills `out` with the stream from index `first` on.

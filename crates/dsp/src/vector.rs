@@ -94,13 +94,23 @@ pub fn correlation(samples: &[Complex32], reference: &[Complex32]) -> Complex32 
     vectorized(
         #[inline(always)]
         || {
-            let mut sums = [Complex32::ZERO; LANES];
-            for (samples, reference) in samples.chunks(LANES).zip(reference.chunks(LANES)) {
-                for ((sum, sample), reference) in sums.iter_mut().zip(samples).zip(reference) {
-                    *sum += sample * reference.conj();
+            let len = samples.len().min(reference.len());
+            let [(samples, rest), (reference, reference_rest)] =
+                [samples, reference].map(|it| it[..len].as_chunks::<{ LANES / 2 }>());
+            // Parts times like parts, and times the other parts.
+            let (mut like, mut crossed) = ([0.0; LANES], [0.0; LANES]);
+            for (&samples, &reference) in samples.iter().zip(reference) {
+                let [x, y]: [[f32; LANES]; 2] = bytemuck::cast([samples, reference]);
+                for lane in 0..LANES {
+                    like[lane] += x[lane] * y[lane];
+                    crossed[lane] += x[lane] * y[lane ^ 1];
                 }
             }
-            sums.iter().sum()
+            let [like, crossed]: [[[f32; 2]; LANES / 2]; 2] =
+                bytemuck::cast(black_box([like, crossed]));
+            let sums =
+                like.iter().zip(crossed).map(|([a, b], [c, d])| Complex32::new(a + b, d - c));
+            sums.chain(rest.iter().zip(reference_rest).map(|(x, y)| x * y.conj())).sum()
         },
     )
 }
@@ -111,13 +121,21 @@ pub fn add_scaled(sums: &mut [f32], terms: &[f32], scale: f32) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += scale * term);
 }
 
+/// Whether a sample is not zero. Unlike a comparison of each part, this vectorises.
+#[inline(always)]
+pub(crate) fn is_recorded(sample: Complex32) -> bool {
+    const BUT_SIGNS: u64 = 0x7FFF_FFFF_7FFF_FFFF;
+    bytemuck::cast::<_, u64>(sample) & BUT_SIGNS != 0
+}
+
 /// Subtracts `replica`, but where the stream was blanked or lost and so never held it.
 pub fn subtract_where_recorded(samples: &mut [Complex32], replica: &[Complex32]) {
     vectorized(
         #[inline(always)]
         || {
-            for (sample, replica) in samples.iter_mut().zip(replica) {
-                *sample -= if *sample == Complex32::ZERO { Complex32::ZERO } else { *replica };
+            for (sample, &replica) in samples.iter_mut().zip(replica) {
+                let bits = if is_recorded(*sample) { bytemuck::cast(replica) } else { 0u64 };
+                *sample -= bytemuck::cast::<_, Complex32>(bits);
             }
         },
     )
@@ -189,7 +207,10 @@ mod tests {
             assert_eq!(squares, plain);
             assert!(products.iter().zip(&x).all(|(y, x)| *y == x * x.norm_sqr()));
             assert!((energy(&x) - plain.iter().sum::<f32>()).abs() < 1e-4);
-            assert!((correlation(&x, &x) - energy(&x)).norm() < 1e-4);
+            let turned: Vec<_> = x.iter().map(|x| x * Complex32::new(0.6, 0.8)).collect();
+            assert!(
+                (correlation(&turned, &x) - Complex32::new(0.6, 0.8) * energy(&x)).norm() < 1e-4
+            );
             for run in [24, 32, 64] {
                 let mut runs = vec![0.0; x.chunks(run).len()];
                 energies(&x, run, &mut runs);
@@ -198,6 +219,15 @@ mod tests {
             assert_eq!(peak(&plain), plain.iter().copied().fold(0.0, f32::max));
             assert_eq!(peak_power(&x), peak(&plain));
         }
+    }
+
+    #[test]
+    fn nothing_is_subtracted_from_a_zero_of_either_sign() {
+        let samples = [[0.0, 0.0], [-0.0, -0.0], [0.0, 1.0], [-1.0, 0.0]].repeat(9);
+        let mut samples: Vec<Complex32> = bytemuck::cast_slice::<[f32; 2], _>(&samples).to_vec();
+        subtract_where_recorded(&mut samples, &[Complex32::new(2.0, 3.0); 36]);
+        let expected = [[0.0, 0.0], [0.0, 0.0], [-2.0, -2.0], [-3.0, -3.0]].repeat(9);
+        assert_eq!(bytemuck::cast_slice::<_, [f32; 2]>(&samples), expected);
     }
 
     #[test]
