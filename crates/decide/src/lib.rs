@@ -20,7 +20,7 @@ mod released;
 mod second_generation;
 mod slip;
 mod soft_bits;
-mod spare_bits;
+mod usual_spread;
 mod verdict;
 
 pub use combine::{Combiner, Place};

@@ -5,9 +5,9 @@ use lut406_message::{Message, Standard};
 
 use crate::codeword::Rule;
 use crate::pairing::sum;
-use crate::prior::{FINE_CHANGE_ODDS, STRANGER_ODDS};
+use crate::prior::{FINE_CHANGE_ODDS, IMPLAUSIBLE, STRANGER_ODDS};
 use crate::soft_bits::{SoftBits, expected_errors};
-use crate::spare_bits::informed;
+use crate::usual_spread;
 use crate::verdict::Verdict;
 
 /// Soft bits with more errors than this are beyond decoding, and not worth the work.
@@ -17,7 +17,8 @@ impl SoftBits<'_> {
     /// The message in the 250 bits after the preamble, if it is nearly certain.
     pub(crate) fn read_second_generation(&self, standard: Standard, limit: f64) -> Option<Verdict> {
         let bursts = self.field(0..SGB.word_bits())?;
-        (expected_errors(&sum(&bursts)) < HOPELESS_ERRORS).then_some(())?;
+        let sum = sum(&bursts);
+        (expected_errors(&sum) < HOPELESS_ERRORS).then_some(())?;
         let read = |word: &[bool], corrected| {
             Message::from_sgb(word, self.self_test, corrected, standard).ok()
         };
@@ -27,14 +28,12 @@ impl SoftBits<'_> {
             change_odds: if self.are_copies { STRANGER_ODDS } else { FINE_CHANGE_ODDS },
             prior_error: self.sync_odds,
         };
-        let is_plausible = |word: &[bool]| read(word, 0).is_some_and(|it| it.is_plausible());
-        // Bursts that are added must each speak for itself, or they would seem to agree too well.
-        let word = match bursts[..] {
-            [alone] => rule.accept(&SGB, &[&informed(alone)], is_plausible),
-            _ => rule.accept(&SGB, &bursts, is_plausible),
-        }?;
-        let wrong = self.llrs.iter().zip(&word.bits).filter(|&(&llr, &bit)| (llr < 0.0) != bit);
-        Some(Verdict::new(read(&word.bits, wrong.count())?, word.bits, word.error))
+        let prior =
+            |word: &[bool]| read(word, 0).map_or(IMPLAUSIBLE, |it| usual_spread::prior(&it));
+        let is_current = standard == Standard::Current;
+        let expected = if is_current { usual_spread::prior_llrs(&sum) } else { Vec::new() };
+        let word = rule.accept_given(&SGB, &bursts, &expected, prior)?;
+        Some(Verdict::new(read(&word.bits, word.corrected_bits)?, word.bits, word.error))
     }
 }
 

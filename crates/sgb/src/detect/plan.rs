@@ -52,8 +52,8 @@ pub(super) const WEAKEST_CN0_HZ: f32 = 500.0;
 const SPECULATIVE_CN0_HZ: f32 = 1600.0;
 
 /// The deep search passes over a window under the first of these odds of a burst, and takes the whole
-/// preamble over the second. At both, more work finds as much for its cost: a full search finds 96 %
-/// of the weakest bursts, and 1.3 times that work again finds 3.4 % more.
+/// preamble over the second. At both, more work finds about as much for its cost: a full search finds
+/// 96 % of the weakest bursts, and 1.3 times that work again finds 3.4 % more.
 const FULL_ODDS: Range<f32> = 0.08..2.0;
 
 /// Where bursts are looked for. Frequencies are offsets in the stream.
