@@ -24,7 +24,7 @@ pub(crate) struct Aerials {
 impl Aerials {
     /// There are none in a stream of one channel.
     pub fn new(plan: &Plan, settings: &Settings) -> Option<Self> {
-        let histories = || (1..plan.channels).map(|_| History::new(plan.rate_hz)).collect();
+        let histories = || (1..plan.channels).map(|_| History::new(plan)).collect();
         (plan.channels > 1).then(|| Self {
             array: settings.array.clone(),
             whitener: Whitener::new(plan.channels),

@@ -4,9 +4,11 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use lut406_dsp::latency::HISTORY_S;
 use lut406_dsp::{Complex32, Span, SpanMut};
 
+use crate::plan::Plan;
+
 /// What may pile up before the kept part is moved back to the start. More would spare some moves,
-/// and lose as much time to the cache and to page faults.
-const CAPACITY_S: f64 = 2.0 * HISTORY_S;
+/// and lose as much time to the cache and to page faults. An array's many histories get half of it.
+const SPARE_S: f64 = HISTORY_S;
 
 pub(crate) struct History {
     /// Pairs of floats are copied as a block, and complex numbers one by one.
@@ -14,16 +16,18 @@ pub(crate) struct History {
     /// The stream's index of the first.
     first: i64,
     rate_hz: f64,
+    capacity: usize,
 }
 
 impl History {
-    pub fn new(rate_hz: f64) -> Self {
-        Self { samples: Vec::with_capacity((CAPACITY_S * rate_hz) as usize), first: 0, rate_hz }
+    pub fn new(&Plan { rate_hz, channels, .. }: &Plan) -> Self {
+        let capacity = ((HISTORY_S + SPARE_S / channels.min(2) as f64) * rate_hz) as usize;
+        Self { samples: Vec::with_capacity(capacity), first: 0, rate_hz, capacity }
     }
 
     /// Adds one step.
     pub fn extend(&mut self, fresh: &[Complex32]) {
-        if self.samples.len() + fresh.len() > (CAPACITY_S * self.rate_hz) as usize {
+        if self.samples.len() + fresh.len() > self.capacity {
             let stale = self.samples.len() - (HISTORY_S * self.rate_hz) as usize;
             self.samples.drain(..stale);
             self.first += stale as i64;

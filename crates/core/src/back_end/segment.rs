@@ -65,8 +65,8 @@ impl Segment {
             Kind::Audio => Stages::Audio(AudioStage::new(&plan).into()),
         };
         Self {
-            residual: History::new(plan.rate_hz),
-            original: settings.captures.then(|| History::new(plan.rate_hz)),
+            residual: History::new(&plan),
+            original: settings.captures.then(|| History::new(&plan)),
             aerials: Aerials::new(&plan, settings),
             engine: Engine::new(plan.arrivals()),
             mistuning: MistuningNotices::new(&plan, settings.ppm),

@@ -19,8 +19,9 @@ use crate::event::Event;
 use crate::input::reader::{Shared, SourceReader};
 
 /// Steps between the front end and the back end. A recording's are enough to keep the front end
-/// busy while a burst is decoded. A radio's are few, so that a backlog shows in the ring.
-const QUEUED_STEPS: usize = 12;
+/// busy while a burst is decoded, and an array's aerials share them. A radio's are few, so that a
+/// backlog shows in the ring.
+const QUEUED_STEPS: usize = 24;
 const LIVE_QUEUED_STEPS: usize = 2;
 
 /// Events that the caller has not yet taken. Beyond these, the pipeline waits.
@@ -64,8 +65,9 @@ impl Receiver {
     /// Starts to decode `source`.
     pub fn start(source: Box<dyn Source>, config: Config) -> Result<Self, Error> {
         config.check()?;
-        let StreamInfo { live, frames, .. } = *source.info();
-        let (feed_in, feed) = bounded(if live { LIVE_QUEUED_STEPS } else { QUEUED_STEPS });
+        let StreamInfo { live, frames, channels, .. } = *source.info();
+        let steps = if live { LIVE_QUEUED_STEPS } else { QUEUED_STEPS.div_ceil(channels.max(1)) };
+        let (feed_in, feed) = bounded(steps);
         let (spares_in, spares) = bounded(QUEUED_STEPS + 2);
         let (events_in, events) = bounded(QUEUED_EVENTS);
         let settings = Settings::from(&config);
