@@ -21,7 +21,7 @@ use crate::waveform::format::{CARRIER_S, INDEX_RAD};
 use crate::waveform::{Modulator, shape};
 
 /// Gauss-Newton steps. The clock is within a tenth of an edge already.
-const ITERATIONS: usize = 4;
+const MOST_ITERATIONS: usize = 4;
 
 /// The standard leaves the shape of an edge open, which moves its time by about this.
 pub(crate) const EDGE_SHAPE_S: f64 = 0.25e-6;
@@ -82,7 +82,11 @@ impl WaveformFit {
             cells: Vec::new(),
         };
         fit.measure_index();
-        (0..ITERATIONS).for_each(|_| fit.adjust());
+        for _ in 0..MOST_ITERATIONS {
+            if fit.adjust().is_none_or(|sigmas| sigmas < 1.0) {
+                break;
+            }
+        }
         fit.measure_index();
         fit.find_start();
         fit.measure_gain();
@@ -227,8 +231,9 @@ impl WaveformFit {
         }
     }
 
-    /// One step towards the likeliest start, bit rate, asymmetry and edge time.
-    fn adjust(&mut self) {
+    /// One step towards the likeliest start, bit rate, asymmetry and edge time. It gives how far
+    /// the time of arrival moved, in standard deviations.
+    fn adjust(&mut self) -> Option<f64> {
         let (modulator, rate_hz) = (&self.modulator, self.reception.baseband.rate_hz);
         let (data_s, step_s) = (self.start_s + modulator.carrier_s, modulator.step_s());
         let mut fit = LeastSquares::default();
@@ -247,9 +252,10 @@ impl WaveformFit {
         let toa_variance = fit.variance([1.0, -sync_s, 0.0, 0.0]);
         self.toa_sigma_s = toa_variance.map(|it| (it * variance).sqrt().hypot(EDGE_SHAPE_S));
 
-        let Some([late_s, changes @ ..]) = fit.solve() else { return };
+        let ([late_s, changes @ ..], before_s) = (fit.solve()?, self.toa_s());
         self.start_s += late_s.clamp(-step_s, step_s);
         shape::change(&mut self.modulator, changes, rate_hz);
+        Some((self.toa_s() - before_s).abs() / self.toa_sigma_s?)
     }
 
     /// Going back from the first bit, the carrier is likely for as long as samples are nearer to it

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use lut406_dsp::{Complex32, Complex64, Oscillator, SpanMut, narrow, rotate, vector};
+use lut406_dsp::simd::vectorized;
+use lut406_dsp::{Complex32, Complex64, SpanMut, narrow, phasor};
 use lut406_engine::Remains;
 
 use crate::demodulate::baseband::Gap;
@@ -38,35 +39,52 @@ impl Modulated<'_> {
         let index_at = |time_s: f64| signal.as_span().index_at(time_s);
         let part = signal.part(index_at(times_s.start)..index_at(times_s.end));
         let (len, period_s) = ((PIECE_S * part.rate_hz).ceil() as usize, part.rate_hz.recip());
-        let (mut replica, mut cycles) = (vec![Complex32::ZERO; len], vec![0.0; len]);
+        let mut modulation = vec![0.0; len];
         for (first, samples) in (part.first..).step_by(len).zip(part.samples.chunks_mut(len)) {
-            self.make(first as f64 * period_s + ahead_s, period_s, &mut replica, &mut cycles);
-            Oscillator { cycles_per_sample: self.tuned_hz * period_s }.mix(first, &mut replica);
-            vector::subtract_where_recorded(samples, &replica);
+            let first_s = first as f64 * period_s + ahead_s;
+            let tuned = self.tuned_hz * period_s * first as f64;
+            modulation.fill(0.0);
+            self.modulator.add_cycles(first_s - self.start_s, period_s, &mut modulation);
+            self.subtract_piece(samples, &modulation, (first_s, period_s), tuned);
         }
     }
 
-    /// Fills `replica`, untuned, from the time `first_s` on.
-    fn make(&self, first_s: f64, period_s: f64, replica: &mut [Complex32], cycles: &mut [f32]) {
-        let [from, to] = [first_s, first_s + PIECE_S].map(|time_s| narrow(self.gain.at(time_s)));
-        let change = (to - from) * (period_s / PIECE_S) as f32;
-        for (n, sample) in (0..).zip(&mut *replica) {
-            *sample = from + change * n as f32;
-        }
+    /// Within a piece, all but the `modulation` is a straight line. It starts `tuned` cycles on.
+    fn subtract_piece(
+        &self,
+        samples: &mut [Complex32],
+        modulation: &[f32],
+        (first_s, period_s): (f64, f64),
+        tuned: f64,
+    ) {
+        let (ends_s, share) = ([first_s, first_s + PIECE_S], period_s / PIECE_S);
+        let [from, to] = ends_s.map(|time_s| self.gain.at(time_s));
+        let (gain, gain_step) = (narrow(from), narrow((to - from) * share));
+        let [from, to] = ends_s.map(|time_s| self.cycles.extended_at(time_s));
+        let (cycles, cycles_step) = (
+            (from + tuned).fract() as f32,
+            ((to - from) * share + self.tuned_hz * period_s) as f32,
+        );
+        // The envelope is the least of one, a ramp that rises and a ramp that falls.
+        let (Range { start, end }, rise_s) = (self.modulator.extent_s(), self.modulator.rise_s);
         let since_s = first_s - self.start_s;
-        if since_s < 0.0 || since_s + 2.0 * PIECE_S > self.modulator.duration_s() {
-            for (n, sample) in replica.iter_mut().enumerate() {
-                *sample *= self.modulator.envelope(since_s + n as f64 * period_s) as f32;
-            }
-        }
-        let swept = |time_s: f64| self.cycles.extended_at(time_s);
-        let slope = (swept(first_s + PIECE_S) - swept(first_s)) / PIECE_S * period_s;
-        let first = swept(first_s).fract() as f32;
-        for (n, cycles) in (0..).zip(&mut *cycles) {
-            *cycles = first + slope as f32 * n as f32;
-        }
-        self.modulator.add_cycles(since_s, period_s, cycles);
-        rotate(replica, cycles);
+        let [risen, left, ramp_step] =
+            [since_s - start, end - since_s, period_s].map(|s| (s / rise_s) as f32);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (n, (sample, modulation)) in samples.iter_mut().zip(modulation).enumerate() {
+                    let n = n as i32 as f32;
+                    let envelope = (risen + ramp_step * n).min(left - ramp_step * n).min(1.0);
+                    // What was blanked or lost never held the burst.
+                    let is_recorded = (sample.re != 0.0) | (sample.im != 0.0);
+                    let size = if is_recorded { envelope } else { 0.0 };
+                    *sample -= (gain + gain_step * n)
+                        * size
+                        * phasor(cycles + cycles_step * n + modulation);
+                }
+            },
+        );
     }
 }
 

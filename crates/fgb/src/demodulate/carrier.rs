@@ -1,5 +1,6 @@
 //! Acquires a burst's carrier as a steady one.
 
+use lut406_dsp::simd::vectorized;
 use lut406_dsp::{Complex32, Complex64, narrow, rotate, widen};
 
 use super::baseband::{Integrator, Sweep};
@@ -92,45 +93,70 @@ impl Grid {
         let sums: Vec<_> = (0..count).map(sum).collect();
         let durations_s: Vec<_> = (0..starts).map(|start| duration_s(&sums[start..])).collect();
         let weights: Vec<_> = durations_s.iter().map(|s| (s * noise_density).recip()).collect();
-        let data_loss = (1.0 - INDEX_RAD.cos()) as f32;
-        let (mut rests, mut cycles) = (sums.clone(), vec![0.0; count]);
+        let residual = INDEX_RAD.cos() as f32;
+        // Each sweep is a drift and a frequency, whose turns are worked out apart.
+        let turns = |sweep: Sweep| {
+            let middle_s = |cell| earliest_s + (cell as f64 + 0.5) * CELL_S;
+            let cycles: Vec<_> =
+                (0..count).map(|cell| -sweep.cycles_at(middle_s(cell)) as f32).collect();
+            let mut turns = vec![Complex32::ONE; count];
+            rotate(&mut turns, &cycles);
+            turns
+        };
+        let tuning = |step: i32| {
+            let frequency_hz = around.frequency_hz + f64::from(step) * self.step_hz;
+            (frequency_hz, turns(Sweep { frequency_hz, ..around }))
+        };
+        let tunings: Vec<_> = (-self.steps..=self.steps).map(tuning).collect();
+        let drifts = (MAX_DRIFT_HZ_PER_S / self.drift_step_hz_per_s) as i32;
         let (mut best, mut best_score) = (Carrier::default(), 0.0);
-        for sweep in self.sweeps(around) {
-            for (index, cycles) in cycles.iter_mut().enumerate() {
-                *cycles = -sweep.cycles_at(earliest_s + (index as f64 + 0.5) * CELL_S) as f32;
-            }
-            rests.copy_from_slice(&sums);
-            rotate(&mut rests, &cycles);
-            // Each cell becomes the sum of all from it on.
-            let mut rest = Complex32::ZERO;
-            for cell in rests.iter_mut().rev() {
-                rest += *cell;
-                *cell = rest;
-            }
-            let penalty = if sweep.drift_hz_per_s == 0.0 { 0.0 } else { DRIFT_PENALTY };
-            for (start, (&duration_s, weight)) in durations_s.iter().zip(&weights).enumerate() {
-                let sum = rests[start] - rests[start + CARRIER_CELLS] * data_loss;
-                let snr = f64::from(sum.norm_sqr()) * weight;
-                if snr - penalty > best_score {
-                    best_score = snr - penalty;
-                    let amplitude = widen(sum) / duration_s;
-                    best = Carrier { start_s: edge_s(start), sweep, amplitude, snr };
+        let (mut steadied, mut cells) = (sums.clone(), sums.clone());
+        for drift in -drifts..=drifts {
+            let drift_hz_per_s = f64::from(drift) * self.drift_step_hz_per_s;
+            multiply(
+                &sums,
+                &turns(Sweep { frequency_hz: 0.0, drift_hz_per_s, ..around }),
+                &mut steadied,
+            );
+            let penalty = if drift == 0 { 0.0 } else { DRIFT_PENALTY };
+            for &(frequency_hz, ref turns) in &tunings {
+                multiply(&steadied, turns, &mut cells);
+                let (mut bare, mut data) =
+                    (total(&cells[..CARRIER_CELLS]), total(&cells[CARRIER_CELLS..]));
+                for (start, (&duration_s, weight)) in durations_s.iter().zip(&weights).enumerate() {
+                    let sum = bare + data * residual;
+                    let snr = f64::from(sum.norm_sqr()) * weight;
+                    if snr - penalty > best_score {
+                        best_score = snr - penalty;
+                        let (sweep, amplitude) = (
+                            Sweep { frequency_hz, drift_hz_per_s, ..around },
+                            widen(sum) / duration_s,
+                        );
+                        best = Carrier { start_s: edge_s(start), sweep, amplitude, snr };
+                    }
+                    let next = cells[start + CARRIER_CELLS];
+                    (bare, data) = (bare + (next - cells[start]), data - next);
                 }
             }
         }
         best
     }
+}
 
-    fn sweeps(&self, around: Sweep) -> impl Iterator<Item = Sweep> {
-        let drifts = (MAX_DRIFT_HZ_PER_S / self.drift_step_hz_per_s) as i32;
-        (-drifts..=drifts).flat_map(move |drift| {
-            (-self.steps..=self.steps).map(move |step| Sweep {
-                frequency_hz: around.frequency_hz + f64::from(step) * self.step_hz,
-                drift_hz_per_s: f64::from(drift) * self.drift_step_hz_per_s,
-                ..around
-            })
-        })
-    }
+fn multiply(cells: &[Complex32], turns: &[Complex32], out: &mut [Complex32]) {
+    vectorized(
+        #[inline(always)]
+        || out.iter_mut().zip(cells).zip(turns).for_each(|((out, cell), turn)| *out = cell * turn),
+    );
+}
+
+/// The sum of `cells`, in an order that vectorises.
+fn total(cells: &[Complex32]) -> Complex32 {
+    let (fours, rest) = cells.as_chunks::<4>();
+    let sums = fours
+        .iter()
+        .fold([Complex32::ZERO; 4], |sums, four| std::array::from_fn(|n| sums[n] + four[n]));
+    sums.iter().chain(rest).sum()
 }
 
 /// The energy of a carrier of unit amplitude that starts with `sums`, as far as it was recorded.

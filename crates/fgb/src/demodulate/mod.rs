@@ -57,8 +57,12 @@ const LEAST_CARRIER_SNR: f64 = 30.0;
 const LEAST_GAP_SNR: f64 = 15.0;
 
 /// The windows of the clock's corrections: from the error of the first search down to an edge.
-const PULL_IN_WINDOWS_S: [f64; 2] = [700e-6, 400e-6];
-const FINAL_WINDOWS_S: [f64; 2] = [300e-6; 2];
+const WIDE_WINDOW_S: f64 = 700e-6;
+const WINDOW_S: f64 = 400e-6;
+const NARROW_WINDOW_S: f64 = 300e-6;
+
+/// The most rounds in the narrow window. More gain nothing.
+const NARROW_ROUNDS: usize = 2;
 
 /// One candidate, cut out of the band.
 pub(crate) struct Demodulator<'a> {
@@ -203,15 +207,22 @@ impl<'a> Demodulator<'a> {
             };
             let mut tracker =
                 Tracker::new(&signal, self.noise_density, reading, (0..SHORT_BITS).map(guess));
-            PULL_IN_WINDOWS_S.into_iter().for_each(|window_s| tracker.refine(window_s));
+            tracker.refine(WIDE_WINDOW_S);
+            if !tracker.is_clear() {
+                tracker.refine(WINDOW_S);
+            }
             for &length in self.lengths {
                 let Some(longer) = tracker.extended((tracker.length()..length).map(guess)) else {
                     break;
                 };
                 tracker = longer;
-                tracker.refine(PULL_IN_WINDOWS_S[1]);
             }
-            FINAL_WINDOWS_S.into_iter().for_each(|window_s| tracker.refine(window_s));
+            tracker.refine(WINDOW_S);
+            for _ in 0..NARROW_ROUNDS {
+                if !tracker.is_clear() || tracker.is_disturbed() {
+                    tracker.refine(NARROW_WINDOW_S);
+                }
+            }
             (SyncCheck::new(&tracker, baseband.gap.is_some()), tracker)
         };
         let (mut check, mut tracker) = converge(sync);

@@ -92,7 +92,8 @@ impl Reception {
             surplus_bits: check.surplus_bits,
             check,
             llrs,
-            inversion_odds: tracker.inversion_odds(),
+            inversion_odds: tracker
+                .inversion_odds(CARRIER_BITS + SYNC_BITS..CARRIER_BITS + tracker.length()),
             is_disturbed: tracker.is_disturbed(),
             has_erasures: (0..CARRIER_BITS + tracker.length())
                 .any(|index| tracker.is_erased(index)),

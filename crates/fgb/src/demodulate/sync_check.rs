@@ -3,7 +3,7 @@
 //! The parity sees neither a self-test read for a distress call nor, often, a frame that has
 //! slipped by a few bits.
 
-use lut406_decide::limits::MAX_LLR;
+use lut406_decide::limits::{CONFIRMED_DOUBT, MAX_LLR};
 use lut406_dsp::GainTracker;
 
 use super::end;
@@ -139,6 +139,8 @@ struct Likelihoods<'a> {
     tracker: &'a Tracker<'a>,
     /// The log-likelihoods of a zero, a one and the bare carrier in each bit, from the best of them.
     bits: Vec<[f64; 3]>,
+    /// Whether the carrier rules out a gain that turns round, so that single bits tell all.
+    is_upright: bool,
 }
 
 impl<'a> Likelihoods<'a> {
@@ -149,7 +151,8 @@ impl<'a> Likelihoods<'a> {
             [zero, one, carrier]
                 .map(|own| (own - zero.max(one).max(carrier)).max(-f64::from(MAX_LLR)))
         };
-        Self { tracker, bits: (FIRST..FIRST + BITS).map(weigh).collect() }
+        let is_upright = tracker.inversion_odds(FIRST..FIRST + BITS) < CONFIRMED_DOUBT;
+        Self { tracker, bits: (FIRST..FIRST + BITS).map(weigh).collect(), is_upright }
     }
 
     /// Each bit on the gain that its neighbours give, as they were read.
@@ -166,6 +169,9 @@ impl<'a> Likelihoods<'a> {
     /// With the gain integrated out. Readings differ in runs of bits, which a gain that turns round
     /// can mimic far more cheaply than it can any one of them.
     fn as_a_whole(&self, reading: Reading) -> f64 {
+        if self.is_upright {
+            return self.bit_by_bit(reading.roles());
+        }
         let (mut cells, mut unknown) = (self.tracker.cells(), 0.0);
         for ((index, role), &[zero, one, _]) in (FIRST..).zip(reading.roles()).zip(&self.bits) {
             let symbol = match role {

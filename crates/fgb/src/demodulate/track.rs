@@ -5,6 +5,7 @@
 //! spoils only the sum, is weighed down and not followed.
 
 use std::f64::consts::LN_2;
+use std::ops::Range;
 
 use lut406_decide::limits::MAX_LLR;
 use lut406_dsp::statistics::mean;
@@ -127,6 +128,12 @@ impl<'a> Tracker<'a> {
         self.look();
     }
 
+    /// Whether every bit is so sure that more rounds can change none.
+    pub fn is_clear(&self) -> bool {
+        let most = f64::from(MAX_LLR / 2.0).tanh();
+        self.symbols.iter().all(|symbol| !matches!(symbol, Symbol::Data(sign) if sign.abs() < most))
+    }
+
     /// The same tracker with `more` bits, if the burst goes on that long.
     pub fn extended(&self, more: impl Iterator<Item = Symbol>) -> Option<Self> {
         let mut longer = self.clone();
@@ -186,17 +193,17 @@ impl<'a> Tracker<'a> {
         self.model.bandwidth_hz > FAST_HZ
     }
 
-    /// The odds that the gain was taken for its opposite over some run of bits. The data then fit
+    /// The odds that the gain was taken for its opposite over some run of `bits`. The data then fit
     /// just as well, inverted, so only the carrier that they leave can tell.
-    pub fn inversion_odds(&self) -> f64 {
-        /// No shorter run turns one codeword into another.
+    pub fn inversion_odds(&self, bits: Range<usize>) -> f64 {
+        /// No shorter run turns one codeword or sync pattern into another.
         const RUN_BITS: usize = 5;
         let against = |index: usize| {
             let (cell, gain) = (self.cell(index, Symbol::Unread), self.gains[index]);
             let ln_odds = 4.0 * (gain.mean.conj() * cell.sum).re;
             (ln_odds / (1.0 + gain.variance * cell.strength)).min(MAX_LLR.into())
         };
-        let bits: Vec<_> = (CARRIER_BITS + SYNC_BITS..self.bits.len()).map(against).collect();
+        let bits: Vec<_> = bits.map(against).collect();
         bits.windows(RUN_BITS).map(|run| (-run.iter().sum::<f64>()).exp()).sum()
     }
 

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
+use lut406_dsp::simd::vectorized;
 use lut406_dsp::{Complex32, phasor};
 
 use crate::waveform::format::{self, BIT_RATE_HZ, CARRIER_S, INDEX_RAD, SYNC_BITS};
@@ -88,6 +89,14 @@ impl Modulator {
 
     /// Adds the phase modulation to `cycles`, whose entries are `period_s` apart from `first_s` on.
     pub(crate) fn add_cycles(&self, first_s: f64, period_s: f64, cycles: &mut [f32]) {
+        vectorized(
+            #[inline(always)]
+            || self.add_runs(first_s, period_s, cycles),
+        );
+    }
+
+    #[inline(always)]
+    fn add_runs(&self, first_s: f64, period_s: f64, cycles: &mut [f32]) {
         let (half_bit_s, scale) = (0.5 / self.bit_rate_hz, self.index_rad / TAU);
         let pace = period_s / self.step_s();
         let mut done = 0;
@@ -102,8 +111,9 @@ impl Modulator {
             let [before, after] =
                 [-edge.rise, edge.rise].map(|by| (scale * (edge.middle + by)) as f32);
             near[..start].iter_mut().for_each(|cycles| *cycles += before);
-            for (n, cycles) in (start as u32..).zip(&mut near[start..stop]) {
-                let turn = phasor((edge.progress as f32 + n as f32 * pace as f32) / 2.0);
+            for (n, cycles) in near[start..stop].iter_mut().enumerate() {
+                let turn =
+                    phasor((edge.progress as f32 + (start + n) as i32 as f32 * pace as f32) / 2.0);
                 *cycles += (after + before + (after - before) * turn.im) / 2.0;
             }
             near[stop..].iter_mut().for_each(|cycles| *cycles += after);
