@@ -113,6 +113,8 @@ impl SoftBits<'_> {
 #[cfg(test)]
 mod tests {
     use lut406_message::{Integrity, Standard};
+    use rand::{Rng, SeedableRng};
+    use rand_distr::StandardNormal;
 
     use super::*;
     use crate::limits::FIRST_GENERATION_DOUBT;
@@ -135,6 +137,45 @@ mod tests {
         let frame = decode(120, &[3, 20, 41, 60, 77, 85, 99, 110], 0.5).unwrap();
         assert_eq!(frame.message.message_hex(), Some(SENT));
         assert_eq!(frame.message.corrected_bits(), 8);
+    }
+
+    #[test]
+    fn a_format_flag_that_noise_turned_costs_no_more_than_another_bit() {
+        let [flag, other] = [0, 30].map(|bit| decode(120, &[bit, 20, 41], 2.0).unwrap().error);
+        assert!((flag / other - 1.0).abs() < 0.01, "{flag} {other}");
+    }
+
+    /// Beacons approved before 2010 may send any offset, and are then the worst case for the prior.
+    #[test]
+    fn beacons_that_set_unusual_bits_get_wrong_positions_no_more_often_than_the_limit() {
+        const BURSTS: usize = 20_000;
+        /// The mean soft bit at 29.5 dB-Hz, where most second fields are close to the limit.
+        const MEAN: f32 = 6.5;
+        let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
+        let message = Message::parse(SENT, Standard::Current).unwrap();
+        let (first, second) = message.on_air_bits().unwrap().split_at(82);
+        let (mut complete, mut wrong) = (0.0, 0.0);
+        for _ in 0..BURSTS {
+            let mut data = second[..26].to_vec();
+            [7, 8, 17, 18].into_iter().for_each(|bit| data[bit] = rng.random());
+            // No more than 30 minutes.
+            (data[9], data[19]) = (false, false);
+            let sent = [first, &FGB_SECOND.encode(&data)].concat();
+            let llr = |(bit, &one): (usize, &bool)| {
+                let noise = (2.0 * MEAN).sqrt() * rng.sample::<f32, _>(StandardNormal);
+                (if bit < 82 { 30.0 } else { MEAN + noise }) * if one { -1.0 } else { 1.0 }
+            };
+            let llrs: Vec<_> = sent.iter().enumerate().map(llr).collect();
+            let verdict =
+                SoftBits::new(&llrs, false, 1e-4).read_first_generation(FIRST_GENERATION_DOUBT);
+            if let Some(verdict) = verdict.filter(Verdict::is_complete) {
+                complete += 1.0;
+                wrong += f64::from(verdict.bits != sent);
+            }
+        }
+        let allowed = complete * FIRST_GENERATION_DOUBT;
+        assert!(complete > BURSTS as f64 / 2.0, "{complete}");
+        assert!(wrong <= allowed + 3.0 * allowed.sqrt(), "{wrong} of {complete}");
     }
 
     #[test]

@@ -23,9 +23,15 @@ const DUE_AFTER_S: f64 = HOLD_S - STEP_S;
 /// Candidates this close are the same carrier.
 const SAME_CARRIER_HZ: f64 = 20.0;
 
+/// A line whose likeness to a beacon is under this has no data beside it.
+const BARE_LINE: f64 = 0.1;
+
 /// The carrier, and the line that the data leave at it, last from before a candidate's time until
 /// after it by this much, even in a short burst.
 const PILOT_S: [f64; 2] = [0.1, 0.3];
+
+/// Above this, what a replica leaves of the sharpest edges adds a tenth to the noise beside a burst.
+const EDGES_SHOW_DBHZ: f64 = 55.0;
 
 /// A bit received this surely was sent so, even if the parity says that the beacon erred.
 const UNMISTAKABLE_LLR: f32 = 25.0;
@@ -89,7 +95,12 @@ impl Waveform for Biphase {
             return if is_same { f64::INFINITY } else { 0.0 };
         }
         let seen_s = other.seen_s - HOP_S..other.seen_s + HOP_S;
-        if burst.overlaps(&seen_s) { subtract::left_share(remains, apart_hz) } else { 0.0 }
+        let comb = if other.likeness < BARE_LINE { subtract::comb_share(apart_hz) } else { 0.0 };
+        if burst.overlaps(&seen_s) {
+            subtract::left_share(remains, apart_hz).max(comb)
+        } else {
+            0.0
+        }
     }
 
     fn pilot(&self, candidate: &Candidate, rate_hz: f64) -> (i64, Vec<Complex32>) {
@@ -142,10 +153,14 @@ impl Waveform for Biphase {
 
 impl Replica for WaveformFit {
     fn subtract(&self, samples: &mut SpanMut<'_>) -> Cancelled {
-        self.modulated().subtract_from(samples);
+        let (modulated, burst) = (self.modulated(), self.burst());
+        modulated.subtract_from(samples);
+        if modulated.gap.is_none() && burst.cn0_dbhz.is_some_and(|dbhz| dbhz > EDGES_SHOW_DBHZ) {
+            modulated.subtract_edges(samples);
+        }
         let remains =
             if self.reception.is_steady() { Remains::OfSteady } else { Remains::OfFading };
-        Cancelled { burst: self.burst(), remains, echoes_s: Vec::new(), traces: Vec::new() }
+        Cancelled { burst, remains, echoes_s: Vec::new(), traces: Vec::new() }
     }
 
     fn signal(&self) -> Signal {

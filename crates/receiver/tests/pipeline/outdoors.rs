@@ -64,6 +64,38 @@ fn bursts_decode_on_foot_and_from_a_car_however_strong() {
     }
 }
 
+/// Each beacon is heard once, so none has a witness.
+#[test]
+fn most_clear_bursts_from_a_car_confirm_themselves() {
+    let scene = procession(55.0, |_, beacon| beacon.with_fading(Fading::new(25.0, 0.0)));
+    let run = replay(&scene);
+    assert_decodes(&run, &scene, 0.99);
+    let confirmed = (0..run.records.len()).filter(|&n| run.burst(n).confirmed == Some(true));
+    assert!(confirmed.count() > BURSTS as usize / 2);
+}
+
+/// The pattern is left at 34 dB-Hz, which is enough to read it, and the gain turns round meanwhile.
+/// A small serial number is a run of zeros that then looks more like it.
+#[test]
+fn a_sync_pattern_in_a_fade_is_not_passed_over_for_the_message() {
+    let scene = procession(54.0, |n, mut beacon| {
+        beacon.message = message_at(1 + n, 48.39);
+        beacon.with_gain(|time_s| Complex32::new(((time_s - 0.19) / 0.2).tanh() as f32, 0.1))
+    });
+    assert_decodes(&replay(&scene), &scene, 0.95);
+}
+
+/// From a car, the gain goes through zero in a few bits.
+#[test]
+fn a_fade_in_the_last_bits_is_not_taken_for_an_early_end() {
+    let scene = procession(55.0, |n, beacon| {
+        let null_s = 0.16 + (141.0 + 3.0 * spread(n, 3.0)) / beacon.tolerances.bit_rate_hz;
+        let ray = move |hz: f64, time_s: f64| turn(hz * (time_s - null_s));
+        beacon.with_gain(move |time_s| (ray(25.0, time_s) - ray(-12.0, time_s)) * 0.7)
+    });
+    assert_decodes(&replay(&scene), &scene, 0.95);
+}
+
 #[test]
 fn the_gain_and_the_clock_are_measured_through_fading() {
     let scene = procession(50.0, |_, beacon| beacon.with_fading(Fading::new(25.0, 0.0)));

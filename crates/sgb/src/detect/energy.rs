@@ -339,8 +339,16 @@ fn shape_rise(
     Some(padded(broad.iter().enumerate().map(rise).collect()))
 }
 
-/// Lowers each group that a narrow signal has raised, to its higher shoulder.
-fn broad(mut rises: Vec<f32>) -> Vec<f32> {
+/// Takes out narrow signals: those of the spectrum, which raise a group, and those of the floor,
+/// which lower one and would make a peak of all the rest.
+fn broad(rises: Vec<f32>) -> Vec<f32> {
+    let negated = |rises: Vec<f32>| rises.into_iter().map(|rise| -rise).collect();
+    // A dip needs both shoulders, since a peak that fills the band falls off at its ends.
+    negated(levelled(negated(levelled(rises, 1)), 2))
+}
+
+/// Lowers each group that stands out by itself, to its higher shoulder, if it has so many `sides`.
+fn levelled(mut rises: Vec<f32>, sides: usize) -> Vec<f32> {
     let mut order: Vec<_> = (0..rises.len()).filter(|&it| rises[it] > NARROW_SCORE).collect();
     order.sort_by(|&a, &b| rises[b].total_cmp(&rises[a]));
     // Highest first, so that a peak no longer counts when its skirts are judged.
@@ -349,9 +357,9 @@ fn broad(mut rises: Vec<f32>) -> Vec<f32> {
             let groups = SHOULDER.flat_map(|apart| group.checked_add_signed(sign * apart as isize));
             median(groups.flat_map(|group| rises.get(group).copied()))
         };
-        if let Some(shoulder) = [-1, 1].into_iter().flat_map(side).reduce(f32::max)
-            && rises[group] > NARROW_SCORE + STEEPEST * shoulder
-        {
+        let shoulders = [-1, 1].map(side).into_iter().flatten();
+        let shoulder = shoulders.clone().fold(f32::NEG_INFINITY, f32::max);
+        if shoulders.count() >= sides && rises[group] > NARROW_SCORE + STEEPEST * shoulder {
             rises[group] = shoulder;
         }
     }
@@ -423,6 +431,13 @@ mod tests {
             assert_eq!(detector.onset(&window_s).peak_hz, None, "{height}");
             assert!(detector.lasting_peaks(&window_s).all(|peak| peak.score < 1.0), "{height}");
         }
+    }
+
+    #[test]
+    fn a_narrow_signal_that_has_gone_leaves_no_peak() {
+        let gone = |hz: f64| if (hz - 20e3).abs() < 6e3 { 0.01 } else { 1.0 };
+        let (detector, window_s) = after_noise(-90e3..90e3, gone);
+        assert!(detector.lasting_peaks(&window_s).all(|peak| peak.score < 1.0));
     }
 
     #[test]

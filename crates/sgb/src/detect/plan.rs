@@ -13,6 +13,7 @@ use super::preamble::{self, Preamble, REACH_HZ};
 use super::radiometer::Radiometer;
 use super::search::{CodeSearch, Depth, PROBED_CELLS};
 use crate::baseband::Passband;
+use crate::waveform::format::DURATION_S;
 
 /// The work of a search of middle depth over one window. A shallow one takes a quarter of it, and
 /// a probe also confirms what it finds.
@@ -129,13 +130,15 @@ impl Detector {
     /// New preambles: all that the deep search finds, or those of the first other search to find any.
     pub fn detect(&mut self, search: &mut Search<'_>) -> Vec<Preamble> {
         let (steps, is_exhaustive) = match search.depth {
-            engine::Depth::Quick => (self.quick_steps(&search.times_s), false),
+            engine::Depth::Quick => {
+                (self.afresh(search, |it, search| it.quick_steps(&search.times_s)), false)
+            }
             engine::Depth::Deep => {
                 let places_hz = Vec::from_iter(self.places_hz(search));
                 let step = |hz| Some((hz, Kind::Preamble(self.depth_at(search, hz)?)));
                 (places_hz.into_iter().filter_map(step).collect(), true)
             }
-            engine::Depth::Speculative => (self.speculative_steps(search), false),
+            engine::Depth::Speculative => (self.afresh(search, Self::speculative_steps), false),
         };
         let mut found = Vec::new();
         for (center_hz, how) in steps {
@@ -177,6 +180,21 @@ impl Detector {
         }
         let found = preamble::distinct(found);
         if is_exhaustive && self.settings.copies { self.with_copies(search, found) } else { found }
+    }
+
+    /// The `steps` that are still called for once the spectra have been measured again. The peak may
+    /// have been the skirts of a first-generation burst that has since been cancelled.
+    fn afresh(
+        &mut self,
+        search: &mut Search<'_>,
+        steps: fn(&mut Self, &Search<'_>) -> Vec<Step>,
+    ) -> Vec<Step> {
+        if steps(self, search).is_empty() {
+            return Vec::new();
+        }
+        let end_s = search.times_s.end;
+        self.energy.remeasure(search.spectrogram, search.samples, end_s..end_s + DURATION_S / 2.0);
+        steps(self, search)
     }
 
     /// Says that a burst which began at `time_s` has been cancelled.

@@ -83,13 +83,41 @@ impl Blanker {
         }
     }
 
-    /// The cheap test that spares a quiet band all other work: nothing stands out, and nothing is
-    /// strong enough to hide an impulse.
+    /// The cheap tests that spare a quiet band all other work: nothing stands out, and nothing is
+    /// strong enough to hide an impulse, or what is that strong has an envelope that shows none.
     fn is_quiet(&mut self, samples: &[Complex32]) -> bool {
-        detector::is_even(samples, &mut self.powers)
-            && (samples.first_chunk().is_some_and(predictor::is_white::<PROBE>)
-                || self.lattice.fit(&samples[..PROBE.min(samples.len())], &[], 0).gain
-                    < PREDICTION_GAIN)
+        let is_even = detector::is_even(samples, &mut self.powers);
+        if is_even && samples.first_chunk().is_some_and(predictor::is_white::<PROBE>) {
+            return true;
+        }
+        let probe = &samples[..PROBE.min(samples.len())];
+        let gain = self.lattice.fit(probe, &[], 0).gain;
+        if gain < PREDICTION_GAIN {
+            return is_even;
+        }
+        self.has_even_envelope(samples, vector::energy(probe) / probe.len() as f32 / gain)
+    }
+
+    /// Whether the envelope moves only as `noise` of this power moves it. One beacon's does, so its
+    /// steps of phase, which no prediction foresees, are not taken for impulses.
+    fn has_even_envelope(&mut self, samples: &[Complex32], noise: f32) -> bool {
+        /// Noise gives each pair of steps twice its power, and a short probe may find half too little.
+        const MOST_POWER: f32 = 4.0;
+        /// Over a piece of noise the two means agree to 2.5 %. This is five times that.
+        const MOST_OVER_GEOMETRIC: f32 = 1.125;
+        self.powers.resize(samples.len(), 0.0);
+        vector::powers(samples, &mut self.powers);
+        self.powers.iter_mut().for_each(|power| *power = power.sqrt());
+        // Two steps that share no sample are as one sample of complex noise.
+        let steps = |&[a, b, c, d]: &[f32; 4]| Complex32::new(c - a, d - b);
+        self.window.clear();
+        self.window.extend(self.powers.as_chunks().0.iter().map(steps));
+        self.powers.truncate(self.window.len());
+        vector::powers(&self.window, &mut self.powers);
+        // Pulses that come too often to stand out leave the geometric mean behind.
+        let power = vector::energy(&self.window) / self.window.len() as f32;
+        power < (MOST_POWER * noise).min(MOST_OVER_GEOMETRIC * vector::noise_mean(&self.powers))
+            && detector::is_even(&self.window, &mut self.powers)
     }
 
     fn repair(&mut self) {

@@ -225,3 +225,12 @@ fn a_fading_burst_in_a_narrow_stream_keeps_its_peaks_and_its_edges() {
         assert!(harm < 3e-3, "{rate_hz}: {harm}");
     }
 }
+
+/// The sharpest that T.001 allows, at 74 dB-Hz.
+#[test]
+fn a_strong_beacons_steps_of_phase_are_no_impulses() {
+    let phase = |n: usize| 1.1 * (12.0 * (TAU * n as f32 / 625.0).sin()).clamp(-1.0, 1.0);
+    let burst: Vec<_> = (0..LEN).map(|n| Complex32::from_polar(10.0, phase(n))).collect();
+    let samples = plus(&burst, &noise(1));
+    assert!(cleaned(samples.clone()) == samples);
+}

@@ -1,5 +1,7 @@
 //! A decoded burst, made again at the full rate to be subtracted.
 
+mod edges;
+
 use std::ops::Range;
 
 use lut406_dsp::simd::vectorized;
@@ -99,4 +101,11 @@ pub(crate) fn left_share(remains: Remains, apart_hz: f64) -> f64 {
         Remains::OfSteady => 5e-4,
     };
     share * (MAIN_LOBE_HZ / apart_hz).powi(2).min(1.0)
+}
+
+/// The same for the comb of lines that its edges make, each being a pulse. The comb is 24 dB down,
+/// and as wide as the edges are sharp. Edges that the blanker has bent cannot be cancelled.
+pub(crate) fn comb_share(apart_hz: f64) -> f64 {
+    const WIDTH_HZ: f64 = 4e3;
+    4e-3 * (WIDTH_HZ / apart_hz).powi(2).min(1.0)
 }
