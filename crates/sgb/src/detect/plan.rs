@@ -48,10 +48,6 @@ const SPARE_MS: f64 = 24.0 * MIDDLE_MS;
 /// A preamble this strong is that of a burst of 28.5 dB-Hz, which decodes alone.
 const ALONE_SNR: f32 = 118.0;
 
-/// The weakest burst that can be decoded, 27 dB-Hz, and that a speculative search finds, 32 dB-Hz.
-pub(super) const WEAKEST_CN0_HZ: f32 = 500.0;
-const SPECULATIVE_CN0_HZ: f32 = 1600.0;
-
 /// The deep search passes over a window under the first of these odds of a burst, and takes the whole
 /// preamble over the second. At both, more work finds about as much for its cost: a full search finds
 /// 96 % of the weakest bursts, and 1.3 times that work again finds 3.4 % more.
@@ -187,7 +183,7 @@ impl Detector {
     fn afresh(
         &mut self,
         search: &mut Search<'_>,
-        steps: fn(&mut Self, &Search<'_>) -> Vec<Step>,
+        steps: fn(&Self, &Search<'_>) -> Vec<Step>,
     ) -> Vec<Step> {
         if steps(self, search).is_empty() {
             return Vec::new();
@@ -209,7 +205,7 @@ impl Detector {
         } else if self.is_expectant {
             return Some(Depth::Expectant);
         }
-        match self.radiometer.odds(search.samples, &search.times_s, center_hz, WEAKEST_CN0_HZ) {
+        match self.radiometer.odds(search.samples, &search.times_s, center_hz) {
             odds if odds < FULL_ODDS.start => None,
             odds if odds > FULL_ODDS.end => Some(Depth::Whole),
             _ => Some(Depth::Full),
@@ -258,19 +254,16 @@ impl Detector {
 
     /// The searches for the burst behind a spectral peak that is still there: one that is weak and
     /// off frequency, or whose preamble was lost in a fade.
-    fn speculative_steps(&mut self, search: &Search<'_>) -> Vec<Step> {
+    fn speculative_steps(&self, search: &Search<'_>) -> Vec<Step> {
         let deep = search.follows_deep;
         let is_clear = |peak: &SpectralPeak| peak.is_recent && peak.score > CLEAR_SCORE;
-        let mut odds =
-            |hz| self.radiometer.odds(search.samples, &search.times_s, hz, SPECULATIVE_CN0_HZ);
-        let mut is_faint = |peak: &SpectralPeak| {
+        let is_faint = |peak: &SpectralPeak| {
             peak.score > FAINT_SCORE
                 && (peak.center_hz - self.settings.nominal_hz).abs() < FAINT_REACH_HZ
                 && (peak.is_recent || search.allowance_ms > SPARE_MS)
-                && (self.settings.copies || odds(peak.center_hz) >= FULL_ODDS.start)
         };
-        let is_followed = |peak: &SpectralPeak| is_clear(peak) || deep && is_faint(peak);
-        let Some(peak) = self.energy.lasting_peaks(&search.times_s).find(is_followed) else {
+        let mut peaks = self.energy.lasting_peaks(&search.times_s);
+        let Some(peak) = peaks.find(|peak| is_clear(peak) || deep && is_faint(peak)) else {
             return Vec::new();
         };
 

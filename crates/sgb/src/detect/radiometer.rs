@@ -14,6 +14,9 @@ use crate::baseband::SILENCE;
 use crate::waveform::Pulse;
 use crate::waveform::format::{CHIP_RATE_HZ, DURATION_S};
 
+/// The burst that the odds are for: 27 dB-Hz.
+const WEAKEST_CN0_HZ: f32 = 500.0;
+
 /// Bins of about a kilohertz, so that a carrier spoils few.
 const POINTS: usize = 256;
 const LANES: usize = 16;
@@ -59,15 +62,9 @@ impl Radiometer {
         }
     }
 
-    /// The likelihood that a burst of `cn0_hz` at `center_hz` begins within `starts_s`, over that of none.
+    /// The likelihood that a weak burst at `center_hz` begins within `starts_s`, over that of none.
     /// Where the noise or the gain is unsteady, it is near one.
-    pub fn odds(
-        &mut self,
-        span: Span<'_>,
-        starts_s: &Range<f64>,
-        center_hz: f64,
-        cn0_hz: f32,
-    ) -> f32 {
+    pub fn odds(&mut self, span: Span<'_>, starts_s: &Range<f64>, center_hz: f64) -> f32 {
         let first = (starts_s.start.midpoint(starts_s.end) / BLOCK_S).round() as i64;
         self.measure(span, first..first + BURST_BLOCKS as i64);
         // The block before the burst's first may hold its start.
@@ -75,7 +72,7 @@ impl Radiometer {
         if known < FLOOR_BLOCKS.start {
             return 1.0;
         }
-        let rises = rises(&self.blocks[known - 1], span.rate_hz, center_hz, cn0_hz);
+        let rises = rises(&self.blocks[known - 1], span.rate_hz, center_hz);
         let (rise, peak) = (vector::dot::<LANES>(&rises, &rises), vector::peak(&rises));
         let beside = Vec::from_iter(rises.iter().map(|rise| f32::from(*rise < BESIDE * peak)));
         let [(excess, sigma), (gain, gain_sigma)] =
@@ -124,14 +121,14 @@ impl Radiometer {
     }
 }
 
-/// What a burst adds to the logarithm of each bin: nothing where `block` holds interference.
-fn rises(block: &[f32; POINTS], rate_hz: f64, center_hz: f64, cn0_hz: f32) -> Vec<f32> {
+/// What the weakest burst adds to the logarithm of each bin: nothing where `block` holds interference.
+fn rises(block: &[f32; POINTS], rate_hz: f64, center_hz: f64) -> Vec<f32> {
     let offset_hz = |bin: usize| f64::from(bin as u8 as i8) / POINTS as f64 * rate_hz - center_hz;
     let cycles = (0..POINTS).map(|bin| offset_hz(bin) / CHIP_RATE_HZ);
     let masking = median(*block).unwrap_or_default() + std::f32::consts::LN_2;
     let rise = |(amplitude, &level): (f32, &f32)| {
         // The pulse has half of a burst's energy.
-        f32::from(level < masking) * 2.0 * amplitude.powi(2) * cn0_hz / CHIP_RATE_HZ as f32
+        f32::from(level < masking) * 2.0 * amplitude.powi(2) * WEAKEST_CN0_HZ / CHIP_RATE_HZ as f32
     };
     Pulse::HalfSine.spectrum(cycles).into_iter().zip(block).map(rise).collect()
 }
@@ -142,7 +139,6 @@ mod tests {
     use rand::{Rng, SeedableRng};
 
     use super::*;
-    use crate::detect::plan::WEAKEST_CN0_HZ;
     use crate::waveform::Modulator;
 
     const RATE_HZ: f64 = 125e3;
@@ -160,9 +156,7 @@ mod tests {
         let trial = |_| {
             (0..len).for_each(|n| samples[20 * len + n] = spoilt(n, noise()));
             radiometer.forget(20.0);
-            radiometer
-                .odds(Span::new(&samples, RATE_HZ), &(19.875..20.125), CENTER_HZ, WEAKEST_CN0_HZ)
-                .ln()
+            radiometer.odds(Span::new(&samples, RATE_HZ), &(19.875..20.125), CENTER_HZ).ln()
         };
         (0..TRIALS).map(trial).collect()
     }
