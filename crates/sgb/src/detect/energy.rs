@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::f32::consts::PI;
 use std::ops::{Range, RangeInclusive};
 
-use lut406_dsp::statistics::{mean, median};
+use lut406_dsp::statistics::{mean, median, quantile};
 use lut406_dsp::{Span, Spectrogram, vector};
 
 use crate::baseband::{Passband, SILENCE};
@@ -209,7 +209,7 @@ impl EnergyDetector {
         };
         let floor = self.floor_before(window_s.start);
         let unsure = floor.is_none();
-        let floor = floor.unwrap_or_else(|| flat_floor(opening));
+        let floor = floor.unwrap_or_else(|| flat_floor(opening, &self.flat));
         let best =
             self.best(&rise(opening, &floor), |_| 1.0).filter(|(score, _)| *score > MIN_SCORE);
         let first =
@@ -298,11 +298,14 @@ fn padded(mut groups: Vec<f32>) -> Vec<f32> {
     groups
 }
 
-/// A floor for a stream that opens with a burst: the lower quartile, everywhere.
-fn flat_floor(spectrum: &Spectrum) -> Spectrum {
-    let len = spectrum.groups.len();
-    let level = *spectrum.groups.clone().select_nth_unstable_by(len / 4, f32::total_cmp).1;
-    Spectrum::new(vec![level; len], spectrum.frames)
+/// A floor for a stream that opens with a burst: the lower quartile of the `flat` groups. Beyond
+/// those it follows the filter's edges down, which would otherwise leave a peak between them.
+fn flat_floor(spectrum: &Spectrum, flat: &Range<usize>) -> Spectrum {
+    let groups = if flat.is_empty() { &spectrum.groups } else { &spectrum.groups[flat.clone()] };
+    let level = quantile(groups.iter().copied(), 0.25).unwrap_or_default();
+    let floor =
+        |(group, &own): (usize, &f32)| if flat.contains(&group) { level } else { level.min(own) };
+    Spectrum::new(spectrum.groups.iter().enumerate().map(floor).collect(), spectrum.frames)
 }
 
 /// How far each group stands above the floor, in standard deviations, less any narrow signals.
@@ -438,6 +441,18 @@ mod tests {
         let gone = |hz: f64| if (hz - 20e3).abs() < 6e3 { 0.01 } else { 1.0 };
         let (detector, window_s) = after_noise(-90e3..90e3, gone);
         assert!(detector.lasting_peaks(&window_s).all(|peak| peak.score < 1.0));
+    }
+
+    #[test]
+    fn at_the_start_a_burst_is_a_peak_and_a_filter_s_edges_are_none() {
+        for (height, is_peak) in [(0.0, false), (0.5, true)] {
+            let peak = |hz: f64| (PI * (hz / 42e3).clamp(-1.0, 1.0) as f32 / 2.0).cos().powi(2);
+            let density = |hz: f64| if hz.abs() < 62e3 { 1.0 + height * peak(hz) } else { 0.8 };
+            let (mut detector, window_s) = after_noise(-58e3..58e3, density);
+            detector.measured.retain(|it| it.start_s >= window_s.end);
+            let onset = detector.onset(&window_s);
+            assert!(onset.unsure && onset.peak_hz.is_some() == is_peak, "{height}");
+        }
     }
 
     #[test]
