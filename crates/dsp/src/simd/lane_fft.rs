@@ -5,6 +5,9 @@ use std::f64::consts::TAU;
 use super::integer::{Integers, factor};
 use super::register::{Factor, Register, Row};
 
+/// Rows that go through their last passes together.
+const LEAF: usize = 64;
+
 /// A forward transform of 4ⁿ points or nine times that, for n from 2, from bytes to words.
 ///
 /// Nothing is scaled on the way, so no bin may exceed 16 bits. The passes of radix 4 are in place.
@@ -86,32 +89,38 @@ impl LaneFft {
     ) -> &'s [usize] {
         let mut count = 0;
         let is_nines = self.points() > self.len;
-        if is_nines {
+        let passes = if is_nines {
             self.first_pass_of_three(it, input, rows);
+            &self.passes[..]
         } else {
-            for (row, input) in rows.iter_mut().zip(input) {
-                *row = Register::of_bytes(it, *input).row();
-            }
-        }
-        // Each third is finished while it is in the nearest cache.
-        let stride = self.len + 1;
+            first_pass_of_four(it, input, rows, &self.passes[0]);
+            &self.passes[1..]
+        };
+        // Each third, and each leaf of it, is finished while it is in the nearest cache.
+        let (stride, leaf) = (self.len + 1, self.len.min(LEAF));
         for (start, third) in (0..).step_by(3 * stride).zip(rows.chunks_mut(3 * stride)) {
             if is_nines {
                 second_pass_of_three(it, third);
             }
             for (start, part) in (start..).step_by(stride).zip(third.chunks_exact_mut(stride)) {
-                let part = &mut part[..self.len];
-                for twiddles in &self.passes {
-                    // The shortest pass is compiled for its length, or its loop would outweigh it.
-                    match <&[_; 3]>::try_from(&twiddles[..]) {
-                        Ok(twiddles) => pass(it, part, twiddles),
-                        Err(_) => pass(it, part, twiddles),
+                for at in (0..self.len).step_by(leaf) {
+                    for twiddles in passes {
+                        let len = leaf.max(4 * (1 + twiddles.len()));
+                        if at & (len - 1) != 0 {
+                            continue;
+                        }
+                        // The shortest pass is compiled for its length, or its loop would outweigh it.
+                        match <&[_; 3]>::try_from(&twiddles[..]) {
+                            Ok(twiddles) => pass(it, &mut part[at..][..len], twiddles),
+                            Err(_) => pass(it, &mut part[at..][..len], twiddles),
+                        }
                     }
-                }
-                for (first, group) in (start..).step_by(4).zip(part.as_chunks_mut().0) {
-                    // Without a branch, which noise would make unforeseeable.
-                    strong[count] = first;
-                    count += usize::from(it.over(last_butterfly(it, group), threshold) != 0);
+                    let groups = part[at..][..leaf].as_chunks_mut().0;
+                    for (first, group) in (start + at..).step_by(4).zip(groups) {
+                        // Without a branch, which noise would make unforeseeable.
+                        strong[count] = first;
+                        count += usize::from(it.over(last_butterfly(it, group), threshold) != 0);
+                    }
                 }
             }
         }
@@ -137,6 +146,44 @@ impl LaneFft {
             }
         }
     }
+}
+
+/// As [`pass`] over all the points, but from their bytes.
+#[inline(always)]
+fn first_pass_of_four<I: Integers>(
+    it: I,
+    input: &[I::Vector],
+    rows: &mut [Row<I>],
+    twiddles: &[[Factor; 3]],
+) {
+    let len = 1 + twiddles.len();
+    let [w, x, y, z] = [0, 1, 2, 3].map(|quarter| &input[quarter * len..][..len]);
+    let [a, b, c, d] = quarters(rows, len);
+    for k in 0..len {
+        let (w, x) = (it.split_bytes(w[k]), it.split_bytes(x[k]));
+        let mut out = butterfly(it, [&w, &x, &it.split_bytes(y[k]), &it.split_bytes(z[k])]);
+        if let Some(twiddles) = twiddles.get(k.wrapping_sub(1)) {
+            out = turned(it, out, twiddles);
+        }
+        (a[k], b[k], c[k], d[k]) = (out[0].row(), out[1].row(), out[2].row(), out[3].row());
+    }
+}
+
+#[inline(always)]
+fn quarters<T>(rows: &mut [T], len: usize) -> [&mut [T]; 4] {
+    let (front, back) = rows.split_at_mut(2 * len);
+    let ((a, b), (c, d)) = (front.split_at_mut(len), back.split_at_mut(len));
+    [a, &mut b[..len], c, &mut d[..len]]
+}
+
+#[inline(always)]
+fn turned<I: Integers>(
+    it: I,
+    [a, b, c, d]: [Register<I>; 4],
+    by: &[Factor; 3],
+) -> [Register<I>; 4] {
+    let (b, c) = (b.times(Register::splat(it, &by[0])), c.times(Register::splat(it, &by[1])));
+    [a, b, c, d.times(Register::splat(it, &by[2]))]
 }
 
 #[inline(always)]
@@ -177,17 +224,13 @@ fn butterfly<I: Integers>(it: I, [a, b, c, d]: [&Row<I>; 4]) -> [Register<I>; 4]
 fn pass<I: Integers>(it: I, rows: &mut [Row<I>], twiddles: &[[Factor; 3]]) {
     let len = 1 + twiddles.len();
     for group in rows.chunks_exact_mut(4 * len) {
-        let (front, back) = group.split_at_mut(2 * len);
-        let ((a, b), (c, d)) = (front.split_at_mut(len), back.split_at_mut(len));
+        let [a, b, c, d] = quarters(group, len);
         let out = butterfly(it, [&a[0], &b[0], &c[0], &d[0]]);
         (a[0], b[0], c[0], d[0]) = (out[0].row(), out[1].row(), out[2].row(), out[3].row());
         let rest = a[1..].iter_mut().zip(&mut b[1..]).zip(&mut c[1..]).zip(&mut d[1..]);
         for ((((a, b), c), d), twiddles) in rest.zip(twiddles) {
-            let out = butterfly(it, [a, b, c, d]);
-            *a = out[0].row();
-            *b = out[1].times(Register::splat(it, &twiddles[0])).row();
-            *c = out[2].times(Register::splat(it, &twiddles[1])).row();
-            *d = out[3].times(Register::splat(it, &twiddles[2])).row();
+            let out = turned(it, butterfly(it, [a, b, c, d]), twiddles);
+            (*a, *b, *c, *d) = (out[0].row(), out[1].row(), out[2].row(), out[3].row());
         }
     }
 }
@@ -213,7 +256,7 @@ mod tests {
     #[test]
     fn every_lane_agrees_with_a_transform_in_floats() {
         let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
-        for points in [16, 64, 144, 256, 576] {
+        for points in [16, 64, 144, 256, 576, 1024] {
             let fft = LaneFft::new(points);
             let mut byte = || rng.random_range(0..40i8);
             let bytes: Vec<_> = (0..points).map(|_| [(); LANES].map(|()| [byte(), 0])).collect();
