@@ -173,7 +173,9 @@ impl Kernel for Search<'_> {
             self;
         let (fft, noise) = (&codes.fft, codes.noise());
         let despread = despread.first::<I::Vector>(2 * fft.points());
-        despread.fill(it.splat(0));
+        if codes.blocks.iter().any(|blocks| blocks.len() < fft.points()) {
+            despread.fill(it.splat(0));
+        }
         let (plus, minus) = despread.split_at_mut(fft.points());
         let rows = rows.first::<Row<I>>(fft.rows());
         strong.resize(fft.points(), 0);
