@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use lut406_dsp::{Complex32, Fft, Oscillator, Span, vector, window};
+use lut406_dsp::{Complex32, Fft, Oscillator, Span, phasor, vector, window};
 
 use super::baseband::Baseband;
 
@@ -35,12 +35,11 @@ impl Periodogram {
     pub fn new(signal: Span<'_>) -> Option<Self> {
         let len = Some(signal.samples.len()).filter(|&len| len >= 64)?;
         let scale = (window::HANN_POWER * len as f64 * signal.rate_hz).sqrt().recip() as f32;
-        let mut bins: Vec<_> = signal
-            .samples
-            .iter()
-            .zip(window::hann(len))
-            .map(|(x, weight)| x * (scale * weight))
-            .collect();
+        // A Hann window, whose sine is quicker to turn than to compute.
+        let mut sines = vec![phasor(0.25 / len as f32); len];
+        Oscillator { cycles_per_sample: 0.5 / len as f64 }.mix(0, &mut sines);
+        let tapered = |(x, sine): (&Complex32, Complex32)| x * (scale * sine.im * sine.im);
+        let mut bins: Vec<_> = signal.samples.iter().zip(sines).map(tapered).collect();
         let points = len.next_power_of_two();
         bins.resize(points, Complex32::ZERO);
         Fft::forward(points).process(&mut bins);

@@ -346,8 +346,10 @@ fn shape_rise(
 /// which lower one and would make a peak of all the rest.
 fn broad(rises: Vec<f32>) -> Vec<f32> {
     let negated = |rises: Vec<f32>| rises.into_iter().map(|rise| -rise).collect();
+    // Twice, since one narrow signal may be another's shoulder.
+    let lowered = levelled(levelled(rises, 1), 1);
     // A dip needs both shoulders, since a peak that fills the band falls off at its ends.
-    negated(levelled(negated(levelled(rises, 1)), 2))
+    negated(levelled(negated(lowered), 2))
 }
 
 /// Lowers each group that stands out by itself, to its higher shoulder, if it has so many `sides`.

@@ -31,8 +31,7 @@ pub(super) fn fit(samples: &[Complex32], peak: &Peak, first_cell: usize) -> Fit 
             let (chip, channel) = (bit / 2 * BIT_CHIPS, bit % 2);
             [chip, chip + BIT_CHIPS / 2].map(|chip| {
                 let chips = &codes[channel][first_cell * BIT_CHIPS + chip..][..BIT_CHIPS / 2];
-                let samples = tuned[2 * chip + channel + late..].iter().step_by(2);
-                samples.zip(chips).map(|(sample, chip)| sample * chip).sum::<Complex32>()
+                correlate(&tuned[2 * chip + channel + late..], chips)
             })
         };
         let bits: Vec<_> = (0..2 * CELLS).map(halves).collect();
@@ -46,6 +45,15 @@ pub(super) fn fit(samples: &[Complex32], peak: &Peak, first_cell: usize) -> Fit 
         }
     }
     best
+}
+
+/// The sum of every other sample times its chip, in four parts that need not wait for each other.
+fn correlate(samples: &[Complex32], chips: &[f32]) -> Complex32 {
+    let mut sums = [Complex32::ZERO; 4];
+    for (samples, chips) in samples.as_chunks::<8>().0.iter().zip(chips.as_chunks::<4>().0) {
+        sums = std::array::from_fn(|n| sums[n] + samples[2 * n] * chips[n]);
+    }
+    sums.iter().sum()
 }
 
 #[cfg(test)]
