@@ -81,7 +81,8 @@ impl Rule {
     ) -> Option<Codeword> {
         let max_llr = if bursts.len() > 1 { pairing::max_llr(bursts) } else { MAX_LLR };
         let bursts: Vec<_> = bursts.iter().map(|llrs| capped(llrs, max_llr)).collect();
-        let mut decision = code.decode_soft(&pairing::sum(&[&pairing::sum(&bursts), prior_llrs]));
+        let mut decision =
+            code.decode_soft(&pairing::sum(&[&pairing::sum(&bursts)[..], prior_llrs]));
         (decision.doubt(self.misfit_odds) <= self.limit / IMPLAUSIBLE).then_some(())?;
         decision.weigh_rivals(prior);
         let wrong_parity_odds = if decision.corrected_bits > 0 { WRONG_PARITY_ODDS } else { 0.0 };

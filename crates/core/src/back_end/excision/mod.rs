@@ -40,6 +40,12 @@ const OVER_NOISE: f32 = 8.0;
 /// A signal that lasts may fade, and its crests must stay. They are never this far over its level.
 const OVER_SIGNAL: f32 = 30.0;
 
+/// Rayleigh fading passes this many times its geometric mean for one moment in 1,000.
+const HIGHEST_CREST: f32 = 12.0;
+
+/// A signal's skirts are what lies this far under it, or further.
+const SKIRT_DEPTH: f32 = 10.0;
+
 /// So many bins from its carrier, a first-generation burst has fallen by 15 dB.
 const FLANK_BINS: usize = 4;
 
@@ -181,20 +187,30 @@ impl Exciser {
             .map(|bin| (side(0, bin).max(side(SIDE + 1, bin)) / SIDE as f32).exp())
             .collect();
         let noise = median(levels.iter().copied()).unwrap_or_default();
-        let limit =
-            |level: &f32| OVER_NOISE * level.min(noise) + OVER_SIGNAL * (level - noise).max(0.0);
-        let limits: Vec<_> = levels.iter().map(|level| limit(level).max(noise)).collect();
+        let limit = |level: f32, rise: f32| {
+            (OVER_NOISE * level.min(noise) + OVER_SIGNAL * rise * (level - noise).max(0.0))
+                .max(noise)
+        };
+        let usual: Vec<_> = levels.iter().map(|&level| limit(level, 1.0)).collect();
+        let strongest = (0..len).max_by(|&a, &b| levels[a].total_cmp(&levels[b])).unwrap_or(0);
 
         let Block { spectra, powers, .. } = &self.blocks[SIDE];
         let mut brief = vec![Complex32::ZERO; len];
         for ((spectrum, powers), start) in
             spectra.chunks(len).zip(powers.chunks(len)).zip((first..).step_by(len / 2))
         {
-            let count = powers.iter().zip(&limits).filter(|(power, limit)| power > limit).count();
+            let count = powers.iter().zip(&usual).filter(|(power, limit)| power > limit).count();
             // A few cells of noise pass now and then, and are not worth a transform.
             if count <= 3 {
                 continue;
             }
+            // The skirts of a signal that lasts rise with it, between one fade and the next.
+            let rise = (powers[strongest] / levels[strongest]).clamp(1.0, HIGHEST_CREST);
+            let is_skirt = |level: f32| level < levels[strongest] / SKIRT_DEPTH;
+            let limits: Vec<_> = levels
+                .iter()
+                .map(|&level| limit(level, if is_skirt(level) { rise } else { 1.0 }))
+                .collect();
             // A pulse that lies on both sides of a burst is on top of it too.
             let flank = |bin: usize| {
                 if powers[bin % len] > limits[bin % len] { powers[bin % len] } else { 0.0 }
