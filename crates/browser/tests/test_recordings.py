@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import wave
 
 import pytest
 from browser import PHONE
@@ -102,6 +103,30 @@ def test_real_recordings_give_the_programs_records(offline):
                 offline.wait_for("#progress", "Finished")
             ours = [it for it in offline.records() if it["source"] == name]
             assert_same(ours, by_program(path, *flags))
+
+
+def test_a_local_time_in_a_name_is_read_in_the_devices_zone(launch, server, tmp_path, monkeypatch):
+    monkeypatch.setenv("TZ", "Australia/Adelaide")
+    site = launch()
+    site.start(server.url)
+    # On 5 April the clocks go back from 3:00 to 2:00, and on 4 October forward from 2:00 to 3:00.
+    starts = {
+        "01-45-00_05-04-2026": "2026-04-04T15:15",
+        "02-45-00_05-04-2026": None,
+        "03-15-00_05-04-2026": "2026-04-04T17:45",
+        "02-15-00_04-10-2026": None,
+        "03-15-00_04-10-2026": "2026-10-03T16:45",
+    }
+    for index, (shown, start) in enumerate(starts.items()):
+        path = tmp_path / f"baseband_406050000Hz_{shown}.wav"
+        with wave.open(str(path), "wb") as file:
+            file.setparams((2, 1, 125_000, 0, "NONE", ""))
+            # Each starts later in the demo, or it would be taken for the same reception.
+            file.writeframes(DEMO[1].read_bytes()[index * 10_000 : 300_000])
+        site.drop(path)
+        ours = [it for it in site.records() if it["source"] == path.name]
+        assert_same(ours, by_program(path))
+        assert (ours[0]["burst"].get("time") or "")[:16] == (start or "")
 
 
 def test_a_bare_file_is_described_and_a_bad_one_costs_no_other(site, tmp_path):

@@ -1,5 +1,6 @@
 //! The start time in a name. It counts only if the name shows its zone, by a `Z` or by its program.
 
+use jiff::civil::DateTime;
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
@@ -52,16 +53,37 @@ impl Stamp {
         let civil = BrokenDownTime::parse(self.format, text).ok()?.to_datetime().ok()?;
         let time = match self.zone {
             Zone::Utc => TimeZone::UTC.to_timestamp(civil).ok()?,
-            // The hour that comes twice in autumn is no one time.
-            Zone::Local => {
-                return TimeZone::system().to_ambiguous_timestamp(civil).unambiguous().ok();
-            }
+            Zone::Local => return local(civil),
         };
         let fraction =
             ["-749_", "_749.", "_749_"].into_iter().find_map(|like| split_like(rest, like));
         let milliseconds = fraction.and_then(|(text, _)| text[1..4].parse().ok());
         time.checked_add(SignedDuration::from_millis(milliseconds.unwrap_or(0))).ok()
     }
+}
+
+/// When the local clocks showed that. The hour that comes twice in autumn is no one time.
+#[cfg(not(target_family = "wasm"))]
+fn local(civil: DateTime) -> Option<Timestamp> {
+    TimeZone::system().to_ambiguous_timestamp(civil).unambiguous().ok()
+}
+
+/// The same by the browser's own rules, which keeps every zone's history out of the download.
+#[cfg(target_family = "wasm")]
+fn local(civil: DateTime) -> Option<Timestamp> {
+    const DAY_S: i64 = 86_400;
+    let behind_utc_s = |second: i64| {
+        let date = js_sys::Date::new(&(second as f64 * 1e3).into());
+        (date.get_timezone_offset() * 60.0).round() as i64
+    };
+    let shown_s = TimeZone::UTC.to_timestamp(civil).ok()?.as_second();
+    // The offset is that of the day before or of the day after, and must hold at the time it gives.
+    let mut times_s = [-DAY_S, DAY_S]
+        .into_iter()
+        .map(|away_s| shown_s + behind_utc_s(shown_s + away_s))
+        .filter(|&time_s| time_s - behind_utc_s(time_s) == shown_s);
+    let time_s = times_s.next()?;
+    times_s.all(|other_s| other_s == time_s).then(|| Timestamp::from_second(time_s).ok())?
 }
 
 /// The start of `text` and its rest, if the start differs from `example` only in its digits.
