@@ -4,18 +4,17 @@ use std::cell::LazyCell;
 use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion};
-use lut406_dsp::Fft;
+use lut406_dsp::{Fft, Spectrogram};
 
 use crate::group;
 use crate::signals::{PIECE_FRAMES, STREAM_FRAMES, noise};
 
 /// The sizes of transform in a stream of 240 kS/s, and what each serves.
-const TRANSFORMS: [(&str, usize); 5] = [
+const TRANSFORMS: [(&str, usize); 4] = [
     ("shallow_code_search", 64),
     ("fine_code_search", 192),
     ("full_code_search", 576),
     ("despread_channel", 2048),
-    ("carrier_detection", 24_192),
 ];
 
 /// 8-bit samples a second, at two bytes each.
@@ -31,7 +30,9 @@ pub fn copy(c: &mut Criterion) {
 
 /// Points a second, in batches that fit the cache.
 pub fn fft(c: &mut Criterion) {
-    for (name, points) in TRANSFORMS {
+    for (name, points) in
+        TRANSFORMS.into_iter().chain([("carrier_detection", Spectrogram::points(240e3))])
+    {
         let (fft, input) = (Fft::forward(points), noise(PIECE_FRAMES.next_multiple_of(points)));
         group(c, "bound/fft", input.len()).bench_function(format!("{points}_{name}"), |b| {
             // Transforming the same buffer again and again would overflow it.

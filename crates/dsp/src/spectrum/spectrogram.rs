@@ -62,7 +62,7 @@ impl Spectrogram {
 
     /// The spectra of the offsets `band_hz`, in a stream of `rate_hz` samples a second.
     pub fn new(rate_hz: f64, band_hz: Range<f64>) -> Self {
-        let points = frame_len((HOP_S * rate_hz) as usize);
+        let points = Self::points(rate_hz);
         let bin_hz = rate_hz / points as f64;
         let half = points as isize / 2;
         let bin_at = |hz: f64| ((hz / bin_hz).round() as isize).clamp(-half, half);
@@ -74,6 +74,12 @@ impl Spectrogram {
             bin_hz,
             frames: VecDeque::new(),
         }
+    }
+
+    /// The length of a frame's transform in a stream of `rate_hz`.
+    #[doc(hidden)]
+    pub fn points(rate_hz: f64) -> usize {
+        frame_len((HOP_S * rate_hz) as usize)
     }
 
     /// How many bins a frame has.

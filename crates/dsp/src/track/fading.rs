@@ -4,6 +4,7 @@
 //! of any bits. The filter's gains do not depend on the bits, and one plan serves all sequences.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use num_complex::Complex64;
 
@@ -40,6 +41,15 @@ pub struct Fading {
     pub spread_hz: f64,
     /// The slots after which the gain starts afresh.
     pub breaks: Vec<usize>,
+}
+
+/// Slots with no break between them.
+struct Stretch {
+    slots: Range<usize>,
+    /// Their log-likelihood, and what it gains from the best break, which is before the slot `split`.
+    fit: f64,
+    gain: f64,
+    split: usize,
 }
 
 /// The filter at one slot. A reading is the gain plus noise.
@@ -133,43 +143,40 @@ impl Fading {
         best
     }
 
-    /// Adds breaks, best first, while they gain more than they cost, and while as many more as
-    /// there is room for could still bring the fit up to the one `to_beat`.
-    pub(super) fn broken(
-        mut self,
-        readings: &[Complex64],
-        noise: &[f64],
-        to_beat: f64,
-    ) -> (Self, f64) {
-        let len = readings.len();
-        if len == 0 {
-            return (self, 0.0);
-        }
-        let (mut before, mut after) = (vec![0.0; len], vec![0.0; len]);
+    /// Adds breaks to a gain that has none, best first, while they gain more than they cost, and while
+    /// as many more as there is room for could still bring the fit up to the one `to_beat`.
+    pub(super) fn broken(self, readings: &[Complex64], noise: &[f64], to_beat: f64) -> (Self, f64) {
+        let (mut stretches, mut breaks) =
+            (vec![self.stretch(0..readings.len(), readings, noise)], Vec::new());
         loop {
-            // The process looks the same backwards.
-            let breaks = self.breaks.iter().map(|slot| len - 2 - slot).collect();
-            let backwards = Self { breaks, ..self };
-            // Side by side, since each step waits for the one before it.
-            {
-                let (mut forth, mut back) = (self.running_fit(), backwards.running_fit());
-                for (slot, mirrored) in (0..len).zip((0..len).rev()) {
-                    before[slot] = forth(slot, readings[slot], noise[slot]);
-                    after[slot] = back(slot, readings[mirrored], noise[mirrored]);
-                }
+            let fit =
+                stretches.iter().map(|it| it.fit).sum::<f64>() - BREAK_COST * breaks.len() as f64;
+            let by_gain = |&a: &usize, &b: &usize| stretches[a].gain.total_cmp(&stretches[b].gain);
+            let best = stretches.swap_remove((0..stretches.len()).max_by(by_gain).unwrap_or(0));
+            let most = (MAX_BREAKS - breaks.len()) as f64 * (best.gain - BREAK_COST);
+            if !(most > 0.0 && fit + most > to_beat) {
+                return (Self { breaks, ..self }, fit);
             }
-            let whole = before[len - 1];
-            let splits = (0..len - 1).map(|slot| (before[slot] + after[len - 2 - slot], slot));
-            let (fit, room) = (
-                whole - BREAK_COST * self.breaks.len() as f64,
-                (MAX_BREAKS - self.breaks.len()) as f64,
-            );
-            let best = splits.max_by(|a, b| a.0.total_cmp(&b.0));
-            match best.map(|(split, slot)| (room * (split - whole - BREAK_COST), slot)) {
-                Some((most, slot)) if most > 0.0 && fit + most > to_beat => self.breaks.push(slot),
-                _ => return (self, fit),
-            }
+            // A break changes nothing beyond the stretch that it is in.
+            breaks.push(best.split - 1);
+            let parts = [best.slots.start..best.split, best.split..best.slots.end];
+            stretches.extend(parts.map(|slots| self.stretch(slots, readings, noise)));
         }
+    }
+
+    fn stretch(&self, slots: Range<usize>, readings: &[Complex64], noise: &[f64]) -> Stretch {
+        let (readings, noise, len) = (&readings[slots.clone()], &noise[slots.clone()], slots.len());
+        let (mut before, mut after) = (vec![0.0; len + 1], vec![0.0; len + 1]);
+        // The process looks the same backwards. The two go side by side, since each step waits for
+        // the one before it.
+        let (mut forth, mut back) = (self.running_fit(), self.running_fit());
+        for (slot, mirrored) in (0..len).zip((0..len).rev()) {
+            before[slot + 1] = forth(slot, readings[slot], noise[slot]);
+            after[mirrored] = back(slot, readings[mirrored], noise[mirrored]);
+        }
+        let (fit, splits) = (before[len], (1..len).map(|slot| (before[slot] + after[slot], slot)));
+        let (split_fit, split) = splits.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((fit, 0));
+        Stretch { fit, gain: split_fit - fit, split: slots.start + split, slots }
     }
 
     /// Takes each slot in turn with its reading and noise, and gives the log-likelihood of the

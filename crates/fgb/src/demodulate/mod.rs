@@ -59,7 +59,7 @@ const LEAST_GAP_SNR: f64 = 15.0;
 /// The windows of the clock's corrections: from the error of the first search down to an edge.
 const WIDE_WINDOW_S: f64 = 700e-6;
 const WINDOW_S: f64 = 400e-6;
-const NARROW_WINDOW_S: f64 = 300e-6;
+const NARROW_WINDOW_S: f64 = 200e-6;
 
 /// The most rounds in the narrow window. More gain nothing.
 const NARROW_ROUNDS: usize = 2;

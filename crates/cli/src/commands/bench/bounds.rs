@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use lut406_dsp::{Complex32, Fft};
+use lut406_dsp::{Complex32, Fft, Spectrogram};
 use lut406_source::SampleFormat;
 
 use super::workload::median;
@@ -13,7 +13,6 @@ const COPY_BYTES: usize = 16 << 20;
 
 /// The band is searched at about this rate, in spectra of 0.1 s.
 const BASEBAND_RATE_HZ: f64 = 240e3;
-const SPECTRUM_POINTS: usize = 24_192;
 
 /// The deep search tries four spreadings at each of 38,400 chips a second, with a transform each.
 const CODE_TRANSFORMS_PER_S: f64 = 4.0 * 38_400.0;
@@ -44,7 +43,8 @@ impl Bounds {
         let code_points_per_s = CODE_TRANSFORMS_PER_S * CODE_POINTS as f64;
         Self {
             copy: COPY_BYTES as f64 / copy_s / (frame_bytes * rate_hz),
-            spectra: points_per_s(SPECTRUM_POINTS) / rate_hz.min(BASEBAND_RATE_HZ),
+            spectra: points_per_s(Spectrogram::points(BASEBAND_RATE_HZ))
+                / rate_hz.min(BASEBAND_RATE_HZ),
             code_transforms: threads as f64 * points_per_s(CODE_POINTS) / code_points_per_s,
         }
     }
@@ -52,7 +52,8 @@ impl Bounds {
 
 fn points_per_s(points: usize) -> f64 {
     // Zeros take as long as any numbers, and do not grow from one transform to the next.
-    let mut samples = vec![Complex32::ZERO; SPECTRUM_POINTS.next_multiple_of(points)];
+    let mut samples =
+        vec![Complex32::ZERO; Spectrogram::points(BASEBAND_RATE_HZ).next_multiple_of(points)];
     let fft = Fft::forward(points);
     samples.len() as f64 / seconds(|| fft.process(black_box(&mut samples)))
 }

@@ -21,10 +21,15 @@ pub(super) const GRID: Grid = Grid {
 /// Bits 113 to 126.
 const OFFSETS: Offsets = Offsets { first_bit: 113, minute_bits: 2, largest_minutes: 3 };
 
-/// The fixed bits, and the minutes of both offsets. Those of a beacon that sends the closest coarse
-/// position are zero but at the very edge of its square (note to A3.3.6).
-pub(super) const USUAL_BITS: UsualBits =
-    &[(107..=108, true), (109..=109, false), (114..=115, false), (121..=122, false)];
+/// The fixed bits, the flag of an offset, and its minutes. Those of a beacon that sends the closest
+/// coarse position are zero but at the very edge of its square (note to A3.3.6).
+pub(super) const USUAL_BITS: UsualBits = &[
+    (107..=108, true),
+    (109..=109, false),
+    (110..=110, true),
+    (114..=115, false),
+    (121..=122, false),
+];
 
 pub(super) fn fields(c: &mut Coder, protocol: Protocol, long: bool) {
     let beacon_type = match protocol {

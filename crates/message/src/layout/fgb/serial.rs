@@ -18,7 +18,7 @@ const TYPES: Table<SerialType> = Table(&[
 ]);
 
 /// Between a serial number and a TAC there are zeros, unless an administration has published another
-/// use for them (A2.5.1).
+/// use for them (A2.5.1). Bit 84 is set only for a homer on another frequency than 121.5 MHz.
 pub(super) fn usual_bits(first: &Bits) -> UsualBits {
     use SerialType::*;
     let is_serial = first.get(26..=26) == Some(1)
@@ -26,7 +26,11 @@ pub(super) fn usual_bits(first: &Bits) -> UsualBits {
             == Some(Protocol::SerialUser);
     let serial_type = first.get(40..=42).and_then(|code| TYPES.read(code, 3).value);
     let has_number = matches!(serial_type, Some(Elt | EpirbFloatFree | EpirbNonFloatFree | Plb));
-    if is_serial && has_number && first.get(43..=43) == Some(1) { &[(64..=73, false)] } else { &[] }
+    if is_serial && has_number && first.get(43..=43) == Some(1) {
+        &[(64..=73, false), (84..=84, false)]
+    } else {
+        &[]
+    }
 }
 
 /// Bits 40 to 83.
