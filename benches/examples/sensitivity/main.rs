@@ -27,7 +27,7 @@ struct Args {
     /// Decides the messages, the beacons' tolerances, the fading and the noise
     #[arg(long, global = true, default_value_t = 406)]
     seed: u64,
-    /// Where to write the plot [default: docs/sensitivity.svg, or docs/outdoors.svg]
+    /// Where to write the plot [default: docs/pictures/sensitivity.svg, or docs/pictures/outdoors.svg]
     #[arg(long, global = true, value_name = "FILE")]
     plot: Option<PathBuf>,
 }
@@ -46,8 +46,8 @@ fn main() -> anyhow::Result<()> {
     let Args { command, bursts, seed, plot } = Args::parse();
     let plot_or = |usual| plot.as_deref().unwrap_or(Path::new(usual));
     match command {
-        None => white_noise::run(bursts.get(), seed, plot_or("docs/sensitivity.svg")),
-        Some(Command::Outdoors) => outdoors::run(bursts.get(), seed, plot_or("docs/outdoors.svg")),
+        None => white_noise::run(bursts.get(), seed, plot_or("docs/pictures/sensitivity.svg")),
+        Some(Command::Outdoors) => outdoors::run(bursts.get(), seed, plot_or("docs/pictures/outdoors.svg")),
         Some(Command::Point(args)) => {
             ensure!(plot.is_none(), "one point makes no plot: leave out --plot");
             point::run(&args, bursts.get(), seed)

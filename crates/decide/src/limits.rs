@@ -1,7 +1,7 @@
 //! How sure the receiver must be, and how sure it can be.
 
 /// A first-generation record claims only as much as keeps the chance that any of it is wrong below
-/// this. A lower limit costs sensitivity; `docs/sensitivity.md` has the rate of wrong records that
+/// this. A lower limit costs sensitivity; `docs/reference/sensitivity.md` has the rate of wrong records that
 /// this one gives.
 pub const FIRST_GENERATION_DOUBT: f64 = 2e-4;
 

@@ -1,4 +1,4 @@
-"""What docs/maps.md promises, as independent readers see it."""
+"""What docs/reference/maps.md promises, as independent readers see it."""
 
 import http.server
 import json
@@ -21,7 +21,7 @@ from field import course, nmea
 from rig import EPIRB, PATIENCE_S, encode, free_port, run, wait_until
 from takproto.functions import xml2message
 
-MANUAL = Path(__file__).parents[4] / "docs/maps.md"
+MANUAL = Path(__file__).parents[4] / "docs/reference/maps.md"
 ELT = {
     "protocol": "elt_dt",
     "country_code": 227,

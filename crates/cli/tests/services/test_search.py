@@ -1,4 +1,4 @@
-"""A search as docs/search.md describes it."""
+"""A search as docs/reference/search.md describes it."""
 
 import http.server
 import json
@@ -19,7 +19,7 @@ from browser import PHONE
 from field import BYTES_PER_S, Car, Gpsd, Radio, course, mbtiles, nmea, png, tile_at
 from rig import BINARY, EPIRB, PATIENCE_S, SAMPLES, encode, run, stored, wait_until
 
-MANUAL = Path(__file__).parents[4] / "docs/maps.md"
+MANUAL = Path(__file__).parents[4] / "docs/reference/maps.md"
 BEACON = (48.4, -3.9)  # Whole steps of 4″, so it is sent exactly.
 ROAD = [(48.36, -3.96), (48.365, -3.935), (48.372, -3.91), (48.385, -3.888), (48.396, -3.89)]
 ALARM = [1400, 1050, 1400, 1050]

@@ -130,7 +130,7 @@ fn the_carriers_doppler_says_which_of_two_satellites_it_was() {
     assert!(matches!(near(&pass), (true, 3..)), "{:?}", near(&pass));
 }
 
-/// The table of `docs/fixing.md`.
+/// The table of `docs/how-it-works/fixing.md`.
 #[test]
 #[ignore = "it only prints figures"]
 fn limits() {
