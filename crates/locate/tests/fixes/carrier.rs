@@ -130,7 +130,9 @@ fn the_carriers_doppler_says_which_of_two_satellites_it_was() {
     assert!(matches!(near(&pass), (true, 3..)), "{:?}", near(&pass));
 }
 
-/// The table of `docs/how-it-works/fixing.md`.
+/// Prints a line for each 200 passes with errors that were not stated: the rms errors of the clock
+/// (s), the tuner (Hz/s) and the antenna's place (m), and the median error of the fixes (km). Then
+/// come the fixes with a checked clock and those without, each as [all, inside their radius].
 #[test]
 #[ignore = "it only prints figures"]
 fn limits() {
