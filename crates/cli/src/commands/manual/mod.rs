@@ -1,5 +1,7 @@
 //! `lut406 manual`: writes the manual pages.
 
+mod markdown;
+
 use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -24,11 +26,17 @@ The Debian package has these files:
 pub struct Args {
     /// Where to write lut406.1, and a page for each command
     folder: PathBuf,
+    /// Write commands.md, the reference of every command and flag, instead
+    #[arg(long)]
+    markdown: bool,
 }
 
-pub fn run(Args { folder }: Args, grammar: clap::Command) -> anyhow::Result<ExitCode> {
+pub fn run(Args { folder, markdown }: Args, grammar: clap::Command) -> anyhow::Result<ExitCode> {
     fs::create_dir_all(&folder)
-        .and_then(|()| clap_mangen::generate_to(grammar.after_help(OVERVIEW), &folder))
+        .and_then(|()| match markdown {
+            true => fs::write(folder.join("commands.md"), markdown::page(grammar)),
+            false => clap_mangen::generate_to(grammar.after_help(OVERVIEW), &folder),
+        })
         .with_context(|| format!("cannot write to {}", folder.display()))?;
     Ok(ExitCode::SUCCESS)
 }
