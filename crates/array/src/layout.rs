@@ -28,14 +28,14 @@ pub enum ArrayError {
     /// The text is of no known form.
     #[error(
         "give circle:N:RADIUS, line:N:SPACING or places:AHEAD,RIGHT:AHEAD,RIGHT:… in metres, like \
-         circle:5:0.207, or only the number of aerials"
+         circle:5:0.207, or only the number of antennas"
     )]
     Form,
     /// There are too few aerials, or too many.
-    #[error("an array has from 2 to {MAX_AERIALS} aerials")]
+    #[error("an array has from 2 to {MAX_AERIALS} antennas")]
     Aerials,
     /// Two aerials are too near each other, or too far.
-    #[error("aerials must be from {} to {} m apart: give metres", APART_M.start(), APART_M.end())]
+    #[error("antennas must be from {} to {} m apart: give metres", APART_M.start(), APART_M.end())]
     Size,
     /// The error of the phases is out of range.
     #[error("the error of the phases must be from {} to {} degrees", ERRORS_DEG.start(), ERRORS_DEG.end())]

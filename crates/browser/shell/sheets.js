@@ -78,10 +78,10 @@ const described = new WeakMap();
 /** @param {File[]} files */
 export function openDescription(files) {
   const now = described.get(files) ?? {};
-  const formats = { "": "As it says", cu8: "cu8", cs8: "cs8", cs16: "cs16", cf32: "cf32" };
+  const formats = { "": "Automatic", cu8: "cu8", cs8: "cs8", cs16: "cs16", cf32: "cf32" };
   const element = checked(
     [
-      chosen(now, "input", { "": "As it says", iq: "IQ", audio: "FM audio", usb: "Sideband" }),
+      chosen(now, "input", { "": "Automatic", iq: "IQ", audio: "FM audio", usb: "Sideband" }),
       chosen(now, "sample_format", formats),
       typed(now, "rate", "Like 2.4M"),
       typed(now, "center", "Like 406.05M"),

@@ -7,9 +7,10 @@ use crate::output::wrong_call;
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Array")]
 pub struct ArrayArgs {
-    /// Use every channel as an aerial, and give directions: circle:N:RADIUS, line:N:SPACING or
-    /// places:AHEAD,RIGHT:AHEAD,RIGHT:… in metres, the first at the front and the others clockwise.
-    /// A number alone combines so many aerials, wherever they are
+    /// Use each channel as one antenna of an array, and report directions. The layout is
+    /// circle:N:RADIUS, line:N:SPACING or places:AHEAD,RIGHT:AHEAD,RIGHT:… in metres. The first
+    /// antenna is at the front, and the others follow clockwise. A number alone combines that many
+    /// antennas, and gives no directions
     #[arg(long, value_name = "LAYOUT", conflicts_with = "channel")]
     array: Option<Array>,
     /// The rms error of the channels' phases [default: 10]
@@ -33,7 +34,7 @@ impl ArrayArgs {
     pub fn array(&self) -> Option<Array> {
         let array = self.array.clone()?;
         if !array.has_places() && self.array_error.or(self.array_turn).is_some() {
-            wrong_call("--array-error and --array-turn need the aerials' places in --array");
+            wrong_call("--array-error and --array-turn need the antennas' positions in --array");
         }
         let array = self.array_error.into_iter().try_fold(array, Array::with_error);
         let array = array.and_then(|it| it.with_turn(self.turn_deg()));

@@ -19,13 +19,13 @@ pub struct FilterArgs {
     /// Before this time; a date alone means the end of that day
     #[arg(long, value_name = "TIME", value_parser = |text: &str| parse_time(text, 1), allow_hyphen_values = true)]
     until: Option<Timestamp>,
-    /// Only the beacons with these IDs, or whose IDs start so
+    /// Only the beacons with these IDs, or whose IDs start with these digits
     #[arg(long, value_name = "HEX", value_delimiter = ',', value_parser = id)]
     id: Vec<String>,
     /// Only what this station heard
     #[arg(long, value_name = "NAME")]
     station: Option<Name>,
-    /// Only these of distress, self-test, test and orbitography
+    /// Only records in these categories: distress, self-test, test or orbitography
     #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = category)]
     category: Vec<Category>,
 }

@@ -29,11 +29,12 @@ const FORGOTTEN: Duration = Duration::from_secs(600);
 #[derive(clap::Args)]
 #[command(next_help_heading = "Homer")]
 pub struct HomerArgs {
-    /// Follow the 121.5 MHz homer too. One RTL-SDR leaves 406 MHz between a beacon's bursts, and may
-    /// miss a new beacon meanwhile
+    /// Follow the 121.5 MHz homer too. With only one RTL-SDR, the radio tunes away from 406 MHz
+    /// between a beacon's bursts, and may miss a new beacon meanwhile
     #[arg(long, conflicts_with = "downlink")]
     homer: bool,
-    /// Follow it with this second radio or sound card, so that the first never leaves
+    /// Follow the homer with this second radio or sound card, so that the first radio stays on 406
+    /// MHz
     #[arg(long, value_name = "DEVICE")]
     homer_device: Option<String>,
     /// The homer's channel, such as 243M or a training frequency [default: 121.5M]

@@ -13,7 +13,7 @@ const BAND_HZ: f64 = 406.05e6;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Radio")]
 pub struct RadioArgs {
-    /// Decibels, like 40 or LNA=32,VGA=20, or auto [default: fixed and fairly high]
+    /// The gain in decibels, like 40 or LNA=32,VGA=20, or auto [default: fixed and fairly high]
     #[arg(long, allow_hyphen_values = true)]
     gain: Option<Gain>,
     /// The antenna port

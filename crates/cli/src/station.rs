@@ -34,18 +34,19 @@ pub struct StationArgs {
     /// Serve the web page: 8406 for this computer only, 0.0.0.0:8406 for the network
     #[arg(long, value_name = "ADDR")]
     pub http: Option<Address>,
-    /// Let a page on this computer answer to this name too, for a reverse proxy
+    /// Also serve the page under this host name, for a reverse proxy on this computer
     #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "http")]
     http_host: Vec<HostName>,
-    /// Let the page answer HTTPS too, which a phone's GPS needs, with the certificate and private key
-    /// in this PEM file. If it is missing, it is made with one that signs itself
+    /// Also serve the page over HTTPS, which a phone needs to use its GPS. This PEM file holds the
+    /// certificate and private key. If the file is missing, lut406 creates a self-signed
+    /// certificate
     #[arg(long, value_name = "FILE", requires = "http")]
     https: Option<PathBuf>,
-    /// Let whoever has the key in this file acknowledge, and enter notes and bearings. If it is
-    /// missing, it is made with a new key. Give each station of a team a copy
+    /// Let anyone who has the key in this file acknowledge calls, and enter notes and bearings. If
+    /// the file is missing, lut406 creates a new key. Give a copy to each station of the team
     #[arg(long, value_name = "FILE")]
     key_file: Option<PathBuf>,
-    /// Ask for that key to read the page too
+    /// Require the key of --key-file for reading the page as well
     #[arg(long, requires = "key_file")]
     lock_reading: bool,
     /// The page's map: a folder of tiles or a raster MBTiles file, which need no internet; or osm,
@@ -53,33 +54,33 @@ pub struct StationArgs {
     #[arg(long, value_name = "MAP", value_hint = ValueHint::AnyPath)]
     tiles: Option<Tiles>,
     /// Run this shell command when a distress beacon appears, gives a better or a new position, or
-    /// cancels, until it succeeds. The record is on its standard input, and a line of text in
-    /// LUT406_TEXT
+    /// cancels. lut406 retries the command until it succeeds. The command gets the record on
+    /// standard input, and a line of text in LUT406_TEXT
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_alert: Option<String>,
     /// Raise alerts for test-coded and training beacons too
     #[arg(long, requires = "on_alert")]
     exercise: bool,
-    /// Raise alerts, and the page's alarm, for beacons that come by a satellite too. They may be
-    /// an ocean away
+    /// Also raise alerts and the page's alarm for beacons that a satellite relays. Such beacons may
+    /// be thousands of kilometres away
     #[arg(long)]
     alert_relayed: bool,
-    /// Raise an alert, and the page's alarm, for a beacon that repeats and cannot be read too. It
-    /// has no ID and no position
+    /// Also raise an alert and the page's alarm for a beacon that keeps sending but cannot be read.
+    /// The alert has no ID and no position
     #[arg(long)]
     alert_unread: bool,
-    /// Raise an alert, and the page's alarm, for a homer that lasts for 30 s too. It has no ID and no
-    /// position
+    /// Also raise an alert and the page's alarm for a homer that is heard for 30 s. The alert has
+    /// no ID and no position
     #[arg(long)]
     alert_homer: bool,
     /// Run this shell command for every record
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_burst: Option<String>,
-    /// Run this shell command when the radio, disk or broker stays dead, the receiver is deaf or the
-    /// orbits are stale, and when that ends
+    /// Run this shell command when a fault starts and when it ends. It is a fault if the radio,
+    /// disk or broker stops working, the receiver cannot hear, or the orbits are out of date
     #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     on_fault: Option<String>,
-    /// How long a part is dead before --on-fault is run [default: 30]
+    /// How long a fault must last before --on-fault is run [default: 30]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "on_fault")]
     fault_delay: Option<Duration>,
     /// Run this shell command a minute after the start and then daily, to say how the station is
@@ -88,14 +89,14 @@ pub struct StationArgs {
     /// How often --on-heartbeat is run [default: 86400]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "on_heartbeat")]
     heartbeat_interval: Option<Duration>,
-    /// Take it for a fault when the beacon with this ID goes unheard
+    /// Report a fault when the beacon with this ID is no longer heard
     #[arg(long, value_name = "HEX", value_parser = whole_id)]
     reference_beacon: Option<String>,
     /// How long the reference beacon may go unheard [default: 3600]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "reference_beacon")]
     reference_interval: Option<Duration>,
-    /// Meet other stations at mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS. The password is
-    /// taken from LUT406_MQTT_PASSWORD
+    /// Share records with other stations through the broker at mqtt://[USER@]HOST[:PORT], or
+    /// mqtts:// for TLS. The password is taken from LUT406_MQTT_PASSWORD
     // Text, since clap would repeat a faulty URL, password and all.
     #[allow(rustdoc::broken_intra_doc_links, reason = "this is the text of --help")]
     #[arg(long, value_name = "URL")]
@@ -103,8 +104,8 @@ pub struct StationArgs {
     /// Trust the broker's certificate if an authority in this PEM file signed it
     #[arg(long, value_name = "FILE", requires = "mqtt")]
     mqtt_ca: Option<PathBuf>,
-    /// Send beacons, probable areas and emergencies to TAK, at udp:HOST:PORT or tcp:HOST:PORT. It
-    /// may be repeated
+    /// Send beacons, probable areas and emergencies to TAK, at udp:HOST:PORT or tcp:HOST:PORT. The
+    /// flag may be repeated
     #[arg(long, value_name = "ADDRESS")]
     pub tak: Vec<TakAddress>,
     /// The name of this station, which goes into each record
@@ -114,24 +115,24 @@ pub struct StationArgs {
     /// height, 47.61,-122.33,60
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = place, allow_hyphen_values = true)]
     location: Option<Place>,
-    /// Where this station is as it moves: gpsd, gpsd:HOST:PORT, or NMEA from tcp:HOST:PORT,
+    /// Where a moving station gets its position: gpsd, gpsd:HOST:PORT, or NMEA from tcp:HOST:PORT,
     /// udp:PORT, a serial port or a log
     #[arg(long, value_name = "SOURCE", value_hint = ValueHint::AnyPath, conflicts_with = "location")]
     gps: Option<Gps>,
-    /// Which way an array's front points, from true north, if it stands still [default: the course
-    /// by --gps]
+    /// Which way the front of a stationary array points, from true north [default: the course from
+    /// --gps]
     #[arg(long, value_name = "DEGREES", value_parser = heading)]
     heading: Option<f64>,
-    /// Name and mute known beacons, by a table with the columns hex_id, name and mute. It is read
-    /// again when it changes
+    /// Name and mute known beacons. The file is a table with the columns hex_id, name and mute, and
+    /// is read again when it changes
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
-    /// For text and the page: km, nm or mi, and degrees, minutes, mgrs or utm, as in nm,minutes
-    /// [default: km,degrees]
+    /// The units for text and the page: km, nm or mi, and degrees, minutes, mgrs or utm, as in
+    /// nm,minutes [default: km,degrees]
     #[arg(long, value_name = "UNITS")]
     units: Option<Units>,
-    /// Fix relayed beacons, by the satellites' OMM or two-line elements in this file. It may
-    /// be repeated, and is read again when it changes
+    /// Locate relayed beacons, using the satellite orbits in this file (OMM or two-line elements).
+    /// The file is read again when it changes. The flag may be repeated
     #[arg(long, value_name = "FILE")]
     orbits: Vec<PathBuf>,
     #[command(flatten)]

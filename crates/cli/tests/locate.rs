@@ -184,7 +184,7 @@ fn input_that_is_of_no_use_says_why() {
         ("-", table().lines().map(|line| to_ms(line) + "\n").collect(), "have been rounded"),
         ("-", "a,b\n1,2\n".into(), "no row of headings"),
         ("-", lines(&records(BEACON)), "--location"),
-        ("passes.csv --orbits -", "<html>".into(), "no elements"),
+        ("passes.csv --orbits -", "<html>".into(), "no orbital elements"),
         ("missing.csv", String::new(), "cannot read missing.csv"),
     ] {
         let outcome = locate(args, input);
@@ -205,10 +205,7 @@ fn input_that_is_of_no_use_says_why() {
 fn a_beacon_without_a_fix_has_a_reason() {
     let fixes = locate("- --output json", table().replace("2026-06", "2026-09")).fixes();
     assert_eq!(fixes[0]["candidates"], json!([]));
-    assert!(
-        fixes[0]["reason"].as_str().unwrap().contains("92 days from the elements"),
-        "{fixes:?}"
-    );
+    assert!(fixes[0]["reason"].as_str().unwrap().contains("92 days from the date"), "{fixes:?}");
 
     let mut direct = records(BEACON).remove(0);
     direct.relay = None;

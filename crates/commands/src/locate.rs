@@ -15,11 +15,11 @@ const HEIGHTS_M: RangeInclusive<f64> = -500.0..=9000.0;
 
 #[derive(clap::Args)]
 pub struct ModelArgs {
-    /// Where the antenna is, for what was measured through a downlink: 48.33,-4.77 or, with its
-    /// height, 48.33,-4.77,60
+    /// The position of the antenna that received the downlink: 48.33,-4.77 or, with its height,
+    /// 48.33,-4.77,60
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = antenna, allow_hyphen_values = true)]
     location: Option<Antenna>,
-    /// The downlink of records that do not name theirs, as from `replay --band`
+    /// The downlink to assume for records that name none, such as records from `replay --band`
     #[arg(long, value_name = "NAME")]
     pub downlink: Option<Downlink>,
     #[command(flatten)]
@@ -55,14 +55,16 @@ impl ModelArgs {
 
 #[derive(Debug, clap::Args)]
 pub struct ErrorArgs {
-    /// How far the satellites are from where the elements put them, rms [default: by their age]
+    /// The rms error of the satellite positions in the orbit file [default: estimated from the age
+    /// of the orbits]
     #[arg(long, value_name = "METRES", value_parser = orbit_error, requires = "orbits")]
     orbit_error: Option<f64>,
-    /// How far the clock at the antenna is from UTC, rms [default: 0.1]
+    /// The rms error of the receiving station's clock against UTC [default: 0.1]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "orbits")]
     time_error: Option<Duration>,
-    /// A beacon whose place you know, by its ID: 9C634E2AB509240=43.56,1.48. When it is heard, it
-    /// checks the clock for the fixes of the others. It may be repeated
+    /// The ID and position of a beacon whose position you know, like 9C634E2AB509240=43.56,1.48.
+    /// Its bursts are used to check the clock for the fixes of other beacons. The flag may be
+    /// repeated
     #[arg(long, value_name = "ID=LAT,LON[,METRES]", value_parser = known_place, requires = "orbits")]
     known_place: Vec<(String, Antenna)>,
 }
@@ -110,7 +112,7 @@ fn metres(text: &str, allowed: RangeInclusive<f64>) -> Option<f64> {
 pub fn check_without_orbits(beacons: &Beacons) -> Result<(), &'static str> {
     let has = |any: fn(&Beacon) -> bool| beacons.all().iter().any(any);
     match has(|it| !it.measurements.is_empty()) && !has(|it| !it.readings.is_empty()) {
-        true => Err("these were measured by satellites: give their elements with --orbits FILE"),
+        true => Err("these were measured by satellites: give their orbits with --orbits FILE"),
         false => Ok(()),
     }
 }
@@ -129,11 +131,12 @@ pub fn review(beacons: &mut Beacons, settings: &Settings, mut note: impl FnMut(S
     let stored = beacons.leave_out_stored();
     if stored > 0 {
         note(format!(
-            "beacons left out, which are only in a satellite's data stream and have under three dated bursts: {stored}"
+            "beacons left out because they are only in a satellite's data stream, with fewer than \
+             three timed bursts: {stored}"
         ));
     }
     for [one, other] in beacons.lookalikes() {
-        note(format!("{} and {} are taken for two beacons", quoted(one), quoted(other)));
+        note(format!("{} and {} are treated as two beacons", quoted(one), quoted(other)));
     }
     for (name, _) in &settings.known_places {
         if !beacons.all().iter().any(|it| it.name.eq_ignore_ascii_case(name)) {
@@ -149,11 +152,11 @@ pub fn review(beacons: &mut Beacons, settings: &Settings, mut note: impl FnMut(S
 pub fn with_flags(mut located: Located) -> Located {
     let reason = match located.fix {
         Err(Unlocated::Unusable(Unusable::UnknownDownlink)) => {
-            "its frequency is of no known downlink: name one with --downlink"
+            "its frequency matches no known downlink: name one with --downlink"
         }
         Err(Unlocated::SeveralStations) => {
-            "several stations heard it, and --location is of one: give that station's records \
-             alone, or choose it with --station"
+            "several stations heard it, and --location gives the position of only one: give that \
+             station's records alone, or choose it with --station"
         }
         _ => return located,
     };

@@ -23,7 +23,7 @@ pub struct SampleArgs {
     /// What the samples are. Bare audio is signed 16-bit mono
     #[arg(long, value_enum, value_name = "KIND", ignore_case = true)]
     pub input: Option<Input>,
-    /// Which of several channels to take, from 1 [default: the first of IQ, the loudest of audio]
+    /// Which channel to use, counting from 1 [default: the first for IQ, the loudest for audio]
     #[arg(long, value_name = "N")]
     pub channel: Option<NonZeroUsize>,
 }
@@ -34,7 +34,7 @@ pub enum Input {
     Iq,
     /// The output of an FM receiver
     Audio,
-    /// The output of an upper-sideband receiver, whose dial is --center
+    /// The output of an upper-sideband receiver. Give its dial frequency with --center
     Usb,
 }
 
@@ -59,10 +59,12 @@ pub struct ReceiverArgs {
     /// How hard to look for second-generation bursts
     #[arg(long, value_enum, default_value_t, value_name = "LEVEL", ignore_case = true)]
     search: Search,
-    /// How far each side of 406.05 MHz the deep search goes. A downlink adds 6k [default: 3k]
+    /// How far the deep search looks on each side of 406.05 MHz. For a downlink, 6 kHz is added
+    /// [default: 3k]
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
     deep_span: Option<f64>,
-    /// Where 406.05 MHz appears: a training frequency, a downconverter, a plain repeater
+    /// Treat this frequency as 406.05 MHz, for a training beacon, a downconverter or a plain
+    /// repeater
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
     pub band: Option<f64>,
     /// The tuner's error, as rtl_test -p reports it
@@ -71,7 +73,7 @@ pub struct ReceiverArgs {
     /// I and Q are swapped, which mirrors the spectrum
     #[arg(long)]
     swap_iq: bool,
-    /// How many threads demodulate, up to 256 [default: one for each core]
+    /// How many threads to use for demodulating, up to 256 [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// The edition of T.018 to receive: current, or t018-2014
@@ -87,10 +89,10 @@ pub struct SatelliteArgs {
     /// Where 406.05 MHz lies in a carrier's phase modulation [default: found from the signal]
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
     subcarrier: Option<f64>,
-    /// The way up of that band [default: found from its bursts]
+    /// Whether the repeated band is upright or inverted [default: found from its bursts]
     #[arg(long, value_enum, value_name = "WAY", ignore_case = true)]
     sense: Option<Sense>,
-    /// How many bits into each word of the processed data stream its message starts [default:
+    /// How many bits come before the message in each word of the processed data stream [default:
     /// found from the signal]
     #[arg(long, value_name = "N")]
     message_bit: Option<usize>,
@@ -99,25 +101,25 @@ pub struct SatelliteArgs {
 fn downlink_help() -> String {
     let names: Vec<_> = Downlink::all().map(<&str>::from).collect();
     format!(
-        "Receive only this downlink, and tune a radio to it: {}. leosar is any low satellite, and \
-         geosar any geostationary one [default: all that the samples cover]",
+        "Receive only this downlink, and tune the radio to it: {}. leosar is any low satellite, \
+         and geosar any geostationary one [default: every downlink that the samples cover]",
         names.join(", ")
     )
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 enum Sense {
-    /// A higher beacon gives a higher frequency
+    /// A beacon on a higher frequency appears higher in the downlink
     Upright,
-    /// It gives a lower one
+    /// A beacon on a higher frequency appears lower in the downlink
     Inverted,
 }
 
 #[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
 enum Search {
-    /// Those of 40 dB-Hz and up, anywhere in the band
+    /// Find bursts of about 36 dB-Hz and up, anywhere in the band
     Quick,
-    /// Also a full code search near 406.05 MHz
+    /// Also find weaker bursts near 406.05 MHz, by a full search for the spreading code
     #[default]
     Deep,
 }

@@ -113,7 +113,7 @@ fn format(measured: &Measured, message: Option<&Message>, blind: Obstacle) -> Ch
     };
     let is_sure = measured.is_sure(SYNC_BITS) && measured.is_sure(count - 1);
     check(Verdict::when(is_met))
-        .noting(format!("it says {flag}, and {count} bits came"))
+        .noting(format!("{flag} message, {count} bits received"))
         .unless((!is_sure).then_some(Obstacle::WeakBits))
 }
 
@@ -164,7 +164,7 @@ fn warnings(message: Option<&Message>, is_first: bool) -> Check {
     let warnings: Vec<_> = message.warnings().iter().map(ToString::to_string).collect();
     let check = check(Verdict::when(warnings.is_empty())).counting(warnings.len());
     match (warnings.is_empty(), message.integrity()) {
-        (true, Integrity::Partial) => check.noting("in the first field, which is all that came"),
+        (true, Integrity::Partial) => check.noting("in the first field, the only one received"),
         (true, _) => check,
         (false, _) => check.noting(warnings.join("; ")),
     }

@@ -27,16 +27,16 @@ pub const NOT_MEASURED: [&str; 6] = [
 
 /// What a test shows only if it has the check of that name.
 const NOT_ALWAYS_MEASURED: [(&str, &str); 3] = [
-    ("repetition_period_s", "The schedule, which takes several bursts of a beacon that is on"),
-    ("medium_term_residual_ppb", "Medium-term stability, which takes 18 such bursts"),
-    ("position_error_m", "The encoded position, which takes a GNSS self-test at a known place"),
+    ("repetition_period_s", "The schedule, which needs several bursts of a beacon that is on"),
+    ("medium_term_residual_ppb", "Medium-term stability, which needs 18 such bursts"),
+    ("position_error_m", "The encoded position, which needs a GNSS self-test at a known place"),
 ];
 
 /// What none of these checks has measured.
 pub(crate) fn not_measured<'a>(
     checks: impl Iterator<Item = &'a Check> + Clone,
 ) -> Vec<&'static str> {
-    let homer = ("homer_sweep_rate_hz", "The 121.5 MHz homer, which takes a recording of its own");
+    let homer = ("homer_sweep_rate_hz", "The 121.5 MHz homer, which needs a recording of its own");
     let missing = NOT_ALWAYS_MEASURED.into_iter().chain([homer]);
     let missing = missing.filter(|(name, _)| checks.clone().all(|check| check.name != *name));
     missing.map(|(_, what)| what).chain(NOT_MEASURED).collect()

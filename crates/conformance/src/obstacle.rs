@@ -5,34 +5,43 @@
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what it is")]
 pub enum Obstacle {
-    #[error("the uncertainty reaches past a limit: a stronger signal narrows it")]
+    #[error("the result is too close to a limit to be sure: test again, with a stronger signal")]
     Noise,
     #[error("the recording is too narrow to show it: record 250 kHz or more around 406.05 MHz")]
     Bandwidth,
     #[error("the converter clips: lower the gain, or move the beacon away")]
     Clipping,
-    #[error("the gain seems to be automatic, or the beacon moved: fix both")]
+    #[error(
+        "the gain seems to be automatic, or the beacon moved: set a fixed gain, and keep the \
+         beacon still"
+    )]
     Gain,
     #[error("the radio's clock is not known: say how far off it may be with --clock-error")]
     Clock,
     #[error(
-        "the uncertainty of the radio's clock reaches past a limit: calibrate it, and give --ppm"
+        "the radio's clock is too uncertain for a result so close to a limit: calibrate the \
+         clock, and give --ppm"
     )]
     CoarseClock,
     #[error("the centre frequency is not known: give --center")]
     Center,
     #[error(
-        "the channel is not known, and ageing allows more than the step between two: give the label's with --frequency"
+        "the channel is not known, and an old beacon may drift as far as the next channel: give \
+         the frequency on the label with --frequency"
     )]
     Channel,
     #[error(
         "past the limit, but an ordinary radio may be the cause: try a laboratory one, with --reference"
     )]
     Radio,
-    #[error("an ordinary radio drifts by more: it takes a disciplined one, with --reference")]
+    #[error(
+        "an ordinary radio drifts by more than the limit: use a radio with a disciplined clock, \
+         and give --reference"
+    )]
     Reference,
     #[error(
-        "within the limit of most beacons, but the message does not say which kind this is: mend that first"
+        "within the limit of most beacons, but the message does not say which kind this is: have \
+         that repaired first"
     )]
     Kind,
     #[error("FM audio cannot show it: record IQ")]
@@ -48,12 +57,15 @@ pub enum Obstacle {
     )]
     Cut,
     #[error(
-        "the signal is no beacon's, or its modulation is dead: if it is this beacon's, have it serviced"
+        "the signal is not from a beacon, or its modulation is dead: if it is this beacon's, have \
+         it serviced"
     )]
     Unmodulated,
     #[error("the message could not be read: test again, with a stronger signal")]
     Unread,
-    #[error("noise or the receiver may have turned those bits: test again, with a stronger signal")]
+    #[error(
+        "noise or the receiver may have changed those bits: test again, with a stronger signal"
+    )]
     WeakBits,
     #[error(
         "the modulation is upside down: if the radio swaps I and Q, give --swap-iq; if not, it fails"
@@ -83,7 +95,7 @@ pub enum Obstacle {
         "the signal jumps, as when samples are lost or a spark strikes: test again, at a lower rate; if it stays so, the beacon's phase jumps"
     )]
     LostSamples,
-    #[error("the power drops out, which hides it: mend that first")]
+    #[error("the power drops out, so this cannot be measured: have that repaired first")]
     Dropout,
     #[error("the beacon's coding has no such field: compare its ID with the registration")]
     NotCoded,
@@ -92,10 +104,11 @@ pub enum Obstacle {
     )]
     CoarsePosition,
     #[error(
-        "this was a real distress message, and no self-test: switch the beacon off, and call the rescue coordination centre"
+        "this was a real distress message, not a self-test: switch the beacon off, and call the \
+         rescue coordination centre"
     )]
     Distress,
-    #[error("so few intervals cannot show it: listen for longer")]
+    #[error("there are too few intervals to judge this: listen for longer")]
     FewBursts,
     #[error(
         "no signal was found near 121.5 MHz: record again, and if it stays so, the homer is dead"
@@ -109,6 +122,6 @@ pub enum Obstacle {
     FewSweeps,
     #[error("the recording does not reach 10 kHz to each side of the homer: record 48 kHz or more")]
     HomerBandwidth,
-    #[error("past the usual limit, but that limit is unverified, and only informs")]
+    #[error("past the usual limit, but that limit is unverified, and is for information only")]
     Unverified,
 }

@@ -89,7 +89,7 @@ impl Finding {
         }
         if outcome == Outcome::Passed {
             reasons.push(
-                "The beacon sent a sound message, and met every limit that was judged.".into(),
+                "The beacon sent a valid message, and met every limit that was judged.".into(),
             );
             let what = titles(open(true).map(|it| it.1));
             reasons
@@ -99,7 +99,7 @@ impl Finding {
     }
 }
 
-const ALERT: &str = "This was a REAL DISTRESS MESSAGE, and no self-test. Switch the beacon off, and \
+const ALERT: &str = "This was a REAL DISTRESS MESSAGE, not a self-test. Switch the beacon off, and \
     call the rescue coordination centre.";
 
 const SILENT: &str = "No burst was heard. The beacon may be dead, or the radio may have missed it: \
@@ -155,7 +155,7 @@ fn fault(check: &Check) -> String {
         name if name.contains("_rate") || name == "carrier_length_ms" => {
             "The timing of the beacon's message is off, so a satellite may not read it."
         }
-        _ => "The beacon's signal is misshapen, so a satellite may not read it.",
+        _ => "The beacon's signal is distorted, so a satellite may not read it.",
     }
     .into()
 }

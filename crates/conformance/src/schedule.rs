@@ -143,7 +143,10 @@ fn randomness(all: &[(Reading, Stage)], section: &'static str) -> Option<Check> 
         );
         let is_open =
             check.verdict != Verdict::Fail && range.range().start < range_s(RANDOM_CHANCE);
-        let note = format!("chance keeps {count} of them under the limit once in a million tests");
+        let note = format!(
+            "a good beacon has {count} intervals with a range under this limit \
+             only once in a million tests"
+        );
         Some(check.noting(note).unless(is_open.then_some(Obstacle::FewBursts)).advisory(is_open))
     };
     let firsts = all.chunk_by(|a, b| a.1 == b.1).map(|run| &run[0]);

@@ -51,7 +51,8 @@ pub enum Error {
     Expected,
     /// The stream has this many channels, which are not those of the array.
     #[error(
-        "{0} channels cannot be received: there must be one for each aerial, and at most {MAX_AERIALS}"
+        "{0} channels cannot be received: there must be one for each antenna, and at most \
+         {MAX_AERIALS}"
     )]
     Channels(usize),
     /// Several channels are of FM audio or of a downlink.

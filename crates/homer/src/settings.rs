@@ -62,7 +62,7 @@ pub enum Error {
     #[error("a homer takes a sample rate from 6 kS/s to 100 MS/s, and this is {0} S/s")]
     Rate(f64),
     /// The stream has this many channels, which are not those of the array.
-    #[error("{0} channels cannot be searched: there must be one of IQ for each aerial")]
+    #[error("{0} channels cannot be searched: there must be one of IQ for each antenna")]
     Channels(usize),
     /// The channel is not in the stream.
     #[error(

@@ -163,8 +163,8 @@ impl Candidate {
 pub enum NoFix {
     /// There are fewer equations than unknowns.
     #[error(
-        "too few measurements: it takes three bursts of a low satellite's pass, or a burst by two \
-         satellites at once"
+        "too few measurements: a fix needs three bursts from one pass of a low satellite, or one \
+         burst relayed by two satellites"
     )]
     TooFew,
     /// Too few are left, and most of the others were left out for this reason.
@@ -172,25 +172,26 @@ pub enum NoFix {
     LeftOut(#[from] LeftOut),
     /// The 95 % radius would be of no use.
     #[error(
-        "bad geometry: the measurements leave more than {0} km of doubt; it takes more bursts, or \
+        "bad geometry: the position is uncertain by more than {0} km; a fix needs more bursts, or \
          another satellite"
     )]
     Vague(u32),
     /// Many places fit, each by other satellites.
     #[error(
-        "the measurements fit many places: it takes more copies of a burst, or the satellites' numbers"
+        "the measurements fit many places: a fix needs the same burst through more satellites, or \
+         the satellites' numbers"
     )]
     Ambiguous,
     /// No place fits.
     #[error(
-        "the measurements fit no place: check that they are of one beacon, and check the clock, the \
-         antenna's place and the elements"
+        "the measurements fit no place: check that they are of one beacon, and check the clock, \
+         the antenna's position and the orbit file"
     )]
     Inconsistent,
     /// What was measured on the ground leaves the range open.
     #[error(
-        "the bearings and levels do not close in on a place: take a bearing from well to one side, \
-         or levels along a way that passes the beacon"
+        "the bearings and levels do not point to one place: take a bearing from well to one side, \
+         or record levels along a route that passes the beacon"
     )]
     Uncrossed,
 }
@@ -203,47 +204,53 @@ pub enum LeftOut {
     #[error("not possible: a frequency or a sigma is out of range")]
     Invalid,
     /// It may belong to an earlier distress.
-    #[error("more than a day before the last")]
+    #[error("more than a day older than the latest measurement")]
     Old,
     /// It is from before a long silence, and no one track fits both sides of that.
-    #[error("from before a silence, and at odds with the later ones")]
+    #[error("from before a long silence, and do not agree with the later measurements")]
     Elsewhere,
     /// The burst has one by that satellite already.
     #[error("listed twice")]
     Duplicate,
     /// A burst through a downlink says nothing of the place unless it has several copies.
-    #[error("of bursts that came by one satellite only")]
+    #[error("from bursts that only one satellite relayed")]
     SingleCopy,
     /// A satellite that stands still gives no Doppler.
-    #[error("by a geostationary satellite, which gives no position")]
+    #[error("from a geostationary satellite, which gives no position")]
     Geostationary,
     /// [`Settings::antenna`](crate::Settings::antenna) is needed.
-    #[error("from a downlink, and the antenna's place is not given")]
+    #[error("from a downlink, and the antenna's position is not given")]
     NoAntenna,
     /// There are none for the satellite with this number or, if it is not named, for any of its kind.
-    #[error("by {}, for which there are no elements", satellite(*.0))]
+    #[error("from {} that is not in the orbit file: add its orbit to the file", satellite(*.0))]
     NoElements(Option<u32>),
     /// The elements are so many days from the measurement.
-    #[error("{0} days from the elements, which are stale: get some of that date")]
+    #[error(
+        "{0} days from the date of the orbit file, so the orbits are stale: get a file of the \
+         right date"
+    )]
     StaleElements(u32),
     /// The antenna cannot have heard it.
-    #[error("by satellites below the antenna's horizon: check the clock and the antenna's place")]
+    #[error(
+        "from satellites below the antenna's horizon: check the clock and the antenna's position"
+    )]
     BelowHorizon,
     /// It has too many satellites to choose from, or its burst too many copies.
     #[error(
-        "among too many satellites: name them, or give only the elements of those with a repeater"
+        "possible for too many satellites: name the satellites, or give only the orbits of \
+         satellites with a repeater"
     )]
     Crowded,
     /// The Doppler curves of its pass are not clearly those of any satellite in the elements.
     #[error(
-        "of a pass that matches no satellite well enough: check the clock, the antenna's place, and \
-         that the elements include the satellite"
+        "from a pass that matches no satellite well enough: check the clock, the antenna's \
+         position, and that the orbit file has the satellite"
     )]
     UnknownSatellite,
     /// The same, and the elements lack this satellite, which carries a repeater.
     #[error(
-        "of a pass that may be of satellite {0}, which has no fresh elements: add them, or give the \
-         antenna's place"
+        "from a pass that may be satellite {0}, which has no recent orbit in the file: add its \
+         orbit, or give the antenna's position"
     )]
     MissingSatellite(u32),
     /// It was taken beyond a beacon's reach from the other readings on the ground.
@@ -253,10 +260,10 @@ pub enum LeftOut {
     #[error("older than the last 5,000")]
     Surplus,
     /// The fix by satellites is not where the readings on the ground lead.
-    #[error("by satellites, whose fix disagrees with what was measured on the ground")]
+    #[error("from satellites, and their fix disagrees with the measurements on the ground")]
     AtOdds,
 }
 
 fn satellite(number: Option<u32>) -> String {
-    number.map_or("a kind of satellite".into(), |number| format!("satellite {number}"))
+    number.map_or("a kind of satellite".into(), |number| format!("a satellite ({number})"))
 }

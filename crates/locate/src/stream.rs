@@ -51,13 +51,15 @@ const VAGUEST_S: f64 = 3.0;
 #[non_exhaustive]
 pub enum StreamFault {
     /// Too few live words have their burst among the repeater's.
-    #[error("only {0} bursts came both as live words and through the repeater, and it takes six")]
+    #[error(
+        "only {0} bursts came both in the data stream and through the repeater, and six are needed"
+    )]
     TooFew(usize),
     /// The time codes do not keep step with the repeater's times.
-    #[error("its time codes do not keep step with the bursts in the repeater")]
+    #[error("its time codes do not agree with the times of the bursts in the repeater")]
     Times,
     /// The frequencies differ from the repeater's, or are too close together to tell.
-    #[error("the bursts in the repeater do not bear out its frequencies")]
+    #[error("the bursts in the repeater do not confirm its frequencies")]
     Frequencies,
 }
 

@@ -11,7 +11,7 @@ impl Unchecked {
         match self {
             Self::Clock => "clock unchecked",
             Self::Satellite => "satellite unchecked",
-            Self::Stillness => "taken to be still",
+            Self::Stillness => "assumed stationary",
         }
     }
 }
@@ -32,29 +32,32 @@ impl Fix {
                 if self.unchecked.contains(&Unchecked::Clock) { "" } else { ", and the fix allows for that" },
             )
         });
-        let sentence = |unchecked: &Unchecked| {
-            match unchecked {
+        let sentence = |unchecked: &Unchecked| match unchecked {
             Unchecked::Clock => format!(
                 "the clock is unchecked: each second that it is out moves the fix by {}{}",
                 length(self.shift_per_clock_second_m),
                 shown.filter(|_| wrong.is_none()).map_or(String::new(), |(error_s, reach_s)| {
-                    format!(". The signals only show it to be within {:.1} s", error_s.abs() + reach_s)
+                    format!(
+                        ". The signals only show it to be within {:.1} s",
+                        error_s.abs() + reach_s
+                    )
                 }),
             ),
             Unchecked::Satellite => {
-                "the satellite is unchecked: if the elements lack the one that was heard, the fix is \
-                 far off"
+                "the satellite is unchecked: if the orbit file lacks the satellite that was \
+                 heard, the fix is far off"
                     .into()
             }
-            Unchecked::Stillness => "the beacon is taken to have stood still while it was measured".into(),
-        }
+            Unchecked::Stillness => {
+                "the fix assumes that the beacon did not move while it was measured".into()
+            }
         };
         let mut all: Vec<_> = self.unchecked.iter().map(sentence).collect();
         all.extend(wrong);
         all.extend((self.elsewhere_probability >= 0.01).then(|| {
             let chance = percent(self.elsewhere_probability);
             format!(
-                "it is {chance} likely that the beacon is much further off; a bearing would tell"
+                "it is {chance} likely that the beacon is much further off; take a bearing to check"
             )
         }));
         all

@@ -76,8 +76,10 @@ fn status(record: &Record) -> (&'static str, Style) {
 fn caveats(record: &Record) -> impl Iterator<Item = String> {
     let caveats = [
         (record.confirmed() == Some(false))
-            .then_some("very likely right, but no earlier burst bears out this ID and position"),
-        record.may_be_self_test().then_some("the mode could not be told: treat it as distress"),
+            .then_some("very likely right, but no earlier burst confirms this ID and position"),
+        record
+            .may_be_self_test()
+            .then_some("this may be a self-test or a real alert: treat it as distress"),
     ];
     caveats.into_iter().flatten().map(String::from)
 }
@@ -125,7 +127,7 @@ fn emergency(message: &Message) -> String {
     match &code[..] {
         [] if message.is_cancellation() => "the beacon cancels its alert".into(),
         [] => String::new(),
-        _ => format!("emergency code (no parity guards it): {}", code.join(", ")),
+        _ => format!("emergency code (not checked by parity): {}", code.join(", ")),
     }
 }
 
@@ -221,7 +223,7 @@ mod tests {
     #[test]
     fn a_burst_of_unknown_mode_is_not_stated_to_be_distress() {
         let (untold, told) = (text(HEX, None), text(&format!("FFFE2F{HEX}"), None));
-        assert!(untold.contains("DISTRESS OR SELF-TEST") && untold.contains("could not be told"));
+        assert!(untold.contains("DISTRESS OR SELF-TEST") && untold.contains("or a real alert"));
         assert!(told.contains("DISTRESS") && !told.contains("SELF-TEST"), "{told}");
     }
 }

@@ -35,7 +35,7 @@ export function showBeacons(state, beacons, actions) {
   );
   const more = `Show more: ${found - beacons.length} are left`;
   const none = total
-    ? "No beacon passes the search and the filters."
+    ? "No beacon matches the search and filters."
     : "No beacon has been heard yet.";
   const id = !found && asId(state.query.text);
   const open = { class: "more", "data-key": id, click: () => actions.choose(id) };
@@ -44,7 +44,7 @@ export function showBeacons(state, beacons, actions) {
     !state.isHoming && beacons.map((beacon) => card(beacon, state, actions)),
     found > beacons.length && html("button", { id: "more", class: "more", click: actions.listMore }, more),
     !found && html("p", { class: "empty" }, none),
-    id && html("button", open, "Open this ID all the same"),
+    id && html("button", open, "Open this ID anyway"),
   );
 }
 

@@ -61,7 +61,7 @@ export function showDetail(state, actions) {
         html(
           "p",
           { class: "caution" },
-          "The mode could not be told: this may be a self-test. Treat it as distress.",
+          "This may be a self-test or a real alert. Treat it as distress.",
         ),
     ),
     disagreements(beacon).map((words) => html("p", { class: "warning" }, words)),
@@ -171,7 +171,7 @@ function position(beacon, stations) {
       html(
         "p",
         { class: "caution" },
-        "Unconfirmed: very likely right, but no other burst bears out this position yet.",
+        "Unconfirmed: very likely right, but no other burst confirms this position yet.",
       ),
     beacon.position_is_coarse &&
       html(

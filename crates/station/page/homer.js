@@ -136,9 +136,9 @@ function meter() {
   const isAway = latest?.interval.leaves_in_s != null;
   const what = () => {
     if (!interval) return isAway || !latest ? "The radio is on 406 MHz, or has no samples." : "No samples come.";
-    if (interval.clips) return "The radio is overloaded. Take the aerial off, or shield it.";
+    if (interval.clips) return "The radio is overloaded. Remove the antenna, or shield it.";
     if (!reading) return "Nothing is heard.";
-    return reading.sweep ? "A homer." : "A carrier with no sweep, so it may be no beacon.";
+    return reading.sweep ? "A homer." : "A carrier with no sweep: perhaps not a beacon.";
   };
   const homers = interval?.readings.filter((it) => it.sweep).length ?? 0;
   const notes = [
@@ -203,7 +203,7 @@ function about(state, actions) {
   return [
     key === HOMER
       ? button("homer search", "Show the search for the homer alone", () => actions.choose(HOMER))
-      : html("p", { class: "about" }, "Perhaps it is that of ", hexId(hex_id), ". ", homer?.evidence.join(" ")),
+      : html("p", { class: "about" }, "It may belong to ", hexId(hex_id), ". ", homer?.evidence.join(" ")),
     heard.map((level) => html("p", { class: "about" }, describe(level, state.now))),
   ];
 }

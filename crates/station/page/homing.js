@@ -240,7 +240,7 @@ function cautions(beacon, { from, to, course, levels }, phone, now) {
     format.isUnheard(beacon) &&
       beacon.key !== format.HOMER &&
       "This station has no record of the beacon that was asked for.",
-    levels.at(-1)?.matched && "The last burst was too weak to read, and only like this beacon's.",
+    levels.at(-1)?.matched && "The last burst was too weak to read. It may be this beacon's.",
     beacon.cancelled && "The beacon has cancelled its call.",
     beacon.incident?.state === "closed" && `${beacon.incident.closed?.by} has closed this incident.`,
     ...disagreements(beacon),

@@ -99,6 +99,6 @@ export function keyNotice(actions) {
     team.isRefused = false;
     actions.redraw();
   };
-  const words = html("span", {}, "The station did not take the team's key. Ask for its QR code.");
+  const words = html("span", {}, "The station refused the team's key. Ask for its QR code.");
   return team.isRefused && html("p", { class: "with-button" }, words, button("key", "Dismiss", dismiss));
 }

@@ -143,7 +143,7 @@ export function outboxNotices(actions) {
         discard(id);
         actions.redraw();
       };
-      const why = html("span", {}, `The station did not take “${words(draft)}” for ${to}. ${refusal}`);
+      const why = html("span", {}, `The station refused “${words(draft)}” for ${to}. ${refusal}`);
       return html("p", { class: "with-button" }, why, button(`dismiss ${id}`, "Dismiss", dismiss));
     }),
   ];

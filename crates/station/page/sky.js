@@ -25,7 +25,7 @@ export function showSky(sky) {
     plot(sky.satellites),
     sky.satellites.length
       ? table(sky.satellites)
-      : html("p", { class: "empty" }, "None of those with fresh elements."),
+      : html("p", { class: "empty" }, "None that has a recent orbit."),
   );
 }
 

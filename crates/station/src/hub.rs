@@ -113,7 +113,9 @@ impl Hub {
         let why = match (location, time, span) {
             (Some(location), ..) => return location.add_course(record),
             _ if was_lost => return,
-            (_, None, _) => "the recording has no start time to look it up by".into(),
+            (_, None, _) => {
+                "the recording has no start time, so the GPS log cannot be matched to it".into()
+            }
             (_, _, None) => "the GPS has had no fix".into(),
             (_, Some(time), Some((first, last))) => {
                 format!(

@@ -48,10 +48,11 @@ fn parse(text: &str) -> anyhow::Result<KnownBeacons> {
 fn add(known: &mut KnownBeacons, [id, name, mute, muted]: [String; 4]) -> anyhow::Result<()> {
     ensure!(
         !is_rounded(&id),
-        "a spreadsheet has made the number {id} of an ID: format the column as text, and type it again"
+        "a spreadsheet has turned an ID into the number {id}: format the column as text, and type \
+         it again"
     );
     let message = Message::parse(&id, Standard::Current)
-        .map_err(|why| anyhow!("{} is no 15 or 23 Hex ID: {why}", quoted(&id)))?;
+        .map_err(|why| anyhow!("{} is not a 15 or 23 Hex ID: {why}", quoted(&id)))?;
     // The wrong beacon could be muted.
     let is_proven = message.corrected_bits() == 0 && message.integrity() != Integrity::Unchecked;
     if let Some(doubt) = message.warnings().iter().find(|it| it.fault == Fault::Slip) {
@@ -65,7 +66,7 @@ fn add(known: &mut KnownBeacons, [id, name, mute, muted]: [String; 4]) -> anyhow
         other => bail!("mute is {}: give yes or no", quoted(other)),
     };
     let is_new = known.insert(message.hex_id(), name, is_muted);
-    ensure!(is_new, "an earlier line says otherwise of {}: keep one", message.hex_id());
+    ensure!(is_new, "an earlier line disagrees about {}: keep only one line", message.hex_id());
     Ok(())
 }
 

@@ -230,7 +230,7 @@ impl Drop for Station {
             let _ = thread.join();
         }
         if !self.tak.finish() {
-            self.hub.notice("there was no time to send TAK the last news");
+            self.hub.notice("there was no time to send TAK the last update");
         }
         if self.hub.keeper.as_ref().is_some_and(|keeper| !keeper.finish()) {
             self.hub.notice("the disk does not answer; the last records may not be in the history");
@@ -240,7 +240,7 @@ impl Drop for Station {
             let left = fixer.finish(is_in_a_hurry);
             if left > 0 && !is_in_a_hurry {
                 self.hub.notice(&format!(
-                    "beacons that there was no time to fix: {left}; `lut406 locate` fixes them"
+                    "beacons that there was no time to locate: {left}; use `lut406 locate` for them"
                 ));
             }
         }

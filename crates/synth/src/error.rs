@@ -24,7 +24,9 @@ pub enum Error {
     #[error("{0} is only an ID: a burst needs a whole message")]
     OnlyAnId(String),
     /// An array was asked for with what cannot have one.
-    #[error("an array needs the places of its aerials, and records IQ that no satellite relays")]
+    #[error(
+        "an array needs the positions of its antennas, and records IQ that no satellite relays"
+    )]
     Array,
 }
 

@@ -9,7 +9,8 @@ pub const GAP_AT_SOURCE: &str = "overflow or gap at the source";
 pub fn notice(notice: &Notice) -> String {
     match *notice {
         Notice::Narrow(rate_hz) => format!(
-            "{:.0} kHz is too narrow for weak second-generation bursts: a whole one takes 77 kHz",
+            "{:.0} kHz is too narrow for weak second-generation bursts: the whole signal is 77 \
+             kHz wide",
             rate_hz / 1e3
         ),
         Notice::PartOfBand { ref span_hz, ref band_hz, .. } => {
@@ -29,21 +30,21 @@ pub fn notice(notice: &Notice) -> String {
                 }
             };
             format!(
-                "{cause}: searching the middle {:.0} kHz, with the centre taken for 406.05 MHz \
-                 ({flag} places the band)",
+                "{cause}: searching the middle {:.0} kHz, and assuming that the centre is 406.05 \
+                 MHz (use {flag} to say where the band is)",
                 width_hz / 1e3
             )
         }
         Notice::Gap { lost_s, dropped, .. } => {
             let cause = match dropped {
-                true => "the receiver fell behind (a lower --rate is lighter)",
+                true => "the receiver fell behind (try a lower --rate)",
                 false => GAP_AT_SOURCE,
             };
             format!("{lost_s:.3} s of samples lost: {cause}")
         }
         Notice::Mistuned { offset_hz, beacons, ppm, .. } => mistuned(offset_hz, beacons, ppm),
         Notice::Downlink(downlink, DownlinkNews::CenterAssumed) => format!(
-            "the centre frequency is unknown: taking it for that of {downlink}, {:.2} MHz",
+            "the centre frequency is unknown: assuming the frequency of {downlink}, {:.2} MHz",
             downlink.center_hz() / 1e6
         ),
         Notice::Downlink(downlink, it) => format!("{downlink}: {}", news(it)),
@@ -70,35 +71,41 @@ fn mistuned(offset_hz: f64, beacons: usize, ppm: Option<(f64, f64)>) -> String {
     let heard = format!("{who} heard {:.1} kHz {side} 406.05 MHz", offset_hz.abs() / 1e3);
     let Some((ppm, uncertainty)) = ppm else {
         return format!(
-            "{heard}, but the chip rate clears the tuner's crystal: is --center right?"
+            "{heard}, but the chip rate shows that the tuner's crystal is accurate: is --center \
+             right?"
         );
     };
     let (ppm, uncertainty) = (ppm.round() + 0.0, uncertainty.ceil());
-    format!("{heard}: if the tuner is at fault, --ppm {ppm} corrects it, to within {uncertainty}")
+    format!(
+        "{heard}: if the tuner is at fault, --ppm {ppm} corrects it, to within {uncertainty} ppm"
+    )
 }
 
 fn news(news: DownlinkNews) -> String {
     match news {
         DownlinkNews::Band(hz) => format!("locked, with the repeated band at {} kHz", hz / 1e3),
         DownlinkNews::BandNear(hz) => format!(
-            "locked, with a repeated band near {:.0} kHz: frequencies are from its middle, and give \
-             no fix unless --subcarrier says where 406.05 MHz is",
+            "locked, with a repeated band near {:.0} kHz: frequencies are measured from the \
+             middle of that band, and give no fix unless --subcarrier says where 406.05 MHz is",
             hz / 1e3
         ),
         DownlinkNews::NoBand(hz) => format!(
-            "frames, but no repeated band yet: it takes a stronger signal, and 350 to 520 kHz \
-             around the carrier, where this is {:.0} kHz wide",
+            "data frames were found, but no repeated band yet: that needs a stronger signal, and \
+             350 to 520 kHz around the carrier. These samples are {:.0} kHz wide",
             hz / 1e3
         ),
         DownlinkNews::Stream(bit) => format!(
             "reading the processed data stream, whose messages start {bit} bits into a word"
         ),
         DownlinkNews::Layout(processor) => format!(
-            "the words are those of a {processor}, and give each burst's level, time code and frequency"
+            "the data stream is from a {processor} processor, and gives each burst's level, time \
+             code and frequency"
         ),
-        DownlinkNews::NoMessage => "frames, but no beacon's message in them yet".into(),
-        DownlinkNews::Rising => "the carrier rises, which Doppler never does: if I and Q are \
-                                 swapped, --swap-iq puts the fixes right"
+        DownlinkNews::NoMessage => {
+            "data frames were found, but no beacon's message in them yet".into()
+        }
+        DownlinkNews::Rising => "the carrier rises in frequency, but a satellite's Doppler shift \
+            always falls: if I and Q are swapped, --swap-iq corrects the fixes"
             .into(),
         DownlinkNews::Lost => "the carrier is lost".into(),
         DownlinkNews::NoBurst => "no burst was found; this downlink has no carrier, so it is only \

@@ -115,11 +115,11 @@ impl Job {
                 Line::Blank => continue,
                 Line::Title => {
                     titles += 1;
-                    note(format!("{place}{} is taken for a title", quoted(&line)));
+                    note(format!("{place}{} is treated as a title", quoted(&line)));
                     continue;
                 }
                 Line::Record => {
-                    let message = serde_json::from_str(&line).context("this JSON is no record");
+                    let message = serde_json::from_str(&line).context("this JSON is not a record");
                     self.report(&place, &line, message)?
                 }
                 Line::Number(cell) => self.report(&place, &cell, Err(anyhow!(NUMBER)))?,

@@ -13,7 +13,7 @@ const QUOTE: char = if cfg!(windows) { '"' } else { '\'' };
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// List only those that match rtlsdr, audio, or SoapySDR arguments like driver=airspy
+    /// List only the devices that match rtlsdr, audio, or SoapySDR arguments like driver=airspy
     #[arg(long, short)]
     device: Option<String>,
     /// How to print the list

@@ -14,7 +14,8 @@ use crate::time::parse_seconds;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("path").required(true).multiple(true))]
 pub struct Args {
-    /// Have the station that runs on this history send it, with its own command, user and settings
+    /// Ask the running station that uses this history to send the drill, with its own command, user
+    /// and settings
     #[arg(long, value_name = "FILE", group = "path")]
     db: Option<PathBuf>,
     /// Run this alert command here instead

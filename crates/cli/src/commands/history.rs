@@ -21,10 +21,10 @@ pub struct Args {
     /// How to print records
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT", ignore_case = true)]
     output: Format,
-    /// Name beacons by this table, and not as they were named when they were heard
+    /// Take the beacons' names from this table, instead of the names that were stored
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
-    /// For text: km, nm or mi, and degrees, minutes, mgrs or utm, as in nm,minutes
+    /// The units for text: km, nm or mi, and degrees, minutes, mgrs or utm, as in nm,minutes
     /// [default: km,degrees]
     #[arg(long, value_name = "UNITS")]
     units: Option<Units>,
@@ -83,7 +83,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Format::Nmea => export(&records, Export::nmea(stdout())),
         Format::Tll => export(&records, Export::tll(stdout())),
     }?;
-    anyhow::ensure!(damaged == 0, "damaged rows passed over in {}: {damaged}", args.db.display());
+    anyhow::ensure!(damaged == 0, "damaged rows skipped in {}: {damaged}", args.db.display());
     Ok(ExitCode::SUCCESS)
 }
 
@@ -114,7 +114,7 @@ fn export(records: &Records, mut export: Export<impl Write>) -> anyhow::Result<u
         written => written.context("cannot write to standard output")?,
     }
     if unplaced > 0 {
-        say(&format!("note: records left out for want of a position: {unplaced}"));
+        say(&format!("note: records left out because they have no position: {unplaced}"));
     }
     Ok(damaged)
 }

@@ -20,7 +20,7 @@ const INK: Style = Ansi256Color(16).on_default().bg_color(Some(Color::Ansi256(An
 pub struct Args {
     /// The address at which a phone finds the station's page
     url: String,
-    /// The key that the station has
+    /// The file that the station was given with --key-file
     #[arg(long, value_name = "FILE")]
     key_file: PathBuf,
 }

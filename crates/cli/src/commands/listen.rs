@@ -18,16 +18,17 @@ const REOPEN_DELAY: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// rtlsdr[:SERIAL][@PORT] for a dongle, SoapySDR arguments like driver=airspy,
-    /// rtl_tcp:HOST:PORT, kraken:HOST or kraken2:HOST for a KrakenSDR, audio[:NAME] for a sound card,
-    /// or - for standard input [default: the first radio found]
+    /// The radio to use: rtlsdr[:SERIAL][@PORT] for a dongle, SoapySDR arguments like
+    /// driver=airspy, rtl_tcp:HOST:PORT, kraken:HOST or kraken2:HOST for a KrakenSDR, audio[:NAME]
+    /// for a sound card, or - for standard input [default: the first radio found]
     #[allow(rustdoc::broken_intra_doc_links, reason = "this is the text of --help")]
     #[arg(long, short)]
     device: Option<String>,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     duration: Option<Duration>,
-    /// Exit with status 1 after this long without samples, for a supervisor to start afresh
+    /// Exit with status 1 after this long without samples, so that a service manager can restart
+    /// lut406
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     give_up: Option<Duration>,
     /// Wait for a radio that is missing at the start, and say so on the web page

@@ -39,7 +39,7 @@ pub enum Command {
     Decode(decode::Args),
     /// Build messages from the JSON that `decode` prints
     Encode(encode::Args),
-    /// Work out where beacons are from satellites, or from bearings and levels on the ground
+    /// Work out where beacons are, using satellites or bearings and levels from the ground
     Locate(locate::Args),
     /// Measure a beacon against the standard, from a recording or live
     Inspect(inspect::Args),

@@ -23,10 +23,11 @@ pub struct Args {
     /// Remove the bursts that --save-bursts wrote to this folder
     #[arg(long, value_name = "DIR", group = "what")]
     save_bursts: Option<PathBuf>,
-    /// Those older than an age such as 90d or 6mo, or than a date such as 2026-06-03
+    /// Remove what is older than an age such as 90d or 6mo, or than a date such as 2026-06-03
     #[arg(long, value_name = "TIME", group = "limit", value_parser = age)]
     older_than: Option<Timestamp>,
-    /// The oldest, until the history and the folder each take no more than this, like 500MB
+    /// Remove the oldest first, until the history and the folder are each no larger than this, like
+    /// 500MB
     #[arg(long, value_name = "SIZE", group = "limit", value_parser = size)]
     max_size: Option<u64>,
 }
@@ -53,7 +54,9 @@ fn age(text: &str) -> Result<Timestamp, &'static str> {
         return Err("write mo for months, or min for minutes");
     }
     let time = parse_time(text, 0)?;
-    (time <= Timestamp::now()).then_some(time).ok_or("that is in the future, so all would go")
+    (time <= Timestamp::now())
+        .then_some(time)
+        .ok_or("that is in the future, so everything would be removed")
 }
 
 fn size(text: &str) -> Result<u64, &'static str> {

@@ -15,22 +15,22 @@ use crate::station::{ErrorArgs, antenna};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lut406 report 2024F72524FFBFF --db team.db > report.html")]
 pub struct Args {
-    /// The beacon's ID, for its last incident, or an incident as `lut406 incidents` names it
+    /// An incident as `lut406 incidents` lists it, or a beacon's ID for its latest incident
     #[arg(value_name = "ID")]
     subject: Subject,
     /// The history that `listen`, `replay` or `serve` wrote
     #[arg(long, value_name = "FILE")]
     db: PathBuf,
-    /// Name the beacon by this table, and not as it was named when it was heard
+    /// Take the beacon's name from this table, instead of the name that was stored
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
     /// Give positions in this notation too, such as mgrs
     #[arg(long, value_name = "UNITS")]
     units: Option<Units>,
-    /// Fix a relayed beacon, by the satellites' elements in this file. It may be repeated
+    /// Locate a relayed beacon, using the satellite orbits in this file. The flag may be repeated
     #[arg(long, value_name = "FILE")]
     orbits: Vec<String>,
-    /// Where the antenna is that heard the satellites
+    /// The position of the antenna that received the satellites
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = antenna, allow_hyphen_values = true)]
     location: Option<Antenna>,
     #[command(flatten)]
@@ -48,7 +48,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     let html = History::open(&args.db)?.report(&args.subject, &options)?.with_context(|| {
         let (db, subject) = (args.db.display(), &args.subject);
-        format!("{db} has nothing of {subject}; `lut406 incidents` lists its distress calls")
+        format!("{db} has no record of {subject}; `lut406 incidents` lists its distress calls")
     })?;
     let _ = output::write(io::stdout(), &html)?;
     Ok(ExitCode::SUCCESS)

@@ -75,11 +75,11 @@ fn summary(message: &Message) -> Vec<(&'static str, String)> {
         }
         Integrity::Complete => "complete",
         Integrity::Partial => "partial: the second field is absent or damaged, and is not used",
-        Integrity::Unchecked => "unchecked: no parity guards against a typing error",
+        Integrity::Unchecked => "unchecked: there is no parity to reveal a typing error",
     };
     let self_test = message.message_hex().map(|_| match message.self_test() {
         Some(self_test) => self_test.to_string(),
-        None => "cannot be told from this hex".into(),
+        None => "this hex does not say".into(),
     });
     let rows = [
         ("message", message.message_hex().map(str::to_owned)),

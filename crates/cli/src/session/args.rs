@@ -19,7 +19,7 @@ pub struct SessionArgs {
     pub receiver: ReceiverArgs,
     #[command(flatten)]
     pub array: ArrayArgs,
-    /// Take test bursts to come from this place, and say what --array-turn should be
+    /// Work out --array-turn from the bursts of a test beacon at this position
     #[arg(long, value_name = "LAT,LON", requires = "array", allow_hyphen_values = true)]
     pub calibrate: Option<Position>,
     #[command(flatten, next_help_heading = "Satellites")]
@@ -32,14 +32,14 @@ pub struct SessionArgs {
     /// Also print a line for each signal that gave no record, with the reason
     #[arg(long)]
     pub unread: bool,
-    /// Look for this beacon below the level at which it can be read. A match is
-    /// no record, and raises no alert. It may be repeated
+    /// Look for this beacon even when it is too weak to decode. A match gives no record and raises
+    /// no alert. The flag may be repeated
     #[arg(long, value_name = "ID", value_parser = expected, value_delimiter = ',', conflicts_with = "downlink")]
     expect: Vec<Message>,
     /// Keep each burst, decoded or not, as a small SigMF recording in this folder
     #[arg(long, value_name = "DIR")]
     pub save_bursts: Option<PathBuf>,
-    /// Beside each saved burst, write the demodulator's inner signals as CSV, for plotting
+    /// Beside each saved burst, write the demodulator's internal signals as CSV, for plotting
     #[arg(long, requires = "save_bursts")]
     pub dump_signals: bool,
     #[command(flatten)]
@@ -62,7 +62,8 @@ impl SessionArgs {
         config.expects_distress = self.station.has_part() && config.search == Search::Deep;
         if self.unread && self.explain && self.output.output_format == Format::Csv {
             wrong_call(
-                "--explain makes a table of bits, which --unread has none of; leave one out",
+                "--explain makes a table of bits, and the signals of --unread have no bits; leave \
+                 one flag out",
             );
         }
         if let Err(fault) = config.check() {

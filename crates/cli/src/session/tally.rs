@@ -102,7 +102,10 @@ impl Tally {
         }
         if self.mirrored > 0 {
             let bursts = counted(self.mirrored, "burst");
-            lines.push(format!("Heard {bursts} mirrored: if I and Q are swapped, --swap-iq puts the frequencies right."));
+            lines.push(format!(
+                "Heard {bursts} mirrored: if I and Q are swapped, --swap-iq \
+                 corrects the frequencies."
+            ));
         }
         if self.gaps > 0 {
             let (lost, gaps) = (span(self.lost_s), counted(self.gaps, "gap"));
@@ -136,7 +139,7 @@ impl Tally {
 
     fn unread_lines(&self) -> Vec<String> {
         let headline = match self.unread_beacons.values().sum() {
-            0 => "None of them had a beacon's signature.".into(),
+            0 => "None of them looked like a beacon.".into(),
             1u64 => "Of these, 1 was a beacon's burst that could not be read:".into(),
             count => format!("Of these, {count} were beacons' bursts that could not be read:"),
         };

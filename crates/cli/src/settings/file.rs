@@ -92,7 +92,13 @@ impl<'g> Reader<'_, 'g> {
         self.grammar.find_subcommand(&name).ok_or_else(|| {
             let names = self.commands().map(Command::get_name);
             let (key, line, nearest) = (key.get_ref(), self.line(key), nearest(&name, names));
-            (line, format!("a table is named after a command, and `{key}` is none; the nearest is [{nearest}]"))
+            (
+                line,
+                format!(
+                    "a table is named after a command, and `{key}` is not a command; the \
+                     nearest is [{nearest}]"
+                ),
+            )
         })
     }
 
@@ -146,7 +152,7 @@ impl<'g> Reader<'_, 'g> {
                 "use straight quotes, like 'these'"
             }
             text if text.contains('\\') => QUOTES,
-            _ => "write lines like gain = 40 or station = 'ridge', and start a remark with #",
+            _ => "write lines like gain = 40 or station = 'ridge', and start a comment with #",
         };
         (line, format!("{}; {advice}", error.message().trim()))
     }

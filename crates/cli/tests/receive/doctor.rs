@@ -166,7 +166,7 @@ fn a_pipe_is_judged_as_far_as_it_can_be() {
     let samples = encode(&values(Scene::iq(RATE_HZ, CENTER_HZ, 13.0)), "i16");
     let found = run(&format!("doctor --device - --sample-format cs16 {TUNED}"), &samples);
     found.assert_finds("samples", "good", "13 s");
-    found.assert_finds("gain", "good", "was not tried");
+    found.assert_finds("gain", "good", "was not tested");
     found.assert_finds("antenna", "unchecked", "self-test");
     found.assert_finds("interference", "good", "");
 }

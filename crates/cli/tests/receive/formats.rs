@@ -276,7 +276,7 @@ fn files_are_joined_only_if_their_times_and_tuning_show_that_they_join() {
         ];
         let outcome = Running::start(lut406("replay --search quick").args(&paths)).finish();
         outcome.assert_says(if joins {
-            "and 1 file that it goes on in"
+            "and 1 file that it continues in"
         } else {
             "of 2 recordings"
         });

@@ -192,7 +192,7 @@ fn kept_results_show_the_drift_a_year_later() {
     assert_eq!(read(folder.join("kept.jsonl")).lines().count(), 2);
     assert!(read(folder.join("r.html")).contains("+200 ± 82 Hz"));
     let meta = read(folder.join("b.sigmf-meta"));
-    inspect_in(folder, "b.sigmf-meta --keep b.sigmf-meta").assert_says("no kept result");
+    inspect_in(folder, "b.sigmf-meta --keep b.sigmf-meta").assert_says("not a result that");
     assert_eq!(read(folder.join("b.sigmf-meta")), meta);
 }
 

@@ -178,7 +178,7 @@ fn what_is_no_such_krakensdr_is_refused() {
         (with(28, 0), "from 1 to 16 channels"),
         (with(28, 4), "has 4 channels"),
         (with(64, u32::MAX), "more than 16777216 samples"),
-        (with(56, 0), "no possible sample rate"),
+        (with(56, 0), "impossible sample rate"),
     ] {
         let (port, data, _) = listeners();
         serve(data, bytes);

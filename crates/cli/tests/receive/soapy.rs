@@ -201,7 +201,7 @@ fn a_pluto_that_has_gone_names_the_way_out() {
     running.wait_to_say("status");
     radio.0.write("unplugged", "");
     let outcome = running.finish();
-    outcome.assert_says("only a new process finds it");
+    outcome.assert_says("must be restarted to find it");
     assert_eq!(outcome.code, Some(1));
 }
 
@@ -229,7 +229,7 @@ fn two_channels_are_an_array() {
     let mut scene = Scene::iq(1e6, 405.8e6, 1.0).with_beacon(beacon);
     scene.array = Some("line:2:0.3".parse().unwrap());
     let radio = TestRadio::playing(&values(scene));
-    radio.start("listen --array 2").finish().assert_refused("its channels are 1");
+    radio.start("listen --array 2").finish().assert_refused("channel count is 1");
     radio.0.write("model", "pair");
     let direction = radio.start("listen --array line:2:0.3").next_record()["direction"].clone();
     let [one, other] = ["relative_deg", "other_deg"].map(|name| direction[name].as_f64().unwrap());

@@ -57,7 +57,7 @@ def test_a_year_of_beacons_makes_the_page_no_larger(start, page, broker, tmp_pat
     page.type("#words", f"{oldest[:5]} {oldest[5:].lower()}")
     wait_until(lambda: page.texts(".card .hex-id") == [oldest])
     page.type("#age", "Last day")
-    page.wait_for("#beacons", "No beacon passes")
+    page.wait_for("#beacons", "No beacon matches")
     assert page.errors() == []
 
 

@@ -190,7 +190,7 @@ def test_a_clock_that_is_a_day_behind_hides_no_banner(start, page, broker, tmp_p
     page.open(serve.url)
     page.wait_for("#alarms", "48.30000")
     page.wait_for("#problems", "records from ridge came 24 h after their time")
-    page.wait_for("#problems", "the alert is still owed")
+    page.wait_for("#problems", "the alert will be tried again")
     page.shoot("problems")
 
 

@@ -35,7 +35,7 @@ def test_a_locked_page_opens_to_the_key_and_passes_it_on(post, page, key_file, t
     page.wait_for("#alarms", beacon(1)["hex_id"])
     assert page.driver.current_url == base.url and not page.texts("#locked *")
     page.go("key=a-link-from-last-year")
-    page.wait_for("#problems", "did not take the team's key")
+    page.wait_for("#problems", "refused the team's key")
     page.driver.execute_cdp_cmd("Network.clearBrowserCookies", {})
     page.driver.refresh()
     page.click("#team")
@@ -83,7 +83,7 @@ def test_a_search_begins_before_the_beacon_is_heard_and_slips_are_caught(post, p
     page.fill(place="south of the church")
     page.wait_for("#problems", "1 entry waits")
     base.start()
-    page.wait_for("#problems", "did not take “The rescue centre gives south of the church")
+    page.wait_for("#problems", "refused “The rescue centre gives south of the church")
 
 
 def test_a_search_from_the_alert_through_a_restart_to_the_report(

@@ -117,7 +117,7 @@ def test_a_dongle_that_is_moved_to_another_socket_is_followed_with_a_note(bus):
     bus.unplug("1-2")
     running.wait_to_say("is not plugged in")
     bus.plug("1-3", dongle)
-    running.wait_to_say("port 1-3 has the serial of the one that was in 1-2")
+    running.wait_to_say("port 1-3 has the same serial as the dongle that was in 1-2")
     running.wait_to_say("reconnected")
 
 

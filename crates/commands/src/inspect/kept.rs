@@ -6,7 +6,8 @@ use lut406_conformance::Earlier;
 /// Anything else in it is refused, as results must not be added to some other file.
 pub fn read_kept(text: &str) -> anyhow::Result<Vec<Earlier>> {
     let read = |(line, record): (usize, anyhow::Result<_>)| {
-        let earlier = record.and_then(|it| Earlier::from_json(&it).context("it is no kept result"));
+        let earlier = record
+            .and_then(|it| Earlier::from_json(&it).context("it is not a result that --keep wrote"));
         earlier.with_context(|| format!("line {line}"))
     };
     lut406_text::json::records(text).map(read).collect()

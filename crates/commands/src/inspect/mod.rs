@@ -68,14 +68,14 @@ struct RadioArgs {
     /// How far the radio's clock may still be off. Frequency and chip rate have no verdict without it
     #[arg(long, value_name = "PPM", value_parser = parse_ppm, allow_hyphen_values = true)]
     clock_error: Option<f64>,
-    /// The radio is of laboratory grade, on a disciplined reference: a poor spectrum or stability is
-    /// the beacon's
+    /// The radio is of laboratory grade, with a disciplined clock, so a poor spectrum or poor
+    /// stability counts against the beacon
     #[arg(long, requires = "clock_error")]
     reference: bool,
     /// The recording was made with automatic gain
     #[arg(long)]
     automatic_gain: bool,
-    /// Where 406.05 MHz appears, as behind a converter
+    /// Treat this frequency as 406.05 MHz, for example behind a converter
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
     band: Option<f64>,
     /// I and Q are swapped, which mirrors the spectrum

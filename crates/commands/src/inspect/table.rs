@@ -83,7 +83,7 @@ fn entry(row: [String; 18], mut entry: Entry, note: impl FnMut(String)) -> anyho
     let Entry { label, particulars: it, file, homer } = &mut entry;
     let (row, mut id) = (Row(row), None);
     row.read("id", &mut id, |cell| {
-        ensure!(!is_rounded(cell), "a spreadsheet has made a number of it: {AS_TEXT}");
+        ensure!(!is_rounded(cell), "a spreadsheet has turned it into a number: {AS_TEXT}");
         parse_id(cell)
     })?;
     if let Some((id, slips)) = id {

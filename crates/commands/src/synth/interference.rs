@@ -9,7 +9,7 @@ use lut406_text::escape::quoted;
 use super::values::{count, number};
 
 pub const HELP: &str = "\
-Add a signal that is no beacon's: a kind, then any settings, such as link,freq=406.03M,baud=1200
+Add interference: give a kind, then any settings, such as link,freq=406.03M,baud=1200
 
 Every kind has freq=HZ, the middle of its band, and cn0=DB_HZ. These are the defaults:
   link      freq=406.03M cn0=60 baud=2400 deviation=1200
@@ -129,7 +129,7 @@ Add a homer. With no BEACON, the recording is then 10 s of its channel alone
 
 Settings may follow an =, as in --homer=cn0=30,old. These are the defaults:
   freq=121.5M cn0=50 from=1400 to=500 rate=3 duty=0.45 depth=0.95 on=1.125 off=0 direction=0
-With old, it has no steady carrier";
+With `old`, the homer has no steady carrier";
 
 pub fn parse_homer(text: &str) -> anyhow::Result<Homer> {
     let mut it = Settings::new(text.split(','));
@@ -152,7 +152,7 @@ pub fn parse_homer(text: &str) -> anyhow::Result<Homer> {
 pub fn parse_switching(text: &str) -> anyhow::Result<Switching> {
     let mut parts = text.split(',');
     let Ok(aerials) = count(parts.next().unwrap_or_default().trim()) else {
-        bail!("start with the number of aerials, such as 4,dwell=0.05");
+        bail!("start with the number of antennas, such as 4,dwell=0.05");
     };
     let mut it = Settings::new(parts);
     let switching = Switching::new(

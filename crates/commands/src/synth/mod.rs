@@ -35,8 +35,8 @@ pub struct SceneArgs {
     /// Write the audio of an FM receiver instead of IQ
     #[arg(long, value_name = "FROM")]
     audio: Option<AudioFrom>,
-    /// Write this downlink of the invented satellites in recordings/invented.tle, such as galileo or
-    /// sarr-2. Each beacon is at its lat and lon, and its C/N0 is that by each satellite
+    /// Write this downlink of the invented satellites in recordings/invented.tle, such as galileo
+    /// or sarr-2. Each beacon is at its lat and lon, and has the given C/N0 through each satellite
     #[arg(long, value_name = "NAME", conflicts_with_all = ["audio", "start_time"])]
     downlink: Option<Downlink>,
     /// Where the antenna for that downlink is
@@ -77,23 +77,24 @@ pub struct SceneArgs {
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
     #[arg(long_help = interference::HOMER_HELP, conflicts_with_all = ["audio", "downlink"])]
     homer: Vec<Homer>,
-    /// Switch between this many aerials. Settings may follow, and these are the defaults:
+    /// Switch between this many antennas. Settings may follow, and these are the defaults:
     /// 4,dwell=0.1,dropout=0.001,spread=3
     #[arg(long, value_name = "N", value_parser = interference::parse_switching)]
     aerials: Option<Switching>,
-    /// Record a channel for each aerial of this array, as `replay --array` takes it: circle:5:0.207
+    /// Record a channel for each antenna of this array, as `replay --array` takes it:
+    /// circle:5:0.207
     #[arg(long, value_name = "LAYOUT", conflicts_with_all = ["audio", "downlink", "aerials"])]
     array: Option<Array>,
     /// Leave out the noise
     #[arg(long)]
     no_noise: bool,
-    /// Above 0 dB the recording may clip
+    /// Change the level of the recording. Above 0 dB it may clip
     #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true)]
     gain: f64,
     /// The time of the first sample, such as 2026-06-03T08:30:00Z
     #[arg(long, value_name = "TIME")]
     start_time: Option<Timestamp>,
-    /// Decides the noise and all else that is random
+    /// The seed for the noise and everything else that is random
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// The edition of T.018 that messages follow: current or t018-2014
@@ -190,8 +191,11 @@ impl SceneArgs {
         self.tune(&mut scene);
         if let Some(cn0_dbhz) = self.downlink_cn0 {
             let modulation = scene.phase_modulation.as_mut();
-            modulation.context("this downlink has no carrier: --cn0 sets its bursts")?.cn0_dbhz =
-                cn0_dbhz;
+            modulation
+                .context(
+                    "this downlink has no carrier: use --cn0 to set the strength of its bursts",
+                )?
+                .cn0_dbhz = cn0_dbhz;
         }
         Ok(scene)
     }

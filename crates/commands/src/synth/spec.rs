@@ -200,7 +200,7 @@ fn parse_message(
     note: &mut dyn FnMut(String),
 ) -> anyhow::Result<Message> {
     if text.starts_with('{') {
-        let message = serde_json::from_str(text).context("this JSON is no record of lut406")?;
+        let message = serde_json::from_str(text).context("this JSON is not a lut406 record")?;
         lut406_wording::slips("the record", &message).into_iter().for_each(note);
         return Ok(message);
     }

@@ -18,33 +18,54 @@ pub(super) fn sentences(test: &Examination) -> Vec<String> {
     let given = Vec::from_iter(given.into_iter().flatten()).join("; ");
     let all = [
         Some(match setup.is_reference {
-            true => "The radio was stated to be of laboratory grade, on a disciplined reference.".into(),
+            true => {
+                "The radio was stated to be of laboratory grade, on a disciplined reference.".into()
+            }
             false => "The radio was an ordinary one, with no calibration of level.".into(),
         }),
         Some(match setup.ppm {
             0.0 => "Its clock was not corrected.".into(),
-            ppm => format!("Its clock was corrected by {:+.3} ppm, which moves 406 MHz by {:+.0} Hz.", ppm, ppm * 406.05),
+            ppm => format!(
+                "Its clock was corrected by {:+.3} ppm, which moves 406 MHz by {:+.0} Hz.",
+                ppm,
+                ppm * 406.05
+            ),
         }),
         Some(match setup.clock_error_ppm {
-            Some(ppm) => format!("The clock was then taken to be within {} ppm, or {:.0} Hz.", short(ppm), ppm * 406.05),
-            None => "How far the clock may be off was not stated, so no frequency was judged.".into(),
+            Some(ppm) => format!(
+                "The clock was then taken to be within {} ppm, or {:.0} Hz.",
+                short(ppm),
+                ppm * 406.05
+            ),
+            None => {
+                "How far the clock may be off was not stated, so no frequency was judged.".into()
+            }
         }),
         setup.has_automatic_gain.then(|| "The radio set its own gain.".into()),
         setup.bandwidth_hz.map(|hz| format!("Its filter was {} Hz wide.", short(hz))),
         Some(match given.is_empty() {
-            true => "Nothing from the label was given, so the beacon's identity was not checked.".into(),
-            false => format!("The beacon was held against this: {given}."),
+            true => {
+                "Nothing from the label was given, so the beacon's identity was not checked.".into()
+            }
+            false => format!("The beacon was compared with these details: {given}."),
         }),
-        Some("The limits are those of C/S T.001 issue 4 revision 12, and T.018 issue 1 revision 12.".into()),
+        Some(
+            "The limits are those of C/S T.001 issue 4 revision 12, and T.018 issue 1 revision 12."
+                .into(),
+        ),
         (setup.standard != Standard::Current).then(|| {
             format!("Second-generation messages were read by another edition: {}.", setup.standard)
         }),
         test.homer.as_ref().map(|_| {
-            "The homer's usual limits are second-hand, from one nation's standard. That of its depth \
-             is unverified, and only informs."
+            "The homer's usual limits are quoted second-hand from one national standard. The \
+             limit on modulation depth is unverified, and is for information only."
                 .into()
         }),
-        Some("Each uncertainty is for 95 %. A verdict needs all of it on one side of the limit.".into()),
+        Some(
+            "Each uncertainty is for 95 %. A check gets a verdict only if that whole range is on \
+             one side of the limit."
+                .into(),
+        ),
     ];
     test.method.iter().cloned().chain(all.into_iter().flatten()).collect()
 }

@@ -28,7 +28,7 @@ pub enum Unlocated {
     #[error("its records are {0}")]
     Unusable(Unusable),
     /// Two stations share neither a clock nor a place.
-    #[error("several stations heard it: give the records of one alone")]
+    #[error("several stations heard it: give the records of only one station")]
     SeveralStations,
     /// Its measurements give none.
     #[error(transparent)]

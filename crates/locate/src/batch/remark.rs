@@ -34,7 +34,7 @@ impl fmt::Display for Remark {
             Self::LeftOut { line, why } => write!(f, "line {line} is left out: {why}"),
             Self::UnusedColumns { headings, known } => write!(
                 f,
-                "the columns {} are not used; those that count are {}",
+                "the columns {} are not used; the columns that lut406 reads are {}",
                 quoted(&headings.join(", ")),
                 known.join(", ")
             ),

@@ -89,7 +89,7 @@ fn parse_frequency(cell: &str) -> anyhow::Result<f64> {
     let hz = number::parse(digits).map_err(fault)?;
     let mantissa = digits.split(['e', 'E']).next().unwrap_or(digits);
     if !FREQUENCIES_HZ.contains(&hz) {
-        Err(fault("is no radio frequency in hertz, such as 406025123.4"))
+        Err(fault("is not a radio frequency in hertz, such as 406025123.4"))
     } else if mantissa != digits
         && mantissa.matches(char::is_numeric).count() < FREQUENCY_DIGITS - 2
     {

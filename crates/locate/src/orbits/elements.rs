@@ -15,7 +15,7 @@ const SGP4_XP: u8 = 4;
 #[non_exhaustive]
 pub enum ElementsError {
     /// There are none in it.
-    #[error("it has no elements: give OMM as CSV, JSON, XML or KVN, or two-line elements")]
+    #[error("it has no orbital elements: give OMM as CSV, JSON, XML or KVN, or two-line elements")]
     Empty,
     /// A line of two-line elements is damaged.
     #[error("line {0}: {1}; fetch the elements again, and keep their spaces as they are")]
@@ -68,7 +68,7 @@ fn two_line(text: &str) -> Result<Vec<Satellite>, ElementsError> {
             }
             // The `sgp4` crate takes that for granted, and would overflow.
             if !line.ends_with(|last: char| last.is_ascii_digit()) {
-                return Err(ElementsError::Line(number, "its checksum is no digit".into()));
+                return Err(ElementsError::Line(number, "its checksum is not a digit".into()));
             }
         }
         let elements = Elements::from_tle(name.take(), line.as_bytes(), second.1.as_bytes());

@@ -90,7 +90,7 @@ impl Satellite {
             name: elements.object_name.take(),
             epoch,
             sidereal_rad: sgp4::iau_epoch_to_sidereal_time(elements.epoch()),
-            constants: constants.map_err(|why| format!("it is no orbit: {why}"))?,
+            constants: constants.map_err(|why| format!("it is not a possible orbit: {why}"))?,
             elements,
         })
     }

@@ -120,7 +120,7 @@ fn omm_that_would_be_misread_is_refused_with_its_line() {
         (xml().replace("TEME", "EME2000"), "line 2: REF_FRAME"),
         (xml().replace("</INCLINATION>", ""), "not valid XML"),
         (xml().replace("</ndm>", ""), "cut off"),
-        ("<html><body>Not found</body></html>".into(), "it has no elements"),
+        ("<html><body>Not found</body></html>".into(), "it has no orbital elements"),
     ] {
         let error = text.parse::<Orbits>().unwrap_err().to_string();
         assert!(error.contains(words), "{error}");

@@ -177,7 +177,7 @@ fn either_processor_gives_each_burst_once_with_its_level_time_code_and_frequency
         let (scene, mut config) = (with_layout(processor, 58.0), quick());
         config.message_bit = message_bit;
         let run = Run::of(scene.source().unwrap(), config);
-        run.assert_noticed(&format!("those of a {processor}"));
+        run.assert_noticed(&format!("is from a {processor}"));
         assert_eq!((count_read(&run, &scene), run.records.len(), run.stored.len()), (36, 8, 28));
         assert!(run.stored.iter().all(|it| it.relay.as_ref().unwrap().level_dbm.is_some()));
     }

@@ -5,7 +5,7 @@ mod dongle {
     mod settings;
     pub mod web_usb;
 }
-#[expect(dead_code, reason = "the other tuners are for `rtl_tcp`")]
+#[expect(dead_code, reason = "a dongle with another tuner needs `rtl_tcp`")]
 mod rtl_sdr;
 mod tuning;
 

@@ -35,7 +35,7 @@ impl Radio {
         let radio = Self::open_any(device, tuning)?;
         match tuning.aerials {
             Some(aerials) if radio.info().channels != aerials => Err(Error::invalid(format!(
-                "--array has {aerials} aerials, and this radio has one channel: {}",
+                "--array has {aerials} antennas, and this radio has one channel: {}",
                 radio.description()
             ))),
             _ => Ok(radio),

@@ -25,7 +25,7 @@ pub(super) struct Setting {
 
 pub(super) fn cannot_retune() -> Error {
     Error::invalid(
-        "this source cannot be retuned while it runs: that takes an RTL-SDR, with --device rtlsdr \
-         or rtl_tcp:HOST:PORT",
+        "this source cannot be retuned while it runs: retuning needs an RTL-SDR, with --device \
+         rtlsdr or rtl_tcp:HOST:PORT",
     )
 }

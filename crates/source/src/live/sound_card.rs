@@ -92,7 +92,7 @@ fn card(name: &str) -> Result<Device, Error> {
         _ => host.device_by_id(&cpal::DeviceId::new(host.id(), name)),
     };
     card.ok_or_else(|| {
-        Error::Device("there is none; `lut406 devices` lists those that there are".into())
+        Error::Device("there is none; `lut406 devices` lists the sound cards".into())
     })
 }
 
@@ -110,7 +110,7 @@ fn settings(card: &Device, tuning: &Tuning) -> Result<SupportedStreamConfig, Err
     });
     match offers.min_by_key(|(rank, _)| *rank) {
         None => Err(Error::Device(format!(
-            "it has no channel {needed} in a format that is read; try its plughw name"
+            "it has no channel {needed} in a format that lut406 can read; try its plughw name"
         ))),
         Some((_, best)) if asked_hz.is_some() && best.sample_rate() != rate_hz => {
             Err(Error::Device(format!("its nearest --rate is {}", best.sample_rate())))

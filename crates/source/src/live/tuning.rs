@@ -102,7 +102,9 @@ pub(super) fn gain_notice(db: f64, range_db: &RangeInclusive<f64>) -> Option<Str
     let (low, high) = (range_db.start(), range_db.end());
     let given = db.max(*low).min(*high);
     (given != db).then(|| {
-        format!("this radio's --gain goes from {low} to {high} dB, so it is {given} and not {db}")
+        format!(
+            "this radio's --gain goes from {low} to {high} dB, so {given} is used instead of {db}"
+        )
     })
 }
 

@@ -106,7 +106,7 @@ impl Recording {
         if let Some(coded) = header.compressed.take() {
             let decoded = compressed::open(input, &mut header, coded)?;
             (input, decoding) = (decoded.0, Some(decoded.1));
-            let notice = "it is compressed, so --sample-format has no say";
+            let notice = "it is compressed, so --sample-format is ignored";
             header.notices.extend(overrides.format.take().map(|_| notice.into()));
         }
         header.data.end = header.data.end.min(input.len().unwrap_or(TO_THE_END));
@@ -145,7 +145,7 @@ impl Recording {
             description += ", loudest channel (--channel picks one)";
         }
         if let Some(aerials) = overrides.aerials {
-            description += &format!(", {aerials} aerials");
+            description += &format!(", {aerials} antennas");
         }
         let is_bare_iq = header.values.is_none() && layout.kind == Kind::Iq;
         let is_fm_audio = layout.kind == Kind::Audio && !plan.is_sideband;

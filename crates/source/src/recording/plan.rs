@@ -78,7 +78,7 @@ pub(super) fn plan(
     {
         let channels = if stated == Some(Kind::Iq) { values / 2 } else { 0 };
         return Err(Error::invalid(format!(
-            "--array has {aerials} aerials, and each needs a channel of IQ: this has {channels}"
+            "--array has {aerials} antennas, and each needs a channel of IQ: this has {channels}"
         )));
     }
     let kind = match stated {
@@ -96,8 +96,8 @@ pub(super) fn plan(
         header.may_be_stereo && stated.or(name.kind).is_none() && is_of_sound_card(rate_hz);
     let is_guess = kind == Kind::Iq && could_be_sound && center_hz.is_none();
     if is_guess {
-        let notice =
-            "the two channels look like I and Q so far; --input iq or --input audio settles it";
+        let notice = "the two channels look like I and Q so far; --input iq or --input audio says \
+                      which they are";
         header.notices.push(notice.into());
     }
     Ok(Plan { layout, rate_hz: check_rate(kind, rate_hz)?, is_sideband, is_guess })
@@ -143,7 +143,7 @@ fn guess_kind(
     let kind = stereo::classify(input, start..probe_end.min(end), layout.encoding, rate_hz)?;
     // A tuner always gives noise, so silence comes from a squelch, or else from a generator.
     Ok(kind.or(header.captures[0].center_hz.map(|_| Kind::Iq)).unwrap_or_else(|| {
-        let notice = "it starts with silence, and is taken for sound; if it is IQ, add --input iq";
+        let notice = "it starts with silence, and is treated as sound; if it is IQ, add --input iq";
         header.notices.push(notice.into());
         Kind::Audio
     }))
@@ -232,8 +232,8 @@ pub(super) fn check_restarts(segments: &VecDeque<Segment>, info: &StreamInfo) ->
     let duration_s = info.frames.map_or(f64::INFINITY, |frames| frames as f64 / info.rate_hz);
     if restarts > FEW_RESTARTS && duration_s < restarts as f64 * SHORTEST_DWELL_S {
         return Err(Error::invalid(format!(
-            "it retunes or jumps in time {restarts} times in {duration_s:.1} s: no burst fits \
-             between"
+            "it retunes or jumps in time {restarts} times in {duration_s:.1} s: no part is long \
+             enough to hold a burst"
         )));
     }
     Ok(())

@@ -135,8 +135,10 @@ impl Dispatcher {
         self.ahead.take_if(|(ahead, _)| *ahead == key);
         match outcome {
             Delivery::Paid(claim) => {
-                self.hub
-                    .recovered(Part::Alert(key.clone()), &format!("the alert for {key} is out"));
+                self.hub.recovered(
+                    Part::Alert(key.clone()),
+                    &format!("the alert for {key} has been sent"),
+                );
                 self.queue.paid(&key, now);
                 self.strike_out(key, claim);
             }
@@ -156,14 +158,14 @@ impl Dispatcher {
     fn problem(&self, owed: &Owed, now: Instant) -> Option<String> {
         let key = &owed.key;
         match (&owed.failure, &self.hook) {
-            (Some(failure), _) => {
-                Some(format!("the alert command for {key} {failure}; the alert is still owed"))
-            }
+            (Some(failure), _) => Some(format!(
+                "the alert command for {key} {failure}; the alert will be tried again"
+            )),
             (None, Some(_)) => {
-                owed.is_overdue(now).then(|| format!("the alert for {key} is not out yet"))
+                owed.is_overdue(now).then(|| format!("the alert for {key} has not been sent yet"))
             }
             (None, None) => (owed.is_overdue(now) || self.inherited.contains(key)).then(|| {
-                format!("the alert for {key} is owed; a station with --on-alert sends it")
+                format!("the alert for {key} is waiting; a station with --on-alert will send it")
             }),
         }
     }
@@ -175,7 +177,10 @@ impl Dispatcher {
             .filter_map(|owed| Some((Part::Alert(owed.key.clone()), self.problem(owed, now)?)));
         let mut shown: Vec<_> = problems.by_ref().take(MAX_SHOWN).collect();
         if problems.next().is_some() {
-            shown.push((Part::MoreAlerts, format!("more than {MAX_SHOWN} alerts are owed")));
+            shown.push((
+                Part::MoreAlerts,
+                format!("more than {MAX_SHOWN} alerts are waiting to be sent"),
+            ));
         }
         self.hub.board().problems.retain(|part, _| {
             !matches!(part, Part::Alert(_) | Part::MoreAlerts)
@@ -193,12 +198,12 @@ impl Dispatcher {
         let left = self.queue.iter().filter(|owed| owed.claimed.is_none());
         let (kept, lost): (Vec<_>, Vec<_>) = left.partition(|owed| owed.is_stored);
         if self.hook.is_some() && !kept.is_empty() {
-            let fate = "they are sent at the next start with this history";
-            self.hub.notice(&format!("alerts still owed: {}; {fate}", kept.len()));
+            let fate = "they will be sent at the next start with this history";
+            self.hub.notice(&format!("alerts not yet sent: {}; {fate}", kept.len()));
         }
         for owed in lost {
             self.hub.notice(&format!(
-                "the alert for {} was never sent, and no history has it",
+                "the alert for {} was never sent, and is not stored in a history",
                 owed.key
             ));
         }

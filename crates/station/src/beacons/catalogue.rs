@@ -70,7 +70,7 @@ impl Catalogue {
             }
         }
         if damaged > 0 && !std::mem::replace(&mut self.has_reported_damage, true) {
-            hub.notice(&format!("damaged rows passed over in the history: {damaged}"));
+            hub.notice(&format!("damaged rows skipped in the history: {damaged}"));
         }
     }
 }

@@ -40,7 +40,7 @@ pub enum Why {
     #[error("the clock of the station that heard it is wrong")]
     WrongClock,
     #[error(
-        "it takes the place of the antenna that heard it: give {} --location LAT,LON,METRES",
+        "a fix needs the position of the antenna that heard it: give {} --location LAT,LON,METRES",
         .0.as_ref().map_or("the station without a name".into(), |name| format!("the station {name}"))
     )]
     NoAntenna(Option<String>),

@@ -88,10 +88,10 @@ impl Worker {
                 Ok((elements, orbits)) => {
                     (self.elements, fixer.state().orbits) = (elements, Arc::new(orbits));
                     fixer.redo_all();
-                    hub.notice("the elements have changed, and are read anew");
+                    hub.notice("the orbit file has changed, and is read again");
                 }
                 Err(error) => {
-                    let problem = format!("{error}; the elements from before stay in use");
+                    let problem = format!("{error}; the earlier orbits stay in use");
                     hub.failed(Part::UnreadableElements, problem);
                 }
             }
@@ -102,12 +102,12 @@ impl Worker {
         let Some(time) = hub.board().stream_time() else { return };
         let orbits = fixer.orbits();
         match orbits.stale(time).count() {
-            0 => hub.recovered(Part::StaleElements, "the elements are no longer stale"),
+            0 => hub.recovered(Part::StaleElements, "the orbits are no longer stale"),
             stale => hub.failed(
                 Part::StaleElements,
                 format!(
-                    "satellites whose elements are too stale for a fix on {}: {stale}; put elements \
-                     of about that date in the file of --orbits",
+                    "satellites whose orbits are too stale for a fix on {}: {stale}; put orbits \
+                     of about that date in the --orbits file",
                     time.strftime("%F")
                 ),
             ),

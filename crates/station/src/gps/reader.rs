@@ -63,15 +63,12 @@ impl Reader {
         }
         if hub.board().trail.as_ref().is_some_and(Trail::is_undated) {
             hub.notice(&format!(
-                "{gps} has no dates, so its fixes go by the time of day alone: see that it is the \
-                 log of the right day"
+                "{gps} has no dates, so its positions are matched by the time of day alone: check \
+                 that it is the log of the right day"
             ));
         }
         if log.sentences.damaged > 0 {
-            hub.notice(&format!(
-                "damaged sentences passed over in {gps}: {}",
-                log.sentences.damaged
-            ));
+            hub.notice(&format!("damaged sentences skipped in {gps}: {}", log.sentences.damaged));
         }
         Ok(Self { gps, log: Some(log) })
     }

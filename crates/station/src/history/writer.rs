@@ -104,7 +104,7 @@ impl Writer {
     fn write_backlog(&mut self, hub: &Hub) -> Result<(), Error> {
         if let Some(old) = self.store.take_if(|store| store.has_left(&self.path)) {
             hub.notice(&format!(
-                "{} was moved or removed, and is opened anew",
+                "{} was moved or removed, and is opened again",
                 self.path.display()
             ));
             let _ = show_owed(&old, hub);

@@ -73,7 +73,8 @@ impl Companion {
                 .iter()
                 .any(|it| it.homers > 1)
                 .then(|| "But there was more than one homer.".into()),
-            (!readings.is_empty()).then(|| "The probable area takes it for this beacon's.".into()),
+            (!readings.is_empty())
+                .then(|| "The probable area assumes that it is this beacon's homer.".into()),
         ];
         let evidence = evidence.into_iter().flatten().collect();
         Some((Self { last: (*levels.last()?).clone(), evidence }, readings))

@@ -36,7 +36,7 @@ impl Call {
             (_, false) => status(entry),
         };
         let overtaken =
-            if alert.is_overtaken { " (delayed: a later alert has the news)" } else { "" };
+            if alert.is_overtaken { " (delayed: a later alert has newer information)" } else { "" };
         let mut call = Self::record(entry, &format!("{what}{overtaken}"), targets);
         call.variables.push(("LUT406_ALERT", alert.reason.name().into()));
         call.variables.push(("LUT406_EXERCISE", is_exercise.to_string()));

@@ -66,7 +66,7 @@ impl Sharer {
         match is_small.then(|| key.verify(&publish.payload)).flatten() {
             Some(entry) if is_recent(&entry) => {
                 let (hub, news) =
-                    (self.hub.clone(), format!("entries from {sender} are taken again"));
+                    (self.hub.clone(), format!("entries from {sender} are accepted again"));
                 hub.recovered(Part::Key(sender), &news);
                 tokio::task::spawn_blocking(move || hub.add_to_log(entry));
             }

@@ -111,7 +111,7 @@ async fn drained(hub: &Hub, mut stopping: Stopping) {
         sleep(Duration::from_millis(20)).await;
     }
     let fate = match hub.keeper {
-        Some(_) => "they are sent at the next start with this history",
+        Some(_) => "they will be sent at the next start with this history",
         None => "with a history, they would be sent at the next start",
     };
     hub.notice(&format!("records that the broker did not take: {waiting}; {fate}"));

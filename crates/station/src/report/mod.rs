@@ -73,12 +73,12 @@ impl Report<'_> {
         let sent =
             self.search.beacon.current().last().copied().or(self.search.beacon.stored.back());
         let message = sent.map(|sent| &sent.best().record.message);
-        let doubt = "Unconfirmed: very likely right, but no second burst bears it out.";
+        let doubt = "Unconfirmed: very likely right, but no second burst confirms it.";
         let country = country.as_deref().unwrap_or("unknown");
         rows([
             ("Hex ID", Some(hex_id.clone())),
             ("Checksum", message.and_then(|it| it.registration_checksum())),
-            ("Doubt", (self.summary.confirmed == Some(false)).then(|| doubt.into())),
+            ("Caution", (self.summary.confirmed == Some(false)).then(|| doubt.into())),
             ("Type", Some(description.clone())),
             ("Country", Some(format!("{country} ({country_code})"))),
             ("Known here as", known_as.clone()),
@@ -117,7 +117,7 @@ impl Report<'_> {
                 "Too weak to read",
                 self.search.matches.last().map(|last| {
                     let (count, time) = (self.search.matches.len(), utc(last.time));
-                    format!("Bursts like its own: {count}, the last at {time}.")
+                    format!("Bursts that resemble this beacon's: {count}, the last at {time}.")
                 }),
             ),
             ("Homer", self.search.homer.as_ref().map(homer)),
@@ -136,7 +136,7 @@ impl Report<'_> {
                     Some(km) => format!("Coarse: it is rounded to steps of {km:.0} km."),
                     None => "Coarse: it may be tens of kilometres off.".into(),
                 }),
-                (fix.confirmed == Some(false)).then(|| "No second burst bears it out.".into()),
+                (fix.confirmed == Some(false)).then(|| "No second burst confirms it.".into()),
             ];
             Vec::from_iter(lines.into_iter().flatten()).join("\n")
         });

@@ -97,6 +97,6 @@ fn send(hub: &Hub, address: TakAddress, pictures: &mpsc::Receiver<Events>) {
         }
     }
     if failed.is_some() && !events.is_empty() && show(&events).is_some() {
-        hub.notice(&format!("TAK at {address} has not been sent the last news"));
+        hub.notice(&format!("TAK at {address} has not been sent the last update"));
     }
 }

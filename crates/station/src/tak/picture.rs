@@ -160,7 +160,7 @@ fn remarks(beacon: &Summary, incident: Option<&Incident>) -> String {
 
 fn reported_area((centre, radius_95_m): (Position, f64)) -> Area {
     let remarks =
-        format!("From the rescue centre, and taken to be within {}.", length(radius_95_m));
+        format!("From the rescue centre, and assumed to be within {}.", length(radius_95_m));
     Area { centre, radius_95_m, outline: Vec::new(), probability: 1.0, remarks }
 }
 

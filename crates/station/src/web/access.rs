@@ -60,7 +60,7 @@ pub fn member<'a>(site: &'a Site, headers: &HeaderMap) -> Result<&'a Key, Denial
         Some((scheme, offered)) if scheme.eq_ignore_ascii_case("bearer") && key.is(offered) => {
             Ok(key)
         }
-        _ => Err((StatusCode::UNAUTHORIZED, "This takes the team's key. Scan its QR code.\n")),
+        _ => Err((StatusCode::UNAUTHORIZED, "This needs the team's key. Scan its QR code.\n")),
     }
 }
 

@@ -25,12 +25,17 @@ impl FixOrReason {
             return match fixer {
                 _ if beacon.downlinks.is_empty() => Self::default(),
                 _ if beacon.route == Route::Stored => {
-                    reason("a stored message has no time or frequency to fix it by")
+                    reason("a stored message has no time or frequency from which to work out a fix")
                 }
-                _ if beacon.is_earlier() => reason("only a beacon's last activation is fixed here"),
-                None => reason("the station has no elements: start it with --orbits FILE"),
+                _ if beacon.is_earlier() => {
+                    reason("the station works out a fix only for a beacon's latest activation")
+                }
+                None => reason("the station has no orbit file: start it with --orbits FILE"),
                 Some(fixer) if fixer.follows(&beacon.hex_id) => reason("it is being worked out"),
-                Some(_) => reason("only the last beacons with a time in UTC are fixed here"),
+                Some(_) => reason(
+                    "the station works out fixes only for the latest beacons that \
+                     have a time in UTC",
+                ),
             };
         };
         let fix = match &attempt.fix {

@@ -37,7 +37,11 @@ pub async fn metrics(State(site): State<Arc<Site>>) -> impl IntoResponse {
         ("records_total", "New records since the start.", Some(board.records as f64)),
         ("reference_unheard_seconds", "How long the reference beacon is unheard.", unheard_s),
         ("broker_connected", "1 if the broker is connected.", link.map(|it| it.connected.into())),
-        ("broker_waiting_records", "Those not yet taken.", link.map(|it| it.waiting as f64)),
+        (
+            "broker_waiting_records",
+            "Records that the broker has not yet accepted.",
+            link.map(|it| it.waiting as f64),
+        ),
     ];
     for (name, help, value) in own_metrics {
         text.add(name, help, value.map(|value| (String::new(), value)));
@@ -66,7 +70,7 @@ const OF_RECEIVERS: [(&str, &str, Gauge); 8] = [
     ("clipping_ratio", "The share of recent samples at full scale.", |it| {
         Some(it.health.as_ref()?.clipping)
     }),
-    ("load_ratio", "The time spent demodulating over that of the signal.", |it| {
+    ("load_ratio", "The time spent demodulating, divided by the length of the signal.", |it| {
         Some(it.health.as_ref()?.load)
     }),
     ("lost_seconds_total", "The length of all gaps in the samples.", |it| {

@@ -40,11 +40,11 @@ pub async fn satellites(State(site): State<Arc<Site>>) -> Result<Json<Sky>, Stat
 }
 
 fn in_view(hub: &Hub, time: Option<Timestamp>) -> Result<Vec<InView>, &'static str> {
-    let fixer = hub.fixer.as_ref().ok_or("the station has no elements: give --orbits FILE")?;
+    let fixer = hub.fixer.as_ref().ok_or("the station has no orbit file: give --orbits FILE")?;
     let board = hub.board();
     let antenna = board.antenna(board.name.as_ref().map(Name::as_str));
     drop(board);
-    let antenna = antenna.ok_or("the station's place is not known: give --location LAT,LON")?;
+    let antenna = antenna.ok_or("the station's position is not known: give --location LAT,LON")?;
     let mut all =
         fixer.orbits().in_view(antenna, time.ok_or("the time of the signal is not known")?);
     all.truncate(MAX_LISTED);

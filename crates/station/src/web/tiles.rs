@@ -75,7 +75,8 @@ impl TileSet {
     /// MBTiles 1.3. The zooms and the format are those of the tiles, and rows count from the south,
     /// whatever `metadata` says.
     fn mbtiles(path: &Path) -> Result<Self, String> {
-        let foreign = |why| format!("it is no MBTiles file ({why}); convert it to raster MBTiles");
+        let foreign =
+            |why| format!("it is not an MBTiles file ({why}); convert it to raster MBTiles");
         let db = open_to_read(path)?;
         let first = |order: &str| {
             let query =

@@ -149,12 +149,12 @@ fn the_elements_are_read_anew_and_their_faults_are_said() {
     fs::write(&path, Satellite::low()[0].elements()).unwrap();
     let rig = Rig::start(|options| equip(options, &path));
     let problems = || rig.get("/api/status")["problems"].to_string();
-    wait_for_reason(rig.hear(bursts(3)), "no elements");
+    wait_for_reason(rig.hear(bursts(3)), "not in the orbit file");
     fs::copy(ELEMENTS, &path).unwrap();
     wait_for_fix(&rig, 3);
 
     fs::write(&path, "<html>Too many requests</html>").unwrap();
-    wait_until(|| problems().contains("the elements from before stay in use"));
+    wait_until(|| problems().contains("the earlier orbits stay in use"));
     wait_for_fix(rig.hear(bursts(4)), 4);
     fs::copy(ELEMENTS, &path).unwrap();
     wait_until(|| problems() == "[]");

@@ -107,7 +107,7 @@ fn a_damaged_row_costs_only_itself() {
     assert_eq!(damaged.unwrap(), 1);
     let rig = Rig::with_history(&path);
     assert_eq!(rig.beacon()["bursts"], 1);
-    assert!(rig.finish().contains("damaged rows passed over in the history: 1"));
+    assert!(rig.finish().contains("damaged rows skipped in the history: 1"));
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn a_pause_for_the_burst_is_told_and_a_second_beacon_keeps_the_homer_out_of_the_
     let told = [
         "Both were heard at the same time by this station.",
         "It paused for 1 of 2 bursts of this beacon.",
-        "The probable area takes it for this beacon's.",
+        "The probable area assumes that it is this beacon's homer.",
     ];
     assert_eq!(evidence(&rig, 4), json!(told));
 

@@ -81,7 +81,8 @@ fn a_map_that_cannot_be_drawn_is_refused_at_the_start() {
     let gzipped = "CREATE TABLE tiles AS SELECT 3 zoom_level, x'1F8B08' tile_data";
     rusqlite::Connection::open(&vector).unwrap().execute_batch(gzipped).unwrap();
     std::fs::write(&text, "a map of the hills").unwrap();
-    for (path, words) in [(&*vector, "vector"), (&text, "no MBTiles"), (folder.path(), "no tiles")]
+    for (path, words) in
+        [(&*vector, "vector"), (&text, "not an MBTiles"), (folder.path(), "no tiles")]
     {
         let mut options = Options::default();
         options.tiles = path.to_str().unwrap().parse().unwrap();

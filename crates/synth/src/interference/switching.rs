@@ -31,10 +31,10 @@ impl Switching {
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        check("the number of aerials", self.aerials as f64, 2.0..=MAX_AERIALS)?;
-        check("the time on each aerial in seconds", self.dwell_s, TIMES_S)?;
+        check("the number of antennas", self.aerials as f64, 2.0..=MAX_AERIALS)?;
+        check("the time on each antenna in seconds", self.dwell_s, TIMES_S)?;
         check("the switch's dropout in seconds", self.dropout_s, 0.0..=self.dwell_s)?;
-        check("the spread of the aerials in dB", self.spread_db, 0.0..=200.0)
+        check("the spread of the antennas in dB", self.spread_db, 0.0..=200.0)
     }
 }
 

@@ -39,7 +39,7 @@ pub struct Args {
     /// The format of its samples: cu8 (RTL-SDR), cs8, cs16 or cf32
     #[arg(long, value_name = "FORMAT", default_value = "cu8")]
     sample_format: SampleFormat,
-    /// How many threads demodulate [default: one for each core]
+    /// How many threads to use for demodulating [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// How many times to run each test [default: 3 to 9, for about twenty seconds in all]

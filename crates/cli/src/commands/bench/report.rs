@@ -111,7 +111,7 @@ impl Figures {
             stage("quick search", quick_stage, bounds.spectra, "its FFTs alone"),
             stage("deep search", deep_stage, bounds.code_transforms, "its FFTs alone, in floats"),
             format!(
-                "The pace is set by the {} when quick, and by the {} when deep.\n",
+                "The slowest stage is the {} with --search quick, and the {} with --search deep.\n",
                 slower(quick_stage),
                 slower(deep_stage)
             ),

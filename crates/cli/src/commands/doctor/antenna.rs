@@ -31,7 +31,7 @@ const SETTLING_S: f64 = 0.1;
 const SPECTRUM_S: f64 = 0.05;
 const PATIENCE: Duration = Duration::from_secs(3);
 
-const BY_HAND: &str = "Run a beacon's self-test 10 m away to try the whole receiver.";
+const BY_HAND: &str = "Run a beacon's self-test 10 m away to test the whole receiver.";
 
 /// `device` is none if it cannot be tuned to the broadcasts.
 pub fn check(device: Option<&str>, tuning: &Tuning, stop: &Stop) -> Finding {
@@ -47,7 +47,8 @@ pub fn check(device: Option<&str>, tuning: &Tuning, stop: &Stop) -> Finding {
              cable, and give --bias-tee if it has an amplifier. Behind a filter for 406 MHz, or \
              far from any town, this is normal.",
         ),
-        None => check.unchecked(format!("FM broadcasts could not be used to try it. {BY_HAND}")),
+        None => check
+            .unchecked(format!("FM broadcasts could not be used to test the antenna. {BY_HAND}")),
     }
 }
 
@@ -59,7 +60,7 @@ struct Broadcast {
 
 /// The first that is strong, or else the last candidate.
 fn strongest_broadcast(device: &str, tuning: &Tuning, stop: &Stop) -> Option<Broadcast> {
-    say("Looking for FM broadcasts, to try the antenna.");
+    say("Looking for FM broadcasts, to test the antenna.");
     let (mut tuning, mut center_hz) = (tuning.clone(), FM_BAND_HZ.start);
     // A low rate would take many more steps.
     tuning.rate_hz = None;

@@ -45,11 +45,13 @@ fn by_itself(now: Timestamp, made: Option<Timestamp>, is_synchronised: Option<bo
     let (check, reading) = (Check::Clock, now.strftime("It reads %F %T UTC"));
     let advice = "Compare it with a phone's, or give --time-server pool.ntp.org.";
     match is_synchronised {
-        Some(true) => check.good(format!("{reading}, and the system keeps it in step.")),
+        Some(true) => check.good(format!("{reading}, and the system keeps it synchronised.")),
         _ if made.is_some_and(|made| made.duration_since(now) > ZONES) => {
             check.fault(format!("{reading}, which is before this program was made. {REMEDY}"))
         }
-        Some(false) => check.warning(format!("{reading}, and nothing keeps it in step. {advice}")),
+        Some(false) => {
+            check.warning(format!("{reading}, and nothing keeps it synchronised. {advice}"))
+        }
         None => check.unchecked(format!("{reading}. {advice}")),
     }
 }

@@ -37,7 +37,10 @@ pub fn samples(trial: &Trial, is_paced: bool) -> Finding {
     let remedy = "Plug the radio straight into the computer with a short cable, and close other \
                   programs. Over a network, use a cable or --rate 250k.";
     if trial.statuses.is_empty() {
-        check.fault("The radio opens, but sends no samples. Plug it in anew, and restart any program that serves it.")
+        check.fault(
+            "The radio opens, but sends no samples. Plug it in again, and restart any \
+             program that serves it.",
+        )
     } else if trial.noise_db().is_none() {
         check.fault("The samples have no noise in them, so nothing can be heard. Check the radio or the sound card's input, and turn off any squelch or mute.")
     } else if let Some(fault) = trial.off_rate.as_ref().filter(|_| is_paced) {
@@ -78,7 +81,7 @@ pub fn gain(trial: &Trial, rise_db: Option<f32>) -> Finding {
             "{noise}, which is {rise_db:.0} dB more than at the lowest gain, and it does not clip."
         )),
         None => check.good(format!(
-            "{noise}, and it does not clip. Whether the gain is high enough was not tried."
+            "{noise}, and it does not clip. Whether the gain is high enough was not tested."
         )),
     }
 }
@@ -94,7 +97,7 @@ pub fn interference(trial: &Trial) -> Finding {
              from computers and power supplies.",
         )
     } else if trial.summary.duration_s < JAMMING_S {
-        check.unchecked(format!("This takes a --duration of {JAMMING_S} s or more."))
+        check.unchecked(format!("This check needs a --duration of {JAMMING_S} s or more."))
     } else {
         check.good("No part of the band stays far over the rest of the noise.")
     }
@@ -103,7 +106,7 @@ pub fn interference(trial: &Trial) -> Finding {
 pub fn computer(trial: &Trial) -> Finding {
     let check = Check::Computer;
     let load = mean(trial.statuses.iter().map(|status| status.load));
-    let text = format!("The receiver takes {:.0} % of the time that it has.", 100.0 * load);
+    let text = format!("The receiver uses {:.0} % of the available time.", 100.0 * load);
     let remedy = "Close other programs, or give --search quick and a lower --rate.";
     if load >= 1.0 || trial.statuses.iter().any(|status| status.deep_search_shed) {
         check.fault(format!(

@@ -35,10 +35,10 @@ pub struct Args {
     /// The radio, as for `listen` [default: the first radio found]
     #[arg(long, short)]
     device: Option<String>,
-    /// Listen for this long, and for at least 6 s
+    /// Listen for this long. The minimum is 6 s
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "15")]
     duration: Duration,
-    /// Make this folder, with the report, a short recording and any bursts, to send to others
+    /// Save the report, a short recording and any bursts in this new folder, to send to others
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
     /// Check the clock against this NTP server, such as pool.ntp.org

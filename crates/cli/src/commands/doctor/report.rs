@@ -147,7 +147,7 @@ impl Report {
                 counted(warnings, "warning")
             ),
             (faults, _) => {
-                format!("Mend {} above, and run `lut406 doctor` again.", counted(faults, "fault"))
+                format!("Fix {} above, and run `lut406 doctor` again.", counted(faults, "fault"))
             }
         };
         format!("\n{}", fold(&text, 0))

@@ -60,7 +60,7 @@ pub fn describe(reading: &Reading) -> String {
         reading.frequency_hz.map(|hz| format!("{:.4} MHz", hz / 1e6)),
         reading.cn0_dbhz.map(|db| format!("{db:.1} dB-Hz")),
         reading.direction.map(|it| it.to_string()),
-        Some(reading.sweep.map_or("no sweep, so it may be no beacon".into(), |it| it.to_string())),
+        Some(reading.sweep.map_or("no sweep, so perhaps not a beacon".into(), |it| it.to_string())),
     ];
     let kind = if reading.sweep.is_some() { "HOMER  " } else { "carrier" };
     format!("{kind}  {}", Vec::from_iter(parts.into_iter().flatten()).join(", "))

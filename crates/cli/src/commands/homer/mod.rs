@@ -50,7 +50,7 @@ Examples:
   lut406 homer --http 8406                  # the first radio, with a meter on a page
   lut406 homer --frequency 121.775M         # a training beacon")]
 pub struct Args {
-    /// IQ, or the sound of an AM receiver; - is standard input [default: a radio]
+    /// A recording of IQ, or of the sound of an AM receiver; - is standard input [default: a radio]
     #[arg(value_name = "FILE", conflicts_with_all = ["device", "gain", "antenna", "bias_tee"])]
     file: Option<PathBuf>,
     /// The radio or sound card, as for `listen` [default: the first radio found]
@@ -59,7 +59,8 @@ pub struct Args {
     /// The homer's channel, such as 243M or a training frequency [default: 121.5M]
     #[arg(long, value_name = "HZ", value_parser = parse_hertz)]
     frequency: Option<f64>,
-    /// How often each signal is reported, from 0.1 [default: 1, or 0.1 for a meter or a station]
+    /// How often each signal is reported, 0.1 s or more [default: 1, or 0.1 for a meter or a
+    /// station]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     every: Option<Duration>,
     /// The tuner's error, as rtl_test -p reports it
@@ -68,7 +69,7 @@ pub struct Args {
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, conflicts_with = "file")]
     duration: Option<Duration>,
-    /// How to print each signal in each interval. From a radio, text on a terminal is a meter
+    /// How to print the readings. With a live radio and a terminal, text is shown as a meter
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT", ignore_case = true)]
     output: Format,
     #[command(flatten)]
@@ -100,7 +101,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     settings.array = args.array.array();
     if settings.array.as_ref().is_some_and(|array| !array.has_places()) {
-        wrong_call("a homer is found on the first aerial, so --array needs the others' places");
+        wrong_call(
+            "a homer is found on the first antenna, so --array needs the positions of the others",
+        );
     }
     settings.check().unwrap_or_else(|why| wrong_call(&why.to_string()));
 

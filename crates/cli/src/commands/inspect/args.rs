@@ -18,23 +18,27 @@ pub struct Args {
     /// Recordings, of any kind that `replay` reads; - is standard input
     #[arg(value_name = "FILE", required_unless_present_any = ["device", "table"], conflicts_with = "device")]
     pub files: Vec<PathBuf>,
-    /// Also write the results, with their plots, as one HTML file. An earlier one is renamed
+    /// Also write the results, with their plots, as one HTML file. An existing file is renamed, not
+    /// replaced
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
-    /// A spreadsheet with a row for each beacon: id, and file or any of these flags' names. The
-    /// report is then a summary, with a report for each in a folder beside it
+    /// Test many beacons from a spreadsheet that has a row for each. Its columns are id, file, or
+    /// the names of these flags. --report then writes a summary, and a folder with each beacon's
+    /// report
     #[arg(long, value_name = "FILE", conflicts_with_all = ["id", "mmsi", "address", "homer", "serial"])]
     pub table: Option<PathBuf>,
-    /// Add the results to this file, and show the drift since those that it has
+    /// Add the results to this file, and show how they have drifted since the earlier results in
+    /// the file
     #[arg(long, value_name = "FILE")]
     pub keep: Option<PathBuf>,
-    /// An IQ recording of the beacon's 121.5 MHz homer, by the same radio
+    /// An IQ recording of the beacon's 121.5 MHz homer, made with the same radio
     #[arg(long, value_name = "FILE")]
     homer: Option<PathBuf>,
-    /// Measure the radio's clock, in place of --ppm, by its recording of a steady carrier
+    /// Measure the radio's clock error from this recording of a steady carrier, instead of giving
+    /// --ppm
     #[arg(long, value_name = "FILE", requires = "known", conflicts_with = "ppm")]
     pub calibrate: Option<PathBuf>,
-    /// The true frequency of that carrier
+    /// The true frequency of the carrier given to --calibrate
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, requires = "calibrate")]
     pub known: Option<f64>,
     #[command(flatten)]
@@ -67,16 +71,16 @@ struct PaperArgs {
     /// Who makes the test
     #[arg(long, value_name = "NAME")]
     technician: Option<String>,
-    /// The date on the battery, such as 2031-05. One that is past fails the test
+    /// The date on the battery, such as 2031-05. A date in the past fails the test
     #[arg(long, value_name = "DATE", value_parser = parse_date)]
     battery_expiry: Option<Date>,
-    /// The same for the hydrostatic release unit
+    /// The date on the hydrostatic release unit. A date in the past fails the test
     #[arg(long, value_name = "DATE", value_parser = parse_date)]
     release_expiry: Option<Date>,
     /// When the next test is due [default: in a year]
     #[arg(long, value_name = "DATE", value_parser = parse_date)]
     due: Option<Date>,
-    /// What you looked at and found sound, such as case,antenna,light
+    /// What you looked at and found in good order, such as case,antenna,light
     #[arg(long, value_name = "LIST")]
     eye_ok: Vec<String>,
     /// What you found faulty, which fails the test
@@ -90,10 +94,11 @@ pub struct LiveArgs {
     /// The radio, as for `listen`; `any` is the first one found
     #[arg(long, short)]
     pub device: Option<String>,
-    /// Decibels, like 10 or LNA=8,VGA=10 [default: 0, as the beacon is near]
+    /// The gain in decibels, like 10 or LNA=8,VGA=10 [default: 0, as the beacon is near]
     #[arg(long, allow_hyphen_values = true, requires = "device")]
     gain: Option<Gain>,
-    /// Listen for this long [default: until just after the first burst, or all of a table's]
+    /// Listen for this long [default: until just after the first burst, or until every beacon of
+    /// --table is heard]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "device")]
     pub duration: Option<Duration>,
 }

@@ -34,12 +34,12 @@ pub fn after(report: &Report, is_live: bool) -> Option<&'static str> {
         )
     } else if is_distress && is_live {
         Some(
-            "WARNING: this was no self-test, or could not be told from one. If it is your beacon and it \
-             is still sending, switch it off now and call your rescue coordination centre to cancel \
-             the alert. If it is not yours, report it to them.",
+            "WARNING: this was not a self-test, or lut406 could not tell. If it is your beacon \
+             and it is still sending, switch it off now and call your rescue coordination centre \
+             to cancel the alert. If it is not yours, report it to them.",
         )
     } else if is_distress {
-        Some("note: this burst was no self-test: if it went on the air, it raised a real alert")
+        Some("note: this burst was not a self-test: if it went on the air, it raised a real alert")
     } else if meets(Obstacle::Clipping) && is_live {
         Some(
             "note: the signal overloads the radio. Move the beacon further away before the next test",

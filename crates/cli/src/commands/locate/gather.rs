@@ -43,7 +43,7 @@ pub fn recall(beacons: &mut Beacons, path: &Path, filter: &Filter) -> anyhow::Re
     })?;
     history.add_entered(filter, beacons)?;
     if damaged > 0 {
-        note(format!("damaged rows passed over in {}: {damaged}", path.display()));
+        note(format!("damaged rows skipped in {}: {damaged}", path.display()));
     }
     Ok(damaged == 0)
 }

@@ -29,8 +29,8 @@ pub struct Args {
     /// Records in JSON, or CSV tables of measurements; - is standard input
     #[arg(value_name = "FILE", required_unless_present = "db")]
     files: Vec<String>,
-    /// The satellites' OMM or two-line elements, of about the same date. It may be repeated.
-    /// Bearings and levels from the ground need none
+    /// A file of satellite orbits (OMM or two-line elements) from about the date of the
+    /// measurements. The flag may be repeated. Bearings and levels from the ground need no orbits
     #[arg(long, value_name = "FILE")]
     orbits: Vec<String>,
     #[command(flatten)]

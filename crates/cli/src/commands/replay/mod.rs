@@ -14,7 +14,7 @@ use crate::session::{Files, SampleArgs, Session, SessionArgs, counted};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// SigMF, WAV, compressed sound, SDRangel or bare samples; - is standard input
+    /// The recordings: SigMF, WAV, compressed sound, SDRangel or bare samples; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -42,7 +42,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             Some(Ok((recording, files))) => {
                 used = files.0.len();
                 let more = (used > 1).then(|| {
-                    format!(" and {} that it goes on in", counted(used as u64 - 1, "file"))
+                    format!(" and {} that it continues in", counted(used as u64 - 1, "file"))
                 });
                 let title =
                     format!("{name}{}: {}", more.unwrap_or_default(), recording.description());

@@ -71,7 +71,7 @@ fn an_alert_outlives_a_kill_and_is_paid_once() {
 
     let mut page_only = site.start(&["serve", "--db", "h.db", "--http", "0"]);
     let page = page_only.page();
-    wait_until(|| page.problems().contains("(distress) is owed"));
+    wait_until(|| page.problems().contains("(distress) is waiting"));
     for _ in 0..2 {
         site.replay(&[], &["--db", "h.db", "--on-alert", TELL]).ids();
         assert_eq!(site.reasons(), ["distress"]);
@@ -84,7 +84,7 @@ fn what_failed_goes_out_in_order_at_the_next_start() {
     let site = Site::new();
     let flags = ["--db", "h.db", "--on-alert", &tell_if_up()];
     let outcome = site.replay(&[epirb(1, "45,6"), epirb(1, "46,6")], &flags);
-    outcome.assert_says("alerts still owed: 2");
+    outcome.assert_says("alerts not yet sent: 2");
     fs::write(site.path("up"), "").unwrap();
     site.replay(&[], &flags).ids();
     assert_eq!(site.reasons(), ["distress", "position"]);

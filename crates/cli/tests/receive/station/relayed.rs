@@ -73,7 +73,7 @@ fn a_flag_that_cannot_work_is_refused_with_the_way_out() {
     fs::write(site.path("page.html"), "<html>Not found</html>").unwrap();
     for (flags, code, words) in [
         ("--orbits missing.tle", 1, "cannot read the orbits in missing.tle"),
-        ("--orbits page.html", 1, "it has no elements"),
+        ("--orbits page.html", 1, "it has no orbital elements"),
         ("--orbits -", 2, "name a file"),
         ("--time-error 2", 2, "--orbits"),
         ("--alert-relayed", 2, "give --on-alert"),

@@ -116,10 +116,13 @@ impl Set {
         }
         let (time, id) = (self.needed("EPOCH")?, self.needed("NORAD_CAT_ID")?);
         let time = epoch(time).ok_or_else(|| {
-            format!("EPOCH {} is no time like 2026-06-03T08:30:11.25, with seconds", quoted(time))
+            format!(
+                "EPOCH {} is not a time like 2026-06-03T08:30:11.25, with seconds",
+                quoted(time)
+            )
         })?;
         let id = number::parse_whole(id)
-            .ok_or_else(|| format!("NORAD_CAT_ID {} is no whole number", quoted(id)))?;
+            .ok_or_else(|| format!("NORAD_CAT_ID {} is not a whole number", quoted(id)))?;
         let slowing =
             self.get("MEAN_MOTION_DOT").map(|_| self.number("MEAN_MOTION_DOT", -10.0..=10.0));
         // The crate has no other way to be given a time. The last five are not used.

@@ -30,17 +30,17 @@ impl Refusal<'_> {
                  ATTR{idVendor}==\"0bda\", ATTR{idProduct}==\"283[28]\", MODE=\"0660\", \
                  GROUP=\"plugdev\", TAG+=\"uaccess\" in /etc/udev/rules.d/60-lut406.rules (the \
                  Debian package has this udev rule), join the group with `sudo usermod -aG \
-                 plugdev $USER`, log in again, and plug the dongle in anew"
+                 plugdev $USER`, log in again, and plug the dongle in again"
                     .into()
             }
             ("linux", ErrorKind::Disconnected, _) => {
-                "it has no file in /dev/bus/usb: plug it in anew, or give that folder to the \
+                "it has no file in /dev/bus/usb: plug it in again, or give that folder to the \
                  container if this runs in one"
                     .into()
             }
             ("linux", _, Some(name)) => format!(
-                "the kernel's DVB television driver {name} holds it: run `sudo modprobe -r \
-                 {name}`, and to keep it away put the line `blacklist {name}` in \
+                "the kernel's DVB television driver {name} is using it: run `sudo modprobe -r \
+                 {name}`, and to stop that driver for good, put the line `blacklist {name}` in \
                  /etc/modprobe.d/lut406.conf"
             ),
             ("linux", ErrorKind::Busy, None) => format!(

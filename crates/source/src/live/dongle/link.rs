@@ -148,7 +148,7 @@ fn failure(dongle: &Dongle, error: rtlsdr_nusb::Error) -> Failure {
         },
         _ => None,
     };
-    let plain = || format!("{error}: plug it in anew, without a hub, or try another cable");
+    let plain = || format!("{error}: plug it in again, without a hub, or try another cable");
     cannot_open(dongle, &advice.unwrap_or_else(plain)).into()
 }
 

@@ -40,8 +40,9 @@ impl Replug {
             }
             (None, Some(moved)) if !self.keeps_to_port => {
                 let notice = format!(
-                    "the dongle in USB port {} has the serial of the one that was in {port}, and \
-                     is taken for it: check that it has the right antenna",
+                    "the dongle in USB port {} has the same serial as the dongle that was in \
+                     {port}, and is assumed to be the same dongle: check that it has the right \
+                     antenna",
                     moved.port
                 );
                 Ok((moved, Some(notice)))

@@ -7,8 +7,8 @@ use super::settings::Settings;
 use crate::live::tuning::describe_gain;
 use crate::{Error, Hertz, StreamInfo, Tuning};
 
-const IN_USE: &str = "close any other program or tab that uses it, and plug it in anew. Linux must \
-    not have loaded its television driver, and Windows needs the WinUSB driver";
+const IN_USE: &str = "close any other program or tab that uses it, and plug it in again. Linux \
+    must not have loaded its television driver, and Windows needs the WinUSB driver";
 
 /// An open dongle. WebUSB never blocks, so this is no [`Source`](crate::Source).
 #[doc(hidden)]

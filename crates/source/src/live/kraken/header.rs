@@ -89,9 +89,10 @@ impl Protocol {
         if header.samples > MAX_SAMPLES / header.channels {
             return Err(broken(&format!("a frame has more than {MAX_SAMPLES} samples")));
         }
-        check_center(header.center_hz).map_err(|_| broken("a frame has no possible frequency"))?;
+        check_center(header.center_hz)
+            .map_err(|_| broken("a frame has an impossible frequency"))?;
         let rate = header.rate_hz.map(|rate_hz| check_rate(Kind::Iq, rate_hz));
-        rate.transpose().map_err(|_| broken("a frame has no possible sample rate"))?;
+        rate.transpose().map_err(|_| broken("a frame has an impossible sample rate"))?;
         Ok(header)
     }
 }

@@ -69,7 +69,7 @@ impl Link {
             if self.aerials > 1 && header.channels != self.aerials {
                 let (aerials, channels) = (self.aerials, header.channels);
                 return Err(Error::invalid(format!(
-                    "--array has {aerials} aerials, and this KrakenSDR has {channels} channels"
+                    "--array has {aerials} antennas, and this KrakenSDR has {channels} channels"
                 )));
             }
             return Ok(Some(header));
@@ -93,7 +93,7 @@ impl Link {
             _ if is_elsewhere => Some(format!("is still tuned to {}", Hertz(header.center_hz))),
             Content::Calibration => Some("is calibrating, and hears nothing meanwhile".into()),
             _ if is_out_of_step => Some(
-                "is out of step, so only its first aerial is heard, and there are no directions"
+                "is out of step, so only its first antenna is used, and there are no directions"
                     .into(),
             ),
             _ => header.is_overdriven.then(|| "is overdriven: lower --gain".into()),

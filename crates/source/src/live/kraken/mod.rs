@@ -42,7 +42,8 @@ pub(super) fn open(protocol: Protocol, address: &str, tuning: &Tuning) -> Result
     check(protocol, tuning)?;
     let server = Server { protocol, host: host.into(), port, name: name(scheme, host, port) };
     let link = server.connect(tuning)?;
-    let aerials = tuning.aerials.map_or("first aerial".into(), |count| format!("{count} aerials"));
+    let aerials =
+        tuning.aerials.map_or("first antenna".into(), |count| format!("{count} antennas"));
     let description = format!("{}, {aerials}, {:#}", server.name, Hertz(link.info.rate_hz));
     let name = server.name.clone();
     let reopen = move |tuning: &Tuning| Ok(Box::new(server.connect(tuning)?) as _);
@@ -61,7 +62,7 @@ fn check(protocol: Protocol, tuning: &Tuning) -> Result<(), Error> {
         }
         Protocol::Suite if is_tuned => "set this KrakenSDR's frequency and gain on its own page",
         Protocol::Heimdall if tuning.rate_hz.is_some() => {
-            "Heimdall's own settings have the sample rate: leave out --rate"
+            "the sample rate is set in Heimdall's own settings: leave out --rate"
         }
         _ if tuning.gain.is_some() && gain_db(tuning).is_none() => {
             "a KrakenSDR has one fixed gain: give it like --gain 40"

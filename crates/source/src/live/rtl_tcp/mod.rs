@@ -144,7 +144,7 @@ impl Server {
         socket.read_exact(greeting.as_flattened_mut())?;
         let [magic, tuner, _gain_count] = greeting;
         if &magic != b"RTL0" {
-            return Err(io::Error::other("what answers there is not an rtl_tcp server"));
+            return Err(io::Error::other("the program at that address is not an rtl_tcp server"));
         }
         let tuner = (u32::from_be_bytes(tuner) as usize).checked_sub(1);
         let tuner = tuner.and_then(|index| rtl_sdr::TUNERS.get(index)).unwrap_or(&rtl_sdr::UNKNOWN);

@@ -23,8 +23,8 @@ const IDENTITY: [&str; 5] = ["driver", "serial", "uri", "remote", "remote:driver
 const NUMBERS: [&str; 2] = ["rtl", "index"];
 
 /// Dongles are sold with the serial 00000001.
-const OWN_SERIAL: &str = "give each dongle its own with `rtl_eeprom -d NUMBER -s SERIAL`, plug it \
-    in anew, and choose it with --device serial=SERIAL";
+const OWN_SERIAL: &str = "give each dongle its own serial with `rtl_eeprom -d NUMBER -s SERIAL`, \
+    plug it in again, and choose it with --device serial=SERIAL";
 
 pub(super) fn find(device: &str) -> Result<Vec<FoundRadio>, Error> {
     let wanted = arguments(device)?;
@@ -103,7 +103,8 @@ fn check_number(device: &Device, wanted: &Args) -> Result<(), Error> {
     let Some(asked) = NUMBERS.iter().find_map(|&key| wanted.get(key)) else { return Ok(()) };
     match device.hardware_info()?.get("index") {
         Some(opened) if opened != asked => Err(Error::Device(format!(
-            "its driver goes by the serial alone, and took number {opened} for {asked}: {OWN_SERIAL}"
+            "its driver chooses by serial alone, and opened number {opened} instead of {asked}: \
+             {OWN_SERIAL}"
         ))),
         _ => Ok(()),
     }
@@ -114,7 +115,7 @@ fn arguments(device: &str) -> Result<Args, Error> {
     let is_pair = |part: &str| part.trim().is_empty() || part.contains('=');
     if device.contains('\0') || !device.split(',').all(is_pair) {
         return Err(Error::invalid(format!(
-            "{device:?} is no device: give SoapySDR arguments like driver=airspy, or \
+            "{device:?} is not a device: give SoapySDR arguments like driver=airspy, or \
              rtlsdr, rtl_tcp:HOST:PORT, kraken:HOST, audio, or -"
         )));
     }

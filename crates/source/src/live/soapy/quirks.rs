@@ -89,7 +89,8 @@ static TABLE: [Quirks; 5] = [
         driver: "plutosdr",
         unlisted_rates_hz: &[25e6 / 96.0..=61.44e6],
         // Its USB address changes, and the driver keeps its first scan.
-        remedy: "once replugged, only a new process finds it: use --give-up and a supervisor",
+        remedy: "after it is plugged in again, lut406 must be restarted to find it: use --give-up \
+            and a service manager",
         ..PLAIN
     },
 ];

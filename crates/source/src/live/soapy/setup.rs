@@ -34,7 +34,7 @@ pub(super) fn apply(device: &Device, tuning: &Tuning) -> Result<Setup, Error> {
     if aerials > 1 && device.num_channels(Rx)? < aerials {
         let channels = device.num_channels(Rx)?;
         return Err(Error::Device(format!(
-            "--array has {aerials} aerials, and its channels are {channels}"
+            "--array has {aerials} antennas, and the radio's channel count is {channels}"
         )));
     }
     let mut setup = apply_to(device, 0, tuning)?;

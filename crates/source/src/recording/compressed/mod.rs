@@ -52,7 +52,7 @@ pub(super) fn open(
             Fault::IoError(error) if error.kind() != ErrorKind::UnexpectedEof => {
                 return error.into();
             }
-            Fault::Unsupported(_) => "is damaged, or in a coding that is not read".into(),
+            Fault::Unsupported(_) => "is damaged, or in a format that lut406 cannot read".into(),
             other => format!("is damaged or cut off ({other})"),
         };
         let by_name = if is_piped { "pass it by name, or " } else { "" };

@@ -30,7 +30,7 @@ impl Damage {
         };
         let times =
             if *shifts_times { "; more may be missing, so later times may be wrong" } else { "" };
-        Some(format!("the sound is damaged {place}: {silence_s:.2} s is taken for silence{times}"))
+        Some(format!("the sound is damaged {place}: {silence_s:.2} s is treated as silence{times}"))
     }
 }
 

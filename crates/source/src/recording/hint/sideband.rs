@@ -33,8 +33,8 @@ pub(in crate::recording) struct SidebandHint {
 }
 
 impl SidebandHint {
-    pub const NOTICE: &str = "a burst sounds as it does in a sideband receiver, and not in an FM \
-                              one; try --input usb";
+    pub const NOTICE: &str =
+        "a burst sounds as if it came from a sideband receiver, not an FM one; try --input usb";
 
     pub fn new(rate_hz: f64) -> Self {
         let length = ((FRAME_S * rate_hz) as usize).max(2 * VOICE.end);
