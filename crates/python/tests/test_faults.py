@@ -43,7 +43,7 @@ def test_notices_name_keywords_and_the_callers_line(tmp_path):
     np.random.default_rng(0).normal(size=250_000).astype(np.float32).tofile(path)
     with pytest.raises(lut406.Error, match="`sample_format`"):
         lut406.replay(path)
-    with pytest.warns(lut406.Notice, match="`center` places the band") as caught:
+    with pytest.warns(lut406.Notice, match="use `center` to say where") as caught:
         lut406.replay(path, sample_format="cf32", rate=1e6)
     assert caught[0].filename == __file__
 

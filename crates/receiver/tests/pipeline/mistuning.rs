@@ -24,7 +24,7 @@ fn corrected(ppm: f64) -> Config {
 fn the_ppm_that_is_suggested_corrects_the_tuner() {
     for (ppm, given) in [(60.0, 0.0), (-40.0, 20.0)] {
         let notices = notices(ppm, true, corrected(given));
-        let advice = format!("--ppm {ppm} corrects it, to within 3");
+        let advice = format!("--ppm {ppm} corrects it, to within 3 ppm");
         assert!(notices.len() == 1 && notices[0].ends_with(&advice), "{notices:?}");
     }
     assert!(notices(60.0, true, corrected(60.0)).is_empty());
