@@ -12,7 +12,7 @@ use crate::error::{Error, MAX_DEEP_SPAN_HZ, MAX_EXPECTED, MAX_PPM, SUBCARRIERS_H
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Search {
-    /// Those of 40 dB-Hz and up, anywhere in the band.
+    /// Bursts of about 36 dB-Hz and up, anywhere in the band.
     Quick,
     /// Also a full code search near 406.05 MHz.
     #[default]
