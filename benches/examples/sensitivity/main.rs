@@ -47,7 +47,9 @@ fn main() -> anyhow::Result<()> {
     let plot_or = |usual| plot.as_deref().unwrap_or(Path::new(usual));
     match command {
         None => white_noise::run(bursts.get(), seed, plot_or("docs/pictures/sensitivity.svg")),
-        Some(Command::Outdoors) => outdoors::run(bursts.get(), seed, plot_or("docs/pictures/outdoors.svg")),
+        Some(Command::Outdoors) => {
+            outdoors::run(bursts.get(), seed, plot_or("docs/pictures/outdoors.svg"))
+        }
         Some(Command::Point(args)) => {
             ensure!(plot.is_none(), "one point makes no plot: leave out --plot");
             point::run(&args, bursts.get(), seed)
