@@ -46,7 +46,7 @@ pub(super) const PROBED_CELLS: [usize; 5] = [40, 62, 84, 106, 128];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Depth {
-    /// 10 ms, for bursts of 40 dB-Hz and up.
+    /// 10 ms, for bursts of about 36 dB-Hz and up.
     Shallow,
     /// 90 ms, for any burst that can be decoded, at ten times the cost.
     Full,

@@ -75,7 +75,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         inspection.replay(&path, &config);
     }
     if let Some(device) = &args.live.device {
-        say(guidance::BEFORE);
+        guidance::BEFORE.lines().for_each(say);
         let radio = match if device == "any" { "" } else { device } {
             "-" => Radio::from_reader(io::stdin(), &args.samples.overrides())?,
             device => {
@@ -87,7 +87,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         };
         args.live.duration.inspect(|&duration| inspection.stop.after(duration));
         let name = radio.description().to_owned();
-        say(&format!("Listening to {name}\n{}", guidance::READY));
+        say(&format!("Listening to {name}"));
+        say(guidance::READY);
         inspection.bench.tell(None, &format!("The test was made live, with {name}."));
         let outcome = inspection.follow(&name, radio, &config);
         inspection.settle(&name, outcome);
