@@ -102,6 +102,13 @@ struct Entry {
     llrs: Vec<f32>,
 }
 
+impl Entry {
+    fn explains(&self, other: &Signal, ambiguity: fn(&Signal, Remains, &Signal) -> f64) -> bool {
+        self.signal.generation == other.generation
+            && other.power < self.signal.power * ambiguity(&self.signal, self.remains, other)
+    }
+}
+
 struct Change {
     revision: Revision,
     times_s: Range<f64>,
@@ -173,10 +180,17 @@ impl Heard {
         candidate: &Signal,
         ambiguity: fn(&Signal, Remains, &Signal) -> f64,
     ) -> bool {
-        !self.entries.iter().any(|Entry { signal, remains, .. }| {
-            signal.generation == candidate.generation
-                && candidate.power < signal.power * ambiguity(signal, *remains, candidate)
-        })
+        !self.entries.iter().any(|it| it.explains(candidate, ambiguity))
+    }
+
+    /// Whether a `copy` is no stronger than what the bursts that have been cancelled could leave.
+    pub fn is_residue(
+        &self,
+        copy: &Signal,
+        ambiguity: fn(&Signal, Remains, &Signal) -> f64,
+    ) -> bool {
+        let is_cancelled = |it: &&Entry| it.remains != Remains::Whole && it.signal.toa_s.is_some();
+        self.entries.iter().filter(is_cancelled).any(|it| it.explains(copy, ambiguity))
     }
 
     /// What a signal that gave no message comes from.

@@ -56,7 +56,9 @@ impl<W: Waveform> Visit<'_, '_, W> {
         for (removal, report, detected) in fitted {
             let cancelled = match removal {
                 Removal::None => Vec::new(),
-                Removal::Replica(own) => cancel(own, &report, &mut self.band.samples, self.heard),
+                Removal::Replica(own) => {
+                    cancel::<W>(own, &report, &mut self.band.samples, self.heard)
+                }
                 Removal::Beam(reception, weights) => {
                     let (window, read) = (&self.open.window, (reception, &weights));
                     let cancelled =
@@ -185,7 +187,7 @@ fn bits(report: &Report) -> Vec<bool> {
 }
 
 /// Subtracts a burst and its copies, and gives a report of each.
-fn cancel(
+fn cancel<W: Waveform>(
     own: Box<dyn Replica + '_>,
     report: &Report,
     samples: &mut SpanMut<'_>,
@@ -194,6 +196,10 @@ fn cancel(
     let mut paths: Vec<(Box<dyn Replica + '_>, Report)> = Vec::new();
     if let (Ok(verdict), Arrivals::SeveralSatellites) = (&report.outcome, heard.arrivals) {
         for copy in own.copies(samples.as_span()) {
+            // The search knows nothing of a path that went earlier, and may find what is left of it.
+            if heard.is_residue(&copy.replica.signal(), W::ambiguity) {
+                continue;
+            }
             let outcome = verdict.for_copy(&copy.llrs, Some(copy.expected_llr));
             let (llrs, replica) = (copy.llrs, copy.replica);
             paths.extend(
