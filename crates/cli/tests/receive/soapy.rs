@@ -219,7 +219,7 @@ fn dongles_that_share_a_serial_are_not_taken_for_each_other() {
     let found = radio.start("devices").finish().records;
     assert!(found[1]["label"].as_str().unwrap().contains("cannot be chosen"));
     radio.start("listen --duration 0.2").finish().assert_says("only the first can be opened");
-    radio.start("listen --device rtl=1").finish().assert_refused("took number 0 for 1");
+    radio.start("listen --device rtl=1").finish().assert_refused("opened number 0 instead of 1");
 }
 
 #[test]
